@@ -1,0 +1,66 @@
+"""Test an experiment's design against agents who want to win it."""
+
+import importlib
+import pkgutil
+from typing import TYPE_CHECKING
+
+__version__ = "0.1.0"
+
+# Started in a checkout, Python finds this folder first. The installed one holds strategies and scenarios.
+__path__ = pkgutil.extend_path(__path__, __name__)
+
+if TYPE_CHECKING:
+    from ictourney.agents.strategy import Strategy as Strategy
+    from ictourney.agents.view import View as View
+    from ictourney.cascades.best_seeds import best_seeds as best_seeds
+    from ictourney.cascades.spread import spread as spread
+    from ictourney.designs.base import Design as Design
+    from ictourney.designs.base import Outcomes as Outcomes
+    from ictourney.designs.base import Trial as Trial
+    from ictourney.inputs.errors import InputError as InputError
+    from ictourney.markets.choices import Action as Action
+    from ictourney.markets.choices import Forecast as Forecast
+    from ictourney.networks.network import Network as Network
+    from ictourney.networks.read import read_network as read_network
+    from ictourney.scenario.load import load_scenario as load_scenario
+    from ictourney.scenario.schema import Scenario as Scenario
+    from ictourney.tournament.api import compare as compare
+    from ictourney.tournament.api import run as run
+    from ictourney.tournament.result import Result as Result
+    from ictourney.tournament.result import load_result as load_result
+
+# Loaded on first use, so that `ictourney --help` does not wait for numpy.
+_HOMES = {
+    "Action": "markets.choices",
+    "Design": "designs.base",
+    "Forecast": "markets.choices",
+    "InputError": "inputs.errors",
+    "Network": "networks.network",
+    "Outcomes": "designs.base",
+    "Result": "tournament.result",
+    "Scenario": "scenario.schema",
+    "Strategy": "agents.strategy",
+    "Trial": "designs.base",
+    "View": "agents.view",
+    "best_seeds": "cascades.best_seeds",
+    "compare": "tournament.api",
+    "load_result": "tournament.result",
+    "load_scenario": "scenario.load",
+    "read_network": "networks.read",
+    "run": "tournament.api",
+    "spread": "cascades.spread",
+}
+
+if not TYPE_CHECKING:
+    __all__ = list(_HOMES)
+
+    def __getattr__(name: str) -> object:
+        if name in ("theory", "strategies"):
+            return importlib.import_module(f"{__name__}.{name}")
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        value = globals()[name] = getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+        return value
+
+    def __dir__() -> list[str]:
+        return [*_HOMES, "__version__", "strategies", "theory"]

@@ -1,0 +1,1 @@
+"""Strategies, and the view of the contest that they get."""

@@ -1,0 +1,83 @@
+"""What a strategy may see."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from ictourney.inputs.errors import InputError
+from ictourney.markets.choices import Action, BrokenRuleError, Choices, Forecast, Move, Objective
+from ictourney.networks.network import Network
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+class Prospect(NamedTuple):
+    """How an action fares in rehearsal."""
+
+    win_rate: float
+    margin: float  # the mean lead over the best rival's score, in standard deviations
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    """Read-only, made afresh for each choice, and limited to what the design discloses."""
+
+    pool: tuple[str, ...]  # the ids that may be seeded; in the paper's markets, the menu's names
+    budget: int
+    gamma: float
+    design: str  # its kind, such as "two-group"
+    own_units: frozenset[str] = field(repr=False)  # the home group, unless the assignment is disclosed
+    rival_units: frozenset[str] = field(repr=False)
+    rng: np.random.Generator = field(repr=False)
+    _choices: Choices = field(repr=False)
+    _network: Network | None = field(repr=False)
+    _rehearse: Callable[[Sequence[Move]], list[Prospect]] = field(repr=False)
+
+    @cached_property
+    def graph(self) -> "nx.Graph[Any]":
+        """This view's own networkx copy of the network, built on first use."""
+        return self._require_network().to_networkx()
+
+    def probability(self, source: str, target: str) -> float:
+        """The chance that word passes along this edge; 0 if there is none."""
+        network = self._require_network()
+        return network.probability(*network.locate([source, target], "view.probability"))
+
+    def forecast(self, action: Action) -> Forecast:
+        return self._choices.forecast(self._move(action))
+
+    def best(self, objective: Objective) -> Action:
+        """The action whose forecast has the highest objective."""
+        return self._choices.action(self._choices.best(objective))
+
+    def nearby(self, action: Action, objective: Objective, count: int = 3) -> list[Action]:
+        """The best actions by the objective among those one swap, addition or removal away."""
+        return [
+            self._choices.action(move) for move in self._choices.nearby(self._move(action), objective, count)
+        ]
+
+    def all_actions(self, most: int) -> list[Action] | None:
+        """Every action allowed, or None if there are more than `most`."""
+        moves = self._choices.all_moves(most)
+        return None if moves is None else [self._choices.action(move) for move in moves]
+
+    def rehearse(self, actions: Iterable[Action]) -> list[Prospect]:
+        """Play each action under this very design against natural rivals, on planning worlds."""
+        return self._rehearse([self._move(action) for action in actions])
+
+    def _move(self, action: Action) -> Move:
+        try:
+            return self._choices.move(action)
+        except BrokenRuleError as error:
+            raise InputError(f"It asked the view about an action that {error}") from None
+
+    def _require_network(self) -> Network:
+        if self._network is None:
+            raise InputError(
+                "This market has no network. Play the strategy in a network market, or use view.best."
+            )
+        return self._network

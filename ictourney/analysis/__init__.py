@@ -1,0 +1,1 @@
+"""Intervals, deviations, verdicts and equilibria: functions of arrays."""

@@ -1,0 +1,45 @@
+"""Which profiles are played, and the deviations among them. Strategy 0 of every agent is `natural`."""
+
+import math
+from collections.abc import Sequence
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from ictourney.runtime.arrays import Ints
+
+MOST_PROFILES = 4096
+
+
+def plays_all(sizes: Sequence[int]) -> bool:
+    return math.prod(sizes) <= MOST_PROFILES
+
+
+def profiles_to_play(sizes: Sequence[int]) -> Ints:
+    """`[profile, agent]`, starting with all natural."""
+    if plays_all(sizes):
+        return np.array(list(product(*map(range, sizes))))
+    alone = np.eye(len(sizes), dtype=np.int64)
+    deviating = [alone[agent] * strategy for agent, size in enumerate(sizes) for strategy in range(1, size)]
+    return np.array([alone[0] * 0, *deviating])
+
+
+class Deviations(NamedTuple):
+    """An entry for each agent, strategy and rival profile."""
+
+    agent: Ints
+    strategy: Ints
+    profile: Ints  # where the agent plays the strategy
+    baseline: Ints  # the same rivals, with the agent natural
+
+
+def deviations_in(profiles: Ints) -> Deviations:
+    position = {tuple(profile): index for index, profile in enumerate(profiles.tolist())}
+    entries = sorted(
+        (agent, strategy, index, position[(*profile[:agent], 0, *profile[agent + 1 :])])
+        for profile, index in position.items()
+        for agent, strategy in enumerate(profile)
+        if strategy
+    )
+    return Deviations(*np.array(entries, dtype=np.int64).reshape(-1, 4).T)

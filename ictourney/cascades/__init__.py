@@ -1,0 +1,1 @@
+"""Worlds, reach and seed search: the only compiled code."""

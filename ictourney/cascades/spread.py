@@ -1,0 +1,62 @@
+"""How far seed sets spread."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from ictourney.cascades.wiring import INDEPENDENT_CASCADE, wire
+from ictourney.cascades.worlds import Worlds, batch_widths
+from ictourney.inputs import limits
+from ictourney.inputs.errors import InputError
+from ictourney.networks.read import as_network
+from ictourney.runtime.arrays import Floats
+from ictourney.runtime.progress import track
+from ictourney.runtime.randomness import Streams
+from ictourney.runtime.threads import in_threads
+
+
+def spread(
+    network: Any,
+    seed_sets: Iterable[Iterable[str | int]],
+    worlds: int = 8192,
+    random_seed: int = 0,
+    *,
+    diffusion: str = INDEPENDENT_CASCADE,
+    threads: int | None = None,
+) -> pd.DataFrame:
+    """The mean number of nodes that each seed set reaches, seeds included, with a 95% interval.
+
+    All sets run on the same worlds. Columns: `seeds`, `spread`, `low`, `high`.
+    """
+    network = as_network(network)
+    limits.require_whole(worlds, "worlds", 2, limits.MOST_WORLDS)
+    limits.require_whole(random_seed, "random_seed", 0, 2**128)
+    if threads is not None:
+        limits.require_whole(threads, "threads", 1, limits.MOST_WORKERS)
+    sets = []
+    for seeds in seed_sets:
+        if isinstance(seeds, str) or not isinstance(seeds, Iterable):
+            raise InputError(f'seed_sets holds {seeds!r}. Give a list of lists, such as [["1", "2"], ["3"]].')
+        sets.append(tuple(dict.fromkeys(network.locate(seeds, "seeds"))))
+    runner, streams = Worlds(wire(network, diffusion)), Streams(random_seed)
+
+    def moments(batch: tuple[int, int]) -> Floats:
+        totals = runner.totals(streams.word("spread", batch[0]), sets, batch[1]).astype(np.float64)
+        return np.array([totals.sum(axis=1), (totals * totals).sum(axis=1)])
+
+    batches = list(enumerate(batch_widths(worlds)))
+    mean, square = np.divide(
+        sum(track(in_threads(moments, batches, threads), "Cascades", len(batches))), worlds
+    )
+    margin = stdtrit(worlds - 1, 0.975) * np.sqrt(np.maximum(square - mean**2, 0) / (worlds - 1))
+    return pd.DataFrame(
+        {
+            "seeds": [[network.nodes[seed] for seed in seeds] for seeds in sets],
+            "spread": mean,
+            "low": np.maximum(mean - margin, [len(seeds) for seeds in sets]),
+            "high": np.minimum(mean + margin, len(network.nodes)),
+        }
+    )

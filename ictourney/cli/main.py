@@ -1,0 +1,54 @@
+"""The entry point."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+import ictourney
+from ictourney.cli import listing, network, play, spread
+from ictourney.cli.output import say
+from ictourney.inputs.errors import InputError
+
+app = typer.Typer(
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for _name, _command in {
+    "compare": play.compare,
+    "run": play.run,
+    "network": network.network,
+    "spread": spread.spread,
+    "list": listing.list_installed,
+}.items():
+    app.command(_name)(_command)
+
+
+@app.callback(invoke_without_command=True)
+def _start(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """Test an experiment's design against agents who want to win it.
+
+    Start with: ictourney compare
+    """
+    if version or context.invoked_subcommand is None:
+        print(f"ictourney {ictourney.__version__}" if version else context.get_help())
+        raise typer.Exit
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")  # a name that the terminal's encoding lacks
+    try:
+        app(prog_name="ictourney")
+    except InputError as error:
+        say(str(error))
+        sys.exit(2)
+    except MemoryError:
+        say("The machine ran out of memory. Use a smaller network, or fewer strategies or workers.")
+        sys.exit(1)

@@ -1,0 +1,133 @@
+"""Flags that several commands share, declared once."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
+ScenarioName = Annotated[str | None, Argument(metavar="[SCENARIO]", help="A TOML file or a bundled name.")]
+Directed = Annotated[bool | None, Option("--directed/--undirected", help="Default: what the file declares.")]
+Probability = Annotated[str | None, Option(metavar="P", help='A number, "weighted-cascade" or "column".')]
+
+
+def text(metavar: str, help_text: str, *names: str) -> Any:
+    return Option(*names, metavar=metavar, help=help_text)
+
+
+def with_flag_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Spread each dataclass parameter into its fields' flags, which typer cannot do itself."""
+    parameters = inspect.signature(command).parameters
+    groups = {
+        name: one.annotation
+        for name, one in parameters.items()
+        if hasattr(one.annotation, "__dataclass_fields__")
+    }
+    flat = [
+        inner.replace(kind=inner.KEYWORD_ONLY)
+        for name, one in parameters.items()
+        for inner in (inspect.signature(groups[name]).parameters.values() if name in groups else [one])
+    ]
+
+    @functools.wraps(command)
+    def gathered(**values: Any) -> None:
+        made = {
+            name: group(**{key: values.pop(key) for key in group.__dataclass_fields__})
+            for name, group in groups.items()
+        }
+        command(**values, **made)
+
+    gathered.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
+    gathered.__annotations__ = {one.name: one.annotation for one in flat}
+    return gathered
+
+
+@dataclass
+class TableFlags:
+    header: Annotated[
+        bool | None, Option("--header/--no-header", help="Whether the first row is a header.")
+    ] = None
+    comments: Annotated[
+        bool | None, Option("--comments/--no-comments", help="Whether # and % start comments.")
+    ] = None
+    delimiter: Annotated[str | None, text("CHAR", "One character, tab or space.")] = None
+    encoding: Annotated[str | None, text("NAME", "Such as cp1251.")] = None
+    sheet: Annotated[str | None, text("NAME", "The sheet of an Excel file.")] = None
+
+    def given(self) -> dict[str, Any]:
+        return {key: value for key, value in asdict(self).items() if value is not None}
+
+
+@dataclass
+class NetworkFlags(TableFlags):
+    directed: Directed = None
+    probability: Probability = None
+    source_column: Annotated[str | None, text("COL", "A heading, or a number from 1.")] = None
+    target_column: Annotated[str | None, text("COL", "A heading, or a number from 1.")] = None
+    probability_column: Annotated[str | None, text("COL", "A heading, a number or an edge attribute.")] = None
+    repeats: Annotated[str | None, text("RULE", "For repeats that disagree: max, mean or independent.")] = (
+        None
+    )
+    format: Annotated[str | None, text("NAME", "Such as edges or matrix.")] = None
+    ids: Annotated[str | None, text("KIND", "In GML and Pajek: label or number.")] = None
+
+    def given(self) -> dict[str, Any]:
+        from ictourney.scenario.overrides import parse_value
+
+        given = super().given()
+        return given | ({"probability": parse_value(self.probability)} if self.probability else {})
+
+
+@dataclass
+class ScenarioFlags:
+    scenario: ScenarioName = None
+    network: Annotated[str | None, text("FILE", "Play on this network.")] = None
+    directed: Directed = None
+    probability: Probability = None
+    groups: Annotated[str | None, text("FILE", "Rows of node and group label.")] = None
+    strategy: Annotated[
+        list[str] | None, text("NAME|FILE.py[:Class]", "Add a strategy. May be repeated.")
+    ] = None
+    rounds: Annotated[int | None, text("N", "Experiments to simulate.")] = None
+    random_seed: Annotated[int | None, text("N", "The same number gives the same result.")] = None
+    settings: Annotated[
+        list[str] | None, text("KEY=VALUE", "Such as market.gamma=0.3. May be repeated.", "--set")
+    ] = None
+    engine: Annotated[str | None, text("fast|mesa", "Default: fast, unless consumers are custom.")] = None
+
+    def options(self) -> dict[str, Any]:
+        """The keywords of `ictourney.compare`."""
+        from ictourney.scenario.overrides import parse_value, split_setting
+
+        market = {
+            "directed": self.directed,
+            "groups": self.groups,
+            "probability": self.probability and parse_value(self.probability),
+        }
+        overrides = {f"market.{key}": value for key, value in market.items() if value is not None}
+        for key, value in (split_setting(setting, "--set") for setting in self.settings or []):
+            overrides[key] = parse_value(value)
+        return {
+            "network": self.network,
+            "strategies": self.strategy or [],
+            "rounds": self.rounds,
+            "random_seed": self.random_seed,
+            "overrides": overrides,
+            "engine": self.engine,
+        }
+
+
+@dataclass
+class PlayFlags(ScenarioFlags):
+    workers: Annotated[int, text("N", "Processes that share the setups and grid points.")] = 1
+    scheduler: Annotated[str | None, text("ADDRESS", "Use this Dask cluster.")] = None
+    out: Annotated[str | None, text("DIR", "Save JSON, CSV files, plots and a report here.")] = None
+    force: Annotated[bool, Option("--force", help="Replace an earlier result in --out.")] = False
+    as_json: Json = False
+
+    def options(self) -> dict[str, Any]:
+        running = {"workers": self.workers, "scheduler": self.scheduler, "out": self.out, "force": self.force}
+        return super().options() | running

@@ -1,0 +1,43 @@
+"""Results go to standard output, and everything else to standard error."""
+
+import json
+import os
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, redirect_stdout
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ictourney.report.blocks import Block
+
+
+def say(message: str) -> None:
+    from ictourney.report.escaping import printable
+
+    print(printable(message), file=sys.stderr, flush=True)
+
+
+@contextmanager
+def working() -> Iterator[None]:
+    """Show progress, and keep what plug-ins, workers and C libraries print out of standard output."""
+    from ictourney.runtime.progress import showing_progress
+
+    sys.stdout.flush()
+    saved = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with redirect_stdout(sys.stderr), showing_progress():
+            yield
+    finally:
+        sys.stdout.flush()
+        os.dup2(saved, 1)
+        os.close(saved)
+
+
+def emit(as_json: bool, data: dict[str, Any], blocks: Sequence["Block"]) -> None:
+    if as_json:
+        print(json.dumps({"format": 1, **data}, allow_nan=False))
+    else:
+        from ictourney.report.terminal import show
+
+        show(blocks)

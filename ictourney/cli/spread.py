@@ -1,0 +1,50 @@
+"""ictourney spread"""
+
+import csv
+from typing import Annotated
+
+import ictourney
+from ictourney.cli.network import NetworkFile
+from ictourney.cli.options import Json, NetworkFlags, text, with_flag_groups
+from ictourney.cli.output import emit, say, working
+from ictourney.inputs.errors import InputError
+
+
+@with_flag_groups
+def spread(
+    file: NetworkFile,
+    *,
+    seeds: Annotated[str | None, text("A,B", "Node ids. Quote one that holds a comma.")] = None,
+    best: Annotated[int | None, text("K", "Search for the best K seeds.")] = None,
+    worlds: Annotated[int, text("N", "Cascades to simulate.")] = 8192,
+    random_seed: Annotated[int, text("N", "The same number gives the same result.")] = 0,
+    diffusion: Annotated[str, text("MODEL", "Or linear-threshold.")] = "independent-cascade",
+    flags: NetworkFlags,
+    as_json: Json = False,
+) -> None:
+    """Count the nodes that a seed set reaches, seeds included."""
+    from ictourney.report.blocks import Paragraph, amount
+
+    if (seeds is None) == (best is None):
+        raise InputError("spread needs exactly one of --seeds A,B and --best K.")
+    with working():
+        network = ictourney.read_network(file, **flags.given())
+        if best is not None:
+            chosen = ictourney.best_seeds(network, best, random_seed, diffusion=diffusion)
+        else:
+            chosen = split_names(seeds or "", "--seeds")
+        table = ictourney.spread(network, [chosen], worlds, random_seed, diffusion=diffusion)
+    say(network.summary())
+    row = {str(key): value for key, value in table.to_dict("records")[0].items()}
+    lines = [
+        f"Seeds: {', '.join(row['seeds'])}",
+        f"Nodes reached: {amount(row, 'spread')}, the mean of {worlds:,} cascades with its 95% interval.",
+    ]
+    emit(as_json, row, [Paragraph(line) for line in lines])
+
+
+def split_names(names: str, flag: str) -> list[str]:
+    found = [name.strip() for row in csv.reader(names.splitlines(), skipinitialspace=True) for name in row]
+    if not found or "" in found:
+        raise InputError(f'{flag} "{names}" has an empty name. Separate names with single commas.')
+    return found

@@ -1,0 +1,93 @@
+"""The base class of every design, and what its two methods are given."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ictourney.networks.network import Network
+from ictourney.plugins.naming import DefaultName
+from ictourney.runtime.arrays import Floats, Ints
+
+HELD_OUT = -1
+
+
+@dataclass(frozen=True)
+class Trial:
+    """What the experimenter knows before assigning. Units are in order of group."""
+
+    agents: int
+    group_sizes: tuple[int, ...]
+    gamma: float = 0.0
+    base_rate: float = 0.0
+    network: Network | None = None
+    unit_ids: tuple[str, ...] = field(default=(), repr=False)  # on a network, each unit's node
+
+    @property
+    def units(self) -> int:
+        return sum(self.group_sizes)
+
+    @cached_property
+    def groups(self) -> Ints:
+        """Each unit's group. Group `i` is agent `i`'s home."""
+        groups = np.repeat(np.arange(len(self.group_sizes)), self.group_sizes)
+        groups.flags.writeable = False
+        return groups
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    """Many rounds at once. A cell is the units of one group that went to one agent."""
+
+    totals: Floats  # [round, group, agent]: the sum of the cell's outcomes
+    counts: Floats  # [round, group, agent]: its units
+    held_totals: Floats  # [round, group]: the same for the units that no agent got
+    held_counts: Floats
+
+    @classmethod
+    def from_cells(cls, totals: Floats, counts: Floats) -> "Outcomes":
+        """From arrays whose last column is the held-out cell."""
+        return cls(totals[..., :-1], counts[..., :-1], totals[..., -1], counts[..., -1])
+
+    @property
+    def means(self) -> Floats:
+        """[round, group, agent], and 0 for an empty cell."""
+        return self.totals / np.maximum(self.counts, 1)
+
+    @property
+    def agent_means(self) -> Floats:
+        """[round, agent]: the mean over all of the agent's units, and 0 if it has none."""
+        totals, counts = np.einsum("rga->ra", self.totals), np.einsum("rga->ra", self.counts)
+        return np.asarray(totals / np.maximum(counts, 1))
+
+
+class Design(ABC):
+    """Subclass this to try your own design. Its name defaults to the class name in kebab case."""
+
+    name: Any = DefaultName()
+
+    @abstractmethod
+    def assign(self, trial: Trial, rng: np.random.Generator) -> ArrayLike:
+        """One round's assignment: for each unit its agent, from 0, or -1 to hold it out."""
+
+    @abstractmethod
+    def score(self, trial: Trial, outcomes: Outcomes) -> ArrayLike:
+        """Each agent's statistic in each round, as `[round, agent]`. The highest wins."""
+
+
+class BuiltInDesign(Design):
+    """What lets the engines run our own designs in bulk, and at any number of units."""
+
+    @abstractmethod
+    def assign_rounds(self, trial: Trial, rounds: int, rng: np.random.Generator) -> Ints:
+        """`[round, unit]`, or a single row if the assignment never changes."""
+
+    @abstractmethod
+    def cell_shares(self, agents: int) -> Floats:
+        """`[group, agent + 1]`: the share of each group that is in each cell."""
+
+    def assign(self, trial: Trial, rng: np.random.Generator) -> Ints:
+        return self.assign_rounds(trial, 1, rng)[0]  # type: ignore[no-any-return]

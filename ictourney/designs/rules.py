@@ -1,0 +1,128 @@
+"""A design with its transform and winner rule: all that the experimenter does, checked as it goes."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ictourney.designs import scores
+from ictourney.designs.base import HELD_OUT, BuiltInDesign, Design, Outcomes, Trial
+from ictourney.designs.single_test_set import SingleTestSet
+from ictourney.designs.two_group import TwoGroup
+from ictourney.inputs.errors import InputError, clipped, counted, suggestion
+from ictourney.plugins.faults import blamed_on
+from ictourney.runtime.arrays import Bools, Floats, Ints
+
+
+class Decision(NamedTuple):
+    wins: Floats  # [round, agent]; under a lottery, the chances
+    statistics: Floats  # [round, block, agent]
+    scores: Floats  # the same, transformed
+    clipped: Bools  # [round]
+
+
+def find_transform(transform: object, where: str) -> scores.Transform:
+    if callable(transform):
+        return transform
+    if not isinstance(transform, str) or transform not in scores.TRANSFORMS:
+        raise InputError(f"{where} cannot be {transform!r}. {suggestion(str(transform), scores.TRANSFORMS)}")
+    return scores.TRANSFORMS[transform]
+
+
+@dataclass(frozen=True)
+class Rules:
+    name: str
+    design: Design
+    transform: scores.Transform = scores.identity
+    combine: str = "sum"
+    scale: float | None = None  # of the lottery, if there is one
+    file: str | None = None
+
+    @property
+    def built_in(self) -> BuiltInDesign | None:
+        """The design, if it is ours. A subclass may assign another way, so it gets no shortcuts."""
+        design = self.design
+        return (
+            design
+            if isinstance(design, BuiltInDesign) and type(design) in (SingleTestSet, TwoGroup)
+            else None
+        )
+
+    def has_estimates(self, trial: Trial) -> bool:
+        return not (isinstance(self.design, TwoGroup) and trial.gamma == 1)
+
+    def require_playable(self, trial: Trial, where: str) -> None:
+        if not isinstance(self.design, TwoGroup):
+            return
+        if trial.gamma == 1 and (self.transform is not scores.identity or self.scale is not None):
+            raise InputError(
+                f'{where}: design "{self.name}" has a transform or a lottery, which need estimates, and at '
+                "gamma = 1 there are none. Use a gamma below 1, or the plain score."
+            )
+        smallest = min(trial.group_sizes)
+        if smallest - self.design.held_out(smallest) < trial.agents:
+            raise InputError(
+                f'{where}: design "{self.name}" cannot split a group of {counted(smallest, "unit")} among '
+                f"{trial.agents} agents{' and a holdout' if self.design.holdout else ''}. Use more units."
+            )
+
+    def assign(self, trial: Trial, rounds: int, rng: np.random.Generator) -> Ints:
+        """`[round, unit]`, or a single row if the assignment never changes."""
+        if self.built_in:
+            return self.built_in.assign_rounds(trial, rounds, rng)
+        assigned = np.empty((rounds, trial.units), dtype=np.int8)
+        for row in assigned:
+            with blamed_on(f'Design "{self.name}"', self.file):
+                drawn = np.asarray(self.design.assign(trial, rng))
+            is_whole = drawn.shape == row.shape and drawn.dtype.kind in "iub"
+            if not is_whole or drawn.min() < HELD_OUT or drawn.max() >= trial.agents:
+                raise InputError(
+                    f'Design "{self.name}": assign returned {clipped(repr(drawn.tolist()))}. Return a whole '
+                    f"number for each of the {trial.units:,} units: an agent from 0 to {trial.agents - 1}, "
+                    "or -1."
+                )
+            row[:] = drawn
+        return assigned
+
+    def decide(self, trial: Trial, totals: Floats, counts: Floats) -> Decision:
+        """`totals` and `counts` are `[round, block, group, agent + 1]`, with the held-out cell last."""
+        rounds, blocks, *cells = totals.shape
+        counts = np.broadcast_to(counts, totals.shape).reshape(-1, *cells)
+        outcomes = Outcomes.from_cells(totals.reshape(-1, *cells), counts)
+        with blamed_on(f'Design "{self.name}"', self.file):
+            statistics = np.asarray(self.design.score(trial, outcomes), dtype=np.float64)
+        if statistics.shape != (rounds * blocks, trial.agents) or not np.isfinite(statistics).all():
+            raise InputError(
+                f'Design "{self.name}": score must return finite numbers in the shape [round, agent], here '
+                f"{(rounds * blocks, trial.agents)}. It returned the shape {statistics.shape}"
+                f"{'' if np.isfinite(statistics).all() else ', with NaN or infinity'}."
+            )
+        return self.judge(statistics.reshape(rounds, blocks, trial.agents))
+
+    def judge(self, statistics: Floats) -> Decision:
+        with blamed_on(f'The transform of design "{self.name}"'):
+            transformed = np.asarray(self.transform(statistics), dtype=np.float64).reshape(statistics.shape)
+        allowed = transformed < np.inf if self.scale is None else np.isfinite(transformed)
+        if not allowed.all():
+            raise InputError(
+                f'The transform of design "{self.name}" gives {transformed[~allowed][0]} for '
+                f"{statistics[~allowed][0]:g}. Define it for every value that a statistic can take."
+            )
+        if self.scale is None:
+            wins, was_clipped = (
+                scores.winners(transformed, self.combine),
+                np.zeros(len(statistics), dtype=bool),
+            )
+        else:
+            wins, was_clipped = scores.lottery(scores.standings(transformed, "sum"), self.scale)
+        return Decision(wins, statistics, transformed, was_clipped)
+
+
+def count_cells(trial: Trial, assigned: Ints) -> Floats:
+    """`[round, group, agent + 1]`: the units in each cell."""
+    counts = np.empty((len(assigned), len(trial.group_sizes), trial.agents + 1))
+    for group, members in enumerate(np.split(assigned, np.cumsum(trial.group_sizes)[:-1], axis=1)):
+        for agent in range(trial.agents):
+            counts[:, group, agent] = (members == agent).view(np.uint8).sum(axis=1, dtype=np.uint32)
+        counts[:, group, -1] = members.shape[1] - counts[:, group, :-1].sum(axis=1)
+    return counts

@@ -1,0 +1,70 @@
+"""From statistics to scores, and from scores to a winner."""
+
+from collections.abc import Callable
+from functools import reduce
+
+import numpy as np
+
+from ictourney.runtime.arrays import Bools, Floats
+
+Transform = Callable[[Floats], Floats]
+
+# Scores this close, relative to their size, differ only by rounding.
+_TIE = 1e-11
+
+
+def identity(statistic: Floats) -> Floats:
+    return statistic
+
+
+def signed_sqrt(statistic: Floats) -> Floats:
+    return np.asarray(np.sign(statistic) * np.sqrt(np.abs(statistic)))
+
+
+def negative_reciprocal(statistic: Floats) -> Floats:
+    return np.asarray(
+        np.divide(-1.0, statistic, out=np.full(np.shape(statistic), -np.inf), where=statistic != 0)
+    )
+
+
+TRANSFORMS: dict[str, Transform] = {
+    "identity": identity,
+    "sqrt": signed_sqrt,
+    "negative-reciprocal": negative_reciprocal,
+}
+
+
+def _across_agents(operation: np.ufunc, values: Floats) -> Floats:
+    """numpy reduces a short last axis slowly, so go column by column."""
+    return np.asarray(reduce(operation, np.moveaxis(values, -1, 0)))[..., None]
+
+
+def _sizes(scores: Floats) -> Floats:
+    return np.where(np.isfinite(scores), np.abs(scores), 0)
+
+
+def highest(scores: Floats, sizes: Floats | None = None) -> Floats:
+    """Each agent's share of the win along the last axis. A tie among t agents gives each 1/t."""
+    top = _across_agents(np.maximum, scores)
+    slack = _TIE * (_sizes(top) if sizes is None else _across_agents(np.maximum, sizes))
+    leads = (scores >= top - slack).astype(np.float64)
+    return leads / _across_agents(np.add, leads)
+
+
+def standings(scores: Floats, combine: str) -> Floats:
+    """`[round, block, agent]` to `[round, agent]`: the total score, or the blocks won."""
+    return np.asarray(np.einsum("rba->ra", highest(scores) if combine == "majority" else scores))
+
+
+def winners(scores: Floats, combine: str) -> Floats:
+    # Blocks can cancel, so rounding is judged by the size of the terms.
+    cancels = combine == "sum" and scores.shape[1] > 1
+    return highest(standings(scores, combine), standings(_sizes(scores), "sum") if cancels else None)
+
+
+def lottery(scores: Floats, scale: float) -> tuple[Floats, Bools]:
+    """Each agent's chance, 1/n + (score - mean score) / scale, and the rounds in which it was clipped."""
+    agents = scores.shape[-1]
+    linear = 1 / agents + (scores - _across_agents(np.add, scores) / agents) / scale
+    chances = linear.clip(0, 1)
+    return chances / _across_agents(np.add, chances), _across_agents(np.minimum, linear)[..., 0] < 0

@@ -1,0 +1,19 @@
+"""The usual design, and the paper's Example 3(c)."""
+
+import numpy as np
+
+from ictourney.designs.base import BuiltInDesign, Outcomes, Trial
+from ictourney.runtime.arrays import Floats, Ints
+
+
+class SingleTestSet(BuiltInDesign):
+    """Each agent gets its whole home group, and is judged by the mean there."""
+
+    def assign_rounds(self, trial: Trial, rounds: int, rng: np.random.Generator) -> Ints:
+        return trial.groups.astype(np.int8)[None]
+
+    def cell_shares(self, agents: int) -> Floats:
+        return np.eye(agents, agents + 1)
+
+    def score(self, trial: Trial, outcomes: Outcomes) -> Floats:
+        return outcomes.agent_means

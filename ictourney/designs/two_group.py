@@ -1,0 +1,91 @@
+"""The paper's design for interference: Examples 3(f) and 3(g), for any number of agents."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ictourney.designs.base import HELD_OUT, BuiltInDesign, Outcomes, Trial
+from ictourney.inputs.errors import InputError
+from ictourney.runtime.arrays import Floats, Ints
+
+_KEYS_AT_ONCE = 1 << 17
+# An estimate of gamma stays below 1, where the statistic is undefined.
+HIGHEST_ESTIMATED_GAMMA = 0.999
+
+
+@dataclass(frozen=True)
+class TwoGroup(BuiltInDesign):
+    """Every group is split at random among all agents, so all word of mouth counts."""
+
+    holdout: float = 0.0
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.holdout < 1:
+            raise InputError(f"holdout cannot be {self.holdout!r}. Give a share from 0 to below 1.")
+
+    def held_out(self, group_size: int) -> int:
+        return max(1, round(self.holdout * group_size)) if self.holdout else 0
+
+    def assign_rounds(self, trial: Trial, rounds: int, rng: np.random.Generator) -> Ints:
+        groups = [_split(size, self.held_out(size), trial.agents, rounds, rng) for size in trial.group_sizes]
+        return np.concatenate(groups, axis=1)
+
+    def cell_shares(self, agents: int) -> Floats:
+        return np.tile([*[(1 - self.holdout) / agents] * agents, self.holdout], (agents, 1))
+
+    def score(self, trial: Trial, outcomes: Outcomes) -> Floats:
+        """T = sum over groups of w_g C^-1 (Y_g - base_rate). At gamma = 1, the sum without C^-1."""
+        pooled, held = pooled_means(outcomes, trial.base_rate)
+        if self.holdout:
+            return unmixed(pooled, estimated_gamma(pooled, held)[:, None], trial.base_rate)
+        return pooled if trial.gamma == 1 else unmixed(pooled, trial.gamma, trial.base_rate)
+
+
+def pooled_means(outcomes: Outcomes, base_rate: float) -> tuple[Floats, Floats]:
+    """The weighted sums of cell means over the groups, for each agent and for the held-out units."""
+    sizes = np.einsum("rga->rg", outcomes.counts) + outcomes.held_counts
+    groups = sizes.shape[1]
+    weights = groups * sizes / np.einsum("rg->r", sizes)[:, None]
+    held_means = outcomes.held_totals / np.maximum(outcomes.held_counts, 1)
+    return (
+        np.einsum("rg,rga->ra", weights, outcomes.means) - groups * base_rate,
+        np.einsum("rg,rg->r", weights, held_means) - groups * base_rate,
+    )
+
+
+def estimated_gamma(pooled: Floats, held: Floats) -> Floats:
+    """H / (S - (n - 1) H): held-out units get gamma times every agent's rate."""
+    all_rates = pooled.sum(axis=1) - (pooled.shape[1] - 1) * held
+    ratio = np.divide(held, all_rates, out=(held > 0).astype(float), where=all_rates > 0)
+    return np.asarray(np.clip(ratio, 0, HIGHEST_ESTIMATED_GAMMA))
+
+
+def unmixed(pooled: Floats, gamma: float | Floats, base_rate: float) -> Floats:
+    """C^-1 applied to each round, in closed form."""
+    spilled = np.einsum("ra->r", pooled)[:, None] * gamma / (1 + (pooled.shape[1] - 1) * gamma)
+    own = pooled - spilled
+    # What is zero but for rounding must be zero: a transform would blow the difference up.
+    own[np.abs(own) <= 1e-13 * (np.abs(spilled) + abs(base_rate))] = 0
+    return np.asarray(own / (1 - gamma))
+
+
+def _split(size: int, held: int, agents: int, rounds: int, rng: np.random.Generator) -> Ints:
+    """Cut each round's random keys at their quantiles, which is several times as fast as shuffling."""
+    cuts = held + np.arange(agents) * (size - held) // agents
+    # Which agents get the odd units is random too.
+    owners = rng.permuted(np.tile(np.arange(agents, dtype=np.int8), (rounds, 1)), axis=1)
+    steps = np.diff(owners, axis=1, prepend=np.int8(HELD_OUT))
+    assigned = np.full((rounds, size), HELD_OUT, dtype=np.int8)
+    at_once = max(1, _KEYS_AT_ONCE // size)
+    for start in range(0, rounds, at_once):
+        rows = slice(start, start + at_once)
+        keys = rng.bit_generator.random_raw(assigned[rows].shape)
+        ordered, done = keys.copy(), 0
+        for part, cut in enumerate(cuts.tolist()):
+            if cut == 0:
+                assigned[rows] += steps[rows, part, None]
+                continue
+            ordered[:, done:].partition(cut - done, axis=1)
+            assigned[rows] += (keys >= ordered[:, cut, None]) * steps[rows, part, None]
+            done = cut
+    return assigned

@@ -1,0 +1,74 @@
+"""What every engine is given, and what it gives back."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from ictourney.analysis.samples import FoldSums, Sample
+from ictourney.designs.rules import Decision, Rules
+from ictourney.markets.base import Allocation
+from ictourney.markets.choices import Move
+from ictourney.runtime.arrays import Floats, Ints
+
+
+@dataclass(frozen=True)
+class Fixture:
+    """One design, and the distinct profiles to play under it."""
+
+    rules: Rules
+    profiles: Ints  # [profile, agent]: places in each agent's list of moves
+    disclosed: Allocation | None
+
+
+class Tally(NamedTuple):
+    wins: Sample  # [fold, profile, agent]
+    estimates: Sample  # the same, for the statistic summed over blocks
+    clipped: Sample  # [fold, profile]: the share of rounds in which a lottery was clipped
+    saw_negative: bool  # whether any statistic fell below zero
+
+
+class Engine(Protocol):
+    """Made for one setup, and for each agent's distinct moves."""
+
+    def performance(self, agent: int) -> Sample:
+        """`[fold, move]`."""
+
+    def play(self, fixtures: Sequence[Fixture], rounds: int) -> list[Tally]: ...
+
+
+Moves = Sequence[Sequence[Move]]
+
+
+class Scorer:
+    """Tallies the decisions of one fixture."""
+
+    def __init__(self, fixture: Fixture, rounds: int) -> None:
+        profiles, self._agents = fixture.profiles.shape
+        self._measured, self._shifts = (FoldSums((profiles, 2 * self._agents + 1), rounds) for _ in range(2))
+        self._is_nudged = self._saw_negative = False
+
+    def add(self, profiles: slice, rounds: int, measured: Decision, nudged: Decision | None) -> None:
+        """The decisions run through a batch of rounds for each profile in turn."""
+        figures = self._figures(measured, rounds)
+        self._measured.add(profiles, figures)
+        self._saw_negative |= bool(measured.statistics.min() < 0)
+        if nudged is not None:
+            self._is_nudged = True
+            self._shifts.add(profiles, self._figures(nudged, rounds) - figures)
+
+    def tally(self) -> Tally:
+        sample = Sample(
+            self._measured.means, self._measured.sizes, self._shifts.means if self._is_nudged else None
+        )
+        return Tally(
+            sample.map(lambda figures: figures[..., : self._agents]),
+            sample.map(lambda figures: figures[..., self._agents : -1]),
+            sample.map(lambda figures: figures[..., -1]),
+            self._saw_negative,
+        )
+
+    def _figures(self, decision: Decision, rounds: int) -> Floats:
+        columns = [decision.wins, np.einsum("rba->ra", decision.statistics), decision.clipped[:, None]]
+        return np.concatenate(columns, axis=1, dtype=np.float64).reshape(-1, rounds, 2 * self._agents + 1)

@@ -1,0 +1,64 @@
+"""Telling comments from rows whose first cell happens to start with # or %."""
+
+import re
+from collections.abc import Callable
+
+from ictourney.inputs.errors import InputError, clipped
+from ictourney.inputs.numbers import looks_numeric
+from ictourney.inputs.table import Row
+
+MARKS = ("#", "%", "//")
+_EVIDENT = re.compile(r"\s*(?:[#%]|//)(?:\s|$|[#%!=*/-]{2}|[#%]|\w+:\s)")
+_TRAILING = re.compile(r"\s+#(\s.*)?$")
+
+
+def is_evident_comment(line: str) -> bool:
+    """A mark and then a space, or a rule of marks. `#tag` may be an id."""
+    return _EVIDENT.match(line) is not None
+
+
+def without_trailing_comment(line: str) -> str:
+    found = _TRAILING.search(line)
+    return line[: found.start()] if found and line.count('"', 0, found.start()) % 2 == 0 else line
+
+
+def doubtful_comments(
+    name: str, doubtful: list[Row], sure: list[Row], width: int, is_header: Callable[[list[str]], bool]
+) -> set[int]:
+    """The lines among the doubtful rows that are comments. Refuses where the file cannot settle it."""
+    later_cells = {cell.strip()[:1] for row in (*sure, *doubtful) for cell in row.cells[1:]}
+    mostly_marked = len(doubtful) >= len(sure)
+    numeric = [
+        bool(sure[1:])
+        and all(looks_numeric(row.cells[index].strip()) for row in sure[1:] if len(row.cells) == width)
+        for index in range(width)
+    ]
+    comments = set()
+    for row in doubtful:
+        first = row.cells[0].strip()
+        if len(row.cells) != width:
+            comments.add(row.line)
+        elif (not sure or row.line < sure[0].line) and is_header(row.cells):
+            continue
+        elif any(
+            numeric[index] and not looks_numeric(row.cells[index].strip()) for index in range(1, width)
+        ) and (first[0] not in later_cells):
+            comments.add(row.line)
+        elif first[0] not in later_cells and not mostly_marked:
+            raise InputError(
+                f'{name}, line {row.line}: "{clipped(first)}" may start a comment or be an id. '
+                "Set the comments option to true (--comments) to skip such lines, "
+                "or to false (--no-comments) to read them as rows."
+            )
+    return comments
+
+
+def drop_trailing_comments(rows: list[Row]) -> None:
+    """In `a,b # note` the mark starts a comment only if `b` is a number or stands alone elsewhere."""
+    marked = [row for row in rows if "#" in row.cells[-1] and _TRAILING.search(row.cells[-1])]
+    known = {cell.strip() for row in rows for cell in row.cells} if marked else set()
+    firsts = {row.cells[0].strip() for row in rows} if marked else set()
+    for row in marked:
+        bare = _TRAILING.sub("", row.cells[-1]).strip()
+        if (bare in known or looks_numeric(bare)) and row.cells[-1].strip() not in firsts:
+            row.cells[-1] = bare

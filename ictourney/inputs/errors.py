@@ -1,0 +1,31 @@
+"""The error for a mistake in the input, and helpers for wording it."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """A mistake that the user can mend. The message names the file, the place and the cure."""
+
+
+def listing(names: Iterable[object], most: int = 12) -> str:
+    shown = [clipped(str(name)) for name in names]
+    rest = f" and {len(shown) - most:,} more" if len(shown) > most else ""
+    return ", ".join(shown[:most]) + rest
+
+
+def clipped(text: str, most: int = 60) -> str:
+    return text if len(text) <= most else text[: most - 3] + "..."
+
+
+def suggestion(word: str, choices: Iterable[str], prefix: str = "") -> str:
+    """A sentence with the nearest choice or, failing that, all of them."""
+    choices = list(choices)
+    nearest = difflib.get_close_matches(word, choices, n=1)
+    if nearest:
+        return f"Did you mean {prefix}{nearest[0]}?"
+    return f"Choose from: {listing(choices, 24)}." if choices else "There are none to choose from."
+
+
+def counted(number: int, noun: str, plural: str = "") -> str:
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"

@@ -1,0 +1,76 @@
+"""The one way in for every table: networks, groups, rosters and outcomes."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ictourney.inputs.comments import MARKS
+from ictourney.inputs.delimited import SPACES, detect_delimiter, parse_lines
+from ictourney.inputs.errors import InputError
+from ictourney.inputs.regular import RegularCells, count_regular_rows
+from ictourney.inputs.table import HEAD_ROWS, Table
+from ictourney.inputs.text import File
+from ictourney.inputs.workbook import read_workbook
+
+_NAMED_DELIMITERS = {"tab": "\t", "\\t": "\t", "space": SPACES, "comma": ",", "semicolon": ";"}
+_EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\t ]*(?=\n)', re.IGNORECASE)
+_SAMPLE_LINES = 2 * HEAD_ROWS
+
+
+@dataclass(frozen=True, kw_only=True)
+class TableOptions:
+    """What settles an ambiguous file. None means: go by what the file shows."""
+
+    encoding: str | None = None
+    delimiter: str | None = None
+    comments: bool | None = None
+    header: bool | None = None
+    sheet: str | None = None
+
+
+def read_table(file: File, options: TableOptions, is_header: Callable[[list[str]], bool]) -> Table:
+    if file.is_workbook:
+        return read_workbook(file, options.sheet, options.comments)
+    text, notes = file.text(options.encoding)
+    return replace(parse_table(file.name, text, options, is_header), notes=notes)
+
+
+def parse_table(name: str, text: str, options: TableOptions, is_header: Callable[[list[str]], bool]) -> Table:
+    delimiter = _NAMED_DELIMITERS.get(options.delimiter or "", options.delimiter)
+    if hint := _EXCEL_HINT.match(text):
+        delimiter, text = delimiter or hint[1], text[hint.end() :]
+    if delimiter is not None and (len(delimiter) != 1 or not delimiter.isascii() or delimiter in '"\n\r'):
+        raise InputError(f'{name}: "{delimiter}" cannot be a delimiter. Give one character, tab or space.')
+    *sample, rest = text.split("\n", _SAMPLE_LINES)
+    is_long = len(sample) == _SAMPLE_LINES
+    delimiter = delimiter or detect_delimiter(sample if is_long else [*sample, rest])
+    if is_long and (table := _regular_table(name, text, sample, delimiter, options.comments, is_header)):
+        return table
+    return parse_lines(name, text.split("\n"), delimiter, options.comments, is_header)
+
+
+def _regular_table(
+    name: str,
+    text: str,
+    sample: list[str],
+    delimiter: str,
+    comments: bool | None,
+    is_header: Callable[[list[str]], bool],
+) -> Table | None:
+    """The same table that `parse_lines` gives, or None if the file is not tidy enough to be sure."""
+    try:
+        start = parse_lines(name, sample, delimiter, comments, is_header)
+    except InputError:
+        return None
+    first = int(start.lines[0])
+    if len(start) <= HEAD_ROWS or start.width < 2 or sample[first - 1].lstrip().startswith(MARKS):
+        return None
+    body = text[sum(len(line) + 1 for line in sample[: first - 1]) :].encode()
+    if not body.endswith(b"\n") or body.endswith(b"\n\n"):
+        body = body.rstrip(b"\n") + b"\n"
+    rows = count_regular_rows(body, delimiter, start.width)
+    if rows is None:
+        return None
+    return replace(start, lines=np.arange(first, first + rows), source=RegularCells(body, delimiter))

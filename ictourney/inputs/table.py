@@ -1,0 +1,179 @@
+"""A rectangle of text cells that remembers the line each row came from."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, Protocol
+
+import numpy as np
+import pandas as pd
+
+from ictourney.inputs.errors import InputError, listing
+from ictourney.inputs.numbers import parse_numbers
+from ictourney.runtime.arrays import Floats, Ints
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+class Column(NamedTuple):
+    """Cells as codes into the distinct values, which are in order of first appearance."""
+
+    codes: Ints
+    values: list[str]
+
+    @classmethod
+    def of(cls, cells: Sequence[str] | Ints) -> "Column":
+        codes, values = pd.factorize(np.asarray(cells, dtype=object))
+        distinct = values.tolist()
+        stripped = [value.strip() for value in distinct]
+        if stripped == distinct:
+            return cls(codes, distinct)
+        merged = cls.of(stripped)
+        return cls(merged.codes[codes], merged.values)
+
+    def first_row(self, code: int) -> int:
+        return int(np.argmax(self.codes == code))
+
+    def cells(self) -> list[str]:
+        return [self.values[code] for code in self.codes]
+
+
+class Cells(Protocol):
+    def columns(self, wanted: Sequence[int], skip: int, numeric: int | None) -> list[Column | Floats]:
+        """The wanted columns without their first rows. The `numeric` one may come back as numbers."""
+
+
+@dataclass(frozen=True)
+class ListedCells:
+    rows: list[list[str]]
+
+    def columns(self, wanted: Sequence[int], skip: int, numeric: int | None) -> list[Column | Floats]:
+        return [Column.of([row[index] for row in self.rows[skip:]]) for index in wanted]
+
+
+def simplified(heading: str) -> str:
+    """A heading without its case, spaces and punctuation."""
+    return re.sub(r"[\W_]+", "", heading.casefold())
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    lines: Ints
+    head: list[list[str]]  # the first rows, for telling what the table is
+    source: Cells
+    above: list[Row] = field(default_factory=list)  # rows before the table proper: titles, counts
+    comments: list[Row] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    delimiter: str = ","
+    header: list[str] | None = None
+    skipped: int = 0
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    @property
+    def width(self) -> int:
+        return len(self.header or self.head[0])
+
+    def place(self, row: int) -> str:
+        return f"{self.name}, line {self.lines[row]}"
+
+    def without_rows(self, count: int) -> "Table":
+        """Move the first rows up among those above the table."""
+        moved = [Row(int(self.lines[row]), self.head[row]) for row in range(count)]
+        return replace(
+            self,
+            lines=self.lines[count:],
+            head=self.head[count:],
+            above=self.above + moved,
+            skipped=self.skipped + count,
+        )
+
+    def with_header(self, row: int = 0) -> "Table":
+        rest = self.without_rows(row + 1)
+        return replace(rest, header=self.head[row], above=rest.above[:-1])
+
+    def columns(self, *wanted: int) -> list[Column]:
+        found = self.source.columns(wanted, self.skipped, None)
+        return [column for column in found if isinstance(column, Column)]
+
+    def numbers(self, column: Column, decimal: str | None = None, *, fractions: bool = False) -> Floats:
+        values = parse_numbers(
+            column.values,
+            lambda code: self.place(column.first_row(code)),
+            decimal,
+            dot_is_usual=self.delimiter != ";",
+            fractions=fractions,
+        )
+        return values[column.codes]
+
+    def find(self, wanted: str | int, option: str) -> int:
+        """The column with this heading, in any case, or else with this number, counted from 1."""
+        wanted, header = str(wanted), self.header or []
+        for spelling in (str.strip, simplified):
+            matches = [
+                index
+                for index, heading in enumerate(header)
+                if spelling(heading) == spelling(wanted) and spelling(wanted)
+            ]
+            if len(matches) == 1:
+                return matches[0]
+            if matches:
+                raise InputError(
+                    f'{self.name}: {len(matches)} columns are called "{wanted}". '
+                    f"Give {option} as a column number: {listing(index + 1 for index in matches)}."
+                )
+        if wanted.isdecimal() and 1 <= int(wanted) <= self.width:
+            return int(wanted) - 1
+        there = listing(header, 40) if header else f"1 to {self.width} (there is no header)"
+        raise InputError(
+            f'{self.name}: there is no column "{wanted}" for {option}. The columns are: {there}.'
+        )
+
+    def require_filled(self, column: Column, what: str) -> None:
+        if "" in column.values:
+            row = column.first_row(column.values.index(""))
+            raise InputError(f"{self.place(row)}: the {what} is empty. Fill it in, or delete the row.")
+
+
+def ragged(name: str, row: Row, width: int) -> InputError:
+    return InputError(
+        f"{name}, line {row.line}: this row has {len(row.cells)} "
+        f"{'cell' if len(row.cells) == 1 else 'cells'} ({listing(row.cells, 4)}), and the others have "
+        f"{width}. Mend the row, put quotes round a cell that holds the delimiter, or start the line "
+        'with "# " to make it a comment.'
+    )
+
+
+HEAD_ROWS = 200
+
+
+def usual_width(rows: Sequence[Row]) -> int:
+    """The commonest width among rows of several cells; the later row's where that is a tie."""
+    widths = [len(row.cells) for row in rows[:HEAD_ROWS] if len(row.cells) > 1]
+    return max(reversed(widths), key=widths.count, default=1)
+
+
+def table_of(name: str, rows: list[Row]) -> Table:
+    """Set the rows above the table apart, and refuse a ragged one within it."""
+    if not rows:
+        raise InputError(f"{name}: the file holds no rows, only comments or empty cells. Check the export.")
+    width = usual_width(rows)
+    start = next(index for index, row in enumerate(rows) if len(row.cells) == width)
+    body = rows[start:]
+    for row in body:
+        if len(row.cells) != width:
+            if len(row.cells) < width or any(cell.strip() for cell in row.cells[width:]):
+                raise ragged(name, row, width)
+            del row.cells[width:]
+    return Table(
+        name,
+        np.array([row.line for row in body]),
+        [[cell.strip() for cell in row.cells] for row in body[:HEAD_ROWS]],
+        ListedCells([row.cells for row in body]),
+        above=[Row(row.line, [cell.strip() for cell in row.cells]) for row in rows[:start]],
+    )

@@ -1,0 +1,59 @@
+"""Excel workbooks as tables of text."""
+
+import io
+import warnings
+import zipfile
+
+from ictourney.inputs import limits
+from ictourney.inputs.comments import is_evident_comment
+from ictourney.inputs.errors import InputError, listing, suggestion
+from ictourney.inputs.table import Row, Table, table_of
+from ictourney.inputs.text import File
+
+
+def read_workbook(file: File, sheet: str | None, comments: bool | None) -> Table:
+    try:
+        sheets = _sheets(file)
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl raises whatever its zip and XML readers do
+        raise InputError(f"{file.name}: this Excel file is damaged ({error}). Save it again.") from None
+    filled = [title for title, rows in sheets.items() if rows]
+    if sheet is None and len(filled) > 1:
+        raise InputError(f"{file.name}: there are several sheets ({listing(filled)}). Set the sheet option.")
+    if sheet is not None and sheet not in sheets:
+        raise InputError(f'{file.name}: there is no sheet "{sheet}". {suggestion(sheet, sheets)}')
+    rows = sheets[sheet] if sheet is not None else sheets[filled[0]] if filled else []
+    if comments is not False:
+        rows = [row for row in rows if not is_evident_comment(row.cells[0])]
+    width = max((len(row.cells) for row in rows), default=0)
+    return table_of(file.name, [Row(row.line, row.cells + [""] * (width - len(row.cells))) for row in rows])
+
+
+def _sheets(file: File) -> dict[str, list[Row]]:
+    import openpyxl
+
+    with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
+        unpacked = sum(entry.file_size for entry in archive.infolist())
+    limits.require_at_most(unpacked, limits.MOST_FILE_BYTES, "bytes after decompression", file.name)
+    sheets: dict[str, list[Row]] = {}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about styles and extensions, which hold no cells
+        # With defusedxml installed, openpyxl refuses XML entities.
+        workbook = openpyxl.load_workbook(io.BytesIO(file.data), read_only=True, data_only=True)
+        for page in workbook.worksheets:
+            page.reset_dimensions()  # type: ignore[attr-defined,unused-ignore]  # writers often get them wrong
+            rows = sheets[page.title] = []
+            for line, values in enumerate(page.iter_rows(values_only=True), start=1):
+                cells = [_text(value) for value in values]
+                while cells and not cells[-1]:
+                    cells.pop()
+                if cells:
+                    rows.append(Row(line, cells))
+    return sheets
+
+
+def _text(value: object) -> str:
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    return "" if value is None else str(value).strip()

@@ -1,0 +1,1 @@
+"""Markets: what agents can do, and what units then buy."""

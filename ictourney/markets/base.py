@@ -1,0 +1,80 @@
+"""What an engine needs from a market, for one setup."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ictourney.designs.base import Trial
+from ictourney.designs.rules import Rules
+from ictourney.markets.choices import Choices, Move
+from ictourney.markets.poisson_draws import poisson_quantile
+from ictourney.runtime.arrays import Floats, Ints
+
+# Worlds fall into this many folds, whose differences show the error in expected reach.
+WORLD_FOLDS = 32
+
+
+@dataclass(frozen=True)
+class Allocation:
+    """Who gets which units in a batch of rounds. A single row stands for every round."""
+
+    counts: Floats  # [round, block, group, agent + 1], with the held-out cell last
+    assigned: Ints | None = None  # [round, unit], in markets that tell units apart
+
+
+class Exposure(NamedTuple):
+    """What each of an agent's moves adds to the expected total of each cell, before the discount gamma.
+
+    Arrays are `[move, round, block, group, agent + 1, parameter]`. The first parameter is the mean.
+    """
+
+    measured: Floats
+    # With reach moved towards one fold of worlds, by as much as it may be wrong. None if it is exact.
+    nudged: Floats | None = None
+
+
+class Market(ABC):
+    trial: Trial
+    blocks: int = 1
+    batch_rounds: int
+    notes: Sequence[str] = ()
+
+    @property
+    def fold_sizes(self) -> Ints:
+        """The worlds behind each row of `performance`."""
+        return np.ones(1, dtype=np.int64)
+
+    @abstractmethod
+    def allocate(self, rules: Rules, rounds: int, rng: np.random.Generator) -> Allocation: ...
+
+    @abstractmethod
+    def choices(self, agent: int, disclosed: Allocation | None) -> Choices: ...
+
+    @abstractmethod
+    def performance(self, agent: int, moves: Sequence[Move]) -> Floats:
+        """`[fold, move]`: independent measurements, or a single row if it is exact."""
+
+    @abstractmethod
+    def exposures(
+        self, agent: int, moves: Sequence[Move], allocations: Sequence[Allocation], batch: int, rounds: int
+    ) -> list[Exposure]:
+        """One for each allocation, on the worlds that are scored."""
+
+    def planned_exposure(
+        self, agent: int, moves: Sequence[Move], allocation: Allocation, rounds: int
+    ) -> Floats:
+        """The same on the agent's planning worlds."""
+        return self.exposures(agent, moves, [allocation], 0, rounds)[0].measured
+
+    def rehearsal_rounds(self) -> int:
+        return self.batch_rounds
+
+    def require_playable(self, rules: Rules, where: str) -> None:
+        rules.require_playable(self.trial, where)
+
+    def cell_totals(self, parameters: Floats, luck: Floats) -> Floats:
+        """Draw each cell's total from a standard normal `luck`, which profiles and designs share."""
+        return poisson_quantile(parameters[..., 0], luck)

@@ -1,0 +1,73 @@
+"""What one agent can do in a market, and what it expects each action to bring."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ictourney.inputs.errors import InputError
+from ictourney.runtime.arrays import Floats
+
+# Node ids on a network; in the paper's markets, the name of a menu entry.
+Action = Sequence[str] | str
+# An action once checked: its seeds as node numbers in order, or its place in the menu.
+Move = tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """What an agent expects of an action."""
+
+    performance: float  # what it would sell if every unit were its own
+    own: float  # the mean rate that it induces on its own units
+    rival: float  # the same on the rivals' units, before the discount gamma
+    risk: float  # the standard deviation of performance over single cascades; on a menu, of one outcome
+
+
+Objective = Callable[[Forecast], Any]
+
+
+def evaluate(objective: Objective, forecasts: Floats) -> Floats:
+    """The objective of each row of forecasts. An undefined value, such as 0/0, ranks last."""
+    with np.errstate(all="ignore"):
+        try:
+            values = np.asarray(objective(Forecast(*forecasts.T.copy())), dtype=np.float64)
+        except (TypeError, ValueError):  # it uses `if`, `max` or `math`, so it needs one forecast at a time
+            values = np.empty(0)
+        if values.shape != (len(forecasts),):
+            values = np.array([float(objective(Forecast(*row))) for row in forecasts])
+    return np.where(np.isnan(values), -np.inf, values)
+
+
+class BrokenRuleError(InputError):
+    """An action that the market does not allow. The message completes "The action ..."."""
+
+
+class Choices(ABC):
+    pool: tuple[str, ...]
+    budget: int
+    own_units: frozenset[str] = frozenset()
+    rival_units: frozenset[str] = frozenset()
+
+    @abstractmethod
+    def move(self, action: object) -> Move:
+        """Check an action against the rules."""
+
+    @abstractmethod
+    def action(self, move: Move) -> Action: ...
+
+    @abstractmethod
+    def forecast(self, move: Move) -> Forecast: ...
+
+    @abstractmethod
+    def best(self, objective: Objective) -> Move: ...
+
+    @abstractmethod
+    def nearby(self, move: Move, objective: Objective, count: int) -> list[Move]:
+        """The best moves that are one change away."""
+
+    @abstractmethod
+    def all_moves(self, most: int) -> list[Move] | None:
+        """None if there are more than `most`."""

@@ -1,0 +1,214 @@
+"""The network market: campaigns are cascades, and units buy at a rate that follows their reach."""
+
+import hashlib
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from ictourney.cascades import sums
+from ictourney.cascades.lanes import WORLDS
+from ictourney.cascades.planning import Plan, shortlist
+from ictourney.cascades.reach import count_reach
+from ictourney.cascades.wiring import wire
+from ictourney.cascades.worlds import Worlds
+from ictourney.designs.base import HELD_OUT, Trial
+from ictourney.designs.rules import Rules, count_cells
+from ictourney.inputs.errors import InputError
+from ictourney.markets.base import WORLD_FOLDS, Allocation, Exposure, Market
+from ictourney.markets.choices import Move
+from ictourney.markets.pools import draw_pools
+from ictourney.markets.seed_choices import SeedChoices
+from ictourney.networks.groups import NO_GROUP, Grouping
+from ictourney.networks.network import Network
+from ictourney.runtime.arrays import Floats, Ints
+from ictourney.runtime.memo import Memo
+from ictourney.runtime.randomness import Streams
+from ictourney.scenario.markets import NetworkSettings
+from ictourney.scenario.schema import Scenario
+
+_REHEARSAL_BYTES = 1 << 26
+
+
+class NetworkMarket(Market):
+    batch_rounds = WORLDS
+
+    def __init__(
+        self, scenario: Scenario, network: Network, grouping: Grouping, streams: Streams, memo: Memo
+    ) -> None:
+        assert isinstance(scenario.market, NetworkSettings)
+        self.settings, self.network, self.grouping = scenario.market, network, grouping
+        self._budgets = [agent.budget for agent in scenario.agents]
+        self._streams, self._memo = streams, memo
+        self.pools = draw_pools(network, scenario.agents, streams.generator("pools"), scenario.source)
+        group_of = grouping.of_node.copy()
+        group_of[np.concatenate(self.pools)] = NO_GROUP
+        members = [np.flatnonzero(group_of == group) for group in range(len(self.pools))]
+        for name, units in zip(grouping.names, members, strict=True):
+            if not len(units):
+                raise InputError(
+                    f'{scenario.source}: group "{name}" is empty, since pool members are never units. '
+                    "Use smaller pools or budgets, or other groups."
+                )
+        self.units = np.concatenate(members)
+        self._unit_of = np.full(len(network.nodes), -1, dtype=np.int32)
+        self._unit_of[self.units] = np.arange(len(self.units))
+        self.trial = Trial(
+            agents=len(self.pools),
+            group_sizes=tuple(map(len, members)),
+            gamma=self.settings.gamma,
+            base_rate=self.settings.base_rate,
+            network=network,
+            unit_ids=tuple(network.nodes[node] for node in self.units),
+        )
+        self._wiring = wire(network, self.settings.diffusion)
+        self._runner = Worlds(self._wiring)
+        units_digest = hashlib.sha256(group_of.tobytes()).hexdigest()
+        self._key = (network.fingerprint, self.settings.diffusion, units_digest, streams.key)
+        self._plans: dict[int, Plan] = {}
+        self._reach: dict[tuple[int, tuple[Move, ...]], tuple[Ints, Ints]] = {}
+
+    def allocate(self, rules: Rules, rounds: int, rng: np.random.Generator) -> Allocation:
+        assigned = rules.assign(self.trial, rounds, rng)
+        return Allocation(count_cells(self.trial, assigned)[:, None], assigned)
+
+    def choices(self, agent: int, disclosed: Allocation | None) -> SeedChoices:
+        owners = (
+            self.trial.groups if disclosed is None or disclosed.assigned is None else disclosed.assigned[0]
+        )
+        sides = np.select([owners == agent, owners != HELD_OUT], [sums.OWN, sums.RIVAL]).astype(np.uint8)
+        pool, budget = self.pools[agent], self._budgets[agent]
+        return SeedChoices(
+            self.network, self.trial, self.settings.rate, pool, budget, sides, partial(self._plan, agent)
+        )
+
+    def performance(self, agent: int, moves: Sequence[Move]) -> Floats:
+        reached = self._counts(agent, moves)[0].sum(axis=2, dtype=np.int64) / self.fold_sizes[:, None]
+        return np.asarray(self.trial.agents * self.settings.rate * reached / self.trial.units)
+
+    @property
+    def fold_sizes(self) -> Ints:
+        return (self.settings.worlds - np.arange(WORLD_FOLDS) + WORLD_FOLDS - 1) // WORLD_FOLDS
+
+    def reach(self, agent: int, moves: Sequence[Move]) -> Floats:
+        """`[move, unit]`: the chance that one cascade reaches the unit."""
+        return np.asarray(self._counts(agent, moves)[1][0] / self.settings.worlds)
+
+    def exposures(
+        self, agent: int, moves: Sequence[Move], allocations: Sequence[Allocation], batch: int, rounds: int
+    ) -> list[Exposure]:
+        if self.settings.waves == "expected":
+            return [self._expected(agent, moves, allocation, rounds) for allocation in allocations]
+        counted = [self._no_hits(len(moves), rounds) for _ in allocations]
+        for wave in range(self.settings.waves):
+            key = self._streams.word("waves", agent, batch, wave)
+            for index, hits in enumerate(self._runner.hits(key, moves, self._unit_of, rounds)):
+                for cells, allocation in zip(counted, allocations, strict=True):
+                    sums.add_by_cell(hits, WORLDS, 0, self.trial.groups, _assigned(allocation), cells[index])
+        return [Exposure(self._as_rates(cells / self.settings.waves)) for cells in counted]
+
+    def planned_exposure(
+        self, agent: int, moves: Sequence[Move], allocation: Allocation, rounds: int
+    ) -> Floats:
+        plan = self._plan(agent)
+        if self.settings.waves == "expected":
+            reached = [
+                np.bincount(plan.hits(move) // plan.worlds, minlength=self.trial.units) for move in moves
+            ]
+            cells = self._sum(np.array([reached], dtype=np.int32), allocation, len(allocation.counts))
+            return self._as_rates(cells / (plan.worlds * plan.share))
+        # Each wave turns the planning worlds by another step. Past 64, more waves change little.
+        turns = self._streams.generator("turns", agent).permutation(plan.worlds)[
+            : min(self.settings.waves, 64)
+        ]
+        cells = self._no_hits(len(moves), rounds)
+        for index, move in enumerate(moves):
+            hits = plan.hits(move)
+            for turn in turns:
+                sums.add_by_cell(
+                    hits, plan.worlds, turn, self.trial.groups, _assigned(allocation), cells[index]
+                )
+        return self._as_rates(cells / (len(turns) * plan.share))
+
+    def rehearsal_rounds(self) -> int:
+        worlds = min(self._plan(agent).worlds for agent in range(self.trial.agents))
+        return min(worlds, max(256, _REHEARSAL_BYTES // self.trial.units))
+
+    def _plan(self, agent: int) -> Plan:
+        pool, streams = self.pools[agent], self._streams.child("planning", agent)
+
+        def screen() -> list[int]:
+            at_home, budget = self.trial.groups == agent, self._budgets[agent]
+            return shortlist(
+                self.network,
+                self.settings.diffusion,
+                pool,
+                budget,
+                self.units,
+                at_home,
+                streams.child("screen"),
+            )
+
+        if agent not in self._plans:
+            candidates = self._memo.get(
+                ("shortlist", self._key, agent, pool.tobytes(), self._budgets[agent]), screen
+            )
+            self._plans[agent] = self._memo.get(
+                ("plan", self._key, agent, tuple(candidates)),
+                lambda: Plan(self._wiring, self._unit_of, candidates, streams),
+            )
+        return self._plans[agent]
+
+    def _counts(self, agent: int, moves: Sequence[Move]) -> tuple[Ints, Ints]:
+        """The worlds that reach each unit, as `[fold, move, unit]` and with all folds as one."""
+        if (agent, tuple(moves)) not in self._reach:
+            worlds = self.settings.worlds
+            known = {move: self._memo.find(("reach", self._key, agent, worlds, move)) for move in moves}
+            new = [move for move in moves if known[move] is None]
+            streams = self._streams.child("reach", agent)
+            for move, counts in zip(
+                new, count_reach(self._runner, new, self._unit_of, worlds, WORLD_FOLDS, streams), strict=True
+            ):
+                known[move] = counts
+                self._memo.keep(("reach", self._key, agent, worlds, move), counts)
+            by_fold = np.stack([known[move] for move in moves], axis=1)
+            self._reach[agent, tuple(moves)] = by_fold, by_fold.sum(axis=0, keepdims=True, dtype=np.int32)
+        return self._reach[agent, tuple(moves)]
+
+    def _expected(self, agent: int, moves: Sequence[Move], allocation: Allocation, rounds: int) -> Exposure:
+        by_fold, overall = self._counts(agent, moves)
+        worlds, distinct = self.settings.worlds, len(allocation.counts)
+        measured = self._sum(overall, allocation, distinct) / worlds
+        folds = np.arange(rounds) % WORLD_FOLDS
+        in_fold = self._sum(by_fold, allocation, max(distinct, min(rounds, WORLD_FOLDS)))
+        in_fold = in_fold if distinct > 1 else in_fold[:, folds]
+        sizes = self.fold_sizes[folds, None, None]
+        return Exposure(
+            self._as_rates(measured), self._as_rates(nudged(measured, in_fold / sizes, sizes, worlds))
+        )
+
+    def _sum(self, weights: Ints, allocation: Allocation, rounds: int) -> Ints:
+        cells = self._no_hits(weights.shape[1], rounds)
+        owners = np.arange(
+            HELD_OUT if allocation.counts[..., -1].any() else 0, self.trial.agents, dtype=np.int8
+        )
+        sums.sum_by_cell(
+            weights, np.cumsum([0, *self.trial.group_sizes]), _assigned(allocation), owners, cells
+        )
+        return cells
+
+    def _no_hits(self, moves: int, rounds: int) -> Ints:
+        return np.zeros((moves, rounds, self.trial.agents, self.trial.agents + 1), dtype=np.int64)
+
+    def _as_rates(self, reached: Floats) -> Floats:
+        return self.settings.rate * reached[:, :, None, :, :, None]
+
+
+def nudged(overall: Floats, in_fold: Floats, fold_size: Ints | int, worlds: int) -> Floats:
+    """A mean moved towards one fold's, so that the step has the variance of the mean's own error."""
+    return np.asarray(overall + (in_fold - overall) * np.sqrt(fold_size / (worlds - fold_size)))
+
+
+def _assigned(allocation: Allocation) -> Ints:
+    assert allocation.assigned is not None
+    return allocation.assigned

@@ -1,0 +1,63 @@
+"""Poisson draws by inversion, so that one random number gives close draws for close means."""
+
+import numpy as np
+from scipy.special import ndtr, pdtr
+
+from ictourney.runtime.arrays import Floats
+
+_SMALL_MEAN = 8.0
+# Above this, doubles cannot tell one count's probability from the next, and the expansion is exact enough.
+_HUGE_MEAN = 1e9
+
+
+def poisson_quantile(mean: Floats, luck: Floats) -> Floats:
+    """The Poisson quantile at the probability of each standard normal `luck`."""
+    mean, luck = np.broadcast_arrays(mean, luck)
+    small = mean < _SMALL_MEAN
+    if not small.any():
+        return _by_expansion(mean, luck)
+    counts = np.empty(mean.shape)
+    counts[small] = _by_summing(mean[small], ndtr(luck[small]))
+    counts[~small] = _by_expansion(mean[~small], luck[~small])
+    return counts
+
+
+def _by_summing(mean: Floats, level: Floats) -> Floats:
+    term, counts = np.exp(-mean), np.zeros(len(mean))
+    left = level - term
+    for count in range(1, 64):
+        above = left > 1e-15
+        if not above.any():
+            break
+        counts += above
+        term *= mean / count
+        left -= term
+    return counts
+
+
+def _by_expansion(mean: Floats, luck: Floats) -> Floats:
+    """The normal expansion and error bound of Giles (2016), with an exact look where the bound leaves
+    doubt.
+    """
+    root, square = np.sqrt(mean), luck * luck
+    guess = mean + root * luck + (1 / 3 + square / 6) - luck * (1 / 36 + square / 72) / root
+    bound = (1 / 40 + square * (1 / 80 + square / 160)) / mean
+    counts = np.floor(guess + bound)
+    doubtful = ((guess - bound < counts) | (square > 9)) & (mean < _HUGE_MEAN)
+    if doubtful.any():
+        counts[doubtful] = _walk(np.maximum(counts[doubtful], 0), mean[doubtful], ndtr(luck[doubtful]))
+    return counts
+
+
+def _walk(counts: Floats, mean: Floats, level: Floats) -> Floats:
+    level = np.minimum(level, 1 - 1e-15)
+    for step in (1, -1):
+        moving = np.arange(len(counts))
+        while len(moving):
+            here = counts[moving]
+            if step > 0:
+                moving = moving[pdtr(here, mean[moving]) < level[moving]]
+            else:
+                moving = moving[(here > 0) & (pdtr(np.maximum(here - 1, 0), mean[moving]) >= level[moving])]
+            counts[moving] += step
+    return counts

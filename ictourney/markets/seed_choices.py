@@ -1,0 +1,97 @@
+"""An agent's choices on a network: sets of seeds from its pool."""
+
+import hashlib
+from collections.abc import Callable, Iterable, Mapping
+from numbers import Integral
+
+import numpy as np
+
+from ictourney.cascades.planning import Plan
+from ictourney.cascades.search import Search, all_sets, count_sets
+from ictourney.cascades.sums import OWN, RIVAL
+from ictourney.designs.base import Trial
+from ictourney.inputs.errors import clipped
+from ictourney.markets.choices import BrokenRuleError, Choices, Forecast, Move, Objective, evaluate
+from ictourney.networks.network import Network
+from ictourney.runtime.arrays import Ints
+
+
+class SeedChoices(Choices):
+    def __init__(
+        self,
+        network: Network,
+        trial: Trial,
+        rate: float,
+        pool: Ints,
+        budget: int,
+        sides: Ints,
+        plan: Callable[[], Plan],
+    ) -> None:
+        self._nodes, self._sides, self._plan = network.nodes, sides, plan
+        self._members = {network.nodes[node]: int(node) for node in pool}
+        self._sides_key = hashlib.sha256(sides.tobytes()).hexdigest()
+        self.pool, self.budget = tuple(self._members), budget
+        self.own_units, self.rival_units = (
+            frozenset(trial.unit_ids[unit] for unit in np.flatnonzero(sides == side)) for side in (OWN, RIVAL)
+        )
+        whole = trial.units / trial.agents
+        # From numbers of units reached, in the plan's order, to rates.
+        self._scales = rate / np.maximum([whole, whole, len(self.own_units), len(self.rival_units)], 1e-9)
+
+    def move(self, action: object) -> Move:
+        if isinstance(action, str | bytes | Mapping) or not isinstance(action, Iterable):
+            raise BrokenRuleError(
+                f"is of the wrong type: {type(action).__name__} ({clipped(repr(action))}). "
+                "Return a list of node ids."
+            )
+        seeds: list[int] = []
+        for node in action:
+            if not isinstance(node, str | Integral) or isinstance(node, bool):
+                raise BrokenRuleError(f"holds {clipped(repr(node))}, of the wrong type. Node ids are text.")
+            if str(node) not in self._members:
+                raise BrokenRuleError(
+                    f'holds "{clipped(str(node))}", outside its pool. Choose from view.pool.'
+                )
+            if self._members[str(node)] in seeds:
+                raise BrokenRuleError(f'has the seed "{clipped(str(node))}" repeated. List each seed once.')
+            seeds.append(self._members[str(node)])
+            if len(seeds) > self.budget:
+                raise BrokenRuleError(
+                    f"has more seeds than the budget of {self.budget}. Return at most view.budget."
+                )
+        return tuple(sorted(seeds))
+
+    def action(self, move: Move) -> list[str]:
+        return [self._nodes[node] for node in move]
+
+    def forecast(self, move: Move) -> Forecast:
+        performance, risk, own, rival = (self._plan().alone(move, self._sides) * self._scales).tolist()
+        return Forecast(performance, own, rival, risk)
+
+    def best(self, objective: Objective) -> Move:
+        search = self._search(objective)
+        if search.is_small(self._plan().size):
+            return search.exact()
+        # Greedy can go astray on an objective with risk in it, so the natural choice is a second start.
+        natural = self._search(lambda forecast: forecast.performance)
+        return search.improved([search.greedy(), natural.improved([natural.greedy()])])
+
+    def nearby(self, move: Move, objective: Objective, count: int) -> list[Move]:
+        search = self._search(objective)
+        found = [entry for base in search.bases(move) for entry in search.ranked(base, count + 1)]
+        found.sort(key=lambda entry: -entry[0])
+        return [seeds for seeds in dict.fromkeys(seeds for _, seeds in found) if seeds != move][:count]
+
+    def all_moves(self, most: int) -> list[Move] | None:
+        if count_sets(len(self.pool), self.budget, most) > most:
+            return None
+        return list(all_sets(list(self._members.values()), self.budget))
+
+    def _search(self, objective: Objective) -> Search:
+        plan = self._plan()
+
+        def values(base: Move) -> Ints:
+            moments = plan.extensions(base, self._sides, self._sides_key) * self._scales
+            return evaluate(objective, moments[:, [0, 2, 3, 1]])
+
+        return Search(plan.candidates, self.budget, values)

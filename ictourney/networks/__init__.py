@@ -1,0 +1,1 @@
+"""Networks: read them, generate them, and split them into groups."""

@@ -1,0 +1,130 @@
+"""From listed edges to a `Network`: order the ids, drop loops and repeats, set probabilities."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ictourney.inputs import limits
+from ictourney.inputs.errors import InputError
+from ictourney.networks.network import Network
+from ictourney.networks.options import ReadOptions
+from ictourney.runtime.arrays import Bools, Floats, Ints
+
+
+@dataclass
+class Listing:
+    """What a reader found. `sources` and `targets` index `nodes`."""
+
+    name: str
+    nodes: list[str]
+    sources: Ints
+    targets: Ints
+    values: Floats | None = None  # only when the file's own probabilities were asked for
+    directed: bool | None = None  # what the file declares
+    both_ways: Bools | None = None  # the undirected edges of a file that mixes the two kinds
+    place: Callable[[int], str] | None = None
+    notes: list[str] = field(default_factory=list)
+    attributes: dict[str, dict[str, str]] = field(default_factory=dict)
+
+    def where(self, edge: int) -> str:
+        ends = f"{self.nodes[self.sources[edge]]} to {self.nodes[self.targets[edge]]}"
+        return f"{self.place(edge) if self.place else self.name} (edge {ends})"
+
+
+def build_network(listing: Listing, options: ReadOptions, sha256: str | None = None) -> Network:
+    size = len(listing.nodes)
+    if not size:
+        raise InputError(f"{listing.name}: there are no nodes. Check that this is the network.")
+    limits.require_at_most(size, limits.MOST_NODES, "nodes", listing.name)
+    limits.require_at_most(len(listing.sources), limits.MOST_EDGES, "edges", listing.name)
+    nodes = sorted(sorted(listing.nodes), key=len)  # the order of `id_order`, in a tenth of the time
+    rank = dict(zip(nodes, range(size), strict=True))
+    ranks = np.fromiter(map(rank.__getitem__, listing.nodes), dtype=np.int64, count=size)
+    sources, targets = ranks[listing.sources], ranks[listing.targets]
+
+    directed = bool(listing.directed if options.directed is None else options.directed)
+    kept = np.flatnonzero(sources != targets)
+    mirrored = kept[:0] if directed else kept
+    if directed and listing.both_ways is not None:
+        mirrored = kept[listing.both_ways[kept]]
+    listed = sources[kept] * size + targets[kept]
+    mirrors = targets[mirrored] * size + sources[mirrored]
+    arcs = _distinct(np.concatenate([listed, mirrors]))
+    arc_sources, arc_targets = np.divmod(arcs, size)
+
+    probabilities = np.empty(len(arcs))
+    if options.probability == "column":
+        values = _checked_values(listing)
+        # A direction that is listed keeps its own value, so the mirrors go in first.
+        for keys, rows in ((mirrors, mirrored), (listed, kept)):
+            distinct, combined = _combine(listing, keys, rows, values, options.repeats)
+            probabilities[np.searchsorted(arcs, distinct)] = combined
+    elif options.probability == "weighted-cascade":
+        probabilities[:] = 1 / np.bincount(arc_targets, minlength=size)[arc_targets]
+    else:
+        probabilities[:] = options.probability
+
+    notes = list(listing.notes)
+    if options.directed is None and listing.directed is None:
+        notes.insert(0, "no direction declared (option: directed)")
+    if options.probability == "column" and options.repeats != "refuse":
+        notes.append(f"repeats combined by the rule {options.repeats}")
+    return Network(
+        name=listing.name,
+        nodes=tuple(nodes),
+        directed=directed,
+        starts=np.r_[0, np.cumsum(np.bincount(arc_sources, minlength=size))],
+        targets=arc_targets.astype(np.int32),
+        probabilities=probabilities,
+        loops_dropped=len(sources) - len(kept),
+        repeats_dropped=len(kept) + len(mirrored) - len(arcs) if directed else len(kept) - len(arcs) // 2,
+        notes=tuple(notes),
+        attributes=listing.attributes,
+        sha256=sha256,
+    )
+
+
+def _distinct(keys: Ints) -> Ints:
+    keys = np.sort(keys)  # several times as fast as np.unique, which hashes
+    return np.asarray(keys[np.diff(keys, prepend=-1) != 0])
+
+
+def _checked_values(listing: Listing) -> Floats:
+    if listing.values is None:
+        raise InputError(
+            f'{listing.name}: probability is "column", but the edges carry no values. '
+            'Use "weighted-cascade" or a number.'
+        )
+    for edge in np.flatnonzero(~((listing.values >= 0) & (listing.values <= 1))):
+        value = listing.values[edge]
+        problem = "is missing" if np.isnan(value) else f"{value:g} is outside 0 to 1"
+        raise InputError(
+            f"{listing.where(int(edge))}: the probability {problem}. "
+            'Mend it or, if these are weights, use probability "weighted-cascade".'
+        )
+    return listing.values
+
+
+def _combine(listing: Listing, keys: Ints, rows: Ints, values: Floats, rule: str) -> tuple[Ints, Floats]:
+    # Sorting by value too keeps sums and products independent of the row order.
+    order = np.lexsort((values[rows], keys))
+    keys, rows = keys[order], rows[order]
+    values = values[rows]
+    firsts = np.flatnonzero(np.diff(keys, prepend=-1))
+    if not len(keys):
+        return keys, values
+    if rule == "max":
+        return keys[firsts], np.maximum.reduceat(values, firsts)
+    if rule == "mean":
+        return keys[firsts], np.add.reduceat(values, firsts) / np.diff(firsts, append=len(keys))
+    if rule == "independent":
+        return keys[firsts], 1 - np.multiply.reduceat(1 - values, firsts)
+    for clash in np.flatnonzero((np.diff(keys) == 0) & (np.diff(values) != 0)):
+        earlier, later = sorted(int(row) for row in rows[clash : clash + 2])
+        also = f" (see also {listing.place(earlier).rpartition(', ')[2]})" if listing.place else ""
+        raise InputError(
+            f"{listing.where(later)}: this edge is listed with both {values[clash]:g} and "
+            f"{values[clash + 1]:g}{also}. Keep one, or set the repeats option to max, mean or independent."
+        )
+    return keys[firsts], values[firsts]

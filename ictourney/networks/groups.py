@@ -1,0 +1,94 @@
+"""One group for each agent: from labels, or a balanced split with few edges across."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ictourney.inputs.errors import InputError, counted, listing
+from ictourney.networks.network import Network
+from ictourney.runtime.arrays import Ints
+
+NO_GROUP = -1
+
+
+@dataclass(frozen=True)
+class Grouping:
+    of_node: Ints
+    names: tuple[str, ...]
+    summary: str
+
+    @property
+    def nbytes(self) -> int:
+        return self.of_node.nbytes
+
+
+def balanced_split(network: Network, parts: int) -> Grouping:
+    import pymetis
+    from scipy import sparse
+
+    size = len(network.nodes)
+    of_node = np.arange(size) * parts // size
+    # METIS complains on standard output when there is next to nothing to split.
+    if len(network.targets) and size >= 2 * parts:
+        arcs = sparse.csr_array(
+            (np.ones(len(network.targets)), network.targets, network.starts), (size, size)
+        )
+        links = sparse.csr_array(arcs + arcs.T)
+        adjacency = pymetis.CSRAdjacency(links.indptr.astype(np.int64), links.indices.astype(np.int64))
+        found = pymetis.part_graph(parts, adjacency, recursive=True, options=pymetis.Options(seed=1))
+        split = np.asarray(found[1], dtype=np.int64)
+        if len(np.unique(split)) == parts:
+            of_node = split
+    across = np.mean(of_node[network.sources] != of_node[network.targets]) if len(network.targets) else 0
+    return Grouping(
+        of_node,
+        tuple(str(part + 1) for part in range(parts)),
+        f"Groups: a balanced split of {_sizes(of_node, parts)} nodes, {across:.1%} of edges across; "
+        "0 nodes without a group.",
+    )
+
+
+def group_by_label(network: Network, labels: Mapping[str, str], parts: int, source: str) -> Grouping:
+    """With one label per agent, sorted labels are their homes. More are merged, each kept whole."""
+    known = {node: label for node, label in labels.items() if node in network.index and label}
+    if not known:
+        raise InputError(
+            f"{source}: none of its ids ({listing(labels, 3)}) is a labelled node of {network.name} "
+            f"({listing(network.nodes, 3)}). Check the node and label columns."
+        )
+    sizes = Counter(known.values())
+    ordered = sorted(sizes, key=label_order)
+    if len(ordered) < parts:
+        raise InputError(
+            f"{source}: {counted(len(ordered), 'label')} ({listing(ordered)}) for {parts} agents leaves a "
+            "group empty. Give at least one label for each agent, or leave groups out for a balanced split."
+        )
+    members: list[list[str]] = [[label] for label in ordered]
+    if len(ordered) > parts:
+        members, totals = [[] for _ in range(parts)], [0] * parts
+        for label in sorted(ordered, key=lambda label: -sizes[label]):
+            smallest = totals.index(min(totals))
+            members[smallest].append(label)
+            totals[smallest] += sizes[label]
+    part_of = {label: part for part, group in enumerate(members) for label in group}
+    of_node = np.array([part_of.get(known.get(node, ""), NO_GROUP) for node in network.nodes])
+    strangers = sum(node not in network.index for node in labels)
+    return Grouping(
+        of_node,
+        tuple(listing(sorted(group, key=label_order), 3) for group in members),
+        f"Groups: {counted(len(ordered), 'label')} from {source} in groups of {_sizes(of_node, parts)} "
+        "nodes; "
+        f"{counted(len(network.nodes) - len(known), 'node')} without a group"
+        + (f"; {counted(strangers, 'labelled id')} not in the network." if strangers else "."),
+    )
+
+
+def label_order(label: str) -> tuple[int, str]:
+    """Numbers in order of size, then words in the order of the alphabet."""
+    return (len(label), label) if label.isdecimal() else (1 << 30, label)
+
+
+def _sizes(of_node: Ints, parts: int) -> str:
+    return " : ".join(f"{size:,}" for size in np.bincount(of_node[of_node != NO_GROUP], minlength=parts))

@@ -1,0 +1,109 @@
+"""A network as flat arrays, in an order that depends only on its ids."""
+
+import hashlib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ictourney.inputs.errors import InputError, clipped, counted
+from ictourney.runtime.arrays import Floats, Ints
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+def node_id(node: object) -> str:
+    """Ids are text, and a whole number stands for its digits."""
+    return str(node)
+
+
+def id_order(node: str) -> tuple[int, str]:
+    """Sorts 9 before 10 without reading ids as numbers."""
+    return len(node), node
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Network:
+    """Who can tell whom, and with what probability. An undirected edge is stored as two arcs.
+
+    The arcs out of node `u` are `starts[u]:starts[u + 1]` of `targets` and `probabilities`.
+    """
+
+    name: str
+    nodes: tuple[str, ...]
+    directed: bool
+    starts: Ints
+    targets: Ints
+    probabilities: Floats
+    loops_dropped: int = 0
+    repeats_dropped: int = 0
+    notes: tuple[str, ...] = ()
+    attributes: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    sha256: str | None = None
+
+    def __repr__(self) -> str:
+        return f"<Network {self.summary()}>"
+
+    @property
+    def edges(self) -> int:
+        return len(self.targets) if self.directed else len(self.targets) // 2
+
+    @property
+    def nbytes(self) -> int:
+        return 12 * len(self.targets) + 150 * len(self.nodes)
+
+    @property
+    def sources(self) -> Ints:
+        return np.repeat(np.arange(len(self.nodes), dtype=np.int32), np.diff(self.starts))
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        return {node: position for position, node in enumerate(self.nodes)}
+
+    @cached_property
+    def fingerprint(self) -> str:
+        digest = hashlib.sha256(repr((self.nodes, self.directed)).encode())
+        for array in (self.starts, self.targets, self.probabilities):
+            digest.update(array.tobytes())
+        return digest.hexdigest()
+
+    def locate(self, nodes: Iterable[object], where: str) -> list[int]:
+        ids = [node_id(node) for node in nodes]
+        for node in ids:
+            if node not in self.index:
+                raise InputError(
+                    f'{where}: "{clipped(node)}" is not a node of {self.name}. '
+                    f'Ids are matched as text, such as "{clipped(self.nodes[0])}".'
+                )
+        return [self.index[node] for node in ids]
+
+    def probability(self, source: int, target: int) -> float:
+        first, last = self.starts[source], self.starts[source + 1]
+        arc = first + np.searchsorted(self.targets[first:last], target)
+        return float(self.probabilities[arc]) if arc < last and self.targets[arc] == target else 0.0
+
+    def to_networkx(self) -> "nx.Graph[Any]":
+        """A new graph on every call. Directed edges carry their `probability`."""
+        import networkx as nx
+
+        graph: nx.Graph[Any] = nx.DiGraph() if self.directed else nx.Graph()
+        graph.add_nodes_from(self.nodes)
+        ids, sources = np.array(self.nodes, dtype=object), self.sources
+        if self.directed:
+            arcs = zip(ids[sources], ids[self.targets], self.probabilities.tolist(), strict=True)
+            graph.add_weighted_edges_from(arcs, weight="probability")
+        else:
+            once = sources < self.targets
+            graph.add_edges_from(zip(ids[sources[once]], ids[self.targets[once]], strict=True))
+        return graph
+
+    def summary(self) -> str:
+        facts = (
+            f"{counted(len(self.nodes), 'node')}, {counted(self.edges, 'edge')}, "
+            f"{'directed' if self.directed else 'undirected'}; "
+            f"{counted(self.loops_dropped, 'loop')} and {counted(self.repeats_dropped, 'repeat')} dropped"
+        )
+        return "; ".join([f"{self.name}: {facts}", *self.notes]) + "."

@@ -1,0 +1,46 @@
+"""How to read a network."""
+
+from dataclasses import dataclass
+from numbers import Real
+
+from ictourney.inputs.errors import InputError, suggestion
+from ictourney.inputs.reading import TableOptions
+
+_CHOICES = {
+    "format": (None, "edges", "matrix", "matrix-market", "graphml", "gexf", "gml", "pajek"),
+    "repeats": ("refuse", "max", "mean", "independent"),
+    "ids": (None, "label", "number"),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions(TableOptions):
+    directed: bool | None = None
+    probability: float | str = "weighted-cascade"
+    format: str | None = None
+    source_column: str | int | None = None
+    target_column: str | int | None = None
+    probability_column: str | int | None = None
+    repeats: str = "refuse"
+    ids: str | None = None
+
+    def __post_init__(self) -> None:
+        for option, choices in _CHOICES.items():
+            value = getattr(self, option)
+            if value not in choices:
+                raise InputError(
+                    f'{option} cannot be "{value}". {suggestion(str(value), filter(None, choices))}'
+                )
+        chance: object = self.probability
+        is_number = isinstance(chance, Real) and not isinstance(chance, bool)
+        if not (0 <= chance <= 1 if is_number else chance in ("weighted-cascade", "column")):  # type: ignore[operator]
+            raise InputError(
+                f"probability cannot be {chance!r}. Give a number from 0 to 1, "
+                '"weighted-cascade" or "column".'
+            )
+        if self.probability_column is not None and self.probability != "column":
+            raise InputError('probability_column is used only with probability "column". Set that too.')
+
+    @property
+    def wants_values(self) -> bool:
+        return self.probability == "column"

@@ -1,0 +1,56 @@
+"""Read a network from a file or a networkx graph."""
+
+import os
+from dataclasses import fields, replace
+from typing import Any
+
+from ictourney.inputs.errors import InputError, suggestion
+from ictourney.inputs.reading import parse_table, read_table
+from ictourney.inputs.text import File, read_file
+from ictourney.networks.build import Listing, build_network
+from ictourney.networks.edge_lists import read_edge_list
+from ictourney.networks.graphs import read_graph, without_edge_data
+from ictourney.networks.headings import is_edge_header
+from ictourney.networks.network import Network
+from ictourney.networks.options import ReadOptions
+
+
+def read_network(
+    source: Any, directed: bool | None = None, probability: float | str = "weighted-cascade", **options: Any
+) -> Network:
+    """Read a network from a path or a networkx graph.
+
+    `directed` defaults to what the source declares, else undirected. `probability` is a number,
+    "weighted-cascade" or "column". The other options settle ambiguous files: see `ReadOptions`.
+    """
+    known = [option.name for option in fields(ReadOptions)]
+    for option in options:
+        if option not in known:
+            raise InputError(f"{option} is not an option of read_network. {suggestion(option, known)}")
+    return load_network(source, ReadOptions(directed=directed, probability=probability, **options))
+
+
+def as_network(source: Any) -> Network:
+    return source if isinstance(source, Network) else read_network(source)
+
+
+def load_network(source: Any, options: ReadOptions) -> Network:
+    if isinstance(source, str | os.PathLike):
+        file = read_file(os.fspath(source))
+        return build_network(_read_listing(file, options), options, file.sha256)
+    import networkx as nx
+
+    if not isinstance(source, nx.Graph):
+        raise InputError(f"A {type(source).__name__} is not a network. Give a path or a networkx graph.")
+    return build_network(read_graph(source, "networkx graph", options), options)
+
+
+def _read_listing(file: File, options: ReadOptions) -> Listing:
+    if file.is_workbook:
+        return read_edge_list(read_table(file, options, is_edge_header), options)
+    text, notes = file.text(options.encoding)
+    plain = without_edge_data(file.name, text, options)
+    if plain is not text:
+        options = replace(options, probability_column=None)
+    table = replace(parse_table(file.name, plain, options, is_edge_header), notes=notes)
+    return read_edge_list(table, options)

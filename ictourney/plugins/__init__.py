@@ -1,0 +1,1 @@
+"""Finding users' strategies, designs and consumers, and reporting their faults."""

@@ -1,0 +1,1 @@
+"""Terminal output, plots and pages: functions of the tables."""

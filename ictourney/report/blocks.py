@@ -1,0 +1,60 @@
+"""The parts of a report, which the terminal and the HTML page each lay out in their own way."""
+
+import math
+from dataclasses import dataclass
+
+from ictourney.report.record import Row
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+    style: str = "plain"  # or "title", "advice", "note"
+
+
+@dataclass(frozen=True)
+class Grid:
+    title: str
+    header: list[str]
+    rows: list[list[str]]
+
+
+Block = Paragraph | Grid
+UNDEFINED = "n/a"
+
+
+def _ends(row: Row, name: str) -> tuple[float | None, float | None]:
+    prefix = f"{name}_" if f"{name}_low" in row else ""
+    return row.get(f"{prefix}low"), row.get(f"{prefix}high")
+
+
+def percent(row: Row, name: str) -> str:
+    """A share with its interval: 58.1% (56.0 to 60.2)."""
+    value, (low, high) = row[name], _ends(row, name)
+    if value is None:
+        return UNDEFINED
+    if low is None or high is None or low == high:
+        return f"{value:z.1%}"
+    return f"{value:z.1%} ({100 * low:z.1f} to {100 * high:z.1f})"
+
+
+def points(row: Row, name: str) -> str:
+    """A change in a share, in points: +12.0 (9.1 to 14.9)."""
+    value, (low, high) = row[name], _ends(row, name)
+    if value is None:
+        return UNDEFINED
+    if low is None or high is None or low == high:
+        return f"{100 * value:+z.1f}" if value else "0"
+    digits = 1 if max(abs(low), abs(high)) >= 0.001 else 3
+    return f"{100 * value:+z.{digits}f} ({100 * low:z.{digits}f} to {100 * high:z.{digits}f})"
+
+
+def amount(row: Row, name: str) -> str:
+    """A number with as many digits as its interval earns."""
+    value, (low, high) = row[name], _ends(row, name)
+    if value is None:
+        return UNDEFINED
+    if low is None or high is None or high - low <= 1e-9 * abs(value):
+        return f"{value:,.6g}"
+    digits = min(max(0, 1 - math.floor(math.log10(high - low))), 8)
+    return f"{value:z,.{digits}f} ({low:z,.{digits}f} to {high:z,.{digits}f})"

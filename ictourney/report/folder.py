@@ -1,0 +1,125 @@
+"""A result's folder. We write only our own files there, and replace only those."""
+
+import json
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from ictourney.inputs.errors import InputError, listing
+from ictourney.inputs.text import read_file
+from ictourney.report.escaping import csv_text
+from ictourney.report.record import COLUMNS, FORMAT, Record
+from ictourney.report.story import recommend, tell
+
+RESULT = "result.json"
+PLOTS = ("profits", "win-rates", "network", "sweep", "heat-map")
+_OUR_NAMES = (
+    RESULT,
+    "report.html",
+    *(f"{table}.csv" for table in COLUMNS),
+    *(f"{plot}.png" for plot in PLOTS),
+)
+
+Directory = str | os.PathLike[str]
+
+
+def require_writable(directory: Directory, force: bool) -> list[str]:
+    """Refuse a folder that we may not write to. Returns the files of the earlier result there."""
+    folder = Path(directory)
+    nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
+    if not nearest.is_dir() or not os.access(nearest, os.W_OK):
+        raise InputError(
+            f"{nearest}: this is not a folder that can be written to. Choose another with --out."
+        )
+    ours = _earlier_files(folder)
+    foreign = [name for name in _OUR_NAMES if name not in ours and os.path.lexists(folder / name)]
+    if foreign:
+        raise InputError(
+            f"{folder}: {listing(foreign)} there did not come from ictourney, and will not be overwritten, "
+            "even with --force. Choose another folder."
+        )
+    if ours and not force:
+        raise InputError(f"{folder}: this folder holds an earlier result. Pass --force to replace it.")
+    return ours
+
+
+def _earlier_files(folder: Path) -> list[str]:
+    try:
+        data = json.loads((folder / RESULT).read_bytes())
+        return (
+            [name for name in _OUR_NAMES if name in data["files"]] if "ictourney" in data["versions"] else []
+        )
+    except (OSError, ValueError, KeyError, TypeError):
+        return []
+
+
+def save(record: Record, directory: Directory, force: bool) -> Path:
+    folder, earlier = Path(directory), require_writable(directory, force)
+    files = _views(record)
+    data = {**record.to_json(), **recommend(record).to_json(), "files": [RESULT, *files]}
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for name in set(earlier) - {RESULT, *files}:
+            (folder / name).unlink(missing_ok=True)
+        # First, since it says which files are ours: an interrupted save can then be forced.
+        write_atomically(folder / RESULT, json_bytes(data))
+        for name, content in files.items():
+            write_atomically(folder / name, content)
+    except OSError as error:
+        raise InputError(
+            f"{folder}: cannot write here ({error.strerror}). Choose another with --out."
+        ) from None
+    return folder
+
+
+def _views(record: Record) -> dict[str, bytes]:
+    from ictourney.report.plots import as_png, draw, kinds_for
+
+    files = {f"{table}.csv": _csv(record, table).encode("utf-8", "replace") for table in record.tables}
+    plots = {kind: as_png(draw(record, kind)) for kind in kinds_for(record)}
+    return files | {f"{kind}.png": image for kind, image in plots.items()}
+
+
+def _csv(record: Record, table: str) -> str:
+    rows = record.tables[table]
+    columns: Iterable[str] = {key: None for row in rows for key in row} or [*record.varied, *COLUMNS[table]]
+    return csv_text(list(columns), ([row.get(column) for column in columns] for row in rows))
+
+
+def json_bytes(data: Any) -> bytes:
+    return json.dumps(data, allow_nan=False).encode() + b"\n"
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    try:
+        partial.write_bytes(content)
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def load(directory: Directory) -> Record:
+    path = Path(directory) / RESULT if Path(directory).is_dir() else Path(directory)
+    text = read_file(path).text()[0]
+    try:
+        data = json.loads(text)
+        if data["format"] > FORMAT:
+            raise InputError(
+                f"{path}: this result has format {data['format']}, which is newer than the format {FORMAT} "
+                "that this version reads. Upgrade ictourney to open it."
+            )
+        record = Record.from_json(data)
+        for table, rows in record.tables.items():
+            if missing := {column for row in rows for column in COLUMNS[table] if column not in row}:
+                raise KeyError(min(missing))
+        tell(record)
+    except InputError:
+        raise
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
+        raise InputError(
+            f"{path}: this is not a whole ictourney result ({type(error).__name__}: {error}). "
+            "Give a folder that --out wrote, or run the job again."
+        ) from None
+    return record

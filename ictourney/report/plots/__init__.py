@@ -1,0 +1,37 @@
+"""Plots of a result, as matplotlib figures."""
+
+import io
+import warnings
+from collections.abc import Callable
+
+import matplotlib as mpl
+from matplotlib.figure import Figure
+
+from ictourney.inputs.errors import InputError, suggestion
+from ictourney.report.plots.profits import profits
+from ictourney.report.plots.style import STYLE
+from ictourney.report.record import Record
+
+_PLOTS: dict[str, Callable[[Record], Figure]] = {"profits": profits}
+
+
+def kinds_for(record: Record) -> list[str]:
+    """The plots that this result has, with the main one first."""
+    return ["profits"]
+
+
+def draw(record: Record, kind: str | None = None) -> Figure:
+    kinds = kinds_for(record)
+    if kind is not None and kind not in kinds:
+        raise InputError(f'This result has no plot "{kind}". {suggestion(kind, kinds)}')
+    with mpl.rc_context(STYLE):
+        return _PLOTS[kind or kinds[0]](record)
+
+
+def as_png(figure: Figure) -> bytes:
+    image = io.BytesIO()
+    with warnings.catch_warnings():
+        # A name in a script that the font lacks, or a very long one, must not stop a save.
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support|constrained_layout")
+        figure.savefig(image, format="png", dpi=120, metadata={"Software": None})
+    return image.getvalue()

@@ -1,0 +1,42 @@
+"""Deviation profits by design."""
+
+from matplotlib.figure import Figure
+
+from ictourney.report.plots.style import GREY, label, legend, new_figure, series
+from ictourney.report.record import Record, Row
+
+_MOST_ROWS = 30
+
+
+def profits(record: Record) -> Figure:
+    best: dict[tuple[str, str], dict[str, Row]] = {}
+    for row in sorted(record.tables["deviations"], key=lambda row: row["profit"]):
+        best.setdefault((row["agent"], row["strategy"]), {})[row["design"]] = row
+    shown = set(sorted(best, key=lambda key: -max(row["profit"] for row in best[key].values()))[:_MOST_ROWS])
+    in_order = dict.fromkeys((row["agent"], row["strategy"]) for row in record.tables["deviations"])
+    tricks = [key for key in in_order if key in shown]
+    designs = record.tables["designs"]
+    figure = new_figure(7, 1.7 + 0.17 * len(tricks) * max(len(designs), 2))
+    axes = figure.subplots()
+    handles = []
+    for index, design in enumerate(designs):
+        rows = [best[key][design["design"]] for key in tricks]
+        offset = (index - (len(designs) - 1) / 2) * 0.6 / len(designs)
+        places = [place + offset for place in range(len(rows))]
+        axes.hlines(
+            places,
+            [100 * row["low"] for row in rows],
+            [100 * row["high"] for row in rows],
+            series(index)["color"],
+        )
+        handles += axes.plot([100 * row["profit"] for row in rows], places, linestyle="", **series(index))
+    axes.axvline(0, color=GREY, linewidth=0.8)
+    axes.set_yticks(range(len(tricks)), [label(f"{agent}: {strategy}") for agent, strategy in tricks])
+    axes.set_ylim(max(len(tricks), 1) - 0.5, -0.5)
+    axes.set_xlabel("Win rate gained over natural, in points, with its 95% interval")
+    more = f" (top {_MOST_ROWS})" if len(best) > _MOST_ROWS else ""
+    axes.set_title(
+        f"Right of the line, a trick pays. Each is shown against the rivals that suit it best{more}."
+    )
+    legend(figure, handles, [f"{design['design']}: {design['verdict']}" for design in designs])
+    return figure

@@ -1,0 +1,80 @@
+"""A result as plain data: exactly what `result.json` holds."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+FORMAT = 1
+Row = dict[str, Any]
+
+# The columns that every result has, even where a table has no rows.
+COLUMNS = {
+    "designs": ("design", "verdict", "best_agent", "power", "power_low", "power_high", "max_profit"),
+    "win_rates": ("design", "profile", "agent", "strategy", "win_rate", "low", "high"),
+    "deviations": ("design", "agent", "strategy", "rivals", "profit", "low", "high", "performance_change"),
+    "actions": ("design", "agent", "strategy", "performance"),
+    "agents": ("agent", "quality", "low", "high"),
+    "equilibria": ("design", "setup", "kind", "profile", "power", "performance_lost", "regret"),
+}
+
+
+@dataclass
+class Record:
+    command: str
+    tables: dict[str, list[Row]]
+    notes: list[str]
+    reading: list[str]  # what was read and assumed
+    provenance: dict[str, Any]  # scenario, engine, versions, inputs
+    varied: dict[str, list[Any]] = field(default_factory=dict)
+    drawing: dict[str, Any] | None = None  # a sample of the network, for its plot
+
+    @property
+    def scenario(self) -> dict[str, Any]:
+        return dict(self.provenance["scenario"])
+
+    def rows(self, table: str, **wanted: Any) -> list[Row]:
+        rows = self.tables.get(table, [])
+        return [row for row in rows if all(row.get(key) == value for key, value in wanted.items())]
+
+    def frame(self, table: str) -> pd.DataFrame:
+        rows = self.tables.get(table)
+        frame = pd.DataFrame(rows) if rows else pd.DataFrame(columns=[*self.varied, *COLUMNS[table]])
+        return frame.astype({name: float for name in frame if rows and frame[name].isna().all()})
+
+    def to_json(self, drawing: bool = True) -> dict[str, Any]:
+        return {
+            "format": FORMAT,
+            "command": self.command,
+            **self.tables,
+            "notes": self.notes,
+            "reading": self.reading,
+            "varied": self.varied,
+            **self.provenance,
+            **({"drawing": self.drawing} if drawing else {}),
+        }
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> "Record":
+        return cls(
+            command=data["command"],
+            tables={table: data[table] for table in COLUMNS if table != "equilibria" or table in data},
+            notes=data["notes"],
+            reading=data["reading"],
+            provenance={key: data[key] for key in ("scenario", "engine", "versions", "inputs")},
+            varied=data["varied"],
+            drawing=data.get("drawing"),
+        )
+
+
+@dataclass
+class Findings:
+    """What one scenario showed. A sweep has one for each grid point."""
+
+    tables: dict[str, list[Row]]
+    notes: list[str]
+    reading: list[str]
+    drawing: dict[str, Any] | None = None
+
+    def record(self, command: str, provenance: dict[str, Any]) -> Record:
+        return Record(command, self.tables, self.notes, self.reading, provenance, drawing=self.drawing)

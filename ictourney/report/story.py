@@ -1,0 +1,181 @@
+"""A result in words and small tables, for someone who has not read the paper."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from ictourney.analysis.verdicts import INCONCLUSIVE, NO_GAIN_FOUND
+from ictourney.inputs.errors import counted, listing
+from ictourney.report.blocks import Block, Grid, Paragraph, amount, percent, points
+from ictourney.report.record import Record, Row
+
+_MOST_TRICKS = 2
+
+
+class Advice(NamedTuple):
+    design: str | None  # None if no design can be recommended
+    words: str
+
+    def to_json(self) -> dict[str, Any]:
+        return {"recommended": self.design, "recommendation": self.words}
+
+
+def tell(record: Record) -> list[Block]:
+    blocks: list[Block] = [Paragraph(title(record), "title")]
+    blocks += [_best_agent(record), _designs(record)]
+    blocks += _in_full(record) if record.command == "run" else _tricks(record)
+    blocks.append(Paragraph(recommend(record).words, "advice"))
+    return [*blocks, *(Paragraph(note, "note") for note in [*record.notes, _footer(record)])]
+
+
+def title(record: Record) -> str:
+    return str(record.scenario["title"] or f"ictourney {record.command}")
+
+
+def recommend(record: Record) -> Advice:
+    return advise(record.tables["designs"], len(record.scenario["agents"]))
+
+
+def advise(designs: list[Row], agents: int) -> Advice:
+    ranked = sorted(designs, key=lambda row: -row["power"])
+    safe, unsettled = (
+        [row for row in ranked if row["verdict"] == word] for word in (NO_GAIN_FOUND, INCONCLUSIVE)
+    )
+    if safe:
+        best = safe[0]
+        words = (
+            f"No trick that was tried pays under it, "
+            f"and it picks the best agent {best['power']:.0%} of the time."
+        )
+        if best["power_high"] < 1 / agents:
+            return Advice(
+                None,
+                f"No design can be recommended. {best['design']} is not gamed, "
+                "but it picks the best agent less often than drawing lots.",
+            )
+        if best["power_low"] <= 1 / agents:
+            words += (
+                " That is not clearly better than drawing lots: a longer trial may help (see ictourney plan)."
+            )
+        return Advice(best["design"], f"Use {best['design']}. {words}")
+    if unsettled:
+        best = unsettled[0]
+        return Advice(
+            None,
+            f"No design is shown to be safe yet. No trick clearly pays under {best['design']}, but a small "
+            f"gain cannot be ruled out. About {best['to_settle']} would settle it.",
+        )
+    if len(designs) == 1:
+        return Advice(
+            None, f"{designs[0]['design']} is not safe: an agent can win more often without selling more."
+        )
+    least = min(designs, key=lambda row: row["max_profit"])
+    return Advice(
+        None,
+        f"{'Neither design' if len(designs) == 2 else 'No design'} is safe: under each, "
+        "an agent can win more "
+        f"often without selling more. The gain is smallest under {least['design']}. "
+        "ictourney audit shows what the tricks cost you.",
+    )
+
+
+def _best_agent(record: Record) -> Paragraph:
+    best = record.tables["designs"][0]["best_agent"]
+    qualities = ", ".join(f"{row['agent']} {amount(row, 'quality')}" for row in record.tables["agents"])
+    return Paragraph(f"Truly best: {best}. What each agent sells with no contest: {qualities}.")
+
+
+def _designs(record: Record) -> Grid:
+    designs = record.tables["designs"]
+    header = ["Design", "Picks the best agent", "Verdict"]
+    rows = [[row["design"], percent(row, "power"), row["verdict"]] for row in designs]
+    if "clipped" in designs[0]:
+        header.append("Rounds clipped")
+        for cells, row in zip(rows, designs, strict=True):
+            cells.append("" if row["clipped"] is None else percent(row, "clipped"))
+    return Grid("If every agent simply sells all it can (the strategy natural)", header, rows)
+
+
+def _tricks(record: Record) -> Iterator[Block]:
+    """Each design's tricks that pay most, or else the one that comes closest."""
+    rows = []
+    for design in record.tables["designs"]:
+        tried = [
+            row
+            for row in record.rows("deviations", design=design["design"], beats_natural=False)
+            if row["low"] != row["high"] or row["profit"]
+        ]
+        # Of strategies that chose the same action, the last has the most telling name.
+        tried = sorted(tried, key=lambda row: (row["profit"], set(row["rivals"].split(",")) == {"natural"}))[
+            ::-1
+        ]
+        paying = [row for row in tried if row["pays"]] or sorted(tried, key=lambda row: -row["high"])[:1]
+        by_agent = {row["agent"]: row for row in reversed(paying)}
+        shown = sorted(by_agent.values(), key=lambda row: -row["profit"])[:_MOST_TRICKS]
+        rows += [
+            [design["design"], _trick(row), points(row, "profit"), sales_change(record, row)] for row in shown
+        ]
+    if rows:
+        yield Grid(
+            "The best tricks, and what they change", ["Design", "Trick", "Win rate, points", "Sales"], rows
+        )
+
+
+def _trick(row: Row) -> str:
+    rivals = row["rivals"].split(",")
+    against = "" if set(rivals) == {"natural"} else f" vs {listing(rivals)}"
+    return f"{row['agent']}: {row['strategy']}{against}"
+
+
+def sales_change(record: Record, row: Row) -> str:
+    quality = abs(record.rows("agents", agent=row["agent"])[0]["quality"])
+    if not quality:
+        return amount(row, "performance_change")
+    change, low, high = (row[f"performance_change{end}"] / quality for end in ("", "_low", "_high"))
+    digits = 0 if abs(change) >= 0.1 else 1
+    interval = f" ({100 * low:z.{digits}f} to {100 * high:z.{digits}f})" if high - low > 1e-9 else ""
+    return f"{change:+z.{digits}%}{interval}" if change else "0"
+
+
+def _in_full(record: Record) -> Iterator[Block]:
+    yield Grid(
+        "What each strategy chose",
+        ["Agent", "Strategy", "Sales", "Action"],
+        [
+            [
+                row["agent"],
+                row["strategy"],
+                amount(row, "performance"),
+                row.get("action") or ", ".join(row["seeds"]),
+            ]
+            for row in record.rows("actions", setup=0)
+        ],
+    )
+    yield Grid(
+        "Win rates",
+        ["Profile", "Agent", "Wins"],
+        [[row["profile"], row["agent"], percent(row, "win_rate")] for row in record.tables["win_rates"]],
+    )
+    if record.tables["deviations"]:
+        yield Grid(
+            "Profit from leaving natural",
+            ["Agent", "Strategy", "Rivals", "Win rate, points", "Sales"],
+            [
+                [
+                    row["agent"],
+                    row["strategy"],
+                    row["rivals"],
+                    points(row, "profit"),
+                    sales_change(record, row),
+                ]
+                for row in record.tables["deviations"]
+            ],
+        )
+
+
+def _footer(record: Record) -> str:
+    scenario = record.scenario
+    across = f", across {scenario['setups']:,} setups" if scenario["setups"] > 1 else ""
+    return (
+        f"{counted(scenario['rounds'], 'round')}, random seed {scenario['random_seed']}. "
+        f"In brackets: 95% intervals{across}."
+    )

@@ -1,0 +1,56 @@
+"""Blocks on a terminal. Every string goes in as `Text`, so none is read as markup."""
+
+import io
+import re
+from collections.abc import Sequence
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from ictourney.report.blocks import Block, Grid, Paragraph
+from ictourney.report.escaping import printable
+
+_STYLES = {"plain": "", "title": "bold", "advice": "bold", "note": "dim"}
+_VERDICT_COLOURS = {"gameable": "red", "inconclusive": "yellow", "no-gain-found": "green"}
+_WIDEST = 110
+_FIGURE = re.compile(r"[-+\d.%]{1,8} \([-\d.]{1,8} to [-\d.]{1,8}\)")
+
+
+def show(blocks: Sequence[Block], console: Console | None = None) -> None:
+    console = console or Console()
+    console.width = min(console.width, _WIDEST)
+    previous: Block | None = None
+    for block in blocks:
+        follows_on = (
+            isinstance(previous, Paragraph)
+            and isinstance(block, Paragraph)
+            and (previous.style == "title" or previous.style == block.style == "note")
+        )
+        if previous is not None and not follows_on:
+            console.print()
+        if isinstance(block, Paragraph):
+            console.print(Text(printable(block.text), _STYLES[block.style]))
+        else:
+            if block.title:
+                console.print(Text(printable(block.title), "italic"))
+            console.print(_table(block, console))
+        previous = block
+
+
+def as_text(blocks: Sequence[Block]) -> str:
+    output = io.StringIO()
+    show(blocks, Console(file=output, width=80, force_terminal=False, force_jupyter=False))
+    return "\n".join(line.rstrip() for line in output.getvalue().splitlines())
+
+
+def _table(grid: Grid, console: Console) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for index, heading in enumerate(grid.header):
+        # Words wrap before figures do.
+        is_figure = any(_FIGURE.fullmatch(row[index]) for row in grid.rows)
+        table.add_column(Text(printable(heading)), overflow="fold", no_wrap=is_figure and console.width >= 80)
+    for row in grid.rows:
+        table.add_row(*(Text(printable(cell), _VERDICT_COLOURS.get(cell, "")) for cell in row))
+    return table

@@ -1,0 +1,1 @@
+"""What every layer leans on: array types, random streams, threads, progress and caching."""

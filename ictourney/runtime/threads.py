@@ -1,0 +1,41 @@
+"""Threads for kernels that release the GIL. Results come back in order, so their number changes nothing."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sized
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import TypeVar
+
+Item = TypeVar("Item")
+Output = TypeVar("Output")
+
+THREADS_VARIABLE = "ICTOURNEY_THREADS"
+# Each thread holds a batch of worlds, so more would cost memory for little gain.
+MOST_BY_DEFAULT = 8
+
+
+def thread_count() -> int:
+    for variable in (THREADS_VARIABLE, "NUMBA_NUM_THREADS"):
+        setting = os.environ.get(variable, "")
+        if setting.isdecimal() and int(setting) > 0:
+            return int(setting)
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, MOST_BY_DEFAULT)
+
+
+def in_threads(
+    work: Callable[[Item], Output], items: Iterable[Item], threads: int | None = None
+) -> Iterator[Output]:
+    """Like `map`, but never far ahead of the caller, so finished results do not pile up."""
+    threads = threads or thread_count()
+    if threads == 1 or (isinstance(items, Sized) and len(items) < 2):
+        yield from map(work, items)
+        return
+    with ThreadPoolExecutor(threads) as pool:
+        running: deque[Future[Output]] = deque()
+        for item in items:
+            running.append(pool.submit(work, item))
+            if len(running) > threads:
+                yield running.popleft().result()
+        while running:
+            yield running.popleft().result()

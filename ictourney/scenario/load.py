@@ -1,0 +1,124 @@
+"""Load a scenario from a file, a bundled name or a dictionary."""
+
+import os
+import re
+import tomllib
+from collections.abc import Mapping
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+from ictourney.inputs.errors import InputError, suggestion
+from ictourney.inputs.text import read_file
+from ictourney.plugins.files import split_reference
+from ictourney.scenario.overrides import copied, override
+from ictourney.scenario.schema import Scenario, default_for
+from ictourney.scenario.validate import validate
+
+ScenarioSource = Scenario | str | os.PathLike[str] | Mapping[str, Any] | None
+
+
+def bundled() -> dict[str, str]:
+    """The text of each bundled scenario, by name."""
+    files = sorted(resources.files("ictourney.scenarios").iterdir(), key=lambda file: file.name)
+    return {file.name[:-5]: file.read_text("utf-8") for file in files if file.name.endswith(".toml")}
+
+
+def load_scenario(source: ScenarioSource = None, overrides: Mapping[str, Any] | None = None) -> Scenario:
+    """Load a path, a bundled name, a dictionary or another scenario; by default, the default one.
+
+    `overrides` maps dotted keys to values, as in `{"market.gamma": 0.3}`.
+    """
+    return extended(source, overrides or {}, {})
+
+
+def extended(
+    source: ScenarioSource, overrides: Mapping[str, Any], extras: Mapping[str, list[Any]]
+) -> Scenario:
+    """Load with more `strategies` and `designs`. Every agent gets the strategies."""
+    written, name, sha256 = _written(source)
+
+    def add_extras() -> None:
+        for key, entries in extras.items():
+            agents = written.get("agents") if key == "strategies" else None
+            own = (
+                [agent.get(key) for agent in agents if isinstance(agent, dict)]
+                if isinstance(agents, list)
+                else []
+            )
+            for listed in [written.setdefault(key, default_for(key, written)), *own] if entries else []:
+                if isinstance(listed, list):
+                    listed += [
+                        new for new in copied(entries) if not (isinstance(new, str) and _lists(listed, new))
+                    ]
+
+    # Extras join after a whole list is replaced, and before a key reaches into one of them.
+    inner = {key for key in overrides if str(key).startswith(("strategies.", "designs."))}
+    for key in [key for key in overrides if key not in inner]:
+        override(written, str(key), overrides[key], name)
+    add_extras()
+    for key in [key for key in overrides if key in inner]:
+        override(written, key, overrides[key], name)
+    scenario = validate(copied(written), name)
+    scenario._source, scenario._written, scenario._sha256 = name, written, sha256
+    return scenario
+
+
+def _lists(entries: list[Any], name: str) -> bool:
+    return any(
+        entry in (name, {"use": name}, {"kind": name}) for entry in entries if isinstance(entry, str | dict)
+    )
+
+
+def _written(source: ScenarioSource) -> tuple[dict[str, Any], str, str | None]:
+    if isinstance(source, Scenario):
+        return copied(source._written), source.source, source._sha256
+    if isinstance(source, Mapping):
+        return copied(source), "scenario", None
+    if source is not None and not isinstance(source, str | os.PathLike):
+        raise InputError(f"A {type(source).__name__} is not a scenario. To play on a network, pass network=.")
+    name = "default" if source is None else os.fspath(source)
+    if source is None or not os.path.isfile(name):  # noqa: PTH113
+        if name in bundled():
+            return _parse(bundled()[name], name), f"{name} scenario", None
+        if re.fullmatch(r"[\w-]+", name):
+            raise InputError(
+                f"{name}: there is no such file or bundled scenario. {suggestion(name, bundled())}"
+            )
+    file = read_file(name)
+    written = _parse(file.text()[0], name)
+    _anchor_paths(written, Path(name).parent)
+    return written, name, file.sha256
+
+
+def _parse(text: str, name: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        found = re.search(r"line (\d+)", str(error))
+        line = text.split("\n")[int(found[1]) - 1] if found else ""
+        cure = "Mend that line."
+        if re.search("[\u201c\u201d\u2018\u2019]", line):
+            cure = 'Use straight quotes (") in place of curly ones.'
+        elif "\\" in line:
+            cure = "Write paths with / in place of \\."
+        elif re.search(r"=\s*\d+,\d", line):
+            cure = "Write numbers with a decimal point."
+        elif not name.lower().endswith((".toml", ".toml.txt")):
+            cure = "If this file is a network, give it with --network."
+        raise InputError(f"{name}: this is not valid TOML: {error}. {cure}") from None
+
+
+def _anchor_paths(value: Any, folder: Path, key: str = "") -> Any:
+    """Paths in a file are relative to that file."""
+    if isinstance(value, dict) and key != "actions":
+        for inner in value:
+            is_path = inner != "file" or key == "groups"
+            value[inner] = _anchor_paths(value[inner], folder, inner if is_path else "")
+    elif isinstance(value, list):
+        value[:] = [_anchor_paths(inner, folder, key) for inner in value]
+    elif isinstance(value, str):
+        is_plugin = key in ("strategies", "use", "designs", "kind", "consumer") and split_reference(value)
+        if is_plugin or key in ("network", "groups", "file"):
+            return value if value.startswith("~") else str(folder / value.replace("\\", "/"))
+    return value

@@ -1,0 +1,136 @@
+"""The `[market]` table of each kind, and the actions that go with it."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from ictourney.inputs import limits
+from ictourney.scenario.values import Name, Nodes, Number, Rate, Settings, Share, Text, Whole
+
+GENERATOR_OF = {"communities": "communities", "mixing": "communities", "rewiring": "small-world"}
+
+
+class Generator(Settings):
+    generator: Literal["communities", "scale-free", "small-world", "random"] = "communities"
+    nodes: Annotated[Whole, Field(ge=4, le=limits.MOST_NODES)] = 2000
+    degree: Annotated[Number, Field(gt=0)] = 10.0
+    communities: Annotated[Whole, Field(ge=1)] = 2
+    mixing: Share = 0.05
+    rewiring: Share = 0.1
+
+    @property
+    def unused(self) -> list[str]:
+        return [key for key, generator in GENERATOR_OF.items() if generator != self.generator]
+
+    @model_validator(mode="after")
+    def _fits(self) -> Self:
+        for key in self.unused:
+            if key in self.model_fields_set:
+                raise ValueError(f"{key} belongs to the {GENERATOR_OF[key]} generator. Remove it")
+        if self.degree >= self.nodes or self.communities > self.nodes:
+            raise ValueError("degree and communities must be below nodes. Lower them, or add nodes")
+        if self.nodes * self.degree / 2 > limits.MOST_EDGES:
+            raise ValueError(f"this is over the limit of {limits.MOST_EDGES:,} edges. Lower nodes or degree")
+        return self
+
+
+class TableSettings(Settings):
+    encoding: str | None = None
+    delimiter: str | None = None
+    comments: bool | None = None
+    header: bool | None = None
+    sheet: Text | None = None
+
+
+class Groups(TableSettings):
+    file: str | None = None
+    attribute: Name | None = None
+    node_column: Text | None = None
+    label_column: Text | None = None
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Self:
+        if (self.file is None) == (self.attribute is None):
+            raise ValueError("groups come from a file or an attribute. Give exactly one of the two")
+        return self
+
+
+def _network(value: Any) -> Any:
+    if isinstance(value, bool | int | float | list):
+        raise ValueError("give a file's path, or a table with a generator")
+    return Generator.model_validate(value) if isinstance(value, dict) else value
+
+
+def _waves(value: Any) -> Any:
+    if value != "expected" and not (
+        hasattr(value, "__index__") and value is not True and 1 <= value <= limits.MOST_WAVES
+    ):
+        raise ValueError(f'give "expected" or a whole number from 1 to {limits.MOST_WAVES:,}')
+    return value if value == "expected" else int(value)
+
+
+class NetworkSettings(TableSettings):
+    kind: Literal["network"]
+    network: Annotated[Any, BeforeValidator(_network)] = Generator()
+    directed: bool | None = None
+    probability: Any = "weighted-cascade"
+    diffusion: Literal["independent-cascade", "linear-threshold"] = "independent-cascade"
+    groups: Annotated[
+        Groups | None, BeforeValidator(lambda value: {"file": value} if isinstance(value, str) else value)
+    ] = None
+    gamma: Share = 0.5
+    rate: Rate = 1.0
+    base_rate: Rate = 0.0
+    waves: Annotated[Any, BeforeValidator(_waves)] = "expected"
+    worlds: Annotated[Whole, Field(ge=32, le=limits.MOST_WORLDS)] = 8192
+    consumer: Any = None
+    format: str | None = None
+    source_column: Text | None = None
+    target_column: Text | None = None
+    probability_column: Text | None = None
+    repeats: str = "refuse"
+    ids: str | None = None
+
+
+class MenuSettings(Settings):
+    """The paper's markets, where an action is an entry of a menu."""
+
+    kind: Literal["spillover", "normal", "poisson"]
+    units: Annotated[Whole, Field(ge=1, le=limits.MOST_UNITS)] = 200
+    blocks: Annotated[Whole, Field(ge=1, le=limits.MOST_BLOCKS)] = 1
+
+
+class SpilloverSettings(MenuSettings):
+    gamma: Share = 0.5
+
+
+_ONE_OR_MANY = BeforeValidator(
+    lambda value: list(value) if hasattr(value, "__iter__") and not isinstance(value, str) else [value]
+)
+Rates = Annotated[list[Rate], _ONE_OR_MANY]
+
+
+class SeedsAction(Settings):
+    seeds: Nodes
+
+
+class SpilloverAction(Settings):
+    home: Rates
+    away: Rates
+
+
+class NormalAction(Settings):
+    mean: Annotated[list[Annotated[Number, Field(ge=-1e12, le=1e12)]], _ONE_OR_MANY]
+    variance: Annotated[list[Annotated[Number, Field(ge=0, le=1e24)]], _ONE_OR_MANY]
+
+
+class PoissonAction(Settings):
+    rate: Rates
+
+
+MARKETS: dict[str, tuple[type[Settings], type[Settings]]] = {
+    "network": (NetworkSettings, SeedsAction),
+    "spillover": (SpilloverSettings, SpilloverAction),
+    "normal": (MenuSettings, NormalAction),
+    "poisson": (MenuSettings, PoissonAction),
+}

@@ -1,0 +1,50 @@
+"""The kinds of value that settings take."""
+
+from collections.abc import Collection
+from numbers import Integral, Real
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+
+
+def _plain_whole(value: Any) -> Any:
+    """numpy's integers and `1e6` are whole numbers too."""
+    is_whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
+    return int(value) if is_whole and not isinstance(value, bool) else value
+
+
+def _plain_number(value: Any) -> Any:
+    return float(value) if isinstance(value, Real) and not isinstance(value, bool) else value
+
+
+def _text(value: Any) -> Any:
+    return str(value) if isinstance(value, Integral) and not isinstance(value, bool) else value
+
+
+def _listed(value: Any) -> Any:
+    return (
+        list(value) if isinstance(value, Collection) and not isinstance(value, str | bytes | dict) else value
+    )
+
+
+def _distinct(nodes: list[str]) -> list[str]:
+    seen = set()
+    for node in nodes:
+        if node in seen:
+            raise ValueError(f'"{node}" is listed twice. List each node once')
+        seen.add(node)
+    return nodes
+
+
+Whole = Annotated[int, BeforeValidator(_plain_whole)]
+Number = Annotated[float, BeforeValidator(_plain_number)]
+Share = Annotated[Number, Field(ge=0, le=1)]
+Rate = Annotated[Number, Field(ge=0, le=1e12)]
+Text = Annotated[str, BeforeValidator(_text)]
+Name = Annotated[Text, Field(min_length=1)]
+Nodes = Annotated[list[Text], BeforeValidator(_listed), AfterValidator(_distinct)]
+Listed = BeforeValidator(_listed)
+
+
+class Settings(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True, frozen=True, allow_inf_nan=False)

@@ -1,0 +1,95 @@
+"""Everything that one scenario's setups showed: its tables, and the notes that a reader needs."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ictourney.analysis.profiles import MOST_PROFILES, plays_all
+from ictourney.analysis.samples import Sample
+from ictourney.inputs.errors import listing
+from ictourney.report.record import Findings, Row
+from ictourney.scenario.markets import NetworkSettings
+from ictourney.tournament.playing import PlayedSetup
+from ictourney.tournament.study import Study
+from ictourney.tournament.tables import DesignTables, estimate_performance, with_interval
+
+
+def gather(study: Study, setups: Sequence[PlayedSetup]) -> Findings:
+    designs = [DesignTables(study, setups, index) for index in range(len(study.designs))]
+    tables = {
+        "designs": [design.design_row() for design in designs],
+        "win_rates": [row for design in designs for row in design.win_rate_rows()],
+        "deviations": [row for design in designs for row in design.deviation_rows()],
+        "actions": [row for design in designs for row in design.action_rows()],
+        "agents": list(_agent_rows(study, setups)),
+    }
+    notes = [
+        *setups[0].notes,
+        *_best_agent_notes(study, setups, tables["agents"]),
+        *_design_notes(study, setups),
+    ]
+    notes += _better_than_natural(tables["deviations"])
+    if not plays_all([len(own) for own in study.players]):
+        notes.append(
+            f"There are over {MOST_PROFILES:,} profiles, so only all-natural and single deviations from it "
+            "were played."
+        )
+    if isinstance(study.scenario.market, NetworkSettings) and len(setups) == 1:
+        notes.append("This holds for one setup (network and pools). Set setups to try more.")
+    if study.consumer:
+        notes.append(
+            "Win rates, performance and the best agent are measured with your consumers. Forecasts assume "
+            "the standard ones, so natural may not be an agent's best action here."
+        )
+    return Findings(tables, notes, setups[0].reading, setups[0].drawing)
+
+
+def _agent_rows(study: Study, setups: Sequence[PlayedSetup]) -> Iterator[Row]:
+    for index, agent in enumerate(study.scenario.agents):
+        quality = estimate_performance(Sample.across([setup.qualities[index] for setup in setups]))
+        yield {"agent": agent.name, **with_interval("quality", quality, prefix="")}
+
+
+def _best_agent_notes(study: Study, setups: Sequence[PlayedSetup], agents: list[Row]) -> Iterator[str]:
+    bests = Counter(study.scenario.agents[setup.best_agent].name for setup in setups)
+    if len(bests) > 1:
+        shares = listing(f"{name} in {count}" for name, count in bests.most_common())
+        yield f"The best agent differs by setup ({shares}). Power follows each setup's own best agent."
+    elif len(setups) == 1:
+        first, second = sorted(agents, key=lambda row: -row["quality"])[:2]
+        margin = np.hypot(first["quality"] - first["low"], second["high"] - second["quality"])
+        if first["quality"] - second["quality"] <= margin + 1e-12 * abs(first["quality"]):
+            yield (
+                f"{first['agent']} and {second['agent']} are too close in quality to tell apart, "
+                "so power says little here."
+            )
+
+
+def _design_notes(study: Study, setups: Sequence[PlayedSetup]) -> Iterator[str]:
+    for index, design in enumerate(study.designs):
+        played = [setup.designs[index] for setup in setups]
+        if not played[0].has_estimates:
+            yield (
+                f"At gamma = 1 every unit gets every campaign in full, so the estimates of {design.name} "
+                "are undefined. Its winner has the highest weighted sum of means."
+            )
+        if design.settings.transform == "negative-reciprocal" and any(
+            one.tally.saw_negative for one in played
+        ):
+            yield (
+                f"Warning: under {design.name} some statistics were negative, and -1/T ranks a negative "
+                "one above every positive one."
+            )
+
+
+def _better_than_natural(deviations: list[Row]) -> list[str]:
+    better = dict.fromkeys(
+        f"{row['strategy']} (agent {row['agent']})" for row in deviations if row["beats_natural"]
+    )
+    if not better:
+        return []
+    return [
+        f"Warning: {listing(better)} sold more than natural. That is a better action, not a trick, "
+        "so verdicts leave it out."
+    ]

@@ -1,0 +1,102 @@
+"""Play one setup: the unit of work that a worker gets."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ictourney.analysis.profiles import profiles_to_play
+from ictourney.analysis.samples import Sample
+from ictourney.engines.base import Engine, Fixture, Moves, Tally
+from ictourney.engines.fast import FastEngine
+from ictourney.markets.choices import Action
+from ictourney.markets.network import NetworkMarket
+from ictourney.runtime.arrays import Ints
+from ictourney.runtime.memo import Memo
+from ictourney.tournament.setups import Chosen, Setup
+from ictourney.tournament.study import Study
+
+
+@dataclass
+class PlayedDesign:
+    actions: list[list[Action]]  # [agent][strategy]
+    performance: list[Sample]  # for each agent, [fold, strategy]
+    tally: Tally  # by profile of strategies
+    has_estimates: bool
+
+
+@dataclass
+class PlayedSetup:
+    designs: list[PlayedDesign]
+    reading: list[str]  # what was read and assumed
+    notes: list[str]
+    drawing: dict[str, Any] | None = None
+
+    @property
+    def qualities(self) -> list[Sample]:
+        """Each agent's natural performance, which no design changes."""
+        return [own.map(lambda folds: folds[:, 0]) for own in self.designs[0].performance]
+
+    @property
+    def best_agent(self) -> int:
+        return int(np.argmax([quality.mean for quality in self.qualities]))
+
+
+def play_setup(study: Study, index: int, memo: Memo) -> PlayedSetup:
+    setup = Setup(study, index, memo)
+    chosen = [setup.choose(design) for design in study.designs]
+    # Strategies and designs often agree, and each distinct move is measured and played once.
+    moves = [
+        list(dict.fromkeys(move for design in chosen for move in design.moves[agent]))
+        for agent in range(len(study.players))
+    ]
+    places = [
+        [
+            np.array([known.index(move) for move in own])
+            for known, own in zip(moves, design.moves, strict=True)
+        ]
+        for design in chosen
+    ]
+    profiles = profiles_to_play([len(own) for own in study.players])
+    fixtures, rows = [], []
+    for design, place in zip(chosen, places, strict=True):
+        played = np.column_stack([own[strategies] for own, strategies in zip(place, profiles.T, strict=True)])
+        distinct, row = np.unique(played, axis=0, return_inverse=True)
+        fixtures.append(Fixture(design.rules, distinct, design.disclosed))
+        rows.append(row.ravel())
+    engine = _engine(setup, moves)
+    tallies = engine.play(fixtures, setup.rounds)
+    designs = [
+        _by_strategy(setup, engine, *parts) for parts in zip(chosen, places, tallies, rows, strict=True)
+    ]
+    market = setup.market
+    result = PlayedSetup(designs, [], list(market.notes))
+    if isinstance(market, NetworkMarket):
+        result.reading = [market.network.summary(), market.grouping.summary]
+    return result
+
+
+def _engine(setup: Setup, moves: Moves) -> Engine:
+    return FastEngine(setup.market, moves, setup.streams)
+
+
+def _by_strategy(
+    setup: Setup, engine: Engine, chosen: Chosen, places: list[Ints], tally: Tally, rows: Ints
+) -> PlayedDesign:
+    def picked(sample: Sample, columns: Ints) -> Sample:
+        return sample.map(lambda folds: folds[:, columns])
+
+    return PlayedDesign(
+        actions=[
+            [own.action(move) for move in moves]
+            for own, moves in zip(chosen.choices, chosen.moves, strict=True)
+        ],
+        performance=[picked(engine.performance(agent), place) for agent, place in enumerate(places)],
+        tally=Tally(
+            picked(tally.wins, rows),
+            picked(tally.estimates, rows),
+            picked(tally.clipped, rows),
+            tally.saw_negative,
+        ),
+        has_estimates=chosen.rules.has_estimates(setup.market.trial),
+    )

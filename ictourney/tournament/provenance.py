@@ -1,0 +1,51 @@
+"""What is needed to repeat a run: the resolved scenario, the versions and the input hashes."""
+
+import inspect
+import math
+import platform
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+from pydantic import BaseModel
+
+import ictourney
+from ictourney.networks.network import Network
+from ictourney.tournament.study import Study
+
+_LIBRARIES = ("numpy", "scipy", "numba", "networkx", "pymetis", "mesa")
+
+
+def provenance(study: Study) -> dict[str, Any]:
+    return {
+        "scenario": plain(study.scenario),
+        "engine": study.engine,
+        "versions": {
+            "ictourney": ictourney.__version__,
+            "python": platform.python_version(),
+            **{library: version(library) for library in _LIBRARIES},
+        },
+        "inputs": dict(study.inputs),
+    }
+
+
+def plain(value: Any) -> Any:
+    """A setting as JSON can hold it. Objects passed in Python are named, not stored."""
+    if isinstance(value, BaseModel):
+        unused = getattr(value, "unused", ())
+        return {key: plain(inner) for key, inner in value if inner is not None and key not in unused}
+    if isinstance(value, dict):
+        return {str(key): plain(inner) for key, inner in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(inner) for inner in value]
+    if isinstance(value, np.generic):
+        return plain(value.item())
+    if isinstance(value, float) and not math.isfinite(value):
+        return str(value)
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if isinstance(value, Network):
+        return f"<{value.name}>"
+    if inspect.isclass(value) or inspect.isroutine(value):
+        return f"<{value.__name__}>"
+    return f"<{value!r}>" if hasattr(value, "__dataclass_fields__") else f"<{type(value).__name__}>"

@@ -1,0 +1,192 @@
+"""From played setups to the tidy tables of one design."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ictourney.analysis.profiles import deviations_in, profiles_to_play
+from ictourney.analysis.samples import LEVEL, Estimate, Sample
+from ictourney.analysis.verdicts import INCONCLUSIVE, Verdict, estimate_profits, judge
+from ictourney.report.record import Row
+from ictourney.runtime.arrays import Floats
+from ictourney.scenario.markets import NetworkSettings
+from ictourney.tournament.playing import PlayedSetup
+from ictourney.tournament.study import Study
+
+
+def figure(value: Any) -> float | None:
+    return float(value) if math.isfinite(value) else None
+
+
+def with_interval(name: str, estimate: Estimate, index: Any = (), prefix: str | None = None) -> Row:
+    """The columns `name`, `name_low` and `name_high`; or the interval's under another prefix."""
+    prefix = f"{name}_" if prefix is None else prefix
+    return {
+        key: figure(part[index])
+        for key, part in zip((name, f"{prefix}low", f"{prefix}high"), estimate, strict=True)
+    }
+
+
+def estimate_performance(sample: Sample, level: float = LEVEL) -> Estimate:
+    """A single fold is an exact value, as in the paper's markets."""
+    return (
+        Estimate(sample.mean, sample.mean, sample.mean) if len(sample.folds) == 1 else sample.estimate(level)
+    )
+
+
+class DesignTables:
+    def __init__(self, study: Study, setups: Sequence[PlayedSetup], index: int) -> None:
+        self._study, self._setups = study, setups
+        self._played = [setup.designs[index] for setup in setups]
+        self.name, self._is_lottery = (
+            study.designs[index].name,
+            study.designs[index].settings.scale is not None,
+        )
+        self._agents = [agent.name for agent in study.scenario.agents]
+        self._names = [[plugin.name for plugin in own] for own in study.players]
+        self._profiles = profiles_to_play([len(own) for own in self._names])
+        self._wins = Sample.across([played.tally.wins for played in self._played])
+        self._deviations = found = deviations_in(self._profiles)
+        self._profits = self._wins.map(
+            lambda wins: wins[:, found.profile, found.agent] - wins[:, found.baseline, found.agent]
+        )
+        self._changes = [self._performance_change(agent) for agent in range(len(self._agents))]
+        pairs = list(zip(found.agent, found.strategy, strict=True))
+        twins = self._twins()
+        self._same = np.array([twins[agent][strategy] == 0 for agent, strategy in pairs], dtype=bool)
+        better = [self._beats_natural(change) for change in self._changes]
+        self._better = np.array([better[agent][strategy] for agent, strategy in pairs], dtype=bool)
+        self._profit = estimate_profits(self._profits, self._same, rare=not self._is_lottery)
+        considered = ~self._same & ~self._better
+        merged = np.column_stack(
+            [np.array(own)[played] for own, played in zip(twins, self._profiles.T, strict=True)]
+        )
+        distinct = {
+            (agent, *merged[row])
+            for agent, row in zip(found.agent[considered], found.profile[considered], strict=True)
+        }
+        tolerance = 0.0 if self._is_lottery else study.scenario.tolerance
+        self._verdict = judge(self._profits, considered, len(distinct), tolerance, rare=not self._is_lottery)
+
+    def design_row(self) -> Row:
+        bests = [setup.best_agent for setup in self._setups]
+        power = Sample.across(
+            [
+                played.tally.wins.map(lambda wins, best=best: wins[:, 0, best])  # type: ignore[misc]
+                for played, best in zip(self._played, bests, strict=True)
+            ]
+        )
+        # Playing natural is always open to an agent, and gains nothing.
+        counted = np.flatnonzero(~self._better)
+        largest = Estimate(*(np.zeros(()),) * 3)
+        if len(counted):
+            top = counted[self._profit.value[counted].argmax()]
+            largest = Estimate(*(part[top] for part in self._profit))
+        row = {
+            "design": self.name,
+            "verdict": self._verdict.word,
+            "best_agent": self._agents[int(np.bincount(bests).argmax())],
+            **with_interval("power", power.estimate(bounds=(0, 1), rare=not self._is_lottery)),
+            **with_interval("max_profit", largest),
+            "to_settle": self._to_settle(self._verdict),
+        }
+        if any(design.settings.scale is not None for design in self._study.designs):
+            clipped = Sample.across([played.tally.clipped for played in self._played])
+            estimate = clipped.estimate(bounds=(0, 1), rare=True)
+            columns = with_interval("clipped", estimate, estimate.value.argmax())
+            row |= columns if self._is_lottery else dict.fromkeys(columns)
+        return row
+
+    def win_rate_rows(self) -> list[Row]:
+        wins = self._wins.estimate(bounds=(0, 1), rare=not self._is_lottery)
+        estimates = Sample.across([played.tally.estimates for played in self._played]).estimate()
+        if not self._played[0].has_estimates:
+            estimates = Estimate(*(np.full_like(estimates.value, np.nan),) * 3)
+        return [
+            {
+                "design": self.name,
+                "profile": ",".join(self._named(row)),
+                "agent": agent_name,
+                "strategy": self._names[agent][self._profiles[row, agent]],
+                **with_interval("win_rate", wins, (row, agent), prefix=""),
+                **with_interval("estimate", estimates, (row, agent)),
+            }
+            for row in range(len(self._profiles))
+            for agent, agent_name in enumerate(self._agents)
+        ]
+
+    def deviation_rows(self) -> list[Row]:
+        changes = [estimate_performance(change) for change in self._changes]
+        rows = []
+        for index, (agent, strategy, profile, _) in enumerate(zip(*self._deviations, strict=True)):
+            rivals = self._named(profile)
+            rows.append(
+                {
+                    "design": self.name,
+                    "agent": self._agents[agent],
+                    "strategy": rivals.pop(agent),
+                    "rivals": ",".join(rivals),
+                    **with_interval("profit", self._profit, index, prefix=""),
+                    **with_interval("performance_change", changes[agent], strategy),
+                    "pays": bool(self._verdict.pays[index]),
+                    "beats_natural": bool(self._better[index]),
+                }
+            )
+        return rows
+
+    def action_rows(self) -> list[Row]:
+        rows = []
+        for setup, played in enumerate(self._played):
+            for agent, names in enumerate(self._names):
+                performance = estimate_performance(played.performance[agent])
+                for strategy, action in enumerate(played.actions[agent]):
+                    rows.append(
+                        {
+                            "design": self.name,
+                            "agent": self._agents[agent],
+                            "strategy": names[strategy],
+                            **with_interval("performance", performance, strategy),
+                            "action" if isinstance(action, str) else "seeds": action,
+                            "setup": setup,
+                        }
+                    )
+        return rows
+
+    def _named(self, profile: int) -> list[str]:
+        return [names[strategy] for names, strategy in zip(self._names, self._profiles[profile], strict=True)]
+
+    def _twins(self) -> list[list[int]]:
+        """For each strategy, the first one that chose the same action in every setup."""
+        histories = [
+            list(zip(*(played.actions[agent] for played in self._played), strict=True))
+            for agent in range(len(self._agents))
+        ]
+        return [[own.index(history) for history in own] for own in histories]
+
+    def _performance_change(self, agent: int) -> Sample:
+        return Sample.across([played.performance[agent] for played in self._played]).map(
+            lambda folds: folds - folds[:, :1]
+        )
+
+    @staticmethod
+    def _beats_natural(change: Sample) -> Floats:
+        # Strict, since a mistake here would excuse a cheat.
+        return np.asarray(estimate_performance(change, 0.999).low > 1e-12)
+
+    def _to_settle(self, verdict: Verdict) -> str | None:
+        if verdict.word != INCONCLUSIVE:
+            return None
+        scenario = self._study.scenario
+        needs = {"rounds": scenario.rounds * verdict.more_rounds}
+        if scenario.setups > 1:
+            needs["setups"] = scenario.setups * verdict.more_rounds
+        if isinstance(scenario.market, NetworkSettings) and verdict.more_worlds > 1:
+            needs["market.worlds"] = scenario.market.worlds * verdict.more_worlds
+        return " and ".join(f"{key} = {_rounded_up(need)}" for key, need in needs.items())
+
+
+def _rounded_up(number: float) -> int:
+    step: int = 10 ** max(int(math.log10(number)) - 1, 0)
+    return math.ceil(number / step) * step

@@ -1,0 +1,110 @@
+import json
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+from support import BRIDGE, ONE_SHOT, REFERENCE, SMALL_FLAGS, TABLES
+
+import ictourney
+
+
+def test_compare_tells_the_story_on_one_screen(cli):
+    finished = cli("compare")
+    lines = finished.out.splitlines()
+    assert len(lines) <= 24 and max(map(len, lines)) <= 80
+    for words in ("Truly best:", "gameable", "free-riding", "Sales", "one setup"):
+        assert words in finished.words
+    assert "2,000 nodes" in finished.err
+
+
+def test_it_says_when_neither_design_is_safe(cli):
+    assert "Neither design is safe" in cli("compare", ONE_SHOT).words
+
+
+def test_json_holds_the_tables_that_python_gives(cli):
+    data = cli(
+        "run", BRIDGE, "--design", "two-group", "--rounds", 500, "--set", "market.gamma=0.3", "--json"
+    ).json
+    result = ictourney.run(ictourney.load_scenario(BRIDGE, {"market.gamma": 0.3}), "two-group", rounds=500)
+    assert data["format"] == 1
+    assert pd.DataFrame(data["win_rates"]).equals(result.win_rates)
+    assert "steady,wide" in cli("run", BRIDGE, "--rounds", 500).out
+
+
+def test_network_spread_and_list(cli, write):
+    write("edges.txt", "1 2\n2 1\n2 3\n3 3\n")
+    found = cli("network", "edges.txt", "--json").json
+    assert [found[key] for key in ("nodes", "edges", "directed", "loops_dropped", "repeats_dropped")] == [
+        3,
+        2,
+        False,
+        1,
+        1,
+    ]
+    assert cli("network", "edges.txt", "--directed", "--json").json["edges"] == 3
+    spread = cli("spread", "edges.txt", "--seeds", "3", "--directed", "--probability", 1, "--json").json
+    assert (spread["seeds"], spread["spread"]) == (["3"], 1)
+    assert cli("spread", "edges.txt", "--best", 1, "--json").json["seeds"] == ["2"]
+    listed = {entry["name"]: entry["description"] for entry in cli("list", "--json").json["strategies"]}
+    assert listed["natural"].startswith("Sell as much")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "fragments"),
+    [
+        (["--set", "market.gama=0.3"], ["market.gama is not a setting. Did you mean market.gamma?"]),
+        (["--set", "seed=3"], ["random_seed"]),
+        (["--set", "market.gamma=1.5"], ["market.gamma", "0 to 1"]),
+        (["--set", "market.gamma=nan"], ["market.gamma", "0 to 1"]),
+        (["--set", "market.network.node=5"], ["Did you mean market.network.nodes?"]),
+        (["--set", "agents.a.budgit=5"], ["Did you mean agents.a.budget?"]),
+        (["--set", "agents.c.budget=5"], ['no entry "c"']),
+        (["--set", "designs.two-group.transfrom=sqrt"], ["Did you mean transform?"]),
+        (["--set", "strategies.risk-seeking.appetite=lots"], ["appetite", "Give a number"]),
+        (["--set", "market.waves=0"], ["market.waves", '"expected"']),
+        (["--set", "market.probability=2"], ["market.probability", "0 to 1"]),
+        (["--set", "rounds"], ["needs a key and a value"]),
+        (["--rounds", 10**12], ["rounds", "limit"]),
+        (["--set", "agents.a.budget=1500"], ["budget", "pool"]),
+        ([BRIDGE, "--set", "agents.a.budget=5"], ["bridge.toml", "agents.a.budget", "pool of 4"]),
+        ([BRIDGE, "--set", "agents.a.actions.wide.seeds=['nobody']"], ['"nobody" is not a node']),
+        (
+            [BRIDGE, "--set", "agents.b.pool=" + json.dumps([f"w{n:02}" for n in range(1, 21)])],
+            ['group "west" is empty'],
+        ),
+        (["missing.toml"], ["missing.toml", "no such file"]),
+        (["--network", "missing.csv"], ["missing.csv", "no such file"]),
+        (["--strategy", "free-ridng"], ["Did you mean free-riding?"]),
+        ([REFERENCE / "bridge-edges.csv"], ["--network"]),
+    ],
+)
+def test_a_mistake_gets_one_message(cli, arguments, fragments):
+    cli("compare", *arguments).assert_refused(*fragments)
+
+
+def test_out_replaces_only_its_own_files_and_only_when_forced(cli, write, tmp_path):
+    arguments = ["compare", *SMALL_FLAGS, "--out"]
+    notes = write("out/notes.txt", "mine")
+    assert cli(*arguments, "out").status == 0
+    assert {path.name for path in notes.parent.iterdir()} >= {
+        "result.json",
+        "profits.png",
+        *(f"{table}.csv" for table in TABLES),
+    }
+    before = (tmp_path / "out/win_rates.csv").read_text()
+    cli(*arguments, "out").assert_refused("--force")
+    assert cli(*arguments, "out", "--force", "--random-seed", 1).status == 0
+    assert (tmp_path / "out/win_rates.csv").read_text() != before
+    assert notes.read_text() == "mine"
+    for name in ("result.json", "designs.csv"):
+        theirs = write(f"with-{name}/{name}", '{"format": 1}')
+        cli(*arguments, theirs.parent, "--force").assert_refused(name, "not be overwritten")
+        assert theirs.read_text() == '{"format": 1}'
+    cli(*arguments, notes).assert_refused("not a folder")
+
+
+def test_help_imports_nothing_heavy():
+    code = "import sys, ictourney.cli.main\n"
+    code += "print({'numpy', 'pandas', 'mesa', 'numba', 'pydantic'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

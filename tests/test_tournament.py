@@ -1,0 +1,187 @@
+import tracemalloc
+
+import networkx as nx
+import numpy as np
+import pytest
+from scipy import stats
+from support import (
+    BRIDGE,
+    ONE_SHOT,
+    SMALL,
+    assert_covers_95,
+    assert_matches_reference,
+    assert_same_tables,
+    error_of,
+    graph_of,
+)
+
+import ictourney
+from ictourney.analysis.samples import Sample
+from ictourney.analysis.verdicts import judge
+
+
+@pytest.mark.parametrize("path", [BRIDGE, ONE_SHOT])
+def test_win_rates_match_the_reference(path):
+    assert_matches_reference(
+        ictourney.compare(path, rounds=50_000, overrides={"market.worlds": 2**17}), path.name
+    )
+
+
+def hub_scenario(**market):
+    """Each seed wakes one hub, which reaches a whole town. So every win rate has a closed form."""
+    arcs = {("best", "hub-a"): 0.55, ("worse", "hub-a"): 0.45, ("rival", "hub-b"): 0.5}
+    arcs |= {(f"hub-{town}", f"{town}{unit}"): 1.0 for town in "ab" for unit in range(10)}
+    graph = graph_of(arcs)
+    nx.set_node_attributes(graph, {f"{town}{unit}": town for town in "ab" for unit in range(10)}, "town")
+    return {
+        "strategies": [],
+        "designs": ["single-test-set"],
+        "market": {
+            "kind": "network",
+            "network": graph,
+            "probability": "column",
+            "groups": {"attribute": "town"},
+            **market,
+        },
+        "agents": [
+            {"budget": 1, "pool": ["best"], "actions": {"worse": {"seeds": ["worse"]}}},
+            {"budget": 1, "pool": ["rival"]},
+        ],
+    }
+
+
+def skellam_win(first, second):
+    return stats.skellam.sf(0, first, second) + stats.skellam.pmf(0, first, second) / 2
+
+
+def hub_truth(chance, waves, rate, base):
+    if waves == "expected":
+        return skellam_win(10 * (base + rate * chance), 10 * (base + rate * 0.5))
+    woken = np.arange(waves + 1)
+    means = 10 * (base + rate * woken / waves)
+    return (
+        stats.binom.pmf(woken, waves, chance)
+        @ skellam_win(means[:, None], means)
+        @ stats.binom.pmf(woken, waves, 0.5)
+    )
+
+
+@pytest.mark.parametrize(
+    ("waves", "worlds", "rate"),
+    [("expected", 256, 2), ("expected", 8192, 2), ("expected", 256, 100), (3, 256, 2)],
+)
+def test_intervals_cover_a_known_truth(waves, worlds, rate):
+    scenario = hub_scenario(waves=waves, worlds=worlds, rate=rate, base_rate=0.1)
+    natural, worse = (hub_truth(chance, waves, rate, 0.1) for chance in (0.55, 0.45))
+    covered = []
+    for seed in range(200):
+        found = ictourney.compare(scenario, rounds=1024, random_seed=seed).to_dict()
+        rows = found["win_rates"][0], found["deviations"][0], found["agents"][0]
+        truths = natural, worse - natural, rate * 0.55
+        covered.append([row["low"] <= truth <= row["high"] for row, truth in zip(rows, truths, strict=True)])
+    for column in np.transpose(covered):
+        assert_covers_95(column, most=0.995)
+
+
+def test_free_riding_pays_only_under_the_single_test_set_by_default():
+    stories = 0
+    for seed in range(10):
+        riding = ictourney.compare(random_seed=seed).deviations.query("strategy == 'free-riding'")
+        stories += riding.groupby("design").pays.any().to_dict() == {
+            "single-test-set": True,
+            "two-group": False,
+        }
+    assert stories >= 9
+
+
+@pytest.mark.parametrize("waves", ["expected", 2])
+def test_results_depend_on_the_random_seed_and_not_on_threads(monkeypatch, waves):
+    def play(threads, seed):
+        monkeypatch.setenv("ICTOURNEY_THREADS", str(threads))
+        return ictourney.compare(overrides={**SMALL, "market.waves": waves, "rounds": 1500}, random_seed=seed)
+
+    assert_same_tables(play(1, 0), play(3, 0))
+    assert not play(1, 0).win_rates.equals(play(1, 1).win_rates)
+
+
+@pytest.mark.parametrize("waves", ["expected", 1])
+def test_adding_strategies_and_designs_leaves_the_other_win_rates(waves):
+    fewer = {**SMALL, "market.waves": waves, "strategies": ["free-riding"], "designs": ["two-group"]}
+    small = ictourney.compare(overrides=fewer).win_rates
+    large = ictourney.compare(overrides={**SMALL, "market.waves": waves}).win_rates
+    assert small[["design", "profile", "agent"]].merge(large).equals(small)
+
+
+@pytest.mark.parametrize("generator", ["communities", "scale-free", "small-world", "random"])
+def test_three_agents_on_each_generator(generator):
+    market = {
+        "kind": "network",
+        "network": {"generator": generator, "nodes": 200, "degree": 6},
+        "worlds": 256,
+    }
+    result = ictourney.compare({"market": market, "agents": [{"budget": 2}] * 3, "rounds": 256})
+    assert len(result.win_rates) == 2 * 4**3 * 3
+    assert np.allclose(result.win_rates.groupby(["design", "profile"]).win_rate.sum(), 1)
+    naturals = result.actions.query("strategy == 'natural' and design == 'two-group'")
+    assert len(set(naturals.seeds.sum())) == 6
+
+
+def test_the_two_group_estimate_is_performance_on_a_network():
+    result = ictourney.run(ONE_SHOT, "two-group", overrides={"market.base_rate": 2.0})
+    both = result.win_rates.merge(result.actions, on=["agent", "strategy"])
+    error = np.hypot(
+        error_of(both, "estimate_low", "estimate_high"), error_of(both, "performance_low", "performance_high")
+    )
+    assert ((both.estimate - both.performance).abs() < 4 * error).all()
+
+
+def test_past_4096_profiles_only_single_deviations_are_played():
+    market = {"kind": "network", "network": {"nodes": 150}, "worlds": 32}
+    result = ictourney.run({"market": market, "agents": [{"budget": 1}] * 7, "rounds": 64})
+    assert result.win_rates.profile.nunique() == 1 + 7 * 3
+    assert any("4,096" in note for note in result.notes)
+
+
+def test_memory_does_not_grow_with_rounds(monkeypatch):
+    monkeypatch.setenv("ICTOURNEY_THREADS", "1")
+
+    def peak(rounds):
+        tracemalloc.start()
+        ictourney.compare(ONE_SHOT, rounds=rounds)
+        size = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return size
+
+    ictourney.compare(ONE_SHOT, rounds=1)
+    assert peak(100_000) < 1.2 * peak(4000)
+
+
+@pytest.mark.parametrize(
+    ("mean", "distinct", "word"),
+    [
+        (0.05, 1, "gameable"),
+        (0.0, 1, "no-gain-found"),
+        (0.025, 1, "inconclusive"),
+        (0.032, 1, "gameable"),
+        (0.032, 50, "inconclusive"),
+    ],
+)
+def test_verdicts(mean, distinct, word):
+    profits = Sample(mean + np.tile([[0.04], [-0.04]], (32, 1)), np.full(64, 1000))  # standard error 0.005
+    verdict = judge(profits, np.array([True]), distinct, 0.02, rare=True)
+    assert verdict.word == word
+    assert (verdict.more_rounds > 1) == (word == "inconclusive")
+
+
+def test_an_action_that_beats_natural_is_no_trick(monkeypatch):
+    from ictourney.strategies.natural import Natural
+
+    monkeypatch.setattr(
+        Natural, "choose", lambda self, view: view.best(lambda f: (f.performance > 0) - f.performance / 10)
+    )
+    scenario = hub_scenario(rate=5)
+    scenario["agents"][0].update(pool=["worse"], actions={"best": {"seeds": ["best"]}})
+    result = ictourney.compare(scenario)
+    assert result.deviations.low[0] > 0.1
+    assert result.designs.verdict[0] == "no-gain-found"
+    assert "best (agent a) sold more than natural" in " ".join(result.notes)
