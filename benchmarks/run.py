@@ -5,4 +5,4 @@ import tournaments
 from common import main
 
 if __name__ == "__main__":
-    main({"cascades": cascades.cascades, "comparison": tournaments.comparison})
+    main({"cascades": cascades.cascades, "comparison": tournaments.comparison, "menus": tournaments.menus})

@@ -1,12 +1,13 @@
 """The entry point."""
 
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
 
 import ictourney
-from ictourney.cli import listing, network, play, spread
+from ictourney.cli import listing, network, paper, play, spread
 from ictourney.cli.output import say
 from ictourney.inputs.errors import InputError
 
@@ -16,13 +17,15 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _name, _command in {
+_COMMANDS: dict[str, Callable[..., None]] = {
     "compare": play.compare,
     "run": play.run,
+    "paper": paper.paper,
     "network": network.network,
     "spread": spread.spread,
     "list": listing.list_installed,
-}.items():
+}
+for _name, _command in _COMMANDS.items():
     app.command(_name)(_command)
 
 

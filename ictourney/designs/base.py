@@ -86,8 +86,8 @@ class BuiltInDesign(Design):
         """`[round, unit]`, or a single row if the assignment never changes."""
 
     @abstractmethod
-    def cell_shares(self, agents: int) -> Floats:
-        """`[group, agent + 1]`: the share of each group that is in each cell."""
+    def equal_cells(self, trial: Trial) -> Floats:
+        """`[group, agent + 1]`: the units in each cell, if the odd ones are left out."""
 
     def assign(self, trial: Trial, rng: np.random.Generator) -> Ints:
         return self.assign_rounds(trial, 1, rng)[0]  # type: ignore[no-any-return]

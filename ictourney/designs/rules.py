@@ -9,7 +9,7 @@ from ictourney.designs import scores
 from ictourney.designs.base import HELD_OUT, BuiltInDesign, Design, Outcomes, Trial
 from ictourney.designs.single_test_set import SingleTestSet
 from ictourney.designs.two_group import TwoGroup
-from ictourney.inputs.errors import InputError, clipped, counted, suggestion
+from ictourney.inputs.errors import InputError, clipped, counted
 from ictourney.plugins.faults import blamed_on
 from ictourney.runtime.arrays import Bools, Floats, Ints
 
@@ -19,14 +19,6 @@ class Decision(NamedTuple):
     statistics: Floats  # [round, block, agent]
     scores: Floats  # the same, transformed
     clipped: Bools  # [round]
-
-
-def find_transform(transform: object, where: str) -> scores.Transform:
-    if callable(transform):
-        return transform
-    if not isinstance(transform, str) or transform not in scores.TRANSFORMS:
-        raise InputError(f"{where} cannot be {transform!r}. {suggestion(str(transform), scores.TRANSFORMS)}")
-    return scores.TRANSFORMS[transform]
 
 
 @dataclass(frozen=True)

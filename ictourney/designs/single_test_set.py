@@ -12,8 +12,8 @@ class SingleTestSet(BuiltInDesign):
     def assign_rounds(self, trial: Trial, rounds: int, rng: np.random.Generator) -> Ints:
         return trial.groups.astype(np.int8)[None]
 
-    def cell_shares(self, agents: int) -> Floats:
-        return np.eye(agents, agents + 1)
+    def equal_cells(self, trial: Trial) -> Floats:
+        return np.eye(trial.agents, trial.agents + 1) * min(trial.group_sizes)
 
     def score(self, trial: Trial, outcomes: Outcomes) -> Floats:
         return outcomes.agent_means

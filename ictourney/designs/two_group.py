@@ -30,8 +30,10 @@ class TwoGroup(BuiltInDesign):
         groups = [_split(size, self.held_out(size), trial.agents, rounds, rng) for size in trial.group_sizes]
         return np.concatenate(groups, axis=1)
 
-    def cell_shares(self, agents: int) -> Floats:
-        return np.tile([*[(1 - self.holdout) / agents] * agents, self.holdout], (agents, 1))
+    def equal_cells(self, trial: Trial) -> Floats:
+        size = min(trial.group_sizes)
+        each = (size - self.held_out(size)) // trial.agents
+        return np.array([[each] * trial.agents + [self.held_out(size)]] * trial.agents, dtype=np.float64)
 
     def score(self, trial: Trial, outcomes: Outcomes) -> Floats:
         """T = sum over groups of w_g C^-1 (Y_g - base_rate). At gamma = 1, the sum without C^-1."""

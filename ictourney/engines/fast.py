@@ -98,14 +98,18 @@ class Till:
         step = max(1, _CELLS_AT_ONCE // max(self._luck.size, 1))
         return [slice(start, start + step) for start in range(0, profiles, step)]
 
-    def decide(self, profiles: Ints) -> Decision:
+    def totals(self, profiles: Ints) -> Floats:
+        """`[round, block, group, agent + 1]`, with the rounds of each profile in turn."""
         parameters = self._base + sum(
             effect[moves] for effect, moves in zip(self._effects, profiles.T, strict=True)
         )
         rounds, *cells = self._shape
         totals = np.zeros((int(np.prod(cells)), len(profiles), rounds))
         totals[self._cells] = self._market.cell_totals(parameters, self._luck).swapaxes(0, 1)
+        return np.moveaxis(totals.reshape(*cells, -1), -1, 0)
+
+    def decide(self, profiles: Ints) -> Decision:
         counts = self._counts
         if len(counts) > 1:
             counts = np.moveaxis(np.tile(np.moveaxis(counts, 0, -1), len(profiles)), -1, 0)
-        return self._rules.decide(self._market.trial, np.moveaxis(totals.reshape(*cells, -1), -1, 0), counts)
+        return self._rules.decide(self._market.trial, self.totals(profiles), counts)

@@ -21,10 +21,12 @@ class Grid:
 
 Block = Paragraph | Grid
 UNDEFINED = "n/a"
+# The columns whose interval is plain `low` and `high`.
+_MAIN_FIGURES = ("win_rate", "profit", "quality", "spread")
 
 
 def _ends(row: Row, name: str) -> tuple[float | None, float | None]:
-    prefix = f"{name}_" if f"{name}_low" in row else ""
+    prefix = "" if name in _MAIN_FIGURES else f"{name}_"
     return row.get(f"{prefix}low"), row.get(f"{prefix}high")
 
 

@@ -8,6 +8,7 @@ from ictourney.inputs.errors import counted, listing
 from ictourney.report.blocks import Block, Grid, Paragraph, amount, percent, points
 from ictourney.report.record import Record, Row
 
+THEORIES = ("exact", "large_sample")
 _MOST_TRICKS = 2
 
 
@@ -23,6 +24,7 @@ def tell(record: Record) -> list[Block]:
     blocks: list[Block] = [Paragraph(title(record), "title")]
     blocks += [_best_agent(record), _designs(record)]
     blocks += _in_full(record) if record.command == "run" else _tricks(record)
+    blocks += _theory(record)
     blocks.append(Paragraph(recommend(record).words, "advice"))
     return [*blocks, *(Paragraph(note, "note") for note in [*record.notes, _footer(record)])]
 
@@ -120,6 +122,25 @@ def _tricks(record: Record) -> Iterator[Block]:
         )
 
 
+def _theory(record: Record) -> Iterator[Block]:
+    rows = [
+        [
+            row["design"],
+            label,
+            simulated(row, name),
+            *(simulated(row, f"{name}_{method}") for method in THEORIES),
+        ]
+        for row in record.tables["designs"]
+        for label, name, simulated in (
+            ("Picks the best", "power", percent),
+            ("Best trick", "max_profit", points),
+        )
+        if any(row.get(f"power_{method}") is not None for method in THEORIES) and record.command != "run"
+    ]
+    if rows:
+        yield Grid("Theory beside simulation", ["Design", "", "Simulated", "Exact", "Large-sample"], rows)
+
+
 def _trick(row: Row) -> str:
     rivals = row["rivals"].split(",")
     against = "" if set(rivals) == {"natural"} else f" vs {listing(rivals)}"
@@ -150,10 +171,14 @@ def _in_full(record: Record) -> Iterator[Block]:
             for row in record.rows("actions", setup=0)
         ],
     )
+    theories = [method for method in THEORIES if method in record.tables["win_rates"][0]]
     yield Grid(
         "Win rates",
-        ["Profile", "Agent", "Wins"],
-        [[row["profile"], row["agent"], percent(row, "win_rate")] for row in record.tables["win_rates"]],
+        ["Profile", "Agent", "Wins", *(method.capitalize().replace("_", "-") for method in theories)],
+        [
+            [row["profile"], row["agent"], *(percent(row, name) for name in ("win_rate", *theories))]
+            for row in record.tables["win_rates"]
+        ],
     )
     if record.tables["deviations"]:
         yield Grid(

@@ -24,6 +24,11 @@ def bundled() -> dict[str, str]:
     return {file.name[:-5]: file.read_text("utf-8") for file in files if file.name.endswith(".toml")}
 
 
+def bundled_scenario(name: str) -> dict[str, Any]:
+    """As written, even if a file in the working folder has the same name."""
+    return _parse(bundled()[name], name)
+
+
 def load_scenario(source: ScenarioSource = None, overrides: Mapping[str, Any] | None = None) -> Scenario:
     """Load a path, a bundled name, a dictionary or another scenario; by default, the default one.
 
@@ -80,7 +85,7 @@ def _written(source: ScenarioSource) -> tuple[dict[str, Any], str, str | None]:
     name = "default" if source is None else os.fspath(source)
     if source is None or not os.path.isfile(name):  # noqa: PTH113
         if name in bundled():
-            return _parse(bundled()[name], name), f"{name} scenario", None
+            return bundled_scenario(name), f"{name} scenario", None
         if re.fullmatch(r"[\w-]+", name):
             raise InputError(
                 f"{name}: there is no such file or bundled scenario. {suggestion(name, bundled())}"

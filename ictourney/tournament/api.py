@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import Any, TypedDict, Unpack
 
+from ictourney.designs.entry import pick_design
 from ictourney.inputs.errors import InputError, suggestion
 from ictourney.report.folder import require_writable
 from ictourney.runtime.memo import Memo
@@ -42,12 +43,7 @@ def compare(scenario: ScenarioSource = None, **options: Unpack[Options]) -> Resu
 def run(scenario: ScenarioSource = None, design: str | None = None, **options: Unpack[Options]) -> Result:
     """Play one design, by default the first."""
     study = Preparer().prepare(resolve(scenario, options), options.get("engine"))
-    names = [entry.name for entry in study.designs]
-    if design is not None and design not in names:
-        raise InputError(
-            f'{study.scenario.source}: there is no design "{design}". {suggestion(str(design), names)}'
-        )
-    study.designs = [study.designs[0 if design is None else names.index(design)]]
+    study.designs = [pick_design(study.designs, design, study.scenario.source)]
     study.scenario = study.scenario.model_copy(update={"designs": [study.designs[0].settings]})
     return _play("run", study, options)
 

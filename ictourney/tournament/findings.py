@@ -10,6 +10,7 @@ from ictourney.analysis.samples import Sample
 from ictourney.inputs.errors import listing
 from ictourney.report.record import Findings, Row
 from ictourney.scenario.markets import NetworkSettings
+from ictourney.tournament.beside_theory import add_theory
 from ictourney.tournament.playing import PlayedSetup
 from ictourney.tournament.study import Study
 from ictourney.tournament.tables import DesignTables, estimate_performance, with_interval
@@ -42,7 +43,10 @@ def gather(study: Study, setups: Sequence[PlayedSetup]) -> Findings:
             "Win rates, performance and the best agent are measured with your consumers. Forecasts assume "
             "the standard ones, so natural may not be an agent's best action here."
         )
-    return Findings(tables, notes, setups[0].reading, setups[0].drawing)
+    findings = Findings(tables, notes, setups[0].reading, setups[0].drawing)
+    if not isinstance(study.scenario.market, NetworkSettings):
+        add_theory(study, findings)
+    return findings
 
 
 def _agent_rows(study: Study, setups: Sequence[PlayedSetup]) -> Iterator[Row]:

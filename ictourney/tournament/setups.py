@@ -8,11 +8,13 @@ from ictourney.agents.choosing import ask
 from ictourney.agents.view import View
 from ictourney.analysis.profiles import MOST_PROFILES
 from ictourney.analysis.samples import ROUND_FOLDS
+from ictourney.designs.entry import DesignEntry
 from ictourney.designs.rules import Rules
 from ictourney.engines.rehearsal import Rehearsal
 from ictourney.inputs import limits
 from ictourney.markets.base import WORLD_FOLDS, Allocation, Market
 from ictourney.markets.choices import Choices, Move
+from ictourney.markets.menus import MENU_MARKETS
 from ictourney.markets.network import NetworkMarket
 from ictourney.networks.generate import generate_network
 from ictourney.networks.groups import balanced_split, group_by_label
@@ -21,7 +23,7 @@ from ictourney.runtime.progress import track
 from ictourney.runtime.randomness import Streams
 from ictourney.runtime.threads import thread_count
 from ictourney.scenario.markets import Generator, NetworkSettings
-from ictourney.tournament.study import DesignEntry, Study, read_options
+from ictourney.tournament.study import Study, read_options
 
 
 @dataclass(frozen=True)
@@ -42,16 +44,14 @@ class Setup:
         _require_memory(study)
         self.market = _build_market(study, self.streams, memo)
         for design in study.designs:
-            self.market.require_playable(design.fresh_rules(scenario.source), scenario.source)
+            self.market.require_playable(design.fresh_rules(), scenario.source)
 
     def choose(self, design: DesignEntry) -> Chosen:
         market, scenario = self.market, self.study.scenario
-        rules, disclosed = design.fresh_rules(scenario.source), None
+        rules, disclosed = design.fresh_rules(), None
         if design.settings.disclose == "assignment":
             disclosed = market.allocate(rules, 1, self.streams.generator("disclosed"))
-        rehearsal = Rehearsal(
-            market, design.fresh_rules(scenario.source), disclosed, self.streams.child("rehearsal")
-        )
+        rehearsal = Rehearsal(market, design.fresh_rules(), disclosed, self.streams.child("rehearsal"))
         choices = [market.choices(agent, disclosed) for agent in range(len(scenario.agents))]
         moves: list[list[Move]] = [[] for _ in choices]
         turns = [(agent, strategy) for agent, own in enumerate(self.study.players) for strategy in own]
@@ -75,7 +75,8 @@ class Setup:
 
 def _build_market(study: Study, streams: Streams, memo: Memo) -> Market:
     scenario, settings = study.scenario, study.scenario.market
-    assert isinstance(settings, NetworkSettings)
+    if not isinstance(settings, NetworkSettings):
+        return MENU_MARKETS[settings.kind](scenario)
     network, parts = study.network, len(scenario.agents)
     if network is None:
         options = read_options(settings, scenario.source)

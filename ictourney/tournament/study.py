@@ -1,13 +1,13 @@
 """A scenario with everything that it names read and checked, ready to travel to any worker."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar, cast
 
 from ictourney.agents.strategy import NATURAL, NamedAction, Strategy
-from ictourney.designs.base import Design
-from ictourney.designs.rules import Rules, find_transform
+from ictourney.designs.entry import DesignEntry, find_design
 from ictourney.inputs.errors import InputError, suggestion
 from ictourney.inputs.reading import TableOptions
 from ictourney.inputs.text import read_file
@@ -20,25 +20,9 @@ from ictourney.scenario.markets import Generator, Groups, NetworkSettings
 from ictourney.scenario.overrides import entry_name
 from ictourney.scenario.schema import AgentSettings, DesignSettings, Scenario, StrategySettings
 
+Made = TypeVar("Made")
+
 ENGINES = ("fast", "mesa")
-
-
-@dataclass(frozen=True)
-class DesignEntry:
-    plugin: Plugin
-    kind: str
-    settings: DesignSettings
-
-    @property
-    def name(self) -> str:
-        return self.settings.name or self.kind
-
-    def fresh_rules(self, source: str) -> Rules:
-        settings = self.settings
-        transform = find_transform(settings.transform, f"{source}: designs.{self.name}.transform")
-        return Rules(
-            self.name, self.plugin.fresh(), transform, settings.combine, settings.scale, self.plugin.file
-        )
 
 
 @dataclass
@@ -82,37 +66,30 @@ class Preparer:
         }
         return study
 
-    def _once(self, make: Any, *key: Any) -> Any:
+    def _once(self, make: Callable[[], Made], *key: Any) -> Made:
         plain = tuple(os.fspath(part) if isinstance(part, str | os.PathLike) else id(part) for part in key)
         if plain not in self._known:
             self._keys_alive.append(key)
             self._known[plain] = make()
-        return self._known[plain]
+        return cast(Made, self._known[plain])
 
-    def _plugin(
-        self, use: Any, base: type, settings: StrategySettings | DesignSettings, where: str
-    ) -> Plugin:
-        name = settings.name if base is Strategy else None
-        shared = [key for key in type(settings).model_fields if key not in ("use", "kind")]
-        plugin: Plugin = self._once(
-            lambda: find_plugin(use, base, settings.parameters, name, where, shared),
-            base,
-            use,
-            repr((name, settings.parameters)),
+    def _strategy(self, settings: StrategySettings, source: str) -> Plugin:
+        where = f"{source}: strategies.{settings.name or entry_name(settings.use)}"
+        make = partial(
+            find_plugin, settings.use, Strategy, settings.parameters, settings.name, where, ["name"]
         )
-        return plugin
+        return self._once(make, settings.use, repr(settings))
 
     def _design(self, settings: DesignSettings, source: str) -> DesignEntry:
-        where = f"{source}: designs.{settings.name or entry_name(settings.kind)}"
-        plugin = self._plugin(settings.kind, Design, settings, where)
-        return DesignEntry(plugin, plugin.name, settings)
+        return self._once(
+            partial(find_design, settings, source), settings.kind, settings.transform, repr(settings)
+        )
 
     def _players(self, scenario: Scenario, agent: AgentSettings) -> list[Plugin]:
         listed = scenario.strategies if agent.strategies is None else agent.strategies
         players: list[Plugin] = []
         for settings in [StrategySettings(use=NATURAL), *listed]:
-            where = f"{scenario.source}: strategies.{settings.name or entry_name(settings.use)}"
-            plugin = self._plugin(settings.use, Strategy, settings, where)
+            plugin = self._strategy(settings, scenario.source)
             if not players or plugin.name != NATURAL or plugin.kind() is not players[0].kind():
                 players.append(plugin)
         for name, action in agent.actions.items():

@@ -1,0 +1,46 @@
+"""ictourney paper"""
+
+from typing import Annotated
+
+from ictourney.cli.options import Json, text
+from ictourney.cli.output import emit, working
+
+
+def paper(
+    rounds: Annotated[int, text("N", "Experiments to simulate for each figure.")] = 100_000,
+    random_seed: Annotated[int, text("N", "The same number gives the same result.")] = 0,
+    as_json: Json = False,
+) -> None:
+    """Set the paper's examples and table beside exact values."""
+    from ictourney.paper import all_checks
+    from ictourney.report.blocks import Grid, Paragraph
+
+    with working():
+        rows = [check.row() for check in all_checks(rounds, random_seed)]
+    cells = [
+        [
+            row["example"],
+            row["claim"],
+            row["paper"] if isinstance(row["paper"], str) else f"{row['paper']:.3f}",
+            f"{row['exact']:z.3f}",
+            ""
+            if row["low"] is None
+            else f"{row['simulated']:z.3f} ±{max(row['high'] - row['simulated'], 0.001):.3f}",
+            "yes" if row["agrees"] else "no",
+        ]
+        for row in rows
+    ]
+    strays = [f"{row['example']} {row['claim']}" for row in rows if row["simulation_agrees"] is False]
+    words = (
+        f"The paper agrees with the exact value in {sum(row['agrees'] for row in rows)} of {len(rows)} "
+        "places; "
+        "docs/paper.md explains the rest. The simulation is within four standard errors of the exact value "
+        + (f"except for: {'; '.join(strays)}." if strays else "everywhere.")
+    )
+    blocks: list[Grid | Paragraph] = [
+        Paragraph("Toulis, Parkes, Pfeffer and Zou, Incentive-Compatible Experimental Design", "title"),
+        Grid("", ["Place", "Claim", "Paper", "Exact", "Simulated", "Agrees"], cells),
+        Paragraph(words),
+        Paragraph(f"Wins and gains are agent 1's. {rounds:,} rounds each, with 95% intervals.", "note"),
+    ]
+    emit(as_json, {"checks": rows}, blocks)

@@ -1,0 +1,55 @@
+"""A design as a scenario lists it: a recipe for fresh rules."""
+
+from dataclasses import dataclass
+
+from ictourney.designs.base import Design
+from ictourney.designs.rules import Rules
+from ictourney.designs.scores import TRANSFORMS, Transform
+from ictourney.inputs.errors import InputError, suggestion
+from ictourney.plugins.plugin import Plugin, find_plugin
+from ictourney.scenario.overrides import entry_name
+from ictourney.scenario.schema import DesignSettings
+
+
+@dataclass(frozen=True)
+class DesignEntry:
+    plugin: Plugin
+    transform: Transform
+    settings: DesignSettings
+
+    @property
+    def kind(self) -> str:
+        return self.plugin.name
+
+    @property
+    def name(self) -> str:
+        return self.settings.name or self.kind
+
+    def fresh_rules(self) -> Rules:
+        settings = self.settings
+        return Rules(
+            self.name, self.plugin.fresh(), self.transform, settings.combine, settings.scale, self.plugin.file
+        )
+
+
+def find_design(settings: DesignSettings, source: str) -> DesignEntry:
+    where = f"{source}: designs.{settings.name or entry_name(settings.kind)}"
+    transform = settings.transform
+    if not callable(transform):
+        if not isinstance(transform, str) or transform not in TRANSFORMS:
+            raise InputError(
+                f"{where}.transform cannot be {transform!r}. {suggestion(str(transform), TRANSFORMS)}"
+            )
+        transform = TRANSFORMS[transform]
+    plugin = find_plugin(
+        settings.kind, Design, settings.parameters, None, where, list(DesignSettings.model_fields)
+    )
+    return DesignEntry(plugin, transform, settings)
+
+
+def pick_design(designs: list[DesignEntry], name: str | None, source: str) -> DesignEntry:
+    """The design of this name, by default the first."""
+    names = [design.name for design in designs]
+    if name is not None and name not in names:
+        raise InputError(f'{source}: there is no design "{name}". {suggestion(str(name), names)}')
+    return designs[0 if name is None else names.index(name)]

@@ -1,0 +1,152 @@
+"""What the paper's markets share: a menu of actions, and units that are alike within a cell."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ictourney.analysis.samples import ROUND_FOLDS
+from ictourney.designs.base import Trial
+from ictourney.designs.rules import Rules, count_cells
+from ictourney.designs.two_group import TwoGroup
+from ictourney.inputs.errors import InputError, clipped, counted, listing
+from ictourney.markets.base import Allocation, Exposure, Market
+from ictourney.markets.choices import BrokenRuleError, Choices, Forecast, Move, Objective, evaluate
+from ictourney.runtime.arrays import Floats
+from ictourney.scenario.markets import MenuSettings
+from ictourney.scenario.schema import Scenario
+
+_MOST_UNITS_ASSIGNED_SINGLY = 1_000_000
+_CELLS_PER_BATCH = 1 << 17
+
+
+class MenuChoices(Choices):
+    budget = 1
+
+    def __init__(self, names: Sequence[str], forecasts: Floats) -> None:
+        self.pool, self._forecasts = tuple(names), forecasts
+
+    def move(self, action: object) -> Move:
+        if isinstance(action, list | tuple) and len(action) == 1:
+            action = action[0]
+        if not isinstance(action, str):
+            raise BrokenRuleError(
+                f"is of the wrong type: {clipped(repr(action))}. Return one name from view.pool."
+            )
+        if action not in self.pool:
+            raise BrokenRuleError(
+                f'"{clipped(action)}" is outside its pool. Choose from: {listing(self.pool)}.'
+            )
+        return (self.pool.index(action),)
+
+    def action(self, move: Move) -> str:
+        return self.pool[move[0]]
+
+    def forecast(self, move: Move) -> Forecast:
+        return Forecast(*self._forecasts[move[0]].tolist())
+
+    def best(self, objective: Objective) -> Move:
+        return (int(evaluate(objective, self._forecasts).argmax()),)
+
+    def nearby(self, move: Move, objective: Objective, count: int) -> list[Move]:
+        ranked: list[int] = np.argsort(-evaluate(objective, self._forecasts), kind="stable").tolist()
+        return [(entry,) for entry in [entry for entry in ranked if entry != move[0]][:count]]
+
+    def all_moves(self, most: int) -> list[Move] | None:
+        return [(entry,) for entry in range(len(self.pool))] if len(self.pool) <= most else None
+
+
+class MenuMarket(Market):
+    # Without groups, the trial's groups are only the agents' shares of a plain random split.
+    has_groups = False
+
+    def __init__(self, scenario: Scenario) -> None:
+        assert isinstance(scenario.market, MenuSettings)
+        self.settings, agents = scenario.market, len(scenario.agents)
+        self.blocks = self.settings.blocks
+        group_size = self.settings.units // (agents * self.blocks)
+        self.trial = Trial(agents, (group_size,) * agents, getattr(self.settings, "gamma", 0.0))
+        cells = self.blocks * agents * (agents + 1)
+        self.batch_rounds = ROUND_FOLDS * max(1, min(256, _CELLS_PER_BATCH // (cells * ROUND_FOLDS)))
+        self.names = [list(agent.actions) for agent in scenario.agents]
+        # For each agent, [action, block, group, parameter]: what the action induces on one unit.
+        self.menus = [
+            np.array([self._induced(index, self._by_block(action)) for action in agent.actions.values()])
+            for index, agent in enumerate(scenario.agents)
+        ]
+        self.notes: list[str] = []
+
+    @abstractmethod
+    def _induced(self, agent: int, action: dict[str, Floats]) -> Floats:
+        """`[block, group, parameter]`. The first parameter is the mean, and the last is the variance."""
+
+    def qualities(self, agent: int) -> Floats:
+        """`[action, block, parameter]`: a unit's outcome if every unit were this agent's."""
+        return np.asarray(self.menus[agent].sum(axis=2) if self.has_groups else self.menus[agent][:, :, 0])
+
+    def require_playable(self, rules: Rules, where: str) -> None:
+        agents, units = self.trial.agents, self.settings.units
+        if isinstance(rules.design, TwoGroup) and not self.has_groups:
+            raise InputError(
+                f"{where}: the {self.settings.kind} market has no groups, so two-group does not apply. "
+                "Use single-test-set, or the spillover market."
+            )
+        if units < (cells := self.fewest_units(rules)):
+            raise InputError(
+                f"{where}: market.units = {units:,} is too few for the {cells:,} cells of design "
+                f'"{rules.name}" '
+                f"({agents} agents, {counted(self.blocks, 'block')}). Set it to at least {cells:,}."
+            )
+        super().require_playable(rules, where)
+        if rules.built_in is None and units > _MOST_UNITS_ASSIGNED_SINGLY:
+            raise InputError(
+                f'{where}: design "{rules.name}" assigns units one by one, so market.units can be '
+                f"at most {_MOST_UNITS_ASSIGNED_SINGLY:,}. Lower it."
+            )
+        used = (
+            self.trial.units if rules.built_in is None else int(rules.built_in.equal_cells(self.trial).sum())
+        )
+        if spare := units - used * self.blocks:
+            self.notes.append(
+                f"{rules.name} leaves out {counted(spare, 'unit')}, so that its cells are equal."
+            )
+
+    def fewest_units(self, rules: Rules) -> int:
+        agents, design = self.trial.agents, rules.design
+        return self.blocks * agents * (agents + bool(design.holdout) if isinstance(design, TwoGroup) else 1)
+
+    def allocate(self, rules: Rules, rounds: int, rng: np.random.Generator) -> Allocation:
+        if rules.built_in:
+            return Allocation(np.tile(rules.built_in.equal_cells(self.trial), (1, self.blocks, 1, 1)))
+        by_round = [
+            count_cells(self.trial, rules.assign(self.trial, self.blocks, rng)) for _ in range(rounds)
+        ]
+        return Allocation(np.array(by_round))
+
+    def choices(self, agent: int, disclosed: Allocation | None) -> MenuChoices:
+        agents = self.trial.agents
+        owners = np.eye(agents)[None] if disclosed is None else disclosed.counts[0, ..., :-1]
+        own = owners[..., agent]
+
+        def mean_rate(units: Floats) -> Floats:
+            shares = units / np.maximum(units.sum(axis=1, keepdims=True), 1)
+            return np.asarray((self.menus[agent][..., 0] * shares).sum(axis=(1, 2)))
+
+        mean, variance = self.qualities(agent).sum(axis=1).T[[0, -1]]
+        rival = mean_rate(owners.sum(axis=2) - own) * self.has_groups
+        return MenuChoices(
+            self.names[agent], np.column_stack([mean, mean_rate(own), rival, np.sqrt(variance)])
+        )
+
+    def performance(self, agent: int, moves: Sequence[Move]) -> Floats:
+        return np.asarray(self.qualities(agent)[[move[0] for move in moves], :, 0].sum(axis=1)[None])
+
+    def exposures(
+        self, agent: int, moves: Sequence[Move], allocations: Sequence[Allocation], batch: int, rounds: int
+    ) -> list[Exposure]:
+        induced = self.menus[agent][[move[0] for move in moves], None, :, :, None, :]
+        return [Exposure(induced * allocation.counts[..., None]) for allocation in allocations]
+
+    def _by_block(self, action: Any) -> dict[str, Floats]:
+        return {key: np.broadcast_to(np.array(values), self.blocks) for key, values in action}

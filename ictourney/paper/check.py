@@ -1,0 +1,128 @@
+"""One claim of the paper beside the exact and the simulated value, and the means to get them."""
+
+from dataclasses import asdict, dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.special import ndtri
+
+from ictourney.designs.rules import Decision
+from ictourney.engines.fast import Till, draw_luck
+from ictourney.report.record import Row
+from ictourney.runtime.arrays import Floats
+from ictourney.runtime.randomness import Streams
+from ictourney.scenario.load import bundled_scenario, load_scenario
+from ictourney.theory.game import Game, Profile
+from ictourney.theory.winning import exact_win, large_sample_win
+
+PAYS, NEVER_PAYS = "> 0", "<= 0"
+_ROUNDING = 0.005
+_Z95 = float(ndtri(0.975))
+# With some forty checks, a 95% interval would miss about twice by chance.
+_WIDENED = 4 / _Z95
+
+
+class Simulated(NamedTuple):
+    value: float
+    margin: float
+
+    @classmethod
+    def mean_of(cls, draws: Floats) -> "Simulated":
+        # The second term keeps an event that was never seen from looking impossible.
+        return cls(
+            float(draws.mean()), float(np.hypot(_Z95 * draws.std() / np.sqrt(len(draws)), 3 / len(draws)))
+        )
+
+    @classmethod
+    def variance_of(cls, draws: Floats) -> "Simulated":
+        return cls.mean_of((draws - draws.mean()) ** 2)
+
+
+@dataclass(frozen=True)
+class Check:
+    example: str
+    claim: str
+    paper: float | str  # its figure, what its formula gives, or the sign that it claims
+    exact: float
+    simulated: Simulated | None
+    tolerance: float = _ROUNDING
+
+    @property
+    def agrees(self) -> bool:
+        if isinstance(self.paper, str):
+            return bool(self.exact > 1e-6) == (self.paper == PAYS)
+        return bool(abs(self.paper - self.exact) <= self.tolerance)
+
+    def row(self) -> Row:
+        row = {key: value for key, value in asdict(self).items() if key not in ("simulated", "tolerance")}
+        if self.simulated is None:
+            return (
+                row
+                | dict.fromkeys(("simulated", "low", "high", "simulation_agrees"))
+                | {"agrees": self.agrees}
+            )
+        value, margin = self.simulated
+        return row | {
+            "simulated": value,
+            "low": value - margin,
+            "high": value + margin,
+            "simulation_agrees": bool(abs(value - self.exact) <= _WIDENED * margin),
+            "agrees": self.agrees,
+        }
+
+
+@dataclass(frozen=True)
+class Bench:
+    rounds: int
+    streams: Streams
+
+    def example(self, name: str, design: str | None = None, **overrides: Any) -> "Example":
+        """A bundled scenario. An underscore in a keyword stands for a dot."""
+        settings = {key.replace("_", "."): value for key, value in overrides.items()}
+        game = Game.load(load_scenario(bundled_scenario(f"paper-{name}"), settings), design)
+        return Example(
+            game, draw_luck(game.market, self.rounds, self.streams.generator(name, repr(settings)))
+        )
+
+
+@dataclass(frozen=True)
+class Example:
+    """Figures for the first agent, simulated by the fast engine on shared random numbers."""
+
+    game: Game
+    luck: Floats
+
+    def _till(self, profile: Profile) -> Till:
+        market, rules = self.game.market, self.game.rules
+        allocation = market.allocate(rules, 1, np.random.default_rng(0))  # cell sizes need no draw
+        moves = enumerate(self.game.entries(profile))
+        exposures = [market.planned_exposure(agent, [(entry,)], allocation, 1) for agent, entry in moves]
+        return Till(market, rules, allocation, exposures, self.luck)
+
+    def play(self, profile: Profile = None) -> Decision:
+        return self._till(profile).decide(np.zeros((1, 2), dtype=int))
+
+    def cell_mean(self, group: int, agent: int) -> tuple[float, Simulated]:
+        totals = self._till(None).totals(np.zeros((1, 2), dtype=int))[:, 0, group, agent]
+        exact = self.game.unit_moments(self.game.natural)[0][0, group, agent]
+        return float(exact), Simulated.mean_of(totals / self.game.counts[group, agent])
+
+    def exact(self, profile: Profile = None) -> float:
+        return _known(exact_win(self.game, self.game.entries(profile)))
+
+    def formula(self, profile: Profile = None) -> float:
+        return _known(large_sample_win(self.game, self.game.entries(profile)))
+
+    def win(self, profile: Profile = None) -> tuple[float, Simulated]:
+        return self.exact(profile), Simulated.mean_of(self.play(profile).wins[:, 0])
+
+    def gain(self, profile: Profile, baseline: "Example | None" = None) -> tuple[float, Simulated]:
+        """Over natural play, here or in another example."""
+        baseline = baseline or self
+        paired = self.play(profile).wins[:, 0] - baseline.play().wins[:, 0]
+        return self.exact(profile) - baseline.exact(), Simulated.mean_of(paired)
+
+
+def _known(value: float | None) -> float:
+    assert value is not None, "every example of the paper has a closed form"
+    return value

@@ -1,0 +1,54 @@
+"""Definition 3.1 of the paper: a statistic that estimates every agent's performance."""
+
+from dataclasses import dataclass
+
+from ictourney.designs.two_group import TwoGroup
+from ictourney.runtime.arrays import Floats
+from ictourney.scenario.load import ScenarioSource
+from ictourney.theory.game import Entries, Game, Profile
+
+# Each agent's action, as a scenario would write it.
+Actions = dict[str, dict[str, list[float]]]
+
+
+@dataclass(frozen=True)
+class Identification:
+    exists: bool
+    reason: str
+    # T = matrix @ Y, where Y lists the cell means group by group.
+    matrix: Floats | None = None
+    # Of T at the scenario's number of units, summed over blocks. The paper's Sigma is this times k.
+    covariance: Floats | None = None
+    # If there is no statistic: two profiles with the same outcomes, in which performance differs.
+    lookalikes: tuple[Actions, Actions] | None = None
+
+
+def identify(scenario: ScenarioSource, profile: Profile = None, design: str | None = None) -> Identification:
+    """The design's identifying statistic and its covariance, or the proof that it has none."""
+    game = Game.load(scenario, design)
+    return identification(game, game.entries(profile))
+
+
+def identification(game: Game, entries: Entries) -> Identification:
+    if game.market.has_groups and not isinstance(game.rules.design, TwoGroup):
+        reason = "an agent's away rate shows only mixed with its rivals' home rates"
+        return Identification(False, reason, lookalikes=_lookalikes(game, entries))
+    if game.trial.gamma == 1:
+        reason = "at gamma = 1 outcomes show only the sum of all agents' rates"
+        return Identification(False, reason, lookalikes=_lookalikes(game, entries))
+    reason = "T = B C^-1 Y" if game.market.has_groups else "each agent's sample mean"
+    return Identification(True, reason, game.matrix, game.statistic(entries)[1].sum(axis=0))
+
+
+def _lookalikes(game: Game, entries: Entries) -> tuple[Actions, Actions]:
+    """The first agent gains one in `away`; or instead each rival gains what that would have spilled.
+
+    At gamma = 1 the spill is the whole of it, under either design.
+    """
+    first, second = {}, {}
+    for agent, (name, entry) in enumerate(zip(game.agents, entries, strict=True)):
+        rates = game.market.menus[agent][entry, :, :, 0]
+        home, away = rates[:, agent], rates[:, agent - 1]
+        first[name] = {"home": home.tolist(), "away": (away + (agent == 0)).tolist()}
+        second[name] = {"home": (home + game.trial.gamma * (agent != 0)).tolist(), "away": away.tolist()}
+    return first, second
