@@ -17,7 +17,9 @@ if TYPE_CHECKING:
     from ictourney.designs.base import Design as Design
     from ictourney.designs.base import Outcomes as Outcomes
     from ictourney.designs.base import Trial as Trial
+    from ictourney.engines.mesa.consumer import Consumer as Consumer
     from ictourney.inputs.errors import InputError as InputError
+    from ictourney.inputs.errors import WorkerError as WorkerError
     from ictourney.markets.choices import Action as Action
     from ictourney.markets.choices import Forecast as Forecast
     from ictourney.networks.network import Network as Network
@@ -32,6 +34,7 @@ if TYPE_CHECKING:
 # Loaded on first use, so that `ictourney --help` does not wait for numpy.
 _HOMES = {
     "Action": "markets.choices",
+    "Consumer": "engines.mesa.consumer",
     "Design": "designs.base",
     "Forecast": "markets.choices",
     "InputError": "inputs.errors",
@@ -42,6 +45,7 @@ _HOMES = {
     "Strategy": "agents.strategy",
     "Trial": "designs.base",
     "View": "agents.view",
+    "WorkerError": "inputs.errors",
     "best_seeds": "cascades.best_seeds",
     "compare": "tournament.api",
     "load_result": "tournament.result",

@@ -15,6 +15,10 @@ if TYPE_CHECKING:
     import networkx as nx
 
 
+class NoNetworkError(InputError):
+    pass
+
+
 class Prospect(NamedTuple):
     """How an action fares in rehearsal."""
 
@@ -77,7 +81,7 @@ class View:
 
     def _require_network(self) -> Network:
         if self._network is None:
-            raise InputError(
+            raise NoNetworkError(
                 "This market has no network. Play the strategy in a network market, or use view.best."
             )
         return self._network

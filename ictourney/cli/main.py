@@ -7,9 +7,10 @@ from typing import Annotated
 import typer
 
 import ictourney
-from ictourney.cli import listing, network, paper, play, spread
+from ictourney.cli import app as browser_app
+from ictourney.cli import check, listing, network, new, paper, play, spread
 from ictourney.cli.output import say
-from ictourney.inputs.errors import InputError
+from ictourney.inputs.errors import InputError, WorkerError
 
 app = typer.Typer(
     add_completion=False,
@@ -24,6 +25,9 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "network": network.network,
     "spread": spread.spread,
     "list": listing.list_installed,
+    "new": new.new,
+    "check": check.check,
+    "app": browser_app.app,
 }
 for _name, _command in _COMMANDS.items():
     app.command(_name)(_command)
@@ -49,9 +53,9 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")  # a name that the terminal's encoding lacks
     try:
         app(prog_name="ictourney")
-    except InputError as error:
+    except (InputError, WorkerError) as error:
         say(str(error))
-        sys.exit(2)
+        sys.exit(2 if isinstance(error, InputError) else 1)
     except MemoryError:
         say("The machine ran out of memory. Use a smaller network, or fewer strategies or workers.")
         sys.exit(1)

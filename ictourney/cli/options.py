@@ -18,6 +18,9 @@ def text(metavar: str, help_text: str, *names: str) -> Any:
     return Option(*names, metavar=metavar, help=help_text)
 
 
+AddedDesigns = Annotated[list[str] | None, text("NAME|FILE.py[:Class]", "Add a design. May be repeated.")]
+
+
 def with_flag_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Spread each dataclass parameter into its fields' flags, which typer cannot do itself."""
     parameters = inspect.signature(command).parameters

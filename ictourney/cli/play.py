@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Annotated, Any
 
 import ictourney
-from ictourney.cli.options import PlayFlags, text, with_flag_groups
+from ictourney.cli.options import AddedDesigns, PlayFlags, text, with_flag_groups
 from ictourney.cli.output import emit, say, working
 
 if TYPE_CHECKING:
@@ -11,13 +11,15 @@ if TYPE_CHECKING:
 
 
 @with_flag_groups
-def compare(flags: PlayFlags) -> None:
+def compare(flags: PlayFlags, design: AddedDesigns = None) -> None:
     """Play every design side by side, and say which to use."""
-    _play("compare", flags)
+    _play("compare", flags, designs=design)
 
 
 @with_flag_groups
-def run(flags: PlayFlags, design: Annotated[str | None, text("NAME", "Default: the first.")] = None) -> None:
+def run(
+    flags: PlayFlags, design: Annotated[str | None, text("NAME|FILE.py", "Default: the first.")] = None
+) -> None:
     """Show one design in full: all win rates and profits."""
     _play("run", flags, design=design)
 

@@ -9,7 +9,7 @@ from ictourney.designs import scores
 from ictourney.designs.base import HELD_OUT, BuiltInDesign, Design, Outcomes, Trial
 from ictourney.designs.single_test_set import SingleTestSet
 from ictourney.designs.two_group import TwoGroup
-from ictourney.inputs.errors import InputError, clipped, counted
+from ictourney.inputs.errors import InputError, PluginError, clipped, counted
 from ictourney.plugins.faults import blamed_on
 from ictourney.runtime.arrays import Bools, Floats, Ints
 
@@ -68,7 +68,7 @@ class Rules:
                 drawn = np.asarray(self.design.assign(trial, rng))
             is_whole = drawn.shape == row.shape and drawn.dtype.kind in "iub"
             if not is_whole or drawn.min() < HELD_OUT or drawn.max() >= trial.agents:
-                raise InputError(
+                raise PluginError(
                     f'Design "{self.name}": assign returned {clipped(repr(drawn.tolist()))}. Return a whole '
                     f"number for each of the {trial.units:,} units: an agent from 0 to {trial.agents - 1}, "
                     "or -1."
@@ -84,7 +84,7 @@ class Rules:
         with blamed_on(f'Design "{self.name}"', self.file):
             statistics = np.asarray(self.design.score(trial, outcomes), dtype=np.float64)
         if statistics.shape != (rounds * blocks, trial.agents) or not np.isfinite(statistics).all():
-            raise InputError(
+            raise PluginError(
                 f'Design "{self.name}": score must return finite numbers in the shape [round, agent], here '
                 f"{(rounds * blocks, trial.agents)}. It returned the shape {statistics.shape}"
                 f"{'' if np.isfinite(statistics).all() else ', with NaN or infinity'}."
@@ -96,7 +96,7 @@ class Rules:
             transformed = np.asarray(self.transform(statistics), dtype=np.float64).reshape(statistics.shape)
         allowed = transformed < np.inf if self.scale is None else np.isfinite(transformed)
         if not allowed.all():
-            raise InputError(
+            raise PluginError(
                 f'The transform of design "{self.name}" gives {transformed[~allowed][0]} for '
                 f"{statistics[~allowed][0]:g}. Define it for every value that a statistic can take."
             )

@@ -1,6 +1,6 @@
 """What every engine is given, and what it gives back."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
@@ -35,10 +35,14 @@ class Engine(Protocol):
     def performance(self, agent: int) -> Sample:
         """`[fold, move]`."""
 
+    def reach(self, agent: int) -> Floats:
+        """`[move, unit]`: on a network, the chance that one cascade reaches the unit."""
+
     def play(self, fixtures: Sequence[Fixture], rounds: int) -> list[Tally]: ...
 
 
-Moves = Sequence[Sequence[Move]]
+# Each agent's distinct moves, with the first strategy that chose each.
+Moves = Sequence[Mapping[Move, str]]
 
 
 class Scorer:

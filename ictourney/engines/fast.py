@@ -8,6 +8,7 @@ from ictourney.analysis.samples import Sample
 from ictourney.designs.rules import Decision, Rules
 from ictourney.engines.base import Fixture, Moves, Scorer, Tally
 from ictourney.markets.base import Allocation, Exposure, Market
+from ictourney.markets.network import NetworkMarket
 from ictourney.runtime.arrays import Floats, Ints
 from ictourney.runtime.progress import track
 from ictourney.runtime.randomness import Streams
@@ -21,13 +22,17 @@ Batch = tuple[int, int, list[Allocation]]
 
 class FastEngine:
     def __init__(self, market: Market, moves: Moves, streams: Streams) -> None:
-        self._market, self._moves, self._streams = market, moves, streams
+        self._market, self._moves, self._streams = market, [list(own) for own in moves], streams
         # Measured up front: the threads of `play` then only read.
-        self._performance = [market.performance(agent, own) for agent, own in enumerate(moves)]
+        self._performance = [market.performance(agent, own) for agent, own in enumerate(self._moves)]
 
     def performance(self, agent: int) -> Sample:
         folds = self._performance[agent]
         return Sample(folds, self._market.fold_sizes)
+
+    def reach(self, agent: int) -> Floats:
+        assert isinstance(self._market, NetworkMarket)
+        return self._market.reach(agent, self._moves[agent])
 
     def play(self, fixtures: Sequence[Fixture], rounds: int) -> list[Tally]:
         market, scorers = self._market, [Scorer(fixture, rounds) for fixture in fixtures]

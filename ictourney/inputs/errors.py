@@ -8,6 +8,14 @@ class InputError(ValueError):
     """A mistake that the user can mend. The message names the file, the place and the cure."""
 
 
+class PluginError(InputError):
+    """A fault in a user's code, already traced to its plug-in."""
+
+
+class WorkerError(RuntimeError):
+    """The workers could not start, or died."""
+
+
 def listing(names: Iterable[object], most: int = 12) -> str:
     shown = [clipped(str(name)) for name in names]
     rest = f" and {len(shown) - most:,} more" if len(shown) > most else ""

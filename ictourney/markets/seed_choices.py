@@ -1,7 +1,7 @@
 """An agent's choices on a network: sets of seeds from its pool."""
 
 import hashlib
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from numbers import Integral
 
 import numpy as np
@@ -12,8 +12,15 @@ from ictourney.cascades.sums import OWN, RIVAL
 from ictourney.designs.base import Trial
 from ictourney.inputs.errors import clipped
 from ictourney.markets.choices import BrokenRuleError, Choices, Forecast, Move, Objective, evaluate
-from ictourney.networks.network import Network
+from ictourney.networks.network import Network, id_order
 from ictourney.runtime.arrays import Ints
+
+
+class _Units(frozenset[str]):
+    """A set that lists itself in the same order in every process, as a plain set of text does not."""
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(sorted(super().__iter__(), key=id_order))
 
 
 class SeedChoices(Choices):
@@ -32,7 +39,7 @@ class SeedChoices(Choices):
         self._sides_key = hashlib.sha256(sides.tobytes()).hexdigest()
         self.pool, self.budget = tuple(self._members), budget
         self.own_units, self.rival_units = (
-            frozenset(trial.unit_ids[unit] for unit in np.flatnonzero(sides == side)) for side in (OWN, RIVAL)
+            _Units(trial.unit_ids[unit] for unit in np.flatnonzero(sides == side)) for side in (OWN, RIVAL)
         )
         whole = trial.units / trial.agents
         # From numbers of units reached, in the plan's order, to rates.

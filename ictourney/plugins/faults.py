@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ictourney.inputs.errors import InputError, clipped
+from ictourney.inputs.errors import InputError, PluginError, clipped
 
 _LIBRARIES = (
     f"{Path(__file__).parents[1]}{os.sep}",
@@ -20,9 +20,11 @@ _LIBRARIES = (
 def blamed_on(culprit: str, file: str | None = None) -> Iterator[None]:
     try:
         yield
+    except PluginError:
+        raise
     except (Exception, SystemExit) as error:
         what = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-        raise InputError(f"{culprit} raised an error{_place(error, file)}. {clipped(what, 600)}") from error
+        raise PluginError(f"{culprit} raised an error{_place(error, file)}. {clipped(what, 600)}") from error
 
 
 def _place(error: BaseException, file: str | None) -> str:

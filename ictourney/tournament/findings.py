@@ -43,7 +43,7 @@ def gather(study: Study, setups: Sequence[PlayedSetup]) -> Findings:
             "Win rates, performance and the best agent are measured with your consumers. Forecasts assume "
             "the standard ones, so natural may not be an agent's best action here."
         )
-    findings = Findings(tables, notes, setups[0].reading, setups[0].drawing)
+    findings = Findings(tables, notes, study.loaded + setups[0].reading, setups[0].drawing)
     if not isinstance(study.scenario.market, NetworkSettings):
         add_theory(study, findings)
     return findings

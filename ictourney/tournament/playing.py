@@ -9,7 +9,7 @@ from ictourney.analysis.profiles import profiles_to_play
 from ictourney.analysis.samples import Sample
 from ictourney.engines.base import Engine, Fixture, Moves, Tally
 from ictourney.engines.fast import FastEngine
-from ictourney.markets.choices import Action
+from ictourney.markets.choices import Action, Move
 from ictourney.markets.network import NetworkMarket
 from ictourney.runtime.arrays import Ints
 from ictourney.runtime.memo import Memo
@@ -46,13 +46,14 @@ def play_setup(study: Study, index: int, memo: Memo) -> PlayedSetup:
     setup = Setup(study, index, memo)
     chosen = [setup.choose(design) for design in study.designs]
     # Strategies and designs often agree, and each distinct move is measured and played once.
-    moves = [
-        list(dict.fromkeys(move for design in chosen for move in design.moves[agent]))
-        for agent in range(len(study.players))
-    ]
+    moves: list[dict[Move, str]] = [{} for _ in study.players]
+    for design in chosen:
+        for known, own, strategies in zip(moves, design.moves, study.players, strict=True):
+            for move, strategy in zip(own, strategies, strict=True):
+                known.setdefault(move, strategy.name)
     places = [
         [
-            np.array([known.index(move) for move in own])
+            np.array([list(known).index(move) for move in own])
             for known, own in zip(moves, design.moves, strict=True)
         ]
         for design in chosen
@@ -77,7 +78,12 @@ def play_setup(study: Study, index: int, memo: Memo) -> PlayedSetup:
 
 
 def _engine(setup: Setup, moves: Moves) -> Engine:
-    return FastEngine(setup.market, moves, setup.streams)
+    if setup.study.engine == "fast":
+        return FastEngine(setup.market, moves, setup.streams)
+    from ictourney.engines.mesa.engine import MesaEngine
+
+    assert isinstance(setup.market, NetworkMarket)
+    return MesaEngine(setup.market, moves, setup.streams, setup.study.consumer)
 
 
 def _by_strategy(

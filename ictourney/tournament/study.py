@@ -15,7 +15,7 @@ from ictourney.networks.labels import attribute_labels, read_labels
 from ictourney.networks.network import Network
 from ictourney.networks.options import ReadOptions
 from ictourney.networks.read import load_network
-from ictourney.plugins.plugin import Plugin, find_plugin
+from ictourney.plugins.plugin import Plugin, find_class, find_plugin
 from ictourney.scenario.markets import Generator, Groups, NetworkSettings
 from ictourney.scenario.overrides import entry_name
 from ictourney.scenario.schema import AgentSettings, DesignSettings, Scenario, StrategySettings
@@ -40,6 +40,11 @@ class Study:
     def plugins(self) -> list[Plugin]:
         strategies = [plugin for own in self.players for plugin in own]
         return [*strategies, *(design.plugin for design in self.designs), *filter(None, [self.consumer])]
+
+    @property
+    def loaded(self) -> list[str]:
+        paths = dict.fromkeys(plugin.source.path for plugin in self.plugins if plugin.source)
+        return [f"Loaded and ran {path}." for path in paths]
 
 
 class Preparer:
@@ -125,7 +130,10 @@ class Preparer:
         if market.groups is not None:
             self._read_groups(study, market.groups)
         if market.consumer is not None:
-            raise InputError(f"{source}: market.consumer needs the Mesa engine.")
+            from ictourney.engines.mesa.consumer import Consumer
+
+            find = partial(find_class, market.consumer, Consumer, f"{source}: market.consumer")
+            study.consumer = self._once(find, Consumer, market.consumer)
 
     def _read_groups(self, study: Study, groups: Groups) -> None:
         network = study.network

@@ -49,8 +49,10 @@ def label(text: object) -> str:
     return clipped(printable(str(text)), 48).replace("$", r"\$")
 
 
-def legend(figure: Figure, handles: list[Any], names: list[str]) -> None:
+def legend(figure: Figure, handles: list[Any], names: list[str], columns: int = 3) -> None:
     # Set afterwards, since matplotlib drops an entry whose label starts with an underscore.
-    drawn = figure.legend(handles, ["x"] * len(names), loc="outside lower center", ncols=min(len(names), 3))
+    drawn = figure.legend(
+        handles, ["x"] * len(names), loc="outside lower center", ncols=min(len(names), columns)
+    )
     for text, name in zip(drawn.get_texts(), names, strict=True):
         text.set_text(label(name))

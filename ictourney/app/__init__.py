@@ -1,0 +1,1 @@
+"""The Mesa model in a browser."""

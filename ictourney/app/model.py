@@ -1,0 +1,80 @@
+"""The contest as the page's controls set it up."""
+
+import threading
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ictourney.designs.entry import pick_design
+from ictourney.engines.mesa.consumer import Consumer
+from ictourney.engines.mesa.contestants import Reach, Vendor
+from ictourney.engines.mesa.model import Contest
+from ictourney.engines.mesa.survey import survey
+from ictourney.markets.choices import Move
+from ictourney.markets.network import NetworkMarket
+from ictourney.networks.sample import sample_around
+from ictourney.report.plots.network import lay_out
+from ictourney.runtime.memo import Memo
+from ictourney.scenario.load import load_scenario
+from ictourney.tournament.setups import Setup
+from ictourney.tournament.study import Study
+
+PACES = {"one hop of word of mouth": 0, "one round": 1, "50 rounds": 50}
+
+
+class LiveContest(Contest):
+    """Mesa's page remakes the model from its controls alone, so the study is set on the class."""
+
+    study: ClassVar[Study]
+    _memo: ClassVar[Memo] = Memo()
+    _setting_up: ClassVar[threading.Lock] = threading.Lock()  # browser tabs share the memo
+
+    def __init__(self, gamma: float, design: str, pace: str, **kwargs: Any) -> None:
+        """`kwargs` holds `strategy_0`, `strategy_1` and so on."""
+        with self._setting_up:
+            study = replace(self.study, scenario=load_scenario(self.study.scenario, {"market.gamma": gamma}))
+            study.players = [
+                [plugin for plugin in own if plugin.name == kwargs[f"strategy_{agent}"]]
+                for agent, own in enumerate(study.players)
+            ]
+            study.designs = [pick_design(study.designs, design, study.scenario.source)]
+            setup = Setup(study, 0, self._memo)
+            chosen = setup.choose(study.designs[0])
+            assert isinstance(setup.market, NetworkMarket)
+            super().__init__(
+                setup.market,
+                setup.streams.child("mesa"),
+                study.consumer.kind() if study.consumer else Consumer,
+            )
+            self.experimenter.rules, self.experimenter.disclosed = chosen.rules, chosen.disclosed
+            for agent, ((move,), (plugin,)) in enumerate(zip(chosen.moves, study.players, strict=True)):
+                expected = self._expected_reach(agent, move)
+                self.vendors[agent].adopt(plugin.name, [self.consumers[node] for node in move], expected)
+        self.experimenter.assign(self.streams.generator("assign", 0))
+        self._rounds_a_step = PACES[pace]
+        seeds = [node for (move,) in chosen.moves for node in move]
+        self.drawn, self.drawn_edges = sample_around(
+            self.market.network, seeds, self.streams.generator("drawing")
+        )
+        self.positions = lay_out(self.market.grouping.of_node[self.drawn].tolist(), self.drawn_edges)
+
+    def step(self) -> None:
+        if not self._rounds_a_step:
+            super().step()
+        for _ in range(self._rounds_a_step):
+            self.play_round()
+
+    def _advertise(self, vendor: Vendor) -> Iterator[None]:
+        if self.settings.waves == "expected":
+            yield from vendor.cascade()  # one to watch; purchases follow the expected reach
+        yield from super()._advertise(vendor)
+
+    def _expected_reach(self, agent: int, move: Move) -> list[Reach]:
+        if self.settings.waves != "expected":
+            return []
+        if self.study.consumer:
+            return survey(self, agent, move).reach
+        chances = self.market.reach(agent, [move])[0]  # the compiled cascades keep the page quick
+        return [{self.units[unit]: float(chances[unit]) for unit in np.flatnonzero(chances)}]

@@ -1,0 +1,56 @@
+"""ictourney new"""
+
+import keyword
+import re
+from importlib import resources
+from pathlib import Path
+from string import Template
+from typing import Annotated
+
+from typer import Argument
+
+from ictourney.cli.options import Json
+from ictourney.cli.output import emit
+from ictourney.inputs.errors import InputError, suggestion
+
+_NEXT = {
+    "strategy": "ictourney check {file}, and then: ictourney compare --strategy {file}",
+    "design": "ictourney check {file}, and then: ictourney compare --design {file}",
+    "scenario": "ictourney compare {file}",
+}
+
+
+def new(
+    kind: Annotated[str, Argument(metavar="strategy|design|scenario")],
+    name: Annotated[str, Argument(metavar="NAME")],
+    as_json: Json = False,
+) -> None:
+    """Write a commented starter that runs as it is."""
+    from ictourney.plugins.naming import kebab_case
+    from ictourney.report.blocks import Paragraph
+    from ictourney.scenario.schema import DEFAULT_STRATEGIES
+
+    if kind not in _NEXT:
+        raise InputError(f'There is no starter for a "{kind}". {suggestion(kind, _NEXT)}')
+    suffix = ".toml" if kind == "scenario" else ".py"
+    path = Path(name.removesuffix(suffix) + suffix)
+    class_name = "".join(word[:1].upper() + word[1:] for word in re.split(r"[-_ ]", path.stem))
+    if (
+        not re.fullmatch(r"[\w -]+", path.stem)
+        or not (kind == "scenario" or class_name.isidentifier())
+        or keyword.iskeyword(class_name)
+    ):
+        raise InputError(f'"{name}" cannot be a name. Start with a letter, and use letters, digits, - and _.')
+    if kind != "scenario" and kebab_case(class_name) in (*DEFAULT_STRATEGIES, "two-group", "single-test-set"):
+        raise InputError(f'"{name}" is the name of a built-in that is always played. Choose another.')
+    template = Template(resources.files("ictourney.cli").joinpath(f"starters/{kind}.txt").read_text("utf-8"))
+    try:
+        with path.open("x", encoding="utf-8") as file:
+            file.write(template.substitute(name=class_name, file=path.name, title=path.stem))
+    except FileExistsError:
+        raise InputError(
+            f"{path}: this file exists, and is never overwritten. Choose another name."
+        ) from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot write here ({error.strerror}). Choose another place.") from None
+    emit(as_json, {"file": str(path)}, [Paragraph(f"Wrote {path}. Next: {_NEXT[kind].format(file=path)}")])

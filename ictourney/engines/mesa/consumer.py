@@ -1,0 +1,75 @@
+"""A node of the network, who passes word of mouth on and buys."""
+
+import math
+from typing import Any, final
+
+import mesa
+import numpy as np
+from scipy.special import ndtri
+
+from ictourney.inputs.errors import InputError
+from ictourney.markets.poisson_draws import poisson_quantile
+
+_LARGE_DEMAND = 100
+
+
+class Consumer(mesa.Agent):  # type: ignore[misc]
+    """Subclass this and override `tells`, `is_convinced` or `demand`. Draw only from `self.random`."""
+
+    def __init__(self, model: Any, node: str) -> None:
+        super().__init__(model)
+        self.node = node
+        self.friends: list[tuple[Consumer, float]] = []  # with each edge's probability
+        self.forget()
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        if "buy" in vars(cls):
+            raise InputError(
+                f"{cls.__name__} overrides buy. Override demand, so that performance follows too."
+            )
+
+    def forget(self) -> None:
+        """Called after every cascade that came near this consumer."""
+        self.convinced = False
+        self.friends_heard = 0
+        self.pressure = 0.0  # the total probability on the edges that word came along
+        self._threshold: float | None = None
+
+    def tells(self, friend: "Consumer", probability: float) -> bool:
+        """Whether word passes to this friend. Asked once, when this consumer is convinced."""
+        return bool(self.model.uses_thresholds or self.random.random() < probability)
+
+    def is_convinced(self) -> bool:
+        """Asked each time that one more friend has told this consumer."""
+        if not self.model.uses_thresholds:
+            return True
+        if self._threshold is None:
+            self._threshold = self.random.random()
+        return bool(self.pressure > self._threshold)
+
+    def demand(self, own: float, rivals: float) -> float:
+        """Mean purchases, given the reach of the consumer's own vendor and the summed reach of the rest."""
+        market = self.model.settings
+        return float(market.base_rate + market.rate * (own + market.gamma * rivals))
+
+    def hear(self, probability: float) -> bool:
+        self.friends_heard += 1
+        self.pressure += probability
+        self.convinced = self.is_convinced()
+        return self.convinced
+
+    @final
+    def buy(self, own: float, rivals: float, luck: float) -> float:
+        """A Poisson number of purchases, by inversion, so that all profiles can share the uniform `luck`."""
+        mean = self.demand(own, rivals)
+        if not 0 <= mean < math.inf:
+            raise InputError(f"demand returned {mean!r}. Return a number that is at least 0.")
+        if mean > _LARGE_DEMAND:
+            return float(poisson_quantile(np.array([mean]), ndtri([luck]))[0])
+        purchases, chance = 0, math.exp(-mean)
+        while luck > chance > 0:
+            luck -= chance
+            purchases += 1
+            chance *= mean / purchases
+        return purchases

@@ -1,0 +1,70 @@
+"""The contest as a Mesa model."""
+
+from collections.abc import Iterator
+
+import mesa
+
+from ictourney.engines.mesa.consumer import Consumer
+from ictourney.engines.mesa.contestants import Experimenter, Vendor
+from ictourney.markets.network import NetworkMarket
+from ictourney.runtime.randomness import Streams
+
+
+class Contest(mesa.Model):  # type: ignore[misc]
+    """In each round the experimenter assigns, the vendors' campaigns spread, units buy, and one vendor
+    wins.
+    """
+
+    def __init__(self, market: NetworkMarket, streams: Streams, consumer: type[Consumer] = Consumer) -> None:
+        super().__init__(rng=int(streams.word("model")))
+        self.market, self.settings, self.streams = market, market.settings, streams
+        self.uses_thresholds = self.settings.diffusion == "linear-threshold"
+        network = market.network
+        self.consumers = [consumer(self, node) for node in network.nodes]
+        arcs = zip(
+            network.sources.tolist(), network.targets.tolist(), network.probabilities.tolist(), strict=True
+        )
+        for source, target, probability in arcs:
+            self.consumers[source].friends.append((self.consumers[target], probability))
+        self.units = [self.consumers[node] for node in market.units]
+        self.vendors = [Vendor(self) for _ in range(market.trial.agents)]
+        self.experimenter = Experimenter(self)
+        # Mesa 3.3 counts agents in a global table, which would keep every model alive.
+        getattr(mesa.Agent, "_ids", {}).pop(self, None)
+        self.datacollector = mesa.DataCollector(
+            {"wins": "wins", "statistics": "statistics", "clipped": "clipped"}
+        )
+        self.round = 0
+        self._under_way: Iterator[None] | None = None
+
+    def step(self) -> None:
+        """Spread the word one step further, or finish the round."""
+        self._under_way = self._under_way or self._one_round()
+        if next(self._under_way, "over") == "over":
+            self._under_way = None
+
+    def play_round(self) -> None:
+        for _ in self._under_way or self._one_round():
+            pass
+        self._under_way = None
+
+    def restart_luck(self, *labels: str | int) -> None:
+        """Streams are named by round and vendor, so that profiles and designs share them."""
+        self.random.seed(self.streams.child(*labels).key)
+
+    def _one_round(self) -> Iterator[None]:
+        self.experimenter.assign(self.streams.generator("assign", self.round))
+        for index, vendor in enumerate(self.vendors):
+            self.restart_luck("campaign", index, self.round)
+            yield from self._advertise(vendor)
+        decision = self.experimenter.score(self.streams.generator("purchases", self.round))
+        self.wins, self.statistics = decision.wins[0].tolist(), decision.statistics[0, 0].tolist()
+        self.clipped = bool(decision.clipped[0])
+        self.datacollector.collect(self)
+        self.round += 1
+
+    def _advertise(self, vendor: Vendor) -> Iterator[None]:
+        if self.settings.waves == "expected":
+            vendor.reach = vendor.expected[self.round % len(vendor.expected)]
+        else:
+            yield from vendor.campaign(self.settings.waves)

@@ -1,0 +1,56 @@
+"""The keywords that every job takes, and the study that they describe."""
+
+import os
+from collections.abc import Iterable, Mapping
+from typing import Any, TypedDict
+
+from ictourney.inputs.errors import InputError, suggestion
+from ictourney.scenario.load import ScenarioSource, extended
+from ictourney.scenario.schema import Scenario
+from ictourney.tournament.study import Preparer, Study
+from ictourney.workers.running import require_workers
+
+
+class Options(TypedDict, total=False):
+    """The keywords of `compare`, `run`, `audit` and `sweep`."""
+
+    network: Any  # a path, a networkx graph or a Network, in place of the scenario's
+    strategies: Iterable[Any]  # added for every agent
+    designs: Iterable[Any]  # added to the scenario's
+    rounds: int | None
+    random_seed: int | None
+    overrides: Mapping[str, Any] | None
+    engine: str | None
+    workers: int
+    scheduler: str | None
+    out: str | os.PathLike[str] | None
+    force: bool
+    progress: bool
+
+
+def prepare(scenario: ScenarioSource, options: Options) -> Study:
+    return Preparer().prepare(resolve(scenario, options), options.get("engine"))
+
+
+def resolve(scenario: ScenarioSource, options: Options) -> Scenario:
+    """The scenario with the options that change it."""
+    for key in options.keys() - Options.__annotations__.keys():
+        raise InputError(f"{key} is not an option. {suggestion(key, Options.__annotations__)}")
+    require_workers(options.get("workers", 1), options.get("scheduler"))
+    direct = {
+        "market.network": options.get("network"),
+        "rounds": options.get("rounds"),
+        "random_seed": options.get("random_seed"),
+    }
+    overrides = {
+        **(options.get("overrides") or {}),
+        **{key: value for key, value in direct.items() if value is not None},
+    }
+    extras = {"strategies": several(options.get("strategies")), "designs": several(options.get("designs"))}
+    return extended(scenario, overrides, extras)
+
+
+def several(given: Any) -> list[Any]:
+    if given is None:
+        return []
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str | Mapping) else [given]

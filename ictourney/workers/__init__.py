@@ -1,0 +1,1 @@
+"""Running tasks here, in local processes or on a Dask cluster, behind one interface."""

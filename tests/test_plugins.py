@@ -1,0 +1,226 @@
+import textwrap
+from dataclasses import dataclass
+
+import numpy as np
+import pytest
+from support import BRIDGE, REFERENCE, SMALL, SMALL_FLAGS, assert_same_tables, error_of, graph_of
+
+import ictourney
+from ictourney.plugins.plugin import installed
+from ictourney.tournament.contract import check
+
+
+def strategy(body, top=""):
+    """The body is on line 4."""
+    head = f"import ictourney; {top}\nclass Mine(ictourney.Strategy):\n"
+    return f"{head}    def choose(self, view):\n        {body}\n"
+
+
+@pytest.mark.parametrize("name", [*installed(ictourney.Strategy), *installed(ictourney.Design)])
+def test_built_ins_keep_the_contract(name):
+    assert [finding.passed for finding in check(name)] == [True] * 3
+
+
+@pytest.mark.parametrize(
+    ("body", "fragments"),
+    [
+        ("return 1 / 0", ["mine.py, line 4", "ZeroDivisionError"]),
+        ("raise SystemExit(0)", ["mine.py, line 4"]),
+        ("yield view.pool[0]; view.nothing", ["mine.py, line 4", "AttributeError"]),
+        ("return view.best(lambda forecast: forecast.profit)", ["mine.py, line 4", "profit"]),
+        ("view.budget = 9", ["mine.py, line 4", "budget"]),
+        ("return view.pool", ["more seeds than the budget"]),
+        ("return [view.pool[0]] * 2", ["repeated"]),
+        ("return sorted(view.own_units)[:1]", ["outside its pool"]),
+        ("return view.pool[0]", ["wrong type"]),
+        ("pass", ["wrong type", "None"]),
+        ("return [1.5]", ["wrong type"]),
+    ],
+)
+def test_a_faulty_strategy_is_named_with_its_agent_and_rule(cli, write, body, fragments):
+    write("mine.py", strategy(body))
+    cli("compare", *SMALL_FLAGS, "--strategy", "mine.py").assert_refused('"mine"', 'agent "a"', *fragments)
+
+
+@pytest.mark.parametrize(
+    ("text", "use", "fragments"),
+    [
+        ("def broken(:\n", "mine.py", ["mine.py, line 1", "SyntaxError"]),
+        ("x = 1\n", "mine.py", ["no class"]),
+        (strategy("pass"), "mine.py:Mien", ["Did you mean Mine?"]),
+        (strategy("pass") + "class Other(Mine): pass\n", "mine.py", ["Mine, Other"]),
+        (strategy("pass").replace("choose", "chose"), "mine.py", ["no method choose"]),
+        (strategy("pass").replace("Mine", "FreeRiding"), "mine.py", ["two strategies", "free-riding"]),
+        (strategy("pass").replace("Mine", "Natural"), "mine.py", ["two strategies", "natural"]),
+    ],
+)
+def test_a_faulty_file_is_explained(cli, write, text, use, fragments):
+    write("mine.py", text)
+    cli("compare", "--strategy", use).assert_refused(*fragments)
+
+
+def test_printing_does_not_corrupt_json_and_loaded_files_are_named(cli, write):
+    write(
+        "mine.py", strategy("print('hi'); os.write(1, b'low'); return []", top="import os; print('loading')")
+    )
+    finished = cli("compare", *SMALL_FLAGS, "--strategy", "mine.py", "--json")
+    assert "mine" in {row["strategy"] for row in finished.json["actions"]}
+    assert "Loaded and ran mine.py" in finished.err
+
+
+def test_a_scenario_names_a_file_beside_it_with_parameters(cli, write):
+    write(
+        "study/picks.py",
+        textwrap.dedent("""
+        import dataclasses, ictourney
+        @dataclasses.dataclass
+        class Nth(ictourney.Strategy):
+            place: int = 0
+            seen = []
+            def choose(self, view):
+                self.seen.append(view)
+                return [view.pool[self.place + len(self.seen) - 1]]
+    """),
+    )
+    write(
+        "study/s.toml",
+        'strategies = ["picks.py", { use = "picks.py:Nth", place = 1, name = "second" }]\n'
+        '[market]\nkind = "network"\n[[agents]]\npool = [1, 2]\nbudget = 1\n[[agents]]\npool = [3, '
+        "4]\nbudget = 1\n",
+    )
+    rows = cli("compare", "study/s.toml", "--rounds", 1, "--json").json["actions"]
+    assert [row["seeds"] for row in rows if row["strategy"] != "natural"] == [["1"], ["2"], ["3"], ["4"]] * 2
+
+
+def test_an_entry_point_is_found(cli, write, tmp_path, monkeypatch):
+    write("theirs.py", strategy("return view.pool[-1:]"))
+    write("theirs-1.dist-info/METADATA", "Name: theirs\nVersion: 1\n")
+    write(
+        "theirs-1.dist-info/entry_points.txt",
+        "[ictourney.strategies]\nfirst = theirs:Mine\nnatural = theirs:Mine\n",
+    )
+    monkeypatch.syspath_prepend(tmp_path)
+    installed.cache_clear()
+    try:
+        rows = cli("run", BRIDGE, "--strategy", "first", "--json").json["actions"]
+    finally:
+        installed.cache_clear()
+    chosen = {row["strategy"]: row["seeds"] for row in rows if row["agent"] == "a"}
+    assert (chosen["first"], chosen["natural"]) == (["a-steady"], ["a-wide"])
+
+
+def test_nothing_that_a_strategy_mutates_leaks():
+    @dataclass
+    class Vandal(ictourney.Strategy):
+        calls: list
+
+        def choose(self, view):
+            self.calls.append(view.design)
+            assert len(self.calls) == 1
+            view.graph.clear()
+            view.rng.random(5)
+
+            def greedy(forecast):
+                forecast.performance.fill(0)
+                return forecast.own
+
+            return view.best(greedy)
+
+    others = ["degree", "random", "free-riding"]
+    calm = ictourney.compare(overrides={**SMALL, "strategies": others}).win_rates
+    vandal = Vandal([])
+    wild = ictourney.compare(overrides={**SMALL, "strategies": [vandal, *others]}).win_rates
+    assert calm[["design", "profile", "agent"]].merge(wild).equals(calm)
+    assert vandal.calls == []
+
+
+def test_a_hidden_assignment_stays_hidden():
+    seen = []
+
+    class Looks(ictourney.Strategy):
+        def choose(self, view):
+            seen.append((view.design, list(view.own_units)))
+            return []
+
+    ictourney.compare(BRIDGE, strategies=[Looks], rounds=1)
+    east = [f"e{unit:02}" for unit in range(1, 21)]
+    assert (seen[0], seen[2]) == (("single-test-set", east), ("two-group", east))
+
+
+def test_baselines_choose_as_they_say():
+    arcs = {("big", f"x{n}"): 0.5 for n in range(6)} | {("second", f"y{n}"): 0.5 for n in range(5)}
+    arcs |= {("big", "second"): 0.9, ("x0", "rival"): 0.1} | {("apart", f"z{n}"): 0.5 for n in range(4)}
+    scenario = {
+        "strategies": ["degree", "degree-discount", "pagerank"],
+        "market": {"kind": "network", "network": graph_of(arcs), "probability": "column"},
+        "agents": [{"budget": 2, "pool": ["big", "second", "apart"]}, {"budget": 1, "pool": ["rival"]}],
+    }
+    chosen = ictourney.run(scenario, rounds=1).actions.query("agent == 'a'").seeds.map(set).tolist()
+    assert chosen[1:] == [{"big", "second"}, {"big", "apart"}, {"big", "second"}]
+
+
+class SplitsEachGroup(ictourney.Design):
+    def assign(self, trial, rng):
+        return np.concatenate([rng.permutation(size) % trial.agents for size in trial.group_sizes])
+
+    def score(self, trial, outcomes):
+        return outcomes.means.sum(axis=1)
+
+
+@pytest.mark.parametrize("path", [BRIDGE, REFERENCE / "spillover.toml"])
+def test_a_custom_copy_of_two_group_gives_its_win_rates(path):
+    rates = ictourney.compare(path, designs=[SplitsEachGroup()], rounds=4000).win_rates
+    ours, theirs = (rates[rates.design == name].reset_index() for name in ("two-group", "splits-each-group"))
+    assert ((ours.win_rate - theirs.win_rate).abs() < 4 * np.hypot(error_of(ours), error_of(theirs))).all()
+
+
+@pytest.mark.parametrize(
+    ("method", "returns", "words"),
+    [
+        ("assign", [0, 1], "for each of the 40 units"),
+        ("assign", [2] * 40, "from 0 to 1"),
+        ("score", [1, 2], "shape"),
+    ],
+)
+def test_a_faulty_design_is_explained(method, returns, words):
+    faulty = type("Faulty", (SplitsEachGroup,), {method: lambda *_: returns})
+    with pytest.raises(ictourney.InputError, match=f'"faulty".*{words}'):
+        ictourney.run(BRIDGE, faulty(), rounds=2)
+
+
+def test_an_object_from_a_script_works_in_a_worker():
+    class Last(ictourney.Strategy):
+        def choose(self, view):
+            return view.pool[-view.budget :]
+
+    assert_same_tables(
+        *(ictourney.compare(BRIDGE, strategies=[Last()], rounds=64, workers=n) for n in (1, 2))
+    )
+
+
+def test_starters_run_as_they_are_and_are_never_overwritten(cli):
+    for kind, name in (("strategy", "my-idea"), ("design", "dealt"), ("scenario", "study")):
+        file = cli("new", kind, name, "--json").json["file"]
+        assert cli("check", file, "--json").json["passed"]
+        cli("new", kind, name).assert_refused("never overwritten")
+    data = cli(
+        "compare", "study.toml", *SMALL_FLAGS, "--strategy", "my-idea.py", "--design", "dealt.py", "--json"
+    ).json
+    assert {("dealt", "my-idea")} < {(row["design"], row["strategy"]) for row in data["actions"]}
+
+
+@pytest.mark.parametrize(
+    ("body", "test"),
+    [
+        ("return view.pool", "valid actions"),
+        ("return __import__('random').SystemRandom().sample(view.pool, view.budget)", "repeatable"),
+        (
+            "return [] if __import__('multiprocessing').parent_process() else view.pool[:1]",
+            "works in a worker",
+        ),
+    ],
+)
+def test_check_catches_a_breach(cli, write, body, test):
+    write("mine.py", strategy(body))
+    finished = cli("check", "mine.py")
+    assert finished.status == 2 and f'failed the test "{test}' in finished.err
