@@ -1,8 +1,16 @@
 """python benchmarks/run.py DATA [SUITE ...]"""
 
 import cascades
+import reading
 import tournaments
 from common import main
 
 if __name__ == "__main__":
-    main({"cascades": cascades.cascades, "comparison": tournaments.comparison, "menus": tournaments.menus})
+    main(
+        {
+            "cascades": cascades.cascades,
+            "comparison": tournaments.comparison,
+            "reading": reading.reading,
+            "menus": tournaments.menus,
+        }
+    )

@@ -9,7 +9,7 @@ import numpy as np
 from ictourney.inputs.comments import MARKS
 from ictourney.inputs.delimited import SPACES, detect_delimiter, parse_lines
 from ictourney.inputs.errors import InputError
-from ictourney.inputs.regular import RegularCells, count_regular_rows
+from ictourney.inputs.regular import regular_cells
 from ictourney.inputs.table import HEAD_ROWS, Table
 from ictourney.inputs.text import File
 from ictourney.inputs.workbook import read_workbook
@@ -70,7 +70,7 @@ def _regular_table(
     body = text[sum(len(line) + 1 for line in sample[: first - 1]) :].encode()
     if not body.endswith(b"\n") or body.endswith(b"\n\n"):
         body = body.rstrip(b"\n") + b"\n"
-    rows = count_regular_rows(body, delimiter, start.width)
-    if rows is None:
+    cells = regular_cells(body, delimiter, start.width)
+    if cells is None:
         return None
-    return replace(start, lines=np.arange(first, first + rows), source=RegularCells(body, delimiter))
+    return replace(start, lines=first + np.arange(len(cells.breaks) // start.width), source=cells)

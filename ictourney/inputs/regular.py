@@ -1,79 +1,103 @@
-"""The fast path for long, tidy files: pandas' C parser, once every line is known to be a plain row."""
+"""The fast path for long, tidy files, once every line is known to be a plain row."""
 
 import io
-from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ictourney.inputs.numbers import MISSING
 from ictourney.inputs.table import Column
-from ictourney.runtime.arrays import Floats
+from ictourney.runtime.arrays import Floats, Ints
+
+_FIRST_BYTES = np.array([(1 << 8 * count) - 1 for count in range(9)], dtype=np.uint64)
+_LONGEST_PACKED = 64
+_LINE_FEED, _QUOTE = b'\n"'
 
 
 @dataclass(frozen=True)
 class RegularCells:
-    body: bytes
+    body: bytes  # with eight spare bytes at the end
     delimiter: str
+    width: int
+    breaks: Ints  # -1, and then the position after each cell
 
-    def columns(self, wanted: Sequence[int], skip: int, numeric: int | None) -> list[Column | Floats]:
-        start = 0
-        for _ in range(skip):
-            start = self.body.index(b"\n", start) + 1
+    def column(self, index: int, skip: int) -> Column:
+        """Cells are compared eight bytes at a time, so only the distinct ones ever become strings."""
+        starts, ends = self._bounds(index, skip)
+        lengths = ends - starts
+        if (longest := lengths.max(initial=0)) > _LONGEST_PACKED:
+            return Column.of(self._texts(starts, ends))
+        words: Ints = np.ndarray(len(self.body) - 7, "<u8", self.body, strides=(1,))
+        codes = pd.factorize(words[starts] & _FIRST_BYTES[np.minimum(lengths, 8)])[0]
+        for offset in range(8, longest, 8):
+            packed = words[np.minimum(starts + offset, ends)] & _FIRST_BYTES[(lengths - offset).clip(0, 8)]
+            more, distinct = pd.factorize(packed)
+            codes = pd.factorize(codes * len(distinct) + more)[0]
+        firsts = np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))
+        merged = Column.of(self._texts(starts[firsts], ends[firsts]))
+        return Column(merged.codes[codes], merged.values)
+
+    def plain_numbers(self, index: int, skip: int) -> Floats | None:
         stream = io.BytesIO(self.body)
-        stream.seek(start)
-        missing: Any = {} if numeric is None else {numeric: list(MISSING)}
+        stream.seek(int(self.breaks[skip * self.width]) + 1)
         try:
             frame = pd.read_csv(
                 stream,
                 sep=self.delimiter,
                 header=None,
-                usecols=sorted(set(wanted)),
-                dtype={index: np.float64 if index == numeric else object for index in wanted},
+                usecols=[index],
+                nrows=len(self.breaks) // self.width - skip,
+                dtype=np.float64,
                 keep_default_na=False,
-                na_filter=numeric is not None,
-                na_values=missing,
+                na_values=list(MISSING),
             )
         except ValueError:
-            if numeric is None:
-                raise
-            return self.columns(wanted, skip, None)
-        if numeric is not None and np.isinf(frame[numeric]).any():
-            return self.columns(wanted, skip, None)
-        return [
-            frame[index].to_numpy() if index == numeric else Column.of(frame[index].to_numpy())
-            for index in wanted
-        ]
-
-
-def count_regular_rows(body: bytes, delimiter: str, width: int) -> int | None:
-    """The number of lines, if each has `width` cells and nothing that needs a closer look."""
-    if (b"#" in body and b" #" in body) or (delimiter == " " and (b"\t" in body or b'"' in body)):
-        return None
-    data = np.frombuffer(body, dtype=np.uint8)
-    separator, line_feed = ord(delimiter), ord("\n")
-    breaks = np.flatnonzero((data == separator) | (data == line_feed))
-    if b'"' in body:
-        quotes = np.flatnonzero(data == ord('"'))
-        edges = (separator, line_feed, ord('"'))
-        if len(quotes) % 2 or not np.isin(data[np.r_[quotes[::2] - 1, quotes[1::2] + 1]], edges).all():
             return None
-        quoted = np.logical_xor.accumulate(data == ord('"'))[breaks]
-        if (data[breaks[quoted]] == line_feed).any():
+        numbers = frame.iloc[:, 0].to_numpy(dtype=np.float64)
+        return None if np.isinf(numbers).any() else numbers
+
+    def _bounds(self, index: int, skip: int) -> tuple[Ints, Ints]:
+        first = skip * self.width + index
+        return self.breaks[first : -1 : self.width] + 1, self.breaks[first + 1 :: self.width]
+
+    def _texts(self, starts: Ints, ends: Ints) -> list[str]:
+        texts = [
+            self.body[start:end].decode() for start, end in zip(starts.tolist(), ends.tolist(), strict=True)
+        ]
+        return [text[1:-1].replace('""', '"') if text[:1] == '"' else text for text in texts]
+
+
+def regular_cells(body: bytes, delimiter: str, width: int) -> RegularCells | None:
+    """None unless each line has `width` cells, and nothing that needs a closer look."""
+    has_quotes = b'"' in body
+    if (b"#" in body and b" #" in body) or (delimiter == " " and (b"\t" in body or has_quotes)):
+        return None
+    data, separator = np.frombuffer(body, dtype=np.uint8), ord(delimiter)
+    breaks = np.flatnonzero((data == separator) | (data == _LINE_FEED))
+    if has_quotes:
+        quotes = np.flatnonzero(data == _QUOTE)
+        beside = np.r_[quotes[::2] - 1, quotes[1::2] + 1]
+        if (
+            len(quotes) % 2
+            or b'\n""' in body
+            or not _among(data[beside], separator, _LINE_FEED, _QUOTE).all()
+        ):
+            return None
+        quoted = np.logical_xor.accumulate(data == _QUOTE)[breaks]
+        if (data[breaks[quoted]] == _LINE_FEED).any():
             return None
         breaks = breaks[~quoted]
-    is_end = data[breaks] == line_feed
-    rows = int(is_end.sum())
-    if len(breaks) != rows * width or not is_end[width - 1 :: width].all():
+    is_end = data[breaks] == _LINE_FEED
+    if len(breaks) != np.count_nonzero(is_end) * width or not is_end[width - 1 :: width].all():
         return None
-    starts = np.r_[0, breaks[width - 1 : -1 : width] + 1]
-    # A comment, an indent or a row of empty cells shows in a line's first bytes.
-    if np.isin(data[starts[1:]], [*b"#%/ \t", separator]).any():
-        return None
-    if b'"' in body and (b'\n""' in body):
+    # A comment, an indent or a row of empty cells shows in a line's first byte.
+    if _among(data[breaks[width - 1 : -1 : width] + 1], *b"#%/ \t", separator).any():
         return None
     if delimiter == " " and (np.diff(breaks) == 1).any():
         return None
-    return rows
+    return RegularCells(body + bytes(8), delimiter, width, np.r_[-1, breaks])
+
+
+def _among(data: Ints, *wanted: int) -> Ints:
+    return np.asarray(np.isin(np.arange(256), wanted)[data])

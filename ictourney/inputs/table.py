@@ -42,16 +42,22 @@ class Column(NamedTuple):
 
 
 class Cells(Protocol):
-    def columns(self, wanted: Sequence[int], skip: int, numeric: int | None) -> list[Column | Floats]:
-        """The wanted columns without their first rows. The `numeric` one may come back as numbers."""
+    def column(self, index: int, skip: int) -> Column:
+        """A column without its first rows."""
+
+    def plain_numbers(self, index: int, skip: int) -> Floats | None:
+        """The same as numbers, if they are plain and there is a quick way."""
 
 
 @dataclass(frozen=True)
 class ListedCells:
     rows: list[list[str]]
 
-    def columns(self, wanted: Sequence[int], skip: int, numeric: int | None) -> list[Column | Floats]:
-        return [Column.of([row[index] for row in self.rows[skip:]]) for index in wanted]
+    def column(self, index: int, skip: int) -> Column:
+        return Column.of([row[index] for row in self.rows[skip:]])
+
+    def plain_numbers(self, index: int, skip: int) -> None:
+        return None
 
 
 def simplified(heading: str) -> str:
@@ -98,8 +104,7 @@ class Table:
         return replace(rest, header=self.head[row], above=rest.above[:-1])
 
     def columns(self, *wanted: int) -> list[Column]:
-        found = self.source.columns(wanted, self.skipped, None)
-        return [column for column in found if isinstance(column, Column)]
+        return [self.source.column(index, self.skipped) for index in wanted]
 
     def numbers(self, column: Column, decimal: str | None = None, *, fractions: bool = False) -> Floats:
         values = parse_numbers(

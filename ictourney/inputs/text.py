@@ -79,7 +79,8 @@ class File:
             try:
                 return self.data.decode(), []
             except UnicodeDecodeError:
-                if re.search(rb"\xc3[\xa0-\xbc]", self.data):  # UTF-8 accents too: no one encoding fits
+                # UTF-8 accents too, so no one encoding fits; or whole words that are not Western.
+                if re.search(rb"\xc3[\xa0-\xbc]|[\x80-\xff]{4}", self.data):
                     raise
                 return self.data.decode("cp1252"), ["not UTF-8, so read as Windows-1252 (option: encoding)"]
         except UnicodeDecodeError as error:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ictourney.inputs import limits
 from ictourney.inputs.errors import InputError
-from ictourney.networks.network import Network
+from ictourney.networks.network import Network, lookalike_notes
 from ictourney.networks.options import ReadOptions
 from ictourney.runtime.arrays import Bools, Floats, Ints
 
@@ -22,7 +22,8 @@ class Listing:
     targets: Ints
     values: Floats | None = None  # only when the file's own probabilities were asked for
     directed: bool | None = None  # what the file declares
-    both_ways: Bools | None = None  # the undirected edges of a file that mixes the two kinds
+    both_ways: Bools | None = None  # the edges that the source marks as undirected
+    can_repeat: bool = True  # a matrix lists an undirected edge twice, and that is no repeat
     place: Callable[[int], str] | None = None
     notes: list[str] = field(default_factory=list)
     attributes: dict[str, dict[str, str]] = field(default_factory=dict)
@@ -65,7 +66,8 @@ def build_network(listing: Listing, options: ReadOptions, sha256: str | None = N
     else:
         probabilities[:] = options.probability
 
-    notes = list(listing.notes)
+    repeats = len(kept) + len(mirrored) - len(arcs) if directed else len(kept) - len(arcs) // 2
+    notes = listing.notes + ([] if "".join(nodes).isascii() else lookalike_notes(nodes, "ids"))
     if options.directed is None and listing.directed is None:
         notes.insert(0, "no direction declared (option: directed)")
     if options.probability == "column" and options.repeats != "refuse":
@@ -78,7 +80,7 @@ def build_network(listing: Listing, options: ReadOptions, sha256: str | None = N
         targets=arc_targets.astype(np.int32),
         probabilities=probabilities,
         loops_dropped=len(sources) - len(kept),
-        repeats_dropped=len(kept) + len(mirrored) - len(arcs) if directed else len(kept) - len(arcs) // 2,
+        repeats_dropped=repeats if listing.can_repeat else 0,
         notes=tuple(notes),
         attributes=listing.attributes,
         sha256=sha256,

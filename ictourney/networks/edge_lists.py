@@ -115,7 +115,10 @@ def _end_columns(table: Table, options: ReadOptions) -> tuple[int, int]:
         raise InputError(f"{table.name}: source_column and target_column are the same column. Change one.")
     numbers = headings.matching(header, headings.WEIGHT) + headings.matching(header, headings.PROBABILITY)
     unknown = set(defaults) - {source, target, *numbers}
-    if header and unknown and None in ends and not headings.is_edge_header(header):
+    takes_numbers = any(
+        end is None and column in numbers for end, column in zip(ends, (source, target), strict=True)
+    )
+    if header and (unknown or takes_numbers) and None in ends and not headings.is_edge_header(header):
         raise InputError(
             f"{table.name}: it is not clear which columns are the edge's ends ({listing(header)}). "
             "Set the source_column and target_column options."

@@ -35,6 +35,7 @@ def read_graph(graph: "nx.Graph[Any]", name: str, options: ReadOptions, ids: Ite
         np.array([position[source] for source, _, _ in edges], dtype=np.int64),
         np.array([position[target] for _, target, _ in edges], dtype=np.int64),
         directed=graph.is_directed(),
+        both_ways=np.full(len(edges), not graph.is_directed()),
     )
     for node, (_, data) in zip(nodes, graph.nodes(data=True), strict=True):
         for key, value in {**graph.graph.get("node_default", {}), **data}.items():
@@ -47,6 +48,19 @@ def read_graph(graph: "nx.Graph[Any]", name: str, options: ReadOptions, ids: Ite
     elif options.wants_values:
         found.values = np.empty(0)
     return found
+
+
+def ids_from_labels(
+    name: str, numbers: list[str], labels: list[str | None], options: ReadOptions
+) -> tuple[list[str], str]:
+    """For formats that both number and label their nodes: the ids, and a note on which they are."""
+    named = [label for label in labels if label]
+    is_usable = len(set(named)) == len(numbers)
+    if options.ids == "label" and not is_usable:
+        raise InputError(f"{name}: some labels are missing or used twice. Set the ids option to number.")
+    if is_usable and options.ids != "number":
+        return named, "ids are the labels (option: ids)"
+    return numbers, "ids are the file's numbers"
 
 
 def _probabilities(name: str, data: list[Mapping[str, Any]], options: ReadOptions) -> list[str]:

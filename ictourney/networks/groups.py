@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ictourney.inputs.errors import InputError, counted, listing
-from ictourney.networks.network import Network
+from ictourney.networks.network import Network, lookalike_notes
 from ictourney.runtime.arrays import Ints
 
 NO_GROUP = -1
@@ -74,14 +74,16 @@ def group_by_label(network: Network, labels: Mapping[str, str], parts: int, sour
             totals[smallest] += sizes[label]
     part_of = {label: part for part, group in enumerate(members) for label in group}
     of_node = np.array([part_of.get(known.get(node, ""), NO_GROUP) for node in network.nodes])
-    strangers = sum(node not in network.index for node in labels)
+    remarks = [f"{counted(len(network.nodes) - len(known), 'node')} without a group"]
+    if strangers := sum(node not in network.index for node in labels):
+        remarks.append(f"{counted(strangers, 'labelled id')} not in the network")
+    remarks += lookalike_notes(ordered, "labels", fold_case=True)
     return Grouping(
         of_node,
         tuple(listing(sorted(group, key=label_order), 3) for group in members),
         f"Groups: {counted(len(ordered), 'label')} from {source} in groups of {_sizes(of_node, parts)} "
         "nodes; "
-        f"{counted(len(network.nodes) - len(known), 'node')} without a group"
-        + (f"; {counted(strangers, 'labelled id')} not in the network." if strangers else "."),
+        f"{'; '.join(remarks)}.",
     )
 
 

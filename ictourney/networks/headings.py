@@ -65,6 +65,11 @@ def with_row_names(table: Table) -> Table:
         return table
     if [row[0] for row in table.head] != [str(number + 1) for number in range(len(table.head))]:
         raise ragged(table.name, table.above[-1], table.width)
+    return with_corner(table)
+
+
+def with_corner(table: Table) -> Table:
+    """Take the short row above the table as its header."""
     return replace(table, header=["", *table.above[-1].cells], above=table.above[:-1])
 
 

@@ -1,6 +1,7 @@
 """A network as flat arrays, in an order that depends only on its ids."""
 
 import hashlib
+import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -23,6 +24,19 @@ def node_id(node: object) -> str:
 def id_order(node: str) -> tuple[int, str]:
     """Sorts 9 before 10 without reading ids as numbers."""
     return len(node), node
+
+
+def lookalike_notes(names: Iterable[str], what: str, fold_case: bool = False) -> list[str]:
+    """Warn of two names that differ only in what a reader would not see, such as a no-break space."""
+    seen: dict[str, str] = {}
+    for name in names:
+        look = unicodedata.normalize("NFKC", name.casefold() if fold_case else name).replace("\u200b", "")
+        if seen.setdefault(look, name) != name:
+            return [
+                f"warning: the {what} {clipped(seen[look])!a} and {clipped(name)!a} look alike but are kept "
+                "apart"
+            ]
+    return []
 
 
 @dataclass(frozen=True, eq=False, repr=False)
