@@ -1,5 +1,6 @@
 """python benchmarks/run.py DATA [SUITE ...]"""
 
+import audits
 import cascades
 import reading
 import tournaments
@@ -11,6 +12,8 @@ if __name__ == "__main__":
             "cascades": cascades.cascades,
             "comparison": tournaments.comparison,
             "reading": reading.reading,
+            "audits": audits.audits,
+            "disclosure": audits.disclosure,
             "menus": tournaments.menus,
         }
     )

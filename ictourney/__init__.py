@@ -11,6 +11,7 @@ __path__ = pkgutil.extend_path(__path__, __name__)
 
 if TYPE_CHECKING:
     from ictourney.agents.strategy import Strategy as Strategy
+    from ictourney.agents.view import Prospect as Prospect
     from ictourney.agents.view import View as View
     from ictourney.cascades.best_seeds import best_seeds as best_seeds
     from ictourney.cascades.spread import spread as spread
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     from ictourney.networks.read import read_network as read_network
     from ictourney.scenario.load import load_scenario as load_scenario
     from ictourney.scenario.schema import Scenario as Scenario
+    from ictourney.tournament.api import audit as audit
     from ictourney.tournament.api import compare as compare
     from ictourney.tournament.api import run as run
     from ictourney.tournament.result import Result as Result
@@ -40,12 +42,14 @@ _HOMES = {
     "InputError": "inputs.errors",
     "Network": "networks.network",
     "Outcomes": "designs.base",
+    "Prospect": "agents.view",
     "Result": "tournament.result",
     "Scenario": "scenario.schema",
     "Strategy": "agents.strategy",
     "Trial": "designs.base",
     "View": "agents.view",
     "WorkerError": "inputs.errors",
+    "audit": "tournament.api",
     "best_seeds": "cascades.best_seeds",
     "compare": "tournament.api",
     "load_result": "tournament.result",

@@ -24,6 +24,7 @@ class Prospect(NamedTuple):
 
     win_rate: float
     margin: float  # the mean lead over the best rival's score, in standard deviations
+    error: float  # the standard error of the win rate
 
 
 @dataclass(frozen=True, eq=False)

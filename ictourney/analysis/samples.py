@@ -47,6 +47,11 @@ class Sample:
     def map(self, linear: Callable[[Floats], Floats]) -> "Sample":
         return Sample(linear(self.folds), self.sizes, None if self.shifts is None else linear(self.shifts))
 
+    def __sub__(self, other: "Sample") -> "Sample":
+        """The paired difference of two figures from the same rounds."""
+        shifts = None if self.shifts is None or other.shifts is None else self.shifts - other.shifts
+        return Sample(self.folds - other.folds, self.sizes, shifts)
+
     def collapsed(self) -> "Sample":
         """All that `across` needs of it."""
         return Sample(self.mean[None], self.sizes.sum(keepdims=True))

@@ -21,6 +21,7 @@ app = typer.Typer(
 _COMMANDS: dict[str, Callable[..., None]] = {
     "compare": play.compare,
     "run": play.run,
+    "audit": play.audit,
     "paper": paper.paper,
     "network": network.network,
     "spread": spread.spread,

@@ -24,6 +24,12 @@ def run(
     _play("run", flags, design=design)
 
 
+@with_flag_groups
+def audit(flags: PlayFlags, design: AddedDesigns = None) -> None:
+    """Search for the best cheat, and find the equilibria."""
+    _play("audit", flags, designs=design)
+
+
 def _play(job: str, flags: PlayFlags, **own: Any) -> None:
     with working():
         result = getattr(ictourney, job)(flags.scenario, **own, **flags.options())

@@ -1,6 +1,6 @@
 """What every engine is given, and what it gives back."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from ictourney.analysis.samples import FoldSums, Sample
 from ictourney.designs.rules import Decision, Rules
+from ictourney.designs.scores import winners
 from ictourney.markets.base import Allocation
 from ictourney.markets.choices import Move
 from ictourney.runtime.arrays import Floats, Ints
@@ -25,8 +26,13 @@ class Fixture:
 class Tally(NamedTuple):
     wins: Sample  # [fold, profile, agent]
     estimates: Sample  # the same, for the statistic summed over blocks
-    clipped: Sample  # [fold, profile]: the share of rounds in which a lottery was clipped
+    # Under a lottery only, [fold, profile, agent + 1]: the win rates had the highest score won, and
+    # last the share of rounds that were clipped.
+    lottery: Sample
     saw_negative: bool  # whether any statistic fell below zero
+
+    def map(self, change: Callable[[Sample], Sample]) -> "Tally":
+        return Tally(change(self.wins), change(self.estimates), change(self.lottery), self.saw_negative)
 
 
 class Engine(Protocol):
@@ -50,7 +56,9 @@ class Scorer:
 
     def __init__(self, fixture: Fixture, rounds: int) -> None:
         profiles, self._agents = fixture.profiles.shape
-        self._measured, self._shifts = (FoldSums((profiles, 2 * self._agents + 1), rounds) for _ in range(2))
+        self._is_lottery = fixture.rules.scale is not None
+        columns = 3 * self._agents + 1 if self._is_lottery else 2 * self._agents
+        self._measured, self._shifts = (FoldSums((profiles, columns), rounds) for _ in range(2))
         self._is_nudged = self._saw_negative = False
 
     def add(self, profiles: slice, rounds: int, measured: Decision, nudged: Decision | None) -> None:
@@ -68,11 +76,14 @@ class Scorer:
         )
         return Tally(
             sample.map(lambda figures: figures[..., : self._agents]),
-            sample.map(lambda figures: figures[..., self._agents : -1]),
-            sample.map(lambda figures: figures[..., -1]),
+            sample.map(lambda figures: figures[..., self._agents : 2 * self._agents]),
+            sample.map(lambda figures: figures[..., 2 * self._agents :]),
             self._saw_negative,
         )
 
     def _figures(self, decision: Decision, rounds: int) -> Floats:
-        columns = [decision.wins, np.einsum("rba->ra", decision.statistics), decision.clipped[:, None]]
-        return np.concatenate(columns, axis=1, dtype=np.float64).reshape(-1, rounds, 2 * self._agents + 1)
+        columns = [decision.wins, np.einsum("rba->ra", decision.statistics)]
+        if self._is_lottery:
+            columns += [winners(decision.scores, "sum"), decision.clipped[:, None]]
+        figures = np.concatenate(columns, axis=1, dtype=np.float64)
+        return figures.reshape(-1, rounds, figures.shape[1])

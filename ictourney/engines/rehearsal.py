@@ -53,4 +53,6 @@ class Rehearsal:
     def _prospect(self, agent: int, decision: Decision) -> Prospect:
         scores = standings(np.maximum(decision.scores, -_FAR), "sum")
         lead = scores[:, agent] - np.delete(scores, agent, axis=1).max(axis=1)
-        return Prospect(float(decision.wins[:, agent].mean()), float(lead.mean() / max(lead.std(), 1 / _FAR)))
+        wins = decision.wins[:, agent]
+        margin = lead.mean() / max(lead.std(), 1 / _FAR)
+        return Prospect(float(wins.mean()), float(margin), float(wins.std() / np.sqrt(len(wins))))

@@ -8,9 +8,10 @@ from typing import Any
 
 from ictourney.inputs.errors import InputError, listing
 from ictourney.inputs.text import read_file
+from ictourney.report.advice import recommend
 from ictourney.report.escaping import csv_text
 from ictourney.report.record import COLUMNS, FORMAT, Record
-from ictourney.report.story import recommend, tell
+from ictourney.report.story import tell
 
 RESULT = "result.json"
 PLOTS = ("profits", "win-rates", "network", "sweep", "heat-map")

@@ -1,10 +1,10 @@
 """A result in words and small tables, for someone who has not read the paper."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
 
-from ictourney.analysis.verdicts import INCONCLUSIVE, NO_GAIN_FOUND
 from ictourney.inputs.errors import counted, listing
+from ictourney.report.advice import recommend
+from ictourney.report.audit_story import action_words, audit_blocks
 from ictourney.report.blocks import Block, Grid, Paragraph, amount, percent, points
 from ictourney.report.record import Record, Row
 
@@ -12,72 +12,17 @@ THEORIES = ("exact", "large_sample")
 _MOST_TRICKS = 2
 
 
-class Advice(NamedTuple):
-    design: str | None  # None if no design can be recommended
-    words: str
-
-    def to_json(self) -> dict[str, Any]:
-        return {"recommended": self.design, "recommendation": self.words}
-
-
 def tell(record: Record) -> list[Block]:
     blocks: list[Block] = [Paragraph(title(record), "title")]
     blocks += [_best_agent(record), _designs(record)]
     blocks += _in_full(record) if record.command == "run" else _tricks(record)
-    blocks += _theory(record)
+    blocks += audit_blocks(record) if "equilibria" in record.tables else _theory(record)
     blocks.append(Paragraph(recommend(record).words, "advice"))
     return [*blocks, *(Paragraph(note, "note") for note in [*record.notes, _footer(record)])]
 
 
 def title(record: Record) -> str:
     return str(record.scenario["title"] or f"ictourney {record.command}")
-
-
-def recommend(record: Record) -> Advice:
-    return advise(record.tables["designs"], len(record.scenario["agents"]))
-
-
-def advise(designs: list[Row], agents: int) -> Advice:
-    ranked = sorted(designs, key=lambda row: -row["power"])
-    safe, unsettled = (
-        [row for row in ranked if row["verdict"] == word] for word in (NO_GAIN_FOUND, INCONCLUSIVE)
-    )
-    if safe:
-        best = safe[0]
-        words = (
-            f"No trick that was tried pays under it, "
-            f"and it picks the best agent {best['power']:.0%} of the time."
-        )
-        if best["power_high"] < 1 / agents:
-            return Advice(
-                None,
-                f"No design can be recommended. {best['design']} is not gamed, "
-                "but it picks the best agent less often than drawing lots.",
-            )
-        if best["power_low"] <= 1 / agents:
-            words += (
-                " That is not clearly better than drawing lots: a longer trial may help (see ictourney plan)."
-            )
-        return Advice(best["design"], f"Use {best['design']}. {words}")
-    if unsettled:
-        best = unsettled[0]
-        return Advice(
-            None,
-            f"No design is shown to be safe yet. No trick clearly pays under {best['design']}, but a small "
-            f"gain cannot be ruled out. About {best['to_settle']} would settle it.",
-        )
-    if len(designs) == 1:
-        return Advice(
-            None, f"{designs[0]['design']} is not safe: an agent can win more often without selling more."
-        )
-    least = min(designs, key=lambda row: row["max_profit"])
-    return Advice(
-        None,
-        f"{'Neither design' if len(designs) == 2 else 'No design'} is safe: under each, "
-        "an agent can win more "
-        f"often without selling more. The gain is smallest under {least['design']}. "
-        "ictourney audit shows what the tricks cost you.",
-    )
 
 
 def _best_agent(record: Record) -> Paragraph:
@@ -90,10 +35,6 @@ def _designs(record: Record) -> Grid:
     designs = record.tables["designs"]
     header = ["Design", "Picks the best agent", "Verdict"]
     rows = [[row["design"], percent(row, "power"), row["verdict"]] for row in designs]
-    if "clipped" in designs[0]:
-        header.append("Rounds clipped")
-        for cells, row in zip(rows, designs, strict=True):
-            cells.append("" if row["clipped"] is None else percent(row, "clipped"))
     return Grid("If every agent simply sells all it can (the strategy natural)", header, rows)
 
 
@@ -166,7 +107,7 @@ def _in_full(record: Record) -> Iterator[Block]:
                 row["agent"],
                 row["strategy"],
                 amount(row, "performance"),
-                row.get("action") or ", ".join(row["seeds"]),
+                action_words(row),
             ]
             for row in record.rows("actions", setup=0)
         ],

@@ -26,7 +26,9 @@ def bundled() -> dict[str, str]:
 
 def bundled_scenario(name: str) -> dict[str, Any]:
     """As written, even if a file in the working folder has the same name."""
-    return _parse(bundled()[name], name)
+    written = _parse(bundled()[name], name)
+    _anchor_paths(written, Path(str(resources.files("ictourney.scenarios"))))
+    return written
 
 
 def load_scenario(source: ScenarioSource = None, overrides: Mapping[str, Any] | None = None) -> Scenario:

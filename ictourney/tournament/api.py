@@ -35,6 +35,15 @@ def run(scenario: ScenarioSource = None, design: object = None, **options: Unpac
     return _play("run", study, options)
 
 
+def audit(scenario: ScenarioSource = None, **options: Unpack[Options]) -> Result:
+    """`compare` with `best-response` added, and the equilibria of each design."""
+    study = prepare(
+        scenario, options | {"strategies": [*several(options.get("strategies")), "best-response"]}
+    )
+    study.is_audit = True
+    return _play("audit", study, options)
+
+
 def _play(command: str, study: Study, options: Options) -> Result:
     out, force = options.get("out"), options.get("force", False)
     if out is not None:

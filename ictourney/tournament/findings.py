@@ -8,12 +8,14 @@ import numpy as np
 from ictourney.analysis.profiles import MOST_PROFILES, plays_all
 from ictourney.analysis.samples import Sample
 from ictourney.inputs.errors import listing
+from ictourney.report.blocks import percent, points
 from ictourney.report.record import Findings, Row
 from ictourney.scenario.markets import NetworkSettings
 from ictourney.tournament.beside_theory import add_theory
+from ictourney.tournament.columns import estimate_performance, with_interval
 from ictourney.tournament.playing import PlayedSetup
 from ictourney.tournament.study import Study
-from ictourney.tournament.tables import DesignTables, estimate_performance, with_interval
+from ictourney.tournament.tables import DesignTables
 
 
 def gather(study: Study, setups: Sequence[PlayedSetup]) -> Findings:
@@ -25,10 +27,19 @@ def gather(study: Study, setups: Sequence[PlayedSetup]) -> Findings:
         "actions": [row for design in designs for row in design.action_rows()],
         "agents": list(_agent_rows(study, setups)),
     }
+    if study.is_audit:
+        tables["equilibria"] = [row for design in designs for row in design.equilibrium_rows()]
     notes = [
         *setups[0].notes,
         *_best_agent_notes(study, setups, tables["agents"]),
         *_design_notes(study, setups),
+    ]
+    notes += [
+        f"{row['design']}: the lottery costs {points(row, 'power_price').lstrip('+')} points of power. "
+        "Its chances "
+        f"were clipped in up to {percent(row, 'clipped')} of rounds. Clipping lets variance pay again."
+        for row in tables["designs"]
+        if row.get("clipped") is not None
     ]
     notes += _better_than_natural(tables["deviations"])
     if not plays_all([len(own) for own in study.players]):

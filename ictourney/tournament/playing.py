@@ -13,6 +13,7 @@ from ictourney.markets.choices import Action, Move
 from ictourney.markets.network import NetworkMarket
 from ictourney.runtime.arrays import Ints
 from ictourney.runtime.memo import Memo
+from ictourney.tournament.auditing import Audit, Auditor
 from ictourney.tournament.setups import Chosen, Setup
 from ictourney.tournament.study import Study
 
@@ -23,6 +24,7 @@ class PlayedDesign:
     performance: list[Sample]  # for each agent, [fold, strategy]
     tally: Tally  # by profile of strategies
     has_estimates: bool
+    audit: Audit | None = None
 
 
 @dataclass
@@ -74,6 +76,12 @@ def play_setup(study: Study, index: int, memo: Memo) -> PlayedSetup:
     result = PlayedSetup(designs, [], list(market.notes))
     if isinstance(market, NetworkMarket):
         result.reading = [market.network.summary(), market.grouping.summary]
+    for entry, played_design in zip(study.designs, designs, strict=True):
+        if study.is_audit:
+            auditor = Auditor(study, played_design.actions, played_design.performance, result.best_agent)
+            played_design.audit = auditor.audit(played_design.tally.wins, rare=entry.settings.scale is None)
+        if study.scenario.setups > 1:  # intervals are then taken across setups, and the folds can go
+            played_design.tally = played_design.tally.map(Sample.collapsed)
     return result
 
 
@@ -98,11 +106,6 @@ def _by_strategy(
             for own, moves in zip(chosen.choices, chosen.moves, strict=True)
         ],
         performance=[picked(engine.performance(agent), place) for agent, place in enumerate(places)],
-        tally=Tally(
-            picked(tally.wins, rows),
-            picked(tally.estimates, rows),
-            picked(tally.clipped, rows),
-            tally.saw_negative,
-        ),
+        tally=tally.map(lambda sample: picked(sample, rows)),
         has_estimates=chosen.rules.has_estimates(setup.market.trial),
     )

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from ictourney.report import folder
+from ictourney.report.advice import recommend
 from ictourney.report.record import Record
-from ictourney.report.story import recommend, tell
+from ictourney.report.story import tell
 from ictourney.report.terminal import as_text
 
 if TYPE_CHECKING:

@@ -31,6 +31,7 @@ class Study:
     players: list[list[Plugin]]  # each agent's strategies, with natural first
     designs: list[DesignEntry]
     engine: str = "fast"
+    is_audit: bool = False
     consumer: Plugin | None = None
     network: Network | None = None  # unless it is generated for each setup
     labels: Mapping[str, str] | None = None

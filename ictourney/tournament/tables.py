@@ -2,38 +2,18 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from ictourney.analysis.profiles import deviations_in, profiles_to_play
-from ictourney.analysis.samples import LEVEL, Estimate, Sample
+from ictourney.analysis.samples import Estimate, Sample
 from ictourney.analysis.verdicts import INCONCLUSIVE, Verdict, estimate_profits, judge
 from ictourney.report.record import Row
 from ictourney.runtime.arrays import Floats
 from ictourney.scenario.markets import NetworkSettings
+from ictourney.tournament.columns import estimate_performance, with_interval
 from ictourney.tournament.playing import PlayedSetup
 from ictourney.tournament.study import Study
-
-
-def figure(value: Any) -> float | None:
-    return float(value) if math.isfinite(value) else None
-
-
-def with_interval(name: str, estimate: Estimate, index: Any = (), prefix: str | None = None) -> Row:
-    """The columns `name`, `name_low` and `name_high`; or the interval's under another prefix."""
-    prefix = f"{name}_" if prefix is None else prefix
-    return {
-        key: figure(part[index])
-        for key, part in zip((name, f"{prefix}low", f"{prefix}high"), estimate, strict=True)
-    }
-
-
-def estimate_performance(sample: Sample, level: float = LEVEL) -> Estimate:
-    """A single fold is an exact value, as in the paper's markets."""
-    return (
-        Estimate(sample.mean, sample.mean, sample.mean) if len(sample.folds) == 1 else sample.estimate(level)
-    )
 
 
 class DesignTables:
@@ -73,10 +53,7 @@ class DesignTables:
     def design_row(self) -> Row:
         bests = [setup.best_agent for setup in self._setups]
         power = Sample.across(
-            [
-                played.tally.wins.map(lambda wins, best=best: wins[:, 0, best])  # type: ignore[misc]
-                for played, best in zip(self._played, bests, strict=True)
-            ]
+            [_of_best(played.tally.wins, best) for played, best in zip(self._played, bests, strict=True)]
         )
         # Playing natural is always open to an agent, and gains nothing.
         counted = np.flatnonzero(~self._better)
@@ -93,11 +70,41 @@ class DesignTables:
             "to_settle": self._to_settle(self._verdict),
         }
         if any(design.settings.scale is not None for design in self._study.designs):
-            clipped = Sample.across([played.tally.clipped for played in self._played])
-            estimate = clipped.estimate(bounds=(0, 1), rare=True)
-            columns = with_interval("clipped", estimate, estimate.value.argmax())
-            row |= columns if self._is_lottery else dict.fromkeys(columns)
+            row |= self._lottery_columns(bests)
+        if self._study.is_audit:
+            row |= self._equilibrium_columns()
         return row
+
+    def equilibrium_rows(self) -> list[Row]:
+        """The worst of each setup comes first."""
+        audits = enumerate(played.audit for played in self._played)
+        return [
+            {"design": self.name, "setup": setup, **row}
+            for setup, audit in audits
+            if audit
+            for row in audit.rows
+        ]
+
+    def _lottery_columns(self, bests: list[int]) -> Row:
+        if not self._is_lottery:
+            return with_interval("clipped", None) | with_interval("power_price", None)
+        tallies = [played.tally for played in self._played]
+        clipped = Sample.across([tally.lottery.map(lambda folds: folds[..., -1]) for tally in tallies])
+        share = clipped.estimate(bounds=(0, 1), rare=True)
+        prices = [
+            _of_best(tally.lottery, best) - _of_best(tally.wins, best)
+            for tally, best in zip(tallies, bests, strict=True)
+        ]
+        price = Sample.across(prices).estimate(bounds=(-1, 1))
+        return with_interval("clipped", share, share.value.argmax()) | with_interval("power_price", price)
+
+    def _equilibrium_columns(self) -> Row:
+        worst = [played.audit.worst for played in self._played if played.audit and played.audit.worst]
+        if len(worst) < len(self._played):
+            return with_interval("equilibrium_power", None) | with_interval("performance_lost", None)
+        power, lost = (Sample.across(samples) for samples in zip(*worst, strict=True))
+        columns = with_interval("equilibrium_power", power.estimate(bounds=(0, 1), rare=not self._is_lottery))
+        return columns | with_interval("performance_lost", estimate_performance(lost))
 
     def win_rate_rows(self) -> list[Row]:
         wins = self._wins.estimate(bounds=(0, 1), rare=not self._is_lottery)
@@ -150,6 +157,7 @@ class DesignTables:
                             **with_interval("performance", performance, strategy),
                             "action" if isinstance(action, str) else "seeds": action,
                             "setup": setup,
+                            **({"dominant": played.audit.dominant[agent][strategy]} if played.audit else {}),
                         }
                     )
         return rows
@@ -185,6 +193,11 @@ class DesignTables:
         if isinstance(scenario.market, NetworkSettings) and verdict.more_worlds > 1:
             needs["market.worlds"] = scenario.market.worlds * verdict.more_worlds
         return " and ".join(f"{key} = {_rounded_up(need)}" for key, need in needs.items())
+
+
+def _of_best(wins: Sample, best: int) -> Sample:
+    """The best agent's figure when all play natural."""
+    return wins.map(lambda folds: folds[:, 0, best])
 
 
 def _rounded_up(number: float) -> int:

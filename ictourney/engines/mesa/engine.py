@@ -67,10 +67,10 @@ class MesaEngine:
             for _ in batch:
                 model.play_round()
         recorded = model.datacollector.model_vars
-        wins, statistics, clipped = (np.array(recorded[name]) for name in ("wins", "statistics", "clipped"))
+        wins, statistics, scores, clipped = (np.array(recorded[name]) for name in Decision._fields)
         for column in recorded.values():
             column.clear()  # memory must not grow with the rounds
-        return Decision(wins, statistics[:, None], statistics[:, None], clipped)
+        return Decision(wins, statistics[:, None], scores[:, None], clipped)
 
     def _blame(self) -> AbstractContextManager[None]:
         consumer = self._consumer

@@ -32,7 +32,7 @@ class Contest(mesa.Model):  # type: ignore[misc]
         # Mesa 3.3 counts agents in a global table, which would keep every model alive.
         getattr(mesa.Agent, "_ids", {}).pop(self, None)
         self.datacollector = mesa.DataCollector(
-            {"wins": "wins", "statistics": "statistics", "clipped": "clipped"}
+            {name: name for name in ("wins", "statistics", "scores", "clipped")}
         )
         self.round = 0
         self._under_way: Iterator[None] | None = None
@@ -59,7 +59,7 @@ class Contest(mesa.Model):  # type: ignore[misc]
             yield from self._advertise(vendor)
         decision = self.experimenter.score(self.streams.generator("purchases", self.round))
         self.wins, self.statistics = decision.wins[0].tolist(), decision.statistics[0, 0].tolist()
-        self.clipped = bool(decision.clipped[0])
+        self.scores, self.clipped = decision.scores[0, 0].tolist(), bool(decision.clipped[0])
         self.datacollector.collect(self)
         self.round += 1
 

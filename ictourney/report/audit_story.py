@@ -1,0 +1,61 @@
+"""What an audit adds to the story: the equilibria, and the best cheat's action."""
+
+from collections.abc import Iterator
+
+from ictourney.report.blocks import Block, Grid, Paragraph, percent, points
+from ictourney.report.record import Record, Row
+
+
+def audit_blocks(record: Record) -> Iterator[Block]:
+    designs = record.tables["designs"]
+    yield Grid(
+        "If every agent plays to win (the worst equilibrium found)",
+        ["Design", "Picks the best agent", "Sales given up"],
+        [
+            [row["design"], percent(row, "equilibrium_power"), percent(row, "performance_lost")]
+            for row in designs
+        ],
+    )
+    if record.scenario["setups"] == 1:
+        yield from (Paragraph(_equilibrium(record, row["design"]), "note") for row in designs)
+    rows = [cells for design in designs for cells in _best_cheat(record, design["design"])]
+    if rows:
+        first = ", in the first setup" if record.scenario["setups"] > 1 else ""
+        yield Grid(
+            f"The best cheat against natural rivals, and its action{first}",
+            ["Design", "Strategy", "Win rate, points", "Action"],
+            rows,
+        )
+
+
+def action_words(row: Row) -> str:
+    return str(row.get("action") or ", ".join(row["seeds"]) or "no seeds")
+
+
+def _equilibrium(record: Record, design: str) -> str:
+    found = record.rows("equilibria", design=design)
+    if not found:
+        return f"{design}: no equilibrium was found among the profiles played."
+    worst = found[0]
+    agents = (agent["name"] for agent in record.scenario["agents"])
+    plays = ", ".join(
+        f"{agent} plays {own}" for agent, own in zip(agents, worst["profile"].split(","), strict=True)
+    )
+    kind = "dominant strategies" if worst["kind"] == "dominant" else worst["kind"]
+    return f"{design}: {plays} ({kind}{f'; the worst of {len(found):,}' if len(found) > 1 else ''})."
+
+
+def _best_cheat(record: Record, design: str) -> Iterator[list[str]]:
+    gains = [
+        row
+        for row in record.rows("deviations", design=design, beats_natural=False)
+        if set(row["rivals"].split(",")) == {"natural"} and row["low"] > 0
+    ]
+    if gains:
+        cheat = max(gains, key=lambda row: (row["profit"], row["strategy"] == "best-response"))
+        for strategy, label, gain in (
+            (cheat["strategy"], design, points(cheat, "profit")),
+            ("natural", "", ""),
+        ):
+            action = record.rows("actions", design=design, agent=cheat["agent"], strategy=strategy)[0]
+            yield [label, f"{cheat['agent']}: {strategy}", gain, action_words(action)]

@@ -1,0 +1,25 @@
+"""Estimates as the columns of a row."""
+
+import math
+from typing import Any
+
+from ictourney.analysis.samples import LEVEL, Estimate, Sample
+from ictourney.report.record import Row
+
+
+def with_interval(name: str, estimate: Estimate | None, index: Any = (), prefix: str | None = None) -> Row:
+    """The columns `name`, `name_low` and `name_high`, or the last two under another prefix.
+
+    An undefined figure is None.
+    """
+    prefix = f"{name}_" if prefix is None else prefix
+    figures = [math.nan] * 3 if estimate is None else [float(part[index]) for part in estimate]
+    keys = name, f"{prefix}low", f"{prefix}high"
+    return {key: figure if math.isfinite(figure) else None for key, figure in zip(keys, figures, strict=True)}
+
+
+def estimate_performance(sample: Sample, level: float = LEVEL) -> Estimate:
+    """A single fold is an exact value, as in the paper's markets."""
+    return (
+        Estimate(sample.mean, sample.mean, sample.mean) if len(sample.folds) == 1 else sample.estimate(level)
+    )

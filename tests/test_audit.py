@@ -1,0 +1,241 @@
+from itertools import combinations, product
+
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support import BRIDGE, ONE_SHOT, REFERENCE, SMALL, assert_covers_95, error_of
+
+import ictourney
+from ictourney.analysis import equilibria
+from ictourney.analysis.samples import Sample
+
+SPILLOVER = REFERENCE / "spillover.toml"
+
+
+def test_power_in_equilibrium_on_the_spillover_reference(cli):
+    data = cli("audit", SPILLOVER, "--rounds", 200_000, "--json").json
+    for row, power, lost in zip(data["designs"], (0.153, 0.665), (1 - 9 / 11.5, 0), strict=True):
+        assert abs(row["equilibrium_power"] - power) < 4 * np.sqrt(power * (1 - power) / 200_000) + 0.0005
+        assert row["performance_lost"] == pytest.approx(lost)
+    assert [(row["kind"], row["profile"]) for row in data["equilibria"]] == [
+        ("dominant", "narrow,narrow"),
+        ("dominant", "natural,natural"),
+    ]
+    assert data["recommended"] == "two-group"
+
+
+def test_the_audit_shows_the_cheats_seeds_beside_the_natural_ones(cli):
+    finished = cli("audit", BRIDGE)
+    assert "a-local" in finished.out and "a-wide" in finished.out
+    assert max(map(len, finished.out.splitlines())) <= 80
+
+
+class Dealt(ictourney.Design):
+    def assign(self, trial, rng):
+        return rng.permutation(trial.units) % trial.agents
+
+    def score(self, trial, outcomes):
+        return outcomes.agent_means
+
+
+@pytest.mark.parametrize("waves", ["expected", 1])
+@pytest.mark.parametrize("enumerates", [True, False])
+def test_best_response_finds_the_best_seed_set(monkeypatch, waves, enumerates):
+    if not enumerates:
+        monkeypatch.setattr("ictourney.strategies.best_response._FEW_ACTIONS", 0)
+    pool = [1, 4, 8, 13, 23, 31]
+    every = {
+        "-".join(map(str, seeds)): {"seeds": seeds} for size in (1, 2) for seeds in combinations(pool, size)
+    }
+    scenario = {
+        "market": {"kind": "network", "network": nx.karate_club_graph(), "rate": 5, "waves": waves},
+        "strategies": [],
+        "designs": [
+            "single-test-set",
+            "two-group",
+            {"kind": "two-group", "name": "leaked", "disclose": "assignment"},
+            Dealt(),
+        ],
+        "agents": [
+            {"budget": 2, "pool": pool, "actions": every, "strategies": ["best-response"]},
+            {"budget": 1, "pool": [33]},
+        ],
+    }
+    for _, rates in (
+        ictourney.compare(scenario, rounds=8000).win_rates.query("agent == 'a'").groupby("design")
+    ):
+        found = rates.strategy == "best-response"
+        # It plans on 4,096 rounds, whose error adds to that of scoring.
+        assert rates.win_rate[found].item() >= rates.win_rate.max() - 3 * np.hypot(
+            error_of(rates).max(), 0.5 / 64
+        )
+
+
+def test_where_no_action_ever_wins_best_response_climbs_the_margin():
+    menu = {"small": {"rate": 1}, "large": {"rate": 3}, "middle": {"rate": 2}}
+    scenario = {
+        "market": {"kind": "poisson", "units": 10_000},
+        "agents": [{"actions": menu}, {"actions": {"only": {"rate": 9}}}],
+    }
+    assert ictourney.audit(scenario).actions.query("strategy == 'best-response'").action.tolist() == [
+        "large",
+        "only",
+    ]
+
+
+def lottery(kind, scale):
+    return {"designs": [{"kind": kind, "winner": "lottery", "scale": scale}]}
+
+
+@pytest.mark.parametrize(
+    ("path", "kind", "verdict"),
+    [
+        (REFERENCE / "underdog.toml", "single-test-set", "no-gain-found"),
+        (ONE_SHOT, "two-group", "no-gain-found"),
+        (BRIDGE, "single-test-set", "gameable"),
+    ],
+)
+def test_a_lottery_cures_gambling_and_not_free_riding(path, kind, verdict):
+    assert ictourney.run(path, kind).designs.verdict[0] == "gameable"
+    result = ictourney.audit(path, overrides=lottery(kind, 200))
+    assert (result.designs.verdict[0], result.designs.clipped[0]) == (verdict, 0)
+    if verdict == "no-gain-found":
+        assert result.designs.performance_lost[0] == 0
+
+
+def test_an_unclipped_lottery_is_linear_in_performance_and_reports_its_price():
+    path = REFERENCE / "underdog.toml"
+    result = ictourney.run(path, overrides=lottery("single-test-set", 200))
+    row = result.designs.iloc[0]
+    assert abs(row.power - (0.5 + 3.5 / 200)) < 4 * error_of(row, "power_low", "power_high")
+    assert row.power + row.power_price == pytest.approx(ictourney.run(path).designs.power[0])
+    assert "power" in " ".join(result.notes)
+    assert ictourney.run(path, overrides=lottery("single-test-set", 5)).designs.clipped[0] > 0.5
+
+
+def plain_regret(payoffs, mix):
+    def value(agent, shares):
+        profiles = product(*map(range, payoffs.shape[:-1]))
+        return sum(
+            payoffs[(*profile, agent)] * np.prod([own[s] for own, s in zip(shares, profile, strict=True)])
+            for profile in profiles
+        )
+
+    return max(
+        value(agent, [*mix[:agent], pure, *mix[agent + 1 :]]) - value(agent, mix)
+        for agent, own in enumerate(mix)
+        for pure in np.eye(len(own))
+    )
+
+
+def solve(payoffs):
+    replies = equilibria.best_replies(Sample(np.array([payoffs] * 2), np.ones(2)), rare=False)
+    pure = [equilibria.pure_mix(profile, payoffs.shape[:-1]) for profile in np.argwhere(replies.all(axis=-1))]
+    return pure, equilibria.mixed_equilibria(payoffs, needed=not pure)
+
+
+def test_games_without_a_pure_equilibrium():
+    first = np.array([[0.5, 0, 1], [1, 0.5, 0], [0, 1, 0.5]])
+    pure, (mixed,) = solve(np.stack([first, 1 - first], axis=-1))
+    assert not pure and np.allclose(mixed, 1 / 3)
+    # Jordan's matching pennies for three, round which fictitious play circles for ever.
+    pennies = np.array(
+        [[a == b, b == c, c != a] for a, b, c in product((0, 1), repeat=3)], dtype=float
+    ).reshape(2, 2, 2, 3)
+    pure, (mixed,) = solve(pennies)
+    assert not pure and np.allclose(mixed, 0.5, atol=1e-3)
+
+
+@settings(max_examples=25)
+@given(st.lists(st.integers(1, 3), min_size=2, max_size=4), st.integers(0, 999))
+def test_every_random_game_gets_a_verified_answer(sizes, seed):
+    payoffs = np.random.default_rng(seed).dirichlet(np.ones(len(sizes)), sizes)
+    pure, mixed = solve(payoffs)
+    assert pure or mixed
+    for mix in pure + mixed:
+        assert equilibria.regret(payoffs, mix) == pytest.approx(plain_regret(payoffs, mix), abs=1e-9)
+        assert plain_regret(payoffs, mix) < 1e-4
+
+
+def test_a_constant_table_and_duplicate_strategies():
+    menu = {"one": {"rate": 0}, "other": {"rate": 0}}
+    result = ictourney.audit({"market": {"kind": "poisson"}, "agents": [{"actions": menu}] * 3, "rounds": 64})
+    assert len(result.equilibria) == 2**3  # seven strategies each, but two actions
+    assert (result.equilibria.regret == 0).all() and result.actions.dominant.all()
+    assert result.designs.equilibrium_power[0] == pytest.approx(1 / 3)
+
+
+def test_a_cycle_among_actions_gives_a_mixed_equilibrium():
+    menu = {"abc"[turn]: {"mean": np.roll([1, 2, 3], turn), "variance": 0} for turn in range(3)}
+    scenario = {
+        "market": {"kind": "normal", "blocks": 3},
+        "designs": [{"kind": "single-test-set", "combine": "majority"}],
+    }
+    (row,) = ictourney.audit(scenario | {"agents": [{"actions": menu}] * 2}).equilibria.itertuples()
+    assert (row.kind, row.power, row.regret) == ("mixed", pytest.approx(0.5), pytest.approx(0, abs=1e-9))
+
+
+def test_past_4096_profiles_only_all_natural_is_tested():
+    agents = [{"actions": {"high": {"rate": 3}, "low": {"rate": 1}}}] * 5
+    assert ictourney.audit({"market": {"kind": "poisson"}, "agents": agents}).equilibria.profile.tolist() == [
+        ",".join(["natural"] * 5)
+    ]
+
+
+def test_a_disclosed_assignment_is_seen_and_then_kept():
+    seen = []
+
+    class Looks(ictourney.Strategy):
+        def choose(self, view):
+            seen.append(view.own_units)
+            return view.pool[:1]
+
+    design = {"kind": "two-group", "disclose": "assignment"}
+    result = ictourney.run(BRIDGE, strategies=[Looks()], overrides={"designs": [design], "market.gamma": 0})
+    assert len(seen[0]) == 20 and not seen[0] & seen[1] and {unit[0] for unit in seen[0]} == {"e", "w"}
+    told = sum(f"{town}{unit}" in seen[0] for town in "ew" for unit in range(11, 16))
+    row = result.win_rates.query("profile == 'steady,wide'").iloc[0]
+    assert abs(row.estimate - 4 * told / 10) < 4 * error_of(row, "estimate_low", "estimate_high")
+
+
+def test_intervals_across_setups_cover_the_mean_over_setups():
+    # A random choice is drawn anew in each setup, so over setups the two agents are equals.
+    menu = {f"r{rate}": {"rate": rate} for rate in (3, 3.2, 3.4)}
+    scenario = {
+        "market": {"kind": "poisson"},
+        "strategies": ["random"],
+        "agents": [{"actions": menu}] * 2,
+        "setups": 8,
+        "rounds": 800,
+    }
+    covered = []
+    for seed in range(80):
+        row = ictourney.run(scenario, random_seed=seed).win_rates.query("profile == 'random,random'").iloc[0]
+        covered.append(row.low <= 0.5 <= row.high)
+    assert_covers_95(covered)
+
+
+def test_setups_redraw_pools():
+    result = ictourney.audit(overrides={**SMALL, "setups": 3})
+    assert result.actions.query("strategy == 'natural' and agent == 'a'").seeds.map(tuple).nunique() == 3
+    worst = result.equilibria.groupby(["design", "setup"]).power.min().groupby("design").mean()
+    assert result.designs.equilibrium_power.tolist() == pytest.approx(worst.tolist(), abs=0.002)
+
+
+@pytest.mark.parametrize(
+    ("name", "verdicts", "trick"),
+    [
+        ("underdog-gambles", ["gameable", "gameable"], "risk-seeking"),
+        ("leader-plays-safe", ["gameable", "gameable"], "conservative"),
+        ("more-waves", ["no-gain-found", "no-gain-found"], None),
+        ("lottery", ["gameable", "no-gain-found"], "risk-seeking"),
+        ("leaked-assignment", ["no-gain-found", "gameable"], "free-riding"),
+        ("three-vendors", ["gameable", "no-gain-found"], "free-riding"),
+    ],
+)
+def test_each_bundled_scenario_makes_its_point(name, verdicts, trick):
+    result = ictourney.compare(name)
+    assert result.designs.verdict.tolist() == verdicts
+    assert set(result.deviations.query("pays").strategy) == {trick} - {None}
