@@ -3,6 +3,7 @@
 import audits
 import cascades
 import reading
+import sweeps
 import tournaments
 from common import main
 
@@ -14,6 +15,7 @@ if __name__ == "__main__":
             "reading": reading.reading,
             "audits": audits.audits,
             "disclosure": audits.disclosure,
+            "sweeps": sweeps.sweeps,
             "menus": tournaments.menus,
         }
     )

@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from ictourney.tournament.api import run as run
     from ictourney.tournament.result import Result as Result
     from ictourney.tournament.result import load_result as load_result
+    from ictourney.tournament.sweeping import sweep as sweep
 
 # Loaded on first use, so that `ictourney --help` does not wait for numpy.
 _HOMES = {
@@ -57,6 +58,7 @@ _HOMES = {
     "read_network": "networks.read",
     "run": "tournament.api",
     "spread": "cascades.spread",
+    "sweep": "tournament.sweeping",
 }
 
 if not TYPE_CHECKING:

@@ -8,7 +8,7 @@ import typer
 
 import ictourney
 from ictourney.cli import app as browser_app
-from ictourney.cli import check, listing, network, new, paper, play, spread
+from ictourney.cli import check, listing, network, new, paper, play, report, spread
 from ictourney.cli.output import say
 from ictourney.inputs.errors import InputError, WorkerError
 
@@ -21,7 +21,9 @@ app = typer.Typer(
 _COMMANDS: dict[str, Callable[..., None]] = {
     "compare": play.compare,
     "run": play.run,
+    "sweep": play.sweep,
     "audit": play.audit,
+    "report": report.report,
     "paper": paper.paper,
     "network": network.network,
     "spread": spread.spread,

@@ -9,6 +9,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
+Force = Annotated[bool, Option("--force", help="Replace an earlier result in --out.")]
 ScenarioName = Annotated[str | None, Argument(metavar="[SCENARIO]", help="A TOML file or a bundled name.")]
 Directed = Annotated[bool | None, Option("--directed/--undirected", help="Default: what the file declares.")]
 Probability = Annotated[str | None, Option(metavar="P", help='A number, "weighted-cascade" or "column".')]
@@ -128,7 +129,7 @@ class PlayFlags(ScenarioFlags):
     workers: Annotated[int, text("N", "Processes that share the setups and grid points.")] = 1
     scheduler: Annotated[str | None, text("ADDRESS", "Use this Dask cluster.")] = None
     out: Annotated[str | None, text("DIR", "Save JSON, CSV files, plots and a report here.")] = None
-    force: Annotated[bool, Option("--force", help="Replace an earlier result in --out.")] = False
+    force: Force = False
     as_json: Json = False
 
     def options(self) -> dict[str, Any]:

@@ -5,9 +5,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 import ictourney
 from ictourney.cli.options import AddedDesigns, PlayFlags, text, with_flag_groups
 from ictourney.cli.output import emit, say, working
+from ictourney.inputs.errors import InputError
 
 if TYPE_CHECKING:
     from ictourney.tournament.result import Result
+
+# A sweep over networks has two for each, and the JSON result holds them all.
+_MOST_READING_LINES = 24
 
 
 @with_flag_groups
@@ -30,6 +34,26 @@ def audit(flags: PlayFlags, design: AddedDesigns = None) -> None:
     _play("audit", flags, designs=design)
 
 
+@with_flag_groups
+def sweep(
+    flags: PlayFlags,
+    vary: Annotated[list[str] | None, text("KEY=A:B:STEP", "Or KEY=A,B,C. May be repeated.")] = None,
+    design: AddedDesigns = None,
+) -> None:
+    """Compare the designs over a grid of settings."""
+    from ictourney.scenario.overrides import split_setting
+
+    axes = dict(split_setting(setting, "--vary") for setting in vary or [])
+    if len(axes) < len(vary or []):
+        raise InputError("--vary names a key twice. List all of its values once.")
+    try:
+        _play("sweep", flags, vary=axes, designs=design)
+    except KeyboardInterrupt:
+        if flags.out is not None:
+            say(f"Stopped. The finished points are in {flags.out}, and the same command resumes.")
+        raise
+
+
 def _play(job: str, flags: PlayFlags, **own: Any) -> None:
     with working():
         result = getattr(ictourney, job)(flags.scenario, **own, **flags.options())
@@ -41,6 +65,6 @@ def _play(job: str, flags: PlayFlags, **own: Any) -> None:
 def present(result: "Result", as_json: bool) -> None:
     from ictourney.report.story import tell
 
-    for line in result._record.reading:
+    for line in result._record.reading[:_MOST_READING_LINES]:
         say(line)
     emit(as_json, result.to_dict() if as_json else {}, [] if as_json else tell(result._record))

@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 from ictourney.analysis.verdicts import GAMEABLE, INCONCLUSIVE, NO_GAIN_FOUND
+from ictourney.inputs.errors import counted
 from ictourney.report.record import Record, Row
 
 
@@ -15,6 +16,8 @@ class Advice(NamedTuple):
 
 
 def recommend(record: Record) -> Advice:
+    if record.varied:
+        return _over_grid(record.tables["designs"])
     return advise(record.tables["designs"], len(record.scenario["agents"]))
 
 
@@ -23,11 +26,49 @@ def advise(designs: list[Row], agents: int) -> Advice:
     return _by_equilibrium(audited, agents) if audited else _by_verdict(designs, agents)
 
 
+def _over_grid(rows: list[Row]) -> Advice:
+    by_design: dict[str, list[Row]] = {}
+    for row in rows:
+        by_design.setdefault(row["design"], []).append(row)
+
+    def count(design: str, verdict: str) -> int:
+        return sum(row["verdict"] == verdict for row in by_design[design])
+
+    def powers(design: str) -> list[float]:
+        return sorted(row["power"] for row in by_design[design])
+
+    tallies = " ".join(
+        f"{design} is gameable at {count(design, GAMEABLE)} of {len(own)} points."
+        for design, own in by_design.items()
+        if count(design, GAMEABLE)
+    )
+    ungamed = [design for design in by_design if not count(design, GAMEABLE)]
+    if not ungamed:
+        return Advice(None, f"No design is safe over the whole grid. {tallies}")
+    best = max(ungamed, key=lambda design: (not count(design, INCONCLUSIVE), powers(design)))
+    span = (
+        f"picks the best agent {powers(best)[0]:.0%} to {powers(best)[-1]:.0%} of the time. {tallies}".strip()
+    )
+    if unsettled := count(best, INCONCLUSIVE):
+        return Advice(
+            None,
+            f"No trick clearly pays under {best}, though at {counted(unsettled, 'point')} a small gain "
+            f"cannot be ruled out (see the column to_settle). It {span}",
+        )
+    return Advice(
+        best, f"Use {best}. No trick that was tried pays under it anywhere on the grid, and it {span}"
+    )
+
+
 def _by_equilibrium(designs: list[Row], agents: int) -> Advice:
-    best, *others = sorted(designs, key=lambda row: -row["equilibrium_power"])
+    ranked = sorted(designs, key=lambda row: -row["equilibrium_power"])
+    # Of those that cannot be told apart on power, the one that costs least in sales.
+    close = [row for row in ranked if row["equilibrium_power_high"] >= ranked[0]["equilibrium_power_low"]]
+    best = min(close, key=lambda row: round(row["performance_lost"] or 0, 2))
+    others = [row for row in ranked if row is not best]
     words = f"If the agents play to win, it picks the best one {best['equilibrium_power']:.0%} of the time"
     words += f", against {others[0]['equilibrium_power']:.0%} under {others[0]['design']}" if others else ""
-    if others and others[0]["equilibrium_power_high"] >= best["equilibrium_power_low"]:
+    if len(close) > 1:
         words += ", which is too close to call"
     if best["equilibrium_power_high"] < 1 / agents:
         return Advice(None, f"No design beats drawing lots. The least bad is {best['design']}. {words}.")

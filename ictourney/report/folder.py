@@ -2,13 +2,12 @@
 
 import json
 import os
-from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
 from ictourney.inputs.errors import InputError, listing
 from ictourney.inputs.text import read_file
 from ictourney.report.advice import recommend
+from ictourney.report.checkpoints import discard, json_bytes, unfinished_sweep, write_atomically
 from ictourney.report.escaping import csv_text
 from ictourney.report.record import COLUMNS, FORMAT, Record
 from ictourney.report.story import tell
@@ -40,6 +39,12 @@ def require_writable(directory: Directory, force: bool) -> list[str]:
             f"{folder}: {listing(foreign)} there did not come from ictourney, and will not be overwritten, "
             "even with --force. Choose another folder."
         )
+    if unfinished_sweep(folder) and not force:
+        raise InputError(
+            f"{folder}: this folder holds an unfinished sweep whose settings, "
+            "files or versions differ from these. Run its own command to resume it, "
+            "or pass --force to discard it."
+        )
     if ours and not force:
         raise InputError(f"{folder}: this folder holds an earlier result. Pass --force to replace it.")
     return ours
@@ -59,46 +64,35 @@ def save(record: Record, directory: Directory, force: bool) -> Path:
     folder, earlier = Path(directory), require_writable(directory, force)
     files = _views(record)
     data = {**record.to_json(), **recommend(record).to_json(), "files": [RESULT, *files]}
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        for name in set(earlier) - {RESULT, *files}:
-            (folder / name).unlink(missing_ok=True)
-        # First, since it says which files are ours: an interrupted save can then be forced.
-        write_atomically(folder / RESULT, json_bytes(data))
-        for name, content in files.items():
-            write_atomically(folder / name, content)
-    except OSError as error:
-        raise InputError(
-            f"{folder}: cannot write here ({error.strerror}). Choose another with --out."
-        ) from None
+    for name in set(earlier) - {RESULT, *files}:
+        (folder / name).unlink(missing_ok=True)
+    # The result goes first, since it says which files are ours: an interrupted save can then be forced.
+    for name, content in {RESULT: json_bytes(data), **files}.items():
+        write_atomically(folder / name, content)
+    discard(folder)
     return folder
 
 
+def redraw(record: Record, directory: Directory) -> None:
+    """Make every other file again from a folder's own result."""
+    require_writable(directory, force=True)
+    for name, content in _views(record).items():
+        write_atomically(Path(directory) / name, content)
+
+
 def _views(record: Record) -> dict[str, bytes]:
+    from ictourney.report.html import page
     from ictourney.report.plots import as_png, draw, kinds_for
 
     files = {f"{table}.csv": _csv(record, table).encode("utf-8", "replace") for table in record.tables}
     plots = {kind: as_png(draw(record, kind)) for kind in kinds_for(record)}
+    files["report.html"] = page(record, plots).encode("utf-8", "replace")
     return files | {f"{kind}.png": image for kind, image in plots.items()}
 
 
 def _csv(record: Record, table: str) -> str:
-    rows = record.tables[table]
-    columns: Iterable[str] = {key: None for row in rows for key in row} or [*record.varied, *COLUMNS[table]]
-    return csv_text(list(columns), ([row.get(column) for column in columns] for row in rows))
-
-
-def json_bytes(data: Any) -> bytes:
-    return json.dumps(data, allow_nan=False).encode() + b"\n"
-
-
-def write_atomically(path: Path, content: bytes) -> None:
-    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
-    try:
-        partial.write_bytes(content)
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
+    columns = record.columns(table)
+    return csv_text(columns, ([row.get(column) for column in columns] for row in record.tables[table]))
 
 
 def load(directory: Directory) -> Record:

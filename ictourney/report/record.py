@@ -19,6 +19,10 @@ COLUMNS = {
 }
 
 
+def point_words(point: dict[str, Any]) -> str:
+    return " ".join(f"{key}={value}" for key, value in point.items())
+
+
 @dataclass
 class Record:
     command: str
@@ -37,9 +41,15 @@ class Record:
         rows = self.tables.get(table, [])
         return [row for row in rows if all(row.get(key) == value for key, value in wanted.items())]
 
+    def columns(self, table: str) -> list[str]:
+        return list({key: None for row in self.tables.get(table, []) for key in row}) or [
+            *self.varied,
+            *COLUMNS[table],
+        ]
+
     def frame(self, table: str) -> pd.DataFrame:
         rows = self.tables.get(table)
-        frame = pd.DataFrame(rows) if rows else pd.DataFrame(columns=[*self.varied, *COLUMNS[table]])
+        frame = pd.DataFrame(rows, columns=self.columns(table))
         return frame.astype({name: float for name in frame if rows and frame[name].isna().all()})
 
     def to_json(self, drawing: bool = True) -> dict[str, Any]:

@@ -10,15 +10,22 @@ from ictourney.report.record import Record, Row
 
 THEORIES = ("exact", "large_sample")
 _MOST_TRICKS = 2
+_MOST_NOTES = 16
 
 
 def tell(record: Record) -> list[Block]:
     blocks: list[Block] = [Paragraph(title(record), "title")]
-    blocks += [_best_agent(record), _designs(record)]
-    blocks += _in_full(record) if record.command == "run" else _tricks(record)
-    blocks += audit_blocks(record) if "equilibria" in record.tables else _theory(record)
+    if record.varied:
+        blocks += _grid(record)
+    else:
+        blocks += [_best_agent(record), _designs(record)]
+        blocks += _in_full(record) if record.command == "run" else _tricks(record)
+        blocks += audit_blocks(record) if "equilibria" in record.tables else _theory(record)
     blocks.append(Paragraph(recommend(record).words, "advice"))
-    return [*blocks, *(Paragraph(note, "note") for note in [*record.notes, _footer(record)])]
+    notes = record.notes[:_MOST_NOTES]
+    if rest := len(record.notes) - len(notes):
+        notes.append(f"The JSON result holds {counted(rest, 'more note')}.")
+    return [*blocks, *(Paragraph(note, "note") for note in [*notes, _footer(record)])]
 
 
 def title(record: Record) -> str:
@@ -36,6 +43,23 @@ def _designs(record: Record) -> Grid:
     header = ["Design", "Picks the best agent", "Verdict"]
     rows = [[row["design"], percent(row, "power"), row["verdict"]] for row in designs]
     return Grid("If every agent simply sells all it can (the strategy natural)", header, rows)
+
+
+def _grid(record: Record) -> Iterator[Block]:
+    keys = ", ".join(record.varied)
+    for design in dict.fromkeys(row["design"] for row in record.tables["designs"]):
+        rows = [
+            [
+                ", ".join(str(row[key]) for key in record.varied),
+                row["verdict"],
+                percent(row, "power"),
+                points(row, "max_profit"),
+            ]
+            for row in record.rows("designs", design=design)
+        ]
+        yield Grid(
+            f"{design}, by {keys}", ["At", "Verdict", "Picks the best agent", "Best trick, points"], rows
+        )
 
 
 def _tricks(record: Record) -> Iterator[Block]:
@@ -140,8 +164,11 @@ def _in_full(record: Record) -> Iterator[Block]:
 
 def _footer(record: Record) -> str:
     scenario = record.scenario
-    across = f", across {scenario['setups']:,} setups" if scenario["setups"] > 1 else ""
-    return (
-        f"{counted(scenario['rounds'], 'round')}, random seed {scenario['random_seed']}. "
-        f"In brackets: 95% intervals{across}."
-    )
+    fixed = {
+        "rounds": counted(scenario["rounds"], "round"),
+        "random_seed": f"random seed {scenario['random_seed']}",
+    }
+    if scenario["setups"] > 1:
+        fixed["setups"] = f"intervals across {scenario['setups']:,} setups"
+    facts = ", ".join(words for key, words in fixed.items() if key not in record.varied)
+    return f"{facts}. In brackets: 95% intervals.".removeprefix(". ")

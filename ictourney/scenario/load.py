@@ -1,5 +1,6 @@
 """Load a scenario from a file, a bundled name or a dictionary."""
 
+import json
 import os
 import re
 import tomllib
@@ -93,9 +94,21 @@ def _written(source: ScenarioSource) -> tuple[dict[str, Any], str, str | None]:
                 f"{name}: there is no such file or bundled scenario. {suggestion(name, bundled())}"
             )
     file = read_file(name)
+    if name.lower().endswith(".json"):
+        return _from_result(file.text()[0], name), name, None
     written = _parse(file.text()[0], name)
     _anchor_paths(written, Path(name).parent)
     return written, name, file.sha256
+
+
+def _from_result(text: str, name: str) -> dict[str, Any]:
+    """A saved result holds its scenario, with paths as they were from the folder where it ran."""
+    try:
+        return dict(json.loads(text)["scenario"])
+    except (ValueError, LookupError, TypeError, RecursionError):
+        raise InputError(
+            f"{name}: this is not an ictourney result. Give a TOML scenario, or a result.json."
+        ) from None
 
 
 def _parse(text: str, name: str) -> dict[str, Any]:

@@ -32,8 +32,8 @@ def prepare(scenario: ScenarioSource, options: Options) -> Study:
     return Preparer().prepare(resolve(scenario, options), options.get("engine"))
 
 
-def resolve(scenario: ScenarioSource, options: Options) -> Scenario:
-    """The scenario with the options that change it."""
+def resolve(scenario: ScenarioSource, options: Options, point: Mapping[str, Any] | None = None) -> Scenario:
+    """The scenario with the options that change it, and then the values of a sweep's point."""
     for key in options.keys() - Options.__annotations__.keys():
         raise InputError(f"{key} is not an option. {suggestion(key, Options.__annotations__)}")
     require_workers(options.get("workers", 1), options.get("scheduler"))
@@ -47,7 +47,7 @@ def resolve(scenario: ScenarioSource, options: Options) -> Scenario:
         **{key: value for key, value in direct.items() if value is not None},
     }
     extras = {"strategies": several(options.get("strategies")), "designs": several(options.get("designs"))}
-    return extended(scenario, overrides, extras)
+    return extended(scenario, {**overrides, **(point or {})}, extras)
 
 
 def several(given: Any) -> list[Any]:

@@ -14,6 +14,7 @@ from ictourney.markets.network import NetworkMarket
 from ictourney.runtime.arrays import Ints
 from ictourney.runtime.memo import Memo
 from ictourney.tournament.auditing import Audit, Auditor
+from ictourney.tournament.drawing import drawing_of
 from ictourney.tournament.setups import Chosen, Setup
 from ictourney.tournament.study import Study
 
@@ -76,6 +77,8 @@ def play_setup(study: Study, index: int, memo: Memo) -> PlayedSetup:
     result = PlayedSetup(designs, [], list(market.notes))
     if isinstance(market, NetworkMarket):
         result.reading = [market.network.summary(), market.grouping.summary]
+        if study.is_drawn and index == 0:
+            result.drawing = drawing_of(setup, chosen, moves, engine)
     for entry, played_design in zip(study.designs, designs, strict=True):
         if study.is_audit:
             auditor = Auditor(study, played_design.actions, played_design.performance, result.best_agent)

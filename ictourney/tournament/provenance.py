@@ -1,11 +1,18 @@
 """What is needed to repeat a run: the resolved scenario, the versions and the input hashes."""
 
+import hashlib
 import inspect
+import json
 import math
+import os
 import platform
+import uuid
+from collections.abc import Sequence
 from importlib.metadata import version
+from pathlib import Path
 from typing import Any
 
+import cloudpickle
 import numpy as np
 from pydantic import BaseModel
 
@@ -17,8 +24,12 @@ _LIBRARIES = ("numpy", "scipy", "numba", "networkx", "pymetis", "mesa")
 
 
 def provenance(study: Study) -> dict[str, Any]:
+    scenario = plain(study.scenario)
+    if study.scenario.market.kind != "network":
+        for agent in scenario["agents"]:
+            del agent["budget"], agent["pool"]
     return {
-        "scenario": plain(study.scenario),
+        "scenario": scenario,
         "engine": study.engine,
         "versions": {
             "ictourney": ictourney.__version__,
@@ -27,6 +38,37 @@ def provenance(study: Study) -> dict[str, Any]:
         },
         "inputs": dict(study.inputs),
     }
+
+
+def fingerprint(studies: Sequence[Study]) -> str:
+    """Changes with anything that could change a sweep's results."""
+    digest, known = hashlib.sha256(json.dumps(provenance(studies[0])).encode()), dict[int, bytes]()
+    for study in studies:
+        network = study.network and study.network.fingerprint
+        digest.update(json.dumps([plain(study.scenario), study.inputs, study.engine, network]).encode())
+        code = [plugin.origin for plugin in study.plugins if not plugin.source]
+        for thing in [study.labels, *code, *(design.transform for design in study.designs)]:
+            if id(thing) not in known:
+                known[id(thing)] = hashlib.sha256(_identity(thing)).digest()
+            digest.update(known[id(thing)])
+    return digest.hexdigest()
+
+
+def _identity(thing: Any) -> bytes:
+    """An object passed in Python, as its source file and its state."""
+    if thing is None or isinstance(thing, dict | np.ufunc):
+        return repr(thing).encode()
+    is_code = inspect.isclass(thing) or inspect.isfunction(thing)
+    try:
+        source = Path(inspect.getfile(thing if is_code else type(thing))).read_bytes()
+        state = (
+            [cell.cell_contents for cell in getattr(thing, "__closure__", None) or ()]
+            if is_code
+            else vars(thing)
+        )
+        return source + bytes(cloudpickle.dumps(state))
+    except Exception:  # typed in a notebook, say: a change cannot be ruled out, so nothing is resumed
+        return uuid.uuid4().bytes
 
 
 def plain(value: Any) -> Any:
@@ -44,8 +86,10 @@ def plain(value: Any) -> Any:
         return str(value)
     if value is None or isinstance(value, str | int | float):
         return value
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
     if isinstance(value, Network):
-        return f"<{value.name}>"
+        return f"<{value.name}, {value.edges} edges, {value.fingerprint[:8]}>"
     if inspect.isclass(value) or inspect.isroutine(value):
         return f"<{value.__name__}>"
     return f"<{value!r}>" if hasattr(value, "__dataclass_fields__") else f"<{type(value).__name__}>"

@@ -70,6 +70,11 @@ class Result:
         """Write JSON, CSV files, plots and the report. Only `force` replaces an earlier result."""
         return folder.save(self._record, directory, force)
 
+    def _repr_html_(self) -> str:
+        from ictourney.report.html import notebook_html
+
+        return notebook_html(self._record)
+
     def __repr__(self) -> str:
         return as_text(tell(self._record))
 

@@ -32,6 +32,7 @@ class Study:
     designs: list[DesignEntry]
     engine: str = "fast"
     is_audit: bool = False
+    is_drawn: bool = True
     consumer: Plugin | None = None
     network: Network | None = None  # unless it is generated for each setup
     labels: Mapping[str, str] | None = None

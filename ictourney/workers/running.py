@@ -8,6 +8,7 @@ from typing import Any
 from ictourney.inputs import limits
 from ictourney.inputs.errors import InputError
 from ictourney.runtime.memo import Memo
+from ictourney.workers.cluster import cluster_executor
 from ictourney.workers.local import local_executor, stop_if_rerun_by_worker
 from ictourney.workers.shipping import Executor, Work, pack
 
@@ -32,7 +33,11 @@ def run_tasks(
         for task in tasks:
             yield work(shared, task, memo)
         return
-    opening: AbstractContextManager[Executor] = local_executor(pack(work, shared), min(workers, len(tasks)))
+    opening: AbstractContextManager[Executor]
+    if scheduler is None:
+        opening = local_executor(pack(work, shared), min(workers, len(tasks)))
+    else:
+        opening = cluster_executor(pack(work, shared), scheduler)
     with opening as executor:
         waiting, running = deque(tasks), deque[Any]()
         while waiting or running:

@@ -8,16 +8,27 @@ import matplotlib as mpl
 from matplotlib.figure import Figure
 
 from ictourney.inputs.errors import InputError, suggestion
+from ictourney.report.plots.network import seeds_and_reach
 from ictourney.report.plots.profits import profits
 from ictourney.report.plots.style import STYLE
+from ictourney.report.plots.sweeps import curves, heat_map
+from ictourney.report.plots.win_rates import win_rates
 from ictourney.report.record import Record
 
-_PLOTS: dict[str, Callable[[Record], Figure]] = {"profits": profits}
+_PLOTS: dict[str, Callable[[Record], Figure]] = {
+    "profits": profits,
+    "win-rates": win_rates,
+    "network": seeds_and_reach,
+    "sweep": curves,
+    "heat-map": heat_map,
+}
 
 
 def kinds_for(record: Record) -> list[str]:
     """The plots that this result has, with the main one first."""
-    return ["profits"]
+    if record.varied:
+        return ["heat-map", "sweep"] if len(record.varied) > 1 else ["sweep"]
+    return ["profits", "win-rates", *(["network"] if record.drawing else [])]
 
 
 def draw(record: Record, kind: str | None = None) -> Figure:

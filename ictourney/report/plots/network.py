@@ -1,5 +1,6 @@
 """The network with its groups, each strategy's seeds and their reach."""
 
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -7,7 +8,11 @@ import networkx as nx
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
+from ictourney.report.plots.style import GREY, colour, label, legend, new_figure, series
+from ictourney.report.record import Record
 from ictourney.runtime.arrays import Floats
 
 
@@ -30,3 +35,51 @@ def draw_edges(axes: Axes, positions: Floats, edges: Any) -> None:
     segments = positions[np.array(edges, dtype=int).reshape(-1, 2)]
     axes.add_collection(LineCollection(list(segments), colors="#dddddd", linewidths=0.4, zorder=0))
     axes.set_axis_off()
+
+
+def seeds_and_reach(record: Record) -> Figure:
+    drawing = record.drawing
+    assert drawing is not None
+    groups, panels = np.array(drawing["groups"]), drawing["panels"]
+    positions = lay_out(drawing["groups"], drawing["edges"])
+    across = min(len(panels), 2 if len(panels) == 4 else 3)
+    down = -(-len(panels) // across)
+    figure = new_figure(8.4, 0.8 + 6.2 / across * down)
+    top = max(max(panel["reach"]) for panel in panels) or 1
+    for place, panel in enumerate(panels):
+        axes = figure.add_subplot(down, across, place + 1)
+        draw_edges(axes, positions, drawing["edges"])
+        areas = 2 + 70 * np.array(panel["reach"]) / top
+        for group in np.unique(groups):
+            x, y = positions[groups == group].T
+            tint = "#aaaaaa" if group < 0 else colour(group)
+            axes.scatter(
+                x,
+                y,
+                areas[groups == group],
+                tint,
+                marker=series(group)["marker"] if group >= 0 else ".",
+                linewidths=0,
+                alpha=0.8,
+            )
+        x, y = positions[panel["seeds"]].T
+        axes.scatter(x, y, 110, "black", marker="*", edgecolors="white", linewidths=0.5)
+        names = "\n".join(
+            map(label, textwrap.wrap(", ".join(panel["strategies"]), 32, max_lines=2, break_on_hyphens=False))
+        )
+        axes.set_title(f"{label(panel['agent'])}: {names}", size=9)
+    homes = [f"home of {row['agent']}" for row in record.tables["agents"]]
+    handles = [Line2D([], [], linestyle="", **series(group)) for group in range(len(homes))]
+    legend(
+        figure,
+        [*handles, Line2D([], [], linestyle="", color="black", marker="*", markersize=9)],
+        [*homes, "seed"],
+        5,
+    )
+    shown = (
+        f"{len(groups):,} of {drawing['size']:,} nodes, taken near the seeds"
+        if len(groups) < drawing["size"]
+        else "All nodes"
+    )
+    figure.suptitle(f"{shown}. Area shows the chance of being reached, up to {top:.0%}.", size=8, color=GREY)
+    return figure

@@ -1,0 +1,107 @@
+"""`report.html`: one file that opens offline. Jinja escapes every value."""
+
+import base64
+import json
+import shlex
+from collections.abc import Mapping
+from importlib import resources
+from typing import Any
+
+from jinja2 import Environment, Template
+
+from ictourney.report.advice import recommend
+from ictourney.report.blocks import Block, Grid, Paragraph
+from ictourney.report.escaping import printable
+from ictourney.report.record import Record
+from ictourney.report.story import tell, title
+
+_MOST_ROWS = 1000
+_CAPTIONS = {
+    "profits": "What each trick adds to an agent's chance of winning",
+    "win-rates": "Who wins under each choice of strategies",
+    "network": "Where each strategy puts its seeds, and whom they reach",
+    "sweep": "The best trick, and the chance of picking the best agent",
+    "heat-map": "The best trick and the chance of picking the best agent, over two settings",
+}
+
+
+def _template(name: str) -> Template:
+    environment = Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    environment.filters["printable"] = printable
+    environment.globals["blocks"] = environment.from_string(_source("blocks")).module.blocks  # type: ignore[attr-defined]
+    return environment.from_string(_source(name))
+
+
+def _source(name: str) -> str:
+    return resources.files("ictourney.report").joinpath(f"{name}.html").read_text("utf-8")
+
+
+def notebook_html(record: Record) -> str:
+    return str(_template("blocks").module.blocks(tell(record)))  # type: ignore[attr-defined]
+
+
+def page(record: Record, plots: Mapping[str, bytes]) -> str:
+    story = [
+        block
+        for block in tell(record)
+        if not (isinstance(block, Paragraph) and block.style in ("title", "advice"))
+    ]
+    return _template("page").render(
+        title=title(record),
+        advice=recommend(record).words,
+        story=story,
+        plots=[(_CAPTIONS[kind], base64.b64encode(image).decode()) for kind, image in plots.items()],
+        tables={name: _table(record, name) for name, rows in record.tables.items() if rows},
+        reading=[Paragraph(line) for line in record.reading],
+        command=_command(record),
+        provenance=[
+            Grid(
+                "", ["Software", "Version"], [list(entry) for entry in record.provenance["versions"].items()]
+            ),
+            *(
+                [
+                    Grid(
+                        "",
+                        ["Input", "SHA-256"],
+                        [list(entry) for entry in record.provenance["inputs"].items()],
+                    )
+                ]
+                if record.provenance["inputs"]
+                else []
+            ),
+        ],
+        scenario=json.dumps(record.scenario, indent=2, ensure_ascii=False),
+    )
+
+
+def _table(record: Record, name: str) -> list[Block]:
+    rows, columns = record.tables[name], record.columns(name)
+    cut = (
+        f"The first {_MOST_ROWS:,} of {len(rows):,} rows; {name}.csv has all"
+        if len(rows) > _MOST_ROWS
+        else ""
+    )
+    return [Grid(cut, columns, [[_cell(row.get(column)) for column in columns] for row in rows[:_MOST_ROWS]])]
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, list):
+        return ", ".join(map(_cell, value))
+    return "" if value is None else f"{value:.4g}" if isinstance(value, float) else str(value)
+
+
+def _command(record: Record) -> str:
+    words = ["ictourney", record.command, "result.json"]
+    for key, values in record.varied.items():
+        words += ["--vary", f"{key}={','.join(map(_toml, values))}"]
+    return shlex.join(words + ["--engine", "mesa"] * (record.provenance["engine"] == "mesa"))
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{" + ",".join(f"{_toml(key)}={_toml(inner)}" for key, inner in value.items()) + "}"
+    return (
+        f"[{','.join(map(_toml, value))}]"
+        if isinstance(value, list)
+        else json.dumps(value, ensure_ascii=False)
+    )

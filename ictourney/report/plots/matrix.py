@@ -1,0 +1,48 @@
+"""A grid of shares, coloured and labelled with their intervals."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from ictourney.report.plots.style import label
+
+Cell = tuple[float, float, float]  # a share, and the ends of its interval
+
+_MOST_LABELLED = 11
+_MOST_TICKS = 16
+
+
+def draw_matrix(
+    axes: Axes,
+    cells: Sequence[Sequence[Cell]],
+    rows: Sequence[object],
+    columns: Sequence[object],
+    colours: str,
+) -> Any:
+    values = 100 * np.array(cells, dtype=float)
+    image = axes.imshow(values[..., 0], cmap=colours, vmin=0, vmax=100, aspect="auto")
+    slanted: dict[str, Any] = (
+        {"rotation": 30, "ha": "right"} if sum(len(str(name)) + 2 for name in columns) > 42 else {}
+    )
+    for set_ticks, names, style in ((axes.set_xticks, columns, slanted), (axes.set_yticks, rows, {})):
+        step = -(-len(names) // _MOST_TICKS)
+        set_ticks(range(0, len(names), step), [label(name) for name in names[::step]], **style)
+    axes.spines[:].set_visible(False)
+    if len(columns) > _MOST_LABELLED or len(rows) > 3 * _MOST_LABELLED:
+        axes.set_title(
+            f"Intervals are at most ±{np.nanmax(values[..., 2] - values[..., 1]) / 2:.1f}",
+            loc="right",
+            size=7,
+        )
+        return image
+    for row, column in np.ndindex(values.shape[:2]):
+        value, low, high = values[row, column]
+        if not np.isnan(value):
+            is_dark = np.dot(image.to_rgba(value)[:3], [0.3, 0.6, 0.1]) < 0.5
+            text = f"{value:z.0f}\n±{max(high - value, value - low):.1f}"
+            axes.text(
+                column, row, text, ha="center", va="center", size=7, color="white" if is_dark else "black"
+            )
+    return image

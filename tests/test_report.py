@@ -1,0 +1,141 @@
+import csv
+import json
+import shlex
+import shutil
+from html.parser import HTMLParser
+
+import pytest
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+from support import BRIDGE, ROOT, SMALL, TABLES, assert_same_tables
+
+import ictourney
+
+NAMES = ["<script>alert(1)</script>", "=1+1", "[bold]", "$x^$", "_hidden", "\x1b[31mred"]
+
+
+class Page(HTMLParser):
+    def __init__(self, text):
+        super().__init__()
+        self.tags, self.texts = [], []
+        self.feed(text)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append((tag, dict(attributes)))
+
+    def handle_data(self, data):
+        self.texts += [data.strip()] * bool(data.strip())
+
+
+@pytest.fixture(scope="module")
+def awkward(tmp_path_factory):
+    overrides = {
+        **SMALL,
+        "title": NAMES[0],
+        "designs": [{"kind": "two-group", "name": name} for name in NAMES[3:]],
+    }
+    overrides |= {
+        "agents.a.name": NAMES[0],
+        "agents.b.name": NAMES[1],
+        "strategies": [{"use": "random", "name": name} for name in NAMES],
+    }
+    result = ictourney.audit(overrides=overrides)
+    return result, result.save(tmp_path_factory.mktemp("awkward"))
+
+
+def test_names_stay_text_everywhere(awkward, cli):
+    result, folder = awkward
+    html = (folder / "report.html").read_text()
+    for page in (Page(html), Page(result._repr_html_())):
+        assert "script" not in dict(page.tags) and NAMES[0] in page.texts
+    assert set(NAMES[:5]) <= set(Page(html).texts)
+    for path in folder.glob("*.csv"):
+        assert not [
+            cell for row in csv.reader(path.read_text().splitlines()) for cell in row if cell.startswith("=")
+        ]
+    assert "'=1+1" in (folder / "agents.csv").read_text()
+    printed = cli("report", folder).out
+    assert NAMES[0] in printed and "$x^$" in printed and "\x1b" not in printed
+    assert "[bold]" in cli("run", BRIDGE, "--set", "agents.a.name='[bold]'", "--rounds", 9).out
+    drawn = " ".join(text.get_text() for text in result.plot().findobj(Text))
+    assert all(name in drawn for name in (r"\$x^\$", "_hidden: ", "[bold]"))
+    loaded = ictourney.load_result(folder)
+    assert_same_tables(loaded, result)
+    assert loaded.equilibria.equals(result.equilibria) and set(NAMES) < set(loaded.actions.strategy)
+
+
+def test_the_page_is_self_contained_and_leads_with_the_advice(awkward):
+    result, folder = awkward
+    page = Page((folder / "report.html").read_text())
+    links = [
+        value for _, attributes in page.tags for key, value in attributes.items() if key in ("src", "href")
+    ]
+    assert len(links) == 3 and all(link.startswith("data:image/png") for link in links)
+    assert page.texts[3].startswith(result.recommendation[:4])
+
+
+@pytest.mark.parametrize("job", ["compare", "sweep"])
+def test_report_rebuilds_everything_and_its_command_repeats_the_run(cli, tmp_path, job):
+    vary = ["--vary", "market.gamma=0.1,0.9", "--vary", "market.waves=expected,1"] * (job == "sweep")
+    first = cli(job, BRIDGE, *vary, "--rounds", 100, "--out", "out")
+    files = {path: path.read_bytes() for path in (tmp_path / "out").iterdir()}
+    for path in files:
+        if path.name != "result.json":
+            path.unlink()
+    assert cli("report", "out").out == first.out
+    assert {path: path.read_bytes() for path in (tmp_path / "out").iterdir()} == files
+    (command,) = (
+        text
+        for text in Page((tmp_path / "out/report.html").read_text()).texts
+        if text.startswith(f"ictourney {job} res")
+    )
+    again, saved = (
+        cli(*shlex.split(command.replace("result.json", "out/result.json"))[1:], "--json").json,
+        json.loads(files[tmp_path / "out/result.json"]),
+    )
+    assert all(again[table] == saved[table] for table in TABLES)
+
+
+def test_a_menu_scenario_repeats_from_its_result(tmp_path):
+    result = ictourney.compare("paper-table-2", rounds=99, out=tmp_path)
+    assert_same_tables(ictourney.compare(tmp_path / "result.json"), result)
+
+
+def test_plots_show_the_tables():
+    result = ictourney.compare(BRIDGE, rounds=200)
+    matrix = result.plot("win-rates").axes[1].images[0].get_array()
+    assert matrix.ravel().tolist() == pytest.approx(
+        (100 * result.win_rates.query("design == 'two-group' and agent == 'a'").win_rate).tolist()
+    )
+    swept = ictourney.sweep("paper-3g", {"market.gamma": [0.2, 0.6]}, rounds=200)
+    assert swept.plot().axes[1].lines[0].get_ydata().tolist() == pytest.approx(
+        (100 * swept.designs.power[::2]).tolist()
+    )
+    assert isinstance(result.plot("network"), Figure)
+    with pytest.raises(ictourney.InputError, match="no plot"):
+        swept.plot("network")
+
+
+def test_a_result_with_no_deviations_and_three_agents_saves(tmp_path):
+    agents = [{"actions": {"only": {"rate": 0}}}] * 3
+    ictourney.compare({"market": {"kind": "poisson"}, "agents": agents, "rounds": 1}, out=tmp_path / "menu")
+    result = ictourney.compare(overrides={**SMALL, "strategies": []}, out=tmp_path / "network")
+    assert result.deviations.empty and "profit" in result.deviations
+    assert (tmp_path / "network/deviations.csv").read_text().startswith("design,agent,strategy")
+
+
+@pytest.mark.parametrize("name", ["audit", "sweep"])
+def test_results_of_format_1_open_whole(cli, tmp_path, name):
+    saved = ROOT / "tests" / "formats" / f"result-1-{name}.json"
+    data, loaded = json.loads(saved.read_text()), ictourney.load_result(saved).to_dict()
+    assert all(loaded[key] == data[key] for key in data.keys() - {"files", "drawing", "recommendation"})
+    shutil.copy(saved, tmp_path / "result.json")
+    assert cli("report", ".").status == 0 and (tmp_path / "report.html").exists()
+
+
+@pytest.mark.parametrize(
+    ("text", "words"), [('{"format": 2}', "newer"), ('{"format": 1}', "not a whole"), ("[1", "not a whole")]
+)
+def test_a_newer_or_damaged_result_is_explained(cli, write, text, words):
+    write("out/result.json", text)
+    cli("report", "out").assert_refused("result.json", words)

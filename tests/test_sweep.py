@@ -1,0 +1,235 @@
+import json
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from contextlib import ExitStack, contextmanager
+
+import numpy as np
+import pytest
+from support import BRIDGE, REFERENCE, SMALL, SMALL_FLAGS, TABLES
+
+import ictourney
+from ictourney.cascades import planning
+from ictourney.markets import network
+from ictourney.tournament import sweeping
+from ictourney.tournament.grid import axes_of
+from ictourney.workers import cluster
+
+SPILLOVER = REFERENCE / "spillover.toml"
+# While the file named by GATE exists, the point at gamma 0.6 waits, and says in which process.
+GATED = """
+import os, pathlib, time
+import ictourney
+
+class Gated(ictourney.Strategy):
+    def choose(self, view):
+        gate = pathlib.Path(os.environ.get("GATE", "no gate"))
+        while view.gamma == 0.6 and gate.exists():
+            gate.with_name(f"waiting-{os.getpid()}").touch()
+            time.sleep(0.05)
+        return view.rng.choice(view.pool, 1)
+"""
+SWEEP = [
+    "sweep",
+    "--network",
+    "ring.txt",
+    *SMALL_FLAGS[2:],
+    "--strategy",
+    "gated.py",
+    "--set",
+    "setups=2",
+    "--vary",
+    "market.gamma=0:1:0.2",
+    "--json",
+]
+
+
+def tables(data):
+    return {table: data[table] for table in TABLES}
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 120
+    while not (value := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+    return value
+
+
+@contextmanager
+def started(*arguments, **options):
+    """A Python process that ends with the test."""
+    with subprocess.Popen([sys.executable, *map(str, arguments)], text=True, **options) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+@pytest.fixture
+def expected(cli, write, monkeypatch):
+    write(
+        "ring.txt",
+        "".join(f"{node} {(node + step) % 200}\n" for node in range(200) for step in (1, node % 7 + 2)),
+    )
+    write("gated.py", GATED)
+    found = tables(cli(*SWEEP).json)
+    monkeypatch.setenv("GATE", str(write("gate", "")))
+    return found
+
+
+def waiting_process(folder):
+    return int(wait_for(lambda: list(folder.glob("waiting-*")))[0].name.split("-")[1])
+
+
+def test_two_workers_give_the_same_tables(cli, expected, tmp_path):
+    (tmp_path / "gate").unlink()
+    assert tables(cli(*SWEEP, "--workers", 2).json) == expected
+
+
+@pytest.mark.parametrize(("stop", "workers"), [(signal.SIGKILL, 1), (signal.SIGINT, 2)])
+def test_an_interrupted_sweep_resumes_and_never_mixes_inputs(cli, expected, write, tmp_path, stop, workers):
+    arguments = [*SWEEP, "--out", "out"]
+    with started("-m", "ictourney", *arguments, "--workers", workers, stderr=subprocess.PIPE) as process:
+        wait_for((tmp_path / "out/sweep-progress/point-2.json").exists)
+        process.send_signal(stop)
+        assert "Traceback" not in process.communicate(timeout=60)[1]
+    (tmp_path / "gate").unlink()
+    cli(*arguments, "--random-seed", 1).assert_refused("unfinished sweep", "--force")
+    for name in ("gated.py", "ring.txt"):
+        original = (tmp_path / name).read_text()
+        write(name, original + "# changed\n")
+        cli(*arguments).assert_refused("unfinished sweep")
+        write(name, original)
+    resumed = cli(*arguments)
+    assert "3 of 6 points" in resumed.err
+    assert tables(resumed.json) == tables(ictourney.load_result("out").to_dict()) == expected
+    assert not (tmp_path / "out/sweep-progress").exists()
+
+
+def test_a_dead_local_worker_is_an_error_and_not_a_hang(expected, tmp_path):
+    with started("-m", "ictourney", *SWEEP, "--workers", 2, stderr=subprocess.PIPE) as process:
+        os.kill(waiting_process(tmp_path), signal.SIGKILL)
+        assert process.communicate(timeout=60)[1].startswith("A worker process died")
+        assert process.returncode == 1
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as holder:
+        return holder.getsockname()[1]
+
+
+def test_a_dask_cluster_gives_the_same_tables_and_survives_a_killed_worker(
+    cli, expected, write, tmp_path, monkeypatch
+):
+    port, elsewhere = free_port(), tmp_path / "elsewhere"  # a folder without the network or the strategy
+    address, quiet = f"tcp://127.0.0.1:{port}", {"cwd": elsewhere, "stderr": subprocess.DEVNULL}
+    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    elsewhere.mkdir()
+    with ExitStack() as stack:
+        scheduler = stack.enter_context(started("-m", "dask", "scheduler", "--port", port, *local, **quiet))
+        monkeypatch.setattr(cluster, "PATIENCE_SECONDS", 0.5)
+        idle = cli(*SWEEP, "--scheduler", address)
+        assert idle.status == 1 and "has no workers" in idle.err
+        for _ in range(2):
+            stack.enter_context(
+                started("-m", "dask", "worker", address, "--nthreads", 1, "--no-nanny", *local, **quiet)
+            )
+        command = ["-m", "ictourney", *SWEEP, "--scheduler", address]
+        process = stack.enter_context(started(*command, stdout=subprocess.PIPE))
+        os.kill(waiting_process(tmp_path), signal.SIGKILL)
+        (tmp_path / "gate").unlink()
+        assert tables(json.loads(process.communicate(timeout=120)[0])) == expected
+
+        for marker in tmp_path.glob("waiting-*"):
+            marker.unlink()
+        write("gate", "")
+        process = stack.enter_context(started(*command, stderr=subprocess.PIPE))
+        waiting_process(tmp_path)
+        scheduler.kill()
+        message = process.communicate(timeout=120)[1]
+        assert "was lost" in message and "Traceback" not in message
+
+
+def test_an_unreachable_scheduler_is_an_error(cli, monkeypatch):
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.5)
+    cli("compare", BRIDGE, "--scheduler", f"tcp://127.0.0.1:{free_port()}").assert_refused(
+        "No Dask scheduler"
+    )
+
+
+def test_a_strategy_that_raises_in_a_worker_is_named(cli, write):
+    write("bad.py", GATED.replace("view.rng.choice(view.pool, 1)", "1 / 0"))
+    cli("sweep", SPILLOVER, "--vary", "rounds=5,6", "--strategy", "bad.py", "--workers", 2).assert_refused(
+        "bad.py, line 11"
+    )
+
+
+def test_a_script_without_a_guard_gets_an_explanation(write):
+    script = write(
+        "script.py", "import ictourney\nictourney.sweep('paper-3g', {'rounds': [5, 6]}, workers=2)\n"
+    )
+    finished = subprocess.run([sys.executable, script], capture_output=True, text=True, timeout=120)
+    assert '__name__ == "__main__"' in finished.stderr.splitlines()[-1]
+
+
+@pytest.mark.parametrize(
+    ("vary", "fragment"),
+    [
+        ("market.gama=0,1", "Did you mean market.gamma?"),
+        ("market.gamma=0:1.5:0.5", "1.5"),
+        ("agents.a.budget=1,9", "At agents.a.budget=9"),
+        ("market.gamma=0:1", "A:B:STEP"),
+        ("market.gamma=0:1:0", "step"),
+        ("market.gamma=0:1:1e-9", "limit"),
+        ("market.network=missing.csv", "no such file"),
+    ],
+)
+def test_a_bad_grid_is_refused_before_any_work(cli, monkeypatch, tmp_path, vary, fragment):
+    monkeypatch.setattr(sweeping, "play_setup", None)
+    cli("sweep", BRIDGE, "--vary", vary, "--out", "out").assert_refused(fragment)
+    assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(
+    ("text", "values"),
+    [
+        ("0:0.3:0.1", [0.0, 0.1, 0.2, 0.3]),
+        ("6:1:-2", [6, 4, 2, 1]),
+        ("expected,1", ["expected", 1]),
+        ("[1,2],[3]", [[1, 2], [3]]),
+    ],
+)
+def test_grids_include_both_ends(text, values):
+    assert repr(axes_of({"key": text})["key"]) == repr(values)
+
+
+def test_each_point_equals_its_own_comparison_and_shares_the_costly_parts(monkeypatch):
+    plans, measured = [], []
+    monkeypatch.setattr(network, "Plan", lambda *parts: plans.append(1) or planning.Plan(*parts))
+    count_reach = network.count_reach
+    monkeypatch.setattr(
+        network,
+        "count_reach",
+        lambda runner, sets, *rest: measured.extend(sets) or count_reach(runner, sets, *rest),
+    )
+    result = ictourney.sweep(
+        vary={"market.gamma": np.array([0.2, 0.8]), "market.rate": [1, 3]}, overrides=SMALL
+    )
+    assert len(plans) == 2 and len(measured) == len(set(measured))
+    alone = ictourney.compare(overrides={**SMALL, "market.gamma": 0.8, "market.rate": 3})
+    for table in TABLES:
+        swept = getattr(result, table)
+        point = swept[(swept["market.gamma"] == 0.8) & (swept["market.rate"] == 3)].iloc[:, 2:]
+        assert point.to_json(orient="records", double_precision=15) == getattr(alone, table).to_json(
+            orient="records", double_precision=15
+        )
+
+
+def test_shared_random_numbers_make_curves_smooth():
+    power = ictourney.sweep(SPILLOVER, {"agents.a.actions.broad.away": "3:3.01:0.001"}, rounds=500).designs
+    # On separate draws, neighbours would differ by about 1.4 standard errors of 0.02.
+    assert power.query("design == 'two-group'").power.diff().abs().max() < 0.02 / 3
