@@ -6,6 +6,7 @@ from pathlib import Path
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 from common import Report, fastest, measured
 
 import ictourney
@@ -31,3 +32,27 @@ def reading(report: Report) -> None:
         large / small < 15 and more / less < 15,
         f"ten times the edges: {large / small:.1f}x the time, {more / less:.1f}x the memory ({more:.0f} MiB)",
     )
+
+
+def scoring(report: Report) -> None:
+    rng, rows = np.random.default_rng(0), 10**6
+    frame = pd.DataFrame(
+        {
+            "unit": range(rows),
+            "agent": rng.choice(["Acme", "Bolt"], rows),
+            "town": rng.choice(["east", "west"], rows),
+        }
+    )
+    for kind, outcomes in (("counts", rng.poisson(3, rows)), ("amounts", rng.gamma(2, 30, rows).round(2))):
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder) / "outcomes.csv"
+            frame.assign(sales=outcomes).to_csv(path, index=False)
+            peer, table = fastest(partial(pd.read_csv, path))
+            ours = fastest(partial(ictourney.score, path, "agent", "sales", "town", gamma=0.5))[0]
+            same = np.allclose(
+                ictourney.score(path, "agent", "sales").scores.estimate, table.groupby("agent").sales.mean()
+            )
+        report.check(
+            ours <= 3 * peer and same,
+            f"scoring a million rows of {kind}: {ours:.2f} s, {ours / peer:.1f}x read_csv",
+        )

@@ -16,6 +16,7 @@ if __name__ == "__main__":
             "audits": audits.audits,
             "disclosure": audits.disclosure,
             "sweeps": sweeps.sweeps,
+            "scoring": reading.scoring,
             "menus": tournaments.menus,
         }
     )

@@ -19,6 +19,12 @@ if TYPE_CHECKING:
     from ictourney.designs.base import Outcomes as Outcomes
     from ictourney.designs.base import Trial as Trial
     from ictourney.engines.mesa.consumer import Consumer as Consumer
+    from ictourney.field.assigning import Assignment as Assignment
+    from ictourney.field.assigning import assign as assign
+    from ictourney.field.planning import Sizing as Sizing
+    from ictourney.field.planning import plan as plan
+    from ictourney.field.scoring import Scorecard as Scorecard
+    from ictourney.field.scoring import score as score
     from ictourney.inputs.errors import InputError as InputError
     from ictourney.inputs.errors import WorkerError as WorkerError
     from ictourney.markets.choices import Action as Action
@@ -37,6 +43,7 @@ if TYPE_CHECKING:
 # Loaded on first use, so that `ictourney --help` does not wait for numpy.
 _HOMES = {
     "Action": "markets.choices",
+    "Assignment": "field.assigning",
     "Consumer": "engines.mesa.consumer",
     "Design": "designs.base",
     "Forecast": "markets.choices",
@@ -46,17 +53,22 @@ _HOMES = {
     "Prospect": "agents.view",
     "Result": "tournament.result",
     "Scenario": "scenario.schema",
+    "Scorecard": "field.scoring",
+    "Sizing": "field.planning",
     "Strategy": "agents.strategy",
     "Trial": "designs.base",
     "View": "agents.view",
     "WorkerError": "inputs.errors",
+    "assign": "field.assigning",
     "audit": "tournament.api",
     "best_seeds": "cascades.best_seeds",
     "compare": "tournament.api",
     "load_result": "tournament.result",
     "load_scenario": "scenario.load",
+    "plan": "field.planning",
     "read_network": "networks.read",
     "run": "tournament.api",
+    "score": "field.scoring",
     "spread": "cascades.spread",
     "sweep": "tournament.sweeping",
 }

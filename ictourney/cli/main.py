@@ -8,7 +8,7 @@ import typer
 
 import ictourney
 from ictourney.cli import app as browser_app
-from ictourney.cli import check, listing, network, new, paper, play, report, spread
+from ictourney.cli import check, field, listing, network, new, paper, play, report, spread
 from ictourney.cli.output import say
 from ictourney.inputs.errors import InputError, WorkerError
 
@@ -24,6 +24,9 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "sweep": play.sweep,
     "audit": play.audit,
     "report": report.report,
+    "plan": field.plan,
+    "assign": field.assign,
+    "score": field.score,
     "paper": paper.paper,
     "network": network.network,
     "spread": spread.spread,

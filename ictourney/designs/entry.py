@@ -32,15 +32,17 @@ class DesignEntry:
         )
 
 
+def find_transform(transform: object, where: str) -> Transform:
+    if callable(transform):
+        return transform
+    if not isinstance(transform, str) or transform not in TRANSFORMS:
+        raise InputError(f"{where} cannot be {transform!r}. {suggestion(str(transform), TRANSFORMS)}")
+    return TRANSFORMS[transform]
+
+
 def find_design(settings: DesignSettings, source: str) -> DesignEntry:
     where = f"{source}: designs.{settings.name or entry_name(settings.kind)}"
-    transform = settings.transform
-    if not callable(transform):
-        if not isinstance(transform, str) or transform not in TRANSFORMS:
-            raise InputError(
-                f"{where}.transform cannot be {transform!r}. {suggestion(str(transform), TRANSFORMS)}"
-            )
-        transform = TRANSFORMS[transform]
+    transform = find_transform(settings.transform, f"{where}.transform")
     plugin = find_plugin(
         settings.kind, Design, settings.parameters, None, where, list(DesignSettings.model_fields)
     )

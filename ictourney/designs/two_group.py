@@ -43,11 +43,16 @@ class TwoGroup(BuiltInDesign):
         return pooled if trial.gamma == 1 else unmixed(pooled, trial.gamma, trial.base_rate)
 
 
+def group_weights(outcomes: Outcomes) -> Floats:
+    """`[round, group]`: w_g, which is 1 for groups of equal size."""
+    sizes = np.einsum("rga->rg", outcomes.counts) + outcomes.held_counts
+    return np.asarray(sizes.shape[1] * sizes / np.einsum("rg->r", sizes)[:, None])
+
+
 def pooled_means(outcomes: Outcomes, base_rate: float) -> tuple[Floats, Floats]:
     """The weighted sums of cell means over the groups, for each agent and for the held-out units."""
-    sizes = np.einsum("rga->rg", outcomes.counts) + outcomes.held_counts
-    groups = sizes.shape[1]
-    weights = groups * sizes / np.einsum("rg->r", sizes)[:, None]
+    weights = group_weights(outcomes)
+    groups = weights.shape[1]
     held_means = outcomes.held_totals / np.maximum(outcomes.held_counts, 1)
     return (
         np.einsum("rg,rga->ra", weights, outcomes.means) - groups * base_rate,

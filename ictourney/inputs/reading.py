@@ -30,10 +30,18 @@ class TableOptions:
     sheet: str | None = None
 
 
-def read_table(file: File, options: TableOptions, is_header: Callable[[list[str]], bool]) -> Table:
+def read_table(
+    file: File, options: TableOptions, is_header: Callable[[list[str]], bool], splits_at_spaces: bool = True
+) -> Table:
     if file.is_workbook:
         return read_workbook(file, options.sheet, options.comments)
     text, notes = file.text(options.encoding)
+    if (
+        not splits_at_spaces
+        and options.delimiter is None
+        and detect_delimiter(text.split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES]) == SPACES
+    ):
+        options = replace(options, delimiter=",")
     return replace(parse_table(file.name, text, options, is_header), notes=notes)
 
 

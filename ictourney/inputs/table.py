@@ -77,6 +77,7 @@ class Table:
     delimiter: str = ","
     header: list[str] | None = None
     skipped: int = 0
+    row_word: str = "line"
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -86,7 +87,7 @@ class Table:
         return len(self.header or self.head[0])
 
     def place(self, row: int) -> str:
-        return f"{self.name}, line {self.lines[row]}"
+        return f"{self.name}, {self.row_word} {self.lines[row]}"
 
     def without_rows(self, count: int) -> "Table":
         """Move the first rows up among those above the table."""

@@ -51,7 +51,6 @@ def balanced_split(network: Network, parts: int) -> Grouping:
 
 
 def group_by_label(network: Network, labels: Mapping[str, str], parts: int, source: str) -> Grouping:
-    """With one label per agent, sorted labels are their homes. More are merged, each kept whole."""
     known = {node: label for node, label in labels.items() if node in network.index and label}
     if not known:
         raise InputError(
@@ -59,11 +58,29 @@ def group_by_label(network: Network, labels: Mapping[str, str], parts: int, sour
             f"({listing(network.nodes, 3)}). Check the node and label columns."
         )
     sizes = Counter(known.values())
+    members = merge_labels(sizes, parts, source)
+    part_of = {label: part for part, group in enumerate(members) for label in group}
+    of_node = np.array([part_of.get(known.get(node, ""), NO_GROUP) for node in network.nodes])
+    remarks = [f"{counted(len(network.nodes) - len(known), 'node')} without a group"]
+    if strangers := sum(node not in network.index for node in labels):
+        remarks.append(f"{counted(strangers, 'labelled id')} not in the network")
+    remarks += lookalike_notes(sizes, "labels", fold_case=True)
+    return Grouping(
+        of_node,
+        tuple(listing(sorted(group, key=label_order), 3) for group in members),
+        f"Groups: {counted(len(sizes), 'label')} from {source} in groups of {_sizes(of_node, parts)} "
+        "nodes; "
+        f"{'; '.join(remarks)}.",
+    )
+
+
+def merge_labels(sizes: Mapping[str, int], parts: int, source: str) -> list[list[str]]:
+    """With one label per agent, sorted labels are their homes. More are merged, each kept whole."""
     ordered = sorted(sizes, key=label_order)
     if len(ordered) < parts:
         raise InputError(
             f"{source}: {counted(len(ordered), 'label')} ({listing(ordered)}) for {parts} agents leaves a "
-            "group empty. Give at least one label for each agent, or leave groups out for a balanced split."
+            "group empty. Give at least one label for each agent."
         )
     members: list[list[str]] = [[label] for label in ordered]
     if len(ordered) > parts:
@@ -72,19 +89,7 @@ def group_by_label(network: Network, labels: Mapping[str, str], parts: int, sour
             smallest = totals.index(min(totals))
             members[smallest].append(label)
             totals[smallest] += sizes[label]
-    part_of = {label: part for part, group in enumerate(members) for label in group}
-    of_node = np.array([part_of.get(known.get(node, ""), NO_GROUP) for node in network.nodes])
-    remarks = [f"{counted(len(network.nodes) - len(known), 'node')} without a group"]
-    if strangers := sum(node not in network.index for node in labels):
-        remarks.append(f"{counted(strangers, 'labelled id')} not in the network")
-    remarks += lookalike_notes(ordered, "labels", fold_case=True)
-    return Grouping(
-        of_node,
-        tuple(listing(sorted(group, key=label_order), 3) for group in members),
-        f"Groups: {counted(len(ordered), 'label')} from {source} in groups of {_sizes(of_node, parts)} "
-        "nodes; "
-        f"{'; '.join(remarks)}.",
-    )
+    return members
 
 
 def label_order(label: str) -> tuple[int, str]:

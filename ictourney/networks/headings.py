@@ -42,7 +42,7 @@ def below_titles(table: Table) -> Table:
     rows = 0
     while table.width > 1 and rows < len(table.head) - 1 and not any(table.head[rows][1:]):
         rows += 1
-    return table.without_rows(rows)
+    return table.without_rows(rows) if any(table.head[rows][1:]) else table
 
 
 def title_notes(table: Table, ids: Iterable[str]) -> list[str]:

@@ -25,8 +25,9 @@ UNDEFINED = "n/a"
 _MAIN_FIGURES = ("win_rate", "profit", "quality", "spread")
 
 
-def _ends(row: Row, name: str) -> tuple[float | None, float | None]:
-    prefix = "" if name in _MAIN_FIGURES else f"{name}_"
+def _ends(row: Row, name: str, prefix: str | None = None) -> tuple[float | None, float | None]:
+    if prefix is None:
+        prefix = "" if name in _MAIN_FIGURES else f"{name}_"
     return row.get(f"{prefix}low"), row.get(f"{prefix}high")
 
 
@@ -51,9 +52,9 @@ def points(row: Row, name: str) -> str:
     return f"{100 * value:+z.{digits}f} ({100 * low:z.{digits}f} to {100 * high:z.{digits}f})"
 
 
-def amount(row: Row, name: str) -> str:
+def amount(row: Row, name: str, prefix: str | None = None) -> str:
     """A number with as many digits as its interval earns."""
-    value, (low, high) = row[name], _ends(row, name)
+    value, (low, high) = row[name], _ends(row, name, prefix)
     if value is None:
         return UNDEFINED
     if low is None or high is None or high - low <= 1e-9 * abs(value):

@@ -27,6 +27,11 @@ def csv_text(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
     return output.getvalue()
 
 
+def from_csv_cell(text: str) -> str:
+    """Undo the apostrophe, for files of ours that come back as input."""
+    return text[1:] if text.startswith("'") and _FORMULA.match(text, 1) else text
+
+
 def _cell(value: Any) -> Any:
     if isinstance(value, list | dict):
         return json.dumps(value, ensure_ascii=False)

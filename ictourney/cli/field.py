@@ -1,0 +1,126 @@
+"""ictourney plan, assign and score"""
+
+from typing import Annotated
+
+from typer import Argument
+
+import ictourney
+from ictourney.cli.options import (
+    AddedDesigns,
+    Directed,
+    Json,
+    ScenarioFlags,
+    TableFlags,
+    text,
+    with_flag_groups,
+)
+from ictourney.cli.output import emit, working
+from ictourney.cli.spread import split_names
+
+GroupColumn = Annotated[str | None, text("COL", "The column of groups.")]
+BlockColumn = Annotated[str | None, text("COL", "The column of blocks.")]
+
+
+@with_flag_groups
+def plan(
+    flags: ScenarioFlags,
+    power: Annotated[float, text("P", "How often the best agent should win.")] = 0.8,
+    design: AddedDesigns = None,
+    as_json: Json = False,
+) -> None:
+    """Find the smallest real experiment that is powerful enough."""
+    with working():
+        sizing = ictourney.plan(flags.scenario, power, designs=design or [], **flags.options())
+    emit(as_json, sizing.to_dict(), sizing.blocks())
+
+
+@with_flag_groups
+def assign(
+    roster: Annotated[str, Argument(metavar="ROSTER", help="A table with a row for each unit.")],
+    *,
+    agents: Annotated[str, text("A,B", "The agents' names.")],
+    design: Annotated[str, text("KIND", "Or FILE.py[:Class].")] = "two-group",
+    unit: Annotated[str | None, text("COL", "The column of ids.")] = None,
+    group: GroupColumn = None,
+    network: Annotated[str | None, text("FILE", "Take groups from a balanced split of this.")] = None,
+    directed: Directed = None,
+    block: BlockColumn = None,
+    holdout: Annotated[float, text("SHARE", "Keep this share from every agent.")] = 0.0,
+    disclose: Annotated[str, text("WHAT", "Or assignment.")] = "groups",
+    random_seed: Annotated[int | None, text("N", "Default: drawn fresh.")] = None,
+    out: Annotated[str, text("DIR", "Where to write.")] = "assignment",
+    flags: TableFlags,
+    as_json: Json = False,
+) -> None:
+    """Randomise a real experiment, with a sheet for each agent."""
+    from ictourney.report.blocks import Grid, Paragraph
+
+    with working():
+        made = ictourney.assign(
+            roster,
+            split_names(agents, "--agents"),
+            design,
+            unit=unit,
+            group=group,
+            network=None if network is None else ictourney.read_network(network, directed),
+            block=block,
+            holdout=holdout,
+            disclose=disclose,
+            random_seed=random_seed,
+            **flags.given(),
+        )
+        private, *sheets = map(str, made.save(out))
+    units = {
+        str(agent): int(count) for agent, count in sorted(made.private.agent.value_counts().items(), key=str)
+    }
+    sheet_of = dict(zip(made.sheets, sheets, strict=True))
+    blocks: list[Grid | Paragraph] = [
+        Grid(
+            "",
+            ["Agent", "Units", "Sheet to send"],
+            [[agent, f"{count:,}", sheet_of.get(agent, "")] for agent, count in units.items()],
+        ),
+        Paragraph(f"Keep {private} secret. It holds the assignment and its random seed.", "advice"),
+        *(Paragraph(note, "note") for note in made.notes),
+    ]
+    emit(as_json, {"private": private, "sheets": sheet_of, "units": units, "notes": made.notes}, blocks)
+
+
+@with_flag_groups
+def score(
+    file: Annotated[str, Argument(metavar="FILE", help="A table with a row for each unit.")],
+    *,
+    agent: Annotated[str, text("COL", "The column of agents.")],
+    outcome: Annotated[str, text("COL", "The column of outcomes.")],
+    group: GroupColumn = None,
+    block: BlockColumn = None,
+    gamma: Annotated[float | None, text("G", "The spillover, if it is known.")] = None,
+    holdout: Annotated[str | None, text("LABEL", "The agent cell of held-out rows.")] = None,
+    base_rate: Annotated[float | None, text("RATE", "The outcome with no campaign.")] = None,
+    unit: Annotated[str | None, text("COL", "Fold the rows of each unit together.")] = None,
+    fold: Annotated[str, text("HOW", "Or sum.")] = "mean",
+    transform: Annotated[str, text("NAME", "Or sqrt, or negative-reciprocal.")] = "identity",
+    combine: Annotated[str, text("RULE", "Over blocks. Or majority.")] = "sum",
+    decimal: Annotated[str | None, text("MARK", "The decimal mark, if it is ambiguous.")] = None,
+    flags: TableFlags,
+    as_json: Json = False,
+) -> None:
+    """Name the winner of a real experiment, with intervals."""
+    with working():
+        card = ictourney.score(
+            file,
+            agent,
+            outcome,
+            group,
+            block,
+            gamma,
+            unit=unit,
+            fold=fold,
+            holdout=holdout,
+            base_rate=base_rate,
+            transform=transform,
+            combine=combine,
+            decimal=decimal,
+            **flags.given(),
+        )
+    emit(as_json, card.to_dict(), card.blocks())

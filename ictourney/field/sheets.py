@@ -1,0 +1,118 @@
+"""Rosters and outcomes, from a file or a DataFrame, as one kind of table."""
+
+import os
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ictourney.inputs.errors import InputError, suggestion
+from ictourney.inputs.numbers import looks_numeric
+from ictourney.inputs.reading import TableOptions, read_table
+from ictourney.inputs.table import Column, Table, ragged, simplified
+from ictourney.inputs.text import File, read_file
+from ictourney.networks import headings
+from ictourney.report.escaping import from_csv_cell
+from ictourney.runtime.arrays import Floats
+
+UNIT_HEADING = re.compile(
+    rf"{headings.NODE.pattern}|unit|email|(unit|customer|member|account|store)(id|name)"
+)
+
+
+@dataclass(frozen=True)
+class FrameCells:
+    frame: pd.DataFrame
+
+    def column(self, index: int, skip: int) -> Column:
+        codes, values = pd.factorize(self.frame.iloc[:, index], use_na_sentinel=False)
+        merged = Column.of([_text(value) for value in values])
+        return Column(merged.codes[codes], merged.values)
+
+    def plain_numbers(self, index: int, skip: int) -> Floats | None:
+        series = self.frame.iloc[:, index]
+        if not pd.api.types.is_numeric_dtype(series):
+            return None
+        numbers = series.to_numpy(dtype=np.float64, na_value=np.nan)
+        return None if np.isinf(numbers).any() else numbers
+
+
+def _text(value: Any) -> str:
+    if pd.isna(value) is True:
+        return ""
+    return str(int(value) if isinstance(value, float) and value.is_integer() else value)
+
+
+def open_sheet(source: Any, wanted: Sequence[object], reading: dict[str, Any]) -> Table:
+    """`wanted` holds the columns that the caller named, which show where the header is."""
+    known = [option.name for option in fields(TableOptions)]
+    for option in reading.keys() - known:
+        raise InputError(f"{option} is not an option. {suggestion(option, known)}")
+    if isinstance(source, pd.DataFrame):
+        header = [str(heading) for heading in source.columns]
+        table = Table(
+            "the DataFrame", np.arange(len(source)), [], FrameCells(source), header=header, row_word="row"
+        )
+    elif isinstance(source, str | os.PathLike):
+        names = {simplified(str(name)) for name in wanted if name is not None and not str(name).isdecimal()}
+        table = _read(read_file(os.fspath(source)), TableOptions(**reading), names, any(wanted))
+    else:
+        raise InputError(f"A {type(source).__name__} is not a table. Give a path or a pandas DataFrame.")
+    if not len(table) or not (table.header or table.head):
+        raise InputError(f"{table.name}: there is a header but no rows. Check the export.")
+    return table
+
+
+def _read(file: File, options: TableOptions, names: set[str], has_columns: bool) -> Table:
+    def is_header(cells: list[str]) -> bool:
+        return bool(names & set(map(simplified, cells)) if names else headings.matching(cells, UNIT_HEADING))
+
+    # A bare list of names is not split at its spaces.
+    table = headings.below_titles(read_table(file, options, is_header, splits_at_spaces=has_columns))
+    row = None if options.header is False else headings.find_header(table, is_header)
+    if row is None and table.above and is_header(table.above[-1].cells):
+        raise ragged(table.name, table.above[-1], table.width)
+    if (
+        row is not None
+        or options.header
+        or (options.header is None and (names or _starts_with_header(table)))
+    ):
+        table = table.with_header(row or 0)
+    return replace(table, notes=table.notes + headings.title_notes(table, (cells[0] for cells in table.head)))
+
+
+def _starts_with_header(table: Table) -> bool:
+    def shape(cell: str) -> str:
+        return re.sub(r"\d+", "0", cell)
+
+    first, below = table.head[0], list(zip(*table.head[1:], strict=True))
+    if any(map(looks_numeric, first)) or any(
+        shape(cell) in map(shape, cells) for cell, cells in zip(first, below, strict=False)
+    ):
+        return False
+    if any(all(re.search(r"\d", cell) for cell in cells) for cells in below):
+        return True
+    raise headings.doubtful_header(table, "a header or a unit")
+
+
+def labels_in(table: Table, name: str | int, option: str) -> Column:
+    (column,) = table.columns(table.find(name, option))
+    table.require_filled(column, f"{option} cell")
+    merged = (
+        Column.of([from_csv_cell(value) for value in column.values])
+        if "'" in "".join(column.values)
+        else None
+    )
+    return column if merged is None else Column(merged.codes[column.codes], merged.values)
+
+
+def numbers_in(table: Table, name: str | int, option: str, decimal: str | None) -> Floats:
+    index = table.find(name, option)
+    may_be_plain = (
+        isinstance(table.source, FrameCells) or decimal == "." or (decimal is None and table.delimiter != ";")
+    )
+    plain = table.source.plain_numbers(index, table.skipped) if may_be_plain else None
+    return table.numbers(table.columns(index)[0], decimal) if plain is None else plain

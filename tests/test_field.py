@@ -1,0 +1,251 @@
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+from support import BRIDGE, ONE_SHOT, REFERENCE, ROOT, assert_covers_95, error_of
+
+import ictourney
+
+SPILLOVER = REFERENCE / "spillover.toml"
+ROSTER = pd.DataFrame(
+    {
+        "id": [f"{unit:04}" for unit in range(900)],
+        "town": ["east"] * 500 + ["west"] * 400,
+        "age": ["old", "young"] * 450,
+    }
+)
+RATES = {"A": {"east": 3.0, "west": 1.0}, "B": {"east": 0.5, "west": 2.5}}
+
+
+def purchases(private, gamma, base, rng):
+    """The model's own formula, unit by unit."""
+    rates = base + sum(
+        private.group.map(RATES[agent]) * np.where(private.agent == agent, 1, gamma) for agent in RATES
+    )
+    return private.assign(sales=rng.poisson(rates))
+
+
+@pytest.mark.parametrize("holdout", [0, 0.2])
+def test_from_assignment_to_score_the_intervals_cover(holdout):
+    rng, covered = np.random.default_rng(0), []
+    truth = [2 * (500 * rates["east"] + 400 * rates["west"]) / 900 for rates in RATES.values()]
+    for seed in range(400):
+        private = ictourney.assign(
+            ROSTER, ["A", "B"], group="town", holdout=holdout, random_seed=seed
+        ).private
+        known = {"holdout": "holdout"} if holdout else {"gamma": 0.4}
+        card = ictourney.score(
+            purchases(private, 0.4, 0.5, rng), "agent", "sales", "group", base_rate=0.5, **known
+        ).to_dict()
+        rows, truths = [*card["scores"], card["margin"], card["gamma"]], [*truth, truth[0] - truth[1], 0.4]
+        covered.append(
+            [row["low"] <= value <= row["high"] for row, value in zip(rows, truths, strict=True) if row]
+        )
+    assert len(covered[0]) == 3 + bool(holdout)
+    for column in np.transpose(covered):
+        assert_covers_95(column)
+
+
+def test_plain_scores_are_students_and_welchs_intervals():
+    first, second = [3, 5, 9, 4, 8], [1, 2, 2, 6, 1]
+    card = ictourney.score(pd.DataFrame({"arm": [1] * 5 + [2] * 5, "y": first + second}), "arm", "y")
+    assert card.scores.loc[0, ["low", "high"]].tolist() == pytest.approx(
+        stats.ttest_1samp(first, 0).confidence_interval()
+    )
+    welch = stats.ttest_ind(first, second, equal_var=False).confidence_interval()
+    assert [card.margin["low"], card.margin["high"]] == pytest.approx(welch)
+    assert (card.winner, card.decisive) == ("1", welch.low > 0)
+
+
+def test_blocks_transforms_and_gamma():
+    means = {("A", 1): 100, ("B", 1): 81, ("A", 2): 1, ("B", 2): 9, ("A", 3): 4, ("B", 3): 9}
+    data = pd.DataFrame(
+        [(*cell, mean + noise) for cell, mean in means.items() for noise in (-0.1, 0, 0.1)],
+        columns=["agent", "part", "y"],
+    )
+
+    def decide(**options):
+        card = ictourney.score(data, "agent", "y", **options)
+        return card.winner, pytest.approx(card.margin["value"]), card.decisive
+
+    assert decide(block="part") == ("A", 6, True)
+    assert decide(block="part", transform="sqrt") == ("B", 2, True)
+    assert decide(block="part", combine="majority") == ("B", 1, True)
+    assert [decide(group="part", gamma=gamma) for gamma in (None, 0.5, 1)] == [
+        ("A", 6, True),
+        ("A", 12, True),
+        ("A", 6, True),
+    ]
+    assert ictourney.score(data, "agent", "y", "part", gamma=1).scores.estimate.isna().all()
+    assert "assume gamma = 0" in repr(ictourney.score(data, "agent", "y", "part"))
+
+
+@pytest.mark.parametrize("repeats", [1, 200])
+def test_missing_outcomes_are_counted_and_never_zero(cli, write, repeats):
+    write("o.csv", "Trial of May\nAgent,Spend\n" + "A,4\nA,\nA,NA\nA,6\nB,1\nB,2\n" * repeats)
+    data = cli("score", "o.csv", "--agent", "agent", "--outcome", "spend", "--json").json
+    assert [
+        (row["estimate"], row["units"] / repeats, row["missing"] / repeats) for row in data["scores"]
+    ] == [(5, 2, 2), (1.5, 2, 0)]
+    assert "Missing outcomes" in " ".join(data["notes"])
+
+
+@pytest.mark.parametrize("repeats", [1, 200])
+@pytest.mark.parametrize(
+    ("rows", "means"),
+    [
+        ('A,"337,300.00"\nB,"1,000"\n', [337300, 1000]),
+        ("A;1.234,5\nB;2.000\n", [1234.5, 2000]),
+        ("A,$12\nB,$3\n", [12, 3]),
+        ("A,TRUE\nB,FALSE\n", [1, 0]),
+    ],
+)
+def test_typed_outcomes(write, rows, means, repeats):
+    path = write("o.csv", f"agent{rows[1]}y\n" + rows * repeats)
+    assert ictourney.score(path, "agent", "y").scores.estimate.tolist() == means
+
+
+def test_rows_of_one_unit_are_folded():
+    data = pd.DataFrame(
+        {"store": [1, 1, 2, 2, 3, 3, 4, 4], "agent": list("AAAABBBB"), "y": [1, 3, 5, 7, 1, 1, 3, 3]}
+    )
+    assert ictourney.score(data, "agent", "y", unit="store").scores[
+        ["units", "estimate"]
+    ].to_numpy().tolist() == [[2, 4], [2, 2]]
+    assert ictourney.score(data, "agent", "y", unit="store", fold="sum").scores.estimate.tolist() == [8, 4]
+
+
+def test_ties_single_units_and_unequal_cells_are_pointed_out():
+    card = ictourney.score(pd.DataFrame({"agent": ["A"] + ["B"] * 9, "y": 1.0}), "agent", "y")
+    assert card.scores.low.isna().tolist() == [True, False] and not card.decisive
+    assert all(
+        words in " ".join(repr(card).split())
+        for words in ("tied", "far from equal", "single unit", "cannot tell")
+    )
+
+
+@pytest.mark.parametrize(
+    ("rows", "flags", "fragments"),
+    [
+        ("1,A,e,1\n1,B,e,2\n", ["--unit", "id"], ["line 3", '"1" is under two agents']),
+        ("1,A,e,1\n2,B,w,2\n", ["--group", "town"], ["cell is empty", 'group "e"']),
+        ("1,A,e,1\n2,B,w,\n", [], ['"B" has no outcome']),
+        ("1,A,e,1\n2,,e,2\n", [], ["line 3", "agent cell is empty"]),
+        ("1,A,e,1\n2,A,e,2\n", [], ["only 1 agent"]),
+        ("1,A,e,1\n", ["--group", "city"], ['"city"', "id, agent, town, y"]),
+        ('1,A,e,"1,234"\n2,B,e,2\n', [], ["line 2", "decimal"]),
+        ("1,A,e,1\n2,B,e,lots\n", [], ["line 3", "not a number"]),
+        ("1,A,e,1\n2,B,e,2\n", ["--holdout", "none"], ["holdout label"]),
+    ],
+)
+def test_scoring_mistakes(cli, write, rows, flags, fragments):
+    write("o.csv", "id,agent,town,y\n" + rows)
+    cli("score", "o.csv", "--agent", "agent", "--outcome", "y", *flags).assert_refused("o.csv", *fragments)
+
+
+def test_assign_keeps_its_secret_and_never_overwrites(cli, tmp_path):
+    ROSTER.to_csv("roster.csv", index=False)
+    arguments = [
+        "assign",
+        "roster.csv",
+        "--agents",
+        "A,=B",
+        "--design",
+        "two-group",
+        "--group",
+        "town",
+        "--block",
+        "age",
+    ]
+    finished = cli(*arguments, "--json")
+    private = pd.read_csv(finished.json["private"], dtype=str)
+    assert private.unit.tolist() == ROSTER.id.tolist()
+    assert set(private.groupby(["block", "group", "agent"]).size()) == {125, 100}
+    seed = private.random_seed[0]
+    cli(*arguments).assert_refused("never overwritten")
+    cli(*arguments, "--out", "fresh")
+    cli(*arguments, "--out", "again", "--random-seed", seed)
+    files = {
+        name: {path.name: path.read_text() for path in (tmp_path / name).iterdir()}
+        for name in ("assignment", "fresh", "again")
+    }
+    assert files["again"] == files["assignment"]
+    # Another draw changes the private file alone, so the sheets can hold nothing of it.
+    assert [name for name in files["fresh"] if files["fresh"][name] != files["assignment"][name]] == [
+        "private-assignment.csv"
+    ]
+    assert seed not in finished.out + finished.err
+    private.assign(y=1).to_csv("outcomes.csv", index=False)
+    assert ictourney.score("outcomes.csv", "agent", "y").scores.agent.tolist() == ["=B", "A"]
+
+
+def test_an_assignment_of_format_1_is_scored_whole():
+    card = ictourney.score(
+        ROOT / "tests/formats/assignment-1.csv", "agent", "unit", "group", unit="unit", holdout="holdout"
+    )
+    assert card.scores.units.tolist() == [4, 4]
+
+
+def test_other_designs_and_sources_of_groups(write):
+    single = ictourney.assign(ROSTER, ["A", "B"], "single-test-set", group="town")
+    assert (single.private.agent == "A").equals(ROSTER.town == "east") and single.sheets[
+        "B"
+    ].yours.sum() == 400
+    leaked = ictourney.assign(ROSTER, ["A", "B"], group="town", disclose="assignment")
+    assert leaked.sheets["A"].yours.equals(leaked.private.agent == "A")
+    split = ictourney.assign(
+        pd.DataFrame({"id": range(12)}), ["A", "B"], network=nx.barbell_graph(6, 0)
+    ).private
+    assert split.groupby("group").unit.agg(lambda ids: max(map(int, ids)) - min(map(int, ids))).tolist() == [
+        5,
+        5,
+    ]
+    for text, units in (("name\nAnn Lee\nBo Chan\n", ["Ann Lee", "Bo Chan"]), ("c1\nc2\n", ["c1", "c2"])):
+        assert (
+            ictourney.assign(write("r.csv", text), ["A", "B"], "single-test-set").private.unit.tolist()
+            == units
+        )
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "fragment"),
+    [
+        ("id,town\n1,e\n1,w\n", ["--group", "town"], "line 3"),
+        ("id,town\n1,e\n2,w\n", ["--group", "town"], "cannot split a group of 1"),
+        ("id,town\n1,e\n2,e\n", ["--group", "town"], "group empty"),
+        ("id\n1\n2\n", [], "needs groups"),
+        ("ann\nbo\n", [], "--header"),
+    ],
+)
+def test_assigning_mistakes(cli, write, text, flags, fragment):
+    write("r.csv", text)
+    cli("assign", "r.csv", "--agents", "A,B", *flags).assert_refused("r.csv", fragment)
+
+
+def test_the_planned_size_gives_the_power_and_the_wrong_agent_is_named(cli):
+    single, split = cli("plan", SPILLOVER, "--power", 0.8, "--json").json["designs"]
+    assert single["size"] is None and "converges on the wrong agent: b" in single["reason"]
+    exact = ictourney.theory.exact_win_probability(
+        ictourney.load_scenario(SPILLOVER, {"market.units": split["size"]}), design="two-group"
+    )
+    assert abs(exact - 0.8) < 4 * np.sqrt(0.8 * 0.2 / 10_000)
+    smaller = ictourney.run(SPILLOVER, "two-group", overrides={"market.units": split["size"] - 4})
+    assert smaller.designs.power[0] < 0.8 <= split["power"]
+
+
+def test_planning_on_a_network():
+    for row in ictourney.plan(BRIDGE, 0.75).designs.itertuples():
+        again = ictourney.run(BRIDGE, row.design, overrides={"market.rate": row.size}, random_seed=1).designs
+        assert abs(again.power[0] - 0.75) < 4 * np.sqrt(2) * error_of(again, "power_low", "power_high")[0]
+    assert "luck in the cascades" in ictourney.plan(ONE_SHOT, 0.99, rounds=2000).designs.reason[1]
+
+
+def test_a_holdout_recovers_performance_in_a_tournament():
+    result = ictourney.run(
+        SPILLOVER, overrides={"designs": [{"kind": "two-group", "holdout": 0.2}], "market.units": 10**7}
+    )
+    both = result.win_rates.merge(result.actions, on=["agent", "strategy"])
+    assert (
+        (both.estimate - both.performance).abs() < 4 * error_of(both, "estimate_low", "estimate_high")
+    ).all()
