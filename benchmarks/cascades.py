@@ -4,8 +4,9 @@ from functools import partial
 from statistics import geometric_mean
 
 import numpy as np
+import pandas as pd
 from common import NETWORKS, Report, fastest
-from peers import cynetdiff_model, cynetdiff_spreads
+from peers import cynetdiff_model, cynetdiff_spreads, pynetim_graph
 
 import ictourney
 
@@ -26,9 +27,13 @@ def race(
     model = cynetdiff_model(network, threshold=diffusion == "linear-threshold")
     ours, table = fastest(partial(ictourney.spread, network, ids, WORLDS, diffusion=diffusion, threads=1), 5)
     theirs, spreads = fastest(partial(cynetdiff_spreads, model, sets, WORLDS), 3 if ours < 0.02 else 1)
+    return ours, theirs, largest_gap(table, spreads)
+
+
+def largest_gap(table: pd.DataFrame, spreads: list[float]) -> float:
     # Both sides have about the same error, and a rare event can leave ours at nothing.
     error = np.sqrt(2) * np.maximum((table.high - table.spread) / 1.96, 3 / WORLDS)
-    return ours, theirs, float(np.max(np.abs(table.spread - spreads) / error))
+    return float(np.max(np.abs(table.spread - spreads) / error))
 
 
 def cascades(report: Report) -> None:
@@ -47,3 +52,52 @@ def cascades(report: Report) -> None:
             )
     mean = geometric_mean(ratios)
     report.check(mean >= 10, f"geometric mean {mean:.1f}x CyNetDiff; one set {geometric_mean(singles):.1f}x")
+
+
+def pynetim(report: Report) -> None:
+    """For the record: it has no target."""
+    from pynetim import IndependentCascadeModel
+
+    for name in list(NETWORKS)[:5]:
+        network = report.network(name)
+        (sets, ids), graph = random_sets(network), pynetim_graph(network)
+        models = [IndependentCascadeModel(graph, set(seeds)) for seeds in sets]
+        ours, table = fastest(partial(ictourney.spread, network, ids, WORLDS, threads=1))
+        theirs, spreads = fastest(
+            lambda models=models: [one.run_monte_carlo_diffusion(WORLDS, 1) for one in models], 1
+        )
+        gap = largest_gap(table, spreads)
+        report.check(gap < 4.5, f"{name:12} weighted cascade {theirs / ours:6.1f}x PyNetIM  gap {gap:.1f} SE")
+
+
+def threshold(report: Report) -> None:
+    for name in ("ego-Facebook", "Wiki-Vote", "LastFM Asia"):
+        ours, theirs, gap = race(report.network(name), 20, "linear-threshold")
+        report.check(
+            gap < 4.5, f"{name:12} linear threshold {theirs / ours:6.1f}x CyNetDiff  gap {gap:.1f} SE"
+        )
+
+
+def threads(report: Report) -> None:
+    for name in ("ego-Facebook", "GitHub"):
+        network = report.network(name)
+        work = partial(ictourney.spread, network, random_sets(network)[1], 8192)
+        (one, first), (two, second) = (fastest(partial(work, threads=count)) for count in (1, 2))
+        report.check(
+            one / two >= 1.6 and first.equals(second),
+            f"{name}: two threads {one / two:.2f}x one, same result",
+        )
+
+
+def seeds(report: Report) -> None:
+    from pynetim import IMMAlgorithm
+
+    for name, options in (("NetHEPT", {"directed": True, "probability": "column"}), ("ego-Facebook", {})):
+        network = report.network(name, **options)
+        graph = pynetim_graph(network)
+        ours, chosen = fastest(partial(ictourney.best_seeds, network, 50, threads=1))
+        theirs, picked = fastest(lambda graph=graph: IMMAlgorithm(graph, "IC", 0.1, random_seed=0).run(50), 1)
+        table = ictourney.spread(network, [chosen, [network.nodes[node] for node in picked]], 50_000)
+        found, peer = (f"{row.spread:.1f} ±{row.high - row.spread:.1f}" for row in table.itertuples())
+        line = f"{name}: {found} in {ours:.2f} s; IMM {peer} in {theirs:.2f} s"
+        report.check(table.spread[0] >= 0.99 * table.spread[1] and ours < theirs, line)

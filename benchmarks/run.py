@@ -1,22 +1,29 @@
 """python benchmarks/run.py DATA [SUITE ...]"""
 
-import audits
-import cascades
-import reading
-import sweeps
-import tournaments
+from audits import audits, disclosure
+from cascades import cascades, pynetim, seeds, threads, threshold
 from common import main
+from reading import reading, scoring
+from sweeps import sweeps
+from tournaments import comparison, engines, menus, scale, startup
+
+SUITES = (
+    cascades,
+    pynetim,
+    threshold,
+    threads,
+    seeds,
+    comparison,
+    engines,
+    scale,
+    startup,
+    menus,
+    reading,
+    scoring,
+    audits,
+    disclosure,
+    sweeps,
+)
 
 if __name__ == "__main__":
-    main(
-        {
-            "cascades": cascades.cascades,
-            "comparison": tournaments.comparison,
-            "reading": reading.reading,
-            "audits": audits.audits,
-            "disclosure": audits.disclosure,
-            "sweeps": sweeps.sweeps,
-            "scoring": reading.scoring,
-            "menus": tournaments.menus,
-        }
-    )
+    main({suite.__name__: suite for suite in SUITES})

@@ -3,7 +3,7 @@
 from functools import partial
 
 import numpy as np
-from common import Report, command, fastest
+from common import Report, command, fastest, measured
 
 import ictourney
 
@@ -27,3 +27,45 @@ def menus(report: Report) -> None:
         seconds = fastest(partial(ictourney.run, scenario, "two-group", rounds=10**6))[0]
         line = f"10^6 rounds, {units:,} units: {seconds:.2f} s, {seconds / peer:.1f}x numpy's bare draws"
         report.check(seconds < 1.2, line)
+
+
+def engines(report: Report) -> None:
+    """Only the rounds are timed: both engines share the choosing before them."""
+    settings = {"market.waves": 1, "market.worlds": 32}
+    work = partial(ictourney.compare, network=report.network("ego-Facebook"), overrides=settings)
+    speeds, tables = {}, {}
+    for engine, rounds in (("fast", 100_000), ("mesa", 128)):
+        idle = fastest(partial(work, engine=engine, rounds=1), 2)[0]
+        seconds, result = fastest(partial(work, engine=engine, rounds=rounds + 1), 1)
+        speeds[engine], tables[engine] = rounds / (seconds - idle), result.win_rates.win_rate
+    gap = (
+        (tables["fast"] - tables["mesa"]).abs()
+        / np.sqrt((tables["fast"] * (1 - tables["fast"]) + 0.01) / 128)
+    ).max()
+    ratio = speeds["fast"] / speeds["mesa"]
+    line = f"rounds/s: fast {speeds['fast']:,.0f}, Mesa {speeds['mesa']:.1f}: {ratio:,.0f}x"
+    report.check(ratio >= 1000 and gap < 4.5, f"{line}, gap {gap:.1f} SE")
+
+
+def scale(report: Report) -> None:
+    command("compare", "--rounds", 1, "--set", "agents.a.pool=0.3")  # compiles, if need be
+    sizes = [
+        ("--set", f"market.network.nodes={nodes}", "--set", "market.network.degree=20")
+        for nodes in (10**4, 10**5)
+    ]
+    (short, less), (long, more) = (command("compare", *size) for size in sizes)
+    report.check(
+        long <= 70 and more < 2048, f"100,000 nodes and a million edges: {long:.0f} s, {more:.0f} MiB"
+    )
+    report.check(
+        long / short < 15 and more / less < 15,
+        f"against a tenth: {long / short:.1f}x the time, {more / less:.1f}x the memory",
+    )
+
+
+def startup(report: Report) -> None:
+    seconds, bare = (
+        min(measured(*arguments)[0] for _ in range(5))
+        for arguments in (("-m", "ictourney", "--help"), ("-c", ""))
+    )
+    report.check(seconds < 0.3, f"--help: {seconds:.2f} s, {seconds / bare:.0f}x a bare Python")

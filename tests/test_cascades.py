@@ -18,8 +18,12 @@ from support import (
 
 import ictourney
 from ictourney.cascades import sums
+from ictourney.cascades.abreast import draw_arcs
+from ictourney.cascades.lanes import rows_of_lanes
+from ictourney.cascades.reverse import ReverseSets, inbound
 from ictourney.cascades.wiring import wire
 from ictourney.cascades.worlds import Worlds
+from ictourney.runtime.randomness import Streams
 
 LOOPY = {
     ("a", "b"): 0.5,
@@ -84,6 +88,44 @@ def test_seed_sets_share_worlds_whatever_runs_first(arcs, width):
     assert (
         runner.totals(key, [(0, 1)], width)[0].tolist() == np.bincount([hit % 512 for hit in both]).tolist()
     )
+
+
+@pytest.mark.parametrize("diffusion", ["independent-cascade", "linear-threshold"])
+@given(st.integers(3, 300), st.integers(1, 1500), st.integers(1, 512), st.booleans())
+def test_both_kernels_give_plain_reachability_in_the_same_worlds(diffusion, size, edges, width, has_hub):
+    graph = nx.gnm_random_graph(size, edges, edges, directed=True)
+    graph.add_edges_from((0, node) for node in range(1, 700 * has_hub))
+    network = ictourney.read_network(graph)
+    wiring, key, sets = wire(network, diffusion), np.uint64(size), [(0,), (), (1, 2)]
+    live = rows_of_lanes(len(network.targets))
+    draw_arcs(wiring, live, key, 0, len(network.nodes), 0)
+    fired = np.unpackbits(live.view(np.uint8), axis=1, bitorder="little")[:, width - 1].astype(bool)
+    last_world = list(zip(network.sources[fired].tolist(), network.targets[fired].tolist(), strict=True))
+    unit_of, answers = np.arange(len(network.nodes), dtype=np.int32) - 1, []  # node 0 is no unit
+    for goes_singly in (False, True):
+        runner = Worlds(wiring)
+        runner._goes_singly = lambda *_, choice=goes_singly: choice
+        totals = runner.totals(key, sets, width)
+        assert totals[:, -1].tolist() == [len(reachable(last_world, seeds)) for seeds in sets]
+        answers.append(
+            (totals.tolist(), [sorted(hits.tolist()) for hits in runner.hits(key, sets, unit_of, width)])
+        )
+    assert answers[0] == answers[1]
+
+
+@pytest.mark.parametrize(
+    ("diffusion", "oracle"), [("independent-cascade", plain_cascade), ("linear-threshold", plain_threshold)]
+)
+def test_reverse_sets_estimate_plain_spread(diffusion, oracle):
+    arcs = {arc: 0.6 * chance for arc, chance in LOOPY.items()}
+    network, rng, everyone = network_of(arcs), random.Random(0), np.arange(5)
+    sizes = [len(oracle(arcs, ["b"], rng)) for _ in range(20_000)]
+    sample = ReverseSets(inbound(network, diffusion), everyone, np.array([1]), Streams(0))
+    sample.grow_to(1)
+    # Every set rooted at b holds b, so those count a fifth of the sets drawn.
+    covered, rooted = (sample.cover(1, values)[1] for values in (np.ones(5), np.eye(5)[1]))
+    error = np.hypot(np.std(sizes) / np.sqrt(20_000), np.mean(sizes) / np.sqrt(rooted))
+    assert abs(covered / rooted - np.mean(sizes)) < 4 * error
 
 
 @pytest.mark.parametrize("chance", [0.001, 0.01, 1 / 3, 0.5, 0.999])

@@ -5,18 +5,18 @@ from typing import Any
 import numpy as np
 
 from ictourney.cascades.compiling import kernel
-from ictourney.cascades.lanes import WORDS, Lanes, any_set, repeat, word_numbers
+from ictourney.cascades.lanes import WORDS, Lanes, any_set, below, repeat, word_numbers
 from ictourney.runtime.arrays import Floats, Ints
 
-Stream = tuple[Lanes, Lanes, Lanes, Lanes]
+Stream = tuple[Lanes, Lanes]
 
 # The constants of SplitMix64.
 GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _MIX_A = np.uint64(0xBF58476D1CE4E5B9)
 _MIX_B = np.uint64(0x94D049BB133111EB)
 CERTAIN = np.uint64(2**64 - 1)
-# After this many bits, 512 draws are rarely all settled, so testing sooner would only cost time.
-_BITS_BEFORE_TESTING = 10
+# After this many bits, about one world in each word of 64 is still unsettled.
+_SHARED_BITS = 6
 
 
 def as_fractions(probabilities: Floats) -> Ints:
@@ -41,35 +41,64 @@ def _scramble_lanes(words: Lanes) -> Lanes:
 
 @kernel
 def open_stream(key: Any, node: Any) -> Stream:
-    """Eight SFC64 generators, seeded by SplitMix64 from the batch's key and the node."""
-    place = repeat(key) + (repeat(node * 3 * WORDS) + word_numbers()) * repeat(GOLDEN)
-    step = repeat(WORDS) * repeat(GOLDEN)
-    return (
-        _scramble_lanes(place),
-        _scramble_lanes(place + step),
-        _scramble_lanes(place + step + step),
-        repeat(1),
-    )
+    """Eight xoroshiro128+ generators, seeded by SplitMix64 from the batch's key and the node."""
+    place = repeat(key) + (repeat(node * 2 * WORDS) + word_numbers()) * repeat(GOLDEN)
+    return _scramble_lanes(place), _scramble_lanes(place + repeat(WORDS) * repeat(GOLDEN))
+
+
+@kernel
+def _advance(stream: Stream) -> tuple[Lanes, Stream]:
+    a, b = stream
+    mixed = a ^ b
+    first = ((a << repeat(24)) | (a >> repeat(40))) ^ mixed ^ (mixed << repeat(16))
+    return a + b, (first, (mixed << repeat(37)) | (mixed >> repeat(27)))
+
+
+@kernel
+def _compare_bit(
+    heads: Lanes, unsettled: Lanes, bits: Lanes, fraction: Any, position: int
+) -> tuple[Lanes, Lanes]:
+    """Each world's draw meets the fraction from the top bit down, and is settled where they first differ."""
+    digit = repeat(np.int64(fraction << np.uint64(position)) >> 63)
+    return heads | (unsettled & digit & ~bits), unsettled & ~(digit ^ bits)
 
 
 @kernel
 def flip(stream: Stream, fraction: Any) -> tuple[Lanes, Stream]:
-    """The worlds whose uniform draw is below the fraction, and the stream after it.
-
-    Draws are compared from the top bit down. Each bit settles half of the open worlds, so about
-    eleven random bits a world give the exact answer.
+    """Independent coins with exactly this chance, for about nine random bits each, and the stream after
+    them.
     """
     if fraction == CERTAIN:
         return ~repeat(0), stream
-    a, b, c, counter = stream
-    below, unsettled = repeat(0), ~repeat(0)
+    heads, unsettled = repeat(0), ~repeat(0)
+    for position in range(_SHARED_BITS):
+        bits, stream = _advance(stream)
+        heads, unsettled = _compare_bit(heads, unsettled, bits, fraction, position)
+    # The few worlds left each get a whole word. Three turns nearly always do, so the test is predictable.
+    rest, turns = repeat(fraction << np.uint64(_SHARED_BITS)), 0
+    while turns < 3 or any_set(unsettled):
+        words, stream = _advance(stream)
+        others = unsettled & (unsettled + ~repeat(0))  # all but the lowest of each word
+        heads, unsettled, turns = heads | (unsettled & ~others & below(words, rest)), others, turns + 1
+    return heads, stream
+
+
+@kernel
+def draws_below(stream: Stream, fraction: Any) -> Lanes:
+    """Like `flip`, but one stream gives the same uniform draws whatever the fraction."""
+    if fraction == CERTAIN:
+        return ~repeat(0)
+    heads, unsettled = repeat(0), ~repeat(0)
     for position in range(64):
-        bits = a + b + counter
-        counter = counter + repeat(1)
-        a, b, c = b ^ (b >> repeat(11)), c + (c << repeat(3)), ((c << repeat(24)) | (c >> repeat(40))) + bits
-        digit = repeat(np.int64(fraction << np.uint64(position)) >> 63)
-        below = below | (unsettled & digit & ~bits)
-        unsettled = unsettled & ~(digit ^ bits)
-        if position >= _BITS_BEFORE_TESTING and not any_set(unsettled):
+        bits, stream = _advance(stream)
+        heads, unsettled = _compare_bit(heads, unsettled, bits, fraction, position)
+        if position >= 10 and not any_set(unsettled):
             break
-    return below, (a, b, c, counter)
+    return heads
+
+
+@kernel
+def uniform(state: Any) -> tuple[float, Any]:
+    """One draw between 0 and 1 by SplitMix64, and the next state."""
+    state += GOLDEN
+    return (np.float64(scramble(state) >> np.uint64(11)) + 0.5) * 2.0**-53, state

@@ -11,7 +11,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def kernel(function: Function) -> Function:
-    options = {"nogil": True, "error_model": "numpy"}
+    # A helper is inlined, or each call would pass vectors through memory and count references.
+    is_helper = function.__name__.startswith("_") or function.__module__.endswith(".coins")
+    options = {"nogil": True, "error_model": "numpy", "forceinline": is_helper}
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # nowhere to keep a cache, not even the home folder
@@ -24,7 +26,7 @@ class _FirstCompilation(event.Listener):  # type: ignore[misc]
     def on_start(self, started: Any) -> None:
         if not self.announced and started.data["dispatcher"].py_func.__module__.startswith("ictourney."):
             self.announced = True
-            print("Compiling the cascade kernels. Later runs skip this.", file=sys.stderr)
+            print("Compiling the simulation kernels. Later runs skip this.", file=sys.stderr)
 
     def on_end(self, ended: Any) -> None:
         pass

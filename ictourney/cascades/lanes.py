@@ -93,6 +93,14 @@ def _any_set(typing: Any, lanes: Any) -> Any:
 
 
 @intrinsic
+def _below(typing: Any, left: Any, right: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.sext(builder.icmp_unsigned("<", *arguments), _VECTOR)
+
+    return _LANES(left, right), emit
+
+
+@intrinsic
 def _lowest_bit(typing: Any, word: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.cttz(arguments[0], ir.IntType(1)(1))
@@ -130,5 +138,6 @@ load: Callable[[Ints, Any], Lanes] = _load
 store: Callable[[Ints, Any, Lanes], None] = _store
 repeat: Callable[[Any], Lanes] = _repeat  # one word in every position
 word_numbers: Callable[[], Lanes] = _word_numbers  # 0, 1, ..., 7
+below: Callable[[Lanes, Lanes], Lanes] = _below  # all ones in each word where the left is less
 any_set: Callable[[Lanes], bool] = _any_set
 lowest_bit: Callable[[Any], int] = _lowest_bit  # of a word that is not zero

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ictourney.cascades.coins import GOLDEN, scramble
+from ictourney.cascades.coins import uniform
 from ictourney.cascades.compiling import kernel
 from ictourney.cascades.wiring import LINEAR_THRESHOLD, arcs_by_target, require_diffusion
 from ictourney.networks.network import Network
@@ -43,12 +43,6 @@ def inbound(network: Network, diffusion: str) -> Inbound:
 
 
 @kernel
-def _uniform(state: Any) -> tuple[float, Any]:
-    state += GOLDEN
-    return (np.float64(scramble(state) >> np.uint64(11)) + 0.5) * 2.0**-53, state
-
-
-@kernel
 def _sample(arcs: Inbound, roots: Ints, candidate_of: Ints, state: Any) -> tuple[Ints, Ints, Ints]:
     """The root and size of each set that holds a candidate, and those candidates end to end."""
     starts, sources, weights, highest, stride, single = arcs
@@ -59,7 +53,7 @@ def _sample(arcs: Inbound, roots: Ints, candidate_of: Ints, state: Any) -> tuple
     steps = drawn = kept = used = 0
     while steps < _STEPS_PER_CHUNK:
         drawn += 1
-        luck, state = _uniform(state)
+        luck, state = uniform(state)
         root = min(int(luck * len(roots)), len(roots) - 1)
         queue[0], seen_in[roots[root]] = roots[root], drawn
         head, tail, before = 0, 1, used
@@ -71,7 +65,7 @@ def _sample(arcs: Inbound, roots: Ints, candidate_of: Ints, state: Any) -> tuple
                 used += 1
             arc, last = starts[node], starts[node + 1]
             while arc < last and highest[node] > 0:
-                luck, state = _uniform(state)
+                luck, state = uniform(state)
                 if single:
                     arc += np.searchsorted(weights[arc:last], luck)
                 else:  # jump to the next arc that would fire at the highest probability
@@ -80,7 +74,7 @@ def _sample(arcs: Inbound, roots: Ints, candidate_of: Ints, state: Any) -> tuple
                     break
                 fires = single or weights[arc] == highest[node]
                 if not fires:
-                    luck, state = _uniform(state)
+                    luck, state = uniform(state)
                     fires = luck * highest[node] < weights[arc]
                 if fires and seen_in[sources[arc]] != drawn:
                     seen_in[sources[arc]], queue[tail] = drawn, sources[arc]

@@ -1,4 +1,4 @@
-"""Batches of worlds. Each is drawn once, as far as cascades go, and every seed set runs on it."""
+"""Batches of worlds. Each is drawn once, as bits, and every seed set runs on it."""
 
 import threading
 from collections.abc import Iterator, Sequence
@@ -6,12 +6,18 @@ from itertools import chain
 
 import numpy as np
 
-from ictourney.cascades import kernels
+from ictourney.cascades import abreast, singly
 from ictourney.cascades.lanes import WORLDS, rows_of_lanes
 from ictourney.cascades.wiring import Wiring
 from ictourney.runtime.arrays import Ints
 
 Seeds = tuple[int, ...]
+
+_PILOT_RUNS = 80
+_ARCS_IN_CACHE = 400_000
+# One at a time, all the sets' hits are held at once.
+_MOST_HITS_HELD = 30_000_000
+_NO_UNITS = np.empty(0, dtype=np.int32)
 
 
 def batch_widths(worlds: int) -> list[int]:
@@ -19,33 +25,81 @@ def batch_widths(worlds: int) -> list[int]:
 
 
 class Worlds:
-    """Runs cascades on one network. Threads may share it, since each gets its own scratch memory."""
+    """Runs cascades on one network. Threads may share it, since each gets its own scratch memory.
+
+    There are two kernels. They give the same answers, so the choice between them only saves time.
+    """
 
     def __init__(self, wiring: Wiring) -> None:
         self._wiring = wiring
         self._local = threading.local()
+        self._pilots: dict[tuple[Seeds, ...], tuple[float, float]] = {}
 
     def totals(self, key: np.uint64, seed_sets: Sequence[Seeds], width: int = WORLDS) -> Ints:
         """Nodes reached, by seed set and world, in the batch with this key."""
+        if self._goes_singly(seed_sets, width):
+            return self._singly(key, seed_sets, _NO_UNITS, width)[0][:, :width]
         totals = np.zeros((len(seed_sets), WORLDS), dtype=np.int64)
-        seeds = np.fromiter(chain.from_iterable(seed_sets), dtype=np.int64)
-        bounds = np.cumsum([0, *map(len, seed_sets)])
-        kernels.count_reached(self._wiring, self._start(width), key, seeds, bounds, rows_of_lanes(32), totals)
+        abreast.count_reached(
+            self._wiring, self._start(width), key, *_flat(seed_sets), rows_of_lanes(32), totals
+        )
         return totals[:, :width]
 
     def hits(
         self, key: np.uint64, seed_sets: Sequence[Seeds], unit_of: Ints, width: int = WORLDS
     ) -> Iterator[Ints]:
-        """Each seed set's hits in the batch with this key. Read them all before starting another batch."""
+        """Each seed set's hits, in no set order. Read them all before starting another batch."""
+        if self._goes_singly(seed_sets, width):
+            counts, hits = self._singly(key, seed_sets, unit_of, width)
+            yield from np.split(hits, counts.sum(axis=1).cumsum()[:-1])
+            return
         scratch = self._start(width)
         for seeds in seed_sets:
-            yield kernels.list_hits(self._wiring, scratch, key, np.array(seeds, dtype=np.int64), unit_of)
+            yield abreast.list_hits(self._wiring, scratch, key, np.array(seeds, dtype=np.int64), unit_of)
 
-    def _start(self, width: int) -> kernels.Scratch:
+    def _goes_singly(self, seed_sets: Sequence[Seeds], width: int) -> bool:
+        sets, nodes, arcs = tuple(seed_sets), len(self._wiring.starts) - 1, len(self._wiring.targets)
+        if not sets or not arcs:
+            return False
+        if sets not in self._pilots:
+            self._pilots[sets] = singly.pilot(
+                self._wiring, *_flat(sets), _PILOT_RUNS, nodes * _PILOT_RUNS // 16
+            )
+        reached, scanned = self._pilots[sets]
+        if len(sets) * width * reached > _MOST_HITS_HELD or not scanned:
+            return False
+        # Rough nanoseconds, fitted to the benchmarks. Abreast, seeds are visited once, worlds share
+        # their other visits, and only the arcs of visited nodes are drawn.
+        passed_on = max(width * (reached - sum(map(len, sets)) / len(sets)), 1)
+        visits = len(sets) / (3 / passed_on + 1 / (6 * nodes))
+        per_visit = (60 + 3 * scanned / reached) * (2 if arcs > _ARCS_IN_CACHE else 1)
+        together = visits * per_visit + 10 * min(arcs, visits * scanned / reached)
+        return 35 * arcs + 16 * len(sets) * width * reached < together
+
+    def _singly(
+        self, key: np.uint64, seed_sets: Sequence[Seeds], unit_of: Ints, width: int
+    ) -> tuple[Ints, Ints]:
+        live = self._scratch().live
+        if not hasattr(self._local, "buffer"):
+            self._local.buffer = rows_of_lanes(
+                singly.BUFFER_ROWS + int(np.diff(self._wiring.starts).max()) + 64
+            )
+        singly.draw_by_world(self._wiring, key, self._local.buffer, live)
+        return singly.run_worlds(self._wiring, live, width, *_flat(seed_sets), unit_of)
+
+    def _start(self, width: int) -> abreast.Scratch:
+        scratch = self._scratch()
+        scratch.slots[:-1], scratch.slots[-1] = abreast.UNDRAWN, 0
+        scratch.wanted[0] = np.packbits(np.arange(WORLDS) < width, bitorder="little").view("<u8")
+        return scratch
+
+    def _scratch(self) -> abreast.Scratch:
         if not hasattr(self._local, "scratch"):
             nodes = len(self._wiring.starts) - 1
-            self._local.scratch = kernels.Scratch(
-                live=rows_of_lanes(len(self._wiring.targets), np.empty),
+            # An odd number of tiles keeps their rows from crowding into one set of the cache.
+            tiles = len(self._wiring.targets) // 64 + 1 | 1
+            self._local.scratch = abreast.Scratch(
+                live=rows_of_lanes(64 * tiles, np.empty),
                 slots=np.empty(nodes + 1, dtype=np.int64),
                 wanted=rows_of_lanes(1),
                 reached=rows_of_lanes(nodes),
@@ -53,7 +107,10 @@ class Worlds:
                 queue=np.empty(1 << nodes.bit_length(), dtype=np.uint32),
                 touched=np.empty(nodes + 1, dtype=np.uint32),
             )
-        scratch: kernels.Scratch = self._local.scratch
-        scratch.slots[:-1], scratch.slots[-1] = kernels.UNDRAWN, 0
-        scratch.wanted[0] = np.packbits(np.arange(WORLDS) < width, bitorder="little").view("<u8")
+        scratch: abreast.Scratch = self._local.scratch
         return scratch
+
+
+def _flat(seed_sets: Sequence[Seeds]) -> tuple[Ints, Ints]:
+    """All seeds end to end, and where each set starts."""
+    return np.fromiter(chain.from_iterable(seed_sets), dtype=np.int64), np.cumsum([0, *map(len, seed_sets)])

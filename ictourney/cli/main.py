@@ -18,7 +18,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-_COMMANDS: dict[str, Callable[..., None]] = {
+COMMANDS: dict[str, Callable[..., None]] = {
     "compare": play.compare,
     "run": play.run,
     "sweep": play.sweep,
@@ -35,7 +35,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "check": check.check,
     "app": browser_app.app,
 }
-for _name, _command in _COMMANDS.items():
+for _name, _command in COMMANDS.items():
     app.command(_name)(_command)
 
 

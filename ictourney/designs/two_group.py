@@ -8,7 +8,6 @@ from ictourney.designs.base import HELD_OUT, BuiltInDesign, Outcomes, Trial
 from ictourney.inputs.errors import InputError
 from ictourney.runtime.arrays import Floats, Ints
 
-_KEYS_AT_ONCE = 1 << 17
 # An estimate of gamma stays below 1, where the statistic is undefined.
 HIGHEST_ESTIMATED_GAMMA = 0.999
 
@@ -77,22 +76,16 @@ def unmixed(pooled: Floats, gamma: float | Floats, base_rate: float) -> Floats:
 
 
 def _split(size: int, held: int, agents: int, rounds: int, rng: np.random.Generator) -> Ints:
-    """Cut each round's random keys at their quantiles, which is several times as fast as shuffling."""
-    cuts = held + np.arange(agents) * (size - held) // agents
+    from ictourney.cascades.dealing import deal  # scoring needs no compiler
+
+    ends = held + np.arange(0 if held else 1, agents + 1) * (size - held) // agents
     # Which agents get the odd units is random too.
     owners = rng.permuted(np.tile(np.arange(agents, dtype=np.int8), (rounds, 1)), axis=1)
-    steps = np.diff(owners, axis=1, prepend=np.int8(HELD_OUT))
-    assigned = np.full((rounds, size), HELD_OUT, dtype=np.int8)
-    at_once = max(1, _KEYS_AT_ONCE // size)
-    for start in range(0, rounds, at_once):
-        rows = slice(start, start + at_once)
-        keys = rng.bit_generator.random_raw(assigned[rows].shape)
-        ordered, done = keys.copy(), 0
-        for part, cut in enumerate(cuts.tolist()):
-            if cut == 0:
-                assigned[rows] += steps[rows, part, None]
-                continue
-            ordered[:, done:].partition(cut - done, axis=1)
-            assigned[rows] += (keys >= ordered[:, cut, None]) * steps[rows, part, None]
-            done = cut
+    assigned = np.empty((rounds, size), dtype=np.int8)
+    deal(
+        ends,
+        np.insert(owners, 0, HELD_OUT, axis=1) if held else owners,
+        rng.integers(2**64, dtype=np.uint64),
+        assigned,
+    )
     return assigned

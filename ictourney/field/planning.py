@@ -166,9 +166,16 @@ class _Search:
         if math.isclose(qualities[-1], qualities[-2]):
             return "The best agents are equal in quality."
         if top["agent"] != best and top["win_rate"] > 0.9 and scenario.setups == 1:
-            return f"It converges on the wrong agent: {top['agent']} wins {top['win_rate']:.0%} of the largest trials, though {best} is best."
+            return (
+                f"It converges on the wrong agent: {top['agent']} wins {top['win_rate']:.0%} of the largest "
+                "trials, "
+                f"though {best} is best."
+            )
         causes = " or ".join(self._noise_left()) or "the agents being too close"
-        return f"At {self.key} = {largest['size']:,.12g} its power is still {percent(largest, 'power')}, because of {causes}."
+        return (
+            f"At {self.key} = {largest['size']:,.12g} its power is still {percent(largest, 'power')}, "
+            f"because of {causes}."
+        )
 
     def _noise_left(self) -> Iterator[str]:
         market, is_fixed = self._study.scenario.market, self._design.kind == "single-test-set"

@@ -29,11 +29,11 @@ class RegularCells:
         if (longest := lengths.max(initial=0)) > _LONGEST_PACKED:
             return Column.of(self._texts(starts, ends))
         words: Ints = np.ndarray(len(self.body) - 7, "<u8", self.body, strides=(1,))
-        codes = pd.factorize(words[starts] & _FIRST_BYTES[np.minimum(lengths, 8)])[0]
+        codes = _factorize(words[starts] & _FIRST_BYTES[np.minimum(lengths, 8)])[0]
         for offset in range(8, longest, 8):
             packed = words[np.minimum(starts + offset, ends)] & _FIRST_BYTES[(lengths - offset).clip(0, 8)]
-            more, distinct = pd.factorize(packed)
-            codes = pd.factorize(codes * len(distinct) + more)[0]
+            more, distinct = _factorize(packed)
+            codes = _factorize(codes * len(distinct) + more)[0]
         firsts = np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))
         merged = Column.of(self._texts(starts[firsts], ends[firsts]))
         return Column(merged.codes[codes], merged.values)
@@ -97,6 +97,11 @@ def regular_cells(body: bytes, delimiter: str, width: int) -> RegularCells | Non
     if delimiter == " " and (np.diff(breaks) == 1).any():
         return None
     return RegularCells(body + bytes(8), delimiter, width, np.r_[-1, breaks])
+
+
+def _factorize(words: Ints) -> tuple[Ints, Ints]:
+    # Left to itself, pandas sizes its table for all-distinct cells, and that leaves the cache.
+    return pd.factorize(words, size_hint=1024)
 
 
 def _among(data: Ints, *wanted: int) -> Ints:

@@ -51,7 +51,7 @@ def build_network(listing: Listing, options: ReadOptions, sha256: str | None = N
         mirrored = kept[listing.both_ways[kept]]
     listed = sources[kept] * size + targets[kept]
     mirrors = targets[mirrored] * size + sources[mirrored]
-    arcs = _distinct(np.concatenate([listed, mirrors]))
+    arcs = distinct_keys(np.concatenate([listed, mirrors]))
     arc_sources, arc_targets = np.divmod(arcs, size)
 
     probabilities = np.empty(len(arcs))
@@ -87,7 +87,7 @@ def build_network(listing: Listing, options: ReadOptions, sha256: str | None = N
     )
 
 
-def _distinct(keys: Ints) -> Ints:
+def distinct_keys(keys: Ints) -> Ints:
     keys = np.sort(keys)  # several times as fast as np.unique, which hashes
     return np.asarray(keys[np.diff(keys, prepend=-1) != 0])
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ictourney.networks.build import Listing, build_network
+from ictourney.networks.build import Listing, build_network, distinct_keys
 from ictourney.networks.network import Network
 from ictourney.networks.options import ReadOptions
 from ictourney.runtime.arrays import Ints
@@ -57,5 +57,5 @@ def _communities(nodes: int, edges: int, communities: int, mixing: float, rng: n
     first = rng.integers(communities, size=edges)
     step = rng.integers(1, max(communities, 2), size=edges) * (rng.random(edges) < mixing)
     pairs = np.sort(np.column_stack([members(first), members((first + step) % communities)]), axis=1)
-    keys = np.unique(pairs[pairs[:, 0] != pairs[:, 1]] @ np.array([nodes, 1]))
+    keys = distinct_keys(pairs[pairs[:, 0] != pairs[:, 1]] @ np.array([nodes, 1]))
     return np.column_stack(np.divmod(keys, nodes))

@@ -169,6 +169,6 @@ def _footer(record: Record) -> str:
         "random_seed": f"random seed {scenario['random_seed']}",
     }
     if scenario["setups"] > 1:
-        fixed["setups"] = f"intervals across {scenario['setups']:,} setups"
+        fixed["setups"] = counted(scenario["setups"], "setup")
     facts = ", ".join(words for key, words in fixed.items() if key not in record.varied)
     return f"{facts}. In brackets: 95% intervals.".removeprefix(". ")

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ictourney.cascades.coins import flip, open_stream
+from ictourney.cascades.coins import draws_below, flip, open_stream
 from ictourney.cascades.compiling import kernel
 from ictourney.cascades.lanes import WORDS, WORLDS, any_set, load, lowest_bit, repeat, store
 from ictourney.cascades.wiring import Wiring
@@ -27,19 +27,23 @@ class Scratch(NamedTuple):
 
 
 @kernel
-def _draw_arcs(wiring: Wiring, live: Ints, key: Any, node: Any, slot: int) -> None:
-    """Streams are keyed by node, so a world is the same whichever cascade comes to it first."""
+def draw_arcs(wiring: Wiring, live: Ints, key: Any, first_node: Any, last_node: Any, slot: int) -> None:
+    """Draw the arcs out of a range of nodes into the rows from `slot` on.
+
+    Streams are keyed by node, so a world is the same whichever cascade comes to it first.
+    """
     starts, targets, low, high = wiring
-    first, last = starts[node], starts[node + 1]
-    if len(low):
-        for arc in range(first, last):
-            shared = open_stream(key, np.int64(targets[arc]))
-            store(live, slot + arc - first, flip(shared, high[arc])[0] & ~flip(shared, low[arc])[0])
-    else:
-        stream = open_stream(key, node)
-        for arc in range(first, last):
-            fires, stream = flip(stream, high[arc])
-            store(live, slot + arc - first, fires)
+    shift = slot - starts[first_node]
+    for node in range(first_node, last_node):
+        if len(low):
+            for arc in range(starts[node], starts[node + 1]):
+                shared = open_stream(key, np.int64(targets[arc]))
+                store(live, arc + shift, draws_below(shared, high[arc]) & ~draws_below(shared, low[arc]))
+        else:
+            stream = open_stream(key, node)
+            for arc in range(starts[node], starts[node + 1]):
+                fires, stream = flip(stream, high[np.uint64(arc)])
+                store(live, arc + shift, fires)
 
 
 @kernel
@@ -63,7 +67,7 @@ def _cascade(wiring: Wiring, scratch: Scratch, key: Any, seeds: Ints) -> int:
         if slots[node] == UNDRAWN:
             slots[node] = slots[-1]
             slots[-1] += last - first
-            _draw_arcs(wiring, live, key, node, slots[node])
+            draw_arcs(wiring, live, key, node, node + 1, slots[node])
         told, shift = load(reached, node), slots[node] - first
         for arc in range(first, last):
             friend = targets[np.uint64(arc)]
