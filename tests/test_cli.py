@@ -54,6 +54,8 @@ def test_network_spread_and_list(cli, write):
     ("arguments", "fragments"),
     [
         (["--set", "market.gama=0.3"], ["market.gama is not a setting. Did you mean market.gamma?"]),
+        (["--set", "gamma=0.3"], ["Did you mean market.gamma?"]),
+        (["--set", "market.rounds=5"], ["top of the file"]),
         (["--set", "seed=3"], ["random_seed"]),
         (["--set", "market.gamma=1.5"], ["market.gamma", "0 to 1"]),
         (["--set", "market.gamma=nan"], ["market.gamma", "0 to 1"]),
@@ -81,6 +83,13 @@ def test_network_spread_and_list(cli, write):
 )
 def test_a_mistake_gets_one_message(cli, arguments, fragments):
     cli("compare", *arguments).assert_refused(*fragments)
+
+
+def test_the_flags_that_messages_name_work_when_playing(cli, write):
+    write("met.csv", "When,Who,Whom\n" + "".join(f"May,p{n},p{(n + 1) % 40}\n" for n in range(40)))
+    arguments = ["compare", "--network", "met.csv", *SMALL_FLAGS[2:], "--header"]
+    cli(*arguments).assert_refused("source_column")
+    assert "40 nodes" in cli(*arguments, "--source-column", "Who", "--target-column", "Whom").err
 
 
 def test_out_replaces_only_its_own_files_and_only_when_forced(cli, write, tmp_path):

@@ -234,6 +234,12 @@ def test_the_planned_size_gives_the_power_and_the_wrong_agent_is_named(cli):
     assert smaller.designs.power[0] < 0.8 <= split["power"]
 
 
+def test_planning_names_no_wrong_agent_unless_the_best_is_clear():
+    sizing = ictourney.plan(SPILLOVER, overrides={"agents.b.actions.broad.away": 3}, rounds=500)
+    assert all("not clear" in reason for reason in sizing.designs.reason)
+    assert "too close" in " ".join(sizing.notes)
+
+
 def test_planning_on_a_network():
     for row in ictourney.plan(BRIDGE, 0.75).designs.itertuples():
         again = ictourney.run(BRIDGE, row.design, overrides={"market.rate": row.size}, random_seed=1).designs

@@ -92,6 +92,18 @@ def test_a_scenario_names_a_file_beside_it_with_parameters(cli, write):
     assert [row["seeds"] for row in rows if row["strategy"] != "natural"] == [["1"], ["2"], ["3"], ["4"]] * 2
 
 
+def test_a_parameter_is_set_by_the_name_that_the_tables_show(cli, write):
+    write(
+        "local.py",
+        strategy("return view.pool[: self.count]") + "    def __init__(self, count=1): self.count = count\n",
+    )
+    rows = cli("run", BRIDGE, "--strategy", "local.py", "--set", "strategies.mine.count=0", "--json").json[
+        "actions"
+    ]
+    assert [row["seeds"] for row in rows if row["strategy"] == "mine"] == [[], []]
+    cli("run", BRIDGE, "--strategy", "local").assert_refused("Did you mean local.py?")
+
+
 def test_an_entry_point_is_found(cli, write, tmp_path, monkeypatch):
     write("theirs.py", strategy("return view.pool[-1:]"))
     write("theirs-1.dist-info/METADATA", "Name: theirs\nVersion: 1\n")

@@ -10,7 +10,7 @@ from typer import Argument, Option
 
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 Force = Annotated[bool, Option("--force", help="Replace an earlier result in --out.")]
-ScenarioName = Annotated[str | None, Argument(metavar="[SCENARIO]", help="A TOML file or a bundled name.")]
+ScenarioName = Annotated[str | None, Argument(metavar="SCENARIO", help="A TOML file or a bundled name.")]
 Directed = Annotated[bool | None, Option("--directed/--undirected", help="Default: what the file declares.")]
 Probability = Annotated[str | None, Option(metavar="P", help='A number, "weighted-cascade" or "column".')]
 
@@ -75,7 +75,7 @@ class NetworkFlags(TableFlags):
     repeats: Annotated[str | None, text("RULE", "For repeats that disagree: max, mean or independent.")] = (
         None
     )
-    format: Annotated[str | None, text("NAME", "Such as edges or matrix.")] = None
+    format: Annotated[str | None, text("NAME", "Of the network, such as edges or matrix.")] = None
     ids: Annotated[str | None, text("KIND", "In GML and Pajek: label or number.")] = None
 
     def given(self) -> dict[str, Any]:
@@ -86,11 +86,9 @@ class NetworkFlags(TableFlags):
 
 
 @dataclass
-class ScenarioFlags:
+class _CommonFlags:
     scenario: ScenarioName = None
     network: Annotated[str | None, text("FILE", "Play on this network.")] = None
-    directed: Directed = None
-    probability: Probability = None
     groups: Annotated[str | None, text("FILE", "Rows of node and group label.")] = None
     strategy: Annotated[
         list[str] | None, text("NAME|FILE.py[:Class]", "Add a strategy. May be repeated.")
@@ -102,16 +100,21 @@ class ScenarioFlags:
     ] = None
     engine: Annotated[str | None, text("fast|mesa", "Default: fast, unless consumers are custom.")] = None
 
+
+@dataclass
+class ScenarioFlags(NetworkFlags, _CommonFlags):
+    """In this order, so that the help lists the common flags first."""
+
     def options(self) -> dict[str, Any]:
         """The keywords of `ictourney.compare`."""
         from ictourney.scenario.overrides import parse_value, split_setting
 
-        market = {
-            "directed": self.directed,
-            "groups": self.groups,
-            "probability": self.probability and parse_value(self.probability),
+        given = self.given()
+        overrides = {
+            f"market.{key}": given[key]
+            for key in (*NetworkFlags.__dataclass_fields__, "groups")
+            if key in given
         }
-        overrides = {f"market.{key}": value for key, value in market.items() if value is not None}
         for key, value in (split_setting(setting, "--set") for setting in self.settings or []):
             overrides[key] = parse_value(value)
         return {

@@ -2,7 +2,9 @@
 
 import json
 import os
+import shutil
 import sys
+import textwrap
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
 from typing import TYPE_CHECKING, Any
@@ -14,7 +16,12 @@ if TYPE_CHECKING:
 def say(message: str) -> None:
     from ictourney.report.escaping import printable
 
-    print(printable(message), file=sys.stderr, flush=True)
+    line = printable(message)
+    if sys.stderr.isatty():  # a log keeps each message on one line
+        line = textwrap.fill(
+            line, shutil.get_terminal_size().columns, break_long_words=False, break_on_hyphens=False
+        )
+    print(line, file=sys.stderr, flush=True)
 
 
 @contextmanager

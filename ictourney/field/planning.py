@@ -1,6 +1,5 @@
 """Size a real experiment: the smallest trial in which each design picks the best agent often enough."""
 
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import groupby
@@ -13,7 +12,7 @@ from ictourney.designs.entry import DesignEntry
 from ictourney.inputs.errors import InputError
 from ictourney.markets.menus import MENU_MARKETS
 from ictourney.report.blocks import Block, Grid, Paragraph, percent
-from ictourney.report.record import Findings, Row
+from ictourney.report.record import Findings, Row, too_close
 from ictourney.report.terminal import as_text
 from ictourney.runtime.memo import Memo
 from ictourney.runtime.progress import showing_progress, track
@@ -93,6 +92,7 @@ def plan(scenario: ScenarioSource = None, power: float = 0.8, **options: Unpack[
     first = searches[0].findings
     notes = [
         *first.reading,
+        *(note for note in first.notes if "best agent" in note or "too close" in note or "setup" in note),
         *([] if not is_network else ["A higher rate stands for a longer trial."]),
         "This assumes that every agent plays natural. Run compare at the size that you choose, "
         "to see whether they would. In brackets: 95% intervals.",
@@ -162,9 +162,8 @@ class _Search:
             tables["designs"][0]["best_agent"],
             max(tables["win_rates"], key=lambda row: row["win_rate"]),
         )
-        qualities = sorted(row["quality"] for row in tables["agents"])
-        if math.isclose(qualities[-1], qualities[-2]):
-            return "The best agents are equal in quality."
+        if scenario.setups == 1 and (close := too_close(tables["agents"])):
+            return f"It is not clear whether {close[0]} or {close[1]} is best."
         if top["agent"] != best and top["win_rate"] > 0.9 and scenario.setups == 1:
             return (
                 f"It converges on the wrong agent: {top['agent']} wins {top['win_rate']:.0%} of the largest "

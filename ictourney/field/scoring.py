@@ -148,6 +148,10 @@ def _assumptions(
     group: object, block: object, gamma: float | None, holdout: str | None, base_rate: float | None
 ) -> list[str]:
     notes = ["Estimates are summed over blocks."] if block is not None else []
+    if group is not None:
+        notes.append(
+            "An estimate adds up the groups' means: divide by the number of groups for a mean per unit."
+        )
     if holdout is not None:
         notes.append(
             "Gamma rests on held-out units getting the same share of every campaign as a rival's units do, "

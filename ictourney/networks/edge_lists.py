@@ -242,7 +242,9 @@ def _probability_column(table: Table, options: ReadOptions, ends: tuple[int, int
         if len(columns) == 1:
             return columns[0]
     cure = (
-        "Set probability_column" if others else 'There is no third column: use "weighted-cascade" or a number'
+        f"Set the probability_column option to one of: {listing(header[column] for column in others)}"
+        if others
+        else 'There is no third column: use "weighted-cascade" or a number'
     )
     raise InputError(f"{table.name}: no column is clearly the probability. {cure}.")
 

@@ -62,8 +62,10 @@ def group_by_label(network: Network, labels: Mapping[str, str], parts: int, sour
     part_of = {label: part for part, group in enumerate(members) for label in group}
     of_node = np.array([part_of.get(known.get(node, ""), NO_GROUP) for node in network.nodes])
     remarks = [f"{counted(len(network.nodes) - len(known), 'node')} without a group"]
-    if strangers := sum(node not in network.index for node in labels):
-        remarks.append(f"{counted(strangers, 'labelled id')} not in the network")
+    if strangers := [node for node in labels if node not in network.index]:
+        remarks.append(
+            f"{counted(len(strangers), 'labelled id')} not in the network ({listing(strangers, 4)})"
+        )
     remarks += lookalike_notes(sizes, "labels", fold_case=True)
     return Grouping(
         of_node,

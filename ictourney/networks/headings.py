@@ -13,7 +13,17 @@ SOURCE = re.compile(rf"{_THING}?(source|src|from|sender|ego|start|origin){_THING
 TARGET = re.compile(
     rf"{_THING}?(target|tgt|dst|dest|destination|to|receiver|recipient|alter|end){_THING}?|{_THING}[2b]"
 )
-_PAIRS = {("u", "v"), ("i", "j"), ("v1", "v2"), ("row", "col"), ("user", "friend"), ("follower", "followee")}
+_PAIRS = {
+    ("person", "friend"),
+    ("name", "friend"),
+    ("customer", "friend"),
+    ("u", "v"),
+    ("i", "j"),
+    ("v1", "v2"),
+    ("row", "col"),
+    ("user", "friend"),
+    ("follower", "followee"),
+}
 PROBABILITY = re.compile("probability|prob|p|chance")
 WEIGHT = re.compile("weight|value|w")
 NODE = re.compile(_THING)

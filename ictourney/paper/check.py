@@ -107,6 +107,12 @@ class Example:
         exact = self.game.unit_moments(self.game.natural)[0][0, group, agent]
         return float(exact), Simulated.mean_of(totals / self.game.counts[group, agent])
 
+    def score_variance(self) -> tuple[float, Simulated]:
+        """Times k, so that it has a limit."""
+        k = self.game.counts[0, 0]
+        limit = k * self.game.score(self.game.natural)[1][0, 0, 0]
+        return float(limit), Simulated.variance_of(np.sqrt(k) * self.play().scores[:, 0, 0])
+
     def exact(self, profile: Profile = None) -> float:
         return _known(exact_win(self.game, self.game.entries(profile)))
 

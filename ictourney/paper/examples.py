@@ -57,15 +57,7 @@ def _normal(bench: Bench) -> Iterator[Check]:
     yield Check("2(b)", "Gain from playing safe", PAYS, *bench.example("2b").gain("two,one"))
 
     large = bench.example("2d", market_units=2 * 10**8)
-    k = large.game.counts[0, 0]
-    limit = k * large.game.score(large.game.natural)[1][0, 0, 0]
-    yield Check(
-        "2(c)",
-        "k Var(1/mean), large k",
-        1.0,
-        float(limit),
-        Simulated.variance_of(np.sqrt(k) * large.play().scores[:, 0, 0]),
-    )
+    yield Check("2(c)", "k Var(1/mean), large k", 1.0, *large.score_variance())
     yield Check("2(d)", "Playing safe, k = 100", NEVER_PAYS, *bench.example("2d").gain("two,one"))
     yield Check("2(d)", "Playing safe, large k", NEVER_PAYS, *large.gain("two,one"))
 
@@ -86,15 +78,7 @@ def _poisson(bench: Bench) -> Iterator[Check]:
         market_units=2 * 10**6,
         designs=[{"kind": "single-test-set", "transform": lambda y: 4 / 3 * y**0.75}],
     )
-    k = printed.game.counts[0, 0]
-    limit = k * printed.game.score(printed.game.natural)[1][0, 0, 0]
-    yield Check(
-        "Thm 4.2",
-        "k Var(nu), nu as printed",
-        1.0,
-        float(limit),
-        Simulated.variance_of(np.sqrt(k) * printed.play().scores[:, 0, 0]),
-    )
+    yield Check("Thm 4.2", "k Var(nu), nu as printed", 1.0, *printed.score_variance())
 
 
 def _rates(bench: Bench, name: str) -> tuple[float, float, float, float, float]:

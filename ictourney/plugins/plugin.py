@@ -6,6 +6,7 @@ import inspect
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from importlib.metadata import EntryPoint, entry_points
+from pathlib import Path
 from typing import Any
 
 from ictourney.inputs.errors import InputError, clipped, suggestion
@@ -66,6 +67,8 @@ def find_class(use: Any, base: type, where: str) -> Plugin:
     is_installed = isinstance(use, str)
     if isinstance(use, str):
         if use not in installed(base):
+            if Path(f"{use}.py").is_file():
+                raise InputError(f'{where}: "{use}" is not an installed {noun}. Did you mean {use}.py?')
             hint = f"{suggestion(use, installed(base))} " if installed(base) else ""
             raise InputError(
                 f'{where}: "{use}" is not an installed {noun}. {hint}Give your own as FILE.py:Class.'
@@ -113,6 +116,8 @@ def _require_parameters(kind: type, given: Mapping[str, Any], where: str, siblin
     for key, value in given.items():
         if key not in accepted:
             hint = suggestion(key, [*accepted, *siblings])
+            if hasattr(kind, key):
+                hint = "Make the class a dataclass with this field, or give its __init__ this parameter."
             raise InputError(f"{where}.{key} is not a setting of {kind.__name__}. {hint}")
         wants_number = type(accepted[key].default) in (int, float)
         if wants_number and (isinstance(value, str | bool | list | dict) or value != value):

@@ -38,7 +38,7 @@ def _over_grid(rows: list[Row]) -> Advice:
         return sorted(row["power"] for row in by_design[design])
 
     tallies = " ".join(
-        f"{design} is gameable at {count(design, GAMEABLE)} of {len(own)} points."
+        f"{design} is gameable at {count(design, GAMEABLE)} of {len(own)} grid points."
         for design, own in by_design.items()
         if count(design, GAMEABLE)
     )
@@ -52,8 +52,8 @@ def _over_grid(rows: list[Row]) -> Advice:
     if unsettled := count(best, INCONCLUSIVE):
         return Advice(
             None,
-            f"No trick clearly pays under {best}, though at {counted(unsettled, 'point')} a small gain "
-            f"cannot be ruled out (see the column to_settle). It {span}",
+            f"No trick clearly pays under {best}, though at {counted(unsettled, 'grid point')} a small gain "
+            f"cannot be ruled out (more rounds or worlds would settle it). It {span}",
         )
     return Advice(
         best, f"Use {best}. No trick that was tried pays under it anywhere on the grid, and it {span}"
@@ -70,6 +70,10 @@ def _by_equilibrium(designs: list[Row], agents: int) -> Advice:
     words += f", against {others[0]['equilibrium_power']:.0%} under {others[0]['design']}" if others else ""
     if len(close) > 1:
         words += ", which is too close to call"
+        if (cost := max(row["performance_lost"] or 0 for row in close)) >= (
+            best["performance_lost"] or 0
+        ) + 0.01:
+            words += f". Sales decide it: under another design the agents give up {cost:.0%} of them"
     if best["equilibrium_power_high"] < 1 / agents:
         return Advice(None, f"No design beats drawing lots. The least bad is {best['design']}. {words}.")
     if (best["performance_lost"] or 0) >= 0.005:

@@ -6,7 +6,7 @@ from ictourney.inputs.errors import counted, listing
 from ictourney.report.advice import recommend
 from ictourney.report.audit_story import action_words, audit_blocks
 from ictourney.report.blocks import Block, Grid, Paragraph, amount, percent, points
-from ictourney.report.record import Record, Row
+from ictourney.report.record import Record, Row, too_close
 
 THEORIES = ("exact", "large_sample")
 _MOST_TRICKS = 2
@@ -29,12 +29,14 @@ def tell(record: Record) -> list[Block]:
 
 
 def title(record: Record) -> str:
-    return str(record.scenario["title"] or f"ictourney {record.command}")
+    return str(record.scenario["title"] or "Which design to use")
 
 
 def _best_agent(record: Record) -> Paragraph:
     best = record.tables["designs"][0]["best_agent"]
     qualities = ", ".join(f"{row['agent']} {amount(row, 'quality')}" for row in record.tables["agents"])
+    if too_close(record.tables["agents"]):
+        best += ", but not clearly"
     return Paragraph(f"Truly best: {best}. What each agent sells with no contest: {qualities}.")
 
 

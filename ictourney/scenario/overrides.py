@@ -1,11 +1,13 @@
 """Dotted keys, such as `agents.a.budget`, set into a written scenario."""
 
 import os
+import re
 import tomllib
 from collections.abc import Mapping
 from typing import Any
 
 from ictourney.inputs.errors import InputError, suggestion
+from ictourney.inputs.text import read_file
 from ictourney.plugins.files import split_reference
 from ictourney.plugins.naming import kebab_case
 from ictourney.scenario.markets import GENERATOR_OF
@@ -53,6 +55,17 @@ def entry_name(entry: Any) -> str | None:
     return str(entry) if isinstance(entry, str | int) else getattr(entry, "name", None)
 
 
+def _class_names(entry: Any) -> list[str]:
+    """The names that the classes of a plug-in's file go by, found without running it."""
+    reference = split_reference(entry.get("use") or entry.get("kind") if isinstance(entry, dict) else entry)
+    text = read_file(reference[0]).text()[0] if reference else ""
+    classes = re.findall(r"^class (\w+)", text, re.MULTILINE)
+    return [
+        *map(kebab_case, classes),
+        *re.findall(r"""^\s+name\b[^=\n]*= *["'](.+)["']""", text, re.MULTILINE),
+    ]
+
+
 def override(written: dict[str, Any], key: str, value: Any, source: str) -> None:
     steps = key.split(".")
     if len(steps) > 1 and steps[0] not in written and (default := default_for(steps[0], written)):
@@ -83,6 +96,9 @@ def _position(entries: list[Any], step: str, where: str) -> int:
     names = [entry_name(entry) for entry in entries]
     if step in names:
         return names.index(step)
+    holders = [index for index, entry in enumerate(entries) if step in _class_names(entry)]
+    if len(holders) == 1:
+        return holders[0]
     if step.isdecimal() and int(step) < len(entries):
         return int(step)
     known = [name or str(index) for index, name in enumerate(names)]

@@ -37,7 +37,7 @@ _CURES = {
 def validate(written: Mapping[str, Any], source: str) -> Scenario:
     data = dict(written)
     for key in data.keys() - Scenario.model_fields.keys():
-        hint = "Did you mean random_seed?" if key == "seed" else suggestion(str(key), Scenario.model_fields)
+        hint = _misplaced(str(key)) or suggestion(str(key), Scenario.model_fields)
         raise InputError(f"{source}: {key} is not a setting. {hint}")
     market = data.get("market")
     kind = market.get("kind") if isinstance(market, dict) else None
@@ -72,6 +72,14 @@ def validate(written: Mapping[str, Any], source: str) -> Scenario:
     return scenario
 
 
+def _misplaced(key: str) -> str | None:
+    if any(key in market.model_fields for market, _ in MARKETS.values()):
+        return f"Did you mean market.{key}?"
+    if key in AgentSettings.model_fields:
+        return f"It belongs to an agent, as in agents.a.{key}."
+    return "Did you mean random_seed?" if key == "seed" else None
+
+
 def _require_menu(agent: AgentSettings, market: MenuSettings, source: str) -> None:
     where = f"{source}: agents.{agent.name}"
     for key in sorted(agent.model_fields_set & {"budget", "pool"}):
@@ -98,6 +106,8 @@ def _checked(model: type[Model], data: Any, source: str, prefix: str) -> Model:
     if cause == "extra_forbidden":
         table = _TABLES.get(place[0], model) if len(place) > 1 else model
         hint = suggestion(str(place[-1]), table.model_fields, path.removesuffix(str(place[-1])))
+        if place[-1] in Scenario.model_fields:
+            hint = f"It belongs at the top of the file, above every [table], or in --set {place[-1]}=VALUE."
         here = (
             f" of the {data['kind']} market"
             if isinstance(data.get("kind"), str) and "Did you" not in hint

@@ -3,13 +3,11 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-import numpy as np
-
 from ictourney.analysis.profiles import MOST_PROFILES, plays_all
 from ictourney.analysis.samples import Sample
 from ictourney.inputs.errors import listing
 from ictourney.report.blocks import percent, points
-from ictourney.report.record import Findings, Row
+from ictourney.report.record import Findings, Row, too_close
 from ictourney.scenario.markets import NetworkSettings
 from ictourney.tournament.beside_theory import add_theory
 from ictourney.tournament.columns import estimate_performance, with_interval
@@ -71,14 +69,9 @@ def _best_agent_notes(study: Study, setups: Sequence[PlayedSetup], agents: list[
     if len(bests) > 1:
         shares = listing(f"{name} in {count}" for name, count in bests.most_common())
         yield f"The best agent differs by setup ({shares}). Power follows each setup's own best agent."
-    elif len(setups) == 1:
-        first, second = sorted(agents, key=lambda row: -row["quality"])[:2]
-        margin = np.hypot(first["quality"] - first["low"], second["high"] - second["quality"])
-        if first["quality"] - second["quality"] <= margin + 1e-12 * abs(first["quality"]):
-            yield (
-                f"{first['agent']} and {second['agent']} are too close in quality to tell apart, "
-                "so power says little here."
-            )
+    elif len(setups) == 1 and (close := too_close(agents)):
+        cure = " Raise market.worlds to separate them." if agents[0]["low"] < agents[0]["high"] else ""
+        yield f"{' and '.join(close)} are too close in quality to tell apart, so power says little.{cure}"
 
 
 def _design_notes(study: Study, setups: Sequence[PlayedSetup]) -> Iterator[str]:

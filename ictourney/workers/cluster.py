@@ -67,9 +67,9 @@ def cluster_executor(packed: bytes, address: str) -> Iterator[ClusterExecutor]:
             "Check the address, or start one with: dask scheduler"
         ) from None
     # The client logs a traceback for each failure that we go on to explain.
-    log = logging.getLogger("distributed.client")
-    level = log.level
-    log.setLevel(logging.CRITICAL)
+    levels = {log: log.level for log in map(logging.getLogger, ("distributed", "distributed.client"))}
+    for log in levels:
+        log.setLevel(logging.CRITICAL)
     try:
         yield ClusterExecutor(client, packed, address)
     except KilledWorker:
@@ -85,4 +85,5 @@ def cluster_executor(packed: bytes, address: str) -> Iterator[ClusterExecutor]:
     finally:
         with suppress(OSError):
             client.close(timeout=CONNECT_SECONDS)
-        log.setLevel(level)
+        for log, level in levels.items():
+            log.setLevel(level)
