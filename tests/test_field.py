@@ -116,6 +116,15 @@ def test_rows_of_one_unit_are_folded():
     assert ictourney.score(data, "agent", "y", unit="store", fold="sum").scores.estimate.tolist() == [8, 4]
 
 
+def test_labels_that_differ_by_a_slip_get_a_warning():
+    data = pd.DataFrame({"id": range(6), "label": ["Acme", "ACME.", "Bolt"] * 2, "y": 1})
+    for notes in (
+        ictourney.score(data, "label", "y").notes,
+        ictourney.assign(data, ["A", "B"], group="label").notes,
+    ):
+        assert any("'Acme' and 'ACME.' look alike" in note for note in notes)
+
+
 def test_ties_single_units_and_unequal_cells_are_pointed_out():
     card = ictourney.score(pd.DataFrame({"agent": ["A"] + ["B"] * 9, "y": 1.0}), "agent", "y")
     assert card.scores.low.isna().tolist() == [True, False] and not card.decisive

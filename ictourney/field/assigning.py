@@ -16,7 +16,7 @@ from ictourney.designs.entry import find_design
 from ictourney.designs.rules import Rules
 from ictourney.designs.single_test_set import SingleTestSet
 from ictourney.designs.two_group import TwoGroup
-from ictourney.field.sheets import UNIT_HEADING, labels_in, open_sheet
+from ictourney.field.sheets import UNIT_HEADING, label_warnings, labels_in, open_sheet
 from ictourney.inputs import limits
 from ictourney.inputs.errors import InputError, counted, listing
 from ictourney.inputs.table import Column, Table, simplified
@@ -97,6 +97,7 @@ def assign(
     blocks = (
         Column(np.zeros(len(ids), dtype=int), [""]) if block is None else labels_in(table, block, "block")
     )
+    notes += label_warnings("block", blocks)
 
     owners, streams = np.empty(len(ids), dtype=int), Streams(random_seed)
     for code, label in enumerate(blocks.values):
@@ -192,6 +193,7 @@ def _groups(
         notes += [network.summary(), split.summary]
     elif group is not None:
         labels = labels_in(table, group, "group")
+        notes += label_warnings("group", labels)
         members = merge_labels(
             dict(zip(labels.values, np.bincount(labels.codes).tolist(), strict=True)), len(agents), table.name
         )

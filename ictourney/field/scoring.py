@@ -17,7 +17,7 @@ from ictourney.designs.rules import Decision, Rules
 from ictourney.designs.single_test_set import SingleTestSet
 from ictourney.designs.two_group import HIGHEST_ESTIMATED_GAMMA, TwoGroup, estimated_gamma, unmixed
 from ictourney.field.cells import Cells, fold_units, summarise
-from ictourney.field.sheets import labels_in, numbers_in, open_sheet
+from ictourney.field.sheets import label_warnings, labels_in, numbers_in, open_sheet
 from ictourney.field.uncertainty import Pooled, transform_slopes
 from ictourney.inputs.errors import InputError, suggestion
 from ictourney.report.blocks import Block, Grid, Paragraph, amount
@@ -114,6 +114,7 @@ def score(
         numbers_in(table, outcome, "outcome", decimal),
         [f"{table.name}: {note}." for note in table.notes],
     )
+    notes += [note for what, column in labels.items() for note in label_warnings(what, column)]
     if unit is not None:
         labels, folded = fold_units(table, labels_in(table, unit, "unit"), labels, outcomes, fold)
         notes.append(

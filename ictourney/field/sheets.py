@@ -15,6 +15,7 @@ from ictourney.inputs.reading import TableOptions, read_table
 from ictourney.inputs.table import Column, Table, ragged, simplified
 from ictourney.inputs.text import File, read_file
 from ictourney.networks import headings
+from ictourney.networks.network import lookalike_notes
 from ictourney.report.escaping import from_csv_cell
 from ictourney.runtime.arrays import Floats
 
@@ -107,6 +108,12 @@ def labels_in(table: Table, name: str | int, option: str) -> Column:
         else None
     )
     return column if merged is None else Column(merged.codes[column.codes], merged.values)
+
+
+def label_warnings(what: str, labels: Column) -> list[str]:
+    return [
+        f"{note[0].upper()}{note[1:]}." for note in lookalike_notes(labels.values, f"{what}s", fold_case=True)
+    ]
 
 
 def numbers_in(table: Table, name: str | int, option: str, decimal: str | None) -> Floats:

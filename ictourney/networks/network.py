@@ -30,7 +30,9 @@ def lookalike_notes(names: Iterable[str], what: str, fold_case: bool = False) ->
     """Warn of two names that differ only in what a reader would not see, such as a no-break space."""
     seen: dict[str, str] = {}
     for name in names:
-        look = unicodedata.normalize("NFKC", name.casefold() if fold_case else name).replace("\u200b", "")
+        look = unicodedata.normalize("NFKC", name.casefold().rstrip(".") if fold_case else name).replace(
+            "\u200b", ""
+        )
         if seen.setdefault(look, name) != name:
             return [
                 f"warning: the {what} {clipped(seen[look])!a} and {clipped(name)!a} look alike but are kept "
