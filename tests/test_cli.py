@@ -56,6 +56,7 @@ def test_network_spread_and_list(cli, write):
         (["--set", "market.gama=0.3"], ["market.gama is not a setting. Did you mean market.gamma?"]),
         (["--set", "gamma=0.3"], ["Did you mean market.gamma?"]),
         (["--set", "market.rounds=5"], ["top of the file"]),
+        (["--set", "designs.two-group.holdout=2"], ["scenario: designs.two-group: holdout cannot be 2"]),
         (["--set", "seed=3"], ["random_seed"]),
         (["--set", "market.gamma=1.5"], ["market.gamma", "0 to 1"]),
         (["--set", "market.gamma=nan"], ["market.gamma", "0 to 1"]),

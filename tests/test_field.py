@@ -249,6 +249,12 @@ def test_planning_names_no_wrong_agent_unless_the_best_is_clear():
     assert "too close" in " ".join(sizing.notes)
 
 
+def test_a_holdout_is_planned_for_and_costs_units():
+    designs = [{"kind": "two-group", "name": f"keep {share}", "holdout": share} for share in (0, 0.5)]
+    plain, halved = ictourney.plan(SPILLOVER, overrides={"designs": designs}, rounds=2000).designs["size"]
+    assert halved == pytest.approx(2 * plain, rel=0.05)
+
+
 def test_planning_on_a_network():
     for row in ictourney.plan(BRIDGE, 0.75).designs.itertuples():
         again = ictourney.run(BRIDGE, row.design, overrides={"market.rate": row.size}, random_seed=1).designs

@@ -52,7 +52,7 @@ class Rules:
                 "gamma = 1 there are none. Use a gamma below 1, or the plain score."
             )
         smallest = min(trial.group_sizes)
-        if smallest - self.design.held_out(smallest) < trial.agents:
+        if smallest < self.design.smallest_group(trial.agents):
             raise InputError(
                 f'{where}: design "{self.name}" cannot split a group of {counted(smallest, "unit")} among '
                 f"{trial.agents} agents{' and a holdout' if self.design.holdout else ''}. Use more units."

@@ -1,5 +1,7 @@
 """The paper's design for interference: Examples 3(f) and 3(g), for any number of agents."""
 
+import math
+from bisect import bisect_left
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,6 +26,11 @@ class TwoGroup(BuiltInDesign):
 
     def held_out(self, group_size: int) -> int:
         return max(1, round(self.holdout * group_size)) if self.holdout else 0
+
+    def smallest_group(self, agents: int) -> int:
+        """The fewest units that leave one for each agent."""
+        sizes = range(math.ceil((agents + 1) / (1 - self.holdout)) + 1)
+        return bisect_left(sizes, agents, key=lambda size: size - self.held_out(size))
 
     def assign_rounds(self, trial: Trial, rounds: int, rng: np.random.Generator) -> Ints:
         groups = [_split(size, self.held_out(size), trial.agents, rounds, rng) for size in trial.group_sizes]

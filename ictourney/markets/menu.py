@@ -114,7 +114,7 @@ class MenuMarket(Market):
 
     def fewest_units(self, rules: Rules) -> int:
         agents, design = self.trial.agents, rules.design
-        return self.blocks * agents * (agents + bool(design.holdout) if isinstance(design, TwoGroup) else 1)
+        return self.blocks * agents * (design.smallest_group(agents) if isinstance(design, TwoGroup) else 1)
 
     def allocate(self, rules: Rules, rounds: int, rng: np.random.Generator) -> Allocation:
         if rules.built_in:

@@ -9,7 +9,7 @@ from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from typing import Any
 
-from ictourney.inputs.errors import InputError, clipped, suggestion
+from ictourney.inputs.errors import InputError, PluginError, clipped, suggestion
 from ictourney.plugins.faults import blamed_on
 from ictourney.plugins.files import SourceFile, pick_class, split_reference
 
@@ -105,7 +105,12 @@ def find_plugin(
     else:
         _require_parameters(kind, parameters, where, siblings)
     plugin = replace(plugin, parameters=parameters)
-    own_name = plugin.fresh().name
+    try:
+        own_name = plugin.fresh().name
+    except PluginError as error:
+        if isinstance(error.__cause__, InputError):  # the class refused a parameter: the scenario is at fault
+            raise InputError(f"{where}: {error.__cause__}") from None
+        raise
     return replace(plugin, name=name or (plugin.name if plugin.is_installed else str(own_name)))
 
 
