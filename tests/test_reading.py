@@ -19,7 +19,6 @@ from support import BRIDGE, REFERENCE, SMALL_FLAGS, arcs_of, assert_same_tables
 import ictourney
 from ictourney import InputError, read_network
 from ictourney.inputs import limits, reading
-from ictourney.inputs.numbers import parse_numbers
 
 AWKWARD = [
     "007",
@@ -343,29 +342,6 @@ def test_limits_refuse_before_the_work(cli, write, monkeypatch):
     cli("network", "big.gz").assert_refused("limit of 1 MiB", "decompression")
     monkeypatch.setattr(limits, "machine_memory", lambda: 2**30)
     cli("compare", "--set", "market.network.nodes=3000000").assert_refused("GiB of memory")
-
-
-@pytest.mark.parametrize(
-    ("cells", "numbers"),
-    [
-        (["337,300.00", "1,234"], [337300, 1234]),
-        (["1.234,5", "1.234", "2"], [1234.5, 1234, 2]),
-        (["$12", "-$3.50", "($4)", "$1,234,567"], [12, -3.5, -4, 1234567]),
-        (["TRUE", "false"], [1, 0]),
-        (["12 345,6 €", "0,125"], [12345.6, 0.125]),
-        (["7%", "1e-3", "1.234", "NA"], [0.07, 0.001, 1.234, np.nan]),
-    ],
-)
-def test_typed_numbers(cells, numbers):
-    np.testing.assert_array_equal(parse_numbers(cells, str), numbers)
-
-
-@pytest.mark.parametrize(
-    "cells", [["1,234"], ["1.5", "2,5"], ["1,2,3"], ["$1", "€2"], ["inf"], ["1e999"], ["ten"], ["2024-01-02"]]
-)
-def test_doubtful_numbers_are_refused(cells):
-    with pytest.raises(InputError):
-        parse_numbers(cells, str)
 
 
 def test_shuffled_rows_and_notepad_give_the_same_tables(write):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ictourney.runtime.arrays import Ints
+from ictourney.runtime.arrays import Floats, Ints
 
 MOST_PROFILES = 4096
 
@@ -32,6 +32,10 @@ class Deviations(NamedTuple):
     strategy: Ints
     profile: Ints  # where the agent plays the strategy
     baseline: Ints  # the same rivals, with the agent natural
+
+    def profits(self, wins: Floats) -> Floats:
+        """From `[fold, profile, agent]` to `[fold, deviation]`."""
+        return wins[:, self.profile, self.agent] - wins[:, self.baseline, self.agent]
 
 
 def deviations_in(profiles: Ints) -> Deviations:

@@ -30,8 +30,7 @@ class FrameCells:
 
     def column(self, index: int, skip: int) -> Column:
         codes, values = pd.factorize(self.frame.iloc[:, index], use_na_sentinel=False)
-        merged = Column.of([_text(value) for value in values])
-        return Column(merged.codes[codes], merged.values)
+        return Column.merged(codes, [_text(value) for value in values])
 
     def plain_numbers(self, index: int, skip: int) -> Floats | None:
         series = self.frame.iloc[:, index]
@@ -102,12 +101,9 @@ def _starts_with_header(table: Table) -> bool:
 def labels_in(table: Table, name: str | int, option: str) -> Column:
     (column,) = table.columns(table.find(name, option))
     table.require_filled(column, f"{option} cell")
-    merged = (
-        Column.of([from_csv_cell(value) for value in column.values])
-        if "'" in "".join(column.values)
-        else None
-    )
-    return column if merged is None else Column(merged.codes[column.codes], merged.values)
+    if "'" not in "".join(column.values):
+        return column
+    return Column.merged(column.codes, [from_csv_cell(value) for value in column.values])
 
 
 def label_warnings(what: str, labels: Column) -> list[str]:

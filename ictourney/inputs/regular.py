@@ -35,8 +35,7 @@ class RegularCells:
             more, distinct = _factorize(packed)
             codes = _factorize(codes * len(distinct) + more)[0]
         firsts = np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))
-        merged = Column.of(self._texts(starts[firsts], ends[firsts]))
-        return Column(merged.codes[codes], merged.values)
+        return Column.merged(codes, self._texts(starts[firsts], ends[firsts]))
 
     def plain_numbers(self, index: int, skip: int) -> Floats | None:
         stream = io.BytesIO(self.body)

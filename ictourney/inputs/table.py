@@ -29,10 +29,13 @@ class Column(NamedTuple):
         codes, values = pd.factorize(np.asarray(cells, dtype=object))
         distinct = values.tolist()
         stripped = [value.strip() for value in distinct]
-        if stripped == distinct:
-            return cls(codes, distinct)
-        merged = cls.of(stripped)
-        return cls(merged.codes[codes], merged.values)
+        return cls(codes, distinct) if stripped == distinct else cls.merged(codes, stripped)
+
+    @classmethod
+    def merged(cls, codes: Ints, texts: Sequence[str]) -> "Column":
+        """From codes into texts that may repeat."""
+        distinct = cls.of(texts)
+        return cls(distinct.codes[codes], distinct.values)
 
     def first_row(self, code: int) -> int:
         return int(np.argmax(self.codes == code))

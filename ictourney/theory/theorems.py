@@ -1,13 +1,12 @@
 """The conditions of the paper's theorems, checked over the agents' menus."""
 
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
 
-from ictourney.analysis.profiles import MOST_PROFILES
+from ictourney.analysis.profiles import MOST_PROFILES, plays_all
 from ictourney.inputs.errors import InputError
 from ictourney.runtime.arrays import Floats
 from ictourney.scenario.load import ScenarioSource
@@ -78,7 +77,7 @@ def check_no_interference(game: Game) -> Conditions:
 
 
 def has_few_profiles(game: Game) -> bool:
-    return math.prod(map(len, game.market.names)) <= MOST_PROFILES
+    return plays_all([len(menu) for menu in game.market.names])
 
 
 def _unidentified(game: Game) -> Conditions | None:

@@ -79,13 +79,11 @@ class Auditor:
 
     def _all_natural_only(self, wins: Sample, sizes: list[int], rare: bool) -> Audit:
         found = deviations_in(profiles_to_play(sizes))
-        gains = wins.map(
-            lambda folds: folds[:, found.profile, found.agent] - folds[:, found.baseline, found.agent]
-        )
+        gains = wins.map(found.profits)
         profit = estimate_profits(
             gains, np.zeros(len(found.agent), dtype=bool), rare, 1 - (1 - LEVEL) / len(found.agent)
         )
-        mix = [np.eye(len(kept))[0] for kept in self._kept]
+        mix = equilibria.pure_mix((0,) * len(sizes), tuple(map(len, self._kept)))
         power = wins.map(lambda folds: folds[:, 0, self._best])
         natural = self._describe("pure", mix, power, max(0.0, float(profit.value.max())), rare)
         return _with_worst([] if (profit.low > 1e-12).any() else [natural], [[None] * size for size in sizes])

@@ -29,9 +29,7 @@ class DesignTables:
         self._profiles = profiles_to_play([len(own) for own in self._names])
         self._wins = Sample.across([played.tally.wins for played in self._played])
         self._deviations = found = deviations_in(self._profiles)
-        self._profits = self._wins.map(
-            lambda wins: wins[:, found.profile, found.agent] - wins[:, found.baseline, found.agent]
-        )
+        self._profits = self._wins.map(found.profits)
         self._changes = [self._performance_change(agent) for agent in range(len(self._agents))]
         pairs = list(zip(found.agent, found.strategy, strict=True))
         twins = self._twins()
