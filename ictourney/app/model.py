@@ -7,6 +7,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from ictourney.contest.setup import Setup
+from ictourney.contest.study import Study
 from ictourney.designs.entry import pick_design
 from ictourney.engines.mesa.consumer import Consumer
 from ictourney.engines.mesa.contestants import Reach, Vendor
@@ -18,8 +20,6 @@ from ictourney.networks.sample import sample_around
 from ictourney.report.plots.network import lay_out
 from ictourney.runtime.memo import Memo
 from ictourney.scenario.load import load_scenario
-from ictourney.tournament.setups import Setup
-from ictourney.tournament.study import Study
 
 PACES = {"one hop of word of mouth": 0, "one round": 1, "50 rounds": 50}
 

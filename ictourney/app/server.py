@@ -5,11 +5,11 @@ import socket
 import warnings
 from importlib.util import find_spec
 
+from ictourney.contest.setup import Setup
+from ictourney.contest.study import Study
 from ictourney.inputs.errors import InputError
 from ictourney.runtime.memo import Memo
 from ictourney.scenario.markets import NetworkSettings
-from ictourney.tournament.setups import Setup
-from ictourney.tournament.study import Study
 
 LOOPBACK = "127.0.0.1"
 

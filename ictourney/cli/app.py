@@ -10,7 +10,7 @@ from ictourney.cli.output import say, working
 def app(flags: ScenarioFlags, port: Annotated[int, text("N", "0 picks a free one.")] = 8765) -> None:
     """Watch the Mesa model in a browser."""
     from ictourney.app.server import LOOPBACK, listen, serve
-    from ictourney.tournament.options import Options, prepare
+    from ictourney.contest.options import Options, prepare
 
     with working():
         study = prepare(flags.scenario, cast(Options, flags.options()))

@@ -16,11 +16,11 @@ def check(
     as_json: Json = False,
 ) -> None:
     """Run the contract tests on a strategy, design or consumer."""
+    from ictourney.contest.options import prepare
+    from ictourney.contest.setup import Setup
     from ictourney.report.blocks import Grid
     from ictourney.runtime.memo import Memo
     from ictourney.tournament import contract
-    from ictourney.tournament.options import prepare
-    from ictourney.tournament.setups import Setup
 
     with working():
         if target.lower().endswith(".toml"):

@@ -23,7 +23,8 @@ def spread(
     as_json: Json = False,
 ) -> None:
     """Count the nodes that a seed set reaches, seeds included."""
-    from ictourney.report.blocks import Paragraph, amount
+    from ictourney.analysis.figures import amount
+    from ictourney.report.blocks import Paragraph
 
     if (seeds is None) == (best is None):
         raise InputError("spread needs exactly one of --seeds A,B and --best K.")

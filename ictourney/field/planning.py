@@ -8,20 +8,22 @@ from typing import Any, Unpack
 
 import pandas as pd
 
+from ictourney.analysis.figures import percent
+from ictourney.analysis.rows import Row, too_close
+from ictourney.contest.options import Options, prepare
+from ictourney.contest.playing import play_setup
+from ictourney.contest.study import Study
 from ictourney.designs.entry import DesignEntry
 from ictourney.inputs.errors import InputError
 from ictourney.markets.menus import MENU_MARKETS
-from ictourney.report.blocks import Block, Grid, Paragraph, percent
-from ictourney.report.record import Findings, Row, too_close
+from ictourney.report.blocks import Block, Grid, Paragraph
 from ictourney.report.terminal import as_text
+from ictourney.results.findings import gather
+from ictourney.results.record import Findings
 from ictourney.runtime.memo import Memo
 from ictourney.runtime.progress import showing_progress, track
 from ictourney.scenario.load import ScenarioSource
 from ictourney.scenario.markets import NetworkSettings
-from ictourney.tournament.findings import gather
-from ictourney.tournament.options import Options, prepare
-from ictourney.tournament.playing import play_setup
-from ictourney.tournament.study import Study
 
 _MOST_UNITS, _MOST_UNITS_IF_CUSTOM = 10**10, 20_000
 _LOWEST_RATE, _RATES_PER_DECADE, _DECADES = 1e-3, 200, 9

@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ictourney.analysis.figures import amount
+from ictourney.analysis.rows import Row, with_interval
 from ictourney.analysis.samples import LEVEL, Estimate
 from ictourney.designs import scores
 from ictourney.designs.base import Outcomes, Trial
@@ -20,11 +22,9 @@ from ictourney.field.cells import Cells, fold_units, summarise
 from ictourney.field.sheets import label_warnings, labels_in, numbers_in, open_sheet
 from ictourney.field.uncertainty import Pooled, transform_slopes
 from ictourney.inputs.errors import InputError, suggestion
-from ictourney.report.blocks import Block, Grid, Paragraph, amount
-from ictourney.report.record import Row
+from ictourney.report.blocks import Block, Grid, Paragraph
 from ictourney.report.terminal import as_text
 from ictourney.runtime.arrays import Floats
-from ictourney.tournament.columns import with_interval
 
 ColumnName = str | int
 

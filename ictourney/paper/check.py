@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
+from ictourney.analysis.rows import Row
 from ictourney.designs.rules import Decision
 from ictourney.engines.fast import Till, draw_luck
-from ictourney.report.record import Row
 from ictourney.runtime.arrays import Floats
 from ictourney.runtime.randomness import Streams
 from ictourney.scenario.load import bundled_scenario, load_scenario

@@ -2,9 +2,10 @@
 
 from typing import Any, NamedTuple
 
+from ictourney.analysis.rows import Row
 from ictourney.analysis.verdicts import GAMEABLE, INCONCLUSIVE, NO_GAIN_FOUND
 from ictourney.inputs.errors import counted
-from ictourney.report.record import Record, Row
+from ictourney.results.record import Record
 
 
 class Advice(NamedTuple):

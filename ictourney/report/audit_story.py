@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 
-from ictourney.report.blocks import Block, Grid, Paragraph, percent, points
-from ictourney.report.record import Record, Row
+from ictourney.analysis.figures import percent, points
+from ictourney.analysis.rows import Row
+from ictourney.report.blocks import Block, Grid, Paragraph
+from ictourney.results.record import Record
 
 
 def audit_blocks(record: Record) -> Iterator[Block]:

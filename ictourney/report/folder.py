@@ -7,10 +7,10 @@ from pathlib import Path
 from ictourney.inputs.errors import InputError, listing
 from ictourney.inputs.text import read_file
 from ictourney.report.advice import recommend
-from ictourney.report.checkpoints import discard, json_bytes, unfinished_sweep, write_atomically
 from ictourney.report.escaping import csv_text
-from ictourney.report.record import COLUMNS, FORMAT, Record
 from ictourney.report.story import tell
+from ictourney.results.checkpoints import discard, json_bytes, unfinished_sweep, write_atomically
+from ictourney.results.record import COLUMNS, FORMAT, Record
 
 RESULT = "result.json"
 PLOTS = ("profits", "win-rates", "network", "sweep", "heat-map")

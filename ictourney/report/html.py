@@ -12,8 +12,8 @@ from jinja2 import Environment, Template
 from ictourney.report.advice import recommend
 from ictourney.report.blocks import Block, Grid, Paragraph
 from ictourney.report.escaping import printable
-from ictourney.report.record import Record
 from ictourney.report.story import tell, title
+from ictourney.results.record import Record
 
 _MOST_ROWS = 1000
 _CAPTIONS = {

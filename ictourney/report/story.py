@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 
+from ictourney.analysis.figures import amount, percent, points
+from ictourney.analysis.rows import Row, too_close
 from ictourney.inputs.errors import counted, listing
 from ictourney.report.advice import recommend
 from ictourney.report.audit_story import action_words, audit_blocks
-from ictourney.report.blocks import Block, Grid, Paragraph, amount, percent, points
-from ictourney.report.record import Record, Row, too_close
+from ictourney.report.blocks import Block, Grid, Paragraph
+from ictourney.results.record import Record
 
 THEORIES = ("exact", "large_sample")
 _MOST_TRICKS = 2

@@ -3,18 +3,18 @@
 from contextlib import closing
 from typing import Unpack
 
+from ictourney.contest.options import Options, prepare, several
+from ictourney.contest.playing import play_setup
+from ictourney.contest.study import Study
 from ictourney.designs.entry import pick_design
 from ictourney.plugins.files import split_reference
 from ictourney.report.folder import require_writable
+from ictourney.results.findings import gather
+from ictourney.results.provenance import provenance
 from ictourney.runtime.memo import Memo
 from ictourney.runtime.progress import showing_progress, track
 from ictourney.scenario.load import ScenarioSource
-from ictourney.tournament.findings import gather
-from ictourney.tournament.options import Options, prepare, several
-from ictourney.tournament.playing import play_setup
-from ictourney.tournament.provenance import provenance
 from ictourney.tournament.result import Result
-from ictourney.tournament.study import Study
 from ictourney.workers.running import run_tasks
 
 

@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 
 import ictourney
 from ictourney.agents.view import NoNetworkError
+from ictourney.contest.options import prepare
+from ictourney.contest.playing import play_setup
+from ictourney.contest.study import Study
 from ictourney.inputs.errors import InputError, WorkerError, suggestion
 from ictourney.plugins.files import SourceFile, classes_in, split_reference
 from ictourney.plugins.plugin import installed
+from ictourney.results.findings import gather
 from ictourney.runtime.memo import Memo
-from ictourney.tournament.findings import gather
-from ictourney.tournament.options import prepare
-from ictourney.tournament.playing import play_setup
-from ictourney.tournament.study import Study
 from ictourney.workers.running import run_tasks
 
 _NETWORK = {"kind": "network", "worlds": 64, "network": {"nodes": 120, "degree": 6}}

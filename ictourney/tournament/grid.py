@@ -9,8 +9,8 @@ from typing import Any
 
 from ictourney.inputs import limits
 from ictourney.inputs.errors import InputError
+from ictourney.results.provenance import plain
 from ictourney.scenario.overrides import parse_value
-from ictourney.tournament.provenance import plain
 
 _NUMBER = r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?)\s*"
 

@@ -9,9 +9,9 @@ import pandas as pd
 
 from ictourney.report import folder
 from ictourney.report.advice import recommend
-from ictourney.report.record import Record
 from ictourney.report.story import tell
 from ictourney.report.terminal import as_text
+from ictourney.results.record import Record
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

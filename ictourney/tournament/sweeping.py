@@ -5,21 +5,21 @@ from contextlib import closing
 from itertools import islice
 from typing import Any, Unpack
 
+from ictourney.contest.options import Options, resolve, several
+from ictourney.contest.playing import PlayedSetup, play_setup
+from ictourney.contest.setup import Setup
+from ictourney.contest.study import Preparer, Study
 from ictourney.inputs.errors import InputError, listing
 from ictourney.report import folder
-from ictourney.report.checkpoints import Checkpoints
-from ictourney.report.record import Findings, Record, point_words
+from ictourney.results.checkpoints import Checkpoints
+from ictourney.results.findings import gather
+from ictourney.results.provenance import fingerprint, plain, provenance
+from ictourney.results.record import Findings, Record, point_words
 from ictourney.runtime.memo import Memo
 from ictourney.runtime.progress import showing_progress, track
 from ictourney.scenario.load import ScenarioSource
-from ictourney.tournament.findings import gather
 from ictourney.tournament.grid import axes_of, points_of
-from ictourney.tournament.options import Options, resolve, several
-from ictourney.tournament.playing import PlayedSetup, play_setup
-from ictourney.tournament.provenance import fingerprint, plain, provenance
 from ictourney.tournament.result import Result
-from ictourney.tournament.setups import Setup
-from ictourney.tournament.study import Preparer, Study
 from ictourney.workers.running import run_tasks
 
 

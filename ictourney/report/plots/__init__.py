@@ -13,7 +13,7 @@ from ictourney.report.plots.profits import profits
 from ictourney.report.plots.style import STYLE
 from ictourney.report.plots.sweeps import curves, heat_map
 from ictourney.report.plots.win_rates import win_rates
-from ictourney.report.record import Record
+from ictourney.results.record import Record
 
 _PLOTS: dict[str, Callable[[Record], Figure]] = {
     "profits": profits,

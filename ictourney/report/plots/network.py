@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ictourney.report.plots.style import GREY, colour, label, legend, new_figure, series
-from ictourney.report.record import Record
+from ictourney.results.record import Record
 from ictourney.runtime.arrays import Floats
 
 

@@ -2,8 +2,9 @@
 
 from matplotlib.figure import Figure
 
+from ictourney.analysis.rows import Row
 from ictourney.report.plots.style import GREY, label, legend, new_figure, series
-from ictourney.report.record import Record, Row
+from ictourney.results.record import Record
 
 _MOST_ROWS = 30
 

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from ictourney.report.plots.matrix import Cell, draw_matrix
 from ictourney.report.plots.style import GREY, label, legend, new_figure, series
-from ictourney.report.record import Record
+from ictourney.results.record import Record
 
 _FIGURES = {"max_profit": "Gain from the best trick, points", "power": "Picks the best agent, %"}
 

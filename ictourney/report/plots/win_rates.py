@@ -2,9 +2,10 @@
 
 from matplotlib.figure import Figure
 
+from ictourney.analysis.rows import Row
 from ictourney.report.plots.matrix import Cell, draw_matrix
 from ictourney.report.plots.style import label, new_figure
-from ictourney.report.record import Record, Row
+from ictourney.results.record import Record
 
 
 def win_rates(record: Record) -> Figure:

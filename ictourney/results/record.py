@@ -1,13 +1,13 @@
 """A result as plain data: exactly what `result.json` holds."""
 
-import math
 from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
+from ictourney.analysis.rows import Row
+
 FORMAT = 1
-Row = dict[str, Any]
 
 # The columns that every result has, even where a table has no rows.
 COLUMNS = {
@@ -18,14 +18,6 @@ COLUMNS = {
     "agents": ("agent", "quality", "low", "high"),
     "equilibria": ("design", "setup", "kind", "profile", "power", "performance_lost", "regret"),
 }
-
-
-def too_close(agents: list[Row]) -> tuple[str, str] | None:
-    """The two best agents, if their qualities cannot be told apart."""
-    first, second = sorted(agents, key=lambda row: -row["quality"])[:2]
-    margin = math.hypot(first["quality"] - first["low"], second["high"] - second["quality"])
-    is_close = first["quality"] - second["quality"] <= margin + 1e-12 * abs(first["quality"])
-    return (first["agent"], second["agent"]) if is_close else None
 
 
 def point_words(point: dict[str, Any]) -> str:

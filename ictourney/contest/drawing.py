@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from ictourney.contest.setup import Chosen, Setup
 from ictourney.engines.base import Engine, Moves
 from ictourney.markets.network import NetworkMarket
 from ictourney.networks.sample import sample_around
-from ictourney.tournament.setups import Chosen, Setup
 
 _MOST_AGENTS, _MOST_ACTIONS = 4, 6
 

@@ -8,13 +8,12 @@ import numpy as np
 from ictourney.analysis import equilibria
 from ictourney.analysis.equilibria import Mix
 from ictourney.analysis.profiles import deviations_in, plays_all, profiles_to_play
+from ictourney.analysis.rows import Row, estimate_performance, with_interval
 from ictourney.analysis.samples import LEVEL, Sample
 from ictourney.analysis.verdicts import estimate_profits
+from ictourney.contest.study import Study
 from ictourney.markets.choices import Action
-from ictourney.report.record import Row
 from ictourney.runtime.arrays import Floats
-from ictourney.tournament.columns import estimate_performance, with_interval
-from ictourney.tournament.study import Study
 
 
 @dataclass

@@ -7,16 +7,16 @@ import numpy as np
 
 from ictourney.analysis.profiles import profiles_to_play
 from ictourney.analysis.samples import Sample
+from ictourney.contest.auditing import Audit, Auditor
+from ictourney.contest.drawing import drawing_of
+from ictourney.contest.setup import Chosen, Setup
+from ictourney.contest.study import Study
 from ictourney.engines.base import Engine, Fixture, Moves, Tally
 from ictourney.engines.fast import FastEngine
 from ictourney.markets.choices import Action, Move
 from ictourney.markets.network import NetworkMarket
 from ictourney.runtime.arrays import Ints
 from ictourney.runtime.memo import Memo
-from ictourney.tournament.auditing import Audit, Auditor
-from ictourney.tournament.drawing import drawing_of
-from ictourney.tournament.setups import Chosen, Setup
-from ictourney.tournament.study import Study
 
 
 @dataclass

@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from functools import cache
 
+from ictourney.analysis.rows import Row
+from ictourney.contest.study import Study
 from ictourney.markets.menus import MENU_MARKETS
-from ictourney.report.record import Findings, Row
+from ictourney.results.record import Findings
 from ictourney.theory import theorems
 from ictourney.theory.game import Game, has_theory
 from ictourney.theory.winning import exact_win, large_sample_win
-from ictourney.tournament.study import Study
 
 _METHODS = {"exact": exact_win, "large_sample": large_sample_win}
 # Win rates that differ by less than this agree for any practical end.

@@ -3,17 +3,17 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
+from ictourney.analysis.figures import percent, points
 from ictourney.analysis.profiles import MOST_PROFILES, plays_all
+from ictourney.analysis.rows import Row, estimate_performance, too_close, with_interval
 from ictourney.analysis.samples import Sample
+from ictourney.contest.playing import PlayedSetup
+from ictourney.contest.study import Study
 from ictourney.inputs.errors import listing
-from ictourney.report.blocks import percent, points
-from ictourney.report.record import Findings, Row, too_close
+from ictourney.results.beside_theory import add_theory
+from ictourney.results.record import Findings
+from ictourney.results.tables import DesignTables
 from ictourney.scenario.markets import NetworkSettings
-from ictourney.tournament.beside_theory import add_theory
-from ictourney.tournament.columns import estimate_performance, with_interval
-from ictourney.tournament.playing import PlayedSetup
-from ictourney.tournament.study import Study
-from ictourney.tournament.tables import DesignTables
 
 
 def gather(study: Study, setups: Sequence[PlayedSetup]) -> Findings:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ictourney.inputs.errors import InputError
-from ictourney.report.record import Findings
+from ictourney.results.record import Findings
 
 FOLDER = "sweep-progress"
 _MANIFEST = "inputs.json"

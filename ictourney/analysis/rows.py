@@ -4,7 +4,8 @@ import math
 from typing import Any
 
 from ictourney.analysis.samples import LEVEL, Estimate, Sample
-from ictourney.report.record import Row
+
+Row = dict[str, Any]
 
 
 def with_interval(name: str, estimate: Estimate | None, index: Any = (), prefix: str | None = None) -> Row:
@@ -23,3 +24,11 @@ def estimate_performance(sample: Sample, level: float = LEVEL) -> Estimate:
     return (
         Estimate(sample.mean, sample.mean, sample.mean) if len(sample.folds) == 1 else sample.estimate(level)
     )
+
+
+def too_close(agents: list[Row]) -> tuple[str, str] | None:
+    """The two best agents, if their qualities cannot be told apart."""
+    first, second = sorted(agents, key=lambda row: -row["quality"])[:2]
+    margin = math.hypot(first["quality"] - first["low"], second["high"] - second["quality"])
+    is_close = first["quality"] - second["quality"] <= margin + 1e-12 * abs(first["quality"])
+    return (first["agent"], second["agent"]) if is_close else None

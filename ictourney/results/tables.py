@@ -6,14 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from ictourney.analysis.profiles import deviations_in, profiles_to_play
+from ictourney.analysis.rows import Row, estimate_performance, with_interval
 from ictourney.analysis.samples import Estimate, Sample
 from ictourney.analysis.verdicts import INCONCLUSIVE, Verdict, estimate_profits, judge
-from ictourney.report.record import Row
+from ictourney.contest.playing import PlayedSetup
+from ictourney.contest.study import Study
 from ictourney.runtime.arrays import Floats
 from ictourney.scenario.markets import NetworkSettings
-from ictourney.tournament.columns import estimate_performance, with_interval
-from ictourney.tournament.playing import PlayedSetup
-from ictourney.tournament.study import Study
 
 
 class DesignTables:

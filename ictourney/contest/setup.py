@@ -8,6 +8,7 @@ from ictourney.agents.choosing import ask
 from ictourney.agents.view import View
 from ictourney.analysis.profiles import MOST_PROFILES
 from ictourney.analysis.samples import ROUND_FOLDS
+from ictourney.contest.study import Study, read_options
 from ictourney.designs.entry import DesignEntry
 from ictourney.designs.rules import Rules
 from ictourney.engines.rehearsal import Rehearsal
@@ -23,7 +24,6 @@ from ictourney.runtime.progress import track
 from ictourney.runtime.randomness import Streams
 from ictourney.runtime.threads import thread_count
 from ictourney.scenario.markets import Generator, NetworkSettings
-from ictourney.tournament.study import Study, read_options
 
 
 @dataclass(frozen=True)

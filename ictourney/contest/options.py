@@ -4,10 +4,10 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import Any, TypedDict
 
+from ictourney.contest.study import Preparer, Study
 from ictourney.inputs.errors import InputError, suggestion
 from ictourney.scenario.load import ScenarioSource, extended
 from ictourney.scenario.schema import Scenario
-from ictourney.tournament.study import Preparer, Study
 from ictourney.workers.running import require_workers
 
 

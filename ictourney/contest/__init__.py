@@ -1,0 +1,1 @@
+"""One setup under one design: who chooses what, who wins, and the best reply."""
