@@ -128,7 +128,7 @@ def test_a_result_with_no_deviations_and_three_agents_saves(tmp_path):
 def test_results_of_format_1_open_whole(cli, tmp_path, name):
     saved = ROOT / "tests" / "formats" / f"result-1-{name}.json"
     data, loaded = json.loads(saved.read_text()), ictourney.load_result(saved).to_dict()
-    assert all(loaded[key] == data[key] for key in data.keys() - {"files", "drawing", "recommendation"})
+    assert all(loaded[key] == data[key] for key in data.keys() - {"files", "drawing"})
     shutil.copy(saved, tmp_path / "result.json")
     assert cli("report", ".").status == 0 and (tmp_path / "report.html").exists()
 

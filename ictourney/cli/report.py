@@ -18,13 +18,14 @@ def report(
     as_json: Json = False,
 ) -> None:
     """Print and redraw a saved result, without simulating."""
-    from ictourney.report.folder import redraw
+    from ictourney.report.files import files_of
+    from ictourney.results.folder import redraw
 
     with working():
         result = ictourney.load_result(directory)
         if out is not None:
             say(f"Saved in {result.save(out, force=force)}.")
         elif Path(directory).is_dir():
-            redraw(result._record, directory)
+            redraw(files_of(result._record), directory)
             say(f"Redrawn in {directory}.")
     present(result, as_json)

@@ -9,7 +9,6 @@ from typing import Any
 
 from jinja2 import Environment, Template
 
-from ictourney.report.advice import recommend
 from ictourney.report.blocks import Block, Grid, Paragraph
 from ictourney.report.escaping import printable
 from ictourney.report.story import tell, title
@@ -48,7 +47,7 @@ def page(record: Record, plots: Mapping[str, bytes]) -> str:
     ]
     return _template("page").render(
         title=title(record),
-        advice=recommend(record).words,
+        advice=record.advice.words,
         story=story,
         plots=[(_CAPTIONS[kind], base64.b64encode(image).decode()) for kind, image in plots.items()],
         tables={name: _table(record, name) for name, rows in record.tables.items() if rows},

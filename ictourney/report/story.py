@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from ictourney.analysis.figures import amount, percent, points
 from ictourney.analysis.rows import Row, too_close
 from ictourney.inputs.errors import counted, listing
-from ictourney.report.advice import recommend
 from ictourney.report.audit_story import action_words, audit_blocks
 from ictourney.report.blocks import Block, Grid, Paragraph
 from ictourney.results.record import Record
@@ -23,7 +22,7 @@ def tell(record: Record) -> list[Block]:
         blocks += [_best_agent(record), _designs(record)]
         blocks += _in_full(record) if record.command == "run" else _tricks(record)
         blocks += audit_blocks(record) if "equilibria" in record.tables else _theory(record)
-    blocks.append(Paragraph(recommend(record).words, "advice"))
+    blocks.append(Paragraph(record.advice.words, "advice"))
     notes = record.notes[:_MOST_NOTES]
     if rest := len(record.notes) - len(notes):
         notes.append(f"The JSON result holds {counted(rest, 'more note')}.")

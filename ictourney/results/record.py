@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from ictourney.analysis.advice import Advice
 from ictourney.analysis.rows import Row
 
 FORMAT = 1
@@ -30,6 +31,7 @@ class Record:
     tables: dict[str, list[Row]]
     notes: list[str]
     reading: list[str]  # what was read and assumed
+    advice: Advice
     provenance: dict[str, Any]  # scenario, engine, versions, inputs
     varied: dict[str, list[Any]] = field(default_factory=dict)
     drawing: dict[str, Any] | None = None  # a sample of the network, for its plot
@@ -60,6 +62,8 @@ class Record:
             **self.tables,
             "notes": self.notes,
             "reading": self.reading,
+            "recommended": self.advice.design,
+            "recommendation": self.advice.words,
             "varied": self.varied,
             **self.provenance,
             **({"drawing": self.drawing} if drawing else {}),
@@ -72,6 +76,7 @@ class Record:
             tables={table: data[table] for table in COLUMNS if table != "equilibria" or table in data},
             notes=data["notes"],
             reading=data["reading"],
+            advice=Advice(data["recommended"], data["recommendation"]),
             provenance={key: data[key] for key in ("scenario", "engine", "versions", "inputs")},
             varied=data["varied"],
             drawing=data.get("drawing"),
@@ -86,6 +91,3 @@ class Findings:
     notes: list[str]
     reading: list[str]
     drawing: dict[str, Any] | None = None
-
-    def record(self, command: str, provenance: dict[str, Any]) -> Record:
-        return Record(command, self.tables, self.notes, self.reading, provenance, drawing=self.drawing)

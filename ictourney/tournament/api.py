@@ -3,14 +3,16 @@
 from contextlib import closing
 from typing import Unpack
 
+from ictourney.analysis.advice import advise
 from ictourney.contest.options import Options, prepare, several
 from ictourney.contest.playing import play_setup
 from ictourney.contest.study import Study
 from ictourney.designs.entry import pick_design
 from ictourney.plugins.files import split_reference
-from ictourney.report.folder import require_writable
 from ictourney.results.findings import gather
+from ictourney.results.folder import require_writable
 from ictourney.results.provenance import provenance
+from ictourney.results.record import Record
 from ictourney.runtime.memo import Memo
 from ictourney.runtime.progress import showing_progress, track
 from ictourney.scenario.load import ScenarioSource
@@ -54,7 +56,13 @@ def _play(command: str, study: Study, options: Options) -> Result:
     )
     with showing_progress(options.get("progress", False)), closing(playing):
         played = list(track(playing, "Setups", len(setups)))
-    result = Result(gather(study, played).record(command, provenance(study)))
+    found = gather(study, played)
+    advice = advise(found.tables["designs"], len(study.players))
+    result = Result(
+        Record(
+            command, found.tables, found.notes, found.reading, advice, provenance(study), {}, found.drawing
+        )
+    )
     if out is not None:
         result.save(out, force=force)
     return result

@@ -7,10 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from ictourney.report import folder
-from ictourney.report.advice import recommend
 from ictourney.report.story import tell
 from ictourney.report.terminal import as_text
+from ictourney.results import folder
 from ictourney.results.record import Record
 
 if TYPE_CHECKING:
@@ -54,11 +53,11 @@ class Result:
 
     @property
     def recommendation(self) -> str:
-        return recommend(self._record).words
+        return self._record.advice.words
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
-        return {**self._record.to_json(drawing=False), **recommend(self._record).to_json()}
+        return self._record.to_json(drawing=False)
 
     def plot(self, kind: str | None = None) -> "Figure":
         """One of "profits", "win-rates", "network", "sweep" and "heat-map"; by default the main one."""
@@ -68,7 +67,9 @@ class Result:
 
     def save(self, directory: str | os.PathLike[str], *, force: bool = False) -> Path:
         """Write JSON, CSV files, plots and the report. Only `force` replaces an earlier result."""
-        return folder.save(self._record, directory, force)
+        from ictourney.report.files import files_of
+
+        return folder.save(self._record, files_of(self._record), directory, force)
 
     def _repr_html_(self) -> str:
         from ictourney.report.html import notebook_html
@@ -81,4 +82,4 @@ class Result:
 
 def load_result(directory: str | os.PathLike[str]) -> Result:
     """Open a saved result from its folder or its `result.json`."""
-    return Result(folder.load(directory))
+    return Result(folder.load(directory, tell))

@@ -5,12 +5,13 @@ from contextlib import closing
 from itertools import islice
 from typing import Any, Unpack
 
+from ictourney.analysis.advice import advise_over_grid
 from ictourney.contest.options import Options, resolve, several
 from ictourney.contest.playing import PlayedSetup, play_setup
 from ictourney.contest.setup import Setup
 from ictourney.contest.study import Preparer, Study
 from ictourney.inputs.errors import InputError, listing
-from ictourney.report import folder
+from ictourney.results import folder
 from ictourney.results.checkpoints import Checkpoints
 from ictourney.results.findings import gather
 from ictourney.results.provenance import fingerprint, plain, provenance
@@ -106,4 +107,5 @@ def _joined(studies: list[Study], axes: dict[str, list[Any]], found: list[Findin
     ]
     reading = list(dict.fromkeys(line for one in found for line in one.reading))
     inputs = {path: digest for study in studies for path, digest in study.inputs.items()}
-    return Record("sweep", tables, notes, reading, provenance(studies[0]) | {"inputs": inputs}, plain(axes))
+    advice, origin = advise_over_grid(tables["designs"]), provenance(studies[0]) | {"inputs": inputs}
+    return Record("sweep", tables, notes, reading, advice, origin, plain(axes))

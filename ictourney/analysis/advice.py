@@ -1,25 +1,15 @@
 """Which design to use, in plain words."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ictourney.analysis.rows import Row
 from ictourney.analysis.verdicts import GAMEABLE, INCONCLUSIVE, NO_GAIN_FOUND
 from ictourney.inputs.errors import counted
-from ictourney.results.record import Record
 
 
 class Advice(NamedTuple):
     design: str | None  # None if no design can be recommended
     words: str
-
-    def to_json(self) -> dict[str, Any]:
-        return {"recommended": self.design, "recommendation": self.words}
-
-
-def recommend(record: Record) -> Advice:
-    if record.varied:
-        return _over_grid(record.tables["designs"])
-    return advise(record.tables["designs"], len(record.scenario["agents"]))
 
 
 def advise(designs: list[Row], agents: int) -> Advice:
@@ -27,7 +17,7 @@ def advise(designs: list[Row], agents: int) -> Advice:
     return _by_equilibrium(audited, agents) if audited else _by_verdict(designs, agents)
 
 
-def _over_grid(rows: list[Row]) -> Advice:
+def advise_over_grid(rows: list[Row]) -> Advice:
     by_design: dict[str, list[Row]] = {}
     for row in rows:
         by_design.setdefault(row["design"], []).append(row)

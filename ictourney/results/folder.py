@@ -2,13 +2,11 @@
 
 import json
 import os
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from ictourney.inputs.errors import InputError, listing
 from ictourney.inputs.text import read_file
-from ictourney.report.advice import recommend
-from ictourney.report.escaping import csv_text
-from ictourney.report.story import tell
 from ictourney.results.checkpoints import discard, json_bytes, unfinished_sweep, write_atomically
 from ictourney.results.record import COLUMNS, FORMAT, Record
 
@@ -60,10 +58,10 @@ def _earlier_files(folder: Path) -> list[str]:
         return []
 
 
-def save(record: Record, directory: Directory, force: bool) -> Path:
+def save(record: Record, files: Mapping[str, bytes], directory: Directory, force: bool) -> Path:
+    """Write the record, and beside it the files that were made from it."""
     folder, earlier = Path(directory), require_writable(directory, force)
-    files = _views(record)
-    data = {**record.to_json(), **recommend(record).to_json(), "files": [RESULT, *files]}
+    data = {**record.to_json(), "files": [RESULT, *files]}
     for name in set(earlier) - {RESULT, *files}:
         (folder / name).unlink(missing_ok=True)
     # The result goes first, since it says which files are ours: an interrupted save can then be forced.
@@ -73,29 +71,15 @@ def save(record: Record, directory: Directory, force: bool) -> Path:
     return folder
 
 
-def redraw(record: Record, directory: Directory) -> None:
-    """Make every other file again from a folder's own result."""
+def redraw(files: Mapping[str, bytes], directory: Directory) -> None:
+    """Write the other files again beside a folder's own result."""
     require_writable(directory, force=True)
-    for name, content in _views(record).items():
+    for name, content in files.items():
         write_atomically(Path(directory) / name, content)
 
 
-def _views(record: Record) -> dict[str, bytes]:
-    from ictourney.report.html import page
-    from ictourney.report.plots import as_png, draw, kinds_for
-
-    files = {f"{table}.csv": _csv(record, table).encode("utf-8", "replace") for table in record.tables}
-    plots = {kind: as_png(draw(record, kind)) for kind in kinds_for(record)}
-    files["report.html"] = page(record, plots).encode("utf-8", "replace")
-    return files | {f"{kind}.png": image for kind, image in plots.items()}
-
-
-def _csv(record: Record, table: str) -> str:
-    columns = record.columns(table)
-    return csv_text(columns, ([row.get(column) for column in columns] for row in record.tables[table]))
-
-
-def load(directory: Directory) -> Record:
+def load(directory: Directory, try_out: Callable[[Record], object]) -> Record:
+    """`try_out` uses the record, so that any damage shows now."""
     path = Path(directory) / RESULT if Path(directory).is_dir() else Path(directory)
     text = read_file(path).text()[0]
     try:
@@ -109,7 +93,7 @@ def load(directory: Directory) -> Record:
         for table, rows in record.tables.items():
             if missing := {column for row in rows for column in COLUMNS[table] if column not in row}:
                 raise KeyError(min(missing))
-        tell(record)
+        try_out(record)
     except InputError:
         raise
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
