@@ -9,7 +9,7 @@ from support import BRIDGE, ONE_SHOT, REFERENCE, TABLES, assert_matches_referenc
 
 import ictourney
 from ictourney.cascades.worlds import Worlds
-from ictourney.engines.mesa.model import Contest
+from ictourney.engines.mesa.model import ContestModel
 
 
 def assert_engines_agree(scenario, **options):
@@ -111,7 +111,7 @@ def test_consumer_mistakes(cli, write):
 def test_finished_models_are_freed():
     ictourney.run(ONE_SHOT, engine="mesa", rounds=2, overrides={"market.worlds": 32})
     gc.collect()
-    assert not [thing for thing in gc.get_objects() if type(thing) is Contest]
+    assert not [thing for thing in gc.get_objects() if type(thing) is ContestModel]
 
 
 def test_the_fast_engine_never_imports_mesa():

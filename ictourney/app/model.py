@@ -12,7 +12,7 @@ from ictourney.contest.study import Study
 from ictourney.designs.entry import pick_design
 from ictourney.engines.mesa.consumer import Consumer
 from ictourney.engines.mesa.contestants import Reach, Vendor
-from ictourney.engines.mesa.model import Contest
+from ictourney.engines.mesa.model import ContestModel
 from ictourney.engines.mesa.survey import survey
 from ictourney.markets.choices import Move
 from ictourney.markets.network import NetworkMarket
@@ -24,7 +24,7 @@ from ictourney.scenario.load import load_scenario
 PACES = {"one hop of word of mouth": 0, "one round": 1, "50 rounds": 50}
 
 
-class LiveContest(Contest):
+class LiveModel(ContestModel):
     """Mesa's page remakes the model from its controls alone, so the study is set on the class."""
 
     study: ClassVar[Study]

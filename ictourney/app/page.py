@@ -8,14 +8,14 @@ from mesa.visualization import SolaraViz
 from mesa.visualization.utils import update_counter
 from scipy.stats import binomtest
 
-from ictourney.app.model import PACES, LiveContest
+from ictourney.app.model import PACES, LiveModel
 from ictourney.report.escaping import printable
 from ictourney.report.plots.network import draw_edges
 from ictourney.report.plots.style import colour, label, legend, new_figure
 from ictourney.runtime.arrays import Floats
 from ictourney.scenario.markets import NetworkSettings
 
-_STUDY = LiveContest.study
+_STUDY = LiveModel.study
 _AGENTS = [agent.name for agent in _STUDY.scenario.agents]
 
 
@@ -45,7 +45,7 @@ def _controls() -> dict[str, dict[str, Any]]:
     }
 
 
-def _network_figure(model: LiveContest) -> Any:
+def _network_figure(model: LiveModel) -> Any:
     figure = new_figure(6.5, 5)
     axes = figure.subplots()
 
@@ -74,13 +74,13 @@ def _network_figure(model: LiveContest) -> Any:
 
 
 @solara.component
-def _network(model: LiveContest) -> None:
+def _network(model: LiveModel) -> None:
     update_counter.get()
     solara.FigureMatplotlib(_network_figure(model), format="png")
 
 
 @solara.component
-def _win_rates(model: LiveContest) -> None:
+def _win_rates(model: LiveModel) -> None:
     update_counter.get()
     wins = np.array(model.datacollector.model_vars["wins"]).reshape(-1, len(_AGENTS))
     figure = new_figure(5.5, 3.2)
@@ -113,7 +113,7 @@ def _win_rates(model: LiveContest) -> None:
 def Page() -> None:
     controls = _controls()
     model = solara.use_memo(
-        lambda: LiveContest(**{key: control["value"] for key, control in controls.items()}), []
+        lambda: LiveModel(**{key: control["value"] for key, control in controls.items()}), []
     )
     SolaraViz(
         model,

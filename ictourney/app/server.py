@@ -30,9 +30,9 @@ def listen(study: Study, port: int) -> socket.socket:
 
 
 def serve(study: Study, listener: socket.socket) -> None:
-    from ictourney.app.model import LiveContest
+    from ictourney.app.model import LiveModel
 
-    LiveContest.study = study
+    LiveModel.study = study
     # Solara reads these when it is imported.
     os.environ.update(
         SOLARA_APP="ictourney.app.page", SOLARA_MODE="production", SOLARA_TELEMETRY_MIXPANEL_ENABLE="False"

@@ -11,7 +11,7 @@ from ictourney.contest.auditing import Audit, Auditor
 from ictourney.contest.drawing import drawing_of
 from ictourney.contest.setup import Chosen, Setup
 from ictourney.contest.study import Study
-from ictourney.engines.base import Engine, Fixture, Moves, Tally
+from ictourney.engines.base import Engine, Lineup, Moves, Tally
 from ictourney.engines.fast import FastEngine
 from ictourney.markets.choices import Action, Move
 from ictourney.markets.network import NetworkMarket
@@ -62,14 +62,14 @@ def play_setup(study: Study, index: int, memo: Memo) -> PlayedSetup:
         for design in chosen
     ]
     profiles = profiles_to_play([len(own) for own in study.players])
-    fixtures, rows = [], []
+    lineups, rows = [], []
     for design, place in zip(chosen, places, strict=True):
         played = np.column_stack([own[strategies] for own, strategies in zip(place, profiles.T, strict=True)])
         distinct, row = np.unique(played, axis=0, return_inverse=True)
-        fixtures.append(Fixture(design.rules, distinct, design.disclosed))
+        lineups.append(Lineup(design.rules, distinct, design.disclosed))
         rows.append(row.ravel())
     engine = _engine(setup, moves)
-    tallies = engine.play(fixtures, setup.rounds)
+    tallies = engine.play(lineups, setup.rounds)
     designs = [
         _by_strategy(setup, engine, *parts) for parts in zip(chosen, places, tallies, rows, strict=True)
     ]

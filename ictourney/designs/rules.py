@@ -14,7 +14,7 @@ from ictourney.plugins.faults import blamed_on
 from ictourney.runtime.arrays import Bools, Floats, Ints
 
 
-class Decision(NamedTuple):
+class Ruling(NamedTuple):
     wins: Floats  # [round, agent]; under a lottery, the chances
     statistics: Floats  # [round, block, agent]
     scores: Floats  # the same, transformed
@@ -76,7 +76,7 @@ class Rules:
             row[:] = drawn
         return assigned
 
-    def decide(self, trial: Trial, totals: Floats, counts: Floats) -> Decision:
+    def decide(self, trial: Trial, totals: Floats, counts: Floats) -> Ruling:
         """`totals` and `counts` are `[round, block, group, agent + 1]`, with the held-out cell last."""
         rounds, blocks, *cells = totals.shape
         counts = np.broadcast_to(counts, totals.shape).reshape(-1, *cells)
@@ -91,7 +91,7 @@ class Rules:
             )
         return self.judge(statistics.reshape(rounds, blocks, trial.agents))
 
-    def judge(self, statistics: Floats) -> Decision:
+    def judge(self, statistics: Floats) -> Ruling:
         with blamed_on(f'The transform of design "{self.name}"'):
             transformed = np.asarray(self.transform(statistics), dtype=np.float64).reshape(statistics.shape)
         allowed = transformed < np.inf if self.scale is None else np.isfinite(transformed)
@@ -107,7 +107,7 @@ class Rules:
             )
         else:
             wins, was_clipped = scores.lottery(scores.standings(transformed, "sum"), self.scale)
-        return Decision(wins, statistics, transformed, was_clipped)
+        return Ruling(wins, statistics, transformed, was_clipped)
 
 
 def count_cells(trial: Trial, assigned: Ints) -> Floats:

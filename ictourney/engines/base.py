@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from ictourney.analysis.samples import FoldSums, Sample
-from ictourney.designs.rules import Decision, Rules
+from ictourney.designs.rules import Rules, Ruling
 from ictourney.designs.scores import winners
 from ictourney.markets.base import Allocation
 from ictourney.markets.choices import Move
@@ -15,7 +15,7 @@ from ictourney.runtime.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)
-class Fixture:
+class Lineup:
     """One design, and the distinct profiles to play under it."""
 
     rules: Rules
@@ -44,7 +44,7 @@ class Engine(Protocol):
     def reach(self, agent: int) -> Floats:
         """`[move, unit]`: on a network, the chance that one cascade reaches the unit."""
 
-    def play(self, fixtures: Sequence[Fixture], rounds: int) -> list[Tally]: ...
+    def play(self, lineups: Sequence[Lineup], rounds: int) -> list[Tally]: ...
 
 
 # Each agent's distinct moves, with the first strategy that chose each.
@@ -52,17 +52,17 @@ Moves = Sequence[Mapping[Move, str]]
 
 
 class Scorer:
-    """Tallies the decisions of one fixture."""
+    """Tallies the rulings of one lineup."""
 
-    def __init__(self, fixture: Fixture, rounds: int) -> None:
-        profiles, self._agents = fixture.profiles.shape
-        self._is_lottery = fixture.rules.scale is not None
+    def __init__(self, lineup: Lineup, rounds: int) -> None:
+        profiles, self._agents = lineup.profiles.shape
+        self._is_lottery = lineup.rules.scale is not None
         columns = 3 * self._agents + 1 if self._is_lottery else 2 * self._agents
         self._measured, self._shifts = (FoldSums((profiles, columns), rounds) for _ in range(2))
         self._is_nudged = self._saw_negative = False
 
-    def add(self, profiles: slice, rounds: int, measured: Decision, nudged: Decision | None) -> None:
-        """The decisions run through a batch of rounds for each profile in turn."""
+    def add(self, profiles: slice, rounds: int, measured: Ruling, nudged: Ruling | None) -> None:
+        """The rulings run through a batch of rounds for each profile in turn."""
         figures = self._figures(measured, rounds)
         self._measured.add(profiles, figures)
         self._saw_negative |= bool(measured.statistics.min() < 0)
@@ -81,9 +81,9 @@ class Scorer:
             self._saw_negative,
         )
 
-    def _figures(self, decision: Decision, rounds: int) -> Floats:
-        columns = [decision.wins, np.einsum("rba->ra", decision.statistics)]
+    def _figures(self, ruling: Ruling, rounds: int) -> Floats:
+        columns = [ruling.wins, np.einsum("rba->ra", ruling.statistics)]
         if self._is_lottery:
-            columns += [winners(decision.scores, "sum"), decision.clipped[:, None]]
+            columns += [winners(ruling.scores, "sum"), ruling.clipped[:, None]]
         figures = np.concatenate(columns, axis=1, dtype=np.float64)
         return figures.reshape(-1, rounds, figures.shape[1])

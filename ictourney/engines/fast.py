@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ictourney.analysis.samples import Sample
-from ictourney.designs.rules import Decision, Rules
-from ictourney.engines.base import Fixture, Moves, Scorer, Tally
+from ictourney.designs.rules import Rules, Ruling
+from ictourney.engines.base import Lineup, Moves, Scorer, Tally
 from ictourney.markets.base import Allocation, Exposure, Market
 from ictourney.markets.network import NetworkMarket
 from ictourney.runtime.arrays import Floats, Ints
@@ -34,35 +34,35 @@ class FastEngine:
         assert isinstance(self._market, NetworkMarket)
         return self._market.reach(agent, self._moves[agent])
 
-    def play(self, fixtures: Sequence[Fixture], rounds: int) -> list[Tally]:
-        market, scorers = self._market, [Scorer(fixture, rounds) for fixture in fixtures]
+    def play(self, lineups: Sequence[Lineup], rounds: int) -> list[Tally]:
+        market, scorers = self._market, [Scorer(lineup, rounds) for lineup in lineups]
         batches = in_threads(
-            self._expose, self._batches(fixtures, rounds), None if market.trial.network else 1
+            self._expose, self._batches(lineups, rounds), None if market.trial.network else 1
         )
         for (batch, size, allocations), exposures in track(
             batches, "Playing rounds", -(-rounds // market.batch_rounds)
         ):
             luck = draw_luck(market, size, self._streams.generator("purchases", batch))
-            for index, (fixture, scorer) in enumerate(zip(fixtures, scorers, strict=True)):
+            for index, (lineup, scorer) in enumerate(zip(lineups, scorers, strict=True)):
                 measured, nudged = zip(*(by_design[index] for by_design in exposures), strict=True)
                 plain, moved = (
-                    None if own[0] is None else Till(market, fixture.rules, allocations[index], own, luck)
+                    None if own[0] is None else Purchases(market, lineup.rules, allocations[index], own, luck)
                     for own in (measured, nudged)
                 )
                 assert plain is not None
-                for rows in plain.chunks(len(fixture.profiles)):
-                    profiles = fixture.profiles[rows]
+                for rows in plain.chunks(len(lineup.profiles)):
+                    profiles = lineup.profiles[rows]
                     scorer.add(rows, size, plain.decide(profiles), moved.decide(profiles) if moved else None)
         return [scorer.tally() for scorer in scorers]
 
-    def _batches(self, fixtures: Sequence[Fixture], rounds: int) -> Iterator[Batch]:
+    def _batches(self, lineups: Sequence[Lineup], rounds: int) -> Iterator[Batch]:
         """Designs run here and in `play`, on the caller's thread, so a custom one need not be thread-safe."""
         for batch, start in enumerate(range(0, rounds, self._market.batch_rounds)):
             size = min(self._market.batch_rounds, rounds - start)
             allocations = [
-                fixture.disclosed
-                or self._market.allocate(fixture.rules, size, self._streams.generator("assign", batch))
-                for fixture in fixtures
+                lineup.disclosed
+                or self._market.allocate(lineup.rules, size, self._streams.generator("assign", batch))
+                for lineup in lineups
             ]
             yield batch, size, allocations
 
@@ -80,7 +80,7 @@ def draw_luck(market: Market, rounds: int, rng: np.random.Generator) -> Floats:
     return rng.standard_normal((rounds, market.blocks, agents, agents + 1))
 
 
-class Till:
+class Purchases:
     """Rings up the purchases of one batch of rounds, for any profiles, and has the design decide."""
 
     def __init__(
@@ -113,7 +113,7 @@ class Till:
         totals[self._cells] = self._market.cell_totals(parameters, self._luck).swapaxes(0, 1)
         return np.moveaxis(totals.reshape(*cells, -1), -1, 0)
 
-    def decide(self, profiles: Ints) -> Decision:
+    def decide(self, profiles: Ints) -> Ruling:
         counts = self._counts
         if len(counts) > 1:
             counts = np.moveaxis(np.tile(np.moveaxis(counts, 0, -1), len(profiles)), -1, 0)

@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from ictourney.agents.view import Prospect
-from ictourney.designs.rules import Decision, Rules
+from ictourney.designs.rules import Rules, Ruling
 from ictourney.designs.scores import standings
-from ictourney.engines.fast import Till, draw_luck
+from ictourney.engines.fast import Purchases, draw_luck
 from ictourney.markets.base import Allocation, Market
 from ictourney.markets.choices import Move
 from ictourney.runtime.arrays import Floats
@@ -44,15 +44,15 @@ class Rehearsal:
         for start in range(0, len(moves), _MOVES_AT_ONCE):
             some, exposures = moves[start : start + _MOVES_AT_ONCE], list(naturals)
             exposures[agent] = self._market.planned_exposure(agent, some, allocation, len(luck))
-            till = Till(self._market, self._rules, allocation, exposures, luck)
+            purchases = Purchases(self._market, self._rules, allocation, exposures, luck)
             for index in range(len(some)):
                 profile = index * (np.arange(len(naturals)) == agent)
-                found.append(self._prospect(agent, till.decide(profile[None])))
+                found.append(self._prospect(agent, purchases.decide(profile[None])))
         return found
 
-    def _prospect(self, agent: int, decision: Decision) -> Prospect:
-        scores = standings(np.maximum(decision.scores, -_FAR), "sum")
+    def _prospect(self, agent: int, ruling: Ruling) -> Prospect:
+        scores = standings(np.maximum(ruling.scores, -_FAR), "sum")
         lead = scores[:, agent] - np.delete(scores, agent, axis=1).max(axis=1)
-        wins = decision.wins[:, agent]
+        wins = ruling.wins[:, agent]
         margin = lead.mean() / max(lead.std(), 1 / _FAR)
         return Prospect(float(wins.mean()), float(margin), float(wins.std() / np.sqrt(len(wins))))

@@ -15,7 +15,7 @@ from ictourney.analysis.samples import LEVEL, Estimate
 from ictourney.designs import scores
 from ictourney.designs.base import Outcomes, Trial
 from ictourney.designs.entry import find_transform
-from ictourney.designs.rules import Decision, Rules
+from ictourney.designs.rules import Rules, Ruling
 from ictourney.designs.single_test_set import SingleTestSet
 from ictourney.designs.two_group import HIGHEST_ESTIMATED_GAMMA, TwoGroup, estimated_gamma, unmixed
 from ictourney.field.cells import Cells, fold_units, summarise
@@ -176,18 +176,18 @@ def _assumptions(
 def _decide(cells: Cells, rules: Rules, trial: Trial, notes: list[str]) -> Scorecard:
     # Groups are weighted by the units assigned, so that missing outcomes do not shift the weights.
     totals = cells.means * cells.assigned
-    decision = rules.decide(trial, totals[None], cells.assigned[None])
+    ruling = rules.decide(trial, totals[None], cells.assigned[None])
     pooled = Pooled.of(cells, Outcomes.from_cells(totals, cells.assigned), trial.base_rate)
     has_holdout, has_estimates = bool(cells.assigned[..., -1].any()), rules.has_estimates(trial)
     slopes = pooled.slopes(partial(_statistics, gamma=None if has_holdout else trial.gamma * has_estimates))
-    estimates = pooled.interval(decision.statistics[0].sum(axis=0), slopes) if has_estimates else None
-    standings = scores.standings(decision.scores, rules.combine)[0]
-    winner, runner_up = np.lexsort((-standings, -decision.wins[0]))[:2].tolist()
-    leads = _leads(pooled, slopes, decision, rules, winner)
-    is_tied = decision.wins[0, winner] < 1
+    estimates = pooled.interval(ruling.statistics[0].sum(axis=0), slopes) if has_estimates else None
+    standings = scores.standings(ruling.scores, rules.combine)[0]
+    winner, runner_up = np.lexsort((-standings, -ruling.wins[0]))[:2].tolist()
+    leads = _leads(pooled, slopes, ruling, rules, winner)
+    is_tied = ruling.wins[0, winner] < 1
     if is_tied:
         notes.append("The top score is tied. The first of the tied agents is named.")
-    if rules.transform is scores.negative_reciprocal and decision.statistics.min() < 0:
+    if rules.transform is scores.negative_reciprocal and ruling.statistics.min() < 0:
         notes.append("Warning: a statistic is negative, and -1/T ranks it above every positive one.")
     rows = [
         {
@@ -219,9 +219,9 @@ def _statistics(pooled: Floats, gamma: float | None) -> Floats:
     return unmixed(pooled[:, :-1], _raw_gamma(pooled) if gamma is None else gamma, 0.0)
 
 
-def _leads(pooled: Pooled, slopes: Floats, decision: Decision, rules: Rules, winner: int) -> Estimate:
+def _leads(pooled: Pooled, slopes: Floats, ruling: Ruling, rules: Rules, winner: int) -> Estimate:
     """The winner's lead in score over each agent."""
-    statistics, standings = decision.statistics[0], scores.standings(decision.scores, rules.combine)[0]
+    statistics, standings = ruling.statistics[0], scores.standings(ruling.scores, rules.combine)[0]
     with np.errstate(invalid="ignore"):  # two scores of minus infinity have no difference
         lead = standings[winner] - standings
     if rules.combine == "sum":

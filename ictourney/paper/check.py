@@ -7,8 +7,8 @@ import numpy as np
 from scipy.special import ndtri
 
 from ictourney.analysis.rows import Row
-from ictourney.designs.rules import Decision
-from ictourney.engines.fast import Till, draw_luck
+from ictourney.designs.rules import Ruling
+from ictourney.engines.fast import Purchases, draw_luck
 from ictourney.runtime.arrays import Floats
 from ictourney.runtime.randomness import Streams
 from ictourney.scenario.load import bundled_scenario, load_scenario
@@ -92,18 +92,18 @@ class Example:
     game: Game
     luck: Floats
 
-    def _till(self, profile: Profile) -> Till:
+    def _purchases(self, profile: Profile) -> Purchases:
         market, rules = self.game.market, self.game.rules
         allocation = market.allocate(rules, 1, np.random.default_rng(0))  # cell sizes need no draw
         moves = enumerate(self.game.entries(profile))
         exposures = [market.planned_exposure(agent, [(entry,)], allocation, 1) for agent, entry in moves]
-        return Till(market, rules, allocation, exposures, self.luck)
+        return Purchases(market, rules, allocation, exposures, self.luck)
 
-    def play(self, profile: Profile = None) -> Decision:
-        return self._till(profile).decide(np.zeros((1, 2), dtype=int))
+    def play(self, profile: Profile = None) -> Ruling:
+        return self._purchases(profile).decide(np.zeros((1, 2), dtype=int))
 
     def cell_mean(self, group: int, agent: int) -> tuple[float, Simulated]:
-        totals = self._till(None).totals(np.zeros((1, 2), dtype=int))[:, 0, group, agent]
+        totals = self._purchases(None).totals(np.zeros((1, 2), dtype=int))[:, 0, group, agent]
         exact = self.game.unit_moments(self.game.natural)[0][0, group, agent]
         return float(exact), Simulated.mean_of(totals / self.game.counts[group, agent])
 

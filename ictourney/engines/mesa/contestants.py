@@ -8,7 +8,7 @@ import mesa
 import numpy as np
 
 from ictourney.designs.base import HELD_OUT
-from ictourney.designs.rules import Decision, Rules
+from ictourney.designs.rules import Rules, Ruling
 from ictourney.engines.mesa.consumer import Consumer
 from ictourney.markets.base import Allocation
 
@@ -66,7 +66,7 @@ class Experimenter(mesa.Agent):  # type: ignore[misc]
         assert allocation.assigned is not None
         self.counts, self.owners = allocation.counts, allocation.assigned[0].tolist()
 
-    def score(self, rng: np.random.Generator) -> Decision:
+    def score(self, rng: np.random.Generator) -> Ruling:
         """Let every unit buy, total the cells, and have the design pick the winner."""
         units, trial = self.model.units, self.model.market.trial
         reaches = [vendor.reach for vendor in self.model.vendors]

@@ -6,10 +6,10 @@ from contextlib import AbstractContextManager, nullcontext
 import numpy as np
 
 from ictourney.analysis.samples import ROUND_FOLDS, Sample
-from ictourney.designs.rules import Decision
-from ictourney.engines.base import Fixture, Moves, Scorer, Tally
+from ictourney.designs.rules import Ruling
+from ictourney.engines.base import Lineup, Moves, Scorer, Tally
 from ictourney.engines.mesa.consumer import Consumer
-from ictourney.engines.mesa.model import Contest
+from ictourney.engines.mesa.model import ContestModel
 from ictourney.engines.mesa.survey import survey
 from ictourney.markets.network import NetworkMarket
 from ictourney.plugins.faults import blamed_on
@@ -25,7 +25,9 @@ class MesaEngine:
     ) -> None:
         self._consumer, self._moves = consumer, [list(own.items()) for own in moves]
         with self._blame():
-            self._model = Contest(market, streams.child("mesa"), consumer.kind() if consumer else Consumer)
+            self._model = ContestModel(
+                market, streams.child("mesa"), consumer.kind() if consumer else Consumer
+            )
             self._surveys = [
                 [survey(self._model, agent, move) for move in track(own, "Measuring reach", len(own))]
                 for agent, own in enumerate(moves)
@@ -39,21 +41,21 @@ class MesaEngine:
     def reach(self, agent: int) -> Floats:
         return np.array([one.chances for one in self._surveys[agent]])
 
-    def play(self, fixtures: Sequence[Fixture], rounds: int) -> list[Tally]:
-        scorers = [Scorer(fixture, rounds) for fixture in fixtures]
+    def play(self, lineups: Sequence[Lineup], rounds: int) -> list[Tally]:
+        scorers = [Scorer(lineup, rounds) for lineup in lineups]
         experimenter, starts = self._model.experimenter, range(0, rounds, ROUND_FOLDS)
         is_expected = self._model.settings.waves == "expected"
         for start in track(starts, "Playing rounds", len(starts)):
             batch = range(start, min(start + ROUND_FOLDS, rounds))
-            for fixture, scorer in zip(fixtures, scorers, strict=True):
-                experimenter.rules, experimenter.disclosed = fixture.rules, fixture.disclosed
-                for row, profile in enumerate(fixture.profiles):
+            for lineup, scorer in zip(lineups, scorers, strict=True):
+                experimenter.rules, experimenter.disclosed = lineup.rules, lineup.disclosed
+                for row, profile in enumerate(lineup.profiles):
                     measured = self._play(profile, batch, is_nudged=False)
                     nudged = self._play(profile, batch, is_nudged=True) if is_expected else None
                     scorer.add(slice(row, row + 1), len(batch), measured, nudged)
         return [scorer.tally() for scorer in scorers]
 
-    def _play(self, profile: Ints, batch: range, is_nudged: bool) -> Decision:
+    def _play(self, profile: Ints, batch: range, is_nudged: bool) -> Ruling:
         model = self._model
         for vendor, place, moves, surveys in zip(
             model.vendors, profile, self._moves, self._surveys, strict=True
@@ -67,10 +69,10 @@ class MesaEngine:
             for _ in batch:
                 model.play_round()
         recorded = model.datacollector.model_vars
-        wins, statistics, scores, clipped = (np.array(recorded[name]) for name in Decision._fields)
+        wins, statistics, scores, clipped = (np.array(recorded[name]) for name in Ruling._fields)
         for column in recorded.values():
             column.clear()  # memory must not grow with the rounds
-        return Decision(wins, statistics[:, None], scores[:, None], clipped)
+        return Ruling(wins, statistics[:, None], scores[:, None], clipped)
 
     def _blame(self) -> AbstractContextManager[None]:
         consumer = self._consumer

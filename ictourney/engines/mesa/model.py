@@ -10,7 +10,7 @@ from ictourney.markets.network import NetworkMarket
 from ictourney.runtime.randomness import Streams
 
 
-class Contest(mesa.Model):  # type: ignore[misc]
+class ContestModel(mesa.Model):  # type: ignore[misc]
     """In each round the experimenter assigns, the vendors' campaigns spread, units buy, and one vendor
     wins.
     """
@@ -57,9 +57,9 @@ class Contest(mesa.Model):  # type: ignore[misc]
         for index, vendor in enumerate(self.vendors):
             self.restart_luck("campaign", index, self.round)
             yield from self._advertise(vendor)
-        decision = self.experimenter.score(self.streams.generator("purchases", self.round))
-        self.wins, self.statistics = decision.wins[0].tolist(), decision.statistics[0, 0].tolist()
-        self.scores, self.clipped = decision.scores[0, 0].tolist(), bool(decision.clipped[0])
+        ruling = self.experimenter.score(self.streams.generator("purchases", self.round))
+        self.wins, self.statistics = ruling.wins[0].tolist(), ruling.statistics[0, 0].tolist()
+        self.scores, self.clipped = ruling.scores[0, 0].tolist(), bool(ruling.clipped[0])
         self.datacollector.collect(self)
         self.round += 1
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ictourney.engines.mesa.consumer import Consumer
 from ictourney.engines.mesa.contestants import Reach
-from ictourney.engines.mesa.model import Contest
+from ictourney.engines.mesa.model import ContestModel
 from ictourney.markets.base import WORLD_FOLDS
 from ictourney.markets.choices import Move
 from ictourney.markets.network import nudged
@@ -21,7 +21,7 @@ class Survey(NamedTuple):
     nudged: list[Reach]  # one for each fold
 
 
-def survey(model: Contest, agent: int, move: Move) -> Survey:
+def survey(model: ContestModel, agent: int, move: Move) -> Survey:
     vendor, sizes, waves = model.vendors[agent], model.market.fold_sizes, model.settings.waves
     vendor.adopt("", [model.consumers[node] for node in move])
     units = set(model.units)
