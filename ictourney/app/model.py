@@ -10,7 +10,6 @@ import numpy as np
 from ictourney.contest.setup import Setup
 from ictourney.contest.study import Study
 from ictourney.designs.entry import pick_design
-from ictourney.engines.mesa.consumer import Consumer
 from ictourney.engines.mesa.contestants import Reach, Vendor
 from ictourney.engines.mesa.model import ContestModel
 from ictourney.engines.mesa.survey import survey
@@ -43,11 +42,7 @@ class LiveModel(ContestModel):
             setup = Setup(study, 0, self._memo)
             chosen = setup.choose(study.designs[0])
             assert isinstance(setup.market, NetworkMarket)
-            super().__init__(
-                setup.market,
-                setup.streams.child("mesa"),
-                study.consumer.kind() if study.consumer else Consumer,
-            )
+            super().__init__(setup.market, setup.streams, study.consumer)
             self.experimenter.rules, self.experimenter.disclosed = chosen.rules, chosen.disclosed
             for agent, ((move,), (plugin,)) in enumerate(zip(chosen.moves, study.players, strict=True)):
                 expected = self._expected_reach(agent, move)

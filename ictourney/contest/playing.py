@@ -110,5 +110,5 @@ def _by_strategy(
         ],
         performance=[picked(engine.performance(agent), place) for agent, place in enumerate(places)],
         tally=tally.map(lambda sample: picked(sample, rows)),
-        has_estimates=chosen.rules.has_estimates(setup.market.trial),
+        has_estimates=chosen.rules.traits.has_estimates(setup.market.trial),
     )

@@ -78,7 +78,20 @@ class Design(ABC):
         """Each agent's statistic in each round, as `[round, agent]`. The highest wins."""
 
 
-class BuiltInDesign(Design):
+class Traits:
+    """What a design says of itself. These answers stand for any design that is not built on ours."""
+
+    needs_groups = False
+    is_fixed = False  # every agent knows its units, since they are its home group
+
+    def smallest_group(self, agents: int) -> int:
+        return 1
+
+    def has_estimates(self, trial: Trial) -> bool:
+        return True
+
+
+class BuiltInDesign(Design, Traits):
     """What lets the engines run our own designs in bulk, and at any number of units."""
 
     @abstractmethod

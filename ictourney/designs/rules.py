@@ -1,14 +1,12 @@
 """A design with its transform and winner rule: all that the experimenter does, checked as it goes."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from ictourney.designs import scores
-from ictourney.designs.base import HELD_OUT, BuiltInDesign, Design, Outcomes, Trial
-from ictourney.designs.single_test_set import SingleTestSet
-from ictourney.designs.two_group import TwoGroup
+from ictourney.designs.base import HELD_OUT, BuiltInDesign, Design, Outcomes, Traits, Trial
 from ictourney.inputs.errors import InputError, PluginError, clipped, counted
 from ictourney.plugins.faults import blamed_on
 from ictourney.runtime.arrays import Bools, Floats, Ints
@@ -33,29 +31,25 @@ class Rules:
     @property
     def built_in(self) -> BuiltInDesign | None:
         """The design, if it is ours. A subclass may assign another way, so it gets no shortcuts."""
-        design = self.design
-        return (
-            design
-            if isinstance(design, BuiltInDesign) and type(design) in (SingleTestSet, TwoGroup)
-            else None
-        )
+        is_ours = type(self.design).__module__.startswith("ictourney.designs.")
+        return cast(BuiltInDesign, self.design) if is_ours else None
 
-    def has_estimates(self, trial: Trial) -> bool:
-        return not (isinstance(self.design, TwoGroup) and trial.gamma == 1)
+    @property
+    def traits(self) -> Traits:
+        return self.design if isinstance(self.design, Traits) else Traits()
 
     def require_playable(self, trial: Trial, where: str) -> None:
-        if not isinstance(self.design, TwoGroup):
-            return
-        if trial.gamma == 1 and (self.transform is not scores.identity or self.scale is not None):
+        needs_estimates = self.transform is not scores.identity or self.scale is not None
+        if needs_estimates and not self.traits.has_estimates(trial):
             raise InputError(
                 f'{where}: design "{self.name}" has a transform or a lottery, which need estimates, and at '
                 "gamma = 1 there are none. Use a gamma below 1, or the plain score."
             )
         smallest = min(trial.group_sizes)
-        if smallest < self.design.smallest_group(trial.agents):
+        if smallest < (fewest := self.traits.smallest_group(trial.agents)):
             raise InputError(
                 f'{where}: design "{self.name}" cannot split a group of {counted(smallest, "unit")} among '
-                f"{trial.agents} agents{' and a holdout' if self.design.holdout else ''}. Use more units."
+                f"{trial.agents} agents{' and a holdout' if fewest > trial.agents else ''}. Use more units."
             )
 
     def assign(self, trial: Trial, rounds: int, rng: np.random.Generator) -> Ints:

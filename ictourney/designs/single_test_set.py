@@ -9,6 +9,8 @@ from ictourney.runtime.arrays import Floats, Ints
 class SingleTestSet(BuiltInDesign):
     """Each agent gets its whole home group, and is judged by the mean there."""
 
+    is_fixed = True
+
     def assign_rounds(self, trial: Trial, rounds: int, rng: np.random.Generator) -> Ints:
         return trial.groups.astype(np.int8)[None]
 

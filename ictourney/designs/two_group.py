@@ -19,6 +19,7 @@ class TwoGroup(BuiltInDesign):
     """Every group is split at random among all agents, so all word of mouth counts."""
 
     holdout: float = 0.0
+    needs_groups = True
 
     def __post_init__(self) -> None:
         if not 0 <= self.holdout < 1:
@@ -31,6 +32,9 @@ class TwoGroup(BuiltInDesign):
         """The fewest units that leave one for each agent."""
         sizes = range(math.ceil((agents + 1) / (1 - self.holdout)) + 1)
         return bisect_left(sizes, agents, key=lambda size: size - self.held_out(size))
+
+    def has_estimates(self, trial: Trial) -> bool:
+        return trial.gamma < 1
 
     def assign_rounds(self, trial: Trial, rounds: int, rng: np.random.Generator) -> Ints:
         groups = [_split(size, self.held_out(size), trial.agents, rounds, rng) for size in trial.group_sizes]

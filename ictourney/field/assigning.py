@@ -14,8 +14,6 @@ import pandas as pd
 from ictourney.designs.base import Trial
 from ictourney.designs.entry import find_design
 from ictourney.designs.rules import Rules
-from ictourney.designs.single_test_set import SingleTestSet
-from ictourney.designs.two_group import TwoGroup
 from ictourney.field.sheets import UNIT_HEADING, label_warnings, labels_in, open_sheet
 from ictourney.inputs import limits
 from ictourney.inputs.errors import InputError, counted, listing
@@ -92,7 +90,7 @@ def assign(
     ids = _unit_ids(table, unit, (group, block), notes)
     graph = None if network is None else as_network(network)
     groups = _groups(table, ids, names, group, graph, notes)
-    if groups is None and isinstance(rules.design, TwoGroup):
+    if groups is None and rules.traits.needs_groups:
         raise InputError(f"{table.name}: two-group needs groups. Give a group column, or a network to split.")
     blocks = (
         Column(np.zeros(len(ids), dtype=int), [""]) if block is None else labels_in(table, block, "block")
@@ -122,7 +120,7 @@ def assign(
             if column
         }
     )
-    is_known = disclose == "assignment" or type(rules.design) is SingleTestSet
+    is_known = disclose == "assignment" or bool(rules.built_in and rules.traits.is_fixed)
     sheets = {
         name: public.assign(
             **({} if groups is None else {"home": groups.codes == agent}),

@@ -179,7 +179,7 @@ class _Search:
         )
 
     def _noise_left(self) -> Iterator[str]:
-        market, is_fixed = self._study.scenario.market, self._design.kind == "single-test-set"
+        market, is_fixed = self._study.scenario.market, self._design.fresh_rules().traits.is_fixed
         if self._design.settings.scale is not None:
             yield "the lottery (lower its scale)"
         if getattr(market, "gamma", 0) == 1:

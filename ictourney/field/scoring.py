@@ -178,7 +178,7 @@ def _decide(cells: Cells, rules: Rules, trial: Trial, notes: list[str]) -> Score
     totals = cells.means * cells.assigned
     ruling = rules.decide(trial, totals[None], cells.assigned[None])
     pooled = Pooled.of(cells, Outcomes.from_cells(totals, cells.assigned), trial.base_rate)
-    has_holdout, has_estimates = bool(cells.assigned[..., -1].any()), rules.has_estimates(trial)
+    has_holdout, has_estimates = bool(cells.assigned[..., -1].any()), rules.traits.has_estimates(trial)
     slopes = pooled.slopes(partial(_statistics, gamma=None if has_holdout else trial.gamma * has_estimates))
     estimates = pooled.interval(ruling.statistics[0].sum(axis=0), slopes) if has_estimates else None
     standings = scores.standings(ruling.scores, rules.combine)[0]

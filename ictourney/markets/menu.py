@@ -9,7 +9,6 @@ import numpy as np
 from ictourney.analysis.samples import ROUND_FOLDS
 from ictourney.designs.base import Trial
 from ictourney.designs.rules import Rules, count_cells
-from ictourney.designs.two_group import TwoGroup
 from ictourney.inputs.errors import InputError, clipped, counted, listing
 from ictourney.markets.base import Allocation, Exposure, Market
 from ictourney.markets.choices import BrokenRuleError, Choices, Forecast, Move, Objective, evaluate
@@ -87,7 +86,7 @@ class MenuMarket(Market):
 
     def require_playable(self, rules: Rules, where: str) -> None:
         agents, units = self.trial.agents, self.settings.units
-        if isinstance(rules.design, TwoGroup) and not self.has_groups:
+        if rules.traits.needs_groups and not self.has_groups:
             raise InputError(
                 f"{where}: the {self.settings.kind} market has no groups, so two-group does not apply. "
                 "Use single-test-set, or the spillover market."
@@ -113,8 +112,7 @@ class MenuMarket(Market):
             )
 
     def fewest_units(self, rules: Rules) -> int:
-        agents, design = self.trial.agents, rules.design
-        return self.blocks * agents * (design.smallest_group(agents) if isinstance(design, TwoGroup) else 1)
+        return self.blocks * self.trial.agents * rules.traits.smallest_group(self.trial.agents)
 
     def allocate(self, rules: Rules, rounds: int, rng: np.random.Generator) -> Allocation:
         if rules.built_in:

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-from ictourney.designs.two_group import TwoGroup
 from ictourney.runtime.arrays import Floats
 from ictourney.scenario.load import ScenarioSource
 from ictourney.theory.game import Entries, Game, Profile
@@ -30,7 +29,7 @@ def identify(scenario: ScenarioSource, profile: Profile = None, design: str | No
 
 
 def identification(game: Game, entries: Entries) -> Identification:
-    if game.market.has_groups and not isinstance(game.rules.design, TwoGroup):
+    if game.market.has_groups and game.rules.traits.is_fixed:
         reason = "an agent's away rate shows only mixed with its rivals' home rates"
         return Identification(False, reason, lookalikes=_lookalikes(game, entries))
     if game.trial.gamma == 1:

@@ -7,7 +7,6 @@ import numpy as np
 from scipy.special import gammaln, ndtr, pdtr, xlogy
 
 from ictourney.designs import scores
-from ictourney.designs.two_group import TwoGroup
 from ictourney.inputs.errors import InputError
 from ictourney.runtime.arrays import Floats
 from ictourney.scenario.load import ScenarioSource
@@ -62,7 +61,7 @@ def exact_win(game: Game, entries: Entries) -> float | None:
     # Cells are equal, so both built-in designs rank two agents by their total outcomes.
     means, variances = ((part * game.counts).sum(axis=1) for part in game.unit_moments(entries))
     transform, is_normal = game.rules.transform, game.scenario.market.kind == "normal"
-    is_single = not isinstance(game.rules.design, TwoGroup)
+    is_single = game.rules.traits.is_fixed
     if game.rules.combine == "sum" and len(means) > 1:
         if transform is not scores.identity:
             can_sum = is_single and not is_normal and len(means) == 2 and transform is scores.signed_sqrt

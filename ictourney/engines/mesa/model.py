@@ -7,6 +7,7 @@ import mesa
 from ictourney.engines.mesa.consumer import Consumer
 from ictourney.engines.mesa.contestants import Experimenter, Vendor
 from ictourney.markets.network import NetworkMarket
+from ictourney.plugins.plugin import Plugin
 from ictourney.runtime.randomness import Streams
 
 
@@ -15,7 +16,8 @@ class ContestModel(mesa.Model):  # type: ignore[misc]
     wins.
     """
 
-    def __init__(self, market: NetworkMarket, streams: Streams, consumer: type[Consumer] = Consumer) -> None:
+    def __init__(self, market: NetworkMarket, streams: Streams, plugin: Plugin | None) -> None:
+        streams, consumer = streams.child("mesa"), plugin.kind() if plugin else Consumer
         super().__init__(rng=int(streams.word("model")))
         self.market, self.settings, self.streams = market, market.settings, streams
         self.uses_thresholds = self.settings.diffusion == "linear-threshold"
