@@ -13,7 +13,6 @@ from ictourney.report.escaping import printable
 from ictourney.report.plots.network import draw_edges
 from ictourney.report.plots.style import colour, label, legend, new_figure
 from ictourney.runtime.arrays import Floats
-from ictourney.scenario.markets import NetworkSettings
 
 _STUDY = LiveModel.study
 _AGENTS = [agent.name for agent in _STUDY.scenario.agents]
@@ -23,13 +22,11 @@ def _controls() -> dict[str, dict[str, Any]]:
     def select(title: str, values: list[str]) -> dict[str, Any]:
         return {"type": "Select", "label": title, "value": values[0], "values": values}
 
-    assert isinstance(_STUDY.scenario.market, NetworkSettings)
-    gamma = _STUDY.scenario.market.gamma
     return {
         "gamma": {
             "type": "SliderFloat",
             "label": "gamma",
-            "value": gamma,
+            "value": dict(_STUDY.scenario.market)["gamma"],
             "min": 0.0,
             "max": 1.0,
             "step": 0.05,

@@ -9,7 +9,6 @@ from ictourney.contest.setup import Setup
 from ictourney.contest.study import Study
 from ictourney.inputs.errors import InputError
 from ictourney.runtime.memo import Memo
-from ictourney.scenario.markets import NetworkSettings
 
 LOOPBACK = "127.0.0.1"
 
@@ -18,7 +17,7 @@ def listen(study: Study, port: int) -> socket.socket:
     """Check all that can be wrong, and take the port."""
     if not all(map(find_spec, ("solara", "altair", "uvicorn"))):
         raise InputError('The app needs its extra. In the ictourney folder, run: pip install ".[app]"')
-    if not isinstance(study.scenario.market, NetworkSettings):
+    if "mesa" not in study.market.engines:
         raise InputError(f"{study.scenario.source}: the app shows only the network market. Use compare.")
     setup = Setup(study, 0, Memo())
     for design in study.designs:

@@ -1,5 +1,6 @@
 """Play one setup: the unit of work that a worker gets."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,11 +9,11 @@ import numpy as np
 from ictourney.analysis.profiles import profiles_to_play
 from ictourney.analysis.samples import Sample
 from ictourney.contest.auditing import Audit, Auditor
-from ictourney.contest.drawing import drawing_of
 from ictourney.contest.setup import Chosen, Setup
 from ictourney.contest.study import Study
 from ictourney.engines.base import Engine, Lineup, Moves, Tally
 from ictourney.engines.fast import FastEngine
+from ictourney.markets.base import Panel
 from ictourney.markets.choices import Action, Move
 from ictourney.markets.network import NetworkMarket
 from ictourney.runtime.arrays import Ints
@@ -74,11 +75,11 @@ def play_setup(study: Study, index: int, memo: Memo) -> PlayedSetup:
         _by_strategy(setup, engine, *parts) for parts in zip(chosen, places, tallies, rows, strict=True)
     ]
     market = setup.market
-    result = PlayedSetup(designs, [], list(market.notes))
-    if isinstance(market, NetworkMarket):
-        result.reading = [market.network.summary(), market.grouping.summary]
-        if study.is_drawn and index == 0:
-            result.drawing = drawing_of(setup, chosen, moves, engine)
+    result = PlayedSetup(designs, list(market.reading), list(market.notes))
+    if study.is_drawn and index == 0:
+        result.drawing = market.drawing(
+            list(_panels(study, chosen, moves, engine)), setup.streams.generator("drawing")
+        )
     for entry, played_design in zip(study.designs, designs, strict=True):
         if study.is_audit:
             auditor = Auditor(study, played_design.actions, played_design.performance, result.best_agent)
@@ -112,3 +113,15 @@ def _by_strategy(
         tally=tally.map(lambda sample: picked(sample, rows)),
         has_estimates=chosen.rules.traits.has_estimates(setup.market.trial),
     )
+
+
+def _panels(study: Study, chosen: list[Chosen], moves: Moves, engine: Engine) -> Iterator[Panel]:
+    for agent, own in enumerate(moves[:4]):
+        for move, reach in zip(list(own)[:6], engine.reach(agent), strict=False):
+            picks = [
+                pair
+                for design in chosen
+                for pair in zip(study.players[agent], design.moves[agent], strict=True)
+            ]
+            names = dict.fromkeys(plugin.name for plugin, picked in picks if picked == move)
+            yield Panel(study.scenario.agents[agent].name, list(names), move, reach)

@@ -8,22 +8,16 @@ from ictourney.agents.choosing import ask
 from ictourney.agents.view import View
 from ictourney.analysis.profiles import MOST_PROFILES
 from ictourney.analysis.samples import ROUND_FOLDS
-from ictourney.contest.study import Study, read_options
+from ictourney.contest.study import Study
 from ictourney.designs.entry import DesignEntry
 from ictourney.designs.rules import Rules
 from ictourney.engines.rehearsal import Rehearsal
 from ictourney.inputs import limits
-from ictourney.markets.base import WORLD_FOLDS, Allocation, Market
+from ictourney.markets.base import Allocation
 from ictourney.markets.choices import Choices, Move
-from ictourney.markets.menus import MENU_MARKETS
-from ictourney.markets.network import NetworkMarket
-from ictourney.networks.generate import generate_network
-from ictourney.networks.groups import balanced_split, group_by_label
 from ictourney.runtime.memo import Memo
 from ictourney.runtime.progress import track
 from ictourney.runtime.randomness import Streams
-from ictourney.runtime.threads import thread_count
-from ictourney.scenario.markets import Generator, NetworkSettings
 
 
 @dataclass(frozen=True)
@@ -42,7 +36,7 @@ class Setup:
         self.study, self.streams = study, Streams(scenario.random_seed).child("setup", index)
         self.rounds = (scenario.rounds - index + scenario.setups - 1) // scenario.setups
         _require_memory(study)
-        self.market = _build_market(study, self.streams, memo)
+        self.market = study.market(scenario, study.files, self.streams, memo)
         for design in study.designs:
             self.market.require_playable(design.fresh_rules(), scenario.source)
 
@@ -73,45 +67,14 @@ class Setup:
         return Chosen(rules, disclosed, choices, moves)
 
 
-def _build_market(study: Study, streams: Streams, memo: Memo) -> Market:
-    scenario, settings = study.scenario, study.scenario.market
-    if not isinstance(settings, NetworkSettings):
-        return MENU_MARKETS[settings.kind](scenario)
-    network, parts = study.network, len(scenario.agents)
-    if network is None:
-        options = read_options(settings, scenario.source)
-        network = memo.get(
-            ("network", settings.network, options, streams.key),
-            lambda: generate_network(
-                **dict(settings.network), options=options, rng=streams.generator("network")
-            ),
-        )
-    if study.labels is None or settings.groups is None:
-        grouping = memo.get(("split", network.fingerprint, parts), partial(balanced_split, network, parts))
-    else:
-        origin = settings.groups.file or f"the attribute {settings.groups.attribute}"
-        grouping = group_by_label(network, study.labels, parts, origin)
-    return NetworkMarket(scenario, network, grouping, streams, memo)
-
-
 def _require_memory(study: Study) -> None:
     """A rough bound on the largest arrays, so that a hopeless job fails at once."""
-    settings, agents, designs = study.scenario.market, len(study.players), len(study.designs)
-    strategies = sum(map(len, study.players))
+    agents, designs = len(study.players), len(study.designs)
     profiles = min(math.prod(map(len, study.players)), MOST_PROFILES)
     needed = 48.0 * ROUND_FOLDS * profiles * (2 * agents + 1) * designs
-    if isinstance(settings, NetworkSettings):
-        if isinstance(settings.network, Generator):
-            nodes, arcs = settings.network.nodes, settings.network.nodes * settings.network.degree
-        else:
-            assert study.network is not None
-            nodes, arcs = len(study.network.nodes), len(study.network.targets)
-        threads = thread_count() + 1
-        needed += arcs * (100 + 64 * threads) + nodes * (
-            8 * WORLD_FOLDS * strategies + 600 * designs * threads
-        )
-        if study.engine == "mesa":
-            needed += 150 * arcs + 2000 * nodes
+    needed += study.market.bytes_needed(
+        study.scenario, study.files, sum(map(len, study.players)), study.engine
+    )
     limits.require_memory(
         needed,
         study.scenario.source,

@@ -1,26 +1,18 @@
 """A scenario with everything that it names read and checked, ready to travel to any worker."""
 
-import os
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from functools import partial
-from typing import Any, TypeVar, cast
 
 from ictourney.agents.strategy import NATURAL, NamedAction, Strategy
 from ictourney.designs.entry import DesignEntry, find_design
 from ictourney.inputs.errors import InputError, suggestion
-from ictourney.inputs.reading import TableOptions
-from ictourney.inputs.text import read_file
-from ictourney.networks.labels import attribute_labels, read_labels
-from ictourney.networks.network import Network
-from ictourney.networks.options import ReadOptions
-from ictourney.networks.read import load_network
+from ictourney.markets.base import Market
+from ictourney.markets.files import MarketFiles
+from ictourney.markets.kinds import MARKETS
 from ictourney.plugins.plugin import Plugin, find_class, find_plugin
-from ictourney.scenario.markets import Generator, Groups, NetworkSettings
+from ictourney.runtime.memo import Once
 from ictourney.scenario.overrides import entry_name
 from ictourney.scenario.schema import AgentSettings, DesignSettings, Scenario, StrategySettings
-
-Made = TypeVar("Made")
 
 ENGINES = ("fast", "mesa")
 
@@ -34,9 +26,18 @@ class Study:
     is_audit: bool = False
     is_drawn: bool = True
     consumer: Plugin | None = None
-    network: Network | None = None  # unless it is generated for each setup
-    labels: Mapping[str, str] | None = None
-    inputs: dict[str, str] = field(default_factory=dict)  # the hash of each file read
+    files: MarketFiles = field(default_factory=MarketFiles)
+
+    @property
+    def market(self) -> type[Market]:
+        return MARKETS[self.scenario.market.kind]
+
+    @property
+    def inputs(self) -> dict[str, str]:
+        """The hash of each file read."""
+        own = {self.scenario.source: self.scenario._sha256} if self.scenario._sha256 else {}
+        code = {plugin.source.path: plugin.source.sha256 for plugin in self.plugins if plugin.source}
+        return own | self.files.hashes | code
 
     @property
     def plugins(self) -> list[Plugin]:
@@ -53,8 +54,7 @@ class Preparer:
     """Makes studies. Those of one sweep share what was read, so each file is read and sent once."""
 
     def __init__(self) -> None:
-        self._known: dict[Any, Any] = {}
-        self._keys_alive: list[Any] = []  # so that no id in a key is used again
+        self._once = Once()
 
     def prepare(self, scenario: Scenario, engine: str | None = None) -> Study:
         study = Study(
@@ -63,22 +63,14 @@ class Preparer:
             [self._design(settings, scenario.source) for settings in scenario.designs],
         )
         _require_distinct([design.name for design in study.designs], "designs", scenario.source)
-        if scenario._sha256:
-            study.inputs[scenario.source] = scenario._sha256
-        if isinstance(scenario.market, NetworkSettings):
-            self._read_market(study, scenario.market)
-        study.engine = _engine(study, engine)
-        study.inputs |= {
-            plugin.source.path: plugin.source.sha256 for plugin in study.plugins if plugin.source
-        }
-        return study
+        study.files = study.market.read(scenario, self._once)
+        if (consumer := scenario.market.consumer) is not None:
+            from ictourney.engines.mesa.consumer import Consumer
 
-    def _once(self, make: Callable[[], Made], *key: Any) -> Made:
-        plain = tuple(os.fspath(part) if isinstance(part, str | os.PathLike) else id(part) for part in key)
-        if plain not in self._known:
-            self._keys_alive.append(key)
-            self._known[plain] = make()
-        return cast(Made, self._known[plain])
+            find = partial(find_class, consumer, Consumer, f"{scenario.source}: market.consumer")
+            study.consumer = self._once(find, Consumer, consumer)
+        study.engine = _engine(study, engine)
+        return study
 
     def _strategy(self, settings: StrategySettings, source: str) -> Plugin:
         where = f"{source}: strategies.{settings.name or entry_name(settings.use)}"
@@ -113,58 +105,6 @@ class Preparer:
         )
         return players
 
-    def _read_market(self, study: Study, market: NetworkSettings) -> None:
-        source = study.scenario.source
-        options = read_options(market, source)
-        if isinstance(market.network, Network):
-            for key in sorted(market.model_fields_set & {option.name for option in fields(ReadOptions)}):
-                raise InputError(
-                    f"{source}: market.{key} cannot change a network that is already read. "
-                    "Give it to read_network, or pass the file or networkx graph here."
-                )
-            study.network = market.network
-        elif not isinstance(market.network, Generator):
-            study.network = self._once(
-                lambda: load_network(market.network, options), market.network, repr(options)
-            )
-        if study.network and study.network.sha256:
-            study.inputs[study.network.name] = study.network.sha256
-        if market.groups is not None:
-            self._read_groups(study, market.groups)
-        if market.consumer is not None:
-            from ictourney.engines.mesa.consumer import Consumer
-
-            find = partial(find_class, market.consumer, Consumer, f"{source}: market.consumer")
-            study.consumer = self._once(find, Consumer, market.consumer)
-
-    def _read_groups(self, study: Study, groups: Groups) -> None:
-        network = study.network
-        if network is None:
-            raise InputError(
-                f"{study.scenario.source}: market.groups needs market.network to be a file. Set both, "
-                "or neither."
-            )
-        if groups.file is None:
-            study.labels = attribute_labels(network, str(groups.attribute))
-            return
-        file = self._once(lambda: read_file(str(groups.file)), groups.file)
-        options = TableOptions(
-            **{option.name: getattr(groups, option.name) for option in fields(TableOptions)}
-        )
-        study.labels = self._once(
-            lambda: read_labels(file, network, options, groups.node_column, groups.label_column),
-            network,
-            repr(groups),
-        )
-        study.inputs[file.name] = self._once(lambda: file.sha256, file)
-
-
-def read_options(market: NetworkSettings, source: str) -> ReadOptions:
-    try:
-        return ReadOptions(**{option.name: getattr(market, option.name) for option in fields(ReadOptions)})
-    except InputError as error:
-        raise InputError(f"{source}: market.{error}") from None
-
 
 def _engine(study: Study, wanted: str | None) -> str:
     source = study.scenario.source
@@ -174,7 +114,7 @@ def _engine(study: Study, wanted: str | None) -> str:
         raise InputError(
             f"{source}: market.consumer runs only in Mesa. Use the engine mesa, or leave the engine out."
         )
-    if wanted == "mesa" and not isinstance(study.scenario.market, NetworkSettings):
+    if wanted == "mesa" and wanted not in study.market.engines:
         raise InputError(f"{source}: the Mesa engine plays only the network market. Use the engine fast.")
     return wanted or ("mesa" if study.consumer else "fast")
 

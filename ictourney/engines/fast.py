@@ -8,7 +8,6 @@ from ictourney.analysis.samples import Sample
 from ictourney.designs.rules import Rules, Ruling
 from ictourney.engines.base import Lineup, Moves, Scorer, Tally
 from ictourney.markets.base import Allocation, Exposure, Market
-from ictourney.markets.network import NetworkMarket
 from ictourney.runtime.arrays import Floats, Ints
 from ictourney.runtime.progress import track
 from ictourney.runtime.randomness import Streams
@@ -31,7 +30,6 @@ class FastEngine:
         return Sample(folds, self._market.fold_sizes)
 
     def reach(self, agent: int) -> Floats:
-        assert isinstance(self._market, NetworkMarket)
         return self._market.reach(agent, self._moves[agent])
 
     def play(self, lineups: Sequence[Lineup], rounds: int) -> list[Tally]:

@@ -12,10 +12,11 @@ from ictourney.analysis.figures import percent
 from ictourney.analysis.rows import Row, too_close
 from ictourney.contest.options import Options, prepare
 from ictourney.contest.playing import play_setup
+from ictourney.contest.setup import Setup
 from ictourney.contest.study import Study
 from ictourney.designs.entry import DesignEntry
 from ictourney.inputs.errors import InputError
-from ictourney.markets.menus import MENU_MARKETS
+from ictourney.markets.kinds import MENU_MARKETS
 from ictourney.report.blocks import Block, Grid, Paragraph
 from ictourney.report.terminal import as_text
 from ictourney.results.findings import gather
@@ -23,7 +24,6 @@ from ictourney.results.record import Findings
 from ictourney.runtime.memo import Memo
 from ictourney.runtime.progress import showing_progress, track
 from ictourney.scenario.load import ScenarioSource
-from ictourney.scenario.markets import NetworkSettings
 
 _MOST_UNITS, _MOST_UNITS_IF_CUSTOM = 10**10, 20_000
 _LOWEST_RATE, _RATES_PER_DECADE, _DECADES = 1e-3, 200, 9
@@ -84,18 +84,14 @@ def plan(scenario: ScenarioSource = None, power: float = 0.8, **options: Unpack[
         raise InputError(f"plan does not take {option}. Leave it out.")
     study, memo = prepare(scenario, options), Memo()
     study = replace(study, players=[own[:1] for own in study.players], is_drawn=False)
-    is_network = isinstance(study.scenario.market, NetworkSettings)
     with showing_progress(options.get("progress", False)):
-        searches = [
-            _Search(replace(study, designs=[design]), "rate" if is_network else "units", memo)
-            for design in study.designs
-        ]
+        searches = [_Search(replace(study, designs=[design]), memo) for design in study.designs]
         rows = [search.smallest(power) for search in track(searches, "Sizing designs", len(searches))]
     first = searches[0].findings
     notes = [
         *first.reading,
         *(note for note in first.notes if "best agent" in note or "too close" in note or "setup" in note),
-        *([] if not is_network else ["A higher rate stands for a longer trial."]),
+        *(["A higher rate stands for a longer trial."] * (study.market.size_key == "rate")),
         "This assumes that every agent plays natural. Run compare at the size that you choose, "
         "to see whether they would. In brackets: 95% intervals.",
     ]
@@ -108,8 +104,8 @@ class _Search:
 
     findings: Findings
 
-    def __init__(self, study: Study, key: str, memo: Memo) -> None:
-        self._study, self.key, self._memo = study, key, memo
+    def __init__(self, study: Study, memo: Memo) -> None:
+        self._study, self.key, self._memo = study, study.market.size_key, memo
         self._design: DesignEntry = study.designs[0]
         self._size, self._ladder = self._sizes()
         self.curve: list[Row] = []
@@ -179,15 +175,11 @@ class _Search:
         )
 
     def _noise_left(self) -> Iterator[str]:
-        market, is_fixed = self._study.scenario.market, self._design.fresh_rules().traits.is_fixed
-        if self._design.settings.scale is not None:
+        rules, market = self._design.fresh_rules(), Setup(self._study, 0, self._memo).market
+        if rules.scale is not None:
             yield "the lottery (lower its scale)"
-        if getattr(market, "gamma", 0) == 1:
+        if market.trial.gamma == 1:
             yield "gamma = 1, where every unit gets every campaign in full"
-        if isinstance(market, NetworkSettings):
-            if market.waves != "expected":
-                yield "luck in the cascades (count more waves)"
-            if not is_fixed:
-                yield "luck in who gets which units (use more units)"
-            elif self._study.scenario.setups > 1:
-                yield "setups in which it converges on the wrong agent"
+        yield from market.lasting_noise(rules)
+        if rules.traits.is_fixed and market.setups_differ and self._study.scenario.setups > 1:
+            yield "setups in which it converges on the wrong agent"

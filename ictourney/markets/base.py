@@ -1,17 +1,21 @@
 """What an engine needs from a market, for one setup."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ictourney.designs.base import Trial
 from ictourney.designs.rules import Rules
 from ictourney.markets.choices import Choices, Move
+from ictourney.markets.files import MarketFiles
 from ictourney.markets.poisson_draws import poisson_quantile
 from ictourney.runtime.arrays import Floats, Ints
+from ictourney.runtime.memo import Memo, Once
+from ictourney.runtime.randomness import Streams
+from ictourney.scenario.schema import Scenario
 
 # Worlds fall into this many folds, whose differences show the error in expected reach.
 WORLD_FOLDS = 32
@@ -36,11 +40,37 @@ class Exposure(NamedTuple):
     nudged: Floats | None = None
 
 
+class Panel(NamedTuple):
+    """One action in a drawing."""
+
+    agent: str
+    strategies: list[str]
+    move: Move
+    reach: Floats
+
+
 class Market(ABC):
     trial: Trial
     blocks: int = 1
     batch_rounds: int
     notes: Sequence[str] = ()
+    reading: Sequence[str] = ()  # what was read and assumed
+    engines: tuple[str, ...] = ("fast",)
+    agent_keys: tuple[str, ...] = ()  # which of budget and pool an agent has here
+    setups_differ = False  # whether a setup draws anything that a result depends on
+    size_key = "units"  # the setting that stands for the size of a trial
+
+    @abstractmethod
+    def __init__(self, scenario: Scenario, files: MarketFiles, streams: Streams, memo: Memo) -> None: ...
+
+    @classmethod
+    def read(cls, scenario: Scenario, once: Once) -> MarketFiles:
+        return MarketFiles()
+
+    @classmethod
+    def bytes_needed(cls, scenario: Scenario, files: MarketFiles, strategies: int, engine: str) -> float:
+        """A rough bound on its largest arrays."""
+        return 0.0
 
     @property
     def fold_sizes(self) -> Ints:
@@ -68,6 +98,18 @@ class Market(ABC):
     ) -> Floats:
         """The same on the agent's planning worlds."""
         return self.exposures(agent, moves, [allocation], 0, rounds)[0].measured
+
+    def reach(self, agent: int, moves: Sequence[Move]) -> Floats:
+        """`[move, unit]`: the chance that one cascade reaches each unit that is told apart."""
+        return np.empty((len(moves), 0))
+
+    def drawing(self, panels: Sequence[Panel], rng: np.random.Generator) -> dict[str, Any] | None:
+        """What a result keeps, so that the market can be drawn without its files."""
+        return None
+
+    def lasting_noise(self, rules: Rules) -> Iterator[str]:
+        """The luck that a larger `size_key` does not average out."""
+        yield from ()
 
     def rehearsal_rounds(self) -> int:
         return self.batch_rounds

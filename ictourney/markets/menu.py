@@ -60,7 +60,7 @@ class MenuMarket(Market):
     # Without groups, the trial's groups are only the agents' shares of a plain random split.
     has_groups = False
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, *unused: object) -> None:
         assert isinstance(scenario.market, MenuSettings)
         self.settings, agents = scenario.market, len(scenario.agents)
         self.blocks = self.settings.blocks

@@ -1,8 +1,9 @@
 """The network market: campaigns are cascades, and units buy at a rate that follows their reach."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
+from typing import Any, cast
 
 import numpy as np
 
@@ -15,15 +16,17 @@ from ictourney.cascades.worlds import Worlds
 from ictourney.designs.base import HELD_OUT, Trial
 from ictourney.designs.rules import Rules, count_cells
 from ictourney.inputs.errors import InputError
-from ictourney.markets.base import WORLD_FOLDS, Allocation, Exposure, Market
+from ictourney.markets.base import WORLD_FOLDS, Allocation, Exposure, Market, Panel
 from ictourney.markets.choices import Move
+from ictourney.markets.files import MarketFiles
 from ictourney.markets.pools import draw_pools
 from ictourney.markets.seed_choices import SeedChoices
-from ictourney.networks.groups import NO_GROUP, Grouping
-from ictourney.networks.network import Network
+from ictourney.networks.groups import NO_GROUP
+from ictourney.networks.sample import sample_around
 from ictourney.runtime.arrays import Floats, Ints
-from ictourney.runtime.memo import Memo
+from ictourney.runtime.memo import Memo, Once
 from ictourney.runtime.randomness import Streams
+from ictourney.runtime.threads import thread_count
 from ictourney.scenario.markets import NetworkSettings
 from ictourney.scenario.schema import Scenario
 
@@ -32,12 +35,12 @@ _REHEARSAL_BYTES = 1 << 26
 
 class NetworkMarket(Market):
     batch_rounds = WORLDS
+    engines, agent_keys, setups_differ, size_key = ("fast", "mesa"), ("budget", "pool"), True, "rate"
 
-    def __init__(
-        self, scenario: Scenario, network: Network, grouping: Grouping, streams: Streams, memo: Memo
-    ) -> None:
-        assert isinstance(scenario.market, NetworkSettings)
-        self.settings, self.network, self.grouping = scenario.market, network, grouping
+    def __init__(self, scenario: Scenario, files: MarketFiles, streams: Streams, memo: Memo) -> None:
+        self.settings = cast(NetworkSettings, scenario.market)
+        network, grouping = files.draw(self.settings, len(scenario.agents), scenario.source, streams, memo)
+        self.network, self.grouping, self.reading = network, grouping, [network.summary(), grouping.summary]
         self._budgets = [agent.budget for agent in scenario.agents]
         self._streams, self._memo = streams, memo
         self.pools = draw_pools(network, scenario.agents, streams.generator("pools"), scenario.source)
@@ -68,6 +71,44 @@ class NetworkMarket(Market):
         self._plans: dict[int, Plan] = {}
         self._reach: dict[tuple[int, tuple[Move, ...]], tuple[Ints, Ints]] = {}
 
+    @classmethod
+    def read(cls, scenario: Scenario, once: Once) -> MarketFiles:
+        return MarketFiles.read(cast(NetworkSettings, scenario.market), scenario.source, once)
+
+    @classmethod
+    def bytes_needed(cls, scenario: Scenario, files: MarketFiles, strategies: int, engine: str) -> float:
+        wanted, threads = cast(NetworkSettings, scenario.market).network, thread_count() + 1
+        nodes = len(files.network.nodes) if files.network else wanted.nodes
+        arcs = len(files.network.targets) if files.network else nodes * wanted.degree
+        by_node = 8 * WORLD_FOLDS * strategies + 600 * len(scenario.designs) * threads
+        return (
+            arcs * (100 + 64 * threads) + nodes * by_node + (150 * arcs + 2000 * nodes) * (engine == "mesa")
+        )
+
+    def drawing(self, panels: Sequence[Panel], rng: np.random.Generator) -> dict[str, Any]:
+        nodes, edges = sample_around(self.network, [seed for panel in panels for seed in panel.move], rng)
+        units = self._unit_of[nodes]
+        return {
+            "size": len(self.network.nodes),
+            "groups": self.grouping.of_node[nodes].tolist(),
+            "edges": edges.tolist(),
+            "panels": [
+                {
+                    "agent": agent,
+                    "strategies": strategies,
+                    "seeds": [nodes.index(seed) for seed in move],
+                    "reach": np.where(units < 0, 0, reach[units]).round(3).tolist(),
+                }
+                for agent, strategies, move, reach in panels
+            ],
+        }
+
+    def lasting_noise(self, rules: Rules) -> Iterator[str]:
+        if self.settings.waves != "expected":
+            yield "luck in the cascades (count more waves)"
+        if not rules.traits.is_fixed:
+            yield "luck in who gets which units (use more units)"
+
     def allocate(self, rules: Rules, rounds: int, rng: np.random.Generator) -> Allocation:
         assigned = rules.assign(self.trial, rounds, rng)
         return Allocation(count_cells(self.trial, assigned)[:, None], assigned)
@@ -91,7 +132,6 @@ class NetworkMarket(Market):
         return (self.settings.worlds - np.arange(WORLD_FOLDS) + WORLD_FOLDS - 1) // WORLD_FOLDS
 
     def reach(self, agent: int, moves: Sequence[Move]) -> Floats:
-        """`[move, unit]`: the chance that one cascade reaches the unit."""
         return np.asarray(self._counts(agent, moves)[1][0] / self.settings.worlds)
 
     def exposures(

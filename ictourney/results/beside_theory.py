@@ -5,7 +5,7 @@ from functools import cache
 
 from ictourney.analysis.rows import Row
 from ictourney.contest.study import Study
-from ictourney.markets.menus import MENU_MARKETS
+from ictourney.markets.kinds import MENU_MARKETS
 from ictourney.results.record import Findings
 from ictourney.theory import theorems
 from ictourney.theory.game import Game, has_theory
@@ -18,6 +18,8 @@ _AGREEMENT = 0.01
 
 def add_theory(study: Study, findings: Findings) -> None:
     scenario = study.scenario
+    if scenario.market.kind not in MENU_MARKETS:
+        return
     market = MENU_MARKETS[scenario.market.kind](scenario)
     for table, prefixes in (
         ("designs", ["power_", "max_profit_"]),

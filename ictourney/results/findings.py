@@ -13,7 +13,6 @@ from ictourney.inputs.errors import listing
 from ictourney.results.beside_theory import add_theory
 from ictourney.results.record import Findings
 from ictourney.results.tables import DesignTables
-from ictourney.scenario.markets import NetworkSettings
 
 
 def gather(study: Study, setups: Sequence[PlayedSetup]) -> Findings:
@@ -45,7 +44,7 @@ def gather(study: Study, setups: Sequence[PlayedSetup]) -> Findings:
             f"There are over {MOST_PROFILES:,} profiles, so only all-natural and single deviations from it "
             "were played."
         )
-    if isinstance(study.scenario.market, NetworkSettings) and len(setups) == 1:
+    if study.market.setups_differ and len(setups) == 1:
         notes.append("This holds for one setup (network and pools). Set setups to try more.")
     if study.consumer:
         notes.append(
@@ -53,8 +52,7 @@ def gather(study: Study, setups: Sequence[PlayedSetup]) -> Findings:
             "the standard ones, so natural may not be an agent's best action here."
         )
     findings = Findings(tables, notes, study.loaded + setups[0].reading, setups[0].drawing)
-    if not isinstance(study.scenario.market, NetworkSettings):
-        add_theory(study, findings)
+    add_theory(study, findings)
     return findings
 
 

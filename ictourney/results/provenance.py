@@ -9,6 +9,7 @@ import platform
 import uuid
 from collections.abc import Sequence
 from importlib.metadata import version
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -25,9 +26,8 @@ _LIBRARIES = ("numpy", "scipy", "numba", "networkx", "pymetis", "mesa")
 
 def provenance(study: Study) -> dict[str, Any]:
     scenario = plain(study.scenario)
-    if study.scenario.market.kind != "network":
-        for agent in scenario["agents"]:
-            del agent["budget"], agent["pool"]
+    for agent, key in product(scenario["agents"], {"budget", "pool"} - set(study.market.agent_keys)):
+        del agent[key]
     return {
         "scenario": scenario,
         "engine": study.engine,
@@ -36,7 +36,7 @@ def provenance(study: Study) -> dict[str, Any]:
             "python": platform.python_version(),
             **{library: version(library) for library in _LIBRARIES},
         },
-        "inputs": dict(study.inputs),
+        "inputs": study.inputs,
     }
 
 
@@ -44,10 +44,10 @@ def fingerprint(studies: Sequence[Study]) -> str:
     """Changes with anything that could change a sweep's results."""
     digest, known = hashlib.sha256(json.dumps(provenance(studies[0])).encode()), dict[int, bytes]()
     for study in studies:
-        network = study.network and study.network.fingerprint
+        network = study.files.network and study.files.network.fingerprint
         digest.update(json.dumps([plain(study.scenario), study.inputs, study.engine, network]).encode())
         code = [plugin.origin for plugin in study.plugins if not plugin.source]
-        for thing in [study.labels, *code, *(design.transform for design in study.designs)]:
+        for thing in [study.files.labels, *code, *(design.transform for design in study.designs)]:
             if id(thing) not in known:
                 known[id(thing)] = hashlib.sha256(_identity(thing)).digest()
             digest.update(known[id(thing)])

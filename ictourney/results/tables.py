@@ -12,7 +12,6 @@ from ictourney.analysis.verdicts import INCONCLUSIVE, Verdict, estimate_profits,
 from ictourney.contest.playing import PlayedSetup
 from ictourney.contest.study import Study
 from ictourney.runtime.arrays import Floats
-from ictourney.scenario.markets import NetworkSettings
 
 
 class DesignTables:
@@ -187,8 +186,7 @@ class DesignTables:
         needs = {"rounds": scenario.rounds * verdict.more_rounds}
         if scenario.setups > 1:
             needs["setups"] = scenario.setups * verdict.more_rounds
-        if isinstance(scenario.market, NetworkSettings) and verdict.more_worlds > 1:
-            needs["market.worlds"] = scenario.market.worlds * verdict.more_worlds
+        needs |= scenario.market.more_worlds(verdict.more_worlds)
         return " and ".join(f"{key} = {_rounded_up(need)}" for key, need in needs.items())
 
 

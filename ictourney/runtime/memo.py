@@ -1,8 +1,9 @@
 """A cache bounded in bytes, through which the points of a sweep share their costly parts."""
 
+import os
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 Value = TypeVar("Value")
 
@@ -34,3 +35,16 @@ class Memo:
             value = make()
             self.keep(key, value)
         return value
+
+
+class Once:
+    """Makes each thing once and keeps it. Text in a key is compared by value, and all else by identity."""
+
+    def __init__(self) -> None:
+        self._known: dict[Any, tuple[Any, Any]] = {}  # with its key, so that no id in that is used again
+
+    def __call__(self, make: Callable[[], Value], *key: Any) -> Value:
+        plain = tuple(os.fspath(part) if isinstance(part, str | os.PathLike) else id(part) for part in key)
+        if plain not in self._known:
+            self._known[plain] = make(), key
+        return cast(Value, self._known[plain][0])

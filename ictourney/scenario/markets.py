@@ -1,6 +1,6 @@
 """The `[market]` table of each kind, and the actions that go with it."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -40,6 +40,10 @@ class TableSettings(Settings):
     comments: bool | None = None
     header: bool | None = None
     sheet: Text | None = None
+
+    def picked(self, options: Any) -> dict[str, Any]:
+        """The settings that a dataclass of reading options takes."""
+        return {name: getattr(self, name) for name in options.__dataclass_fields__}
 
 
 class Groups(TableSettings):
@@ -91,6 +95,9 @@ class NetworkSettings(TableSettings):
     repeats: str = "refuse"
     ids: str | None = None
 
+    def more_worlds(self, factor: float) -> dict[str, float]:
+        return {"market.worlds": self.worlds * factor} if factor > 1 else {}
+
 
 class MenuSettings(Settings):
     """The paper's markets, where an action is an entry of a menu."""
@@ -98,6 +105,10 @@ class MenuSettings(Settings):
     kind: Literal["spillover", "normal", "poisson"]
     units: Annotated[Whole, Field(ge=1, le=limits.MOST_UNITS)] = 200
     blocks: Annotated[Whole, Field(ge=1, le=limits.MOST_BLOCKS)] = 1
+    consumer: ClassVar[None] = None
+
+    def more_worlds(self, factor: float) -> dict[str, float]:
+        return {}
 
 
 class SpilloverSettings(MenuSettings):

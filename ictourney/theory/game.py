@@ -8,8 +8,8 @@ from ictourney.designs.base import Outcomes
 from ictourney.designs.entry import find_design, pick_design
 from ictourney.designs.rules import Rules
 from ictourney.inputs.errors import InputError, suggestion
+from ictourney.markets.kinds import MENU_MARKETS
 from ictourney.markets.menu import MenuMarket
-from ictourney.markets.menus import MENU_MARKETS
 from ictourney.runtime.arrays import Floats
 from ictourney.scenario.load import ScenarioSource, load_scenario
 from ictourney.scenario.schema import Scenario

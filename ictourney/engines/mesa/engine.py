@@ -8,7 +8,6 @@ import numpy as np
 from ictourney.analysis.samples import ROUND_FOLDS, Sample
 from ictourney.designs.rules import Ruling
 from ictourney.engines.base import Lineup, Moves, Scorer, Tally
-from ictourney.engines.mesa.consumer import Consumer
 from ictourney.engines.mesa.model import ContestModel
 from ictourney.engines.mesa.survey import survey
 from ictourney.markets.network import NetworkMarket
@@ -25,9 +24,7 @@ class MesaEngine:
     ) -> None:
         self._consumer, self._moves = consumer, [list(own.items()) for own in moves]
         with self._blame():
-            self._model = ContestModel(
-                market, streams.child("mesa"), consumer.kind() if consumer else Consumer
-            )
+            self._model = ContestModel(market, streams, consumer)
             self._surveys = [
                 [survey(self._model, agent, move) for move in track(own, "Measuring reach", len(own))]
                 for agent, own in enumerate(moves)

@@ -1,15 +1,15 @@
-"""The paper's markets by kind."""
+"""The markets by kind."""
 
-from collections.abc import Callable
-
+from ictourney.markets.base import Market
 from ictourney.markets.menu import MenuMarket
+from ictourney.markets.network import NetworkMarket
 from ictourney.markets.normal import NormalMarket
 from ictourney.markets.poisson import PoissonMarket
 from ictourney.markets.spillover import SpilloverMarket
-from ictourney.scenario.schema import Scenario
 
-MENU_MARKETS: dict[str, Callable[[Scenario], MenuMarket]] = {
+MENU_MARKETS: dict[str, type[MenuMarket]] = {
     "spillover": SpilloverMarket,
     "normal": NormalMarket,
     "poisson": PoissonMarket,
 }
+MARKETS: dict[str, type[Market]] = {"network": NetworkMarket, **MENU_MARKETS}

@@ -1,0 +1,82 @@
+"""What a market reads from files, once for all of its setups."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from functools import partial
+
+from ictourney.inputs.errors import InputError
+from ictourney.inputs.reading import TableOptions
+from ictourney.inputs.text import read_file
+from ictourney.networks.generate import generate_network
+from ictourney.networks.groups import Grouping, balanced_split, group_by_label
+from ictourney.networks.labels import attribute_labels, read_labels
+from ictourney.networks.network import Network
+from ictourney.networks.options import ReadOptions
+from ictourney.networks.read import load_network
+from ictourney.runtime.memo import Memo, Once
+from ictourney.runtime.randomness import Streams
+from ictourney.scenario.markets import Generator, Groups, NetworkSettings
+
+
+@dataclass
+class MarketFiles:
+    network: Network | None = None  # unless it is generated for each setup
+    labels: Mapping[str, str] | None = None
+    hashes: dict[str, str] = field(default_factory=dict)
+
+    @classmethod
+    def read(cls, market: NetworkSettings, source: str, once: Once) -> "MarketFiles":
+        options, files = _read_options(market, source), cls()
+        if isinstance(market.network, Network):
+            for key in sorted(market.model_fields_set & {option.name for option in fields(ReadOptions)}):
+                raise InputError(
+                    f"{source}: market.{key} cannot change a network that is already read. "
+                    "Give it to read_network, or pass the file or networkx graph here."
+                )
+            files.network = market.network
+        elif not isinstance(market.network, Generator):
+            files.network = once(lambda: load_network(market.network, options), market.network, repr(options))
+        if files.network and files.network.sha256:
+            files.hashes[files.network.name] = files.network.sha256
+        if market.groups is not None:
+            files._read_groups(market.groups, source, once)
+        return files
+
+    def draw(
+        self, market: NetworkSettings, parts: int, source: str, streams: Streams, memo: Memo
+    ) -> tuple[Network, Grouping]:
+        """One setup's network, and its groups."""
+        options = _read_options(market, source)
+        network = self.network or memo.get(
+            ("network", market.network, options, streams.key),
+            lambda: generate_network(
+                **dict(market.network), options=options, rng=streams.generator("network")
+            ),
+        )
+        if self.labels is None or market.groups is None:
+            split = partial(balanced_split, network, parts)
+            return network, memo.get(("split", network.fingerprint, parts), split)
+        origin = market.groups.file or f"the attribute {market.groups.attribute}"
+        return network, group_by_label(network, self.labels, parts, origin)
+
+    def _read_groups(self, groups: Groups, source: str, once: Once) -> None:
+        network = self.network
+        if network is None:
+            raise InputError(
+                f"{source}: market.groups needs market.network to be a file. Set both, or neither."
+            )
+        if groups.file is None:
+            self.labels = attribute_labels(network, str(groups.attribute))
+            return
+        file = once(lambda: read_file(str(groups.file)), groups.file)
+        options = TableOptions(**groups.picked(TableOptions))
+        read = partial(read_labels, file, network, options, groups.node_column, groups.label_column)
+        self.labels = once(read, network, repr(groups))
+        self.hashes[file.name] = once(lambda: file.sha256, file)
+
+
+def _read_options(market: NetworkSettings, source: str) -> ReadOptions:
+    try:
+        return ReadOptions(**market.picked(ReadOptions))
+    except InputError as error:
+        raise InputError(f"{source}: market.{error}") from None
