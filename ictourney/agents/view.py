@@ -35,12 +35,19 @@ class View:
     budget: int
     gamma: float
     design: str  # its kind, such as "two-group"
-    own_units: frozenset[str] = field(repr=False)  # the home group, unless the assignment is disclosed
-    rival_units: frozenset[str] = field(repr=False)
     rng: np.random.Generator = field(repr=False)
     _choices: Choices = field(repr=False)
     _network: Network | None = field(repr=False)
     _rehearse: Callable[[Sequence[Move]], list[Prospect]] = field(repr=False)
+
+    @property
+    def own_units(self) -> frozenset[str]:
+        """The home group, unless the assignment is disclosed."""
+        return self._choices.units[0]
+
+    @property
+    def rival_units(self) -> frozenset[str]:
+        return self._choices.units[1]
 
     @cached_property
     def graph(self) -> "nx.Graph[Any]":

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import stdtrit
@@ -46,6 +46,10 @@ class Sample:
 
     def map(self, linear: Callable[[Floats], Floats]) -> "Sample":
         return Sample(linear(self.folds), self.sizes, None if self.shifts is None else linear(self.shifts))
+
+    def pick(self, *index: Any) -> "Sample":
+        """The figures at this index, which leaves out the axis of folds."""
+        return self.map(lambda folds: folds[:, *index])
 
     def __sub__(self, other: "Sample") -> "Sample":
         """The paired difference of two figures from the same rounds."""

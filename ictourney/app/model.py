@@ -3,17 +3,14 @@
 import threading
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, ClassVar
+from typing import Any, ClassVar, cast
 
-import numpy as np
-
+from ictourney.contest.contest import Contest
 from ictourney.contest.setup import Setup
 from ictourney.contest.study import Study
 from ictourney.designs.entry import pick_design
-from ictourney.engines.mesa.contestants import Reach, Vendor
+from ictourney.engines.mesa.contestants import Vendor
 from ictourney.engines.mesa.model import ContestModel
-from ictourney.engines.mesa.survey import survey
-from ictourney.markets.choices import Move
 from ictourney.markets.network import NetworkMarket
 from ictourney.networks.sample import sample_around
 from ictourney.report.plots.network import lay_out
@@ -34,22 +31,17 @@ class LiveModel(ContestModel):
         """`kwargs` holds `strategy_0`, `strategy_1` and so on."""
         with self._setting_up:
             study = replace(self.study, scenario=load_scenario(self.study.scenario, {"market.gamma": gamma}))
-            study.players = [
-                [plugin for plugin in own if plugin.name == kwargs[f"strategy_{agent}"]]
-                for agent, own in enumerate(study.players)
-            ]
-            study.designs = [pick_design(study.designs, design, study.scenario.source)]
             setup = Setup(study, 0, self._memo)
-            chosen = setup.choose(study.designs[0])
-            assert isinstance(setup.market, NetworkMarket)
-            super().__init__(setup.market, setup.streams, study.consumer)
-            self.experimenter.rules, self.experimenter.disclosed = chosen.rules, chosen.disclosed
-            for agent, ((move,), (plugin,)) in enumerate(zip(chosen.moves, study.players, strict=True)):
-                expected = self._expected_reach(agent, move)
-                self.vendors[agent].adopt(plugin.name, [self.consumers[node] for node in move], expected)
+            contest = Contest(setup, pick_design(study.designs, design, study.scenario.source))
+            super().__init__(cast(NetworkMarket, setup.market), setup.streams, study.consumer)
+            self.experimenter.rules, self.experimenter.disclosed = contest.rules, contest.disclosed
+            self.strategies, seeds = [kwargs[f"strategy_{agent}"] for agent in contest.agents], list[int]()
+            for agent, (own, name) in enumerate(zip(study.players, self.strategies, strict=True)):
+                move = contest.choose(agent, next(plugin for plugin in own if plugin.name == name))
+                self.vendors[agent].adopt(move, [self.as_reach(setup.engine.reach(agent, [move])[0])])
+                seeds += move
         self.experimenter.assign(self.streams.generator("assign", 0))
         self._rounds_a_step = PACES[pace]
-        seeds = [node for (move,) in chosen.moves for node in move]
         self.drawn, self.drawn_edges = sample_around(
             self.market.network, seeds, self.streams.generator("drawing")
         )
@@ -65,11 +57,3 @@ class LiveModel(ContestModel):
         if self.settings.waves == "expected":
             yield from vendor.cascade()  # one to watch; purchases follow the expected reach
         yield from super()._advertise(vendor)
-
-    def _expected_reach(self, agent: int, move: Move) -> list[Reach]:
-        if self.settings.waves != "expected":
-            return []
-        if self.study.consumer:
-            return survey(self, agent, move).reach
-        chances = self.market.reach(agent, [move])[0]  # the compiled cascades keep the page quick
-        return [{self.units[unit]: float(chances[unit]) for unit in np.flatnonzero(chances)}]

@@ -94,8 +94,8 @@ def _win_rates(model: LiveModel) -> None:
                 f"{model.experimenter.rules.name}, gamma {model.settings.gamma:g}, {len(wins)} rounds played"
             )
         )
-        for name, vendor, own in zip(_AGENTS, model.vendors, wins.T, strict=True):
-            words = f"{name} plays {vendor.strategy}"
+        for name, strategy, own in zip(_AGENTS, model.strategies, wins.T, strict=True):
+            words = f"{name} plays {strategy}"
             if len(own):
                 low, high = binomtest(round(own.sum()), len(own)).proportion_ci(method="wilson")
                 words += (

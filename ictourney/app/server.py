@@ -5,6 +5,7 @@ import socket
 import warnings
 from importlib.util import find_spec
 
+from ictourney.contest.contest import Contest
 from ictourney.contest.setup import Setup
 from ictourney.contest.study import Study
 from ictourney.inputs.errors import InputError
@@ -21,7 +22,7 @@ def listen(study: Study, port: int) -> socket.socket:
         raise InputError(f"{study.scenario.source}: the app shows only the network market. Use compare.")
     setup = Setup(study, 0, Memo())
     for design in study.designs:
-        setup.choose(design)
+        Contest(setup, design).chosen_moves()
     try:
         return socket.create_server((LOOPBACK, port))
     except (OSError, OverflowError) as error:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -13,7 +14,6 @@ from ictourney.analysis.samples import LEVEL, Sample
 from ictourney.analysis.verdicts import estimate_profits
 from ictourney.contest.study import Study
 from ictourney.markets.choices import Action
-from ictourney.runtime.arrays import Floats
 
 
 @dataclass
@@ -55,7 +55,7 @@ class Auditor:
         if not plays_all(sizes):
             return self._all_natural_only(wins, sizes, rare)
         rows = np.ravel_multi_index(np.ix_(*self._kept), sizes)
-        merged = wins.map(lambda folds: folds[:, rows])
+        merged = wins.pick(rows)
         payoffs, replies = merged.mean, equilibria.best_replies(merged, rare)
         dominant = equilibria.dominant_strategies(replies)
         found: list[tuple[str, Mix]] = []
@@ -65,9 +65,15 @@ class Auditor:
                 ("dominant" if is_dominant else "pure", equilibria.pure_mix(profile, payoffs.shape[:-1]))
             )
         found += [("mixed", mix) for mix in equilibria.mixed_equilibria(payoffs, needed=not found)]
-        best_wins = merged.map(lambda folds: folds[..., self._best])
+        best_wins = merged.pick(..., self._best)
         described = [
-            self._describe(kind, mix, _under(best_wins, mix), equilibria.regret(payoffs, mix), rare)
+            self._describe(
+                kind,
+                mix,
+                best_wins.map(partial(equilibria.expected, mix=mix)),
+                equilibria.regret(payoffs, mix),
+                rare,
+            )
             for kind, mix in found
         ]
         flags: list[list[bool | None]] = [
@@ -83,7 +89,7 @@ class Auditor:
             gains, np.zeros(len(found.agent), dtype=bool), rare, 1 - (1 - LEVEL) / len(found.agent)
         )
         mix = equilibria.pure_mix((0,) * len(sizes), tuple(map(len, self._kept)))
-        power = wins.map(lambda folds: folds[:, 0, self._best])
+        power = wins.pick(0, self._best)
         natural = self._describe("pure", mix, power, max(0.0, float(profit.value.max())), rare)
         return _with_worst([] if (profit.low > 1e-12).any() else [natural], [[None] * size for size in sizes])
 
@@ -112,13 +118,6 @@ class Auditor:
             "mix": played,
         }
         return row, power, lost
-
-
-def _under(values: Sample, mix: Mix) -> Sample:
-    def averaged(folds: Floats) -> Floats:
-        return equilibria.expected(folds, mix)
-
-    return values.map(averaged)
 
 
 def _with_worst(described: list[tuple[Row, Sample, Sample]], dominant: list[list[bool | None]]) -> Audit:

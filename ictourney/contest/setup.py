@@ -1,33 +1,18 @@
-"""A setup: all that is random and that agents can see, drawn once, and the choices made in it."""
+"""A setup: all that is random and that agents can see, drawn once."""
 
 import math
-from dataclasses import dataclass
-from functools import partial
+from functools import cached_property
+from typing import cast
 
-from ictourney.agents.choosing import ask
-from ictourney.agents.view import View
 from ictourney.analysis.profiles import MOST_PROFILES
 from ictourney.analysis.samples import ROUND_FOLDS
 from ictourney.contest.study import Study
-from ictourney.designs.entry import DesignEntry
-from ictourney.designs.rules import Rules
-from ictourney.engines.rehearsal import Rehearsal
+from ictourney.engines.base import Engine
+from ictourney.engines.fast import FastEngine
 from ictourney.inputs import limits
-from ictourney.markets.base import Allocation
-from ictourney.markets.choices import Choices, Move
+from ictourney.markets.network import NetworkMarket
 from ictourney.runtime.memo import Memo
-from ictourney.runtime.progress import track
 from ictourney.runtime.randomness import Streams
-
-
-@dataclass(frozen=True)
-class Chosen:
-    """What every strategy of every agent does under one design."""
-
-    rules: Rules
-    disclosed: Allocation | None
-    choices: list[Choices]
-    moves: list[list[Move]]  # [agent][strategy]
 
 
 class Setup:
@@ -40,31 +25,13 @@ class Setup:
         for design in study.designs:
             self.market.require_playable(design.fresh_rules(), scenario.source)
 
-    def choose(self, design: DesignEntry) -> Chosen:
-        market, scenario = self.market, self.study.scenario
-        rules, disclosed = design.fresh_rules(), None
-        if design.settings.disclose == "assignment":
-            disclosed = market.allocate(rules, 1, self.streams.generator("disclosed"))
-        rehearsal = Rehearsal(market, design.fresh_rules(), disclosed, self.streams.child("rehearsal"))
-        choices = [market.choices(agent, disclosed) for agent in range(len(scenario.agents))]
-        moves: list[list[Move]] = [[] for _ in choices]
-        turns = [(agent, strategy) for agent, own in enumerate(self.study.players) for strategy in own]
-        for agent, strategy in track(turns, "Strategies choosing", len(turns)):
-            own = choices[agent]
-            view = View(
-                pool=own.pool,
-                budget=own.budget,
-                gamma=market.trial.gamma,
-                design=design.kind,
-                own_units=own.own_units,
-                rival_units=own.rival_units,
-                rng=self.streams.generator("strategy", agent, strategy.name),
-                _choices=own,
-                _network=market.trial.network,
-                _rehearse=partial(rehearsal.prospects, agent),
-            )
-            moves[agent].append(ask(strategy, view, own, scenario.agents[agent].name))
-        return Chosen(rules, disclosed, choices, moves)
+    @cached_property
+    def engine(self) -> Engine:
+        if self.study.engine == "fast":
+            return FastEngine(self.market, self.streams)
+        from ictourney.engines.mesa.engine import MesaEngine
+
+        return MesaEngine(cast(NetworkMarket, self.market), self.streams, self.study.consumer)
 
 
 def _require_memory(study: Study) -> None:

@@ -1,6 +1,6 @@
 """What every engine is given, and what it gives back."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
@@ -35,20 +35,19 @@ class Tally(NamedTuple):
         return Tally(change(self.wins), change(self.estimates), change(self.lottery), self.saw_negative)
 
 
-class Engine(Protocol):
-    """Made for one setup, and for each agent's distinct moves."""
+Moves = Sequence[Sequence[Move]]  # for each agent
 
-    def performance(self, agent: int) -> Sample:
+
+class Engine(Protocol):
+    """Made for one setup."""
+
+    def performance(self, agent: int, moves: Sequence[Move]) -> Sample:
         """`[fold, move]`."""
 
-    def reach(self, agent: int) -> Floats:
+    def reach(self, agent: int, moves: Sequence[Move]) -> Floats:
         """`[move, unit]`: on a network, the chance that one cascade reaches the unit."""
 
-    def play(self, lineups: Sequence[Lineup], rounds: int) -> list[Tally]: ...
-
-
-# Each agent's distinct moves, with the first strategy that chose each.
-Moves = Sequence[Mapping[Move, str]]
+    def play(self, moves: Moves, lineups: Sequence[Lineup], rounds: int) -> list[Tally]: ...
 
 
 class Scorer:
@@ -74,11 +73,11 @@ class Scorer:
         sample = Sample(
             self._measured.means, self._measured.sizes, self._shifts.means if self._is_nudged else None
         )
+        wins, estimates, lottery = np.split(
+            np.arange(sample.folds.shape[-1]), [self._agents, 2 * self._agents]
+        )
         return Tally(
-            sample.map(lambda figures: figures[..., : self._agents]),
-            sample.map(lambda figures: figures[..., self._agents : 2 * self._agents]),
-            sample.map(lambda figures: figures[..., 2 * self._agents :]),
-            self._saw_negative,
+            sample.pick(..., wins), sample.pick(..., estimates), sample.pick(..., lottery), self._saw_negative
         )
 
     def _figures(self, ruling: Ruling, rounds: int) -> Floats:

@@ -1,6 +1,7 @@
 """The fast engine. A sum of Poisson draws is Poisson, so it draws each cell's total and never a unit's."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from ictourney.analysis.samples import Sample
 from ictourney.designs.rules import Rules, Ruling
 from ictourney.engines.base import Lineup, Moves, Scorer, Tally
 from ictourney.markets.base import Allocation, Exposure, Market
+from ictourney.markets.choices import Move
 from ictourney.runtime.arrays import Floats, Ints
 from ictourney.runtime.progress import track
 from ictourney.runtime.randomness import Streams
@@ -20,22 +22,18 @@ Batch = tuple[int, int, list[Allocation]]
 
 
 class FastEngine:
-    def __init__(self, market: Market, moves: Moves, streams: Streams) -> None:
-        self._market, self._moves, self._streams = market, [list(own) for own in moves], streams
-        # Measured up front: the threads of `play` then only read.
-        self._performance = [market.performance(agent, own) for agent, own in enumerate(self._moves)]
+    def __init__(self, market: Market, streams: Streams) -> None:
+        self._market, self._streams, self.reach = market, streams, market.reach
 
-    def performance(self, agent: int) -> Sample:
-        folds = self._performance[agent]
-        return Sample(folds, self._market.fold_sizes)
+    def performance(self, agent: int, moves: Sequence[Move]) -> Sample:
+        return Sample(self._market.performance(agent, moves), self._market.fold_sizes)
 
-    def reach(self, agent: int) -> Floats:
-        return self._market.reach(agent, self._moves[agent])
-
-    def play(self, lineups: Sequence[Lineup], rounds: int) -> list[Tally]:
+    def play(self, moves: Moves, lineups: Sequence[Lineup], rounds: int) -> list[Tally]:
+        for agent, own in enumerate(moves):  # measured up front: the threads then only read
+            self.performance(agent, own)
         market, scorers = self._market, [Scorer(lineup, rounds) for lineup in lineups]
         batches = in_threads(
-            self._expose, self._batches(lineups, rounds), None if market.trial.network else 1
+            partial(self._expose, moves), self._batches(lineups, rounds), None if market.trial.network else 1
         )
         for (batch, size, allocations), exposures in track(
             batches, "Playing rounds", -(-rounds // market.batch_rounds)
@@ -64,11 +62,10 @@ class FastEngine:
             ]
             yield batch, size, allocations
 
-    def _expose(self, batch: Batch) -> tuple[Batch, list[list[Exposure]]]:
+    def _expose(self, moves: Moves, batch: Batch) -> tuple[Batch, list[list[Exposure]]]:
         number, size, allocations = batch
         return batch, [
-            self._market.exposures(agent, moves, allocations, number, size)
-            for agent, moves in enumerate(self._moves)
+            self._market.exposures(agent, own, allocations, number, size) for agent, own in enumerate(moves)
         ]
 
 

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -48,8 +49,11 @@ class BrokenRuleError(InputError):
 class Choices(ABC):
     pool: tuple[str, ...]
     budget: int
-    own_units: frozenset[str] = frozenset()
-    rival_units: frozenset[str] = frozenset()
+
+    @cached_property
+    def units(self) -> Sequence[frozenset[str]]:
+        """The ids of the agent's own units, and of its rivals'."""
+        return frozenset(), frozenset()
 
     @abstractmethod
     def move(self, action: object) -> Move:

@@ -1,7 +1,9 @@
 """An agent's choices on a network: sets of seeds from its pool."""
 
 import hashlib
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
+from itertools import compress
 from numbers import Integral
 
 import numpy as np
@@ -38,12 +40,14 @@ class SeedChoices(Choices):
         self._members = {network.nodes[node]: int(node) for node in pool}
         self._sides_key = hashlib.sha256(sides.tobytes()).hexdigest()
         self.pool, self.budget = tuple(self._members), budget
-        self.own_units, self.rival_units = (
-            _Units(trial.unit_ids[unit] for unit in np.flatnonzero(sides == side)) for side in (OWN, RIVAL)
-        )
+        self._unit_ids, (own, rival) = trial.unit_ids, np.bincount(sides, minlength=3)[[OWN, RIVAL]]
         whole = trial.units / trial.agents
         # From numbers of units reached, in the plan's order, to rates.
-        self._scales = rate / np.maximum([whole, whole, len(self.own_units), len(self.rival_units)], 1e-9)
+        self._scales = rate / np.maximum([whole, whole, own, rival], 1e-9)
+
+    @cached_property
+    def units(self) -> Sequence[frozenset[str]]:
+        return [_Units(compress(self._unit_ids, self._sides == side)) for side in (OWN, RIVAL)]
 
     def move(self, action: object) -> Move:
         if isinstance(action, str | bytes | Mapping) or not isinstance(action, Iterable):

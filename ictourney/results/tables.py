@@ -49,7 +49,7 @@ class DesignTables:
     def design_row(self) -> Row:
         bests = [setup.best_agent for setup in self._setups]
         power = Sample.across(
-            [_of_best(played.tally.wins, best) for played, best in zip(self._played, bests, strict=True)]
+            [played.tally.wins.pick(0, best) for played, best in zip(self._played, bests, strict=True)]
         )
         # Playing natural is always open to an agent, and gains nothing.
         counted = np.flatnonzero(~self._better)
@@ -85,10 +85,10 @@ class DesignTables:
         if not self._is_lottery:
             return with_interval("clipped", None) | with_interval("power_price", None)
         tallies = [played.tally for played in self._played]
-        clipped = Sample.across([tally.lottery.map(lambda folds: folds[..., -1]) for tally in tallies])
+        clipped = Sample.across([tally.lottery.pick(..., -1) for tally in tallies])
         share = clipped.estimate(bounds=(0, 1), rare=True)
         prices = [
-            _of_best(tally.lottery, best) - _of_best(tally.wins, best)
+            tally.lottery.pick(0, best) - tally.wins.pick(0, best)
             for tally, best in zip(tallies, bests, strict=True)
         ]
         price = Sample.across(prices).estimate(bounds=(-1, 1))
@@ -188,11 +188,6 @@ class DesignTables:
             needs["setups"] = scenario.setups * verdict.more_rounds
         needs |= scenario.market.more_worlds(verdict.more_worlds)
         return " and ".join(f"{key} = {_rounded_up(need)}" for key, need in needs.items())
-
-
-def _of_best(wins: Sample, best: int) -> Sample:
-    """The best agent's figure when all play natural."""
-    return wins.map(lambda folds: folds[:, 0, best])
 
 
 def _rounded_up(number: float) -> int:

@@ -11,20 +11,21 @@ from ictourney.designs.base import HELD_OUT
 from ictourney.designs.rules import Rules, Ruling
 from ictourney.engines.mesa.consumer import Consumer
 from ictourney.markets.base import Allocation
+from ictourney.markets.choices import Move
 
 Reach = Mapping[Consumer, float]
 
 
 class Vendor(mesa.Agent):  # type: ignore[misc]
-    """Holds a strategy, and runs the seeds that it chose."""
+    """Runs campaigns from the seeds that its strategy chose."""
 
     def __init__(self, model: Any) -> None:
         super().__init__(model)
-        self.adopt("", [])
+        self.adopt(())
 
-    def adopt(self, strategy: str, seeds: Sequence[Consumer], expected: Sequence[Reach] = ()) -> None:
+    def adopt(self, seeds: Move, expected: Sequence[Reach] = ()) -> None:
         """`expected` is the reach to use when waves are not counted. Rounds take its entries in turn."""
-        self.strategy, self.seeds, self.expected = strategy, seeds, expected
+        self.seeds, self.expected = [self.model.consumers[node] for node in seeds], expected
         self.convinced: list[Consumer] = []
         self.reach: Reach = {}
 

@@ -9,36 +9,32 @@ from ictourney.analysis.samples import ROUND_FOLDS, Sample
 from ictourney.designs.rules import Ruling
 from ictourney.engines.base import Lineup, Moves, Scorer, Tally
 from ictourney.engines.mesa.model import ContestModel
-from ictourney.engines.mesa.survey import survey
+from ictourney.engines.mesa.survey import Survey, survey
+from ictourney.markets.choices import Move
 from ictourney.markets.network import NetworkMarket
 from ictourney.plugins.faults import blamed_on
 from ictourney.plugins.plugin import Plugin
-from ictourney.runtime.arrays import Floats, Ints
+from ictourney.runtime.arrays import Floats
 from ictourney.runtime.progress import track
 from ictourney.runtime.randomness import Streams
 
 
 class MesaEngine:
-    def __init__(
-        self, market: NetworkMarket, moves: Moves, streams: Streams, consumer: Plugin | None
-    ) -> None:
-        self._consumer, self._moves = consumer, [list(own.items()) for own in moves]
+    def __init__(self, market: NetworkMarket, streams: Streams, consumer: Plugin | None) -> None:
+        self._consumer, self._surveys = consumer, dict[tuple[int, Move], Survey]()
         with self._blame():
             self._model = ContestModel(market, streams, consumer)
-            self._surveys = [
-                [survey(self._model, agent, move) for move in track(own, "Measuring reach", len(own))]
-                for agent, own in enumerate(moves)
-            ]
 
-    def performance(self, agent: int) -> Sample:
-        return Sample(
-            np.column_stack([one.performance for one in self._surveys[agent]]), self._model.market.fold_sizes
-        )
+    def performance(self, agent: int, moves: Sequence[Move]) -> Sample:
+        folds = [
+            self._survey(agent, move).performance for move in track(moves, "Measuring reach", len(moves))
+        ]
+        return Sample(np.column_stack(folds), self._model.market.fold_sizes)
 
-    def reach(self, agent: int) -> Floats:
-        return np.array([one.chances for one in self._surveys[agent]])
+    def reach(self, agent: int, moves: Sequence[Move]) -> Floats:
+        return np.array([self._survey(agent, move).chances for move in moves])
 
-    def play(self, lineups: Sequence[Lineup], rounds: int) -> list[Tally]:
+    def play(self, moves: Moves, lineups: Sequence[Lineup], rounds: int) -> list[Tally]:
         scorers = [Scorer(lineup, rounds) for lineup in lineups]
         experimenter, starts = self._model.experimenter, range(0, rounds, ROUND_FOLDS)
         is_expected = self._model.settings.waves == "expected"
@@ -47,20 +43,23 @@ class MesaEngine:
             for lineup, scorer in zip(lineups, scorers, strict=True):
                 experimenter.rules, experimenter.disclosed = lineup.rules, lineup.disclosed
                 for row, profile in enumerate(lineup.profiles):
-                    measured = self._play(profile, batch, is_nudged=False)
-                    nudged = self._play(profile, batch, is_nudged=True) if is_expected else None
+                    played = [own[place] for own, place in zip(moves, profile, strict=True)]
+                    measured = self._play(played, batch, is_nudged=False)
+                    nudged = self._play(played, batch, is_nudged=True) if is_expected else None
                     scorer.add(slice(row, row + 1), len(batch), measured, nudged)
         return [scorer.tally() for scorer in scorers]
 
-    def _play(self, profile: Ints, batch: range, is_nudged: bool) -> Ruling:
+    def _survey(self, agent: int, move: Move) -> Survey:
+        if (agent, move) not in self._surveys:
+            with self._blame():
+                self._surveys[agent, move] = survey(self._model, agent, move)
+        return self._surveys[agent, move]
+
+    def _play(self, played: Sequence[Move], batch: range, is_nudged: bool) -> Ruling:
         model = self._model
-        for vendor, place, moves, surveys in zip(
-            model.vendors, profile, self._moves, self._surveys, strict=True
-        ):
-            (move, strategy), known = moves[place], surveys[place]
-            vendor.adopt(
-                strategy, [model.consumers[node] for node in move], known.nudged if is_nudged else known.reach
-            )
+        for agent, move in enumerate(played):
+            known = self._survey(agent, move)
+            model.vendors[agent].adopt(move, known.nudged if is_nudged else known.reach)
         model.round = batch.start
         with self._blame():
             for _ in batch:

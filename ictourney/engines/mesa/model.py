@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import mesa
 
 from ictourney.engines.mesa.consumer import Consumer
-from ictourney.engines.mesa.contestants import Experimenter, Vendor
+from ictourney.engines.mesa.contestants import Experimenter, Reach, Vendor
 from ictourney.markets.network import NetworkMarket
 from ictourney.plugins.plugin import Plugin
+from ictourney.runtime.arrays import Floats
 from ictourney.runtime.randomness import Streams
 
 
@@ -49,6 +50,9 @@ class ContestModel(mesa.Model):  # type: ignore[misc]
         for _ in self._under_way or self._one_round():
             pass
         self._under_way = None
+
+    def as_reach(self, chances: Floats) -> Reach:
+        return {self.units[unit]: float(chances[unit]) for unit in chances.nonzero()[0]}
 
     def restart_luck(self, *labels: str | int) -> None:
         """Streams are named by round and vendor, so that profiles and designs share them."""

@@ -23,7 +23,7 @@ class Survey(NamedTuple):
 
 def survey(model: ContestModel, agent: int, move: Move) -> Survey:
     vendor, sizes, waves = model.vendors[agent], model.market.fold_sizes, model.settings.waves
-    vendor.adopt("", [model.consumers[node] for node in move])
+    vendor.adopt(move)
     units = set(model.units)
     untold = {unit: unit.demand(0.0, 0.0) for unit in model.units}
 
@@ -46,21 +46,18 @@ def survey(model: ContestModel, agent: int, move: Move) -> Survey:
                 times.update(vendor.reach)
         return Survey(by_fold / runs, np.array([times[unit] for unit in model.units]) / runs.sum(), [], [])
 
-    def as_reach(shares: Floats) -> Reach:
-        return {model.units[unit]: float(shares[unit]) for unit in np.flatnonzero(shares)}
-
     reaches = [campaign(int(size), fold) for fold, size in enumerate(sizes)]
     shares = np.array([[reach.get(unit, 0.0) for unit in model.units] for reach in reaches])
     worlds, overall = sizes.sum(), sizes @ shares / sizes.sum()
     # Jackknife values, since a custom demand need not be linear in reach.
     others = [
-        sales(as_reach(np.delete(sizes, fold) @ np.delete(shares, fold, 0) / (worlds - sizes[fold])))
+        sales(model.as_reach(np.delete(sizes, fold) @ np.delete(shares, fold, 0) / (worlds - sizes[fold])))
         for fold in range(WORLD_FOLDS)
     ]
-    performance = (worlds * sales(as_reach(overall)) - (worlds - sizes) * np.array(others)) / sizes
+    performance = (worlds * sales(model.as_reach(overall)) - (worlds - sizes) * np.array(others)) / sizes
     return Survey(
         performance,
         overall,
-        [as_reach(overall)],
-        list(map(as_reach, nudged(overall, shares, sizes[:, None], worlds))),
+        [model.as_reach(overall)],
+        list(map(model.as_reach, nudged(overall, shares, sizes[:, None], worlds))),
     )

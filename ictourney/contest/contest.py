@@ -1,0 +1,86 @@
+"""One setup under one design: what each strategy chooses, who wins, and the best reply."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from operator import methodcaller
+
+import numpy as np
+
+from ictourney.agents.choosing import ask
+from ictourney.agents.strategy import Strategy
+from ictourney.agents.view import View
+from ictourney.analysis.profiles import profiles_to_play
+from ictourney.contest.setup import Setup
+from ictourney.designs.entry import DesignEntry
+from ictourney.engines.base import Lineup, Moves, Tally
+from ictourney.engines.rehearsal import MoveMix, Rehearsal
+from ictourney.markets.choices import Move
+from ictourney.plugins.plugin import Plugin, find_class
+from ictourney.runtime.progress import track
+
+
+class Contest:
+    def __init__(self, setup: Setup, design: DesignEntry) -> None:
+        self.setup, self.design, self.rules, self.disclosed = setup, design, design.fresh_rules(), None
+        market, streams = setup.market, setup.streams
+        if design.settings.disclose == "assignment":
+            self.disclosed = market.allocate(self.rules, 1, streams.generator("disclosed"))
+        self.agents = range(market.trial.agents)
+        self.choices = [market.choices(agent, self.disclosed) for agent in self.agents]
+        self._rehearsal = Rehearsal(market, design.fresh_rules(), self.disclosed, streams.child("rehearsal"))
+
+    def chosen_moves(self) -> Moves:
+        """What every strategy of every agent does."""
+        return [
+            [self.choose(agent, strategy) for strategy in track(own, "Strategies choosing", len(own))]
+            for agent, own in enumerate(self.setup.study.players)
+        ]
+
+    def choose(self, agent: int, strategy: Plugin, rivals: Sequence[MoveMix] | None = None) -> Move:
+        """The strategy's rehearsals meet `rivals`, who by default play natural."""
+        own, trial = self.choices[agent], self.setup.market.trial
+        view = View(
+            pool=own.pool,
+            budget=own.budget,
+            gamma=trial.gamma,
+            design=self.design.kind,
+            rng=self.setup.streams.generator("strategy", agent, strategy.name),
+            _choices=own,
+            _network=trial.network,
+            _rehearse=lambda moves: self._rehearsal.prospects(agent, rivals or self._naturals, moves),
+        )
+        return ask(strategy, view, own, self.setup.study.scenario.agents[agent].name)
+
+    def best_reply(self, agent: int, rivals: Sequence[MoveMix]) -> Move:
+        """The move that wins most against this mix, as far as a search on planning worlds can tell."""
+        return self.choose(agent, find_class("best-response", Strategy, "audit"), rivals)
+
+    def play(self, moves: Moves) -> Tally:
+        """Who wins in each profile of these moves."""
+        return play_together([self], [moves])[0]
+
+    @cached_property
+    def _naturals(self) -> list[MoveMix]:
+        choices = (self.setup.market.choices(agent, None) for agent in self.agents)
+        return [{own.best(lambda forecast: forecast.performance): 1.0} for own in choices]
+
+
+def distinct_moves(offered: Sequence[Moves]) -> list[list[Move]]:
+    return [
+        list(dict.fromkeys(move for own in agent for move in own)) for agent in zip(*offered, strict=True)
+    ]
+
+
+def play_together(contests: Sequence[Contest], offered: Sequence[Moves]) -> list[Tally]:
+    """`Contest.play` for several contests of one setup, so that each distinct move's cascades run once."""
+    known, setup = distinct_moves(offered), contests[0].setup
+    lineups, rows = [], []
+    for contest, moves in zip(contests, offered, strict=True):
+        places = [np.array([*map(every.index, own)]) for every, own in zip(known, moves, strict=True)]
+        profiles = profiles_to_play([len(own) for own in moves])
+        played = np.column_stack([own[picks] for own, picks in zip(places, profiles.T, strict=True)])
+        distinct, row = np.unique(played, axis=0, return_inverse=True)
+        lineups.append(Lineup(contest.rules, distinct, contest.disclosed))
+        rows.append(row.ravel())
+    tallies = setup.engine.play(known, lineups, setup.rounds)
+    return [tally.map(methodcaller("pick", row)) for tally, row in zip(tallies, rows, strict=True)]
