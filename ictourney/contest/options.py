@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, TypedDict
 
 from ictourney.contest.study import Preparer, Study
-from ictourney.inputs.errors import InputError, suggestion
+from ictourney.inputs.errors import require_known
 from ictourney.scenario.load import ScenarioSource, extended
 from ictourney.scenario.schema import Scenario
 from ictourney.workers.running import require_workers
@@ -34,8 +34,7 @@ def prepare(scenario: ScenarioSource, options: Options) -> Study:
 
 def resolve(scenario: ScenarioSource, options: Options, point: Mapping[str, Any] | None = None) -> Scenario:
     """The scenario with the options that change it, and then the values of a sweep's point."""
-    for key in options.keys() - Options.__annotations__.keys():
-        raise InputError(f"{key} is not an option. {suggestion(key, Options.__annotations__)}")
+    require_known(options, Options.__annotations__)
     require_workers(options.get("workers", 1), options.get("scheduler"))
     direct = {
         "market.network": options.get("network"),

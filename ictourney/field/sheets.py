@@ -3,13 +3,13 @@
 import os
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ictourney.inputs.errors import InputError, suggestion
+from ictourney.inputs.errors import InputError, require_known
 from ictourney.inputs.numbers import looks_numeric
 from ictourney.inputs.reading import TableOptions, read_table
 from ictourney.inputs.table import Column, Table, ragged, simplified
@@ -48,9 +48,7 @@ def _text(value: Any) -> str:
 
 def open_sheet(source: Any, wanted: Sequence[object], reading: dict[str, Any]) -> Table:
     """`wanted` holds the columns that the caller named, which show where the header is."""
-    known = [option.name for option in fields(TableOptions)]
-    for option in reading.keys() - known:
-        raise InputError(f"{option} is not an option. {suggestion(option, known)}")
+    require_known(reading, TableOptions.__dataclass_fields__)
     if isinstance(source, pd.DataFrame):
         header = [str(heading) for heading in source.columns]
         table = Table(

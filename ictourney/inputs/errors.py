@@ -1,7 +1,7 @@
 """The error for a mistake in the input, and helpers for wording it."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 
 class InputError(ValueError):
@@ -33,6 +33,11 @@ def suggestion(word: str, choices: Iterable[str], prefix: str = "") -> str:
     if nearest:
         return f"Did you mean {prefix}{nearest[0]}?"
     return f"Choose from: {listing(choices, 24)}." if choices else "There are none to choose from."
+
+
+def require_known(given: Iterable[str], known: Collection[str], what: str = "an option") -> None:
+    for keyword in sorted(set(given) - set(known)):
+        raise InputError(f"{keyword} is not {what}. {suggestion(keyword, known)}")
 
 
 def counted(number: int, noun: str, plural: str = "") -> str:

@@ -1,15 +1,18 @@
 """From listed edges to a `Network`: order the ids, drop loops and repeats, set probabilities."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from ictourney.inputs import limits
-from ictourney.inputs.errors import InputError
+from ictourney.inputs.errors import InputError, clipped
 from ictourney.networks.network import Network, lookalike_notes
 from ictourney.networks.options import ReadOptions
 from ictourney.runtime.arrays import Bools, Floats, Ints
+
+COUNT = re.compile("[0-9]{1,18}")
 
 
 @dataclass
@@ -31,6 +34,13 @@ class Listing:
     def where(self, edge: int) -> str:
         ends = f"{self.nodes[self.sources[edge]]} to {self.nodes[self.targets[edge]]}"
         return f"{self.place(edge) if self.place else self.name} (edge {ends})"
+
+
+def numbered_node(place: Callable[[], str], size: int, cell: str) -> int:
+    """The index of a node in a format that counts them from 1."""
+    if not COUNT.fullmatch(cell) or not 1 <= int(cell) <= size:
+        raise InputError(f'{place()}: "{clipped(cell)}" is not a number from 1 to {size:,}. Mend the line.')
+    return int(cell) - 1
 
 
 def build_network(listing: Listing, options: ReadOptions, sha256: str | None = None) -> Network:

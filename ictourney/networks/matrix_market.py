@@ -5,6 +5,7 @@ for values.
 """
 
 import re
+from itertools import starmap
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from ictourney.inputs import limits
 from ictourney.inputs.errors import InputError
 from ictourney.inputs.reading import TableOptions, parse_table
 from ictourney.inputs.table import Column, Row, Table, ragged
-from ictourney.networks.build import Listing
+from ictourney.networks.build import COUNT, Listing, numbered_node
 from ictourney.networks.options import ReadOptions
 from ictourney.runtime.arrays import Ints
 
@@ -25,11 +26,7 @@ def read_matrix_market(name: str, text: str, options: ReadOptions) -> Listing:
     words = banner[1].lower().split() if banner else []
     is_dense, is_symmetric = "array" in words, "symmetric" in words
     counts = size_line[1].split() if size_line else []
-    if (
-        size_line is None
-        or len(counts) != 3 - is_dense
-        or not all(re.fullmatch("[0-9]{1,18}", count) for count in counts)
-    ):
+    if size_line is None or len(counts) != 3 - is_dense or not all(map(COUNT.fullmatch, counts)):
         raise InputError(
             f"{name}: this Matrix Market file has no line of sizes after its comments. Get the whole file."
         )
@@ -78,10 +75,7 @@ def read_matrix_market(name: str, text: str, options: ReadOptions) -> Listing:
 
 
 def _positions(table: Table, column: Column, size: int) -> Ints:
-    for code, cell in enumerate(column.values):
-        if not re.fullmatch("[0-9]{1,18}", cell) or not 1 <= int(cell) <= size:
-            raise InputError(
-                f'{table.place(column.first_row(code))}: "{cell}" is not a number from 1 to {size:,}. '
-                "Mend it."
-            )
-    return np.asarray(np.array([int(cell) - 1 for cell in column.values])[column.codes])
+    def node(code: int, cell: str) -> int:
+        return numbered_node(lambda: table.place(column.first_row(code)), size, cell)
+
+    return np.asarray(np.array(list(starmap(node, enumerate(column.values))))[column.codes])

@@ -10,7 +10,7 @@ from ictourney.inputs import limits
 from ictourney.inputs.delimited import split_spaced
 from ictourney.inputs.errors import InputError, clipped
 from ictourney.inputs.numbers import looks_numeric, parse_numbers
-from ictourney.networks.build import Listing
+from ictourney.networks.build import COUNT, Listing, numbered_node
 from ictourney.networks.graphs import ids_from_labels
 from ictourney.networks.options import ReadOptions
 
@@ -23,14 +23,10 @@ def read_pajek(name: str, text: str, options: ReadOptions) -> Listing:
     section, row, seen = "", 0, set()
     for line, cells in _rows(text):
         where = f"{name}, line {line}"
-        vertex = partial(_vertex, where, len(labels))
+        vertex = partial(numbered_node, partial(str, where), len(labels))
         if cells[0].startswith("*"):
             section, row = cells[0].lower(), 0
-            if (
-                section == "*vertices"
-                and section not in seen
-                and re.fullmatch("[0-9]{1,18}", "".join(cells[1:2]))
-            ):
+            if section == "*vertices" and section not in seen and COUNT.fullmatch("".join(cells[1:2])):
                 limits.require_at_most(int(cells[1]), limits.MOST_NODES, "nodes", where)
                 labels += [None] * int(cells[1])
             elif section not in (*_EDGE_SECTIONS, "*network"):
@@ -75,12 +71,6 @@ def read_pajek(name: str, text: str, options: ReadOptions) -> Listing:
     if options.wants_values:
         found.values = parse_numbers(values, found.where, fractions=True)
     return found
-
-
-def _vertex(where: str, size: int, cell: str) -> int:
-    if not re.fullmatch("[0-9]{1,18}", cell) or not 1 <= int(cell) <= size:
-        raise InputError(f'{where}: "{clipped(cell)}" is not a vertex from 1 to {size:,}. Mend the line.')
-    return int(cell) - 1
 
 
 def _rows(text: str) -> Iterator[tuple[int, list[str]]]:

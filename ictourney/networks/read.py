@@ -2,10 +2,10 @@
 
 import os
 import re
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any
 
-from ictourney.inputs.errors import InputError, suggestion
+from ictourney.inputs.errors import InputError, require_known
 from ictourney.inputs.reading import parse_table, read_table
 from ictourney.inputs.table import Table
 from ictourney.inputs.text import File, read_file
@@ -34,10 +34,7 @@ def read_network(
     `directed` defaults to what the source declares, else undirected. `probability` is a number,
     "weighted-cascade" or "column". The other options settle ambiguous files: see `ReadOptions`.
     """
-    known = [option.name for option in fields(ReadOptions)]
-    for option in options:
-        if option not in known:
-            raise InputError(f"{option} is not an option of read_network. {suggestion(option, known)}")
+    require_known(options, ReadOptions.__dataclass_fields__, "an option of read_network")
     return load_network(source, ReadOptions(directed=directed, probability=probability, **options))
 
 
