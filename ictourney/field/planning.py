@@ -14,18 +14,17 @@ from ictourney.contest.options import Options, prepare
 from ictourney.contest.playing import play_setup
 from ictourney.contest.setup import Setup
 from ictourney.contest.study import Study
-from ictourney.designs.entry import DesignEntry
 from ictourney.inputs.errors import InputError
 from ictourney.markets.kinds import MENU_MARKETS
 from ictourney.report.blocks import Block, Grid, Paragraph
 from ictourney.report.terminal import as_text
-from ictourney.results.findings import gather
-from ictourney.results.record import Findings
+from ictourney.results.findings import gather, truth_notes
 from ictourney.runtime.memo import Memo
 from ictourney.runtime.progress import showing_progress, track
 from ictourney.scenario.load import ScenarioSource
 
 _MOST_UNITS, _MOST_UNITS_IF_CUSTOM = 10**10, 20_000
+_POWER = ("power", "power_low", "power_high")
 _LOWEST_RATE, _RATES_PER_DECADE, _DECADES = 1e-3, 200, 9
 
 
@@ -87,10 +86,9 @@ def plan(scenario: ScenarioSource = None, power: float = 0.8, **options: Unpack[
     with showing_progress(options.get("progress", False)):
         searches = [_Search(replace(study, designs=[design]), memo) for design in study.designs]
         rows = [search.smallest(power) for search in track(searches, "Sizing designs", len(searches))]
-    first = searches[0].findings
     notes = [
-        *first.reading,
-        *(note for note in first.notes if "best agent" in note or "too close" in note or "setup" in note),
+        *searches[0].findings.reading,
+        *searches[0].notes,
         *(["A higher rate stands for a longer trial."] * (study.market.size_key == "rate")),
         "This assumes that every agent plays natural. Run compare at the size that you choose, "
         "to see whether they would. In brackets: 95% intervals.",
@@ -102,11 +100,9 @@ def plan(scenario: ScenarioSource = None, power: float = 0.8, **options: Unpack[
 class _Search:
     """Climbs a ladder of sizes until one is enough, and then bisects. All sizes share random numbers."""
 
-    findings: Findings
-
     def __init__(self, study: Study, memo: Memo) -> None:
         self._study, self.key, self._memo = study, study.market.size_key, memo
-        self._design: DesignEntry = study.designs[0]
+        self._rules = study.designs[0].fresh_rules()
         self._size, self._ladder = self._sizes()
         self.curve: list[Row] = []
 
@@ -135,7 +131,7 @@ class _Search:
         if self.key == "rate":
             ladder = range(0, _DECADES * _RATES_PER_DECADE + 1, _RATES_PER_DECADE)
             return lambda step: float(f"{_LOWEST_RATE * 10 ** (step / _RATES_PER_DECADE):.3g}"), list(ladder)
-        scenario, rules = self._study.scenario, self._design.fresh_rules()
+        scenario, rules = self._study.scenario, self._rules
         cells = MENU_MARKETS[scenario.market.kind](scenario).fewest_units(rules)
         most = max(1, (_MOST_UNITS if rules.built_in else _MOST_UNITS_IF_CUSTOM) // cells)
         return lambda step: cells * step, [*(4**rung for rung in range(20) if 4**rung < most), most]
@@ -144,22 +140,15 @@ class _Search:
         scenario, size = self._study.scenario, self._size(step)
         market = scenario.market.model_copy(update={self.key: size})
         study = replace(self._study, scenario=scenario.model_copy(update={"market": market}))
-        self.findings = gather(
-            study, [play_setup(study, index, self._memo) for index in range(scenario.setups)]
-        )
+        played = [play_setup(study, index, self._memo) for index in range(scenario.setups)]
+        self.findings, self.notes = gather(study, played), list(truth_notes(study, played))
         (row,) = self.findings.tables["designs"]
-        return {
-            "design": row["design"],
-            "size": size,
-            **{key: row[key] for key in ("power", "power_low", "power_high")},
-        }
+        return {"design": row["design"], "size": size} | {key: row[key] for key in _POWER}
 
     def _why_not(self, largest: Row) -> str:
         tables, scenario = self.findings.tables, self._study.scenario
-        best, top = (
-            tables["designs"][0]["best_agent"],
-            max(tables["win_rates"], key=lambda row: row["win_rate"]),
-        )
+        best = tables["designs"][0]["best_agent"]
+        top = max(tables["win_rates"], key=lambda row: row["win_rate"])
         if scenario.setups == 1 and (close := too_close(tables["agents"])):
             return f"It is not clear whether {close[0]} or {close[1]} is best."
         if top["agent"] != best and top["win_rate"] > 0.9 and scenario.setups == 1:
@@ -175,7 +164,7 @@ class _Search:
         )
 
     def _noise_left(self) -> Iterator[str]:
-        rules, market = self._design.fresh_rules(), Setup(self._study, 0, self._memo).market
+        rules, market = self._rules, Setup(self._study, 0, self._memo).market
         if rules.scale is not None:
             yield "the lottery (lower its scale)"
         if market.trial.gamma == 1:

@@ -26,11 +26,7 @@ def gather(study: Study, setups: Sequence[PlayedSetup]) -> Findings:
     }
     if study.is_audit:
         tables["equilibria"] = [row for design in designs for row in design.equilibrium_rows()]
-    notes = [
-        *setups[0].notes,
-        *_best_agent_notes(study, setups, tables["agents"]),
-        *_design_notes(study, setups),
-    ]
+    notes = [*setups[0].notes, *truth_notes(study, setups), *_design_notes(study, setups)]
     notes += [
         f"{row['design']}: the lottery costs {points(row, 'power_price').lstrip('+')} points of power. "
         "Its chances "
@@ -44,13 +40,6 @@ def gather(study: Study, setups: Sequence[PlayedSetup]) -> Findings:
             f"There are over {MOST_PROFILES:,} profiles, so only all-natural and single deviations from it "
             "were played."
         )
-    if study.market.setups_differ and len(setups) == 1:
-        notes.append("This holds for one setup (network and pools). Set setups to try more.")
-    if study.consumer:
-        notes.append(
-            "Win rates, performance and the best agent are measured with your consumers. Forecasts assume "
-            "the standard ones, so natural may not be an agent's best action here."
-        )
     findings = Findings(tables, notes, study.loaded + setups[0].reading, setups[0].drawing)
     add_theory(study, findings)
     return findings
@@ -62,7 +51,9 @@ def _agent_rows(study: Study, setups: Sequence[PlayedSetup]) -> Iterator[Row]:
         yield {"agent": agent.name, **with_interval("quality", quality, prefix="")}
 
 
-def _best_agent_notes(study: Study, setups: Sequence[PlayedSetup], agents: list[Row]) -> Iterator[str]:
+def truth_notes(study: Study, setups: Sequence[PlayedSetup]) -> Iterator[str]:
+    """How far to trust who is called the best agent, and so the power."""
+    agents = list(_agent_rows(study, setups))
     bests = Counter(study.scenario.agents[setup.best_agent].name for setup in setups)
     if len(bests) > 1:
         shares = listing(f"{name} in {count}" for name, count in bests.most_common())
@@ -70,6 +61,13 @@ def _best_agent_notes(study: Study, setups: Sequence[PlayedSetup], agents: list[
     elif len(setups) == 1 and (close := too_close(agents)):
         cure = " Raise market.worlds to separate them." if agents[0]["low"] < agents[0]["high"] else ""
         yield f"{' and '.join(close)} are too close in quality to tell apart, so power says little.{cure}"
+    if study.market.setups_differ and len(setups) == 1:
+        yield "This holds for one setup (network and pools). Set setups to try more."
+    if study.consumer:
+        yield (
+            "Win rates, performance and the best agent are measured with your consumers. Forecasts assume "
+            "the standard ones, so natural may not be an agent's best action here."
+        )
 
 
 def _design_notes(study: Study, setups: Sequence[PlayedSetup]) -> Iterator[str]:
