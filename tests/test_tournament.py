@@ -168,7 +168,7 @@ def test_memory_does_not_grow_with_rounds(monkeypatch):
 )
 def test_verdicts(mean, distinct, word):
     profits = Sample(mean + np.tile([[0.04], [-0.04]], (32, 1)), np.full(64, 1000))  # standard error 0.005
-    verdict = judge(profits, np.array([True]), distinct, 0.02, rare=True)
+    verdict = judge(profits, np.array([False]), np.array([False]), distinct, 0.02, rare=True)
     assert verdict.word == word
     assert (verdict.more_rounds > 1) == (word == "inconclusive")
 

@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ictourney.analysis.profiles import deviations_in, profiles_to_play
+from ictourney.analysis.rows import estimate_performance
 from ictourney.analysis.samples import LEVEL, Estimate, Sample
 from ictourney.runtime.arrays import Bools
 
@@ -14,6 +16,8 @@ _ROUNDING = 1e-12
 class Verdict(NamedTuple):
     word: str
     pays: Bools  # for each deviation: whether its widened lower bound is above the tolerance
+    profit: Estimate  # for each deviation, with its plain interval
+    sells_more: Bools  # for each: whether it clearly outsells natural, and so is no trick
     # When inconclusive: about how many times the rounds, and the worlds, would settle it.
     more_rounds: float = 1.0
     more_worlds: float = 1.0
@@ -24,12 +28,32 @@ def estimate_profits(profits: Sample, same: Bools, rare: bool, level: float = LE
     return Estimate(*(np.where(same, 0.0, figure) for figure in profits.estimate(level, (-1, 1), rare)))
 
 
-def judge(profits: Sample, considered: Bools, distinct: int, tolerance: float, rare: bool) -> Verdict:
-    """Bonferroni intervals over the `distinct` deviations among those `considered`."""
-    value, low, high = estimate_profits(profits, ~considered, rare, 1 - (1 - LEVEL) / max(distinct, 1))
+def weigh(
+    wins: Sample, changes: list[Sample], twins: list[list[int]], tolerance: float, rare: bool
+) -> Verdict:
+    """For each agent and strategy, `changes` holds its performance less natural's, and `twins` the first
+    strategy that always chose as it did.
+    """
+    profiles = profiles_to_play([len(own) for own in twins])
+    found = deviations_in(profiles)
+    # Strict, since a mistake here would excuse a cheat.
+    better = [estimate_performance(change, 0.999).low > _ROUNDING for change in changes]
+    sells_more = np.array([better[agent][own] for agent, own, *_ in zip(*found, strict=True)], dtype=bool)
+    merged = np.column_stack([np.array(own)[played] for own, played in zip(twins, profiles.T, strict=True)])
+    same = merged[found.profile, found.agent] == 0
+    distinct = np.unique(np.c_[found.agent, merged[found.profile]][~same & ~sells_more], axis=0)
+    return judge(wins.map(found.profits), same, sells_more, len(distinct), tolerance, rare)
+
+
+def judge(
+    profits: Sample, same: Bools, sells_more: Bools, distinct: int, tolerance: float, rare: bool
+) -> Verdict:
+    """Bonferroni intervals over the `distinct` deviations that could be tricks."""
+    plain = estimate_profits(profits, same, rare)
+    value, low, high = estimate_profits(profits, same | sells_more, rare, 1 - (1 - LEVEL) / max(distinct, 1))
     pays, open_ = low > tolerance + _ROUNDING, high > tolerance + _ROUNDING
     if pays.any() or not open_.any():
-        return Verdict(GAMEABLE if pays.any() else NO_GAIN_FOUND, pays)
+        return Verdict(GAMEABLE if pays.any() else NO_GAIN_FOUND, pays, plain, sells_more)
     margins = np.where(value > tolerance, value - low, high - value)
     factors = (margins / np.maximum(np.abs(value - tolerance), margins / 30 + _ROUNDING)) ** 2
     # One clear gain settles it. Short of that, every open deviation has to be ruled out.
@@ -38,6 +62,5 @@ def judge(profits: Sample, considered: Bools, distinct: int, tolerance: float, r
     rounds, worlds = (float(part[key]) for part in profits.variances())
     share = worlds / (rounds + worlds) if worlds else 0.0
     # Each source of error gets half of the variance that is allowed.
-    return Verdict(
-        INCONCLUSIVE, pays, max(2 * factors[key] * (1 - share), 1), max(2 * factors[key] * share, 1)
-    )
+    more = (max(2 * factors[key] * part, 1) for part in (1 - share, share))
+    return Verdict(INCONCLUSIVE, pays, plain, sells_more, *more)

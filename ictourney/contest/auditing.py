@@ -1,6 +1,6 @@
 """The equilibria of one design in one setup, and what they cost the experimenter."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -14,6 +14,7 @@ from ictourney.analysis.samples import LEVEL, Sample
 from ictourney.analysis.verdicts import estimate_profits
 from ictourney.contest.study import Study
 from ictourney.markets.choices import Action
+from ictourney.plugins.plugin import Plugin
 
 
 @dataclass
@@ -33,22 +34,8 @@ class Auditor:
         self._kept = [
             [index for index, action in enumerate(own) if own.index(action) == index] for own in actions
         ]
-        self._names = [
-            [
-                _telling_name(
-                    [
-                        plugin.name
-                        for plugin, action in zip(players, own, strict=True)
-                        if action == own[index]
-                    ],
-                    agent.actions,
-                )
-                for index in kept
-            ]
-            for agent, players, own, kept in zip(
-                study.scenario.agents, study.players, actions, self._kept, strict=True
-            )
-        ]
+        agents = zip(study.scenario.agents, study.players, actions, strict=True)
+        self._names = [list(_telling_names(agent.actions, players, own)) for agent, players, own in agents]
 
     def audit(self, wins: Sample, rare: bool) -> Audit:
         sizes = [len(own) for own in self._actions]
@@ -125,5 +112,10 @@ def _with_worst(described: list[tuple[Row, Sample, Sample]], dominant: list[list
     return Audit([row for row, _, _ in described], dominant, described[0][1:] if described else None)
 
 
-def _telling_name(alike: list[str], named_actions: Sequence[str] | dict[str, object]) -> str:
-    return next((name for name in alike if name == "natural" or name in named_actions), alike[0])
+def _telling_names(named: Container[str], players: list[Plugin], actions: Sequence[Action]) -> Iterator[str]:
+    """For each distinct action, the most telling name among the strategies that chose it."""
+    alike: dict[str, list[str]] = {}
+    for plugin, action in zip(players, actions, strict=True):
+        alike.setdefault(repr(action), []).append(plugin.name)
+    for names in alike.values():
+        yield next((name for name in names if name == "natural" or name in named), names[0])

@@ -54,20 +54,9 @@ def page(record: Record, plots: Mapping[str, bytes]) -> str:
         reading=[Paragraph(line) for line in record.reading],
         command=_command(record),
         provenance=[
-            Grid(
-                "", ["Software", "Version"], [list(entry) for entry in record.provenance["versions"].items()]
-            ),
-            *(
-                [
-                    Grid(
-                        "",
-                        ["Input", "SHA-256"],
-                        [list(entry) for entry in record.provenance["inputs"].items()],
-                    )
-                ]
-                if record.provenance["inputs"]
-                else []
-            ),
+            Grid("", header, [list(entry) for entry in record.provenance[key].items()])
+            for key, header in (("versions", ["Software", "Version"]), ("inputs", ["Input", "SHA-256"]))
+            if record.provenance[key]
         ],
         scenario=json.dumps(record.scenario, indent=2, ensure_ascii=False),
     )

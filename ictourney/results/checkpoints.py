@@ -60,11 +60,8 @@ def discard(directory: Path) -> None:
 
 class Checkpoints:
     def __init__(self, directory: str | os.PathLike[str], fingerprint: str) -> None:
-        self._directory, self._folder, self._fingerprint = (
-            Path(directory),
-            Path(directory) / FOLDER,
-            fingerprint,
-        )
+        self._directory, self._fingerprint = Path(directory), fingerprint
+        self._folder = self._directory / FOLDER
         self.are_ours = unfinished_sweep(self._directory) == fingerprint
 
     def start(self) -> None:

@@ -12,12 +12,7 @@ from ictourney.results.record import COLUMNS, FORMAT, Record
 
 RESULT = "result.json"
 PLOTS = ("profits", "win-rates", "network", "sweep", "heat-map")
-_OUR_NAMES = (
-    RESULT,
-    "report.html",
-    *(f"{table}.csv" for table in COLUMNS),
-    *(f"{plot}.png" for plot in PLOTS),
-)
+_OUR_NAMES = (RESULT, "report.html", *(f"{name}.csv" for name in COLUMNS), *(f"{name}.png" for name in PLOTS))
 
 Directory = str | os.PathLike[str]
 

@@ -45,10 +45,8 @@ class Record:
         return [row for row in rows if all(row.get(key) == value for key, value in wanted.items())]
 
     def columns(self, table: str) -> list[str]:
-        return list({key: None for row in self.tables.get(table, []) for key in row}) or [
-            *self.varied,
-            *COLUMNS[table],
-        ]
+        found = {key: None for row in self.tables.get(table, []) for key in row}
+        return list(found) or [*self.varied, *COLUMNS[table]]
 
     def frame(self, table: str) -> pd.DataFrame:
         rows = self.tables.get(table)

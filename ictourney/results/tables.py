@@ -1,50 +1,32 @@
 """From played setups to the tidy tables of one design."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import product
 
 import numpy as np
 
 from ictourney.analysis.profiles import deviations_in, profiles_to_play
 from ictourney.analysis.rows import Row, estimate_performance, with_interval
 from ictourney.analysis.samples import Estimate, Sample
-from ictourney.analysis.verdicts import INCONCLUSIVE, Verdict, estimate_profits, judge
+from ictourney.analysis.verdicts import INCONCLUSIVE, Verdict, weigh
 from ictourney.contest.playing import PlayedSetup
 from ictourney.contest.study import Study
-from ictourney.runtime.arrays import Floats
 
 
 class DesignTables:
     def __init__(self, study: Study, setups: Sequence[PlayedSetup], index: int) -> None:
-        self._study, self._setups = study, setups
+        self._study, self._setups, self.name = study, setups, study.designs[index].name
         self._played = [setup.designs[index] for setup in setups]
-        self.name, self._is_lottery = (
-            study.designs[index].name,
-            study.designs[index].settings.scale is not None,
-        )
+        self._is_lottery = study.designs[index].settings.scale is not None
         self._agents = [agent.name for agent in study.scenario.agents]
         self._names = [[plugin.name for plugin in own] for own in study.players]
         self._profiles = profiles_to_play([len(own) for own in self._names])
         self._wins = Sample.across([played.tally.wins for played in self._played])
-        self._deviations = found = deviations_in(self._profiles)
-        self._profits = self._wins.map(found.profits)
-        self._changes = [self._performance_change(agent) for agent in range(len(self._agents))]
-        pairs = list(zip(found.agent, found.strategy, strict=True))
-        twins = self._twins()
-        self._same = np.array([twins[agent][strategy] == 0 for agent, strategy in pairs], dtype=bool)
-        better = [self._beats_natural(change) for change in self._changes]
-        self._better = np.array([better[agent][strategy] for agent, strategy in pairs], dtype=bool)
-        self._profit = estimate_profits(self._profits, self._same, rare=not self._is_lottery)
-        considered = ~self._same & ~self._better
-        merged = np.column_stack(
-            [np.array(own)[played] for own, played in zip(twins, self._profiles.T, strict=True)]
-        )
-        distinct = {
-            (agent, *merged[row])
-            for agent, row in zip(found.agent[considered], found.profile[considered], strict=True)
-        }
+        by_agent = zip(*(played.performance for played in self._played), strict=True)
+        self._changes = [Sample.across(own).map(lambda folds: folds - folds[:, :1]) for own in by_agent]
         tolerance = 0.0 if self._is_lottery else study.scenario.tolerance
-        self._verdict = judge(self._profits, considered, len(distinct), tolerance, rare=not self._is_lottery)
+        self._verdict = weigh(self._wins, self._changes, self._twins(), tolerance, not self._is_lottery)
 
     def design_row(self) -> Row:
         bests = [setup.best_agent for setup in self._setups]
@@ -52,11 +34,9 @@ class DesignTables:
             [played.tally.wins.pick(0, best) for played, best in zip(self._played, bests, strict=True)]
         )
         # Playing natural is always open to an agent, and gains nothing.
-        counted = np.flatnonzero(~self._better)
-        largest = Estimate(*(np.zeros(()),) * 3)
-        if len(counted):
-            top = counted[self._profit.value[counted].argmax()]
-            largest = Estimate(*(part[top] for part in self._profit))
+        profit, counted = self._verdict.profit, np.flatnonzero(~self._verdict.sells_more)
+        top = counted[profit.value[counted].argmax()] if len(counted) else None
+        largest = Estimate(*(np.zeros(()) if top is None else part[top] for part in profit))
         row = {
             "design": self.name,
             "verdict": self._verdict.word,
@@ -73,13 +53,8 @@ class DesignTables:
 
     def equilibrium_rows(self) -> list[Row]:
         """The worst of each setup comes first."""
-        audits = enumerate(played.audit for played in self._played)
-        return [
-            {"design": self.name, "setup": setup, **row}
-            for setup, audit in audits
-            if audit
-            for row in audit.rows
-        ]
+        audits = [(setup, played.audit) for setup, played in enumerate(self._played) if played.audit]
+        return [{"design": self.name, "setup": setup, **row} for setup, audit in audits for row in audit.rows]
 
     def _lottery_columns(self, bests: list[int]) -> Row:
         if not self._is_lottery:
@@ -120,64 +95,45 @@ class DesignTables:
             for agent, agent_name in enumerate(self._agents)
         ]
 
-    def deviation_rows(self) -> list[Row]:
+    def deviation_rows(self) -> Iterator[Row]:
         changes = [estimate_performance(change) for change in self._changes]
-        rows = []
-        for index, (agent, strategy, profile, _) in enumerate(zip(*self._deviations, strict=True)):
+        for index, (agent, strategy, profile, _) in enumerate(
+            zip(*deviations_in(self._profiles), strict=True)
+        ):
             rivals = self._named(profile)
-            rows.append(
-                {
+            yield {
+                "design": self.name,
+                "agent": self._agents[agent],
+                "strategy": rivals.pop(agent),
+                "rivals": ",".join(rivals),
+                **with_interval("profit", self._verdict.profit, index, prefix=""),
+                **with_interval("performance_change", changes[agent], strategy),
+                "pays": bool(self._verdict.pays[index]),
+                "beats_natural": bool(self._verdict.sells_more[index]),
+            }
+
+    def action_rows(self) -> Iterator[Row]:
+        for (setup, played), agent in product(enumerate(self._played), range(len(self._agents))):
+            performance = estimate_performance(played.performance[agent])
+            for strategy, action in enumerate(played.actions[agent]):
+                yield {
                     "design": self.name,
                     "agent": self._agents[agent],
-                    "strategy": rivals.pop(agent),
-                    "rivals": ",".join(rivals),
-                    **with_interval("profit", self._profit, index, prefix=""),
-                    **with_interval("performance_change", changes[agent], strategy),
-                    "pays": bool(self._verdict.pays[index]),
-                    "beats_natural": bool(self._better[index]),
+                    "strategy": self._names[agent][strategy],
+                    **with_interval("performance", performance, strategy),
+                    "action" if isinstance(action, str) else "seeds": action,
+                    "setup": setup,
+                    **({"dominant": played.audit.dominant[agent][strategy]} if played.audit else {}),
                 }
-            )
-        return rows
-
-    def action_rows(self) -> list[Row]:
-        rows = []
-        for setup, played in enumerate(self._played):
-            for agent, names in enumerate(self._names):
-                performance = estimate_performance(played.performance[agent])
-                for strategy, action in enumerate(played.actions[agent]):
-                    rows.append(
-                        {
-                            "design": self.name,
-                            "agent": self._agents[agent],
-                            "strategy": names[strategy],
-                            **with_interval("performance", performance, strategy),
-                            "action" if isinstance(action, str) else "seeds": action,
-                            "setup": setup,
-                            **({"dominant": played.audit.dominant[agent][strategy]} if played.audit else {}),
-                        }
-                    )
-        return rows
 
     def _named(self, profile: int) -> list[str]:
         return [names[strategy] for names, strategy in zip(self._names, self._profiles[profile], strict=True)]
 
     def _twins(self) -> list[list[int]]:
         """For each strategy, the first one that chose the same action in every setup."""
-        histories = [
-            list(zip(*(played.actions[agent] for played in self._played), strict=True))
-            for agent in range(len(self._agents))
-        ]
+        by_agent = zip(*(played.actions for played in self._played), strict=True)
+        histories = [list(zip(*own, strict=True)) for own in by_agent]
         return [[own.index(history) for history in own] for own in histories]
-
-    def _performance_change(self, agent: int) -> Sample:
-        return Sample.across([played.performance[agent] for played in self._played]).map(
-            lambda folds: folds - folds[:, :1]
-        )
-
-    @staticmethod
-    def _beats_natural(change: Sample) -> Floats:
-        # Strict, since a mistake here would excuse a cheat.
-        return np.asarray(estimate_performance(change, 0.999).low > 1e-12)
 
     def _to_settle(self, verdict: Verdict) -> str | None:
         if verdict.word != INCONCLUSIVE:

@@ -28,13 +28,8 @@ def points_of(axes: Mapping[str, list[Any]]) -> list[dict[str, Any]]:
 
 
 def _values(key: str, given: Any) -> list[Any]:
-    values = (
-        _parse(key, given)
-        if isinstance(given, str)
-        else list(given)
-        if isinstance(given, Iterable)
-        else [given]
-    )
+    given = _parse(key, given) if isinstance(given, str) else given
+    values = list(given) if isinstance(given, Iterable) else [given]
     shown = [repr(plain(value)) for value in values]
     if not values or len(set(shown)) < len(shown):
         raise InputError(

@@ -16,36 +16,19 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+def _table(name: str) -> "cached_property[pd.DataFrame]":
+    """Empty where the job has no such table."""
+    return cached_property(lambda result: result._record.frame(name))
+
+
 class Result:
     """Tidy tables as DataFrames, and all that is needed to print, draw and save them."""
 
+    designs, win_rates, deviations = _table("designs"), _table("win_rates"), _table("deviations")
+    actions, agents, equilibria = _table("actions"), _table("agents"), _table("equilibria")
+
     def __init__(self, record: Record) -> None:
         self._record = record
-
-    @cached_property
-    def designs(self) -> pd.DataFrame:
-        return self._record.frame("designs")
-
-    @cached_property
-    def win_rates(self) -> pd.DataFrame:
-        return self._record.frame("win_rates")
-
-    @cached_property
-    def deviations(self) -> pd.DataFrame:
-        return self._record.frame("deviations")
-
-    @cached_property
-    def actions(self) -> pd.DataFrame:
-        return self._record.frame("actions")
-
-    @cached_property
-    def agents(self) -> pd.DataFrame:
-        return self._record.frame("agents")
-
-    @cached_property
-    def equilibria(self) -> pd.DataFrame:
-        """Empty unless this is an audit."""
-        return self._record.frame("equilibria")
 
     @property
     def notes(self) -> list[str]:

@@ -33,10 +33,8 @@ def sweep(
     """
     axes = axes_of(vary)
     points, memo = points_of(axes), Memo()
-    options["strategies"], options["designs"] = (
-        several(options.get("strategies")),
-        several(options.get("designs")),
-    )
+    options["strategies"] = several(options.get("strategies"))  # an iterator would serve one point only
+    options["designs"] = several(options.get("designs"))
     with showing_progress(options.get("progress", False)):
         studies = _prepare(scenario, options, points, memo)
         out, checkpoints = options.get("out"), None
