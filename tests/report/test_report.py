@@ -1,13 +1,12 @@
 import csv
 import json
 import shlex
-import shutil
 from html.parser import HTMLParser
 
 import pytest
 from matplotlib.figure import Figure
 from matplotlib.text import Text
-from support import BRIDGE, ROOT, SMALL, TABLES, assert_same_tables
+from support import BRIDGE, SMALL, TABLES, assert_same_tables
 
 import ictourney
 
@@ -122,20 +121,3 @@ def test_a_result_with_no_deviations_and_three_agents_saves(tmp_path):
     result = ictourney.compare(overrides={**SMALL, "strategies": []}, out=tmp_path / "network")
     assert result.deviations.empty and "profit" in result.deviations
     assert (tmp_path / "network/deviations.csv").read_text().startswith("design,agent,strategy")
-
-
-@pytest.mark.parametrize("name", ["audit", "sweep"])
-def test_results_of_format_1_open_whole(cli, tmp_path, name):
-    saved = ROOT / "tests" / "formats" / f"result-1-{name}.json"
-    data, loaded = json.loads(saved.read_text()), ictourney.load_result(saved).to_dict()
-    assert all(loaded[key] == data[key] for key in data.keys() - {"files", "drawing"})
-    shutil.copy(saved, tmp_path / "result.json")
-    assert cli("report", ".").status == 0 and (tmp_path / "report.html").exists()
-
-
-@pytest.mark.parametrize(
-    ("text", "words"), [('{"format": 2}', "newer"), ('{"format": 1}', "not a whole"), ("[1", "not a whole")]
-)
-def test_a_newer_or_damaged_result_is_explained(cli, write, text, words):
-    write("out/result.json", text)
-    cli("report", "out").assert_refused("result.json", words)

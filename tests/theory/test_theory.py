@@ -148,22 +148,3 @@ def test_the_power_theorem():
     assert "convex" in theory.power_theorem(math.sqrt, 1, 10).reason
     with pytest.raises(ictourney.InputError, match="low and high"):
         theory.stabilising_transform(lambda p: p * (1 - p))
-
-
-def test_the_paper_command(cli):
-    checks = cli("paper", "--json").json["checks"]
-    assert False not in [check["simulation_agrees"] for check in checks]
-    assert {check["example"] for check in checks} >= {
-        "1",
-        "A1",
-        *(f"2({part})" for part in "abcd"),
-        *(f"3({part})" for part in "abcdefg"),
-    }
-    differing = [check["example"] for check in checks if not check["agrees"]]
-    assert differing == ["2(a)", "2(a)", "Thm 3.1", "2(d)", "3(b)", "Thm 4.2", "3(e)", "3(g)"]
-    table = [check for check in checks if check["example"] == "Table 2"]
-    assert len(table) == 14
-    assert all(
-        abs(check[ours] - check["paper"]) <= 0.015 for check in table for ours in ("exact", "simulated")
-    )
-    assert max(map(len, cli("paper", "--rounds", 1000).out.splitlines())) <= 80

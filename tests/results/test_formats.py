@@ -1,0 +1,24 @@
+import json
+import shutil
+
+import pytest
+from support import ROOT
+
+import ictourney
+
+
+@pytest.mark.parametrize("name", ["audit", "sweep"])
+def test_results_of_format_1_open_whole(cli, tmp_path, name):
+    saved = ROOT / "tests" / "formats" / f"result-1-{name}.json"
+    data, loaded = json.loads(saved.read_text()), ictourney.load_result(saved).to_dict()
+    assert all(loaded[key] == data[key] for key in data.keys() - {"files", "drawing"})
+    shutil.copy(saved, tmp_path / "result.json")
+    assert cli("report", ".").status == 0 and (tmp_path / "report.html").exists()
+
+
+@pytest.mark.parametrize(
+    ("text", "words"), [('{"format": 2}', "newer"), ('{"format": 1}', "not a whole"), ("[1", "not a whole")]
+)
+def test_a_newer_or_damaged_result_is_explained(cli, write, text, words):
+    write("out/result.json", text)
+    cli("report", "out").assert_refused("result.json", words)

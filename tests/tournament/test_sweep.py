@@ -1,0 +1,70 @@
+import numpy as np
+import pytest
+from support import BRIDGE, REFERENCE, SMALL, TABLES
+
+import ictourney
+from ictourney.cascades import planning
+from ictourney.markets import network
+from ictourney.tournament import sweeping
+from ictourney.tournament.grid import axes_of
+
+SPILLOVER = REFERENCE / "spillover.toml"
+
+
+@pytest.mark.parametrize(
+    ("vary", "fragment"),
+    [
+        ("market.gama=0,1", "Did you mean market.gamma?"),
+        ("market.gamma=0:1.5:0.5", "1.5"),
+        ("agents.a.budget=1,9", "At agents.a.budget=9"),
+        ("market.gamma=0:1", "A:B:STEP"),
+        ("market.gamma=0:1:0", "step"),
+        ("market.gamma=0:1:1e-9", "limit"),
+        ("market.network=missing.csv", "no such file"),
+    ],
+)
+def test_a_bad_grid_is_refused_before_any_work(cli, monkeypatch, tmp_path, vary, fragment):
+    monkeypatch.setattr(sweeping, "play_setup", None)
+    cli("sweep", BRIDGE, "--vary", vary, "--out", "out").assert_refused(fragment)
+    assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(
+    ("text", "values"),
+    [
+        ("0:0.3:0.1", [0.0, 0.1, 0.2, 0.3]),
+        ("6:1:-2", [6, 4, 2, 1]),
+        ("expected,1", ["expected", 1]),
+        ("[1,2],[3]", [[1, 2], [3]]),
+    ],
+)
+def test_grids_include_both_ends(text, values):
+    assert repr(axes_of({"key": text})["key"]) == repr(values)
+
+
+def test_each_point_equals_its_own_comparison_and_shares_the_costly_parts(monkeypatch):
+    plans, measured = [], []
+    monkeypatch.setattr(network, "Plan", lambda *parts: plans.append(1) or planning.Plan(*parts))
+    count_reach = network.count_reach
+    monkeypatch.setattr(
+        network,
+        "count_reach",
+        lambda runner, sets, *rest: measured.extend(sets) or count_reach(runner, sets, *rest),
+    )
+    result = ictourney.sweep(
+        vary={"market.gamma": np.array([0.2, 0.8]), "market.rate": [1, 3]}, overrides=SMALL
+    )
+    assert len(plans) == 2 and len(measured) == len(set(measured))
+    alone = ictourney.compare(overrides={**SMALL, "market.gamma": 0.8, "market.rate": 3})
+    for table in TABLES:
+        swept = getattr(result, table)
+        point = swept[(swept["market.gamma"] == 0.8) & (swept["market.rate"] == 3)].iloc[:, 2:]
+        assert point.to_json(orient="records", double_precision=15) == getattr(alone, table).to_json(
+            orient="records", double_precision=15
+        )
+
+
+def test_shared_random_numbers_make_curves_smooth():
+    power = ictourney.sweep(SPILLOVER, {"agents.a.actions.broad.away": "3:3.01:0.001"}, rounds=500).designs
+    # On separate draws, neighbours would differ by about 1.4 standard errors of 0.02.
+    assert power.query("design == 'two-group'").power.diff().abs().max() < 0.02 / 3
