@@ -7,7 +7,9 @@ import numpy as np
 
 from ictourney.cascades import sums
 from ictourney.cascades.coins import as_fractions
+from ictourney.cascades.cover import OWN, RIVAL, Cover
 from ictourney.cascades.lanes import WORLDS
+from ictourney.cascades.overlaps import NO_ROOM, Patches, Walk, find_patches
 from ictourney.cascades.reverse import ReverseSets, inbound
 from ictourney.cascades.wiring import Wiring
 from ictourney.cascades.worlds import Seeds, Worlds
@@ -24,6 +26,7 @@ _FEWEST_WORLDS, _MOST_WORLDS = 2 * WORLDS, 8 * WORLDS
 _PILOT_WORLDS = 16
 _LARGEST_UNSCREENED = 512
 _SHORTLIST = 96
+_MOST_ARCS_IN_THREADS = 4_000_000  # each thread holds 64 bytes for every arc
 
 
 class Plan:
@@ -41,24 +44,24 @@ class Plan:
         ):
             self.worlds //= 2
         self.share = min(1.0, float(_HITS_BUDGET / (per_world * self.worlds)))
-        separate = self._simulate(self.candidates)
-        # The empty stretch at the end stands for adding nobody.
-        self._bounds = np.cumsum([0, *map(len, separate), 0])
-        self._hits = np.concatenate(separate)
-        self._hits_of = dict(zip(self.candidates, np.split(self._hits, self._bounds[1:-2]), strict=True))
-        self._known = Memo(16 << 20)
-
-    @property
-    def size(self) -> int:
-        return len(self._hits)
+        self.size = int(per_world * self.worlds * self.share)  # about the hits of all candidates, one by one
+        self._keep = as_fractions(np.array([self.share]))[0]
+        self._cover, self._known = self._covering(self.candidates), Memo(64 << 20)
 
     @property
     def nbytes(self) -> int:
-        return self._hits.nbytes + (4 << 20)
+        return self._cover.nbytes + (1 << 20)
 
     def hits(self, seeds: Seeds) -> Ints:
         """The set's distinct hits, each `unit * worlds + world`."""
-        return self._cover(seeds)[0]
+        if all(seed in self._cover.place_of for seed in seeds):
+            return self._cover.hits(seeds)
+        runner, found = Worlds(self._wiring), []
+        for batch in range(self.worlds // WORLDS):
+            (hits,) = runner.hits(self._streams.word(batch), [seeds], self._unit_of)
+            key = self._streams.word("thinning", batch)
+            found.append(sums.renumber_hits(hits, batch, self.worlds, key, self._keep))
+        return np.concatenate(found)
 
     def extensions(self, base: Seeds, sides: Ints, sides_key: str) -> Floats:
         """Rows for the base plus each candidate, and last for the base alone.
@@ -66,36 +69,47 @@ class Plan:
         Columns: the mean and standard deviation of the units reached, and the mean number of own and of
         rival units reached.
         """
-        return self._known.get((base, sides_key), lambda: self._moments(base, sides, self._bounds))
+
+        def find() -> Floats:
+            cover = self._cover
+            if outsiders := tuple(seed for seed in base if seed not in cover.place_of):
+                cover = self._known.get(outsiders, lambda: self._covering(self.candidates + outsiders))
+            return self._moments(cover.sums(base, sides, sides_key)[np.r_[: len(self.candidates), -1]])
+
+        return self._known.get((base, sides_key), find)
 
     def alone(self, seeds: Seeds, sides: Ints) -> Floats:
-        return self._moments(seeds, sides, self._bounds[-2:])[0]  # type: ignore[no-any-return]
+        units, worlds = np.divmod(self.hits(seeds), self.worlds)
+        by_world, by_side = np.bincount(worlds), np.bincount(sides[units], minlength=3)
+        return np.asarray(
+            self._moments(np.array([[len(units), by_world @ by_world, *by_side[[OWN, RIVAL]]]]))[0]
+        )
 
-    def _moments(self, base: Seeds, sides: Ints, bounds: Ints) -> Floats:
-        shift = self.worlds.bit_length() - 1
-        totals = sums.sum_extensions(*self._cover(base), self._hits, bounds, sides, shift) / self.worlds
-        mean, square, own, rival = totals.T
+    def _moments(self, totals: Ints) -> Floats:
+        mean, square, own, rival = totals.T / self.worlds
         variance = square - mean**2 - mean * (1 - self.share)  # the last term is what thinning adds
         return np.asarray(np.column_stack([mean, np.sqrt(np.maximum(variance, 0)), own, rival]) / self.share)
 
-    def _cover(self, seeds: Seeds) -> tuple[Ints, Ints]:
-        if outsiders := [seed for seed in seeds if seed not in self._hits_of]:
-            self._hits_of.update(zip(outsiders, self._simulate(outsiders), strict=True))
-        covered = np.zeros(self._units * self.worlds // 8, dtype=np.uint8)
-        hits = np.concatenate([self._hits[:0], *(self._hits_of[seed] for seed in seeds)])
-        return sums.distinct_hits(hits, covered), covered
+    def _covering(self, candidates: Seeds) -> Cover:
+        runner, nodes = Worlds(self._wiring), np.array(candidates)
 
-    def _simulate(self, nodes: Sequence[int]) -> list[Ints]:
-        runner, keep = Worlds(self._wiring), as_fractions(np.array([self.share]))[0]
-
-        def simulate(batch: int) -> list[Ints]:
-            found = runner.hits(self._streams.word(batch), [(node,) for node in nodes], self._unit_of)
-            key = self._streams.word("thinning", batch)
-            return [sums.renumber_hits(hits, batch, self.worlds, key, keep) for hits in found]
+        def patches_in(batch: int) -> Patches:
+            live, walk = runner.by_world(self._streams.word(batch)), Walk.of(self._wiring, len(nodes))
+            numbers = batch * WORLDS, self.worlds, self._streams.word("thinning", batch), self._keep
+            room = self.size * WORLDS // self.worlds + 1024
+            while True:
+                found = Patches.with_room(len(nodes), room)
+                count = find_patches(self._wiring, live, walk, nodes, self._unit_of, numbers, found)
+                if count != NO_ROOM:
+                    holders, worlds, sizes = (part[..., :count] for part in found[:3])
+                    return Patches(holders, worlds, sizes, found.hits[: sizes.sum()])
+                room *= 2
 
         batches = range(self.worlds // WORLDS)
-        found = list(track(in_threads(simulate, batches), "Planning", len(batches)))
-        return [np.concatenate(pieces) for pieces in zip(*found, strict=True)]
+        threads = 1 if len(self._wiring.targets) > _MOST_ARCS_IN_THREADS else None
+        found = list(track(in_threads(patches_in, batches, threads), "Planning", len(batches)))
+        joined = (np.concatenate(parts, axis=-1) for parts in zip(*found, strict=True))
+        return Cover(candidates, self.worlds, Patches(*joined))
 
 
 def shortlist(

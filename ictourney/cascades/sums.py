@@ -9,8 +9,6 @@ from ictourney.cascades.compiling import kernel
 from ictourney.cascades.lanes import WORLDS
 from ictourney.runtime.arrays import Ints
 
-OWN, RIVAL = 1, 2
-
 
 @kernel
 def add_by_fold(hits: Ints, counts: Ints) -> None:
@@ -58,41 +56,3 @@ def renumber_hits(hits: Ints, batch: int, worlds: int, key: Any, keep: Any) -> I
         hits[kept] = hit // WORLDS * worlds + batch * WORLDS + hit % WORLDS
         kept += scramble(key + np.uint64(hit)) <= keep
     return hits[:kept].copy()
-
-
-@kernel
-def distinct_hits(hits: Ints, covered: Ints) -> Ints:
-    """Drop repeats in place, and mark what is left in the bits of `covered`."""
-    kept = 0
-    for hit in hits:
-        hits[kept] = hit
-        kept += 1 - ((covered[hit >> 3] >> (hit & 7)) & 1)
-        covered[hit >> 3] |= 1 << (hit & 7)
-    return hits[:kept]
-
-
-@kernel
-def sum_extensions(base: Ints, covered: Ints, hits: Ints, bounds: Ints, sides: Ints, shift: int) -> Ints:
-    """For the base plus each candidate: hits, their squares by world, and hits on own and on rival units."""
-    worlds = 1 << shift
-    sums = np.zeros((len(bounds) - 1, 4), dtype=np.int64)
-    base_by_world, by_world = np.zeros(worlds, dtype=np.int64), np.zeros(worlds, dtype=np.int64)
-    base_own = base_rival = 0
-    for hit in base:
-        base_by_world[hit & (worlds - 1)] += 1
-        base_own += sides[hit >> shift] == OWN
-        base_rival += sides[hit >> shift] == RIVAL
-    for candidate in range(len(sums)):
-        own, rival, total, squares = base_own, base_rival, 0, 0
-        for hit in hits[bounds[candidate] : bounds[candidate + 1]]:
-            is_new = 1 - ((covered[np.uint64(hit >> 3)] >> (hit & 7)) & 1)
-            side = sides[np.uint64(hit >> shift)]
-            by_world[np.uint64(hit & (worlds - 1))] += is_new
-            own += is_new & side
-            rival += is_new & (side >> 1)
-        for world in range(worlds):
-            reached = base_by_world[world] + by_world[world]
-            total, squares, by_world[world] = total + reached, squares + reached * reached, 0
-        sums[candidate, 0], sums[candidate, 1] = total, squares
-        sums[candidate, 2], sums[candidate, 3] = own, rival
-    return sums

@@ -57,6 +57,15 @@ class Worlds:
         for seeds in seed_sets:
             yield abreast.list_hits(self._wiring, scratch, key, np.array(seeds, dtype=np.int64), unit_of)
 
+    def by_world(self, key: np.uint64) -> Ints:
+        """Every arc of the batch, as `singly.draw_by_world` lays them out, until this thread draws again."""
+        live = self._scratch().live
+        if not hasattr(self._local, "buffer"):
+            widest = int(np.diff(self._wiring.starts).max())
+            self._local.buffer = rows_of_lanes(singly.BUFFER_ROWS + widest + 64)
+        singly.draw_by_world(self._wiring, key, self._local.buffer, live)
+        return live
+
     def _goes_singly(self, seed_sets: Sequence[Seeds], width: int) -> bool:
         sets, nodes, arcs = tuple(seed_sets), len(self._wiring.starts) - 1, len(self._wiring.targets)
         if not sets or not arcs:
@@ -79,13 +88,7 @@ class Worlds:
     def _singly(
         self, key: np.uint64, seed_sets: Sequence[Seeds], unit_of: Ints, width: int
     ) -> tuple[Ints, Ints]:
-        live = self._scratch().live
-        if not hasattr(self._local, "buffer"):
-            self._local.buffer = rows_of_lanes(
-                singly.BUFFER_ROWS + int(np.diff(self._wiring.starts).max()) + 64
-            )
-        singly.draw_by_world(self._wiring, key, self._local.buffer, live)
-        return singly.run_worlds(self._wiring, live, width, *_flat(seed_sets), unit_of)
+        return singly.run_worlds(self._wiring, self.by_world(key), width, *_flat(seed_sets), unit_of)
 
     def _start(self, width: int) -> abreast.Scratch:
         scratch = self._scratch()

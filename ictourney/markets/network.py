@@ -8,6 +8,7 @@ from typing import Any, cast
 import numpy as np
 
 from ictourney.cascades import sums
+from ictourney.cascades.cover import OWN, RIVAL
 from ictourney.cascades.lanes import WORLDS
 from ictourney.cascades.planning import Plan, shortlist
 from ictourney.cascades.reach import count_reach
@@ -117,7 +118,7 @@ class NetworkMarket(Market):
         owners = (
             self.trial.groups if disclosed is None or disclosed.assigned is None else disclosed.assigned[0]
         )
-        sides = np.select([owners == agent, owners != HELD_OUT], [sums.OWN, sums.RIVAL]).astype(np.uint8)
+        sides = np.select([owners == agent, owners != HELD_OUT], [OWN, RIVAL]).astype(np.uint8)
         pool, budget = self.pools[agent], self._budgets[agent]
         return SeedChoices(
             self.network, self.trial, self.settings.rate, pool, budget, sides, partial(self._plan, agent)

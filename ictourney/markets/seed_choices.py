@@ -8,9 +8,9 @@ from numbers import Integral
 
 import numpy as np
 
+from ictourney.cascades.cover import OWN, RIVAL
 from ictourney.cascades.planning import Plan
 from ictourney.cascades.search import Search, all_sets, count_sets
-from ictourney.cascades.sums import OWN, RIVAL
 from ictourney.designs.base import Trial
 from ictourney.inputs.errors import clipped
 from ictourney.markets.choices import BrokenRuleError, Choices, Forecast, Move, Objective, evaluate

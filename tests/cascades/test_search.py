@@ -1,13 +1,18 @@
 from itertools import combinations
+from unittest import mock
 
 import networkx as nx
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from support import BRIDGE, every_world, graph_of, reachable
 
 import ictourney
 from ictourney.cascades import planning
 from ictourney.cascades.search import Search
+from ictourney.cascades.wiring import wire
+from ictourney.runtime.randomness import Streams
 
 
 def view_of(scenario, **options):
@@ -103,3 +108,23 @@ def test_a_large_pool_is_screened_without_losing_the_best():
     view = view_of(scenario_on(graph_of(arcs), [f"p{member}" for member in range(600)], 2))
     assert view.best(lambda forecast: forecast.performance) in (["p17", "p500"], ["p18", "p500"])
     assert all(view.forecast([member]).performance > 0 for member in view.pool[::100])
+
+
+@given(st.integers(2, 700), st.floats(0.5, 3), st.integers(0, 99), st.sampled_from([8_000_000, 2000]))
+@settings(max_examples=12)
+def test_sums_over_patches_are_sums_over_the_hits_of_plain_cascades(size, density, seed, hits_budget):
+    rng, nodes = np.random.default_rng(seed), size + 40
+    graph = nx.gnm_random_graph(nodes, int(density * nodes), seed, directed=True)
+    wiring = wire(ictourney.read_network(graph, probability=0.3), "independent-cascade")
+    unit_of = np.maximum(np.arange(nodes, dtype=np.int32) - size, -1)
+    sides = rng.integers(3, size=40).astype(np.uint8)
+    with mock.patch.object(planning, "_HITS_BUDGET", hits_budget):
+        plan = planning.Plan(wiring, unit_of, range(1, size), Streams(seed))
+        # Seeds that are no candidates of a plan get their hits from another kernel.
+        other = planning.Plan(wiring, unit_of, [0], Streams(seed))
+    other.worlds, other.share, other._keep = plan.worlds, plan.share, plan._keep
+    for base in [(), (1,), (size - 1, 0), (size - 1,)]:
+        found = plan.extensions(base, sides, "sides")
+        for place in (0, size // 2 - 1, size - 2):
+            expected = other.alone((*base, plan.candidates[place]), sides)
+            assert found[place] == pytest.approx(expected, abs=1e-9)
