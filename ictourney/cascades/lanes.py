@@ -68,6 +68,16 @@ def _store(typing: Any, array: Any, row: Any, lanes: Any) -> Any:
 
 
 @intrinsic
+def _store_at(typing: Any, array: Any, word: Any, lanes: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        first = builder.gep(context.make_array(array)(context, builder, arguments[0]).data, [arguments[1]])
+        builder.store(arguments[2], builder.bitcast(first, _VECTOR.as_pointer()), align=8)
+        return context.get_dummy_value()
+
+    return types.void(array, types.uint64, lanes), emit
+
+
+@intrinsic
 def _repeat(typing: Any, word: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         value, vector = context.cast(builder, arguments[0], word, types.uint64), _VECTOR(None)
@@ -136,6 +146,7 @@ for _operation, _instruction in (
 
 load: Callable[[Ints, Any], Lanes] = _load
 store: Callable[[Ints, Any, Lanes], None] = _store
+store_at: Callable[[Ints, Any, Lanes], None] = _store_at  # from any word of a flat array
 repeat: Callable[[Any], Lanes] = _repeat  # one word in every position
 word_numbers: Callable[[], Lanes] = _word_numbers  # 0, 1, ..., 7
 below: Callable[[Lanes, Lanes], Lanes] = _below  # all ones in each word where the left is less

@@ -22,7 +22,7 @@ from ictourney.runtime.threads import in_threads
 
 _HITS_BUDGET = 8_000_000
 _BITS_BUDGET = 1 << 28
-_FEWEST_WORLDS, _MOST_WORLDS = 2 * WORLDS, 8 * WORLDS
+_FEWEST_WORLDS, MOST_WORLDS = 2 * WORLDS, 8 * WORLDS
 _PILOT_WORLDS = 16
 _LARGEST_UNSCREENED = 512
 _SHORTLIST = 96
@@ -38,7 +38,7 @@ class Plan:
         self._units = int(unit_of.max()) + 1
         pilot = Worlds(wiring).totals(streams.word("pilot"), [(node,) for node in candidates], _PILOT_WORLDS)
         per_world = max(pilot.sum() / _PILOT_WORLDS, 1)
-        self.worlds = _MOST_WORLDS
+        self.worlds = MOST_WORLDS
         while self.worlds > _FEWEST_WORLDS and (
             per_world * self.worlds > _HITS_BUDGET or self._units * self.worlds > _BITS_BUDGET
         ):

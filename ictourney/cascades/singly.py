@@ -150,24 +150,27 @@ def _by_set(hits: Ints, counts: Ints) -> Ints:
 
 
 @kernel
-def pilot(wiring: Wiring, seeds: Ints, bounds: Ints, runs: int, most: int) -> tuple[float, float]:
-    """The nodes and arcs that a plain cascade visits, on average. It gives up past `most` nodes in all."""
+def pilot(wiring: Wiring, seeds: Ints, bounds: Ints, runs: int, most: int) -> tuple[float, float, float]:
+    """The nodes that a plain cascade reaches, and the arcs that it scans and fires, on average.
+
+    It starts no run once it has reached `most` nodes in all.
+    """
     starts, targets, low, high = wiring
     seen_in, queue = np.zeros(len(starts), dtype=np.int32), np.empty(len(starts) + len(seeds), dtype=np.int64)
-    state, nodes, arcs = np.uint64(0), 0, 0
-    for run in range(1, runs + 1):
+    state, nodes, arcs, fired, run = np.uint64(0), 0, 0, 0, 0
+    while run < runs and nodes < most:
+        run += 1
         index, head, tail = run * 7919 % (len(bounds) - 1), 0, 0
         for seed in seeds[bounds[index] : bounds[index + 1]]:
             queue[tail], seen_in[seed], tail = seed, run, tail + 1
-        while head < tail and nodes + tail <= most:
+        while head < tail:
             for arc in range(starts[queue[head]], starts[queue[head] + 1]):
                 luck, state = uniform(state)
-                chance = high[arc] - low[arc] if len(low) else high[arc]
-                if luck * 2.0**64 < chance and seen_in[targets[arc]] != run:
-                    queue[tail], seen_in[targets[arc]], tail = targets[arc], run, tail + 1
+                if luck * 2.0**64 < (high[arc] - low[arc] if len(low) else high[arc]):
+                    fired += 1
+                    if seen_in[targets[arc]] != run:
+                        queue[tail], seen_in[targets[arc]], tail = targets[arc], run, tail + 1
                 arcs += 1
             head += 1
         nodes += tail
-        if nodes > most:
-            return np.inf, np.inf
-    return nodes / runs, arcs / runs
+    return nodes / run, arcs / run, fired / run

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from ictourney.cascades.wiring import INDEPENDENT_CASCADE, wire
-from ictourney.cascades.worlds import Worlds, batch_widths
+from ictourney.cascades.sparse_worlds import fastest_worlds
+from ictourney.cascades.wiring import INDEPENDENT_CASCADE
+from ictourney.cascades.worlds import batch_widths
 from ictourney.inputs import limits
 from ictourney.inputs.errors import InputError
 from ictourney.networks.read import as_network
@@ -16,6 +17,9 @@ from ictourney.runtime.arrays import Floats
 from ictourney.runtime.progress import track
 from ictourney.runtime.randomness import Streams
 from ictourney.runtime.threads import in_threads
+
+# Making an index of text takes pandas as long as a thousand small cascades do.
+_COLUMNS = pd.Index(["seeds", "spread", "low", "high"])
 
 
 def spread(
@@ -41,7 +45,7 @@ def spread(
         if isinstance(seeds, str) or not isinstance(seeds, Iterable):
             raise InputError(f'seed_sets holds {seeds!r}. Give a list of lists, such as [["1", "2"], ["3"]].')
         sets.append(tuple(dict.fromkeys(network.locate(seeds, "seeds"))))
-    runner, streams = Worlds(wire(network, diffusion)), Streams(random_seed)
+    runner, streams = fastest_worlds(network, diffusion, sets), Streams(random_seed)
 
     def moments(batch: tuple[int, int]) -> Floats:
         totals = runner.totals(streams.word("spread", batch[0]), sets, batch[1]).astype(np.float64)
@@ -52,11 +56,8 @@ def spread(
         sum(track(in_threads(moments, batches, threads), "Cascades", len(batches))), worlds
     )
     margin = stdtrit(worlds - 1, 0.975) * np.sqrt(np.maximum(square - mean**2, 0) / (worlds - 1))
-    return pd.DataFrame(
-        {
-            "seeds": [[network.nodes[seed] for seed in seeds] for seeds in sets],
-            "spread": mean,
-            "low": np.maximum(mean - margin, [len(seeds) for seeds in sets]),
-            "high": np.minimum(mean + margin, len(network.nodes)),
-        }
-    )
+    ids = np.fromiter(([network.nodes[seed] for seed in seeds] for seeds in sets), dtype=object)
+    low, high = np.maximum(mean - margin, list(map(len, sets))), np.minimum(mean + margin, len(network.nodes))
+    table = pd.DataFrame(dict(enumerate([ids, mean, low, high])), copy=False)
+    table.columns = _COLUMNS.copy()
+    return table

@@ -9,6 +9,8 @@ from ictourney.cascades.compiling import kernel
 from ictourney.cascades.lanes import WORLDS
 from ictourney.runtime.arrays import Ints
 
+_UNITS_IN_CACHE = 2048
+
 
 @kernel
 def add_by_fold(hits: Ints, counts: Ints) -> None:
@@ -29,23 +31,30 @@ def add_by_cell(hits: Ints, worlds: int, turn: int, groups: Ints, assigned: Ints
 
 
 @kernel
-def sum_by_cell(weights: Ints, bounds: Ints, assigned: Ints, owners: Ints, sums: Ints) -> None:
-    """Total `weights[fold, action, unit]` into `sums[action, round, group, agent]`; rounds take folds in
-    turn.
+def sum_by_cell(weights: Ints, most: int, bounds: Ints, assigned: Ints, owners: Ints, sums: Ints) -> None:
+    """Add `weights[fold, action, unit]`, each at most `most`, into `sums[action, round, group, agent]`.
+
+    Rounds take the folds in turn, and every unit is assigned to one of the `owners`.
     """
     folds, actions, _ = weights.shape
-    fixed = len(assigned) == 1
-    for fold in range(folds):
-        for group in range(len(bounds) - 1):
-            for action in range(actions):
-                values = weights[fold, action, bounds[group] : bounds[group + 1]]
-                for played in range(fold, sums.shape[1], folds):
-                    owner_of = assigned[0 if fixed else played, bounds[group] : bounds[group + 1]]
-                    for owner in owners:
-                        total = 0
-                        for unit in range(len(values)):  # free of branches, so that it is vectorised
-                            total += values[unit] if owner_of[unit] == owner else 0
-                        sums[action, played, group, owner] = total
+    fixed, step = len(assigned) == 1, min(_UNITS_IN_CACHE, (2**31 - 1) // most)
+    for group in range(len(bounds) - 1):
+        for first in range(bounds[group], bounds[group + 1], step):
+            last = min(first + step, bounds[group + 1])
+            for fold in range(folds):
+                for action in range(actions):
+                    values, whole = weights[fold, action, first:last], np.int32(0)
+                    for unit in range(len(values)):
+                        whole = np.int32(whole + values[unit])
+                    for played in range(fold, sums.shape[1], folds):
+                        owner_of, rest = assigned[0 if fixed else played, first:last], whole
+                        for owner in owners[1:]:
+                            total = np.int32(0)
+                            for unit in range(len(values)):  # 32 bits and no branch, so that it is vectorised
+                                total = np.int32(total + (values[unit] & -np.int32(owner_of[unit] == owner)))
+                            sums[action, played, group, owner] += total
+                            rest -= total
+                        sums[action, played, group, owners[0]] += rest
 
 
 @kernel

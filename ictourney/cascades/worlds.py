@@ -1,8 +1,10 @@
 """Batches of worlds. Each is drawn once, as bits, and every seed set runs on it."""
 
+import math
 import threading
 from collections.abc import Iterator, Sequence
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,11 +15,17 @@ from ictourney.runtime.arrays import Ints
 
 Seeds = tuple[int, ...]
 
-_PILOT_RUNS = 80
+_PILOT_RUNS = 24
 _ARCS_IN_CACHE = 400_000
 # One at a time, all the sets' hits are held at once.
-_MOST_HITS_HELD = 30_000_000
+_MOST_HITS_HELD, _MOST_ARRIVALS_HELD = 30_000_000, 20_000_000
 _NO_UNITS = np.empty(0, dtype=np.int32)
+
+
+class Cost(NamedTuple):
+    abreast: float
+    singly: float
+    skipping: float
 
 
 def batch_widths(worlds: int) -> list[int]:
@@ -33,7 +41,7 @@ class Worlds:
     def __init__(self, wiring: Wiring) -> None:
         self._wiring = wiring
         self._local = threading.local()
-        self._pilots: dict[tuple[Seeds, ...], tuple[float, float]] = {}
+        self._pilots: dict[tuple[Seeds, ...], tuple[float, float, float]] = {}
 
     def totals(self, key: np.uint64, seed_sets: Sequence[Seeds], width: int = WORLDS) -> Ints:
         """Nodes reached, by seed set and world, in the batch with this key."""
@@ -66,24 +74,29 @@ class Worlds:
         singly.draw_by_world(self._wiring, key, self._local.buffer, live)
         return live
 
-    def _goes_singly(self, seed_sets: Sequence[Seeds], width: int) -> bool:
+    def cost(self, seed_sets: Sequence[Seeds], width: int = WORLDS) -> Cost:
+        """Rough nanoseconds for a batch, fitted to the benchmarks."""
         sets, nodes, arcs = tuple(seed_sets), len(self._wiring.starts) - 1, len(self._wiring.targets)
-        if not sets or not arcs:
-            return False
-        if sets not in self._pilots:
-            self._pilots[sets] = singly.pilot(
-                self._wiring, *_flat(sets), _PILOT_RUNS, nodes * _PILOT_RUNS // 16
-            )
-        reached, scanned = self._pilots[sets]
-        if len(sets) * width * reached > _MOST_HITS_HELD or not scanned:
-            return False
-        # Rough nanoseconds, fitted to the benchmarks. Abreast, seeds are visited once, worlds share
-        # their other visits, and only the arcs of visited nodes are drawn.
+        if sets and arcs and sets not in self._pilots:
+            self._pilots[sets] = singly.pilot(self._wiring, *_flat(sets), _PILOT_RUNS, nodes)
+        reached, scanned, fired = self._pilots.get(sets, (0, 0, 0))
+        if not scanned:
+            return Cost(0, math.inf, math.inf)
+        # Abreast, seeds are visited once, worlds share their other visits, and only the arcs of visited
+        # nodes are drawn.
         passed_on = max(width * (reached - sum(map(len, sets)) / len(sets)), 1)
         visits = len(sets) / (3 / passed_on + 1 / (6 * nodes))
         per_visit = (60 + 3 * scanned / reached) * (2 if arcs > _ARCS_IN_CACHE else 1)
-        together = visits * per_visit + 10 * min(arcs, visits * scanned / reached)
-        return 35 * arcs + 16 * len(sets) * width * reached < together
+        steps = len(sets) * width * (reached + fired)
+        return Cost(
+            15 * nodes + visits * per_visit + 10 * min(arcs, visits * scanned / reached),
+            35 * arcs + 9 * steps if steps < 2 * _MOST_HITS_HELD else math.inf,
+            10 * steps if width * reached < _MOST_ARRIVALS_HELD else math.inf,
+        )
+
+    def _goes_singly(self, seed_sets: Sequence[Seeds], width: int) -> bool:
+        cost = self.cost(seed_sets, width)
+        return cost.singly < cost.abreast
 
     def _singly(
         self, key: np.uint64, seed_sets: Sequence[Seeds], unit_of: Ints, width: int

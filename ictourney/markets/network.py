@@ -10,8 +10,9 @@ import numpy as np
 from ictourney.cascades import sums
 from ictourney.cascades.cover import OWN, RIVAL
 from ictourney.cascades.lanes import WORLDS
-from ictourney.cascades.planning import Plan, shortlist
-from ictourney.cascades.reach import count_reach
+from ictourney.cascades.planning import MOST_WORLDS, Plan, shortlist
+from ictourney.cascades.reach import count_reach, fits_16_bits
+from ictourney.cascades.sparse_worlds import SparseWorlds, fastest_worlds
 from ictourney.cascades.wiring import wire
 from ictourney.cascades.worlds import Worlds
 from ictourney.designs.base import HELD_OUT, Trial
@@ -77,11 +78,16 @@ class NetworkMarket(Market):
         return MarketFiles.read(cast(NetworkSettings, scenario.market), scenario.source, once)
 
     @classmethod
+    def edges(cls, scenario: Scenario, files: MarketFiles) -> float:
+        wanted = cast(NetworkSettings, scenario.market).network
+        return files.network.edges if files.network else float(wanted.nodes * wanted.degree / 2)
+
+    @classmethod
     def bytes_needed(cls, scenario: Scenario, files: MarketFiles, strategies: int, engine: str) -> float:
         wanted, threads = cast(NetworkSettings, scenario.market).network, thread_count() + 1
         nodes = len(files.network.nodes) if files.network else wanted.nodes
         arcs = len(files.network.targets) if files.network else nodes * wanted.degree
-        by_node = 8 * WORLD_FOLDS * strategies + 600 * len(scenario.designs) * threads
+        by_node = 4 * WORLD_FOLDS * strategies + 600 * len(scenario.designs) * threads
         return (
             arcs * (100 + 64 * threads) + nodes * by_node + (150 * arcs + 2000 * nodes) * (engine == "mesa")
         )
@@ -203,18 +209,27 @@ class NetworkMarket(Market):
     def _counts(self, agent: int, moves: Sequence[Move]) -> tuple[Ints, Ints]:
         """The worlds that reach each unit, as `[fold, move, unit]` and with all folds as one."""
         if (agent, tuple(moves)) not in self._reach:
-            worlds = self.settings.worlds
-            known = {move: self._memo.find(("reach", self._key, agent, worlds, move)) for move in moves}
+            worlds, runner = self.settings.worlds, self._measuring(agent)
+            key = "reach", self._key, agent, worlds, type(runner).__name__
+            known = {move: self._memo.find((*key, move)) for move in moves}
             new = [move for move in moves if known[move] is None]
             streams = self._streams.child("reach", agent)
             for move, counts in zip(
-                new, count_reach(self._runner, new, self._unit_of, worlds, WORLD_FOLDS, streams), strict=True
+                new, count_reach(runner, new, self._unit_of, worlds, WORLD_FOLDS, streams), strict=True
             ):
                 known[move] = counts
-                self._memo.keep(("reach", self._key, agent, worlds, move), counts)
+                self._memo.keep((*key, move), counts)
             by_fold = np.stack([known[move] for move in moves], axis=1)
             self._reach[agent, tuple(moves)] = by_fold, by_fold.sum(axis=0, keepdims=True, dtype=np.int32)
         return self._reach[agent, tuple(moves)]
+
+    def _measuring(self, agent: int) -> Worlds | SparseWorlds:
+        """Chosen by the pool and not by the moves, so that adding a strategy leaves the worlds alone."""
+        if not fits_16_bits(self.settings.worlds, WORLD_FOLDS):
+            return self._runner
+        pool = self.pools[agent]
+        loudest = pool[np.argsort(-np.diff(self.network.starts)[pool], kind="stable")[: self._budgets[agent]]]
+        return fastest_worlds(self.network, self.settings.diffusion, [tuple(loudest.tolist())], sharing=3)
 
     def _expected(self, agent: int, moves: Sequence[Move], allocation: Allocation, rounds: int) -> Exposure:
         by_fold, overall = self._counts(agent, moves)
@@ -233,9 +248,8 @@ class NetworkMarket(Market):
         owners = np.arange(
             HELD_OUT if allocation.counts[..., -1].any() else 0, self.trial.agents, dtype=np.int8
         )
-        sums.sum_by_cell(
-            weights, np.cumsum([0, *self.trial.group_sizes]), _assigned(allocation), owners, cells
-        )
+        bounds, most = np.cumsum([0, *self.trial.group_sizes]), max(self.settings.worlds, MOST_WORLDS)
+        sums.sum_by_cell(weights, most, bounds, _assigned(allocation), owners, cells)
         return cells
 
     def _no_hits(self, moves: int, rounds: int) -> Ints:

@@ -177,7 +177,7 @@ def test_sums_match_plain_loops():
         np.zeros((9, 2, 3), np.int64),
         np.zeros((32, 12), np.int32),
     )
-    sums.sum_by_cell(weights, np.array([0, 5, 12]), assigned, np.array([-1, 0, 1], np.int8), by_cell)
+    sums.sum_by_cell(weights, 2**29, np.array([0, 5, 12]), assigned, np.array([-1, 0, 1], np.int8), by_cell)
     sums.add_by_cell(hits, 512, 3, groups, assigned, by_hit)
     sums.add_by_fold(hits, by_fold)
     for played, unit in np.ndindex(assigned.shape):
