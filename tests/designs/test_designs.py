@@ -22,10 +22,15 @@ def test_two_group_splits_every_group_evenly(sizes, holdout):
     assert (counts[..., -1] == [round(holdout * size) for size in sizes]).all()
 
 
-def test_every_split_is_equally_likely_and_redrawn():
-    assigned = TwoGroup().assign_rounds(Trial(2, (5, 2)), 40_000, np.random.default_rng(0))
-    seen = Counter(map(bytes, assigned))
-    assert len(seen) == 20 * 2
+@pytest.mark.parametrize(
+    ("holdout", "sizes", "rounds", "splits"),
+    [(0, (5, 2), 4000, 40), (0, (5, 2), 1, 40), (0.2, (4, 3), 4000, 144)],
+)
+def test_every_split_is_equally_likely_and_redrawn(holdout, sizes, rounds, splits):
+    rng, design = np.random.default_rng(0), TwoGroup(holdout)
+    batches = [design.assign_rounds(Trial(2, sizes), rounds, rng) for _ in range(4000 // rounds)]
+    seen = Counter(map(bytes, np.concatenate(batches)))
+    assert len(seen) == splits
     assert stats.chisquare(list(seen.values())).pvalue > 1e-4
 
 
