@@ -15,6 +15,7 @@ from ictourney.scenario.overrides import entry_name
 from ictourney.scenario.schema import AgentSettings, DesignSettings, Scenario, StrategySettings
 
 ENGINES = ("fast", "mesa")
+_MANY_EDGES = 500_000
 
 
 @dataclass
@@ -43,6 +44,16 @@ class Study:
     def plugins(self) -> list[Plugin]:
         strategies = [plugin for own in self.players for plugin in own]
         return [*strategies, *(design.plugin for design in self.designs), *filter(None, [self.consumer])]
+
+    @property
+    def suits_threads(self) -> bool:
+        """Whether setups may run side by side: users' code never does, and a large one uses all cores."""
+        is_ours = all(plugin.is_ours for plugin in self.plugins) and all(
+            isinstance(design.settings.transform, str) for design in self.designs
+        )
+        return (
+            is_ours and self.engine == "fast" and self.market.edges(self.scenario, self.files) < _MANY_EDGES
+        )
 
     @property
     def loaded(self) -> list[str]:

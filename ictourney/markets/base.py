@@ -68,6 +68,10 @@ class Market(ABC):
         return MarketFiles()
 
     @classmethod
+    def edges(cls, scenario: Scenario, files: MarketFiles) -> float:
+        return 0.0
+
+    @classmethod
     def bytes_needed(cls, scenario: Scenario, files: MarketFiles, strategies: int, engine: str) -> float:
         """A rough bound on its largest arrays."""
         return 0.0

@@ -31,6 +31,10 @@ class Plugin:
         except (TypeError, OSError):  # typed at a prompt
             return None
 
+    @property
+    def is_ours(self) -> bool:
+        return not self.source and self.kind().__module__.startswith("ictourney.")
+
     def kind(self) -> Any:
         if self.source:
             return getattr(self.source.run(), self.origin)

@@ -1,9 +1,11 @@
 """A cache bounded in bytes, through which the points of a sweep share their costly parts."""
 
 import os
+import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar, cast
+from weakref import WeakValueDictionary
 
 Value = TypeVar("Value")
 
@@ -14,27 +16,34 @@ class Memo:
     def __init__(self, capacity: int = 256 << 20) -> None:
         self._capacity = capacity
         self._values: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
-        self._size = 0
+        self._size, self._lock = 0, threading.Lock()
+        self._making: WeakValueDictionary[Hashable, threading.RLock] = WeakValueDictionary()
 
     def find(self, key: Hashable) -> Any:
-        if key not in self._values:
-            return None
-        self._values.move_to_end(key)
-        return self._values[key][0]
+        with self._lock:
+            if key not in self._values:
+                return None
+            self._values.move_to_end(key)
+            return self._values[key][0]
 
     def keep(self, key: Hashable, value: Any) -> None:
         size = getattr(value, "nbytes", 0) + 1024
-        self._size += size - self._values.pop(key, (None, 0))[1]
-        self._values[key] = (value, size)
-        while self._size > self._capacity and len(self._values) > 1:
-            self._size -= self._values.popitem(last=False)[1][1]
+        with self._lock:
+            self._size += size - self._values.pop(key, (None, 0))[1]
+            self._values[key] = (value, size)
+            while self._size > self._capacity and len(self._values) > 1:
+                self._size -= self._values.popitem(last=False)[1][1]
 
     def get(self, key: Hashable, make: Callable[[], Value]) -> Value:
-        value: Value | None = self.find(key)
-        if value is None:
-            value = make()
-            self.keep(key, value)
-        return value
+        """A thread that wants what another is making waits for it."""
+        with self._lock:
+            making = self._making.setdefault(key, threading.RLock())
+        with making:
+            value: Value | None = self.find(key)
+            if value is None:
+                value = make()
+                self.keep(key, value)
+            return value
 
 
 class Once:

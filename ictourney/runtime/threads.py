@@ -1,6 +1,7 @@
 """Threads for kernels that release the GIL. Results come back in order, so their number changes nothing."""
 
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sized
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -12,6 +13,7 @@ Output = TypeVar("Output")
 THREADS_VARIABLE = "ICTOURNEY_THREADS"
 # Each thread holds a batch of worlds, so more would cost memory for little gain.
 MOST_BY_DEFAULT = 8
+_here = threading.local()
 
 
 def thread_count() -> int:
@@ -26,12 +28,15 @@ def thread_count() -> int:
 def in_threads(
     work: Callable[[Item], Output], items: Iterable[Item], threads: int | None = None
 ) -> Iterator[Output]:
-    """Like `map`, but never far ahead of the caller, so finished results do not pile up."""
-    threads = threads or thread_count()
+    """Like `map`, but never far ahead of the caller, so finished results do not pile up.
+
+    Work that is already in one of these threads starts no more.
+    """
+    threads = 1 if getattr(_here, "is_pooled", False) else threads or thread_count()
     if threads == 1 or (isinstance(items, Sized) and len(items) < 2):
         yield from map(work, items)
         return
-    with ThreadPoolExecutor(threads) as pool:
+    with ThreadPoolExecutor(threads, initializer=setattr, initargs=(_here, "is_pooled", True)) as pool:
         running: deque[Future[Output]] = deque()
         for item in items:
             running.append(pool.submit(work, item))

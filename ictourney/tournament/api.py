@@ -52,7 +52,13 @@ def _play(command: str, study: Study, options: Options) -> Result:
         require_writable(out, force)
     setups = range(study.scenario.setups)
     playing = run_tasks(
-        play_setup, study, setups, options.get("workers", 1), options.get("scheduler"), Memo()
+        play_setup,
+        study,
+        setups,
+        options.get("workers", 1),
+        options.get("scheduler"),
+        Memo(),
+        study.suits_threads,
     )
     with showing_progress(options.get("progress", False)), closing(playing):
         played = list(track(playing, "Setups", len(setups)))

@@ -76,8 +76,9 @@ def _play(
     found = checkpoints.finished(len(studies)) if checkpoints else {}
     waiting = [index for index in range(len(studies)) if index not in found]
     tasks = [(index, setup) for index in waiting for setup in range(studies[index].scenario.setups)]
+    workers, threaded = options.get("workers", 1), all(study.suits_threads for study in studies)
     with closing(
-        run_tasks(_play_task, studies, tasks, options.get("workers", 1), options.get("scheduler"), memo)
+        run_tasks(_play_task, studies, tasks, workers, options.get("scheduler"), memo, threaded)
     ) as playing:
         played = track(playing, "Sweeping", len(tasks))
         for index in waiting:

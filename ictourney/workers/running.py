@@ -8,6 +8,7 @@ from typing import Any
 from ictourney.inputs import limits
 from ictourney.inputs.errors import InputError
 from ictourney.runtime.memo import Memo
+from ictourney.runtime.threads import in_threads
 from ictourney.workers.cluster import cluster_executor
 from ictourney.workers.local import local_executor, stop_if_rerun_by_worker
 from ictourney.workers.shipping import Executor, Work, pack
@@ -26,12 +27,17 @@ def require_workers(workers: int, scheduler: str | None) -> None:
 
 
 def run_tasks(
-    work: Work, shared: Any, tasks: Sequence[Any], workers: int, scheduler: str | None, memo: Memo
+    work: Work,
+    shared: Any,
+    tasks: Sequence[Any],
+    workers: int,
+    scheduler: str | None,
+    memo: Memo,
+    threaded: bool = False,
 ) -> Generator[Any, None, None]:
     """The value of each task, in order. Closing the generator stops the workers."""
     if not tasks or (workers == 1 and scheduler is None):
-        for task in tasks:
-            yield work(shared, task, memo)
+        yield from in_threads(lambda task: work(shared, task, memo), tasks, None if threaded else 1)
         return
     opening: AbstractContextManager[Executor]
     if scheduler is None:

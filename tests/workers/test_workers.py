@@ -4,11 +4,12 @@ import signal
 import socket
 import subprocess
 import sys
+import threading
 import time
 from contextlib import ExitStack, contextmanager
 
 import pytest
-from support import BRIDGE, REFERENCE, SMALL_FLAGS, TABLES
+from support import BRIDGE, REFERENCE, SMALL, SMALL_FLAGS, TABLES, assert_same_tables
 
 import ictourney
 from ictourney.workers import cluster
@@ -169,3 +170,29 @@ def test_a_script_without_a_guard_gets_an_explanation(write):
     )
     finished = subprocess.run([sys.executable, script], capture_output=True, text=True, timeout=120)
     assert '__name__ == "__main__"' in finished.stderr.splitlines()[-1]
+
+
+def test_setups_in_threads_give_the_tables_of_one_thread(monkeypatch):
+    results = []
+    for threads in "13":
+        monkeypatch.setenv("ICTOURNEY_THREADS", threads)
+        results.append(ictourney.compare(overrides=SMALL | {"setups": 4}))
+    assert_same_tables(*results)
+
+
+def test_users_code_stays_on_the_callers_thread(monkeypatch):
+    seen = set()
+
+    class Watched(ictourney.Strategy):
+        def choose(self, view):
+            seen.add(threading.get_ident())
+            return []
+
+    def transform(statistic):
+        seen.add(threading.get_ident())
+        return statistic
+
+    monkeypatch.setenv("ICTOURNEY_THREADS", "3")
+    ictourney.compare(strategies=[Watched], overrides=SMALL | {"setups": 3})
+    ictourney.compare(overrides=SMALL | {"setups": 3, "designs.two-group.transform": transform})
+    assert seen == {threading.get_ident()}
