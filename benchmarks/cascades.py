@@ -3,6 +3,7 @@
 from functools import partial
 from statistics import geometric_mean
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 from common import NETWORKS, Report, fastest
@@ -25,8 +26,10 @@ def race(
     """Our seconds, CyNetDiff's, and the largest gap between the answers in standard errors."""
     sets, ids = (both[:count] for both in random_sets(network))
     model = cynetdiff_model(network, threshold=diffusion == "linear-threshold")
-    ours, table = fastest(partial(ictourney.spread, network, ids, WORLDS, diffusion=diffusion, threads=1), 5)
-    theirs, spreads = fastest(partial(cynetdiff_spreads, model, sets, WORLDS), 3 if ours < 0.02 else 1)
+    ours, table = fastest(partial(ictourney.spread, network, ids, WORLDS, diffusion=diffusion, threads=1), 9)
+    theirs, spreads = fastest(
+        partial(cynetdiff_spreads, model, sets, WORLDS), 9 if ours < 0.005 else 3 if ours < 0.02 else 1
+    )
     return ours, theirs, largest_gap(table, spreads)
 
 
@@ -46,10 +49,15 @@ def cascades(report: Report) -> None:
             ratios.append(theirs / ours)
             singles.append(their_one / one)
             report.check(
-                ratios[-1] >= 3 and gap < 4.5,
+                ratios[-1] >= 3 and singles[-1] >= 2 and gap < 4.5,
                 f"{name:12} {probability!s:16} {1000 * ours:6.1f} ms {ratios[-1]:6.1f}x  "
                 f"one set {singles[-1]:5.1f}x  gap {gap:.1f} SE",
             )
+    for probability in ("weighted-cascade", 0.01):
+        large = ictourney.read_network(nx.barabasi_albert_graph(30_000, 5, seed=1), probability=probability)
+        one, their_one, gap = race(large, 1)
+        line = f"30,000 nodes {probability!s:16} one set {their_one / one:5.1f}x  gap {gap:.1f} SE"
+        report.check(their_one / one >= 2 and gap < 4.5, line)
     mean = geometric_mean(ratios)
     report.check(mean >= 10, f"geometric mean {mean:.1f}x CyNetDiff; one set {geometric_mean(singles):.1f}x")
 
@@ -73,9 +81,9 @@ def pynetim(report: Report) -> None:
 def threshold(report: Report) -> None:
     for name in ("ego-Facebook", "Wiki-Vote", "LastFM Asia"):
         ours, theirs, gap = race(report.network(name), 20, "linear-threshold")
-        report.check(
-            gap < 4.5, f"{name:12} linear threshold {theirs / ours:6.1f}x CyNetDiff  gap {gap:.1f} SE"
-        )
+        one, their_one, _ = race(report.network(name), 1, "linear-threshold")
+        line = f"{name:12} linear threshold {theirs / ours:6.1f}x  one set {their_one / one:5.1f}x"
+        report.check(their_one / one >= 2 and gap < 4.5, f"{line}  gap {gap:.1f} SE")
 
 
 def threads(report: Report) -> None:

@@ -1,16 +1,21 @@
 """What the benchmarks share: timing, peak memory, and the public networks."""
 
 import argparse
+import io
 import os
 import subprocess
 import sys
+import tarfile
+import tempfile
 import time
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import ictourney
 
+_FIRST_RELEASE = "20eed34"
 NETWORKS = {
     "ego-Facebook": "facebook_combined.txt",
     "Wiki-Vote": "Wiki-Vote.txt",
@@ -25,7 +30,7 @@ class Report:
     """Prints each figure beside its target, and remembers the misses."""
 
     def __init__(self, data: Path) -> None:
-        self.data = data
+        self.data = data.resolve()
         self.misses: list[str] = []
 
     def path(self, name: str) -> Path:
@@ -50,23 +55,44 @@ def fastest(work: Callable[[], Any], repeats: int = 3) -> tuple[float, Any]:
     return min(times), value
 
 
-def measured(*arguments: object, threads: int | None = None) -> tuple[float, float]:
-    """Seconds and peak MiB of a fresh Python process with these arguments."""
+class Usage(NamedTuple):
+    seconds: float
+    memory: float  # the peak, in MiB
+    cpu: float
+
+
+def measured(*arguments: object, threads: int | None = None, folder: Path | None = None) -> Usage:
+    """What a fresh Python process with these arguments takes."""
     environment = dict(os.environ, **({"ICTOURNEY_THREADS": str(threads)} if threads else {}))
     # A child starts with its parent's peak, so a small process in between does the measuring.
     between = (
         "import resource, subprocess, sys, time\n"
         "start = time.perf_counter()\n"
         "subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)\n"
-        "print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+        "used = resource.getrusage(resource.RUSAGE_CHILDREN)\n"
+        "print(time.perf_counter() - start, used.ru_maxrss, used.ru_utime + used.ru_stime)"
     )
     command = [sys.executable, "-c", between, sys.executable, *map(str, arguments)]
-    seconds, peak = subprocess.check_output(command, env=environment).split()
-    return float(seconds), int(peak) / (2**20 if sys.platform == "darwin" else 2**10)
+    seconds, peak, cpu = map(float, subprocess.check_output(command, env=environment, cwd=folder).split())
+    return Usage(seconds, peak / (2**20 if sys.platform == "darwin" else 2**10), cpu)
 
 
-def command(*arguments: object, threads: int | None = None) -> tuple[float, float]:
-    return measured("-m", "ictourney", *arguments, threads=threads)
+def command(*arguments: object, threads: int | None = None, folder: Path | None = None) -> Usage:
+    return measured("-m", "ictourney", *arguments, threads=threads, folder=folder)
+
+
+@cache
+def first_release() -> Path:
+    """A folder in which Python finds version 0.1.0, from git's history, as a peer."""
+    folder = Path(tempfile.gettempdir()) / f"ictourney-{_FIRST_RELEASE}"
+    if not folder.exists():
+        packed = subprocess.check_output(["git", "archive", _FIRST_RELEASE], cwd=Path(__file__).parents[1])
+        with tarfile.open(fileobj=io.BytesIO(packed)) as archive:
+            archive.extractall(folder, filter="data")
+        for name in ("strategies", "scenarios"):
+            (folder / name).rename(folder / "ictourney" / name)
+    command("compare", "--rounds", 1, "--set", "agents.a.pool=0.3", folder=folder)  # compiles, if need be
+    return folder
 
 
 def main(suites: dict[str, Callable[[Report], None]]) -> None:

@@ -5,7 +5,7 @@ from cascades import cascades, pynetim, seeds, threads, threshold
 from common import main
 from reading import reading, scoring
 from sweeps import sweeps
-from tournaments import comparison, engines, menus, scale, startup
+from tournaments import comparison, engines, menus, scale, setups, startup, ten_million
 
 SUITES = (
     cascades,
@@ -15,7 +15,9 @@ SUITES = (
     seeds,
     comparison,
     engines,
+    setups,
     scale,
+    ten_million,
     startup,
     menus,
     reading,

@@ -7,7 +7,7 @@ def sweeps(report: Report) -> None:
     facebook = ("--network", report.path("ego-Facebook"))
     command("compare", "--rounds", 1)  # compiles, if need be
     single = command("compare", *facebook)[0]
-    ten, memory = command("sweep", *facebook, "--vary", "market.gamma=0:0.9:0.1")
+    ten, memory, _ = command("sweep", *facebook, "--vary", "market.gamma=0:0.9:0.1")
     report.check(ten <= 5 * single, f"10 values of gamma: {ten:.1f} s, {ten / single:.1f} comparisons")
     forty = command("sweep", *facebook, "--vary", "market.gamma=0:0.975:0.025")[1]
     report.check(forty <= 1.15 * memory, f"memory: {memory:.0f} MiB for 10 points, {forty:.0f} MiB for 40")

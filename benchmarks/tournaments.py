@@ -1,17 +1,20 @@
 """Whole tournaments."""
 
 from functools import partial
+from pathlib import Path
 
 import numpy as np
-from common import Report, command, fastest, measured
+from common import Report, command, fastest, first_release, measured
 
 import ictourney
+
+NO_DECISION = ()
 
 
 def comparison(report: Report) -> None:
     facebook = ("compare", "--network", report.path("ego-Facebook"))
     command(*facebook, "--rounds", 1)  # compiles, if need be
-    seconds, memory = command(*facebook)
+    seconds, memory, _ = command(*facebook)
     report.check(
         seconds <= 10 and memory < 1024, f"compare on ego-Facebook: {seconds:.1f} s, {memory:.0f} MiB"
     )
@@ -47,20 +50,57 @@ def engines(report: Report) -> None:
     report.check(ratio >= 1000 and gap < 4.5, f"{line}, gap {gap:.1f} SE")
 
 
-def scale(report: Report) -> None:
+def setups(report: Report) -> None:
+    """The CPU of one setup with 10,000 rounds: five of them less one, so that starting up does not count."""
+
+    def cost(*flags: object, folder: Path | None = None) -> float:
+        one, five = (
+            min(
+                command(
+                    "compare",
+                    *flags,
+                    "--set",
+                    f"setups={count}",
+                    "--rounds",
+                    10_000 * count,
+                    threads=1,
+                    folder=folder,
+                ).cpu
+                for _ in range(2)
+            )
+            for count in (1, 5)
+        )
+        return (five - one) / 4
+
+    command("compare", "--rounds", 1)  # compiles, if need be
+    for name, flags in (("default", ()), ("ego-Facebook", ("--network", report.path("ego-Facebook")))):
+        ours, theirs = cost(*flags, *NO_DECISION), cost(*flags, folder=first_release())
+        report.check(
+            ours <= theirs / 3, f"a setup on {name}: {ours:.2f} s of CPU, {ours / theirs:.2f}x 0.1.0"
+        )
+
+
+def generated(nodes: int) -> tuple[str, ...]:
+    return "--set", f"market.network.nodes={nodes}", "--set", "market.network.degree=20"
+
+
+def _at_size(report: Report, nodes: int, most_memory: float) -> None:
     command("compare", "--rounds", 1, "--set", "agents.a.pool=0.3")  # compiles, if need be
-    sizes = [
-        ("--set", f"market.network.nodes={nodes}", "--set", "market.network.degree=20")
-        for nodes in (10**4, 10**5)
-    ]
-    (short, less), (long, more) = (command("compare", *size) for size in sizes)
+    ours = command("compare", *generated(nodes), *NO_DECISION)
+    theirs = command("compare", *generated(nodes), folder=first_release())
     report.check(
-        long <= 70 and more < 2048, f"100,000 nodes and a million edges: {long:.0f} s, {more:.0f} MiB"
+        ours.cpu <= theirs.cpu / 2 and ours.memory <= most_memory,
+        f"{10 * nodes:,} edges: {ours.seconds:.0f} s, {ours.cpu:.0f} s of CPU ({ours.cpu / theirs.cpu:.2f}x "
+        f"0.1.0), {ours.memory:.0f} MiB ({ours.memory / theirs.memory:.2f}x)",
     )
-    report.check(
-        long / short < 15 and more / less < 15,
-        f"against a tenth: {long / short:.1f}x the time, {more / less:.1f}x the memory",
-    )
+
+
+def scale(report: Report) -> None:
+    _at_size(report, 10**5, 1024)
+
+
+def ten_million(report: Report) -> None:
+    _at_size(report, 10**6, 3 * 1024)
 
 
 def startup(report: Report) -> None:
