@@ -8,7 +8,7 @@ import numpy as np
 from ictourney.agents.view import Prospect
 from ictourney.designs.rules import Rules, Ruling
 from ictourney.designs.scores import standings
-from ictourney.engines.fast import Purchases, draw_luck
+from ictourney.engines.purchases import Purchases, draw_luck
 from ictourney.markets.base import Allocation, Market
 from ictourney.markets.choices import Move
 from ictourney.runtime.arrays import Floats

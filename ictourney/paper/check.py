@@ -8,7 +8,7 @@ from scipy.special import ndtri
 
 from ictourney.analysis.rows import Row
 from ictourney.designs.rules import Ruling
-from ictourney.engines.fast import Purchases, draw_luck
+from ictourney.engines.purchases import Purchases, draw_luck
 from ictourney.runtime.arrays import Floats
 from ictourney.runtime.randomness import Streams
 from ictourney.scenario.load import bundled_scenario, load_scenario
