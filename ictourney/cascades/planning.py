@@ -32,18 +32,25 @@ _MOST_ARCS_IN_THREADS = 4_000_000  # each thread holds 64 bytes for every arc
 class Plan:
     """Holds as many worlds as fit the budget. If even the fewest do not, it holds a sample of their hits."""
 
-    def __init__(self, wiring: Wiring, unit_of: Ints, candidates: Sequence[int], streams: Streams) -> None:
+    def __init__(
+        self,
+        wiring: Wiring,
+        unit_of: Ints,
+        candidates: Sequence[int],
+        streams: Streams,
+        is_light: bool = False,
+    ) -> None:
         self.candidates = tuple(candidates)
         self._wiring, self._unit_of, self._streams = wiring, unit_of, streams
         self._units = int(unit_of.max()) + 1
         pilot = Worlds(wiring).totals(streams.word("pilot"), [(node,) for node in candidates], _PILOT_WORLDS)
         per_world = max(pilot.sum() / _PILOT_WORLDS, 1)
-        self.worlds = MOST_WORLDS
+        self.worlds = WORLDS if is_light else MOST_WORLDS
         while self.worlds > _FEWEST_WORLDS and (
             per_world * self.worlds > _HITS_BUDGET or self._units * self.worlds > _BITS_BUDGET
         ):
             self.worlds //= 2
-        self.share = min(1.0, float(_HITS_BUDGET / (per_world * self.worlds)))
+        self.share = min(1.0, float(_HITS_BUDGET / (4 if is_light else 1) / (per_world * self.worlds)))
         self.size = int(per_world * self.worlds * self.share)  # about the hits of all candidates, one by one
         self._keep = as_fractions(np.array([self.share]))[0]
         self._cover, self._known = self._covering(self.candidates), Memo(64 << 20)
@@ -113,14 +120,21 @@ class Plan:
 
 
 def shortlist(
-    network: Network, diffusion: str, pool: Ints, budget: int, units: Ints, at_home: Bools, streams: Streams
+    network: Network,
+    diffusion: str,
+    pool: Ints,
+    budget: int,
+    units: Ints,
+    at_home: Bools,
+    streams: Streams,
+    is_light: bool,
 ) -> list[int]:
     """The members of a large pool that are worth a search: those picked first for any of several aims."""
     size = max(_SHORTLIST, 4 * budget)
     if len(pool) <= max(_LARGEST_UNSCREENED, size):
         return [int(node) for node in pool]
     sets = ReverseSets(inbound(network, diffusion), units, pool, streams)
-    sets.grow_to(int(np.clip(len(units) // 1000, 32, 128)))
+    sets.grow_to(int(np.clip(len(units) // 1000, 32, 128)) // (8 if is_light else 1))
     aims = [(1, 1), (1, 0), (1, -0.5), (1, -1), (0, 1)]  # the worth of a unit at home, and away
     rankings = [sets.cover(size, np.where(at_home, home, away).astype(float))[0] for home, away in aims]
     in_turn = dict.fromkeys(chain.from_iterable(zip(*rankings, strict=True)))

@@ -38,15 +38,15 @@ class Contest:
 
     def choose(self, agent: int, strategy: Plugin, rivals: Sequence[MoveMix] | None = None) -> Move:
         """The strategy's rehearsals meet `rivals`, who by default play natural."""
-        own, trial = self.choices[agent], self.setup.market.trial
+        own, market = self.choices[agent], self.setup.market
         view = View(
             pool=own.pool,
             budget=own.budget,
-            gamma=trial.gamma,
+            gamma=market.gamma,
             design=self.design.kind,
             rng=self.setup.streams.generator("strategy", agent, strategy.name),
             _choices=own,
-            _network=trial.network,
+            _network=market.network,
             _rehearse=lambda moves: self._rehearsal.prospects(agent, rivals or self._naturals, moves),
         )
         return ask(strategy, view, own, self.setup.study.scenario.agents[agent].name)

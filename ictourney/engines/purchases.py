@@ -30,10 +30,10 @@ class Purchases:
         # Rounds come last, so that numpy's inner loops are long.
         self._luck = np.ascontiguousarray(luck.reshape(rounds, -1).T[self._cells])
         counts = allocation.counts.reshape(len(allocation.counts), -1).T[self._cells]
-        self._base = trial.base_rate * counts[..., None]
+        self._base = market.base_rate * counts[..., None]
         self._effects = []
         for agent, exposure in enumerate(exposures):
-            discount = np.where(self._cells % (trial.agents + 1) == agent, 1.0, trial.gamma)
+            discount = np.where(self._cells % (trial.agents + 1) == agent, 1.0, market.gamma)
             by_cell = exposure.reshape(*exposure.shape[:2], -1, exposure.shape[-1]).swapaxes(1, 2)
             self._effects.append(np.ascontiguousarray(by_cell[:, self._cells] * discount[:, None, None]))
 

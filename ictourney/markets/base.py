@@ -1,7 +1,7 @@
 """What an engine needs from a market, for one setup."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -12,6 +12,7 @@ from ictourney.designs.rules import Rules
 from ictourney.markets.choices import Choices, Move
 from ictourney.markets.files import MarketFiles
 from ictourney.markets.poisson_draws import poisson_quantile
+from ictourney.networks.network import Network
 from ictourney.runtime.arrays import Floats, Ints
 from ictourney.runtime.memo import Memo, Once
 from ictourney.runtime.randomness import Streams
@@ -40,6 +41,13 @@ class Exposure(NamedTuple):
     nudged: Floats | None = None
 
 
+class Draw(NamedTuple):
+    """What the experimenter cannot know, as it fell in one of the decision's setups."""
+
+    values: Mapping[str, float]  # by dotted key within the market
+    homes: Sequence[int]  # each agent's group
+
+
 class Panel(NamedTuple):
     """One action in a drawing."""
 
@@ -50,7 +58,12 @@ class Panel(NamedTuple):
 
 
 class Market(ABC):
-    trial: Trial
+    trial: Trial  # what a design is told. The next three are the truth
+    gamma: float
+    base_rate: float = 0.0
+    network: Network | None = None
+    length: float = 1.0  # in periods
+    customers: float  # the units that a contract would serve, in each block
     blocks: int = 1
     batch_rounds: int
     notes: Sequence[str] = ()
@@ -61,7 +74,9 @@ class Market(ABC):
     size_key = "units"  # the setting that stands for the size of a trial
 
     @abstractmethod
-    def __init__(self, scenario: Scenario, files: MarketFiles, streams: Streams, memo: Memo) -> None: ...
+    def __init__(
+        self, scenario: Scenario, files: MarketFiles, streams: Streams, memo: Memo, draw: Draw | None = None
+    ) -> None: ...
 
     @classmethod
     def read(cls, scenario: Scenario, once: Once) -> MarketFiles:
@@ -97,11 +112,25 @@ class Market(ABC):
     ) -> list[Exposure]:
         """One for each allocation, on the worlds that are scored."""
 
+    def exposure(
+        self, agent: int, moves: Sequence[Move], allocation: Allocation, batch: int, rounds: int
+    ) -> Floats:
+        """`Exposure.measured` alone."""
+        return self.exposures(agent, moves, [allocation], batch, rounds)[0].measured
+
+    @abstractmethod
+    def sales(self, performance: Floats) -> Floats:
+        """The purchases that an action of this performance adds in a period, with every unit its own."""
+
+    @abstractmethod
+    def enlarged(self, data: float) -> Trial:
+        """The trial that gives this many times the data."""
+
     def planned_exposure(
         self, agent: int, moves: Sequence[Move], allocation: Allocation, rounds: int
     ) -> Floats:
         """The same on the agent's planning worlds."""
-        return self.exposures(agent, moves, [allocation], 0, rounds)[0].measured
+        return self.exposure(agent, moves, allocation, 0, rounds)
 
     def reach(self, agent: int, moves: Sequence[Move]) -> Floats:
         """`[move, unit]`: the chance that one cascade reaches each unit that is told apart."""

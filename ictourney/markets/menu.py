@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from ictourney.analysis.samples import ROUND_FOLDS
 from ictourney.designs.base import Trial
 from ictourney.designs.rules import Rules, count_cells
 from ictourney.inputs.errors import InputError, clipped, counted, listing
-from ictourney.markets.base import Allocation, Exposure, Market
+from ictourney.markets.base import Allocation, Draw, Exposure, Market
 from ictourney.markets.choices import BrokenRuleError, Choices, Forecast, Move, Objective, evaluate
 from ictourney.runtime.arrays import Floats
 from ictourney.scenario.markets import MenuSettings
@@ -60,12 +61,21 @@ class MenuMarket(Market):
     # Without groups, the trial's groups are only the agents' shares of a plain random split.
     has_groups = False
 
-    def __init__(self, scenario: Scenario, *unused: object) -> None:
+    def __init__(
+        self,
+        scenario: Scenario,
+        files: object = None,
+        streams: object = None,
+        memo: object = None,
+        draw: Draw | None = None,
+    ) -> None:
         assert isinstance(scenario.market, MenuSettings)
         self.settings, agents = scenario.market, len(scenario.agents)
         self.blocks = self.settings.blocks
         group_size = self.settings.units // (agents * self.blocks)
         self.trial = Trial(agents, (group_size,) * agents, getattr(self.settings, "gamma", 0.0))
+        self.gamma = draw.values.get("gamma", self.trial.gamma) if draw else self.trial.gamma
+        self.customers = self.settings.units / self.blocks
         cells = self.blocks * agents * (agents + 1)
         self.batch_rounds = ROUND_FOLDS * max(1, min(256, _CELLS_PER_BATCH // (cells * ROUND_FOLDS)))
         self.names = [list(agent.actions) for agent in scenario.agents]
@@ -145,6 +155,12 @@ class MenuMarket(Market):
     ) -> list[Exposure]:
         induced = self.menus[agent][[move[0] for move in moves], None, :, :, None, :]
         return [Exposure(induced * allocation.counts[..., None]) for allocation in allocations]
+
+    def sales(self, performance: Floats) -> Floats:
+        return performance * self.customers / (self.trial.agents if self.has_groups else 1)
+
+    def enlarged(self, data: float) -> Trial:
+        return replace(self.trial, group_sizes=tuple(round(size * data) for size in self.trial.group_sizes))
 
     def _by_block(self, action: Any) -> dict[str, Floats]:
         return {key: np.broadcast_to(np.array(values), self.blocks) for key, values in action}

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any, cast
 
@@ -18,12 +19,13 @@ from ictourney.cascades.worlds import Worlds
 from ictourney.designs.base import HELD_OUT, Trial
 from ictourney.designs.rules import Rules, count_cells
 from ictourney.inputs.errors import InputError
-from ictourney.markets.base import WORLD_FOLDS, Allocation, Exposure, Market, Panel
+from ictourney.markets.base import WORLD_FOLDS, Allocation, Draw, Exposure, Market, Panel
 from ictourney.markets.choices import Move
 from ictourney.markets.files import MarketFiles
 from ictourney.markets.pools import draw_pools
 from ictourney.markets.seed_choices import SeedChoices
 from ictourney.networks.groups import NO_GROUP
+from ictourney.networks.network import Network
 from ictourney.networks.sample import sample_around
 from ictourney.runtime.arrays import Floats, Ints
 from ictourney.runtime.memo import Memo, Once
@@ -39,9 +41,22 @@ class NetworkMarket(Market):
     batch_rounds = WORLDS
     engines, agent_keys, setups_differ, size_key = ("fast", "mesa"), ("budget", "pool"), True, "rate"
 
-    def __init__(self, scenario: Scenario, files: MarketFiles, streams: Streams, memo: Memo) -> None:
-        self.settings = cast(NetworkSettings, scenario.market)
-        network, grouping = files.draw(self.settings, len(scenario.agents), scenario.source, streams, memo)
+    network: Network
+
+    def __init__(
+        self, scenario: Scenario, files: MarketFiles, streams: Streams, memo: Memo, draw: Draw | None = None
+    ) -> None:
+        stated, self._is_light = cast(NetworkSettings, scenario.market), draw is not None
+        self.settings = (
+            stated.changed({**draw.values, "worlds": min(stated.worlds, WORLDS)}) if draw else stated
+        )
+        self.gamma, self.length = self.settings.gamma, self.settings.length
+        self._rate, self.base_rate = self.settings.rate * self.length, self.settings.base_rate * self.length
+        shape = stated.changed({"network": self.settings.network})
+        told, grouping = files.draw(shape, len(scenario.agents), scenario.source, streams, memo)
+        network, grouping = told, grouping.in_order(draw.homes) if draw else grouping
+        if draw and "probability" in draw.values:
+            network = replace(told, probabilities=np.full(len(told.targets), draw.values["probability"]))
         self.network, self.grouping, self.reading = network, grouping, [network.summary(), grouping.summary]
         self._budgets = [agent.budget for agent in scenario.agents]
         self._streams, self._memo = streams, memo
@@ -56,15 +71,16 @@ class NetworkMarket(Market):
                     "Use smaller pools or budgets, or other groups."
                 )
         self.units = np.concatenate(members)
+        self.customers = len(self.units)
         self._unit_of = np.full(len(network.nodes), -1, dtype=np.int32)
         self._unit_of[self.units] = np.arange(len(self.units))
         self.trial = Trial(
             agents=len(self.pools),
             group_sizes=tuple(map(len, members)),
-            gamma=self.settings.gamma,
-            base_rate=self.settings.base_rate,
-            network=network,
-            unit_ids=tuple(network.nodes[node] for node in self.units),
+            gamma=stated.gamma,
+            base_rate=stated.base_rate * stated.length,
+            network=told,
+            unit_ids=tuple(map(network.nodes.__getitem__, self.units.tolist())),
         )
         self._wiring = wire(network, self.settings.diffusion)
         self._runner = Worlds(self._wiring)
@@ -127,12 +143,12 @@ class NetworkMarket(Market):
         sides = np.select([owners == agent, owners != HELD_OUT], [OWN, RIVAL]).astype(np.uint8)
         pool, budget = self.pools[agent], self._budgets[agent]
         return SeedChoices(
-            self.network, self.trial, self.settings.rate, pool, budget, sides, partial(self._plan, agent)
+            self.network, self.trial, self._rate, pool, budget, sides, partial(self._plan, agent)
         )
 
     def performance(self, agent: int, moves: Sequence[Move]) -> Floats:
         reached = self._counts(agent, moves)[0].sum(axis=2, dtype=np.int64) / self.fold_sizes[:, None]
-        return np.asarray(self.trial.agents * self.settings.rate * reached / self.trial.units)
+        return np.asarray(self.trial.agents * self._rate * reached / self.trial.units)
 
     @property
     def fold_sizes(self) -> Ints:
@@ -153,6 +169,20 @@ class NetworkMarket(Market):
                 for cells, allocation in zip(counted, allocations, strict=True):
                     sums.add_by_cell(hits, WORLDS, 0, self.trial.groups, _assigned(allocation), cells[index])
         return [Exposure(self._as_rates(cells / self.settings.waves)) for cells in counted]
+
+    def exposure(
+        self, agent: int, moves: Sequence[Move], allocation: Allocation, batch: int, rounds: int
+    ) -> Floats:
+        if self.settings.waves != "expected":
+            return super().exposure(agent, moves, allocation, batch, rounds)
+        overall = self._counts(agent, moves)[1]
+        return self._as_rates(self._sum(overall, allocation, len(allocation.counts)) / self.settings.worlds)
+
+    def sales(self, performance: Floats) -> Floats:
+        return performance * self.trial.units / (self.trial.agents * self.length)
+
+    def enlarged(self, data: float) -> Trial:
+        return replace(self.trial, base_rate=self.trial.base_rate * data)
 
     def planned_exposure(
         self, agent: int, moves: Sequence[Move], allocation: Allocation, rounds: int
@@ -194,6 +224,7 @@ class NetworkMarket(Market):
                 self.units,
                 at_home,
                 streams.child("screen"),
+                self._is_light,
             )
 
         if agent not in self._plans:
@@ -202,7 +233,7 @@ class NetworkMarket(Market):
             )
             self._plans[agent] = self._memo.get(
                 ("plan", self._key, agent, tuple(candidates)),
-                lambda: Plan(self._wiring, self._unit_of, candidates, streams),
+                lambda: Plan(self._wiring, self._unit_of, candidates, streams, self._is_light),
             )
         return self._plans[agent]
 
@@ -256,7 +287,7 @@ class NetworkMarket(Market):
         return np.zeros((moves, rounds, self.trial.agents, self.trial.agents + 1), dtype=np.int64)
 
     def _as_rates(self, reached: Floats) -> Floats:
-        return self.settings.rate * reached[:, :, None, :, :, None]
+        return self._rate * reached[:, :, None, :, :, None]
 
 
 def nudged(overall: Floats, in_fold: Floats, fold_size: Ints | int, worlds: int) -> Floats:

@@ -1,7 +1,7 @@
 """One group for each agent: from labels, or a balanced split with few edges across."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,6 +22,11 @@ class Grouping:
     @property
     def nbytes(self) -> int:
         return self.of_node.nbytes
+
+    def in_order(self, groups: Sequence[int]) -> "Grouping":
+        """With `groups[i]` as group `i`."""
+        renumbered = np.r_[np.argsort(groups), NO_GROUP][self.of_node]
+        return Grouping(renumbered, tuple(self.names[group] for group in groups), self.summary)
 
 
 def balanced_split(network: Network, parts: int) -> Grouping:

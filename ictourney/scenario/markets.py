@@ -85,6 +85,7 @@ class NetworkSettings(TableSettings):
     gamma: Share = 0.5
     rate: Rate = 1.0
     base_rate: Rate = 0.0
+    length: Annotated[Number, Field(gt=0, le=1e12)] = 1.0
     waves: Annotated[Any, BeforeValidator(_waves)] = "expected"
     worlds: Annotated[Whole, Field(ge=32, le=limits.MOST_WORLDS)] = 8192
     consumer: Any = None

@@ -1,8 +1,8 @@
 """The kinds of value that settings take."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from numbers import Integral, Real
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
@@ -48,3 +48,12 @@ Listed = BeforeValidator(_listed)
 
 class Settings(BaseModel):
     model_config = ConfigDict(extra="forbid", strict=True, frozen=True, allow_inf_nan=False)
+
+    def changed(self, values: Mapping[str, Any]) -> Self:
+        """A copy with other values, which are not checked. A dotted key reaches into a table."""
+        settings = self
+        for key, value in values.items():
+            own, _, inner = key.partition(".")
+            new = getattr(settings, own).changed({inner: value}) if inner else value
+            settings = settings.model_copy(update={own: new})
+        return settings

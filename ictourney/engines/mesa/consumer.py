@@ -49,7 +49,7 @@ class Consumer(mesa.Agent):  # type: ignore[misc]
         return bool(self.pressure > self._threshold)
 
     def demand(self, own: float, rivals: float) -> float:
-        """Mean purchases, given the reach of the consumer's own vendor and the summed reach of the rest."""
+        """Mean purchases in a period, given the reach of its own vendor and the summed reach of the rest."""
         market = self.model.settings
         return float(market.base_rate + market.rate * (own + market.gamma * rivals))
 
@@ -62,9 +62,7 @@ class Consumer(mesa.Agent):  # type: ignore[misc]
     @final
     def buy(self, own: float, rivals: float, luck: float) -> float:
         """A Poisson number of purchases, by inversion, so that all profiles can share the uniform `luck`."""
-        mean = self.demand(own, rivals)
-        if not 0 <= mean < math.inf:
-            raise InputError(f"demand returned {mean!r}. Return a number that is at least 0.")
+        mean = mean_purchases(self, own, rivals)
         if mean > _LARGE_DEMAND:
             return float(poisson_quantile(np.array([mean]), ndtri([luck]))[0])
         purchases, chance = 0, math.exp(-mean)
@@ -73,3 +71,11 @@ class Consumer(mesa.Agent):  # type: ignore[misc]
             purchases += 1
             chance *= mean / purchases
         return purchases
+
+
+def mean_purchases(consumer: Consumer, own: float, rivals: float) -> float:
+    """Over the whole trial."""
+    demand = consumer.demand(own, rivals)
+    if not 0 <= demand < math.inf:
+        raise InputError(f"demand returned {demand!r}. Return a number that is at least 0.")
+    return float(demand * consumer.model.settings.length)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ictourney.engines.mesa.consumer import Consumer
+from ictourney.engines.mesa.consumer import Consumer, mean_purchases
 from ictourney.engines.mesa.contestants import Reach
 from ictourney.engines.mesa.model import ContestModel
 from ictourney.markets.base import WORLD_FOLDS
@@ -25,7 +25,7 @@ def survey(model: ContestModel, agent: int, move: Move) -> Survey:
     vendor, sizes, waves = model.vendors[agent], model.market.fold_sizes, model.settings.waves
     vendor.adopt(move)
     units = set(model.units)
-    untold = {unit: unit.demand(0.0, 0.0) for unit in model.units}
+    untold = {unit: mean_purchases(unit, 0.0, 0.0) for unit in model.units}
 
     def campaign(count: int, *labels: int) -> Reach:
         model.restart_luck("survey", agent, *labels)
@@ -35,7 +35,9 @@ def survey(model: ContestModel, agent: int, move: Move) -> Survey:
 
     def sales(reach: Reach) -> float:
         """What the campaign adds if every unit is this vendor's own."""
-        added = sum(unit.demand(share, 0.0) - untold[unit] for unit, share in reach.items() if unit in units)
+        added = sum(
+            mean_purchases(unit, share, 0.0) - untold[unit] for unit, share in reach.items() if unit in units
+        )
         return len(model.vendors) * added / len(units)
 
     if waves != "expected":
