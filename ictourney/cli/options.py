@@ -98,6 +98,10 @@ class _CommonFlags:
     settings: Annotated[
         list[str] | None, text("KEY=VALUE", "Such as market.gamma=0.3. May be repeated.", "--set")
     ] = None
+    ranges: Annotated[
+        list[str] | None,
+        text("KEY=LOW:HIGH", "A setting that you are unsure of. May be repeated.", "--range"),
+    ] = None
     engine: Annotated[str | None, text("fast|mesa", "Default: fast, unless consumers are custom.")] = None
 
 
@@ -123,6 +127,10 @@ class ScenarioFlags(NetworkFlags, _CommonFlags):
             "rounds": self.rounds,
             "random_seed": self.random_seed,
             "overrides": overrides,
+            "ranges": {
+                key: [parse_value(end.strip()) for end in ends.split(":")]
+                for key, ends in (split_setting(one, "--range", "0.2:0.8") for one in self.ranges or [])
+            },
             "engine": self.engine,
         }
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, TypedDict
 
 from ictourney.contest.study import Preparer, Study
-from ictourney.inputs.errors import require_known
+from ictourney.inputs.errors import InputError, require_known
 from ictourney.scenario.load import ScenarioSource, extended
 from ictourney.scenario.schema import Scenario
 from ictourney.workers.running import require_workers
@@ -20,6 +20,7 @@ class Options(TypedDict, total=False):
     rounds: int | None
     random_seed: int | None
     overrides: Mapping[str, Any] | None
+    ranges: Mapping[str, Any] | None  # for the decision, such as {"market.gamma": (0.2, 0.8)}
     engine: str | None
     workers: int
     scheduler: str | None
@@ -41,6 +42,10 @@ def resolve(scenario: ScenarioSource, options: Options, point: Mapping[str, Any]
         "rounds": options.get("rounds"),
         "random_seed": options.get("random_seed"),
     }
+    ranges = options.get("ranges") or {}
+    if not isinstance(ranges, Mapping):
+        raise InputError('ranges is no dictionary. Give one, such as {"market.gamma": (0.2, 0.8)}.')
+    direct |= {f"decision.ranges.{key}": ends for key, ends in ranges.items()}
     overrides = {
         **(options.get("overrides") or {}),
         **{key: value for key, value in direct.items() if value is not None},

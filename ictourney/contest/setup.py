@@ -10,18 +10,21 @@ from ictourney.contest.study import Study
 from ictourney.engines.base import Engine
 from ictourney.engines.fast import FastEngine
 from ictourney.inputs import limits
+from ictourney.inputs.errors import InputError
+from ictourney.markets.base import Draw
 from ictourney.markets.network import NetworkMarket
 from ictourney.runtime.memo import Memo
 from ictourney.runtime.randomness import Streams
 
 
 class Setup:
-    def __init__(self, study: Study, index: int, memo: Memo) -> None:
+    def __init__(self, study: Study, index: int, memo: Memo, draw: Draw | None = None) -> None:
         scenario = study.scenario
-        self.study, self.streams = study, Streams(scenario.random_seed).child("setup", index)
+        self.study = study
+        self.streams = Streams(scenario.random_seed).child("drawn setup" if draw else "setup", index)
         self.rounds = (scenario.rounds - index + scenario.setups - 1) // scenario.setups
         _require_memory(study)
-        self.market = study.market(scenario, study.files, self.streams, memo)
+        self.market = study.market(scenario, study.files, self.streams, memo, draw)
         for design in study.designs:
             self.market.require_playable(design.fresh_rules(), scenario.source)
 
@@ -32,6 +35,30 @@ class Setup:
         from ictourney.engines.mesa.engine import MesaEngine
 
         return MesaEngine(cast(NetworkMarket, self.market), self.streams, self.study.consumer)
+
+
+def drawn_setup(study: Study, index: int, memo: Memo) -> Setup:
+    """A light setup in which the homes and the ranges are drawn too."""
+    settings, streams = study.scenario.decision, Streams(study.scenario.random_seed).child("draw", index)
+    values = {
+        key.removeprefix("market."): streams.generator("range", key).uniform(*ends)
+        for key, ends in settings.ranges.items()
+    }
+    homes = list(range(len(study.players)))
+    if settings.homes == "random":
+        streams.generator("homes").shuffle(homes)
+    return Setup(study, index, memo, Draw(values, homes))
+
+
+def require_ranges(study: Study, memo: Memo) -> None:
+    """Refuse a range whose ends only the market can judge, such as weights that sum to more than 1."""
+    for key, ends in study.scenario.decision.ranges.items():
+        if key == "market.probability" or key.startswith("market.network."):
+            for end in ends:
+                try:
+                    Setup(study, 0, memo, Draw({key.removeprefix("market."): end}, range(len(study.players))))
+                except InputError as error:
+                    raise InputError(f"At the end {end:g} of the range of {key}: {error}") from None
 
 
 def _require_memory(study: Study) -> None:

@@ -46,6 +46,14 @@ class Study:
         return [*strategies, *(design.plugin for design in self.designs), *filter(None, [self.consumer])]
 
     @property
+    def decision_setups(self) -> int:
+        scenario = self.scenario
+        if scenario.decision.setups is not None:
+            return scenario.decision.setups
+        affordable = min(scenario.rounds / 150, 6_400_000 / max(self.market.edges(scenario, self.files), 1))
+        return 0 if self.engine == "mesa" else min(max(int(affordable), 8), 64)
+
+    @property
     def suits_threads(self) -> bool:
         """Whether setups may run side by side: users' code never does, and a large one uses all cores."""
         is_ours = all(plugin.is_ours for plugin in self.plugins) and all(

@@ -30,10 +30,10 @@ def parse_value(text: str) -> Any:
     return value if is_plain else text
 
 
-def split_setting(text: str, flag: str) -> tuple[str, str]:
+def split_setting(text: str, flag: str, example: str = "0.3") -> tuple[str, str]:
     key, equals, value = text.partition("=")
     if not equals or not key.strip():
-        raise InputError(f'{flag} "{text}" needs a key and a value, as in {flag} market.gamma=0.3.')
+        raise InputError(f'{flag} "{text}" needs a key and a value, as in {flag} market.gamma={example}.')
     return key.strip(), value.strip()
 
 

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, ConfigDict, Field, PrivateAttr, TypeAdapter, model_validator
 
 from ictourney.inputs import limits
+from ictourney.scenario.decision import DecisionSettings
 from ictourney.scenario.markets import MenuSettings, NetworkSettings
 from ictourney.scenario.values import Listed, Name, Nodes, Number, Settings, Share, Text, Whole
 
@@ -81,6 +82,8 @@ class Scenario(Settings):
     market: NetworkSettings | MenuSettings
     designs: Annotated[list[Annotated[DesignSettings, _as_table("kind")]], Listed, Field(min_length=1)]
     agents: Annotated[list[AgentSettings], Listed, Field(min_length=2, max_length=limits.MOST_AGENTS)]
+
+    decision: DecisionSettings = DecisionSettings()
 
     _source: str = PrivateAttr("scenario")
     _written: Mapping[str, Any] = PrivateAttr(default_factory=dict)

@@ -1,20 +1,26 @@
 """From a written scenario to a checked one, with the first mistake put into one plain sentence."""
 
 import string
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
 from ictourney.inputs.errors import InputError, clipped, counted, suggestion
+from ictourney.scenario.decision import DecisionSettings
 from ictourney.scenario.markets import MARKETS, Generator, Groups, MenuSettings
-from ictourney.scenario.overrides import entry_name
+from ictourney.scenario.overrides import copied, entry_name, override
 from ictourney.scenario.schema import AgentSettings, Scenario, default_for
 from ictourney.scenario.values import Settings
 
 Model = TypeVar("Model", bound=Settings)
 
-_TABLES: dict[object, type[Settings]] = {"network": Generator, "groups": Groups, "agents": AgentSettings}
+_TABLES: dict[object, type[Settings]] = {
+    "network": Generator,
+    "groups": Groups,
+    "agents": AgentSettings,
+    "decision": DecisionSettings,
+}
 _CURES = {
     "greater_than_equal": "It must be at least {ge:,.15g}",
     "greater_than": "It must be above {gt:,.15g}",
@@ -69,12 +75,42 @@ def validate(written: Mapping[str, Any], source: str) -> Scenario:
         raise InputError(
             f"{source}: rounds are split among setups, so set rounds to at least {scenario.setups}."
         )
+    for key, ends in scenario.decision.ranges.items():
+        _require_range(key, ends, scenario.market, written["market"], source)
     return scenario
+
+
+def _require_range(
+    key: str, ends: list[float], market: Settings, written: dict[str, Any], source: str
+) -> None:
+    where, known = f"{source}: decision.ranges", list(_real_keys(market, "market."))
+    if key not in known:
+        raise InputError(
+            f"{where}: {key} is no setting of this market that takes a real number. {suggestion(key, known)}"
+        )
+    for end in ends:
+        if key == "market.probability" and not 0 <= end <= 1:
+            raise InputError(f"{where}: {key} cannot be {end:g}. Give a number from 0 to 1.")
+        trial = {"market": copied(written)}
+        override(trial, key, end, where)
+        _checked(type(market), trial["market"], where, "market")
+
+
+def _real_keys(settings: Settings, prefix: str) -> Iterator[str]:
+    for key, value in settings:
+        if isinstance(value, Generator):
+            yield from _real_keys(value, f"{prefix}{key}.")
+        elif (isinstance(value, float) or key == "probability") and key not in getattr(
+            settings, "unused", ()
+        ):
+            yield prefix + key
 
 
 def _misplaced(key: str) -> str | None:
     if any(key in market.model_fields for market, _ in MARKETS.values()):
         return f"Did you mean market.{key}?"
+    if key in DecisionSettings.model_fields:
+        return f"Did you mean decision.{key}?"
     if key in AgentSettings.model_fields:
         return f"It belongs to an agent, as in agents.a.{key}."
     return "Did you mean random_seed?" if key == "seed" else None
