@@ -13,6 +13,7 @@ from ictourney.analysis.profiles import profiles_to_play
 from ictourney.contest.setup import Setup
 from ictourney.designs.entry import DesignEntry
 from ictourney.engines.base import Lineup, Moves, Tally
+from ictourney.engines.purchases import Purchases, draw_luck
 from ictourney.engines.rehearsal import MoveMix, Rehearsal
 from ictourney.markets.choices import Move
 from ictourney.plugins.plugin import Plugin, find_class
@@ -25,6 +26,8 @@ class Contest:
         market, streams = setup.market, setup.streams
         if design.settings.disclose == "assignment":
             self.disclosed = market.allocate(self.rules, 1, streams.generator("disclosed"))
+        # What a gain in win rate must pass to count. A lottery shrinks every gain, so there it is nothing.
+        self.tolerance = setup.study.scenario.tolerance if self.rules.scale is None else 0.0
         self.agents = range(market.trial.agents)
         self.choices = [market.choices(agent, self.disclosed) for agent in self.agents]
         self._rehearsal = Rehearsal(market, design.fresh_rules(), self.disclosed, streams.child("rehearsal"))
@@ -58,6 +61,13 @@ class Contest:
     def play(self, moves: Moves) -> Tally:
         """Who wins in each profile of these moves."""
         return play_together([self], [moves])[0]
+
+    def purchases(self, moves: Moves, batch: int, rounds: int) -> Purchases:
+        """One batch of rounds with these moves, whose luck all designs share."""
+        market, streams = self.setup.market, self.setup.streams
+        allocation = self.disclosed or market.allocate(self.rules, rounds, streams.generator("assign", batch))
+        luck = draw_luck(market, rounds, streams.generator("purchases", batch))
+        return self.setup.engine.purchases(moves, self.rules, allocation, batch, luck)
 
     @cached_property
     def _naturals(self) -> list[MoveMix]:

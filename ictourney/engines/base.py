@@ -9,6 +9,7 @@ import numpy as np
 from ictourney.analysis.samples import FoldSums, Sample
 from ictourney.designs.rules import Rules, Ruling
 from ictourney.designs.scores import winners
+from ictourney.engines.purchases import Purchases
 from ictourney.markets.base import Allocation
 from ictourney.markets.choices import Move
 from ictourney.runtime.arrays import Floats, Ints
@@ -48,6 +49,11 @@ class Engine(Protocol):
         """`[move, unit]`: on a network, the chance that one cascade reaches the unit."""
 
     def play(self, moves: Moves, lineups: Sequence[Lineup], rounds: int) -> list[Tally]: ...
+
+    def purchases(
+        self, moves: Moves, rules: Rules, allocation: Allocation, batch: int, luck: Floats
+    ) -> Purchases:
+        """One batch of rounds, to be played at any skills."""
 
 
 class Scorer:

@@ -4,10 +4,12 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 
 from ictourney.analysis.samples import Sample
+from ictourney.designs.rules import Rules
 from ictourney.engines.base import Lineup, Moves, Scorer, Tally
 from ictourney.engines.purchases import Purchases, draw_luck
 from ictourney.markets.base import Allocation, Exposure, Market
 from ictourney.markets.choices import Move
+from ictourney.runtime.arrays import Floats
 from ictourney.runtime.progress import track
 from ictourney.runtime.randomness import Streams
 from ictourney.runtime.threads import in_threads
@@ -44,6 +46,15 @@ class FastEngine:
                     profiles = lineup.profiles[rows]
                     scorer.add(rows, size, plain.decide(profiles), moved.decide(profiles) if moved else None)
         return [scorer.tally() for scorer in scorers]
+
+    def purchases(
+        self, moves: Moves, rules: Rules, allocation: Allocation, batch: int, luck: Floats
+    ) -> Purchases:
+        market = self._market
+        exposures = [
+            market.exposure(agent, own, allocation, batch, len(luck)) for agent, own in enumerate(moves)
+        ]
+        return Purchases(market, rules, allocation, exposures, luck)
 
     def _batches(self, lineups: Sequence[Lineup], rounds: int) -> Iterator[Batch]:
         """Designs run here and in `play`, on the caller's thread, so a custom one need not be thread-safe."""

@@ -2,14 +2,19 @@
 
 from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
+from functools import cache
 
 import numpy as np
 
 from ictourney.analysis.samples import ROUND_FOLDS, Sample
-from ictourney.designs.rules import Ruling
+from ictourney.designs.rules import Rules, Ruling
 from ictourney.engines.base import Lineup, Moves, Scorer, Tally
+from ictourney.engines.mesa.contestants import Reach
 from ictourney.engines.mesa.model import ContestModel
+from ictourney.engines.mesa.purchases import ConsumerPurchases
 from ictourney.engines.mesa.survey import Survey, survey
+from ictourney.engines.purchases import Purchases
+from ictourney.markets.base import Allocation
 from ictourney.markets.choices import Move
 from ictourney.markets.network import NetworkMarket
 from ictourney.plugins.faults import blamed_on
@@ -48,6 +53,24 @@ class MesaEngine:
                     nudged = self._play(played, batch, is_nudged=True) if is_expected else None
                     scorer.add(slice(row, row + 1), len(batch), measured, nudged)
         return [scorer.tally() for scorer in scorers]
+
+    def purchases(
+        self, moves: Moves, rules: Rules, allocation: Allocation, batch: int, luck: Floats
+    ) -> Purchases:
+        model, waves = self._model, self._model.settings.waves
+
+        @cache
+        def reach(agent: int, place: int, played: int) -> Reach:
+            if waves == "expected":
+                return self._survey(agent, moves[agent][place]).reach[0]
+            vendor = model.vendors[agent]
+            vendor.adopt(moves[agent][place])
+            model.restart_luck("batch", batch, agent, played)
+            for _ in vendor.campaign(waves):
+                pass
+            return vendor.reach
+
+        return ConsumerPurchases(model, rules, allocation, reach, luck, self._blame)
 
     def _survey(self, agent: int, move: Move) -> Survey:
         if (agent, move) not in self._surveys:
