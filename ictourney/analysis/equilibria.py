@@ -73,7 +73,7 @@ def mixed_equilibria(payoffs: Floats, needed: bool) -> list[Mix]:
     scaled = centred / max(np.ptp(centred), 1e-300)
     found: list[Mix] = []
     for attempt, mix in enumerate(
-        [_minimax(scaled)] if payoffs.shape[-1] == 2 else _by_dynamic(scaled), start=1
+        [minimax(scaled[..., 0])] if payoffs.shape[-1] == 2 else _by_dynamic(scaled), start=1
     ):
         is_new = all(np.abs(np.concatenate(mix) - np.concatenate(other)).max() > 0.02 for other in found)
         if is_new and min(own.max() for own in mix) < 1 and regret(scaled, mix) <= _VERIFIED:
@@ -83,24 +83,36 @@ def mixed_equilibria(payoffs: Floats, needed: bool) -> list[Mix]:
     return found
 
 
-def _minimax(payoffs: Floats) -> Mix:
-    """Two agents' win rates sum to one, so a linear programme solves the game. All solutions have one
-    value.
-    """
+def minimax(table: Floats) -> Mix:
+    """Solve the zero-sum game in which the second agent pays the first `table[own, rival]`."""
+    rows, columns = np.arange(table.shape[0]), np.arange(table.shape[1])
+    for _ in range(min(table.shape)):
+        rows = rows[_undominated(table[np.ix_(rows, columns)])]
+        columns = columns[_undominated(-table[np.ix_(rows, columns)].T)]
+    first, second = np.zeros(table.shape[0]), np.zeros(table.shape[1])
+    first[rows], second[columns] = _solved(table[np.ix_(rows, columns)])
+    return [_tidied(first), _tidied(second)]
 
-    def safest(table: Floats) -> Floats:
-        own, rivals = table.shape
-        solved = linprog(
-            np.r_[np.zeros(own), -1],
-            A_ub=np.c_[-table.T, np.ones(rivals)],
-            b_ub=np.zeros(rivals),
-            A_eq=np.r_[np.ones(own), 0][None],
-            b_eq=[1],
-            bounds=[(0, 1)] * own + [(None, None)],
-        )
-        return _tidied(np.asarray(solved.x)[:-1])
 
-    return [safest(payoffs[..., 0]), safest(payoffs[..., 1].T)]
+def _undominated(table: Floats) -> Bools:
+    return np.asarray(~(table[None] > table[:, None]).all(axis=2).any(axis=1))
+
+
+def _solved(table: Floats) -> Mix:
+    own, rivals = table.shape
+    if own == rivals == 2 and table.min(axis=1).max() < table.max(axis=0).min():
+        # Each makes the other indifferent. This is common, and a hundred times as fast as the programme.
+        gaps = abs(np.diff(table, axis=1)[::-1, 0]), abs(np.diff(table, axis=0)[0, ::-1])
+        return [gap / gap.sum() for gap in gaps]
+    solved = linprog(
+        np.r_[np.zeros(own), -1],
+        A_ub=np.c_[-table.T, np.ones(rivals)],
+        b_ub=np.zeros(rivals),
+        A_eq=np.r_[np.ones(own), 0][None],
+        b_eq=[1],
+        bounds=[(0, None)] * own + [(None, None)],
+    )
+    return [np.asarray(solved.x)[:-1], -np.asarray(solved.ineqlin.marginals)]
 
 
 def _by_dynamic(payoffs: Floats) -> Iterator[Mix]:

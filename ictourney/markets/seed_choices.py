@@ -84,8 +84,7 @@ class SeedChoices(Choices):
         if search.is_small(self._plan().size):
             return search.exact()
         # Greedy can go astray on an objective with risk in it, so the natural choice is a second start.
-        natural = self._search(lambda forecast: forecast.performance)
-        return search.improved([search.greedy(), natural.improved([natural.greedy()])])
+        return search.improved([search.greedy(), self._natural])
 
     def nearby(self, move: Move, objective: Objective, count: int) -> list[Move]:
         search = self._search(objective)
@@ -97,6 +96,11 @@ class SeedChoices(Choices):
         if count_sets(len(self.pool), self.budget, most) > most:
             return None
         return list(all_sets(list(self._members.values()), self.budget))
+
+    @cached_property
+    def _natural(self) -> Move:
+        search = self._search(lambda forecast: forecast.performance)
+        return search.improved([search.greedy()])
 
     def _search(self, objective: Objective) -> Search:
         plan = self._plan()
