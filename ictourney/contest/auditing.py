@@ -1,6 +1,6 @@
 """The equilibria of one design in one setup, and what they cost the experimenter."""
 
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -14,7 +14,6 @@ from ictourney.analysis.samples import LEVEL, Sample
 from ictourney.analysis.verdicts import estimate_profits
 from ictourney.contest.study import Study
 from ictourney.markets.choices import Action
-from ictourney.plugins.plugin import Plugin
 
 
 @dataclass
@@ -34,8 +33,10 @@ class Auditor:
         self._kept = [
             [index for index, action in enumerate(own) if own.index(action) == index] for own in actions
         ]
-        agents = zip(study.scenario.agents, study.players, actions, strict=True)
-        self._names = [list(_telling_names(agent.actions, players, own)) for agent, players, own in agents]
+        self._names = [
+            list(study.telling_names(agent, list(map(repr, own))).values())
+            for agent, own in enumerate(actions)
+        ]
 
     def audit(self, wins: Sample, rare: bool) -> Audit:
         sizes = [len(own) for own in self._actions]
@@ -110,12 +111,3 @@ class Auditor:
 def _with_worst(described: list[tuple[Row, Sample, Sample]], dominant: list[list[bool | None]]) -> Audit:
     described.sort(key=lambda one: (round(one[0]["power"], 12), -(one[0]["performance_lost"] or 0)))
     return Audit([row for row, _, _ in described], dominant, described[0][1:] if described else None)
-
-
-def _telling_names(named: Container[str], players: list[Plugin], actions: Sequence[Action]) -> Iterator[str]:
-    """For each distinct action, the most telling name among the strategies that chose it."""
-    alike: dict[str, list[str]] = {}
-    for plugin, action in zip(players, actions, strict=True):
-        alike.setdefault(repr(action), []).append(plugin.name)
-    for names in alike.values():
-        yield next((name for name in names if name == "natural" or name in named), names[0])

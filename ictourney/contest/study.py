@@ -1,7 +1,9 @@
 """A scenario with everything that it names read and checked, ready to travel to any worker."""
 
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from typing import TypeVar
 
 from ictourney.agents.strategy import NATURAL, NamedAction, Strategy
 from ictourney.designs.entry import DesignEntry, find_design
@@ -16,6 +18,7 @@ from ictourney.scenario.schema import AgentSettings, DesignSettings, Scenario, S
 
 ENGINES = ("fast", "mesa")
 _MANY_EDGES = 500_000
+Choice = TypeVar("Choice", bound=Hashable)
 
 
 @dataclass
@@ -62,6 +65,16 @@ class Study:
         return (
             is_ours and self.engine == "fast" and self.market.edges(self.scenario, self.files) < _MANY_EDGES
         )
+
+    def telling_names(self, agent: int, chosen: Sequence[Choice]) -> dict[Choice, str]:
+        """For each distinct choice, the most telling name among the agent's strategies that made it."""
+        named, alike = self.scenario.agents[agent].actions, dict[Choice, list[str]]()
+        for plugin, choice in zip(self.players[agent], chosen, strict=True):
+            alike.setdefault(choice, []).append(plugin.name)
+        return {
+            choice: next((name for name in names if name == NATURAL or name in named), names[0])
+            for choice, names in alike.items()
+        }
 
     @property
     def loaded(self) -> list[str]:

@@ -9,8 +9,6 @@ from pydantic import AfterValidator, BeforeValidator, Field
 from ictourney.inputs import limits
 from ictourney.scenario.values import Number, Settings, Whole
 
-DRAWING_LOTS = "drawing-lots"
-
 
 def _flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     """TOML and --set read a dotted key as tables within tables."""
