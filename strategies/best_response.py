@@ -8,7 +8,7 @@ _FEW_ACTIONS = 2000
 
 @dataclass(frozen=True)
 class BestResponse(Strategy):
-    """Search for the highest win rate under this very design, against natural rivals."""
+    """Search for whatever wins most under this very design."""
 
     passes: int = 6
 

@@ -5,7 +5,7 @@ from ictourney import Action, Strategy, View
 
 @dataclass(frozen=True)
 class Conservative(Strategy):
-    """Give up expected sales for a steadier campaign, to protect a lead."""
+    """Give up sales for a steadier campaign, to protect a lead."""
 
     caution: float = 1.0
 

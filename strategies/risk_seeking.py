@@ -5,7 +5,7 @@ from ictourney import Action, Strategy, View
 
 @dataclass(frozen=True)
 class RiskSeeking(Strategy):
-    """Give up expected sales for a chance of a runaway hit, as an underdog would."""
+    """Give up sales for the chance of a runaway hit."""
 
     appetite: float = 1.0
 

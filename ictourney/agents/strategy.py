@@ -21,7 +21,7 @@ class Strategy(ABC):
 
 
 class NamedAction(Strategy):
-    """Always the same action, from the scenario file."""
+    """An action that the scenario names."""
 
     def __init__(self, action: Action) -> None:
         self.action = action

@@ -95,7 +95,7 @@ def minimax(table: Floats) -> Mix:
 
 
 def _undominated(table: Floats) -> Bools:
-    return np.asarray(~(table[None] > table[:, None]).all(axis=2).any(axis=1))
+    return np.asarray((table[None] - table[:, None]).min(axis=2).max(axis=1) <= 0)
 
 
 def _solved(table: Floats) -> Mix:

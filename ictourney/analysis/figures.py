@@ -6,7 +6,7 @@ from ictourney.analysis.rows import Row
 
 UNDEFINED = "n/a"
 # The columns whose interval is plain `low` and `high`.
-_MAIN_FIGURES = ("win_rate", "profit", "quality", "spread")
+_MAIN_FIGURES = ("win_rate", "profit", "quality", "spread", "loss")
 
 
 def _ends(row: Row, name: str, prefix: str | None = None) -> tuple[float | None, float | None]:
@@ -23,6 +23,16 @@ def percent(row: Row, name: str) -> str:
     if low is None or high is None or low == high:
         return f"{value:z.1%}"
     return f"{value:z.1%} ({100 * low:z.1f} to {100 * high:z.1f})"
+
+
+def share(row: Row, name: str) -> str:
+    """The same in less room: 58.1% ±2.1, with the wider side of the interval."""
+    value, (low, high) = row[name], _ends(row, name)
+    if value is None or low is None or high is None or low == high:
+        return percent(row, name)
+    margin = 100 * max(high - value, value - low)
+    digits = 1 if margin >= 0.05 else 2
+    return f"{value:z.{digits}%} ±{max(margin, 0.01):.{digits}f}"
 
 
 def points(row: Row, name: str) -> str:

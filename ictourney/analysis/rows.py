@@ -8,6 +8,10 @@ from ictourney.analysis.samples import LEVEL, Estimate, Sample
 Row = dict[str, Any]
 
 
+def point_words(point: dict[str, Any]) -> str:
+    return " ".join(f"{key}={value}" for key, value in point.items())
+
+
 def with_interval(name: str, estimate: Estimate | None, index: Any = (), prefix: str | None = None) -> Row:
     """The columns `name`, `name_low` and `name_high`, or the last two under another prefix.
 

@@ -29,6 +29,7 @@ class Study:
     engine: str = "fast"
     is_audit: bool = False
     is_drawn: bool = True
+    decides: bool = True
     consumer: Plugin | None = None
     files: MarketFiles = field(default_factory=MarketFiles)
 
@@ -51,20 +52,23 @@ class Study:
     @property
     def decision_setups(self) -> int:
         scenario = self.scenario
+        if not self.decides:
+            return 0
         if scenario.decision.setups is not None:
             return scenario.decision.setups
         affordable = min(scenario.rounds / 150, 6_400_000 / max(self.market.edges(scenario, self.files), 1))
         return 0 if self.engine == "mesa" else min(max(int(affordable), 8), 64)
 
     @property
+    def plays_only_ours(self) -> bool:
+        transforms = [design.settings.transform for design in self.designs]
+        return all(plugin.is_ours for plugin in self.plugins) and not any(map(callable, transforms))
+
+    @property
     def suits_threads(self) -> bool:
         """Whether setups may run side by side: users' code never does, and a large one uses all cores."""
-        is_ours = all(plugin.is_ours for plugin in self.plugins) and all(
-            isinstance(design.settings.transform, str) for design in self.designs
-        )
-        return (
-            is_ours and self.engine == "fast" and self.market.edges(self.scenario, self.files) < _MANY_EDGES
-        )
+        is_small = self.market.edges(self.scenario, self.files) < _MANY_EDGES
+        return self.plays_only_ours and self.engine == "fast" and is_small
 
     def telling_names(self, agent: int, chosen: Sequence[Choice]) -> dict[Choice, str]:
         """For each distinct choice, the most telling name among the agent's strategies that made it."""

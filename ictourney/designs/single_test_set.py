@@ -7,7 +7,7 @@ from ictourney.runtime.arrays import Floats, Ints
 
 
 class SingleTestSet(BuiltInDesign):
-    """Each agent gets its whole home group, and is judged by the mean there."""
+    """Each agent is judged on its own home group of customers."""
 
     is_fixed = True
 

@@ -16,7 +16,7 @@ HIGHEST_ESTIMATED_GAMMA = 0.999
 
 @dataclass(frozen=True)
 class TwoGroup(BuiltInDesign):
-    """Every group is split at random among all agents, so all word of mouth counts."""
+    """Every group is split at random among all the agents."""
 
     holdout: float = 0.0
     needs_groups = True

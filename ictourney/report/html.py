@@ -16,6 +16,7 @@ from ictourney.results.record import Record
 
 _MOST_ROWS = 1000
 _CAPTIONS = {
+    "decision": "The sales that each design is expected to lose",
     "profits": "What each trick adds to an agent's chance of winning",
     "win-rates": "Who wins under each choice of strategies",
     "network": "Where each strategy puts its seeds, and whom they reach",

@@ -61,8 +61,6 @@ def truth_notes(study: Study, setups: Sequence[PlayedSetup]) -> Iterator[str]:
     elif len(setups) == 1 and (close := too_close(agents)):
         cure = " Raise market.worlds to separate them." if agents[0]["low"] < agents[0]["high"] else ""
         yield f"{' and '.join(close)} are too close in quality to tell apart, so power says little.{cure}"
-    if study.market.setups_differ and len(setups) == 1:
-        yield "This holds for one setup (network and pools). Set setups to try more."
     if study.consumer:
         yield (
             "Win rates, performance and the best agent are measured with your consumers. Forecasts assume "

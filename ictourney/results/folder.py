@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 
 from ictourney.inputs.errors import InputError, listing
@@ -11,13 +11,17 @@ from ictourney.results.checkpoints import discard, json_bytes, unfinished_sweep,
 from ictourney.results.record import COLUMNS, FORMAT, Record
 
 RESULT = "result.json"
-PLOTS = ("profits", "win-rates", "network", "sweep", "heat-map")
-_OUR_NAMES = (RESULT, "report.html", *(f"{name}.csv" for name in COLUMNS), *(f"{name}.png" for name in PLOTS))
-
+_PLOTS = ("profits", "win-rates", "network", "sweep", "heat-map", "decision")
+_OUR_NAMES = (
+    RESULT,
+    "report.html",
+    *(f"{name}.csv" for name in COLUMNS),
+    *(f"{name}.png" for name in _PLOTS),
+)
 Directory = str | os.PathLike[str]
 
 
-def require_writable(directory: Directory, force: bool) -> list[str]:
+def require_writable(directory: Directory, force: bool, names: Iterable[str] = _OUR_NAMES) -> list[str]:
     """Refuse a folder that we may not write to. Returns the files of the earlier result there."""
     folder = Path(directory)
     nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
@@ -26,7 +30,7 @@ def require_writable(directory: Directory, force: bool) -> list[str]:
             f"{nearest}: this is not a folder that can be written to. Choose another with --out."
         )
     ours = _earlier_files(folder)
-    foreign = [name for name in _OUR_NAMES if name not in ours and os.path.lexists(folder / name)]
+    foreign = [name for name in names if name not in ours and os.path.lexists(folder / name)]
     if foreign:
         raise InputError(
             f"{folder}: {listing(foreign)} there did not come from ictourney, and will not be overwritten, "
@@ -55,7 +59,7 @@ def _earlier_files(folder: Path) -> list[str]:
 
 def save(record: Record, files: Mapping[str, bytes], directory: Directory, force: bool) -> Path:
     """Write the record, and beside it the files that were made from it."""
-    folder, earlier = Path(directory), require_writable(directory, force)
+    folder, earlier = Path(directory), require_writable(directory, force, [RESULT, *files])
     data = {**record.to_json(), "files": [RESULT, *files]}
     for name in set(earlier) - {RESULT, *files}:
         (folder / name).unlink(missing_ok=True)
@@ -68,7 +72,7 @@ def save(record: Record, files: Mapping[str, bytes], directory: Directory, force
 
 def redraw(files: Mapping[str, bytes], directory: Directory) -> None:
     """Write the other files again beside a folder's own result."""
-    require_writable(directory, force=True)
+    require_writable(directory, True, [RESULT, *files])
     for name, content in files.items():
         write_atomically(Path(directory) / name, content)
 

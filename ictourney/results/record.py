@@ -18,11 +18,21 @@ COLUMNS = {
     "actions": ("design", "agent", "strategy", "performance"),
     "agents": ("agent", "quality", "low", "high"),
     "equilibria": ("design", "setup", "kind", "profile", "power", "performance_lost", "regret"),
+    "decision": (
+        "design",
+        "loss",
+        "low",
+        "high",
+        "trial_loss",
+        "hiring_loss",
+        "hires_best",
+        "gamed",
+        "loss_tenfold",
+        "behind",
+        "money",
+    ),
 }
-
-
-def point_words(point: dict[str, Any]) -> str:
-    return " ".join(f"{key}={value}" for key, value in point.items())
+_ALWAYS_SAVED = ("designs", "win_rates", "deviations", "actions", "agents")
 
 
 @dataclass
@@ -35,6 +45,8 @@ class Record:
     provenance: dict[str, Any]  # scenario, engine, versions, inputs
     varied: dict[str, list[Any]] = field(default_factory=dict)
     drawing: dict[str, Any] | None = None  # a sample of the network, for its plot
+    glossary: dict[str, dict[str, str]] = field(default_factory=dict)  # a line on each design and strategy
+    decision_setups: int = 0
 
     @property
     def scenario(self) -> dict[str, Any]:
@@ -63,6 +75,8 @@ class Record:
             "recommended": self.advice.design,
             "recommendation": self.advice.words,
             "varied": self.varied,
+            "glossary": self.glossary,
+            "decision_setups": self.decision_setups,
             **self.provenance,
             **({"drawing": self.drawing} if drawing else {}),
         }
@@ -71,13 +85,15 @@ class Record:
     def from_json(cls, data: dict[str, Any]) -> "Record":
         return cls(
             command=data["command"],
-            tables={table: data[table] for table in COLUMNS if table != "equilibria" or table in data},
+            tables={table: data[table] for table in COLUMNS if table in data or table in _ALWAYS_SAVED},
             notes=data["notes"],
             reading=data["reading"],
             advice=Advice(data["recommended"], data["recommendation"]),
             provenance={key: data[key] for key in ("scenario", "engine", "versions", "inputs")},
             varied=data["varied"],
             drawing=data.get("drawing"),
+            glossary=data.get("glossary", {}),
+            decision_setups=data.get("decision_setups", 0),
         )
 
 
@@ -89,3 +105,4 @@ class Findings:
     notes: list[str]
     reading: list[str]
     drawing: dict[str, Any] | None = None
+    weighed: list[Any] = field(default_factory=list)  # each setup of the decision, or its lists from JSON

@@ -26,9 +26,9 @@ def thread_count() -> int:
 
 
 def in_threads(
-    work: Callable[[Item], Output], items: Iterable[Item], threads: int | None = None
+    work: Callable[[Item], Output], items: Iterable[Item], threads: int | None = None, ahead: int = 1
 ) -> Iterator[Output]:
-    """Like `map`, but never far ahead of the caller, so finished results do not pile up.
+    """Like `map`, but at most `ahead` items for each thread ahead of the caller, so results do not pile up.
 
     Work that is already in one of these threads starts no more.
     """
@@ -38,9 +38,12 @@ def in_threads(
         return
     with ThreadPoolExecutor(threads, initializer=setattr, initargs=(_here, "is_pooled", True)) as pool:
         running: deque[Future[Output]] = deque()
-        for item in items:
-            running.append(pool.submit(work, item))
-            if len(running) > threads:
+        try:
+            for item in items:
+                running.append(pool.submit(work, item))
+                if len(running) > ahead * threads:
+                    yield running.popleft().result()
+            while running:
                 yield running.popleft().result()
-        while running:
-            yield running.popleft().result()
+        finally:
+            pool.shutdown(cancel_futures=True)

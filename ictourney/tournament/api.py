@@ -1,23 +1,24 @@
 """The jobs that play one scenario."""
 
-from contextlib import closing
 from typing import Unpack
 
 from ictourney.analysis.advice import advise
+from ictourney.analysis.verdict_advice import advise_by_verdict
 from ictourney.contest.options import Options, prepare, several
-from ictourney.contest.playing import play_setup
+from ictourney.contest.setup import require_ranges
 from ictourney.contest.study import Study
 from ictourney.designs.entry import pick_design
 from ictourney.plugins.files import split_reference
-from ictourney.results.findings import gather
+from ictourney.results.decision import decision_of
 from ictourney.results.folder import require_writable
+from ictourney.results.glossary import glossary
 from ictourney.results.provenance import provenance
 from ictourney.results.record import Record
 from ictourney.runtime.memo import Memo
-from ictourney.runtime.progress import showing_progress, track
+from ictourney.runtime.progress import showing_progress
 from ictourney.scenario.load import ScenarioSource
 from ictourney.tournament.result import Result
-from ictourney.workers.running import run_tasks
+from ictourney.tournament.running import play_studies
 
 
 def compare(scenario: ScenarioSource = None, **options: Unpack[Options]) -> Result:
@@ -34,6 +35,7 @@ def run(scenario: ScenarioSource = None, design: object = None, **options: Unpac
         study = prepare(scenario, options | {"designs": [*several(options.get("designs")), design]})
         chosen = study.designs[-1]
     study.designs, study.scenario = [chosen], study.scenario.model_copy(update={"designs": [chosen.settings]})
+    study.decides = False
     return _play("run", study, options)
 
 
@@ -50,25 +52,21 @@ def _play(command: str, study: Study, options: Options) -> Result:
     out, force = options.get("out"), options.get("force", False)
     if out is not None:
         require_writable(out, force)
-    setups = range(study.scenario.setups)
-    playing = run_tasks(
-        play_setup,
-        study,
-        setups,
-        options.get("workers", 1),
-        options.get("scheduler"),
-        Memo(),
-        study.suits_threads,
+    memo = Memo()
+    with showing_progress(options.get("progress", False)):
+        require_ranges(study, memo)
+        (found,) = play_studies([study], options, memo)
+    if found.weighed:
+        advice = advise(decision_of(study, found.weighed))
+    else:
+        advice = advise_by_verdict(found.tables["designs"], len(study.players), study.scenario.setups)
+    record = Record(command, found.tables, found.notes, found.reading, advice, provenance(study))
+    record.drawing, record.glossary, record.decision_setups = (
+        found.drawing,
+        glossary([study]),
+        len(found.weighed),
     )
-    with showing_progress(options.get("progress", False)), closing(playing):
-        played = list(track(playing, "Setups", len(setups)))
-    found = gather(study, played)
-    advice = advise(found.tables["designs"], len(study.players))
-    result = Result(
-        Record(
-            command, found.tables, found.notes, found.reading, advice, provenance(study), {}, found.drawing
-        )
-    )
+    result = Result(record)
     if out is not None:
         result.save(out, force=force)
     return result

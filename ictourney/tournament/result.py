@@ -26,6 +26,7 @@ class Result:
 
     designs, win_rates, deviations = _table("designs"), _table("win_rates"), _table("deviations")
     actions, agents, equilibria = _table("actions"), _table("agents"), _table("equilibria")
+    decision = _table("decision")
 
     def __init__(self, record: Record) -> None:
         self._record = record
@@ -38,12 +39,17 @@ class Result:
     def recommendation(self) -> str:
         return self._record.advice.words
 
+    @property
+    def recommended(self) -> str | None:
+        """The design that the advice names, if it names one."""
+        return self._record.advice.design
+
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         return self._record.to_json(drawing=False)
 
     def plot(self, kind: str | None = None) -> "Figure":
-        """One of "profits", "win-rates", "network", "sweep" and "heat-map"; by default the main one."""
+        """One of "profits", "decision", "win-rates", "network", "sweep" and "heat-map", or the main one."""
         from ictourney.report.plots import draw
 
         return draw(self._record, kind)

@@ -1,27 +1,28 @@
 """`compare` over a grid of settings."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import closing
-from itertools import islice
 from typing import Any, Unpack
 
-from ictourney.analysis.advice import advise_over_grid
+from ictourney.analysis.grid_advice import advise_over_grid
+from ictourney.analysis.rows import point_words
+from ictourney.analysis.verdict_advice import advise_by_verdicts_over_grid
 from ictourney.contest.options import Options, resolve, several
-from ictourney.contest.playing import PlayedSetup, play_setup
-from ictourney.contest.setup import Setup
+from ictourney.contest.setup import Setup, require_ranges
 from ictourney.contest.study import Preparer, Study
 from ictourney.inputs.errors import InputError, listing
 from ictourney.results import folder
 from ictourney.results.checkpoints import Checkpoints
-from ictourney.results.findings import gather
+from ictourney.results.decision import decision_of
+from ictourney.results.glossary import glossary
 from ictourney.results.provenance import fingerprint, plain, provenance
-from ictourney.results.record import Findings, Record, point_words
+from ictourney.results.record import Findings, Record
 from ictourney.runtime.memo import Memo
 from ictourney.runtime.progress import showing_progress, track
 from ictourney.scenario.load import ScenarioSource
 from ictourney.tournament.grid import axes_of, points_of
 from ictourney.tournament.result import Result
-from ictourney.workers.running import run_tasks
+from ictourney.tournament.running import play_studies
 
 
 def sweep(
@@ -61,13 +62,10 @@ def _prepare(
         study.is_drawn = False
         try:
             Setup(study, 0, memo)
+            require_ranges(study, memo)
         except InputError as error:
             raise InputError(f"At {point_words(plain(point))}: {error}") from None
     return studies
-
-
-def _play_task(studies: Sequence[Study], task: tuple[int, int], memo: Memo) -> PlayedSetup:
-    return play_setup(studies[task[0]], task[1], memo)
 
 
 def _play(
@@ -75,14 +73,9 @@ def _play(
 ) -> list[Findings]:
     found = checkpoints.finished(len(studies)) if checkpoints else {}
     waiting = [index for index in range(len(studies)) if index not in found]
-    tasks = [(index, setup) for index in waiting for setup in range(studies[index].scenario.setups)]
-    workers, threaded = options.get("workers", 1), all(study.suits_threads for study in studies)
-    with closing(
-        run_tasks(_play_task, studies, tasks, workers, options.get("scheduler"), memo, threaded)
-    ) as playing:
-        played = track(playing, "Sweeping", len(tasks))
-        for index in waiting:
-            found[index] = gather(studies[index], list(islice(played, studies[index].scenario.setups)))
+    with closing(play_studies([studies[index] for index in waiting], options, memo)) as playing:
+        for index, one in zip(waiting, playing, strict=True):
+            found[index] = one
             if checkpoints:
                 checkpoints.keep(index, found[index])
     findings = [found[index] for index in range(len(studies))]
@@ -106,5 +99,12 @@ def _joined(studies: list[Study], axes: dict[str, list[Any]], found: list[Findin
     ]
     reading = list(dict.fromkeys(line for one in found for line in one.reading))
     inputs = {path: digest for study in studies for path, digest in study.inputs.items()}
-    advice, origin = advise_over_grid(tables["designs"]), provenance(studies[0]) | {"inputs": inputs}
-    return Record("sweep", tables, notes, reading, advice, origin, plain(axes))
+    if all(one.weighed for one in found):
+        decisions = [decision_of(study, one.weighed) for study, one in zip(studies, found, strict=True)]
+        advice = advise_over_grid(points, decisions)
+    else:
+        advice = advise_by_verdicts_over_grid(tables["designs"], min(one.scenario.setups for one in studies))
+    record = Record("sweep", tables, notes, reading, advice, provenance(studies[0]) | {"inputs": inputs})
+    record.varied, record.glossary = plain(axes), glossary(studies)
+    record.decision_setups = min(len(one.weighed) for one in found)
+    return record

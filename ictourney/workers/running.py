@@ -14,7 +14,7 @@ from ictourney.workers.local import local_executor, stop_if_rerun_by_worker
 from ictourney.workers.shipping import Executor, Work, pack
 
 # Tasks in hand for each slot: enough that no worker idles, and few enough that results do not pile up.
-_AHEAD = 3
+_AHEAD = 8
 
 
 def require_workers(workers: int, scheduler: str | None) -> None:
@@ -37,7 +37,7 @@ def run_tasks(
 ) -> Generator[Any, None, None]:
     """The value of each task, in order. Closing the generator stops the workers."""
     if not tasks or (workers == 1 and scheduler is None):
-        yield from in_threads(lambda task: work(shared, task, memo), tasks, None if threaded else 1)
+        yield from in_threads(lambda task: work(shared, task, memo), tasks, None if threaded else 1, _AHEAD)
         return
     opening: AbstractContextManager[Executor]
     if scheduler is None:

@@ -1,0 +1,43 @@
+"""A line on each design and strategy, which a result keeps so that it can be told without their code."""
+
+import inspect
+from collections.abc import Iterator, Sequence
+
+from ictourney.contest.study import Study
+from ictourney.designs.entry import DesignEntry
+from ictourney.inputs.errors import clipped
+from ictourney.plugins.plugin import Plugin
+
+
+def glossary(studies: Sequence[Study]) -> dict[str, dict[str, str]]:
+    plugins = {plugin.name: plugin for study in studies for own in study.players for plugin in own}
+    designs = {design.name: design for study in reversed(studies) for design in study.designs}
+    return {
+        "designs": {
+            name: " ".join([summary(design.plugin), *(_variations(design) if len(studies) == 1 else ())])
+            for name, design in designs.items()
+        },
+        "strategies": {name: summary(plugin) for name, plugin in plugins.items()},
+    }
+
+
+def summary(plugin: Plugin) -> str:
+    """The first line of the class's own docstring."""
+    kind = plugin.kind()
+    line = inspect.cleandoc(vars(kind).get("__doc__") or "").partition("\n")[0]
+    is_written = line and not line.startswith(f"{kind.__name__}(")  # a dataclass makes one up
+    return clipped(line, 200) if is_written else "Your own."
+
+
+def _variations(design: DesignEntry) -> Iterator[str]:
+    settings = design.settings
+    if given := [
+        f"{key} = {value}" for key, value in settings.parameters.items() if isinstance(value, int | float)
+    ]:
+        yield f"With {', '.join(given)}."
+    if settings.transform != "identity":
+        yield "Scores are transformed."
+    if settings.disclose == "assignment":
+        yield "Agents are told their customers."
+    if settings.scale is not None:
+        yield "A lottery that favours high scores picks the winner."

@@ -1,0 +1,78 @@
+"""Play studies to their findings, with the workers sharing every setup of each."""
+
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import closing
+from itertools import islice
+from typing import Any, NamedTuple
+
+from ictourney.contest.deciding import weigh_setup
+from ictourney.contest.options import Options
+from ictourney.contest.playing import play_setup
+from ictourney.contest.study import Study
+from ictourney.inputs.errors import InputError
+from ictourney.results.decision import add_decision
+from ictourney.results.findings import gather
+from ictourney.results.record import Findings
+from ictourney.runtime.memo import Memo
+from ictourney.runtime.progress import track
+from ictourney.workers.running import run_tasks
+
+_MOST_IN_A_BUNDLE = 16
+
+
+class _Task(NamedTuple):
+    studies: Sequence[int]
+    setup: int
+    is_decision: bool
+
+
+def play_studies(studies: Sequence[Study], options: Options, memo: Memo) -> Generator[Findings, None, None]:
+    threaded = all(study.suits_threads for study in studies)
+    bundles = list(_bundles(studies))
+    tasks = [task for bundle in bundles for task in _tasks(studies, bundle)]
+    workers, scheduler = options.get("workers", 1), options.get("scheduler")
+    with closing(run_tasks(_play, studies, tasks, workers, scheduler, memo, threaded)) as playing:
+        done = track(playing, "Setups", len(tasks))
+        for bundle in bundles:
+            own = [studies[index] for index in bundle]
+            found = [gather(study, [one for (one,) in islice(done, study.scenario.setups)]) for study in own]
+            weighed = list(islice(done, own[0].decision_setups))
+            for place, (study, findings) in enumerate(zip(own, found, strict=True)):
+                add_decision(study, findings, [setup[place] for setup in weighed])
+                yield findings
+
+
+def _bundles(studies: Sequence[Study]) -> Iterator[list[int]]:
+    """Studies that take each setup of the decision in turn, while its planning is still in the memo.
+
+    None of them is saved until all are done, so bundles start small, and users' code is kept out of them.
+    """
+
+    def kind(study: Study) -> int:
+        return study.decision_setups if study.market.setups_differ and study.plays_only_ours else 0
+
+    start, most = 0, 1
+    while start < len(studies):
+        end = start + 1
+        while end < min(start + most, len(studies)) and 0 < kind(studies[start]) == kind(studies[end]):
+            end += 1
+        yield list(range(start, end))
+        start, most = end, min(4 * most, _MOST_IN_A_BUNDLE)
+
+
+def _tasks(studies: Sequence[Study], bundle: list[int]) -> Iterator[_Task]:
+    for index in bundle:
+        yield from (_Task([index], setup, False) for setup in range(studies[index].scenario.setups))
+    yield from (_Task(bundle, setup, True) for setup in range(studies[bundle[0]].decision_setups))
+
+
+def _play(studies: Sequence[Study], task: _Task, memo: Memo) -> list[Any]:
+    play = _weigh if task.is_decision else play_setup
+    return [play(studies[index], task.setup, memo) for index in task.studies]
+
+
+def _weigh(study: Study, index: int, memo: Memo) -> Any:
+    try:
+        return weigh_setup(study, index, memo)
+    except InputError as error:  # the scenario's own setups were fine, or the run has stopped already
+        return InputError(str(error))
