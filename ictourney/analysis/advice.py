@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from ictourney.analysis.figures import amount, share
+from ictourney.analysis.figures import amount, money, share
 from ictourney.analysis.losses import Decision
 from ictourney.analysis.rows import Row
 from ictourney.inputs.errors import listing
@@ -60,10 +60,10 @@ def gaming(row: Row) -> Iterator[str]:
 
 def _saving(ranking: Ranking) -> Iterator[str]:
     row, figure = ranking.choice, ranking.figure
-    money = "" if row["money_saved"] is None else f", or {amount(row, 'money_saved')} in money"
+    cash = "" if row["money_saved"] is None else f", or {money(row, 'money_saved')} in money"
     yield (
         f"It loses {figure(row, 'loss')} {ranking.unit}, and against drawing lots it saves "
-        f"{figure(row, 'saves')}{money}."
+        f"{figure(row, 'saves')}{cash}."
     )
     if row["saves_low"] <= 0:
         yield "That saving is not clear."

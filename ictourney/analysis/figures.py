@@ -31,8 +31,7 @@ def share(row: Row, name: str) -> str:
     if value is None or low is None or high is None or low == high:
         return percent(row, name)
     margin = 100 * max(high - value, value - low)
-    digits = 1 if margin >= 0.05 else 2
-    return f"{value:z.{digits}%} ±{max(margin, 0.01):.{digits}f}"
+    return f"{value:z.1%} ±{max(margin, 0.1):.1f}"
 
 
 def points(row: Row, name: str) -> str:
@@ -55,3 +54,11 @@ def amount(row: Row, name: str, prefix: str | None = None) -> str:
         return f"{value:,.6g}"
     digits = min(max(0, 1 - math.floor(math.log10(high - low))), 8)
     return f"{value:z,.{digits}f} ({low:z,.{digits}f} to {high:z,.{digits}f})"
+
+
+def money(row: Row, name: str) -> str:
+    """6,096 ±256."""
+    value, (low, high) = row[name], _ends(row, name)
+    margin = 0.0 if low is None or high is None else max(high - value, value - low)
+    digits = 0 if abs(value) >= 100 else 2
+    return f"{value:z,.{digits}f}" + (f" ±{margin:,.{digits}f}" if round(margin, digits) else "")

@@ -12,11 +12,14 @@ def audit_blocks(record: Record) -> Iterator[Block]:
     designs = record.tables["designs"]
     yield Grid(
         "If every agent plays to win (the worst equilibrium found)",
-        ["Design", "Picks the best agent", "Sales given up"],
+        ["Design", "Picks the best agent", "Performance given up"],
         [
             [row["design"], percent(row, "equilibrium_power"), percent(row, "performance_lost")]
             for row in designs
         ],
+    )
+    yield Paragraph(
+        "Performance is what an action would sell with the whole market, not in the trial.", "note"
     )
     if record.scenario["setups"] == 1:
         yield from (Paragraph(_equilibrium(record, row["design"]), "note") for row in designs)

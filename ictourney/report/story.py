@@ -7,6 +7,14 @@ from ictourney.analysis.rows import Row, too_close
 from ictourney.inputs.errors import counted, listing
 from ictourney.report.audit_story import action_words, audit_blocks
 from ictourney.report.blocks import Block, Grid, Paragraph
+from ictourney.report.decision_story import (
+    advised_tricks,
+    assumptions,
+    decision_grids,
+    decision_table,
+    glossary_lines,
+    opening,
+)
 from ictourney.results.record import Record
 
 THEORIES = ("exact", "large_sample")
@@ -15,14 +23,19 @@ _MOST_NOTES = 16
 
 
 def tell(record: Record) -> list[Block]:
+    advice, is_decided = Paragraph(record.advice.words, "advice"), record.decision_setups > 0
     blocks: list[Block] = [Paragraph(title(record), "title")]
-    if record.varied:
-        blocks += _grid(record)
+    if is_decided:
+        shown = [] if record.varied else [row for _, row in _best_tricks(record) if row]
+        blocks += [opening(record), advice]
+        blocks += decision_grids(record) if record.varied else [decision_table(record)]
+        blocks += glossary_lines(record, [*advised_tricks(record), *(row["strategy"] for row in shown)])
+        blocks += [] if record.varied else _up_close(record, "An example: ")
+        blocks += assumptions(record)
     else:
-        blocks += [_best_agent(record), _designs(record)]
-        blocks += _in_full(record) if record.command == "run" else _tricks(record)
-        blocks += audit_blocks(record) if "equilibria" in record.tables else _theory(record)
-    blocks.append(Paragraph(record.advice.words, "advice"))
+        blocks += _grid(record) if record.varied else _up_close(record)
+        blocks += _in_full(record) if record.command == "run" else []
+        blocks.append(advice)
     notes = record.notes[:_MOST_NOTES]
     if rest := len(record.notes) - len(notes):
         notes.append(f"The JSON result holds {counted(rest, 'more note')}.")
@@ -33,19 +46,25 @@ def title(record: Record) -> str:
     return str(record.scenario["title"] or "Which design to use")
 
 
-def _best_agent(record: Record) -> Paragraph:
-    best = record.tables["designs"][0]["best_agent"]
-    qualities = ", ".join(f"{row['agent']} {amount(row, 'quality')}" for row in record.tables["agents"])
-    if too_close(record.tables["agents"]):
-        best += ", but not clearly"
-    return Paragraph(f"Truly best: {best}. What each agent sells with no contest: {qualities}.")
-
-
-def _designs(record: Record) -> Grid:
-    designs = record.tables["designs"]
-    header = ["Design", "Picks the best agent", "Verdict"]
-    rows = [[row["design"], percent(row, "power"), row["verdict"]] for row in designs]
-    return Grid("If every agent simply sells all it can (the strategy natural)", header, rows)
+def _up_close(record: Record, label: str = "") -> Iterator[Block]:
+    """The scenario's own setups, where homes are fixed and we know who is best."""
+    setups, best = record.scenario["setups"], record.tables["designs"][0]["best_agent"]
+    who = f"{best} is {'truly' if setups == 1 else 'most often'} best"
+    who += ", but not clearly" if too_close(record.tables["agents"]) else ""
+    title = f"{label}{'one setup' if setups == 1 else counted(setups, 'setup')} up close, in which {who}"
+    yield Paragraph(title[0].upper() + title[1:], "heading")
+    for design, row in _best_tricks(record):
+        gain = "No trick gains anything"
+        if row is not None:
+            gain = (
+                f"At most, {row['agent']} gains {points(row, 'profit')} points of win rate by {_trick(row)}"
+            )
+        yield Paragraph(
+            f"{design['design']}, {design['verdict']}: if none cheats, the best wins "
+            f"{percent(design, 'power')}. {gain}.",
+            "item",
+        )
+    yield from audit_blocks(record) if "equilibria" in record.tables else _theory(record)
 
 
 def _grid(record: Record) -> Iterator[Block]:
@@ -65,29 +84,27 @@ def _grid(record: Record) -> Iterator[Block]:
         )
 
 
-def _tricks(record: Record) -> Iterator[Block]:
-    """Each design's tricks that pay most, or else the one that comes closest."""
-    rows = []
+def _best_tricks(record: Record) -> Iterator[tuple[Row, Row | None]]:
+    """Each design, and the deviation behind its `max_profit`, unless that is just the natural action."""
     for design in record.tables["designs"]:
-        tried = [
-            row
-            for row in record.rows("deviations", design=design["design"], beats_natural=False)
-            if row["low"] != row["high"] or row["profit"]
-        ]
-        # Of strategies that chose the same action, the last has the most telling name.
-        tried = sorted(tried, key=lambda row: (row["profit"], set(row["rivals"].split(",")) == {"natural"}))[
-            ::-1
-        ]
-        paying = [row for row in tried if row["pays"]] or sorted(tried, key=lambda row: -row["high"])[:1]
-        by_agent = {row["agent"]: row for row in reversed(paying)}
-        shown = sorted(by_agent.values(), key=lambda row: -row["profit"])[:_MOST_TRICKS]
-        rows += [
-            [design["design"], _trick(row), points(row, "profit"), sales_change(record, row)] for row in shown
-        ]
-    if rows:
-        yield Grid(
-            "The best tricks, and what they change", ["Design", "Trick", "Win rate, points", "Sales"], rows
+        found = record.rows(
+            "deviations", design=design["design"], beats_natural=False, profit=design["max_profit"]
         )
+        found = [row for row in found if row["low"] != row["high"] or row["profit"]]
+        named = next(
+            one["actions"]
+            for one in record.scenario["agents"]
+            if not found or one["name"] == found[0]["agent"]
+        )
+        # Strategies that chose one action tie. Natural rivals and the action's own name say most.
+        yield (
+            design,
+            max(found, key=lambda row: (_meets_natural(row), row["strategy"] in named), default=None),
+        )
+
+
+def _meets_natural(row: Row) -> bool:
+    return set(row["rivals"].split(",")) == {"natural"}
 
 
 def _theory(record: Record) -> Iterator[Block]:
@@ -110,9 +127,12 @@ def _theory(record: Record) -> Iterator[Block]:
 
 
 def _trick(row: Row) -> str:
-    rivals = row["rivals"].split(",")
-    against = "" if set(rivals) == {"natural"} else f" vs {listing(rivals)}"
-    return f"{row['agent']}: {row['strategy']}{against}"
+    if _meets_natural(row):
+        return str(row["strategy"])
+    if row["rivals"] == row["strategy"]:
+        return f"{row['strategy']}, if its rival does so too"
+    tricks = dict.fromkeys(name for name in row["rivals"].split(",") if name != "natural")
+    return f"{row['strategy']}, if a rival plays {listing(tricks)}"
 
 
 def sales_change(record: Record, row: Row) -> str:
@@ -126,6 +146,8 @@ def sales_change(record: Record, row: Row) -> str:
 
 
 def _in_full(record: Record) -> Iterator[Block]:
+    qualities = ", ".join(f"{row['agent']} {amount(row, 'quality')}" for row in record.tables["agents"])
+    yield Paragraph(f"What each agent sells with no contest: {qualities}.")
     yield Grid(
         "What each strategy chose",
         ["Agent", "Strategy", "Sales", "Action"],
@@ -174,4 +196,4 @@ def _footer(record: Record) -> str:
     if scenario["setups"] > 1:
         fixed["setups"] = counted(scenario["setups"], "setup")
     facts = ", ".join(words for key, words in fixed.items() if key not in record.varied)
-    return f"{facts}. In brackets: 95% intervals.".removeprefix(". ")
+    return f"{facts}. Intervals (± or in brackets) are 95%.".removeprefix(". ")

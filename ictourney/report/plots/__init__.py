@@ -8,6 +8,7 @@ import matplotlib as mpl
 from matplotlib.figure import Figure
 
 from ictourney.inputs.errors import InputError, suggestion
+from ictourney.report.plots.decision import losses
 from ictourney.report.plots.network import seeds_and_reach
 from ictourney.report.plots.profits import profits
 from ictourney.report.plots.style import STYLE
@@ -17,6 +18,7 @@ from ictourney.results.record import Record
 
 _PLOTS: dict[str, Callable[[Record], Figure]] = {
     "profits": profits,
+    "decision": losses,
     "win-rates": win_rates,
     "network": seeds_and_reach,
     "sweep": curves,
@@ -28,7 +30,8 @@ def kinds_for(record: Record) -> list[str]:
     """The plots that this result has, with the main one first."""
     if record.varied:
         return ["heat-map", "sweep"] if len(record.varied) > 1 else ["sweep"]
-    return ["profits", "win-rates", *(["network"] if record.drawing else [])]
+    has_losses = any(row["loss"] is not None for row in record.tables.get("decision", []))
+    return ["profits", *["decision"] * has_losses, "win-rates", *["network"] * bool(record.drawing)]
 
 
 def draw(record: Record, kind: str | None = None) -> Figure:

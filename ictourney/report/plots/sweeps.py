@@ -12,14 +12,20 @@ from ictourney.results.record import Record
 _FIGURES = {"max_profit": "Gain from the best trick, points", "power": "Picks the best agent, %"}
 
 
+def _figures(record: Record) -> dict[str, str]:
+    has_losses = record.decision_setups and all(row["loss"] is not None for row in record.tables["decision"])
+    return _FIGURES | {"loss": "Sales lost, %"} if has_losses else _FIGURES
+
+
 def _worst(record: Record, name: str, keys: Sequence[str]) -> dict[tuple[str, ...], Cell]:
-    """By design and the keys' values: the highest profit, or the lowest power."""
-    rows = sorted(record.tables["designs"], key=lambda row: row[name], reverse=name == "power")
+    """By design and the keys' values: the highest loss or profit, or the lowest power."""
+    table, prefix = ("decision", "") if name == "loss" else ("designs", f"{name}_")
+    rows = sorted(record.tables[table], key=lambda row: row[name], reverse=name == "power")
     return {
         (row["design"], *(str(row[key]) for key in keys)): (
             row[name],
-            row[f"{name}_low"],
-            row[f"{name}_high"],
+            row[f"{prefix}low"],
+            row[f"{prefix}high"],
         )
         for row in rows
     }
@@ -39,8 +45,9 @@ def curves(record: Record) -> Figure:
     is_numeric = all(type(value) in (int, float) for value in values)
     values = sorted(values) if is_numeric else values
     places = values if is_numeric else list(range(len(values)))
-    figure, designs = new_figure(8, 3.6), _designs(record)
-    for axes, (name, meaning) in zip(figure.subplots(1, 2), _FIGURES.items(), strict=True):
+    figures, designs = _figures(record), _designs(record)
+    figure = new_figure(5.5, 0.8 + 2.1 * len(figures))
+    for axes, (name, meaning) in zip(figure.subplots(len(figures)), figures.items(), strict=True):
         cells, handles = _worst(record, name, [key]), []
         for index, design in enumerate(designs):
             value, low, high = (
@@ -50,7 +57,7 @@ def curves(record: Record) -> Figure:
             axes.vlines(places, low, high, style["color"])
             handles += axes.plot(places, value, **style)
         axes.axhline(
-            0 if name == "max_profit" else 100 / len(record.scenario["agents"]),
+            100 / len(record.scenario["agents"]) if name == "power" else 0,
             color=GREY,
             linewidth=0.8,
             linestyle=":",

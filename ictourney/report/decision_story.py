@@ -1,0 +1,87 @@
+"""The decision, told in one screen."""
+
+from collections.abc import Iterator
+
+from ictourney.analysis.figures import money, share
+from ictourney.inputs.errors import counted, listing
+from ictourney.report.blocks import Block, Grid, Paragraph
+from ictourney.results.record import Record
+
+_FIGURES = {"loss": "Loses", "hires_best": "Hires best", "gamed": "Gamed", "loss_tenfold": "10x data"}
+_LOTS = "No trial: hire at random."
+
+
+def opening(record: Record) -> Paragraph:
+    agents = len(record.scenario["agents"])
+    return Paragraph(
+        f"You try out {agents} agents, and hire the one whose customers buy most. They know it, and may play "
+        "tricks that win the trial without selling more."
+    )
+
+
+def decision_table(record: Record) -> Grid:
+    rows = record.tables["decision"]
+    has_money = rows[0]["money"] is not None
+    cells = [
+        [
+            row["design"],
+            *(share(row, name) for name in _FIGURES),
+            *([money(row, "money")] if has_money else []),
+        ]
+        for row in rows
+    ]
+    return Grid(
+        "Sales lost in the trial and by a wrong hire, and with ten times the data",
+        ["Design", *_FIGURES.values(), *["Money"] * has_money],
+        cells,
+    )
+
+
+def decision_grids(record: Record) -> Iterator[Block]:
+    keys, figures = ", ".join(record.varied), {"loss": "Loses", "behind": "Behind the best", "gamed": "Gamed"}
+    for design in dict.fromkeys(row["design"] for row in record.tables["decision"]):
+        rows = [
+            [
+                ", ".join(str(row[key]) for key in record.varied),
+                *(share(row, name) for name in figures),
+                "yes" * row["recommended"],
+            ]
+            for row in record.rows("decision", design=design)
+        ]
+        if record.rows("designs", design=design):
+            yield Grid(f"{design}, by {keys}", ["At", *figures.values(), "Advised"], rows)
+
+
+def glossary_lines(record: Record, tricks: list[str]) -> Iterator[Paragraph]:
+    designs, strategies = (record.glossary.get(kind, {}) for kind in ("designs", "strategies"))
+    lines = dict(designs) | (
+        {"drawing-lots": _LOTS} if record.tables.get("decision") and not record.varied else {}
+    )
+    for name, words in lines.items():
+        yield Paragraph(f"{name}: {words}", "note")
+    for name in dict.fromkeys(tricks):
+        if name in strategies:
+            yield Paragraph(f"{name}, a trick: {strategies[name]}", "note")
+
+
+def advised_tricks(record: Record) -> list[str]:
+    """Those that the advice names."""
+    played = [name for row in record.tables.get("decision", []) for name in row["tricks"]]
+    return [name for name in played if name in record.advice.words]
+
+
+def assumptions(record: Record) -> Iterator[Paragraph]:
+    settings, market = record.scenario["decision"], record.scenario["market"]
+    stated = {
+        "doubt": f"skills uncertain by about {settings['doubt']:.0%}" if settings["doubt"] else "known skills"
+    }
+    stated["contract"] = f"a contract of {settings['contract']:g} periods"
+    stated["length"] = f"a trial of {market.get('length', 1):g}"
+    kept = [
+        words for key, words in stated.items() if not any(one.endswith(f".{key}") for one in record.varied)
+    ]
+    kept += [f"{key} from {low:g} to {high:g}" for key, (low, high) in settings["ranges"].items()]
+    words = f"Assumed, over {counted(record.decision_setups, 'setup')}: {listing(kept)}."
+    if market.get("waves") == "expected" and "market.waves" not in record.varied:
+        words += " Campaigns reach as many as expected; a single one is luckier (try --set market.waves=1)."
+    yield Paragraph(words, "note")

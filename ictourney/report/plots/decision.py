@@ -1,0 +1,42 @@
+"""Each design's loss in its two parts, beside its loss with ten times the data."""
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ictourney.analysis.rows import Row
+from ictourney.report.plots.style import GREY, colour, label, legend, new_figure
+from ictourney.results.record import Record
+
+_BAR = 0.34
+
+
+def losses(record: Record) -> Figure:
+    rows = record.tables["decision"]
+    figure = new_figure(6, 1.6 + 0.65 * len(rows))
+    axes = figure.subplots()
+    now, later = ([place + side * 0.19 for place in range(len(rows))] for side in (-1, 1))
+    trial, hiring, tenfold = (
+        [100 * row[name] for row in rows] for name in ("trial_loss", "hiring_loss", "loss_tenfold")
+    )
+    handles = [
+        axes.barh(now, trial, _BAR, color=colour(0)),
+        # A trial that adds sales lies left of zero, so the other part starts there.
+        axes.barh(now, hiring, _BAR, [max(part, 0) for part in trial], color=colour(1)),
+        axes.barh(later, tenfold, _BAR, color="#bbbbbb"),
+    ]
+    _mark(axes, now, rows, ("loss", "low", "high"))
+    _mark(axes, later, rows, ("loss_tenfold", "loss_tenfold_low", "loss_tenfold_high"))
+    axes.axvline(0, color=GREY, linewidth=0.8)
+    axes.set_yticks(range(len(rows)), [label(row["design"]) for row in rows])
+    axes.invert_yaxis()
+    axes.margins(x=0.1)
+    axes.set(xlabel="Sales lost, % of those at stake, with 95% intervals", title="What each design loses")
+    legend(figure, handles, ["in the trial", "by a wrong hire", "both, with 10 times the data"])
+    return figure
+
+
+def _mark(axes: Axes, places: list[float], rows: list[Row], columns: tuple[str, str, str]) -> None:
+    for place, row in zip(places, rows, strict=True):
+        value, low, high = (100 * row[column] for column in columns)
+        axes.plot([low, value, high], [place] * 3, color="black", linewidth=1, marker="|", markevery=[1])
+        axes.annotate(f"{value:z.1f}", (max(high, 0), place), (4, 0), textcoords="offset points", va="center")
