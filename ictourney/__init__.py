@@ -21,10 +21,10 @@ if TYPE_CHECKING:
     from ictourney.engines.mesa.consumer import Consumer as Consumer
     from ictourney.field.assigning import Assignment as Assignment
     from ictourney.field.assigning import assign as assign
-    from ictourney.field.planning import Sizing as Sizing
     from ictourney.field.planning import plan as plan
     from ictourney.field.scoring import Scorecard as Scorecard
     from ictourney.field.scoring import score as score
+    from ictourney.field.sizing import Sizing as Sizing
     from ictourney.inputs.errors import InputError as InputError
     from ictourney.inputs.errors import WorkerError as WorkerError
     from ictourney.markets.choices import Action as Action
@@ -54,7 +54,7 @@ _HOMES = {
     "Result": "tournament.result",
     "Scenario": "scenario.schema",
     "Scorecard": "field.scoring",
-    "Sizing": "field.planning",
+    "Sizing": "field.sizing",
     "Strategy": "agents.strategy",
     "Trial": "designs.base",
     "View": "agents.view",

@@ -25,12 +25,13 @@ BlockColumn = Annotated[str | None, text("COL", "The column of blocks.")]
 def plan(
     flags: ScenarioFlags,
     power: Annotated[float, text("P", "How often the best agent should win.")] = 0.8,
+    loss: Annotated[float | None, text("L", "Or the most that the decision may lose, such as 0.02.")] = None,
     design: AddedDesigns = None,
     as_json: Json = False,
 ) -> None:
     """Find the smallest real experiment that is powerful enough."""
     with working():
-        sizing = ictourney.plan(flags.scenario, power, designs=design or [], **flags.options())
+        sizing = ictourney.plan(flags.scenario, power, loss=loss, designs=design or [], **flags.options())
     emit(as_json, sizing.to_dict(), sizing.blocks())
 
 

@@ -1,124 +1,104 @@
 """Size a real experiment: the smallest trial in which each design picks the best agent often enough."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
-from itertools import groupby
+from dataclasses import replace
+from functools import partial
 from numbers import Real
-from typing import Any, Unpack
+from typing import Unpack
 
-import pandas as pd
-
+from ictourney.analysis.advice import gaming
 from ictourney.analysis.figures import percent
 from ictourney.analysis.rows import Row, too_close
+from ictourney.contest.deciding import weigh_setup
 from ictourney.contest.options import Options, prepare
 from ictourney.contest.playing import play_setup
-from ictourney.contest.setup import Setup
+from ictourney.contest.setup import Setup, require_ranges
 from ictourney.contest.study import Study
+from ictourney.field.sizing import Sizing
 from ictourney.inputs.errors import InputError
-from ictourney.markets.kinds import MENU_MARKETS
-from ictourney.report.blocks import Block, Grid, Paragraph
-from ictourney.report.terminal import as_text
+from ictourney.markets.menu import MenuMarket
+from ictourney.results.decision import decision_of
 from ictourney.results.findings import gather, truth_notes
 from ictourney.runtime.memo import Memo
 from ictourney.runtime.progress import showing_progress, track
 from ictourney.scenario.load import ScenarioSource
+from ictourney.workers.running import run_tasks
 
 _MOST_UNITS, _MOST_UNITS_IF_CUSTOM = 10**10, 20_000
 _POWER = ("power", "power_low", "power_high")
-_LOWEST_RATE, _RATES_PER_DECADE, _DECADES = 1e-3, 200, 9
+_LOSS = ("loss", "low", "high", "gamed", "gamed_low", "gamed_high", "tricks")
+_LOWEST, _DECADES = 1e-3, 9
+_ROOM_FOR_SETUPS = 1 << 30
 
 
-@dataclass(frozen=True, repr=False)
-class Sizing:
-    power: float
-    key: str  # the setting that stands for size: market.units or market.rate
-    notes: list[str]
-    _designs: list[Row]
-    _curve: list[Row]
-
-    @property
-    def designs(self) -> pd.DataFrame:
-        """`size` is missing where none is enough, and `reason` then says why."""
-        return pd.DataFrame(self._designs)
-
-    @property
-    def curve(self) -> pd.DataFrame:
-        return pd.DataFrame(self._curve)
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "power": self.power,
-            "key": self.key,
-            "designs": self._designs,
-            "curve": self._curve,
-            "notes": self.notes,
-        }
-
-    def blocks(self) -> list[Block]:
-        blocks: list[Block] = []
-        for row in self._designs:
-            points = [point for point in self._curve if point["design"] == row["design"]]
-            # Where the curve is flat, its first point stands for the rest.
-            shown = [next(flat) for _, flat in groupby(points, key=lambda point: round(point["power"], 3))]
-            curve = [[f"{point['size']:,.12g}", percent(point, "power")] for point in shown]
-            answer = f"No size gives {100 * self.power:g}%. {row['reason']}"
-            if row["size"] is not None:
-                answer = f"{self.key} = {row['size']:.12g} picks the best agent "
-                answer += f"{percent(row, 'power')} of the time."
-            blocks += [
-                Paragraph(f"{row['design']}: {answer}", "advice"),
-                Grid("", [self.key, "Picks the best agent"], curve),
-            ]
-        return [*blocks, *(Paragraph(note, "note") for note in self.notes)]
-
-    def __repr__(self) -> str:
-        return as_text(self.blocks())
-
-
-def plan(scenario: ScenarioSource = None, power: float = 0.8, **options: Unpack[Options]) -> Sizing:
-    """For each design, the smallest `units`, or on a network the smallest `rate`, that gives this power."""
-    if not (isinstance(power, Real) and 0 < power < 1):
-        raise InputError(f"power cannot be {power!r}. Give a number between 0 and 1, such as 0.8.")
+def plan(
+    scenario: ScenarioSource = None,
+    power: float = 0.8,
+    *,
+    loss: float | None = None,
+    **options: Unpack[Options],
+) -> Sizing:
+    """For each design, the smallest trial that gives this power, or whose decision loses at most `loss`."""
+    for name, target, example in (("power", power, 0.8), ("loss", 0.01 if loss is None else loss, 0.02)):
+        if not (isinstance(target, Real) and 0 < target < 1):
+            raise InputError(
+                f"{name} cannot be {target!r}. Give a number between 0 and 1, such as {example}."
+            )
     for option in sorted(options.keys() & {"workers", "scheduler", "out", "force"}):
         raise InputError(f"plan does not take {option}. Leave it out.")
-    study, memo = prepare(scenario, options), Memo()
-    study = replace(study, players=[own[:1] for own in study.players], is_drawn=False)
+    study, memo = replace(prepare(scenario, options), is_drawn=False), Memo(_ROOM_FOR_SETUPS)
     with showing_progress(options.get("progress", False)):
-        searches = [_Search(replace(study, designs=[design]), memo) for design in study.designs]
-        rows = [search.smallest(power) for search in track(searches, "Sizing designs", len(searches))]
-    notes = [
-        *searches[0].findings.reading,
-        *searches[0].notes,
-        *(["A higher rate stands for a longer trial."] * (study.market.size_key == "rate")),
-        "This assumes that every agent plays natural. Run compare at the size that you choose, "
-        "to see whether they would. In brackets: 95% intervals.",
-    ]
-    curve = [point for search in searches for point in search.curve]
-    return Sizing(float(power), f"market.{searches[0].key}", notes, rows, curve)
+        alone = [replace(study, designs=[design]) for design in study.designs]
+        searches = [
+            _ForPower(one, memo, power) if loss is None else _ForLoss(one, memo, loss) for one in alone
+        ]
+        rows = [search.smallest() for search in track(searches, "Sizing designs", len(searches))]
+    curve, first = [point for search in searches for point in search.curve], searches[0]
+    return Sizing(float(power), f"market.{first.key}", first.notes(), rows, curve, loss and float(loss))
 
 
-class _Search:
+class _Search(ABC):
     """Climbs a ladder of sizes until one is enough, and then bisects. All sizes share random numbers."""
 
-    def __init__(self, study: Study, memo: Memo) -> None:
-        self._study, self.key, self._memo = study, study.market.size_key, memo
-        self._rules = study.designs[0].fresh_rules()
-        self._size, self._ladder = self._sizes()
+    steps_per_decade: int
+    key: str
+
+    def __init__(self, study: Study, memo: Memo, target: float) -> None:
+        self._study, self._memo, self._target = study, memo, target
+        self._rules, self._market = study.designs[0].fresh_rules(), Setup(study, 0, memo).market
         self.curve: list[Row] = []
 
-    def smallest(self, target: float) -> Row:
-        short = self._ladder[0] - 1
-        for enough in self._ladder:
-            point = self._try(enough)
+    @abstractmethod
+    def notes(self) -> list[str]: ...
+
+    @abstractmethod
+    def _measure(self, size: float) -> Row: ...
+
+    @abstractmethod
+    def _is_enough(self, point: Row) -> bool: ...
+
+    @abstractmethod
+    def _why_not(self, largest: Row) -> str: ...
+
+    def smallest(self) -> Row:
+        size, ladder = self._sizes()
+
+        def point_at(step: int) -> Row:
+            return {"design": self._rules.name, "size": size(step)} | self._measure(size(step))
+
+        short = ladder[0] - 1
+        for enough in ladder:
+            point = point_at(enough)
             self.curve.append(point)
-            if point["power"] >= target:
+            if self._is_enough(point):
                 break
             short = enough
         else:
             return point | {"size": None, "reason": self._why_not(point)}
-        while enough - short > 1:
+        while enough - short > 1 + enough * self._slack():
             middle = (short + enough) // 2
-            if (tried := self._try(middle))["power"] >= target:
+            if self._is_enough(tried := point_at(middle)):
                 enough, point = middle, tried
             else:
                 short = middle
@@ -126,27 +106,98 @@ class _Search:
             self.curve.insert(-1, point)
         return point | {"reason": None}
 
+    def _slack(self) -> float:
+        """The share of a step's number that the search may miss it by."""
+        return 0.0
+
     def _sizes(self) -> tuple[Callable[[int], float], list[int]]:
         """Sizes by whole-number steps, and the steps of the ladder."""
-        if self.key == "rate":
-            ladder = range(0, _DECADES * _RATES_PER_DECADE + 1, _RATES_PER_DECADE)
-            return lambda step: float(f"{_LOWEST_RATE * 10 ** (step / _RATES_PER_DECADE):.3g}"), list(ladder)
-        scenario, rules = self._study.scenario, self._rules
-        cells = MENU_MARKETS[scenario.market.kind](scenario).fewest_units(rules)
-        most = max(1, (_MOST_UNITS if rules.built_in else _MOST_UNITS_IF_CUSTOM) // cells)
+        if not isinstance(self._market, MenuMarket):
+            steps = self.steps_per_decade
+            ladder = list(range(0, _DECADES * steps + 1, steps))
+            return lambda step: float(f"{_LOWEST * 10 ** (step / steps):.3g}"), ladder
+        cells = self._market.fewest_units(self._rules)
+        most = max(1, (_MOST_UNITS if self._rules.built_in else _MOST_UNITS_IF_CUSTOM) // cells)
         return lambda step: cells * step, [*(4**rung for rung in range(20) if 4**rung < most), most]
 
-    def _try(self, step: int) -> Row:
-        scenario, size = self._study.scenario, self._size(step)
-        market = scenario.market.model_copy(update={self.key: size})
-        study = replace(self._study, scenario=scenario.model_copy(update={"market": market}))
-        played = [play_setup(study, index, self._memo) for index in range(scenario.setups)]
-        self.findings, self.notes = gather(study, played), list(truth_notes(study, played))
-        (row,) = self.findings.tables["designs"]
-        return {"design": row["design"], "size": size} | {key: row[key] for key in _POWER}
+    def _at(self, size: float) -> Study:
+        return replace(self._study, scenario=self._study.scenario.changed({f"market.{self.key}": size}))
+
+
+class _ForLoss(_Search):
+    steps_per_decade = 32
+
+    def __init__(self, study: Study, memo: Memo, target: float) -> None:
+        super().__init__(study, memo, target)
+        self.key = "units" if self._market.size_key == "units" else "length"
+        if not study.decision_setups:
+            raise InputError(
+                f"{study.scenario.source}: a loss needs the decision. Set decision.setups to 2 or more."
+            )
+        require_ranges(study, memo)
+
+    def notes(self) -> list[str]:
+        return [
+            *self._study.loaded,
+            *self._market.reading,
+            "Agents play to win, as in compare. Losses keep the weights of the stated trial and contract, so "
+            "they leave out what a longer trial itself costs. In brackets: 95% intervals.",
+        ]
+
+    def _measure(self, size: float) -> Row:
+        study, data = (
+            (self._at(size), 1.0) if self.key == "units" else (self._study, size / self._market.length)
+        )
+        setups, work = range(study.decision_setups), partial(weigh_setup, data=[data])
+        weighed = list(run_tasks(work, study, setups, 1, None, self._memo, study.suits_threads))
+        row = decision_of(study, weighed).rows()[0]
+        if row["loss"] is None:
+            raise InputError(
+                f"{study.scenario.source}: no sales are at stake, so there is no loss. Plan by power."
+            )
+        return {key: row[key] for key in _LOSS}
+
+    def _is_enough(self, point: Row) -> bool:
+        return bool(point["loss"] <= self._target)
+
+    def _slack(self) -> float:
+        return 0.03 if self.key == "units" else 0.0
 
     def _why_not(self, largest: Row) -> str:
-        tables, scenario = self.findings.tables, self._study.scenario
+        still = f"At {self.key} = {largest['size']:,.12g} it still loses {percent(largest, 'loss')}."
+        return " ".join([still, *gaming(largest)])
+
+
+class _ForPower(_Search):
+    steps_per_decade = 200
+
+    def __init__(self, study: Study, memo: Memo, target: float) -> None:
+        super().__init__(replace(study, players=[own[:1] for own in study.players]), memo, target)
+        self.key = self._market.size_key
+
+    def notes(self) -> list[str]:
+        is_single = self._market.setups_differ and self._study.scenario.setups == 1
+        return [
+            *self._findings.reading,
+            *self._truth_notes,
+            *["This is for one setup, in which we know who is best. Plan by loss to cover them all."]
+            * is_single,
+            *(["A higher rate stands for a longer trial."] * (self.key == "rate")),
+            "This assumes that every agent plays natural. Run compare at the size that you choose, "
+            "to see whether they would. In brackets: 95% intervals.",
+        ]
+
+    def _measure(self, size: float) -> Row:
+        study = self._at(size)
+        played = [play_setup(study, index, self._memo) for index in range(study.scenario.setups)]
+        self._findings, self._truth_notes = gather(study, played), list(truth_notes(study, played))
+        return {key: self._findings.tables["designs"][0][key] for key in _POWER}
+
+    def _is_enough(self, point: Row) -> bool:
+        return bool(point["power"] >= self._target)
+
+    def _why_not(self, largest: Row) -> str:
+        tables, scenario = self._findings.tables, self._study.scenario
         best = tables["designs"][0]["best_agent"]
         top = max(tables["win_rates"], key=lambda row: row["win_rate"])
         if scenario.setups == 1 and (close := too_close(tables["agents"])):
@@ -164,7 +215,7 @@ class _Search:
         )
 
     def _noise_left(self) -> Iterator[str]:
-        rules, market = self._rules, Setup(self._study, 0, self._memo).market
+        rules, market = self._rules, self._market
         if rules.scale is not None:
             yield "the lottery (lower its scale)"
         if market.trial.gamma == 1:

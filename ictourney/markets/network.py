@@ -52,6 +52,8 @@ class NetworkMarket(Market):
         )
         self.gamma, self.length = self.settings.gamma, self.settings.length
         self._rate, self.base_rate = self.settings.rate * self.length, self.settings.base_rate * self.length
+        if self.base_rate:  # a longer trial raises both rates
+            self.size_key = "length"
         shape = stated.changed({"network": self.settings.network})
         told, grouping = files.draw(shape, len(scenario.agents), scenario.source, streams, memo)
         network, grouping = told, grouping.in_order(draw.homes) if draw else grouping

@@ -1,0 +1,71 @@
+"""The answer of `plan`."""
+
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Any
+
+import pandas as pd
+
+from ictourney.analysis.advice import gaming
+from ictourney.analysis.figures import percent
+from ictourney.analysis.rows import Row
+from ictourney.report.blocks import Block, Grid, Paragraph
+from ictourney.report.terminal import as_text
+
+
+@dataclass(frozen=True, repr=False)
+class Sizing:
+    power: float
+    key: str  # the setting that stands for size: market.units, market.rate or market.length
+    notes: list[str]
+    _designs: list[Row]
+    _curve: list[Row]
+    loss: float | None = None  # if this, and not the power, was the target
+
+    @property
+    def designs(self) -> pd.DataFrame:
+        """`size` is missing where none is enough, and `reason` then says why."""
+        return pd.DataFrame(self._designs)
+
+    @property
+    def curve(self) -> pd.DataFrame:
+        return pd.DataFrame(self._curve)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "power": self.power,
+            "loss": self.loss,
+            "key": self.key,
+            "designs": self._designs,
+            "curve": self._curve,
+            "notes": self.notes,
+        }
+
+    def blocks(self) -> list[Block]:
+        blocks: list[Block] = []
+        name, heading = ("power", "Picks the best agent") if self.loss is None else ("loss", "Loses")
+        for row in self._designs:
+            points = [point for point in self._curve if point["design"] == row["design"]]
+            # Where the curve is flat, its first point stands for the rest.
+            shown = [next(flat) for _, flat in groupby(points, key=lambda point: round(point[name], 3))]
+            curve = [[f"{point['size']:,.12g}", percent(point, name)] for point in shown]
+            blocks += [
+                Paragraph(f"{row['design']}: {self._answer(row)}", "advice"),
+                Grid("", [self.key, heading], curve),
+            ]
+        return [*blocks, *(Paragraph(note, "note") for note in self.notes)]
+
+    def _answer(self, row: Row) -> str:
+        if row["size"] is None:
+            target = (
+                f"gives {100 * self.power:g}%" if self.loss is None else f"loses at most {100 * self.loss:g}%"
+            )
+            return f"No size {target}. {row['reason']}"
+        if self.loss is None:
+            return (
+                f"{self.key} = {row['size']:.12g} picks the best agent {percent(row, 'power')} of the time."
+            )
+        return " ".join([f"{self.key} = {row['size']:.12g} loses {percent(row, 'loss')}.", *gaming(row)])
+
+    def __repr__(self) -> str:
+        return as_text(self.blocks())
