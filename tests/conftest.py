@@ -18,6 +18,13 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.fixture(autouse=True)
+def no_decision_by_default(request, monkeypatch):
+    """The decision is most of a run's time, and most tests are about something else."""
+    marker = request.node.get_closest_marker("decision_setups")
+    monkeypatch.setattr("ictourney.contest.study.DEFAULT_SETUPS", marker.args if marker else (0, 0))
+
+
 class Finished(NamedTuple):
     status: int
     out: str

@@ -21,7 +21,7 @@ SMALL = {
     "rounds": 640,
 }
 SMALL_FLAGS = [part for key, value in SMALL.items() for part in ("--set", f"{key}={value}")]
-TABLES = ("designs", "win_rates", "deviations", "actions")
+TABLES = ("designs", "win_rates", "deviations", "actions", "decision")
 
 
 def arcs_of(network):

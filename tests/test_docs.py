@@ -13,6 +13,7 @@ import pytest
 from support import ROOT
 
 from ictourney.cli.main import COMMANDS
+from ictourney.contest.study import DEFAULT_SETUPS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
@@ -23,9 +24,13 @@ def without_figures(text):
     return " ".join(re.sub(r"[-+]?\d[\d.,]*|─+", "", text).split())
 
 
-@pytest.mark.parametrize(
-    "page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=lambda page: page.name
-)
+def with_setups(page):
+    """Output that a page quotes comes from a whole decision."""
+    setups = DEFAULT_SETUPS if "```text" in page.read_text() else (2, 2)
+    return pytest.param(page, id=page.name, marks=pytest.mark.decision_setups(*setups))
+
+
+@pytest.mark.parametrize("page", [with_setups(page) for page in PAGES if BLOCK.search(page.read_text())])
 def test_examples_run(page, cli, write):
     printed = ""
     for language, code in BLOCK.findall(page.read_text()):

@@ -18,6 +18,7 @@ from ictourney.scenario.schema import AgentSettings, DesignSettings, Scenario, S
 
 ENGINES = ("fast", "mesa")
 _MANY_EDGES = 500_000
+DEFAULT_SETUPS = 8, 64  # of the decision: the fewest and the most
 Choice = TypeVar("Choice", bound=Hashable)
 
 
@@ -57,7 +58,7 @@ class Study:
         if scenario.decision.setups is not None:
             return scenario.decision.setups
         affordable = min(scenario.rounds / 150, 6_400_000 / max(self.market.edges(scenario, self.files), 1))
-        return 0 if self.engine == "mesa" else min(max(int(affordable), 8), 64)
+        return 0 if self.engine == "mesa" else min(max(int(affordable), DEFAULT_SETUPS[0]), DEFAULT_SETUPS[1])
 
     @property
     def plays_only_ours(self) -> bool:

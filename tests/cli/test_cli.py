@@ -9,12 +9,16 @@ from support import BRIDGE, ONE_SHOT, REFERENCE, SMALL_FLAGS, TABLES
 import ictourney
 
 
+@pytest.mark.decision_setups(4, 4)
 def test_compare_tells_the_story_on_one_screen(cli):
-    finished = cli("compare")
+    finished = cli("compare", "--out", "out")
     lines = finished.out.splitlines()
-    assert len(lines) <= 24 and max(map(len, lines)) <= 80
-    for words in ("Truly best:", "gameable", "free-riding", "Sales", "one setup"):
+    assert len(lines) <= 34 and max(map(len, lines)) <= 80
+    for words in ("drawing-lots", "gameable", "free-riding, a trick", "An example", "luckier"):
         assert words in finished.words
+    assert all(
+        f"{100 * gain:+.1f} (" in finished.words for gain in pd.read_csv("out/designs.csv").max_profit if gain
+    )
     assert "2,000 nodes" in finished.err
 
 

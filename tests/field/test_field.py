@@ -3,7 +3,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
-from support import BRIDGE, ONE_SHOT, REFERENCE, ROOT, assert_covers_95, error_of
+from support import BRIDGE, ONE_SHOT, REFERENCE, ROOT, SMALL, assert_covers_95, error_of
 
 import ictourney
 
@@ -270,3 +270,24 @@ def test_a_holdout_recovers_performance_in_a_tournament():
     assert (
         (both.estimate - both.performance).abs() < 4 * error_of(both, "estimate_low", "estimate_high")
     ).all()
+
+
+def test_with_a_base_rate_plan_lengthens_the_trial_and_gets_its_power():
+    settings = SMALL | {"market.base_rate": 2, "designs": ["two-group"], "rounds": 2000}
+    sizing = ictourney.plan(overrides=settings)
+    assert sizing.key == "market.length"
+    planned = settings | {"market.length": sizing.designs["size"][0], "rounds": 8000}
+    assert abs(ictourney.run(overrides=planned).designs.power[0] - 0.8) < 4 * np.sqrt(
+        0.16 / 2000 + 0.16 / 8000
+    )
+
+
+def test_plan_by_loss_agrees_with_the_loss_at_ten_times_the_data(cli):
+    settings = SMALL | {"designs": ["two-group"], "strategies": [], "decision.setups": 3}
+    target = ictourney.compare(overrides=settings).decision.loss_tenfold[0]
+    sizing = ictourney.plan(loss=target, overrides=settings)
+    assert sizing.key == "market.length" and 8 <= sizing.designs["size"][0] <= 10
+    assert (
+        "No size loses at most 1%"
+        in cli("plan", "paper-3g", "--loss", 0.01, "--set", "decision.setups=2").words
+    )

@@ -31,6 +31,7 @@ def awkward(tmp_path_factory):
     overrides = {
         **SMALL,
         "title": NAMES[0],
+        "decision.setups": 2,
         "designs": [{"kind": "two-group", "name": name} for name in NAMES[3:]],
     }
     overrides |= {

@@ -24,7 +24,7 @@ SPILLOVER = REFERENCE / "spillover.toml"
     ],
 )
 def test_a_bad_grid_is_refused_before_any_work(cli, monkeypatch, tmp_path, vary, fragment):
-    monkeypatch.setattr(sweeping, "play_setup", None)
+    monkeypatch.setattr(sweeping, "play_studies", None)
     cli("sweep", BRIDGE, "--vary", vary, "--out", "out").assert_refused(fragment)
     assert not (tmp_path / "out").exists()
 

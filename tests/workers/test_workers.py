@@ -176,7 +176,7 @@ def test_setups_in_threads_give_the_tables_of_one_thread(monkeypatch):
     results = []
     for threads in "13":
         monkeypatch.setenv("ICTOURNEY_THREADS", threads)
-        results.append(ictourney.compare(overrides=SMALL | {"setups": 4}))
+        results.append(ictourney.compare(overrides=SMALL | {"setups": 4, "decision.setups": 3}))
     assert_same_tables(*results)
 
 
