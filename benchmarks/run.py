@@ -1,11 +1,12 @@
 """python benchmarks/run.py DATA [SUITE ...]"""
 
+from advice import steadiness
 from audits import audits, disclosure
 from cascades import cascades, pynetim, seeds, threads, threshold
 from common import main
 from reading import reading, scoring
 from sweeps import sweeps
-from tournaments import comparison, engines, menus, scale, setups, startup, ten_million
+from tournaments import comparison, engines, menus, million, scale, setups, startup, ten_million
 
 SUITES = (
     cascades,
@@ -17,6 +18,7 @@ SUITES = (
     engines,
     setups,
     scale,
+    million,
     ten_million,
     startup,
     menus,
@@ -25,6 +27,7 @@ SUITES = (
     audits,
     disclosure,
     sweeps,
+    steadiness,
 )
 
 if __name__ == "__main__":

@@ -8,18 +8,37 @@ from common import Report, command, fastest, first_release, measured
 
 import ictourney
 
-NO_DECISION = ()
+NO_DECISION = ("--set", "decision.setups=0")
+
+
+def _beside_first_release(report: Report, name: str, flags: tuple[object, ...], most: float) -> None:
+    command("compare", "--rounds", 1, "--set", "agents.a.pool=0.3")  # compiles, if need be
+    ours, theirs = (command("compare", *flags, folder=folder) for folder in (None, first_release()))
+    time, memory = ours.seconds / theirs.seconds, ours.memory / theirs.memory
+    report.check(
+        time <= most and memory <= 2,
+        f"compare on {name}: {ours.seconds:.1f} s ({time:.1f}x 0.1.0, which made no decision), "
+        f"{ours.memory:.0f} MiB ({memory:.1f}x)",
+    )
 
 
 def comparison(report: Report) -> None:
-    facebook = ("compare", "--network", report.path("ego-Facebook"))
-    command(*facebook, "--rounds", 1)  # compiles, if need be
-    seconds, memory, _ = command(*facebook)
-    report.check(
-        seconds <= 10 and memory < 1024, f"compare on ego-Facebook: {seconds:.1f} s, {memory:.0f} MiB"
+    facebook = ("--network", report.path("ego-Facebook"))
+    _beside_first_release(report, "the default scenario", (), 3)
+    _beside_first_release(report, "ego-Facebook", facebook, 3)
+    short, long = (
+        command("compare", *facebook, *NO_DECISION, "--rounds", rounds) for rounds in (10**4, 10**5)
     )
-    longer = command(*facebook, "--rounds", 100_000)[1]
-    report.check(longer < 1.1 * memory, f"with ten times the rounds: {longer:.0f} MiB")
+    report.check(
+        long.memory < 1.1 * short.memory,
+        f"ten times the rounds: {long.memory / short.memory:.2f}x the memory",
+    )
+    seconds = command("compare", "--set", f"agents=[{','.join(['{}'] * 8)}]").seconds
+    report.check(seconds < 120, f"eight agents: {seconds:.0f} s")
+
+
+def million(report: Report) -> None:
+    _beside_first_release(report, "a million edges", generated(10**5), 2)
 
 
 def menus(report: Report) -> None:
@@ -34,7 +53,7 @@ def menus(report: Report) -> None:
 
 def engines(report: Report) -> None:
     """Only the rounds are timed: both engines share the choosing before them."""
-    settings = {"market.waves": 1, "market.worlds": 32}
+    settings = {"market.waves": 1, "market.worlds": 32, "decision.setups": 0}
     work = partial(ictourney.compare, network=report.network("ego-Facebook"), overrides=settings)
     speeds, tables = {}, {}
     for engine, rounds in (("fast", 100_000), ("mesa", 128)):
