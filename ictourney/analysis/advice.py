@@ -22,10 +22,10 @@ class Ranking:
     def __init__(self, decision: Decision) -> None:
         *self.designs, self.lots = decision.rows(in_purchases=not decision.has_shares)
         self.close = sorted(
-            (row for row in self.designs if row["behind_low"] <= 0), key=lambda row: row["loss"]
+            (row for row in self.designs if (row["behind_low"] or 0) <= 0), key=lambda row: row["loss"]
         )
         self.choice = min(self.close, key=lambda row: row["gamed"])
-        self.beats_lots = any(row["saves_low"] > 0 for row in self.designs)
+        self.beats_lots = any((row["saves_low"] or 0) > 0 for row in self.designs)
         self.figure: Callable[[Row, str], str] = share if decision.has_shares else amount
         self.unit = "of the sales at stake" if decision.has_shares else "in sales"
 
@@ -39,6 +39,10 @@ class Ranking:
 
 def advise(decision: Decision) -> Advice:
     now, later = Ranking(decision), Ranking(decision.tenfold())
+    if len(decision.setups) == 1:
+        return Advice(
+            None, "One setup gives no intervals, so no design is clearly good. Raise decision.setups."
+        )
     if now.design is None:
         least = now.close[0]
         words = [

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ictourney.analysis.rows import Row, with_interval
-from ictourney.analysis.samples import Estimate, Sample
+from ictourney.analysis.samples import Estimate, over_setups, ratio_over_setups
 from ictourney.runtime.arrays import Floats
 
 DRAWING_LOTS = "drawing-lots"
@@ -55,18 +55,22 @@ class Decision:
         lost = trial + hiring
         tenfold = np.array([[loss.trial + loss.hiring for loss in setup.tenfold] for setup in self.setups])
         least, saved = lost[:, :-1].mean(axis=0).argmin(), lost[:, -1:] - lost
-        share = _mean if in_purchases else self._share
+        at_stake = np.array([setup.at_stake for setup in self.setups])
+
+        def share(sales: Floats) -> Estimate | None:
+            return over_setups(sales) if in_purchases else ratio_over_setups(sales, at_stake)
+
         figures = {
             "loss": share(lost),
             "trial_loss": share(trial),
             "hiring_loss": share(hiring),
-            "hires_best": _mean(hires_best, (0, 1)),
-            "gamed": _mean(gamed, (0, 1)),
+            "hires_best": over_setups(hires_best, (0, 1)),
+            "gamed": over_setups(gamed, (0, 1)),
             "loss_tenfold": share(tenfold),
             "behind": share(lost - lost[:, least, None]),
             "saves": share(saved),
-            "money": None if self.value is None else _mean(self.value * lost),
-            "money_saved": None if self.value is None else _mean(self.value * saved),
+            "money": None if self.value is None else over_setups(self.value * lost),
+            "money_saved": None if self.value is None else over_setups(self.value * saved),
         }
         rows: list[Row] = [{"design": name} for name in (*self.names, DRAWING_LOTS)]
         for index, row in enumerate(rows):
@@ -75,21 +79,9 @@ class Decision:
             row["tricks"] = self._tricks(index)
         return rows
 
-    def _share(self, lost: Floats) -> Estimate | None:
-        """A ratio of means, with its interval by the delta method."""
-        if not self.has_shares:
-            return None
-        at_stake = np.array([[setup.at_stake] for setup in self.setups])
-        ratio = lost.mean(axis=0) / at_stake.mean()
-        return _mean(ratio + (lost - ratio * at_stake) / at_stake.mean())
-
     def _tricks(self, index: int) -> list[str]:
         """The strategies whose tricks were played, the commonest first."""
         shares = Counter[str]()
         for setup in self.setups:
             shares.update(setup.losses[index].tricks)
         return [name for name, _ in shares.most_common()]
-
-
-def _mean(by_setup: Floats, bounds: tuple[float, float] | None = None) -> Estimate:
-    return Sample(by_setup, np.ones(len(by_setup), dtype=np.int64)).estimate(bounds=bounds)

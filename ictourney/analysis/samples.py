@@ -110,6 +110,20 @@ class Sample:
         return np.minimum(paired.min(axis=0) * signal, 0), np.maximum(paired.max(axis=0) * signal, 0)
 
 
+def over_setups(figures: Floats, bounds: tuple[float, float] | None = None) -> Estimate:
+    """The mean along the first axis, whose entries are independent and count alike."""
+    return Sample(figures, np.ones(len(figures), dtype=np.int64)).estimate(bounds=bounds)
+
+
+def ratio_over_setups(figures: Floats, whole: Floats) -> Estimate | None:
+    """A ratio of means, with its interval by the delta method. None unless the whole is positive."""
+    if whole.mean() <= 0:
+        return None
+    whole = whole.reshape(-1, *[1] * (figures.ndim - 1))
+    ratio = figures.mean(axis=0) / whole.mean()
+    return over_setups(np.round(ratio + (figures - ratio * whole) / whole.mean(), 14))
+
+
 def _mean(folds: Floats) -> Floats:
     return np.asarray(sum(folds) / len(folds))
 

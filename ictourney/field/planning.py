@@ -132,7 +132,7 @@ class _ForLoss(_Search):
         self.key = "units" if self._market.size_key == "units" else "length"
         if not study.decision_setups:
             raise InputError(
-                f"{study.scenario.source}: a loss needs the decision. Set decision.setups to 2 or more."
+                f"{study.scenario.source}: a loss needs the decision. Set decision.setups above 0."
             )
         require_ranges(study, memo)
 

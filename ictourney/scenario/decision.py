@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from numbers import Real
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import BeforeValidator, Field
 
 from ictourney.inputs import limits
 from ictourney.scenario.values import Number, Settings, Whole
@@ -39,16 +39,8 @@ def _ranges(table: Any) -> dict[str, list[float]]:
     return ranges
 
 
-def _not_one(setups: int | None) -> int | None:
-    if setups == 1:
-        raise ValueError("intervals are taken across setups, so give at least 2, or 0 to skip the decision")
-    return setups
-
-
 class DecisionSettings(Settings):
-    setups: Annotated[
-        Annotated[Whole, Field(ge=0, le=limits.MOST_SETUPS)] | None, AfterValidator(_not_one)
-    ] = None
+    setups: Annotated[Whole, Field(ge=0, le=limits.MOST_SETUPS)] | None = None
     doubt: Annotated[Number, Field(ge=0, le=3)] = 0.25
     contract: Annotated[Number, Field(ge=0, le=1e12)] = 12.0
     homes: Literal["random", "fixed"] = "random"
