@@ -1,8 +1,13 @@
-"""Ask a fresh strategy for its action, and hold it to the rules."""
+"""Ask a strategy for its action, hold it to the rules, and tell it how it did."""
 
+import sys
 from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from itertools import islice
+from types import FrameType
+from typing import Any
 
+from ictourney.agents.strategy import Feedback
 from ictourney.agents.view import View
 from ictourney.inputs.errors import InputError
 from ictourney.markets.choices import BrokenRuleError, Choices, Move
@@ -10,15 +15,56 @@ from ictourney.plugins.faults import blamed_on
 from ictourney.plugins.plugin import Plugin
 
 
-def ask(strategy: Plugin, view: View, choices: Choices, agent: str) -> Move:
-    who = f'Strategy "{strategy.name}", playing for agent "{agent}",'
-    chooser = strategy.fresh()
-    with blamed_on(who, strategy.file):
-        action = chooser.choose(view)
-        if isinstance(action, Iterator):  # a generator's code runs only now, and may never end
-            action = list(islice(action, choices.budget + 1))
+def observes(strategy: Plugin) -> bool:
+    return callable(getattr(strategy.kind(), "observe", None))
+
+
+class Chooser:
+    """A fresh object of one strategy, in one agent's seat."""
+
+    def __init__(self, strategy: Plugin, view: View, choices: Choices, agent: str) -> None:
+        self._view, self._choices, self._object = view, choices, strategy.fresh()
+        self._who, self._file = f'Strategy "{strategy.name}", playing for agent "{agent}"', strategy.file
+        self._is_ours = strategy.is_ours
+
+    def choose(self, contest: int | None = None) -> Move:
+        who, frames = self._named(contest), list[FrameType]()
+        with blamed_on(who, self._file):
+            choose = self._object.choose
+            with nullcontext() if self._is_ours else _first_frame(frames):
+                action = choose(self._view)
+            if isinstance(action, Iterator):  # a generator's code runs only now, and may never end
+                action = list(islice(action, self._choices.budget + 1))
+        try:
+            return self._choices.move(action)
+        except BrokenRuleError as error:
+            own = [frame for frame in frames if frame.f_code.co_filename == self._file]
+            line = f", line {own[0].f_lineno}" if own else ""
+            where = f"{self._file}{line}: " if self._file and not self._is_ours else ""
+            raise InputError(f"{where}{who} broke a rule: its action {error}") from None
+
+    def tell(self, feedback: Feedback) -> None:
+        with blamed_on(self._named(feedback.contest), self._file):
+            self._object.observe(feedback)
+
+    def _named(self, contest: int | None) -> str:
+        return f"{self._who}{f' in contest {contest}' if contest else ''},"
+
+
+@contextmanager
+def _first_frame(frames: list[FrameType]) -> Iterator[None]:
+    """Keep the frame of the next call of a `choose`, which then knows the line that it returned from."""
+
+    def catch(frame: FrameType, event: str, _: Any) -> None:
+        if event == "call" and frame.f_code.co_name == "choose":
+            frames.append(frame)
+            sys.setprofile(None)
+
+    if sys.getprofile() is not None:  # leave a profiler alone
+        yield
+        return
+    sys.setprofile(catch)
     try:
-        return choices.move(action)
-    except BrokenRuleError as error:
-        where = f"{strategy.source.path}: " if strategy.source else ""
-        raise InputError(f"{where}{who} broke a rule: its action {error}") from None
+        yield
+    finally:
+        sys.setprofile(None)

@@ -1,6 +1,7 @@
 """The base class of every strategy."""
 
 from abc import ABC, abstractmethod
+from dataclasses import dataclass
 from typing import Any
 
 from ictourney.agents.view import View
@@ -10,8 +11,24 @@ from ictourney.plugins.naming import DefaultName
 NATURAL = "natural"
 
 
+@dataclass(frozen=True)
+class Feedback:
+    """What one contest of a league told an agent."""
+
+    contest: int  # from 1
+    action: Action
+    won: float  # its share of the win
+    score: float
+    rival_scores: tuple[float, ...]
+    rival_actions: tuple[Action, ...] | None = None  # None, as the next is, unless league.reveal is set
+    rival_tricks: tuple[bool, ...] | None = None  # whether each sold less than that rival's natural action
+
+
 class Strategy(ABC):
-    """A rule that picks an action. Its name defaults to the class name in kebab case."""
+    """A rule that picks an action. Its name defaults to the class name in kebab case.
+
+    If it also defines `observe(feedback)`, a league keeps it for a whole match and tells it of each contest.
+    """
 
     name: Any = DefaultName()
 

@@ -7,16 +7,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ictourney.inputs.errors import InputError
+from ictourney.inputs.errors import InputError, NoNetworkError
 from ictourney.markets.choices import Action, BrokenRuleError, Choices, Forecast, Move, Objective
 from ictourney.networks.network import Network
 
 if TYPE_CHECKING:
     import networkx as nx
-
-
-class NoNetworkError(InputError):
-    pass
 
 
 class Prospect(NamedTuple):
@@ -38,7 +34,7 @@ class View:
     rng: np.random.Generator = field(repr=False)
     _choices: Choices = field(repr=False)
     _network: Network | None = field(repr=False)
-    _rehearse: Callable[[Sequence[Move]], list[Prospect]] = field(repr=False)
+    _rehearse: Callable[[Sequence[Move], str | None], list[Prospect]] = field(repr=False)
 
     @property
     def own_units(self) -> frozenset[str]:
@@ -77,9 +73,12 @@ class View:
         moves = self._choices.all_moves(most)
         return None if moves is None else [self._choices.action(move) for move in moves]
 
-    def rehearse(self, actions: Iterable[Action]) -> list[Prospect]:
-        """Play each action under this very design against natural rivals, on planning worlds."""
-        return self._rehearse([self._move(action) for action in actions])
+    def rehearse(self, actions: Iterable[Action], against: str | None = None) -> list[Prospect]:
+        """Play each action under this very design, on planning worlds.
+
+        The rivals play the installed strategy named `against`, or else natural.
+        """
+        return self._rehearse([self._move(action) for action in actions], against)
 
     def _move(self, action: Action) -> Move:
         try:

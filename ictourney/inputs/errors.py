@@ -12,6 +12,10 @@ class PluginError(InputError):
     """A fault in a user's code, already traced to its plug-in."""
 
 
+class NoNetworkError(InputError):
+    """A plug-in that needs a network met a market without one."""
+
+
 class WorkerError(RuntimeError):
     """The workers could not start, or died."""
 
