@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any, TypedDict
 
 from ictourney.contest.study import Preparer, Study
@@ -30,7 +31,15 @@ class Options(TypedDict, total=False):
 
 
 def prepare(scenario: ScenarioSource, options: Options) -> Study:
-    return Preparer().prepare(resolve(scenario, options), options.get("engine"))
+    options["strategies"] = several(options.get("strategies"))  # an iterator would be read once only
+    return with_given(Preparer().prepare(resolve(scenario, options), options.get("engine")), options)
+
+
+def with_given(study: Study, options: Options) -> Study:
+    added = several(options.get("strategies"))
+    plugins = [plugin for own in study.players for plugin in own]
+    given = (one for one in plugins if not one.is_ours or any(use in (one.name, one.origin) for use in added))
+    return replace(study, given=frozenset(plugin.name for plugin in given))
 
 
 def resolve(scenario: ScenarioSource, options: Options, point: Mapping[str, Any] | None = None) -> Scenario:

@@ -10,7 +10,7 @@ from ictourney.contest.study import Study
 from ictourney.engines.base import Engine
 from ictourney.engines.fast import FastEngine
 from ictourney.inputs import limits
-from ictourney.inputs.errors import InputError
+from ictourney.inputs.errors import InputError, NoNetworkError
 from ictourney.markets.base import Draw
 from ictourney.markets.network import NetworkMarket
 from ictourney.runtime.memo import Memo
@@ -25,6 +25,11 @@ class Setup:
         self.rounds = (scenario.rounds - index + scenario.setups - 1) // scenario.setups
         _require_memory(study)
         self.market = study.market(scenario, study.files, self.streams, memo, draw)
+        for plugin in study.plugins if self.market.network is None else ():
+            if getattr(plugin.kind(), "needs_network", False) is True:
+                raise NoNetworkError(
+                    f'{scenario.source}: "{plugin.name}" needs a network. Play it in the network market.'
+                )
         for design in study.designs:
             self.market.require_playable(design.fresh_rules(), scenario.source)
 
@@ -38,7 +43,7 @@ class Setup:
 
 
 def drawn_setup(study: Study, index: int, memo: Memo) -> Setup:
-    """A light setup in which the homes and the ranges are drawn too."""
+    """A light setup, of the decision or a league, in which the homes and the ranges are drawn too."""
     settings, streams = study.scenario.decision, Streams(study.scenario.random_seed).child("draw", index)
     values = {
         key.removeprefix("market."): streams.generator("range", key).uniform(*ends)

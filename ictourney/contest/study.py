@@ -1,6 +1,6 @@
 """A scenario with everything that it names read and checked, ready to travel to any worker."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import TypeVar
@@ -31,6 +31,7 @@ class Study:
     is_audit: bool = False
     is_drawn: bool = True
     decides: bool = True
+    given: frozenset[str] = frozenset()  # the strategies that the user brought, and so wants to hear about
     consumer: Plugin | None = None
     files: MarketFiles = field(default_factory=MarketFiles)
 
@@ -52,13 +53,15 @@ class Study:
 
     @property
     def decision_setups(self) -> int:
-        scenario = self.scenario
         if not self.decides:
             return 0
-        if scenario.decision.setups is not None:
-            return scenario.decision.setups
-        affordable = min(scenario.rounds / 150, 6_400_000 / max(self.market.edges(scenario, self.files), 1))
-        return 0 if self.engine == "mesa" else min(max(int(affordable), DEFAULT_SETUPS[0]), DEFAULT_SETUPS[1])
+        if self.scenario.decision.setups is not None:
+            return self.scenario.decision.setups
+        return 0 if self.engine == "mesa" else self._affordable_setups()
+
+    @property
+    def league_setups(self) -> int:
+        return self.scenario.league.setups or min(16, self.decision_setups or self._affordable_setups() or 16)
 
     @property
     def plays_only_ours(self) -> bool:
@@ -71,6 +74,10 @@ class Study:
         is_small = self.market.edges(self.scenario, self.files) < _MANY_EDGES
         return self.plays_only_ours and self.engine == "fast" and is_small
 
+    def built_in_among(self, agent: int, strategies: Iterable[int], other_than: int) -> str | None:
+        plugins = (self.players[agent][place] for place in strategies if place != other_than)
+        return next((one.name for one in plugins if one.is_ours and one.origin is not NamedAction), None)
+
     def telling_names(self, agent: int, chosen: Sequence[Choice]) -> dict[Choice, str]:
         """For each distinct choice, the most telling name among the agent's strategies that made it."""
         named, alike = self.scenario.agents[agent].actions, dict[Choice, list[str]]()
@@ -80,6 +87,11 @@ class Study:
             choice: next((name for name in names if name == NATURAL or name in named), names[0])
             for choice, names in alike.items()
         }
+
+    def _affordable_setups(self) -> int:
+        edges = max(self.market.edges(self.scenario, self.files), 1)
+        affordable = int(min(self.scenario.rounds / 150, 6_400_000 / edges))
+        return min(max(affordable, DEFAULT_SETUPS[0]), DEFAULT_SETUPS[1])
 
     @property
     def loaded(self) -> list[str]:

@@ -1,4 +1,4 @@
-"""The `[decision]` table."""
+"""The `[decision]` and `[league]` tables."""
 
 from collections.abc import Iterator, Mapping
 from numbers import Real
@@ -46,3 +46,9 @@ class DecisionSettings(Settings):
     homes: Literal["random", "fixed"] = "random"
     value: Annotated[Number, Field(gt=0, le=1e15)] | None = None
     ranges: Annotated[Any, BeforeValidator(_ranges)] = Field(default_factory=dict)
+
+
+class LeagueSettings(Settings):
+    setups: Annotated[Whole, Field(ge=1, le=limits.MOST_SETUPS)] | None = None
+    contests: Annotated[Whole, Field(ge=1, le=limits.MOST_CONTESTS)] = 1
+    reveal: bool = False

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, ConfigDict, Field, PrivateAttr, TypeAdapter, model_validator
 
 from ictourney.inputs import limits
-from ictourney.scenario.decision import DecisionSettings
+from ictourney.scenario.decision import DecisionSettings, LeagueSettings
 from ictourney.scenario.markets import MenuSettings, NetworkSettings
 from ictourney.scenario.values import Listed, Name, Nodes, Number, Settings, Share, Text, Whole
 
@@ -84,6 +84,7 @@ class Scenario(Settings):
     agents: Annotated[list[AgentSettings], Listed, Field(min_length=2, max_length=limits.MOST_AGENTS)]
 
     decision: DecisionSettings = DecisionSettings()
+    league: LeagueSettings = LeagueSettings()
 
     _source: str = PrivateAttr("scenario")
     _written: Mapping[str, Any] = PrivateAttr(default_factory=dict)

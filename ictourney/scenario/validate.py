@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from pydantic import ValidationError
 
 from ictourney.inputs.errors import InputError, clipped, counted, suggestion
-from ictourney.scenario.decision import DecisionSettings
+from ictourney.scenario.decision import DecisionSettings, LeagueSettings
 from ictourney.scenario.markets import MARKETS, Generator, Groups, MenuSettings
 from ictourney.scenario.overrides import copied, entry_name, override
 from ictourney.scenario.schema import AgentSettings, Scenario, default_for
@@ -20,6 +20,7 @@ _TABLES: dict[object, type[Settings]] = {
     "groups": Groups,
     "agents": AgentSettings,
     "decision": DecisionSettings,
+    "league": LeagueSettings,
 }
 _CURES = {
     "greater_than_equal": "It must be at least {ge:,.15g}",
@@ -109,8 +110,9 @@ def _real_keys(settings: Settings, prefix: str) -> Iterator[str]:
 def _misplaced(key: str) -> str | None:
     if any(key in market.model_fields for market, _ in MARKETS.values()):
         return f"Did you mean market.{key}?"
-    if key in DecisionSettings.model_fields:
-        return f"Did you mean decision.{key}?"
+    for table in ("decision", "league"):
+        if key in _TABLES[table].model_fields:
+            return f"Did you mean {table}.{key}?"
     if key in AgentSettings.model_fields:
         return f"It belongs to an agent, as in agents.a.{key}."
     return "Did you mean random_seed?" if key == "seed" else None
