@@ -24,6 +24,10 @@ _SETTLED, _REAL = 2.0, 3.3
 _MOST_TURNS, _ROUNDING = 12, 1e-12
 
 
+def is_trick(performance: float, natural: float) -> bool:
+    return bool(performance < natural - 1e-9 * abs(natural))
+
+
 @dataclass(frozen=True)
 class Games:
     """One game for each draw. `wins(draws, profiles, batch)` gives `[row, round, agent]`."""

@@ -8,7 +8,7 @@ from scipy.linalg import helmert
 from scipy.special import ndtri
 
 from ictourney.analysis.losses import Loss, Weighed
-from ictourney.analysis.play import BATCHES, Games
+from ictourney.analysis.play import BATCHES, Games, is_trick
 from ictourney.contest.contest import Contest, distinct_moves
 from ictourney.contest.setup import Setup, drawn_setup
 from ictourney.contest.study import Study
@@ -105,7 +105,5 @@ class _Stakes:
     def _trick_names(self, agent: int, chosen: Sequence[tuple[int, ...]]) -> list[str | None]:
         """For each distinct move, its name if it sells less than natural."""
         sales, names = self._sales[agent], self._setup.study.telling_names(agent, chosen)
-        least = sales[0] - _ROUNDING * abs(sales[0])
-        return [
-            name if sales[self._moves[agent].index(move)] < least else None for move, name in names.items()
-        ]
+        own = {move: sales[self._moves[agent].index(move)] for move in names}
+        return [name if is_trick(own[move], sales[0]) else None for move, name in names.items()]

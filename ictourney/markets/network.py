@@ -35,6 +35,7 @@ from ictourney.scenario.markets import NetworkSettings
 from ictourney.scenario.schema import Scenario
 
 _REHEARSAL_BYTES = 1 << 26
+_MOST_KEPT = 64
 
 
 class NetworkMarket(Market):
@@ -242,6 +243,8 @@ class NetworkMarket(Market):
     def _counts(self, agent: int, moves: Sequence[Move]) -> tuple[Ints, Ints]:
         """The worlds that reach each unit, as `[fold, move, unit]` and with all folds as one."""
         if (agent, tuple(moves)) not in self._reach:
+            if self._is_light and len(self._reach) > _MOST_KEPT:  # a learner may never repeat a move
+                self._reach.clear()
             worlds, runner = self.settings.worlds, self._measuring(agent)
             key = "reach", self._key, agent, worlds, type(runner).__name__
             known = {move: self._memo.find((*key, move)) for move in moves}

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import mesa
 
+from ictourney.engines.mesa import release
 from ictourney.engines.mesa.consumer import Consumer
 from ictourney.engines.mesa.contestants import Experimenter, Reach, Vendor
 from ictourney.markets.network import NetworkMarket
@@ -32,8 +33,7 @@ class ContestModel(mesa.Model):  # type: ignore[misc]
         self.units = [self.consumers[node] for node in market.units]
         self.vendors = [Vendor(self) for _ in range(market.trial.agents)]
         self.experimenter = Experimenter(self)
-        # Mesa 3.3 counts agents in a global table, which would keep every model alive.
-        getattr(mesa.Agent, "_ids", {}).pop(self, None)
+        release(self)
         self.datacollector = mesa.DataCollector(
             {name: name for name in ("wins", "statistics", "scores", "clipped")}
         )
