@@ -11,7 +11,7 @@ _MAIN_FIGURES = ("win_rate", "profit", "quality", "spread", "loss")
 
 def _ends(row: Row, name: str, prefix: str | None = None) -> tuple[float | None, float | None]:
     if prefix is None:
-        prefix = "" if name in _MAIN_FIGURES else f"{name}_"
+        prefix = "" if name in _MAIN_FIGURES and f"{name}_low" not in row else f"{name}_"
     return row.get(f"{prefix}low"), row.get(f"{prefix}high")
 
 
@@ -54,6 +54,11 @@ def amount(row: Row, name: str, prefix: str | None = None) -> str:
         return f"{value:,.6g}"
     digits = min(max(0, 1 - math.floor(math.log10(high - low))), 8)
     return f"{value:z,.{digits}f} ({low:z,.{digits}f} to {high:z,.{digits}f})"
+
+
+def gain(row: Row, name: str) -> str:
+    """A change in a share, in points and little room: +12.0 ±2.9."""
+    return ("+" if (row[name] or 0) >= 0.0005 else "") + share(row, name).replace("%", "")
 
 
 def money(row: Row, name: str) -> str:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
+from ictourney.agents.choosing import observes
 from ictourney.analysis.figures import percent, points
 from ictourney.analysis.profiles import MOST_PROFILES, plays_all
 from ictourney.analysis.rows import Row, estimate_performance, too_close, with_interval
@@ -24,6 +25,8 @@ def gather(study: Study, setups: Sequence[PlayedSetup]) -> Findings:
         "actions": [row for design in designs for row in design.action_rows()],
         "agents": list(_agent_rows(study, setups)),
     }
+    if study.given:
+        tables["given"] = [row for design in designs for row in design.given_rows()]
     if study.is_audit:
         tables["equilibria"] = [row for design in designs for row in design.equilibrium_rows()]
     notes = [*setups[0].notes, *truth_notes(study, setups), *_design_notes(study, setups)]
@@ -34,6 +37,7 @@ def gather(study: Study, setups: Sequence[PlayedSetup]) -> Findings:
         for row in tables["designs"]
         if row.get("clipped") is not None
     ]
+    notes += unheard_notes(study)
     notes += _better_than_natural(tables["deviations"])
     if not plays_all([len(own) for own in study.players]):
         notes.append(
@@ -83,6 +87,14 @@ def _design_notes(study: Study, setups: Sequence[PlayedSetup]) -> Iterator[str]:
                 f"Warning: under {design.name} some statistics were negative, and -1/T ranks a negative "
                 "one above every positive one."
             )
+
+
+def unheard_notes(study: Study) -> list[str]:
+    learners = dict.fromkeys(plugin.name for own in study.players for plugin in own if observes(plugin))
+    words = (
+        "hears of no contest here, so this is its first choice alone. Try ictourney league --contests 200."
+    )
+    return [f"{name} {words}" for name in learners]
 
 
 def _better_than_natural(deviations: list[Row]) -> list[str]:

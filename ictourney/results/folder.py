@@ -11,17 +11,23 @@ from ictourney.results.checkpoints import discard, json_bytes, unfinished_sweep,
 from ictourney.results.record import COLUMNS, FORMAT, Record
 
 RESULT = "result.json"
-_PLOTS = ("profits", "win-rates", "network", "sweep", "heat-map", "decision")
-_OUR_NAMES = (
-    RESULT,
-    "report.html",
-    *(f"{name}.csv" for name in COLUMNS),
-    *(f"{name}.png" for name in _PLOTS),
+
+
+def _names(tables: str, plots: str) -> tuple[str, ...]:
+    files = [*(f"{name}.csv" for name in tables.split()), *(f"{name}.png" for name in plots.split())]
+    return RESULT, "report.html", *files
+
+
+COMPARISON_NAMES = _names(
+    "designs win_rates deviations actions agents equilibria decision given",
+    "profits win-rates network sweep heat-map decision",
 )
+LEAGUE_NAMES = _names("standings matches learning", "ranking head-to-head learning")
+_OUR_NAMES = tuple(dict.fromkeys(COMPARISON_NAMES + LEAGUE_NAMES))
 Directory = str | os.PathLike[str]
 
 
-def require_writable(directory: Directory, force: bool, names: Iterable[str] = _OUR_NAMES) -> list[str]:
+def require_writable(directory: Directory, force: bool, names: Iterable[str] = COMPARISON_NAMES) -> list[str]:
     """Refuse a folder that we may not write to. Returns the files of the earlier result there."""
     folder = Path(directory)
     nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))

@@ -18,6 +18,10 @@ COLUMNS = {
     "actions": ("design", "agent", "strategy", "performance"),
     "agents": ("agent", "quality", "low", "high"),
     "equilibria": ("design", "setup", "kind", "profile", "power", "performance_lost", "regret"),
+    "given": ("design", "agent", "strategy", "win_rate", "low", "high", "profit", "sales", "same_as"),
+    "standings": ("design", "strategy", "rank", "win_rate", "low", "high", "profit", "sales"),
+    "matches": ("design", "strategy", "opponent", "win_rate", "low", "high"),
+    "learning": ("design", "strategy", "contest", "win_rate", "low", "high", "sales"),
     "decision": (
         "design",
         "loss",
@@ -83,9 +87,10 @@ class Record:
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Record":
+        always = ("standings", "matches") if data["command"] == "league" else _ALWAYS_SAVED
         return cls(
             command=data["command"],
-            tables={table: data[table] for table in COLUMNS if table in data or table in _ALWAYS_SAVED},
+            tables={table: data[table] for table in COLUMNS if table in data or table in always},
             notes=data["notes"],
             reading=data["reading"],
             advice=Advice(data["recommended"], data["recommendation"]),

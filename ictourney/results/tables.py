@@ -112,6 +112,28 @@ class DesignTables:
                 "beats_natural": bool(self._verdict.sells_more[index]),
             }
 
+    def given_rows(self) -> Iterator[Row]:
+        """How each strategy that the user brought fares against natural rivals."""
+        wins = self._wins.estimate(bounds=(0, 1), rare=not self._is_lottery)
+        found, twins = deviations_in(self._profiles), self._twins()
+        for index in np.flatnonzero(found.baseline == 0):
+            agent, strategy, profile = (int(part[index]) for part in found[:3])
+            if self._names[agent][strategy] not in self._study.given:
+                continue
+            natural = Sample.across([played.performance[agent] for played in self._played]).mean[0]
+            change = estimate_performance(self._changes[agent])
+            sales = Estimate(*(1 + part / natural for part in change)) if natural > 0 else None
+            alike = [place for place, twin in enumerate(twins[agent]) if twin == twins[agent][strategy]]
+            yield {
+                "design": self.name,
+                "agent": self._agents[agent],
+                "strategy": self._names[agent][strategy],
+                **with_interval("win_rate", wins, (profile, agent), prefix=""),
+                **with_interval("profit", self._verdict.profit, index),
+                **with_interval("sales", sales, strategy),
+                "same_as": self._study.built_in_among(agent, alike, strategy),
+            }
+
     def action_rows(self) -> Iterator[Row]:
         for (setup, played), agent in product(enumerate(self._played), range(len(self._agents))):
             performance = estimate_performance(played.performance[agent])
