@@ -54,8 +54,12 @@ def plan(
             _ForPower(one, memo, power) if loss is None else _ForLoss(one, memo, loss) for one in alone
         ]
         rows = [search.smallest() for search in track(searches, "Sizing designs", len(searches))]
+        played = [play_setup(study, index, memo) for index in range(study.scenario.setups) if study.given]
+    given = gather(study, played).tables["given"] if played else []
     curve, first = [point for search in searches for point in search.curve], searches[0]
-    return Sizing(float(power), f"market.{first.key}", first.notes(), rows, curve, loss and float(loss))
+    return Sizing(
+        float(power), f"market.{first.key}", first.notes(), rows, curve, loss and float(loss), given
+    )
 
 
 class _Search(ABC):

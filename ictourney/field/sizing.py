@@ -1,5 +1,6 @@
 """The answer of `plan`."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
@@ -10,6 +11,7 @@ from ictourney.analysis.advice import gaming
 from ictourney.analysis.figures import percent
 from ictourney.analysis.rows import Row
 from ictourney.report.blocks import Block, Grid, Paragraph
+from ictourney.report.given_story import given_blocks
 from ictourney.report.terminal import as_text
 
 
@@ -21,6 +23,7 @@ class Sizing:
     _designs: list[Row]
     _curve: list[Row]
     loss: float | None = None  # if this, and not the power, was the target
+    _given: Sequence[Row] = ()
 
     @property
     def designs(self) -> pd.DataFrame:
@@ -38,6 +41,7 @@ class Sizing:
             "key": self.key,
             "designs": self._designs,
             "curve": self._curve,
+            "given": list(self._given),
             "notes": self.notes,
         }
 
@@ -53,7 +57,7 @@ class Sizing:
                 Paragraph(f"{row['design']}: {self._answer(row)}", "advice"),
                 Grid("", [self.key, heading], curve),
             ]
-        return [*blocks, *(Paragraph(note, "note") for note in self.notes)]
+        return [*blocks, *given_blocks(self._given), *(Paragraph(note, "note") for note in self.notes)]
 
     def _answer(self, row: Row) -> str:
         if row["size"] is None:

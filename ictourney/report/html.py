@@ -16,6 +16,9 @@ from ictourney.results.record import Record
 
 _MOST_ROWS = 1000
 _CAPTIONS = {
+    "ranking": "How often each strategy wins, over all opponents and seats",
+    "head-to-head": "Each strategy against each",
+    "learning": "Win rates and sales, contest by contest",
     "decision": "The sales that each design is expected to lose",
     "profits": "What each trick adds to an agent's chance of winning",
     "win-rates": "Who wins under each choice of strategies",
@@ -50,6 +53,7 @@ def page(record: Record, plots: Mapping[str, bytes]) -> str:
         title=title(record),
         advice=record.advice.words,
         story=story,
+        has_verdicts="designs" in record.tables,
         plots=[(_CAPTIONS[kind], base64.b64encode(image).decode()) for kind, image in plots.items()],
         tables={name: _table(record, name) for name, rows in record.tables.items() if rows},
         reading=[Paragraph(line) for line in record.reading],

@@ -15,6 +15,8 @@ from ictourney.report.decision_story import (
     glossary_lines,
     opening,
 )
+from ictourney.report.given_story import given_blocks
+from ictourney.report.league_story import league_blocks
 from ictourney.results.record import Record
 
 THEORIES = ("exact", "large_sample")
@@ -25,17 +27,20 @@ _MOST_NOTES = 16
 def tell(record: Record) -> list[Block]:
     advice, is_decided = Paragraph(record.advice.words, "advice"), record.decision_setups > 0
     blocks: list[Block] = [Paragraph(title(record), "title")]
-    if is_decided:
+    given = given_blocks(record.tables.get("given", []), list(record.varied))
+    if record.command == "league":
+        blocks += [advice, *league_blocks(record)]
+    elif is_decided:
         shown = [] if record.varied else [row for _, row in _best_tricks(record) if row]
         blocks += [opening(record), advice]
         blocks += decision_grids(record) if record.varied else [decision_table(record)]
         blocks += glossary_lines(record, [*advised_tricks(record), *(row["strategy"] for row in shown)])
         blocks += [] if record.varied else _up_close(record, "An example: ")
-        blocks += assumptions(record)
+        blocks += [*given, *assumptions(record)]
     else:
         blocks += _grid(record) if record.varied else _up_close(record)
         blocks += _in_full(record) if record.command == "run" else []
-        blocks.append(advice)
+        blocks += [*given, advice]
     notes = record.notes[:_MOST_NOTES]
     if rest := len(record.notes) - len(notes):
         notes.append(f"The JSON result holds {counted(rest, 'more note')}.")
@@ -43,7 +48,10 @@ def tell(record: Record) -> list[Block]:
 
 
 def title(record: Record) -> str:
-    return str(record.scenario["title"] or "Which design to use")
+    return str(
+        record.scenario["title"]
+        or ("Which strategy wins" if record.command == "league" else "Which design to use")
+    )
 
 
 def _up_close(record: Record, label: str = "") -> Iterator[Block]:
@@ -193,7 +201,13 @@ def _footer(record: Record) -> str:
         "rounds": counted(scenario["rounds"], "round"),
         "random_seed": f"random seed {scenario['random_seed']}",
     }
-    if scenario["setups"] > 1:
+    if record.command == "league":
+        fixed = (
+            {"random_seed": fixed["random_seed"].capitalize()}
+            if scenario["league"]["contests"] > 1
+            else fixed
+        )
+    elif scenario["setups"] > 1:
         fixed["setups"] = counted(scenario["setups"], "setup")
     facts = ", ".join(words for key, words in fixed.items() if key not in record.varied)
     return f"{facts}. Intervals (± or in brackets) are 95%.".removeprefix(". ")

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from ictourney.inputs.errors import InputError, suggestion
 from ictourney.report.plots.decision import losses
+from ictourney.report.plots.league import head_to_head, learning, ranking
 from ictourney.report.plots.network import seeds_and_reach
 from ictourney.report.plots.profits import profits
 from ictourney.report.plots.style import STYLE
@@ -23,11 +24,16 @@ _PLOTS: dict[str, Callable[[Record], Figure]] = {
     "network": seeds_and_reach,
     "sweep": curves,
     "heat-map": heat_map,
+    "ranking": ranking,
+    "head-to-head": head_to_head,
+    "learning": learning,
 }
 
 
 def kinds_for(record: Record) -> list[str]:
     """The plots that this result has, with the main one first."""
+    if record.command == "league":
+        return ["ranking", "head-to-head", *["learning"] * ("learning" in record.tables)]
     if record.varied:
         return ["heat-map", "sweep"] if len(record.varied) > 1 else ["sweep"]
     has_losses = any(row["loss"] is not None for row in record.tables.get("decision", []))

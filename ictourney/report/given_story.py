@@ -1,0 +1,27 @@
+"""How the strategies that the user brought did."""
+
+from collections.abc import Iterator, Sequence
+
+from ictourney.analysis.figures import gain, share
+from ictourney.analysis.rows import Row
+from ictourney.report.blocks import Block, Grid
+
+
+def given_blocks(rows: Sequence[Row], keys: Sequence[str] = ()) -> Iterator[Block]:
+    """`keys` are those of a sweep."""
+    for name in dict.fromkeys(row["strategy"] for row in rows):
+        cells = [
+            [
+                ", ".join(str(row[key]) for key in (*keys, "design", "agent")),
+                share(row, "win_rate"),
+                gain(row, "profit"),
+                share(row, "sales"),
+                row["same_as"] or "no built-in",
+            ]
+            for row in rows
+            if row["strategy"] == name
+        ]
+        header = [", ".join([*keys, "design", "agent"]).capitalize(), "Wins", "Profit", "Sales", "Chose as"]
+        yield Grid(
+            f"{name} against natural rivals: profit in points, and sales beside natural's", header, cells
+        )
