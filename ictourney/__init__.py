@@ -10,6 +10,7 @@ __version__ = "0.2.0"
 __path__ = pkgutil.extend_path(__path__, __name__)
 
 if TYPE_CHECKING:
+    from ictourney.agents.strategy import Feedback as Feedback
     from ictourney.agents.strategy import Strategy as Strategy
     from ictourney.agents.view import Prospect as Prospect
     from ictourney.agents.view import View as View
@@ -36,6 +37,7 @@ if TYPE_CHECKING:
     from ictourney.tournament.api import audit as audit
     from ictourney.tournament.api import compare as compare
     from ictourney.tournament.api import run as run
+    from ictourney.tournament.league import league as league
     from ictourney.tournament.result import Result as Result
     from ictourney.tournament.result import load_result as load_result
     from ictourney.tournament.sweeping import sweep as sweep
@@ -46,6 +48,7 @@ _HOMES = {
     "Assignment": "field.assigning",
     "Consumer": "engines.mesa.consumer",
     "Design": "designs.base",
+    "Feedback": "agents.strategy",
     "Forecast": "markets.choices",
     "InputError": "inputs.errors",
     "Network": "networks.network",
@@ -63,6 +66,7 @@ _HOMES = {
     "audit": "tournament.api",
     "best_seeds": "cascades.best_seeds",
     "compare": "tournament.api",
+    "league": "tournament.league",
     "load_result": "tournament.result",
     "load_scenario": "scenario.load",
     "plan": "field.planning",

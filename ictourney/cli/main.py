@@ -23,6 +23,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "run": play.run,
     "sweep": play.sweep,
     "audit": play.audit,
+    "league": play.league,
     "report": report.report,
     "plan": field.plan,
     "assign": field.assign,

@@ -14,7 +14,7 @@ from ictourney.cli.output import emit
 from ictourney.inputs.errors import InputError, suggestion
 
 _NEXT = {
-    "strategy": "ictourney check {file}, and then: ictourney compare --strategy {file}",
+    "strategy": "ictourney check {file}, and then: ictourney league --strategy {file}",
     "design": "ictourney check {file}, and then: ictourney compare --design {file}",
     "scenario": "ictourney compare {file}",
 }

@@ -54,6 +54,18 @@ def sweep(
         raise
 
 
+@with_flag_groups
+def league(
+    flags: PlayFlags,
+    contests: Annotated[
+        int | None, text("N", "Contests in a row in each match, for strategies that learn.")
+    ] = None,
+    design: AddedDesigns = None,
+) -> None:
+    """Rank strategies: each meets each, in every seat."""
+    _play("league", flags, contests=contests, designs=design)
+
+
 def _play(job: str, flags: PlayFlags, **own: Any) -> None:
     with working():
         result = getattr(ictourney, job)(flags.scenario, **own, **flags.options())

@@ -4,7 +4,7 @@ from typing import Unpack
 
 from ictourney.analysis.advice import advise
 from ictourney.analysis.verdict_advice import advise_by_verdict
-from ictourney.contest.options import Options, prepare, several
+from ictourney.contest.options import Options, prepare, several, with_given
 from ictourney.contest.setup import require_ranges
 from ictourney.contest.study import Study
 from ictourney.designs.entry import pick_design
@@ -41,9 +41,9 @@ def run(scenario: ScenarioSource = None, design: object = None, **options: Unpac
 
 def audit(scenario: ScenarioSource = None, **options: Unpack[Options]) -> Result:
     """`compare` with `best-response` added, and the equilibria of each design."""
-    study = prepare(
-        scenario, options | {"strategies": [*several(options.get("strategies")), "best-response"]}
-    )
+    added = several(options.get("strategies"))
+    study = prepare(scenario, options | {"strategies": [*added, "best-response"]})
+    study = with_given(study, {"strategies": added})
     study.is_audit = True
     return _play("audit", study, options)
 

@@ -26,7 +26,8 @@ class Result:
 
     designs, win_rates, deviations = _table("designs"), _table("win_rates"), _table("deviations")
     actions, agents, equilibria = _table("actions"), _table("agents"), _table("equilibria")
-    decision = _table("decision")
+    decision, given = _table("decision"), _table("given")
+    standings, matches, learning = _table("standings"), _table("matches"), _table("learning")
 
     def __init__(self, record: Record) -> None:
         self._record = record

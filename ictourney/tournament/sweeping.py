@@ -7,7 +7,7 @@ from typing import Any, Unpack
 from ictourney.analysis.grid_advice import advise_over_grid
 from ictourney.analysis.rows import point_words
 from ictourney.analysis.verdict_advice import advise_by_verdicts_over_grid
-from ictourney.contest.options import Options, resolve, several
+from ictourney.contest.options import Options, resolve, several, with_given
 from ictourney.contest.setup import Setup, require_ranges
 from ictourney.contest.study import Preparer, Study
 from ictourney.inputs.errors import InputError, listing
@@ -57,7 +57,7 @@ def _prepare(
     """Every point is checked before any is played: first its settings, and then its pools and groups."""
     scenarios = [resolve(scenario, options, point) for point in points]
     preparer = Preparer()
-    studies = [preparer.prepare(one, options.get("engine")) for one in scenarios]
+    studies = [with_given(preparer.prepare(one, options.get("engine")), options) for one in scenarios]
     for study, point in track(zip(studies, points, strict=True), "Checking the grid", len(points)):
         study.is_drawn = False
         try:
@@ -87,8 +87,10 @@ def _play(
 def _joined(studies: list[Study], axes: dict[str, list[Any]], found: list[Findings]) -> Record:
     points = points_of(plain(axes))
     tables = {
-        table: [point | row for point, one in zip(points, found, strict=True) for row in one.tables[table]]
-        for table in found[0].tables
+        table: [
+            point | row for point, one in zip(points, found, strict=True) for row in one.tables.get(table, [])
+        ]
+        for table in dict.fromkeys(table for one in found for table in one.tables)
     }
     places: dict[str, list[str]] = {}
     for point, one in zip(points, found, strict=True):

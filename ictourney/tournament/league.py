@@ -1,0 +1,60 @@
+"""Rank strategies."""
+
+from contextlib import closing
+from dataclasses import replace
+from typing import Unpack
+
+from ictourney.agents.strategy import NamedAction
+from ictourney.analysis.league_advice import leaders
+from ictourney.contest.meeting import meet_in_setup
+from ictourney.contest.options import Options, resolve
+from ictourney.contest.setup import require_ranges
+from ictourney.contest.study import Preparer, Study
+from ictourney.results.folder import LEAGUE_NAMES, require_writable
+from ictourney.results.glossary import glossary
+from ictourney.results.league_tables import league_notes, league_tables
+from ictourney.results.provenance import provenance
+from ictourney.results.record import Record
+from ictourney.runtime.memo import Memo
+from ictourney.runtime.progress import showing_progress, track
+from ictourney.scenario.load import ScenarioSource
+from ictourney.scenario.schema import Scenario
+from ictourney.tournament.result import Result
+from ictourney.workers.running import run_tasks
+
+_ROOM = 32 << 20  # setups share little but the groups
+
+
+def league(
+    scenario: ScenarioSource = None, *, contests: int | None = None, **options: Unpack[Options]
+) -> Result:
+    """Play every strategy against every other in every seat, and rank them under each design."""
+    settings = {} if contests is None else {"league.contests": contests}
+    study, memo = league_study(resolve(scenario, options, settings), options.get("engine")), Memo(_ROOM)
+    out, force = options.get("out"), options.get("force", False)
+    if out is not None:
+        require_writable(out, force, LEAGUE_NAMES)
+    indices, workers = range(study.league_setups), options.get("workers", 1)
+    playing = run_tasks(
+        meet_in_setup, study, indices, workers, options.get("scheduler"), memo, study.suits_threads
+    )
+    with showing_progress(options.get("progress", False)), closing(playing):
+        require_ranges(study, memo)
+        setups, readings = zip(*track(playing, "Setups", len(indices)), strict=True)
+    tables, notes = league_tables(study, setups), list(league_notes(study))
+    record = Record(
+        "league", tables, notes, study.loaded + readings[0], leaders(tables["standings"]), provenance(study)
+    )
+    record.glossary, record.provenance["scenario"]["league"]["setups"] = glossary([study]), len(indices)
+    result = Result(record)
+    if out is not None:
+        result.save(out, force=force)
+    return result
+
+
+def league_study(scenario: Scenario, engine: str | None) -> Study:
+    """Every seat gets the scenario's strategies, without named actions."""
+    agents = [agent.changed({"strategies": None}) for agent in scenario.agents]
+    study = Preparer().prepare(scenario.changed({"agents": agents}), engine)
+    players = [plugin for plugin in study.players[0] if plugin.origin is not NamedAction]
+    return replace(study, scenario=scenario, players=[players] * len(agents))
