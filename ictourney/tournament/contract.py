@@ -5,15 +5,18 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import ictourney
-from ictourney.agents.view import NoNetworkError
+from ictourney.agents.choosing import observes
+from ictourney.contest.meeting import meet_in_setup
 from ictourney.contest.options import prepare
 from ictourney.contest.playing import play_setup
 from ictourney.contest.study import Study
-from ictourney.inputs.errors import InputError, WorkerError, suggestion
+from ictourney.inputs.errors import InputError, NoNetworkError, WorkerError, suggestion
 from ictourney.plugins.files import SourceFile, classes_in, split_reference
 from ictourney.plugins.plugin import installed
 from ictourney.results.findings import gather
+from ictourney.results.league_tables import league_tables
 from ictourney.runtime.memo import Memo
+from ictourney.tournament.league import league_study
 from ictourney.workers.running import run_tasks
 
 _NETWORK = {"kind": "network", "worlds": 64, "network": {"nodes": 120, "degree": 6}}
@@ -23,6 +26,7 @@ _CASES: list[dict[str, Any]] = [
     {"market": _NETWORK | {"directed": True, "waves": 1}, "agents": [{"budget": 1}] * 3},
 ]
 _MENU_CASE: dict[str, Any] = {"market": {"kind": "spillover"}, "agents": [{"actions": _MENU}] * 2}
+_NEEDS_NETWORK = "If it is meant for networks only, give the class needs_network = True."
 
 
 class Finding(NamedTuple):
@@ -65,7 +69,17 @@ def _study(case: dict[str, Any], use: str, role: str) -> Study:
 
 
 def _tables(studies: list[Study], index: int, memo: Memo) -> dict[str, Any]:
-    return gather(studies[index], [play_setup(studies[index], 0, memo)]).tables
+    study = studies[index]
+    tables = gather(study, [play_setup(study, 0, memo)]).tables
+    if any(map(observes, study.players[0])):
+        for reveal in (False, True):
+            repeated = league_study(
+                study.scenario.changed({"league.contests": 6, "league.reveal": reveal}), None
+            )
+            tables[f"reveal {reveal}"] = league_tables(repeated, [meet_in_setup(repeated, 0, memo)[0]])[
+                "learning"
+            ]
+    return tables
 
 
 def _findings(use: str, role: str) -> Iterator[Finding]:
@@ -75,12 +89,16 @@ def _findings(use: str, role: str) -> Iterator[Finding]:
             studies.append(_study(case, use, role))
             first.append(_tables(studies, -1, Memo()))
     except InputError as error:
-        if len(first) < len(_CASES):
-            yield Finding(use, valid, False, str(error))
+        is_menu, causes = len(first) == len(_CASES), (error, error.__cause__)
+        if not is_menu or not any(isinstance(cause, NoNetworkError) for cause in causes):
+            yield Finding(
+                use,
+                valid,
+                False,
+                f"In a spillover market: {error} {_NEEDS_NETWORK}" if is_menu else str(error),
+            )
             return
-        # Needing a network is no fault.
-        reason = "" if isinstance(error.__cause__, NoNetworkError) else f" In a spillover market: {error}"
-        yield Finding(use, valid, True, f"On networks only.{reason}")
+        yield Finding(use, valid, True, "On networks only.")
     else:
         yield Finding(use, valid, True)
     for test, workers, cure in (
