@@ -4,6 +4,7 @@ from advice import steadiness
 from audits import audits, disclosure
 from cascades import cascades, pynetim, seeds, threads, threshold
 from common import main
+from leagues import leagues
 from reading import reading, scoring
 from sweeps import sweeps
 from tournaments import comparison, engines, menus, million, scale, setups, startup, ten_million
@@ -27,6 +28,7 @@ SUITES = (
     audits,
     disclosure,
     sweeps,
+    leagues,
     steadiness,
 )
 
