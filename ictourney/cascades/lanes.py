@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from ictourney.runtime.arrays import Ints
@@ -75,6 +76,19 @@ def _store_at(typing: Any, array: Any, word: Any, lanes: Any) -> Any:
         return context.get_dummy_value()
 
     return types.void(array, types.uint64, lanes), emit
+
+
+@intrinsic
+def _prefetch(typing: Any, array: Any, index: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data, number = context.make_array(array)(context, builder, arguments[0]).data, ir.IntType(32)
+        address = builder.bitcast(builder.gep(data, [arguments[1]]), ir.IntType(8).as_pointer())
+        kind = ir.FunctionType(ir.VoidType(), [address.type, number, number, number])
+        fetch = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(fetch, [address, number(0), number(3), number(1)])
+        return context.get_dummy_value()
+
+    return types.void(array, types.uint64), emit
 
 
 @intrinsic
@@ -147,6 +161,7 @@ for _operation, _instruction in (
 load: Callable[[Ints, Any], Lanes] = _load
 store: Callable[[Ints, Any, Lanes], None] = _store
 store_at: Callable[[Ints, Any, Lanes], None] = _store_at  # from any word of a flat array
+prefetch: Callable[[Ints, Any], None] = _prefetch  # start loading an entry, counted as if the array were flat
 repeat: Callable[[Any], Lanes] = _repeat  # one word in every position
 word_numbers: Callable[[], Lanes] = _word_numbers  # 0, 1, ..., 7
 below: Callable[[Lanes, Lanes], Lanes] = _below  # all ones in each word where the left is less

@@ -11,7 +11,16 @@ import numpy as np
 
 from ictourney.cascades.coins import GOLDEN, scramble, uniform
 from ictourney.cascades.compiling import kernel
-from ictourney.cascades.lanes import WORDS, WORLDS, lowest_bit, repeat, rows_of_lanes, store_at, word_numbers
+from ictourney.cascades.lanes import (
+    WORDS,
+    WORLDS,
+    lowest_bit,
+    prefetch,
+    repeat,
+    rows_of_lanes,
+    store_at,
+    word_numbers,
+)
 from ictourney.cascades.wiring import Wiring
 from ictourney.runtime.arrays import Floats, Ints
 
@@ -111,6 +120,7 @@ def arrive(
             taken, count = min(tail - head, np.uint64(_ARRIVALS_AT_ONCE)), np.uint64(0)
             for taker in range(taken):
                 states[taker] = scramble(key + np.uint64(arrivals[head + taker] >> WORLD_SHIFT) * GOLDEN)
+                prefetch(spans, np.uint64(arrivals[head + taker] >> NODE_SHIFT) * np.uint64(_SPAN))
             for taker in range(taken):  # list the strikes, numbered so that those on likely arcs are negative
                 arrival, luck = arrivals[head + taker], np.uint32(states[taker] >> _HALF)
                 span, drawn = np.uint64(arrival >> NODE_SHIFT) * np.uint64(_SPAN), np.uint32(0)
@@ -138,10 +148,12 @@ def arrive(
                 other = np.int64((draw >> _HALF) * (np.uint64(aims[turn]) >> _HALF) >> _HALF)
                 offset = senders[turn] >> _NUMBER_SHIFT if senders[turn] < 0 else other
                 aims[turn] = 3 * ((aims[turn] & 2**32 - 1) + offset) << 32 | np.int64(draw & _LOW_HALF)
+                prefetch(slots, np.uint64(aims[turn]) >> _HALF)
             for turn in range(count):
                 slot = np.uint64(aims[turn]) >> _HALF
                 friend = slots[slot + _ONE + np.uint64(np.uint32(aims[turn]) >= slots[slot])]
                 aims[turn] = np.int64(friend) << NODE_SHIFT | senders[turn] & (1 << NODE_SHIFT) - 1
+                prefetch(marked, _mark_of(aims[turn]))
             for turn in range(count):
                 arrival = aims[turn]
                 before = marked[_mark_of(arrival)]
@@ -190,9 +202,17 @@ def add_by_unit(arrivals: Ints, unit_of: Ints, counts: Ints) -> None:
 
     A word holds the counts of four sets, in 16 bits each.
     """
-    last_fold, words = counts.shape[1] - 1, counts.shape[2]
-    for arrival in arrivals:
-        unit, fold = unit_of[np.uint64(arrival >> NODE_SHIFT)], np.uint64(arrival >> WORLD_SHIFT & last_fold)
-        counts[unit, fold, 0] += (arrival & 15) * _FAN_OUT & _LOWEST_BITS
-        if words > 1:
-            counts[unit, fold, 1] += (arrival >> 4 & 15) * _FAN_OUT & _LOWEST_BITS
+    _, folds, words = counts.shape
+    flat, places = counts.reshape(-1), np.empty(_ARRIVALS_AT_ONCE, dtype=np.uint64)
+    for start in range(0, len(arrivals), _ARRIVALS_AT_ONCE):
+        some = arrivals[start : start + _ARRIVALS_AT_ONCE]
+        for turn in range(len(some)):
+            unit = np.int64(unit_of[np.uint64(some[turn] >> NODE_SHIFT)])
+            places[turn] = (
+                (unit + (unit < 0) * len(counts)) * folds + (some[turn] >> WORLD_SHIFT & folds - 1)
+            ) * words
+            prefetch(flat, places[turn])
+        for turn in range(len(some)):
+            flat[places[turn]] += (some[turn] & 15) * _FAN_OUT & _LOWEST_BITS
+            if words > 1:
+                flat[places[turn] + _ONE] += (some[turn] >> 4 & 15) * _FAN_OUT & _LOWEST_BITS
