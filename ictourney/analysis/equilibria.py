@@ -1,20 +1,23 @@
 """Equilibria of a table of win rates, `payoffs[strategy of agent 0, strategy of agent 1, ..., agent]`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
+from itertools import islice
 
 import numpy as np
 from scipy.optimize import linprog, minimize
 from scipy.special import softmax
 
 from ictourney.analysis.samples import LEVEL, Sample
+from ictourney.analysis.supports import balanced_supports, solve_supports
 from ictourney.runtime.arrays import Bools, Floats, Ints
 
 Mix = list[Floats]  # each agent's probabilities over its strategies
 
 # A mixed answer counts only if its regret is below this share of the spread of the payoffs.
 _VERIFIED = 1e-4
-_STARTS, _MOST_STARTS, _STEPS = 4, 40, 150
+_MOST_STARTS, _STEPS = 40, 150
+_MOST_MIXED = 64
 
 
 def pure_mix(profile: Ints | tuple[int, ...], sizes: tuple[int, ...]) -> Mix:
@@ -59,28 +62,65 @@ def best_replies(wins: Sample, rare: bool) -> Bools:
     return np.stack(lows, axis=-1) <= 1e-12
 
 
-def dominant_strategies(replies: Bools) -> list[Bools]:
-    agents = range(replies.shape[-1])
-    return [np.asarray(replies[..., agent].all(axis=tuple(set(agents) - {agent}))) for agent in agents]
+def dominant_strategies(wins: Sample, replies: Bools, tolerance: float, rare: bool) -> list[Bools]:
+    """Those never clearly beaten, and shown to be within the tolerance of every other against any rivals."""
+    found, agents = [], range(replies.shape[-1])
+    for agent in agents:
+        own = wins.map(partial(np.moveaxis, source=agent + 1, destination=1)).pick(..., agent)
+        is_dominant = np.array(replies[..., agent].all(axis=tuple(set(agents) - {agent})), ndmin=1)
+        for strategy in np.flatnonzero(is_dominant):
+            others = np.delete(np.arange(len(is_dominant)), strategy)
+            leads = own.pick(others) - own.pick([strategy])
+            level = 1 - (1 - LEVEL) / max(leads.folds[0].size, 1)
+            is_dominant[strategy] = (leads.estimate(level, (-1, 1), rare).high <= tolerance + 1e-12).all()
+        found.append(is_dominant)
+    return found
 
 
-def mixed_equilibria(payoffs: Floats, needed: bool) -> list[Mix]:
-    """Those that are not pure, each verified by its regret. If one is `needed`, the search goes on longer."""
+def mixed_equilibria(payoffs: Floats, needed: bool) -> tuple[list[Mix], bool]:
+    """Those that are not pure, each verified by its regret, and whether the search was complete.
+
+    If one is `needed`, it goes on longer.
+    """
     if np.ptp(payoffs) == 0:
-        return []
+        return [], True
     # Each agent's payoffs about their mean, on a scale of 1, since a lottery's differ only slightly.
     centred = payoffs - payoffs.mean(axis=tuple(range(payoffs.ndim - 1)))
     scaled = centred / max(np.ptp(centred), 1e-300)
-    found: list[Mix] = []
-    for attempt, mix in enumerate(
-        [minimax(scaled[..., 0])] if payoffs.shape[-1] == 2 else _by_dynamic(scaled), start=1
-    ):
-        is_new = all(np.abs(np.concatenate(mix) - np.concatenate(other)).max() > 0.02 for other in found)
-        if is_new and min(own.max() for own in mix) < 1 and regret(scaled, mix) <= _VERIFIED:
-            found.append(mix)
-        if attempt >= _STARTS and (found or not needed):
-            break
-    return found
+    if payoffs.shape[-1] == 2:  # all solutions of a zero-sum game have one value
+        return list(_verified(scaled, [minimax(scaled[..., 0])])), True
+    kept = _never_dominated(scaled)
+    supports, is_complete = balanced_supports(list(map(len, kept)))
+    mixes = (
+        [
+            _tidied(own @ np.eye(size)[places])
+            for places, own, size in zip(kept, mix, payoffs.shape, strict=False)
+        ]
+        for mix in solve_supports(scaled[np.ix_(*kept)], supports)
+    )
+    found = list(islice(_verified(scaled, mixes), _MOST_MIXED + 1))
+    if needed and not found:
+        found = list(islice(_verified(scaled, _by_dynamic(scaled)), 1))
+    return found[:_MOST_MIXED], is_complete and len(found) <= _MOST_MIXED
+
+
+def _verified(payoffs: Floats, mixes: Iterable[Mix]) -> Iterator[Mix]:
+    seen: list[Floats] = []
+    for mix in mixes:
+        flat = np.concatenate(mix)
+        is_new = all(abs(flat - other).max() > 0.005 for other in seen)
+        if is_new and min(own.max() for own in mix) < 1 and regret(payoffs, mix) <= _VERIFIED:
+            seen.append(flat)
+            yield mix
+
+
+def _never_dominated(payoffs: Floats) -> list[Ints]:
+    kept = [np.arange(size) for size in payoffs.shape[:-1]]
+    for _ in range(max(payoffs.shape)):
+        for agent, own in enumerate(kept):
+            table = np.moveaxis(payoffs[np.ix_(*kept)][..., agent], agent, 0)
+            kept[agent] = own[_undominated(table.reshape(len(own), -1))]
+    return kept
 
 
 def minimax(table: Floats) -> Mix:

@@ -1,9 +1,11 @@
+import json
 from itertools import product
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from support import REFERENCE
 
 from ictourney.analysis import equilibria
 from ictourney.analysis.samples import Sample
@@ -27,7 +29,7 @@ def plain_regret(payoffs, mix):
 def solve(payoffs):
     replies = equilibria.best_replies(Sample(np.array([payoffs] * 2), np.ones(2)), rare=False)
     pure = [equilibria.pure_mix(profile, payoffs.shape[:-1]) for profile in np.argwhere(replies.all(axis=-1))]
-    return pure, equilibria.mixed_equilibria(payoffs, needed=not pure)
+    return pure, equilibria.mixed_equilibria(payoffs, needed=not pure)[0]
 
 
 def test_games_without_a_pure_equilibrium():
@@ -51,3 +53,27 @@ def test_every_random_game_gets_a_verified_answer(sizes, seed):
     for mix in pure + mixed:
         assert equilibria.regret(payoffs, mix) == pytest.approx(plain_regret(payoffs, mix), abs=1e-9)
         assert plain_regret(payoffs, mix) < 1e-4
+
+
+def test_it_finds_the_known_equilibria_of_three_agents():
+    known = missed = 0
+    for game in json.loads((REFERENCE / "three-agent-games.json").read_text())["games"]:
+        found = [np.concatenate(mix) for kind in solve(np.array(game["win_rates"])) for mix in kind]
+        known += len(game["equilibria"])
+        missed += sum(
+            all(abs(np.concatenate(mix) - own).max() > 0.01 for own in found) for mix in game["equilibria"]
+        )
+    assert (known, missed) == (52, 0)
+
+
+def test_a_large_game_is_not_called_complete():
+    payoffs = np.random.default_rng(0).dirichlet(np.ones(3), (6, 6, 6))
+    assert not equilibria.mixed_equilibria(payoffs, needed=False)[1]
+
+
+@pytest.mark.parametrize(("noise", "is_dominant"), [(0.001, True), (0.3, False)])
+def test_dominance_needs_an_upper_bound_within_the_tolerance(noise, is_dominant):
+    first = np.array([[0.5], [0.49]]) + noise * np.array([[[0], [1]], [[0], [-1]]] * 32)
+    wins = Sample(np.stack([first, 1 - first], axis=-1), np.full(64, 10_000))
+    replies = equilibria.best_replies(wins, rare=True)
+    assert equilibria.dominant_strategies(wins, replies, 0.02, rare=True)[0].tolist() == [is_dominant, False]
