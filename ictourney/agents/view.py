@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from ictourney.inputs.errors import InputError, NoNetworkError
+from ictourney.inputs.limits import MOST_ROUNDS, require_whole
 from ictourney.markets.choices import Action, BrokenRuleError, Choices, Forecast, Move, Objective
 from ictourney.networks.network import Network
 
@@ -31,10 +32,12 @@ class View:
     budget: int
     gamma: float
     design: str  # its kind, such as "two-group"
+    waves: int | str  # the cascades in a round, or "expected" if they hold no luck
     rng: np.random.Generator = field(repr=False)
     _choices: Choices = field(repr=False)
+    _effort: Callable[[], int] = field(repr=False)
     _network: Network | None = field(repr=False)
-    _rehearse: Callable[[Sequence[Move], str | None], list[Prospect]] = field(repr=False)
+    _rehearse: Callable[[Sequence[Move], str | None, int | None], list[Prospect]] = field(repr=False)
 
     @property
     def own_units(self) -> frozenset[str]:
@@ -44,6 +47,11 @@ class View:
     @property
     def rival_units(self) -> frozenset[str]:
         return self._choices.units[1]
+
+    @property
+    def effort(self) -> int:
+        """How many actions it is cheap to rehearse for 512 rounds here."""
+        return self._effort()
 
     @cached_property
     def graph(self) -> "nx.Graph[Any]":
@@ -73,12 +81,16 @@ class View:
         moves = self._choices.all_moves(most)
         return None if moves is None else [self._choices.action(move) for move in moves]
 
-    def rehearse(self, actions: Iterable[Action], against: str | None = None) -> list[Prospect]:
+    def rehearse(
+        self, actions: Iterable[Action], against: str | None = None, rounds: int | None = None
+    ) -> list[Prospect]:
         """Play each action under this very design, on planning worlds.
 
-        The rivals play the installed strategy named `against`, or else natural.
+        The rivals play the installed strategy named `against`, or else natural. Few `rounds` make it quick.
         """
-        return self._rehearse([self._move(action) for action in actions], against)
+        if rounds is not None:
+            require_whole(rounds, "rounds", 2, MOST_ROUNDS)
+        return self._rehearse([self._move(action) for action in actions], against, rounds)
 
     def _move(self, action: Action) -> Move:
         try:

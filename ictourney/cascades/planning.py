@@ -70,6 +70,12 @@ class Plan:
             found.append(sums.renumber_hits(hits, batch, self.worlds, key, self._keep))
         return np.concatenate(found)
 
+    def reached(self, seeds: Seeds) -> Ints:
+        """By unit, the set's hits."""
+        counts = np.zeros(self._units, dtype=np.int32)
+        sums.add_by_unit(self.hits(seeds), self.worlds.bit_length() - 1, counts)
+        return counts
+
     def extensions(self, base: Seeds, sides: Ints, sides_key: str) -> Floats:
         """Rows for the base plus each candidate, and last for the base alone.
 
@@ -134,7 +140,7 @@ def shortlist(
     if len(pool) <= max(_LARGEST_UNSCREENED, size):
         return [int(node) for node in pool]
     sets = ReverseSets(inbound(network, diffusion), units, pool, streams)
-    sets.grow_to(int(np.clip(len(units) // 1000, 32, 128)) // (8 if is_light else 1))
+    sets.grow_to(int(np.clip(len(units) // 2000, 32, 128)) // (8 if is_light else 1))
     aims = [(1, 1), (1, 0), (1, -0.5), (1, -1), (0, 1)]  # the worth of a unit at home, and away
     rankings = [sets.cover(size, np.where(at_home, home, away).astype(float))[0] for home, away in aims]
     in_turn = dict.fromkeys(chain.from_iterable(zip(*rankings, strict=True)))

@@ -21,13 +21,18 @@ def add_by_fold(hits: Ints, counts: Ints) -> None:
 
 
 @kernel
-def add_by_cell(hits: Ints, worlds: int, turn: int, groups: Ints, assigned: Ints, sums: Ints) -> None:
-    """Count hits into `sums[round, group, agent]`, where world `w` is played in round `w + turn`."""
+def add_by_cell(hits: Ints, groups: Ints, assigned: Ints, sums: Ints) -> None:
+    """Count a batch's hits into `sums[round, group, agent]`. Each world is played in its own round."""
     fixed = len(assigned) == 1
     for hit in hits:
-        unit, played = hit // worlds, (hit + turn) & (worlds - 1)
-        if played < len(sums):
-            sums[played, groups[unit], assigned[0 if fixed else played, unit]] += 1
+        unit, played = np.uint64(hit // WORLDS), np.uint64(hit % WORLDS)
+        sums[played, groups[unit], assigned[np.uint64(0) if fixed else played, unit]] += 1
+
+
+@kernel
+def add_by_unit(hits: Ints, shift: int, counts: Ints) -> None:
+    for hit in hits:
+        counts[np.uint64(hit >> shift)] += 1
 
 
 @kernel

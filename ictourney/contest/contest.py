@@ -54,9 +54,9 @@ class Contest:
         """`luck` names its random stream. Its rehearsals meet `rivals`, who by default play natural."""
         own, market = self.choices[agent], self.setup.market
 
-        def rehearse(moves: Sequence[Move], against: str | None) -> list[Prospect]:
+        def rehearse(moves: Sequence[Move], against: str | None, rounds: int | None) -> list[Prospect]:
             met = (rivals or self._naturals) if against is None else self._playing(against, agent)
-            return self._rehearsal.prospects(agent, met, moves)
+            return self._rehearsal.prospects(agent, met, moves, rounds)
 
         view = View(
             pool=own.pool,
@@ -64,7 +64,9 @@ class Contest:
             gamma=market.gamma,
             design=self.design.kind,
             rng=self.setup.streams.generator(*luck),
+            waves=market.waves,
             _choices=own,
+            _effort=partial(market.effort, agent),
             _network=market.network,
             _rehearse=rehearse,
         )
@@ -74,9 +76,13 @@ class Contest:
         """The move that wins most against this mix, as far as a search on planning worlds can tell."""
         return self.choose(agent, find_class("best-response", Strategy, "audit"), rivals)
 
-    def play(self, moves: Moves) -> Tally:
-        """Who wins in each profile of these moves."""
-        return play_together([self], [moves])[0]
+    def searches_all(self, agent: int) -> bool:
+        """Whether `best_reply` tries every action."""
+        return self.choices[agent].all_moves(self.setup.market.effort(agent)) is not None
+
+    def play(self, moves: Moves, only: Ints | None = None) -> Tally:
+        """Who wins in each profile of these moves, or `only` in those listed as `[profile, agent]`."""
+        return play_together([self], [moves], only)[0]
 
     def purchases(self, moves: Moves, batch: int, rounds: int) -> Purchases:
         """One batch of rounds with these moves, whose luck all designs share."""

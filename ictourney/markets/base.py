@@ -9,6 +9,7 @@ import numpy as np
 
 from ictourney.designs.base import Trial
 from ictourney.designs.rules import Rules
+from ictourney.designs.scores import identity
 from ictourney.markets.choices import Choices, Move
 from ictourney.markets.files import MarketFiles
 from ictourney.markets.poisson_draws import poisson_quantile
@@ -28,6 +29,10 @@ class Allocation:
 
     counts: Floats  # [round, block, group, agent + 1], with the held-out cell last
     assigned: Ints | None = None  # [round, unit], in markets that tell units apart
+
+    @property
+    def nbytes(self) -> int:
+        return self.counts.nbytes + (0 if self.assigned is None else self.assigned.nbytes)
 
 
 class Exposure(NamedTuple):
@@ -62,6 +67,7 @@ class Market(ABC):
     gamma: float
     base_rate: float = 0.0
     network: Network | None = None
+    waves: int | str = "expected"
     length: float = 1.0  # in periods
     customers: float  # the units that a contract would serve, in each block
     blocks: int = 1
@@ -70,6 +76,7 @@ class Market(ABC):
     reading: Sequence[str] = ()  # what was read and assumed
     engines: tuple[str, ...] = ("fast",)
     agent_keys: tuple[str, ...] = ()  # which of budget and pool an agent has here
+    has_groups = True  # if not, the trial's groups are only the agents' shares of a plain random split
     setups_differ = False  # whether a setup draws anything that a result depends on
     size_key = "units"  # the setting that stands for the size of a trial
 
@@ -140,12 +147,21 @@ class Market(ABC):
         """What a result keeps, so that the market can be drawn without its files."""
         return None
 
+    def is_estimated_by(self, rules: Rules) -> bool:
+        """Whether the design's score is an unbiased estimate of performance here."""
+        design = rules.built_in
+        return design is not None and rules.transform is identity and design.is_unbiased(self.has_groups)
+
     def lasting_noise(self, rules: Rules) -> Iterator[str]:
         """The luck that a larger `size_key` does not average out."""
         yield from ()
 
-    def rehearsal_rounds(self) -> int:
-        return self.batch_rounds
+    def rehearsal_rounds(self, wanted: int | None) -> int:
+        return min(wanted or self.batch_rounds, 4 * self.batch_rounds)
+
+    def effort(self, agent: int) -> int:
+        """How many actions it is cheap to rehearse for 512 rounds."""
+        return 2000
 
     def require_playable(self, rules: Rules, where: str) -> None:
         rules.require_playable(self.trial, where)

@@ -58,7 +58,6 @@ class MenuChoices(Choices):
 
 
 class MenuMarket(Market):
-    # Without groups, the trial's groups are only the agents' shares of a plain random split.
     has_groups = False
 
     def __init__(

@@ -15,7 +15,7 @@ from ictourney.cascades.planning import MOST_WORLDS, Plan, shortlist
 from ictourney.cascades.reach import count_reach, fits_16_bits
 from ictourney.cascades.sparse_worlds import SparseWorlds, fastest_worlds
 from ictourney.cascades.wiring import wire
-from ictourney.cascades.worlds import Worlds
+from ictourney.cascades.worlds import Worlds, batch_widths
 from ictourney.designs.base import HELD_OUT, Trial
 from ictourney.designs.rules import Rules, count_cells
 from ictourney.inputs.errors import InputError
@@ -36,6 +36,8 @@ from ictourney.scenario.schema import Scenario
 
 _REHEARSAL_BYTES = 1 << 26
 _MOST_KEPT = 64
+_MOST_WAVES_REHEARSED = 64  # more change little
+_STEPS_IN_A_SEARCH, _STEPS_IN_A_RULING = 1.2e9, 50_000  # a step is a hit, and a few nanoseconds
 
 
 class NetworkMarket(Market):
@@ -51,7 +53,7 @@ class NetworkMarket(Market):
         self.settings = (
             stated.changed({**draw.values, "worlds": min(stated.worlds, WORLDS)}) if draw else stated
         )
-        self.gamma, self.length = self.settings.gamma, self.settings.length
+        self.gamma, self.length, self.waves = self.settings.gamma, self.settings.length, stated.waves
         self._rate, self.base_rate = self.settings.rate * self.length, self.settings.base_rate * self.length
         if self.base_rate:  # a longer trial raises both rates
             self.size_key = "length"
@@ -165,13 +167,22 @@ class NetworkMarket(Market):
     ) -> list[Exposure]:
         if self.settings.waves == "expected":
             return [self._expected(agent, moves, allocation, rounds) for allocation in allocations]
-        counted = [self._no_hits(len(moves), rounds) for _ in allocations]
-        for wave in range(self.settings.waves):
-            key = self._streams.word("waves", agent, batch, wave)
-            for index, hits in enumerate(self._runner.hits(key, moves, self._unit_of, rounds)):
-                for cells, allocation in zip(counted, allocations, strict=True):
-                    sums.add_by_cell(hits, WORLDS, 0, self.trial.groups, _assigned(allocation), cells[index])
-        return [Exposure(self._as_rates(cells / self.settings.waves)) for cells in counted]
+        assigned = list(map(_assigned, allocations))
+        counted = self._by_waves(moves, assigned, rounds, self.settings.waves, "waves", agent, batch)
+        return list(map(Exposure, counted))
+
+    def _by_waves(
+        self, moves: Sequence[Move], assigned: Sequence[Ints], rounds: int, waves: int, *labels: str | int
+    ) -> list[Floats]:
+        """For each assignment, the exposure in one batch of rounds, on the worlds that the labels name."""
+        counted = [self._no_hits(len(moves), rounds) for _ in assigned]
+        for wave in range(waves):
+            for index, hits in enumerate(
+                self._runner.hits(self._streams.word(*labels, wave), moves, self._unit_of, rounds)
+            ):
+                for cells, own in zip(counted, assigned, strict=True):
+                    sums.add_by_cell(hits, self.trial.groups, own, cells[index])
+        return [self._as_rates(cells / waves) for cells in counted]
 
     def exposure(
         self, agent: int, moves: Sequence[Move], allocation: Allocation, batch: int, rounds: int
@@ -190,29 +201,29 @@ class NetworkMarket(Market):
     def planned_exposure(
         self, agent: int, moves: Sequence[Move], allocation: Allocation, rounds: int
     ) -> Floats:
-        plan = self._plan(agent)
         if self.settings.waves == "expected":
-            reached = [
-                np.bincount(plan.hits(move) // plan.worlds, minlength=self.trial.units) for move in moves
-            ]
-            cells = self._sum(np.array([reached], dtype=np.int32), allocation, len(allocation.counts))
-            return self._as_rates(cells / (plan.worlds * plan.share))
-        # Each wave turns the planning worlds by another step. Past 64, more waves change little.
-        turns = self._streams.generator("turns", agent).permutation(plan.worlds)[
-            : min(self.settings.waves, 64)
-        ]
-        cells = self._no_hits(len(moves), rounds)
-        for index, move in enumerate(moves):
-            hits = plan.hits(move)
-            for turn in turns:
-                sums.add_by_cell(
-                    hits, plan.worlds, turn, self.trial.groups, _assigned(allocation), cells[index]
-                )
-        return self._as_rates(cells / (len(turns) * plan.share))
+            plan = self._plan(agent)
+            reached = np.array([[plan.reached(move) for move in moves]])
+            return self._as_rates(
+                self._sum(reached, allocation, len(allocation.counts)) / (plan.worlds * plan.share)
+            )
+        assigned, waves, batches = _assigned(allocation), min(self.settings.waves, _MOST_WAVES_REHEARSED), []
+        for batch, width in enumerate(batch_widths(rounds)):
+            own = assigned if len(assigned) == 1 else assigned[batch * WORLDS :][:width]
+            batches += self._by_waves(moves, [own], width, waves, "rehearsal", agent, batch)
+        return np.concatenate(batches, axis=1)
 
-    def rehearsal_rounds(self) -> int:
-        worlds = min(self._plan(agent).worlds for agent in range(self.trial.agents))
-        return min(worlds, max(256, _REHEARSAL_BYTES // self.trial.units))
+    def rehearsal_rounds(self, wanted: int | None) -> int:
+        usual = WORLDS if self._is_light else MOST_WORLDS
+        return min(wanted or usual, 4 * usual, max(256, _REHEARSAL_BYTES // self.trial.units))
+
+    def effort(self, agent: int) -> int:
+        plan, waves = self._plan(agent), self.settings.waves
+        hits = plan.size / len(plan.candidates) * self._budgets[agent]
+        if waves != "expected":
+            hits *= min(waves, _MOST_WAVES_REHEARSED) * WORLDS / (plan.worlds * plan.share)
+        actions = int(_STEPS_IN_A_SEARCH / (_STEPS_IN_A_RULING + hits))
+        return max(actions // 40, 60) if self._is_light else max(actions, 2000)
 
     def _plan(self, agent: int) -> Plan:
         pool, streams = self.pools[agent], self._streams.child("planning", agent)

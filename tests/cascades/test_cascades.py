@@ -178,13 +178,13 @@ def test_sums_match_plain_loops():
         np.zeros((32, 12), np.int32),
     )
     sums.sum_by_cell(weights, 2**29, np.array([0, 5, 12]), assigned, np.array([-1, 0, 1], np.int8), by_cell)
-    sums.add_by_cell(hits, 512, 3, groups, assigned, by_hit)
+    sums.add_by_cell(hits[hits % 512 < 9], groups, assigned, by_hit)
     sums.add_by_fold(hits, by_fold)
     for played, unit in np.ndindex(assigned.shape):
         by_cell[:, played, groups[unit], assigned[played, unit]] -= weights[played % 4, :, unit]
     for unit, world in (divmod(int(hit), 512) for hit in hits):
         by_fold[world % 32, unit] -= 1
-        if (played := (world + 3) % 512) < 9:
+        if (played := world) < 9:
             by_hit[played, groups[unit], assigned[played, unit]] -= 1
     assert not by_cell.any() and not by_hit.any() and not by_fold.any()
 
