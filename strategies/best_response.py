@@ -1,9 +1,14 @@
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from itertools import chain, combinations, zip_longest
+from math import comb
+
+import numpy as np
 
 from ictourney import Action, Forecast, Prospect, Strategy, View
 
-_FEW_ACTIONS = 2000
+_QUICK, _CAREFUL = 512, 16_384  # rounds
+_BANDS_OF_RISK = 8
 
 
 @dataclass(frozen=True)
@@ -11,35 +16,100 @@ class BestResponse(Strategy):
     """Search for whatever wins most under this very design."""
 
     passes: int = 6
+    effort: int | None = None  # the actions to screen; by default, as many as is cheap
 
     def choose(self, view: View) -> Action:
-        # The aims of the four built-ins, and then blends of them, propose the actions to rehearse.
-        built_in = [_aim(), _aim(risk=1), _aim(risk=-1), _aim(spill=view.gamma)]
-        blends = [_aim(risk=3), _aim(risk=-3), _aim(0.3, view.gamma), _aim(-0.3, view.gamma), _aim(spill=1)]
-        proposed = view.all_actions(_FEW_ACTIONS) or [view.best(aim) for aim in built_in]
-        tried: list[Action] = []
-        prospects: list[Prospect] = []
-        for _ in range(1 + self.passes):
-            new = [
-                action
-                for action in {repr(action): action for action in proposed}.values()
-                if action not in tried
+        effort, is_lucky = self.effort or view.effort, view.waves != "expected"
+        screen = _Screen(view, _QUICK if is_lucky else None)
+        if every := view.all_actions(effort):
+            screen.add(every)
+        else:
+            # The aims of the four built-ins propose the first actions, and blends of them propose swaps.
+            aims = [_aim(), _aim(risk=1), _aim(risk=-1), _aim(spill=view.gamma)]
+            screen.add(map(view.best, aims))
+            if is_lucky:
+                _explore(view, screen, effort)
+            aims += [
+                _aim(risk=3),
+                _aim(risk=-3),
+                _aim(0.3, view.gamma),
+                _aim(-0.3, view.gamma),
+                _aim(spill=1),
             ]
-            if not new:
-                break
-            tried += new
-            prospects += view.rehearse(new)
-            best = tried[_leader(prospects)]
-            proposed = [action for aim in built_in + blends for action in view.nearby(best, aim)]
-        return best
+            for _ in range(self.passes):
+                best = screen.leader()
+                screen.add(action for aim in aims for action in view.nearby(best, aim))
+                if screen.leader() == best or len(screen.tried) > effort:
+                    break
+        for rounds, most in ((None, effort // 40), (_CAREFUL, effort // 200)) if is_lucky else ():
+            contenders, screen = screen.contenders(max(most, 3)), _Screen(view, rounds)
+            if len(contenders) == 1:
+                return contenders[0]
+            screen.add(contenders)
+        return screen.leader()
+
+
+class _Screen:
+    """The actions rehearsed so far, all on the same rounds."""
+
+    def __init__(self, view: View, rounds: int | None) -> None:
+        self._view, self._rounds = view, rounds
+        self.tried: dict[str | frozenset[str], Prospect] = {}
+
+    def add(self, actions: Iterable[Action | frozenset[str]]) -> None:
+        keys = dict.fromkeys(action if isinstance(action, str) else frozenset(action) for action in actions)
+        new = [key for key in keys if key not in self.tried]
+        self.tried.update(zip(new, self._view.rehearse(map(_action, new), rounds=self._rounds), strict=True))
+
+    def ranked(self) -> list[Action]:
+        return list(map(_action, sorted(self.tried, key=self.tried.__getitem__, reverse=True)))
+
+    def leader(self) -> Action:
+        """Where win rates are too close to call, as when they are flat at 0 or 1, the margin decides."""
+        top = max(self.tried.values())
+        close = [key for key, one in self.tried.items() if one.win_rate >= top.win_rate - top.error / 2]
+        return _action(max(close, key=lambda key: self.tried[key].margin))
+
+    def contenders(self, most: int) -> list[Action]:
+        top, leader = max(self.tried.values()), self.leader()
+        within = sum(one.win_rate > top.win_rate - 3 * top.error for one in self.tried.values())
+        return [leader, *(action for action in self.ranked()[: min(within, most)] if action != leader)]
+
+
+def _action(key: str | frozenset[str]) -> Action:
+    return key if isinstance(key, str) else sorted(key)
 
 
 def _aim(risk: float = 0, spill: float | None = None) -> Callable[[Forecast], float]:
     return lambda f: (f.performance if spill is None else f.own - spill * f.rival) + risk * f.risk
 
 
-def _leader(prospects: list[Prospect]) -> int:
-    """Where win rates are too close to call, as when they are flat at 0 or 1, the margin decides."""
-    top = max(prospects)
-    close = [index for index, one in enumerate(prospects) if one.win_rate >= top.win_rate - top.error / 2]
-    return max(close, key=lambda index: prospects[index].margin)
+def _explore(view: View, screen: _Screen, effort: int) -> None:
+    """A mean and a risk cannot tell which gambles pay, so rehearse many starts, and then their swaps."""
+    seeds = _promising_seeds(view, screen, effort // 3)
+    few = max(size for size in range(len(seeds) + 1) if comb(size, view.budget) <= max(effort // 3, 1))
+    screen.add(combinations(seeds[:few], view.budget))
+    swapped: list[Action] = []
+    while len(screen.tried) < effort and (waiting := [one for one in screen.ranked() if one not in swapped]):
+        swapped.append(start := waiting[0])
+        bases = [set(start) - {seed} for seed in start] + [set(start)] * (len(start) < view.budget)
+        width = max(few, effort // (6 * view.budget))
+        screen.add(frozenset(base | {seed}) for base in bases for seed in seeds[:width])
+
+
+def _promising_seeds(view: View, screen: _Screen, most: int) -> list[str]:
+    """In turn: the best alone by win rate, by margin, and by performance within each band of risk."""
+    by_aim = zip(*(view.nearby([], _aim(risk), most) for risk in (0, 1, -1, 3)), strict=True)
+    seeds = list(dict.fromkeys(action[0] for action in chain.from_iterable(by_aim)))[:most]
+    screen.add([seed] for seed in seeds)
+    prospects = {seed: screen.tried[frozenset([seed])] for seed in seeds}
+    forecasts = {seed: view.forecast([seed]) for seed in seeds}
+    wildness = np.log1p([forecasts[seed].risk / (forecasts[seed].performance or 1) for seed in seeds])
+    bands = dict(zip(seeds, wildness * (_BANDS_OF_RISK - 1) // (wildness.max(initial=0) or 1), strict=True))
+    selling = sorted(seeds, key=lambda seed: -forecasts[seed].performance)
+    rankings = [
+        sorted(seeds, key=prospects.__getitem__, reverse=True),
+        sorted(seeds, key=lambda seed: -prospects[seed].margin),
+        *([seed for seed in selling if bands[seed] == band] for band in range(_BANDS_OF_RISK)),
+    ]
+    return list(dict.fromkeys(filter(None, chain.from_iterable(zip_longest(*rankings)))))
