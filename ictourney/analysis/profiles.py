@@ -12,8 +12,13 @@ from ictourney.runtime.arrays import Floats, Ints
 MOST_PROFILES = 4096
 
 
+def most_profiles(agents: int) -> int:
+    """With many agents each profile costs more, and has more rows."""
+    return MOST_PROFILES if agents < 5 else 6000 // agents
+
+
 def plays_all(sizes: Sequence[int]) -> bool:
-    return math.prod(sizes) <= MOST_PROFILES
+    return math.prod(sizes) <= most_profiles(len(sizes))
 
 
 def profiles_to_play(sizes: Sequence[int]) -> Ints:

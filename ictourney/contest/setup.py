@@ -4,7 +4,7 @@ import math
 from functools import cached_property
 from typing import cast
 
-from ictourney.analysis.profiles import MOST_PROFILES
+from ictourney.analysis.profiles import most_profiles
 from ictourney.analysis.samples import ROUND_FOLDS
 from ictourney.contest.study import Study
 from ictourney.engines.base import Engine
@@ -69,7 +69,7 @@ def require_ranges(study: Study, memo: Memo) -> None:
 def _require_memory(study: Study) -> None:
     """A rough bound on the largest arrays, so that a hopeless job fails at once."""
     agents, designs = len(study.players), len(study.designs)
-    profiles = min(math.prod(map(len, study.players)), MOST_PROFILES)
+    profiles = min(math.prod(map(len, study.players)), most_profiles(agents))
     needed = 48.0 * ROUND_FOLDS * profiles * (2 * agents + 1) * designs
     needed += study.market.bytes_needed(
         study.scenario, study.files, sum(map(len, study.players)), study.engine

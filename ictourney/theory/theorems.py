@@ -1,12 +1,13 @@
 """The conditions of the paper's theorems, checked over the agents' menus."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
 
-from ictourney.analysis.profiles import MOST_PROFILES, plays_all
+from ictourney.analysis.profiles import MOST_PROFILES
 from ictourney.inputs.errors import InputError
 from ictourney.runtime.arrays import Floats
 from ictourney.scenario.load import ScenarioSource
@@ -77,7 +78,7 @@ def check_no_interference(game: Game) -> Conditions:
 
 
 def has_few_profiles(game: Game) -> bool:
-    return plays_all([len(menu) for menu in game.market.names])
+    return math.prod([len(menu) for menu in game.market.names]) <= MOST_PROFILES
 
 
 def _unidentified(game: Game) -> Conditions | None:
