@@ -51,6 +51,10 @@ class Sample:
         """The figures at this index, which leaves out the axis of folds."""
         return self.map(lambda folds: folds[:, *index])
 
+    def total(self, places: Sequence[int]) -> "Sample":
+        """The sum of these entries of the last axis."""
+        return self.map(lambda folds: folds[..., list(places)].sum(axis=-1))
+
     def __sub__(self, other: "Sample") -> "Sample":
         """The paired difference of two figures from the same rounds."""
         shifts = None if self.shifts is None or other.shifts is None else self.shifts - other.shifts

@@ -29,10 +29,17 @@ def estimate_profits(profits: Sample, same: Bools, rare: bool, level: float = LE
 
 
 def weigh(
-    wins: Sample, changes: list[Sample], twins: list[list[int]], tolerance: float, rare: bool
+    wins: Sample,
+    changes: list[Sample],
+    twins: list[list[int]],
+    tolerance: float,
+    rare: bool,
+    is_linear: bool,
+    setups: int = 1,
 ) -> Verdict:
     """For each agent and strategy, `changes` holds its performance less natural's, and `twins` the first
-    strategy that always chose as it did.
+    strategy that always chose as it did. If win rates are linear in performance, every gain comes from
+    selling more. The intervals are widened for as many `setups` as are weighed alike.
     """
     profiles = profiles_to_play([len(own) for own in twins])
     found = deviations_in(profiles)
@@ -42,7 +49,8 @@ def weigh(
     merged = np.column_stack([np.array(own)[played] for own, played in zip(twins, profiles.T, strict=True)])
     same = merged[found.profile, found.agent] == 0
     distinct = np.unique(np.c_[found.agent, merged[found.profile]][~same & ~sells_more], axis=0)
-    return judge(wins.map(found.profits), same, sells_more, len(distinct), tolerance, rare)
+    verdict = judge(wins.map(found.profits), same, sells_more, len(distinct) * setups, tolerance, rare)
+    return Verdict(NO_GAIN_FOUND, np.zeros_like(same), verdict.profit, sells_more) if is_linear else verdict
 
 
 def judge(

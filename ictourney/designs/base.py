@@ -102,5 +102,9 @@ class BuiltInDesign(Design, Traits):
     def equal_cells(self, trial: Trial) -> Floats:
         """`[group, agent + 1]`: the units in each cell, if the odd ones are left out."""
 
+    @abstractmethod
+    def is_unbiased(self, has_groups: bool) -> bool:
+        """Whether the mean of its statistic is each agent's performance, while the assignment is hidden."""
+
     def assign(self, trial: Trial, rng: np.random.Generator) -> Ints:
         return self.assign_rounds(trial, 1, rng)[0]  # type: ignore[no-any-return]

@@ -17,5 +17,8 @@ class SingleTestSet(BuiltInDesign):
     def equal_cells(self, trial: Trial) -> Floats:
         return np.eye(trial.agents, trial.agents + 1) * min(trial.group_sizes)
 
+    def is_unbiased(self, has_groups: bool) -> bool:
+        return not has_groups
+
     def score(self, trial: Trial, outcomes: Outcomes) -> Floats:
         return outcomes.agent_means

@@ -36,6 +36,9 @@ class TwoGroup(BuiltInDesign):
     def has_estimates(self, trial: Trial) -> bool:
         return trial.gamma < 1
 
+    def is_unbiased(self, has_groups: bool) -> bool:
+        return not self.holdout
+
     def assign_rounds(self, trial: Trial, rounds: int, rng: np.random.Generator) -> Ints:
         groups = [_split(size, self.held_out(size), trial.agents, rounds, rng) for size in trial.group_sizes]
         return np.concatenate(groups, axis=1)
