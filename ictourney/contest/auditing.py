@@ -1,8 +1,12 @@
-"""The equilibria of one design in one setup, and what they cost the experimenter."""
+"""The equilibria of one design in one setup, grown until a fresh search finds no reply that pays.
+
+This is the double oracle of McMahan, Gordon and Blum (2003).
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,104 +14,135 @@ from ictourney.analysis import equilibria
 from ictourney.analysis.equilibria import Mix
 from ictourney.analysis.profiles import deviations_in, plays_all, profiles_to_play
 from ictourney.analysis.rows import Row, estimate_performance, with_interval
-from ictourney.analysis.samples import LEVEL, Sample
+from ictourney.analysis.samples import LEVEL, Estimate, Sample
 from ictourney.analysis.verdicts import estimate_profits
-from ictourney.contest.study import Study
-from ictourney.markets.choices import Action
+from ictourney.contest.contest import Contest
+from ictourney.contest.replies import ReplySearch
+from ictourney.engines.base import Moves, Tally
+from ictourney.engines.rehearsal import MoveMix
+from ictourney.markets.choices import Move
+from ictourney.runtime.progress import track
+
+MOST_PASSES = 6
+
+
+class Equilibrium(NamedTuple):
+    kind: str
+    mix: Mix  # over distinct moves
+    power: Sample
+    regret: float
+
+
+class Solved(NamedTuple):
+    equilibria: list[Equilibrium]  # the worst first
+    dominant: list[set[Move]] | None  # None if too few profiles were played to tell
+    is_complete: bool
 
 
 @dataclass
 class Audit:
     rows: list[Row]
-    dominant: list[list[bool | None]]  # [agent][strategy]; None if too few profiles were played to tell
+    dominant: list[list[bool | None]]  # [agent][strategy]
     worst: tuple[Sample, Sample] | None  # power and the share of performance lost, in the worst equilibrium
+    is_closed: bool
+    is_complete: bool
+    is_exhaustive: bool
 
 
-class Auditor:
-    """Strategies that chose the same action are merged first."""
-
-    def __init__(
-        self, study: Study, actions: Sequence[Sequence[Action]], performance: Sequence[Sample], best: int
-    ) -> None:
-        self._actions, self._performance, self._best = actions, performance, best
-        self._kept = [
-            [index for index, action in enumerate(own) if own.index(action) == index] for own in actions
-        ]
-        self._names = [
-            list(study.telling_names(agent, list(map(repr, own))).values())
-            for agent, own in enumerate(actions)
-        ]
-
-    def audit(self, wins: Sample, rare: bool) -> Audit:
-        sizes = [len(own) for own in self._actions]
-        if not plays_all(sizes):
-            return self._all_natural_only(wins, sizes, rare)
-        rows = np.ravel_multi_index(np.ix_(*self._kept), sizes)
-        merged = wins.pick(rows)
-        payoffs, replies = merged.mean, equilibria.best_replies(merged, rare)
-        dominant = equilibria.dominant_strategies(replies)
-        found: list[tuple[str, Mix]] = []
-        for profile in np.argwhere(replies.all(axis=-1)):
-            is_dominant = all(own[strategy] for own, strategy in zip(dominant, profile, strict=True))
-            found.append(
-                ("dominant" if is_dominant else "pure", equilibria.pure_mix(profile, payoffs.shape[:-1]))
-            )
-        found += [("mixed", mix) for mix in equilibria.mixed_equilibria(payoffs, needed=not found)]
-        best_wins = merged.pick(..., self._best)
-        described = [
-            self._describe(
-                kind,
-                mix,
-                best_wins.map(partial(equilibria.expected, mix=mix)),
-                equilibria.regret(payoffs, mix),
-                rare,
-            )
-            for kind, mix in found
-        ]
-        flags: list[list[bool | None]] = [
-            [bool(own[kept.index(actions.index(action))]) for action in actions]
-            for own, kept, actions in zip(dominant, self._kept, self._actions, strict=True)
-        ]
-        return _with_worst(described, flags)
-
-    def _all_natural_only(self, wins: Sample, sizes: list[int], rare: bool) -> Audit:
-        found = deviations_in(profiles_to_play(sizes))
-        gains = wins.map(found.profits)
-        profit = estimate_profits(
-            gains, np.zeros(len(found.agent), dtype=bool), rare, 1 - (1 - LEVEL) / len(found.agent)
-        )
-        mix = equilibria.pure_mix((0,) * len(sizes), tuple(map(len, self._kept)))
-        power = wins.pick(0, self._best)
-        natural = self._describe("pure", mix, power, max(0.0, float(profit.value.max())), rare)
-        return _with_worst([] if (profit.low > 1e-12).any() else [natural], [[None] * size for size in sizes])
-
-    def _describe(
-        self, kind: str, mix: Mix, power: Sample, regret: float, rare: bool
-    ) -> tuple[Row, Sample, Sample]:
-        natural = abs(sum(float(own.mean[0]) for own in self._performance))
-        given_up = sum(
-            (own.folds[:, :1] - own.folds[:, kept]) @ shares
-            for own, kept, shares in zip(self._performance, self._kept, mix, strict=True)
-        )
-        lost = Sample(np.asarray(given_up) / (natural or np.nan), self._performance[0].sizes)
-        played = [
-            {name: float(share) for name, share in zip(names, shares, strict=True) if share}
-            for names, shares in zip(self._names, mix, strict=True)
-        ]
-        row = {
-            "kind": kind,
-            "profile": ",".join(
-                " + ".join(name if len(own) == 1 else f"{share:.0%} {name}" for name, share in own.items())
-                for own in played
-            ),
-            **with_interval("power", power.estimate(bounds=(0, 1), rare=rare)),
-            **with_interval("performance_lost", estimate_performance(lost)),
-            "regret": regret,
-            "mix": played,
-        }
-        return row, power, lost
-
-
-def _with_worst(described: list[tuple[Row, Sample, Sample]], dominant: list[list[bool | None]]) -> Audit:
+def audit_contest(
+    contest: Contest, chosen: Moves, tally: Tally, best: Sequence[int]
+) -> tuple[Moves, Tally, Audit]:
+    """The moves with the replies that paid, their tally, and what was found. `best` lists the best agents."""
+    moves, search = [list(own) for own in chosen], ReplySearch(contest)
+    for passes in track(range(1, MOST_PASSES + 1), "Searching for replies", MOST_PASSES):
+        solved = solve(contest, moves, tally.wins, best)
+        mixes = [_by_move(moves, found.mix) for found in solved.equilibria]
+        gains, paying = search.test(moves, mixes)
+        grown = [own + new for own, new in zip(moves, paying, strict=True)]
+        if grown == moves or passes == MOST_PASSES or not plays_all(list(map(len, grown))):
+            break
+        moves, tally = grown, contest.play(grown)
+    described = [_describe(contest, moves, *pair) for pair in zip(solved.equilibria, gains, strict=True)]
     described.sort(key=lambda one: (round(one[0]["power"], 12), -(one[0]["performance_lost"] or 0)))
-    return Audit([row for row, _, _ in described], dominant, described[0][1:] if described else None)
+    audit = Audit(
+        rows=[row for row, _, _ in described],
+        dominant=[
+            [None if solved.dominant is None else move in solved.dominant[agent] for move in own]
+            for agent, own in enumerate(moves)
+        ],
+        worst=described[0][1:] if described else None,
+        is_closed=bool(mixes) and not any(paying),
+        is_complete=solved.is_complete,
+        is_exhaustive=all(map(contest.searches_all, contest.agents)),
+    )
+    return moves, tally, audit
+
+
+def solve(contest: Contest, moves: Moves, wins: Sample, best: Sequence[int]) -> Solved:
+    """Strategies that chose the same move are merged first."""
+    sizes, distinct = list(map(len, moves)), [list(dict.fromkeys(own)) for own in moves]
+    rare, shape = contest.rules.scale is None, tuple(map(len, distinct))
+    if not plays_all(sizes):
+        found = deviations_in(profiles_to_play(sizes))
+        same = np.array([moves[agent][own] == moves[agent][0] for agent, own, *_ in zip(*found, strict=True)])
+        profit = estimate_profits(wins.map(found.profits), same, rare, 1 - (1 - LEVEL) / len(same))
+        mix = equilibria.pure_mix((0,) * len(sizes), shape)
+        natural = Equilibrium("pure", mix, wins.pick(0).total(best), max(0.0, float(profit.value.max())))
+        return Solved([] if (profit.low > 1e-12).any() else [natural], None, False)
+    kept = [list(map(own.index, firsts)) for own, firsts in zip(moves, distinct, strict=True)]
+    merged = wins.pick(np.ravel_multi_index(np.ix_(*kept), sizes))
+    payoffs, replies = merged.mean, equilibria.best_replies(merged, rare)
+    dominant = equilibria.dominant_strategies(merged, replies, contest.tolerance, rare)
+    listed = [
+        ("dominant" if all(map(np.take, dominant, profile)) else "pure", equilibria.pure_mix(profile, shape))
+        for profile in np.argwhere(replies.all(axis=-1))
+    ]
+    mixed, is_complete = equilibria.mixed_equilibria(payoffs, needed=not listed)
+    power = merged.total(best)
+    solutions = [
+        Equilibrium(
+            kind, mix, power.map(partial(equilibria.expected, mix=mix)), equilibria.regret(payoffs, mix)
+        )
+        for kind, mix in [*listed, *(("mixed", mix) for mix in mixed)]
+    ]
+    flagged = [
+        {own[place] for place in np.flatnonzero(flags)} for own, flags in zip(distinct, dominant, strict=True)
+    ]
+    return Solved(sorted(solutions, key=lambda found: float(found.power.mean)), flagged, is_complete)
+
+
+def _by_move(moves: Moves, mix: Mix) -> list[MoveMix]:
+    return [
+        {move: float(share) for move, share in zip(dict.fromkeys(own), shares, strict=True) if share}
+        for own, shares in zip(moves, mix, strict=True)
+    ]
+
+
+def _describe(
+    contest: Contest, moves: Moves, found: Equilibrium, gain: Estimate
+) -> tuple[Row, Sample, Sample]:
+    performance = [
+        contest.setup.engine.performance(agent, list(dict.fromkeys(own))) for agent, own in enumerate(moves)
+    ]
+    natural = abs(sum(float(own.mean[0]) for own in performance))
+    given_up = sum(
+        (own.folds[:, :1] - own.folds) @ shares for own, shares in zip(performance, found.mix, strict=True)
+    )
+    lost = Sample(np.asarray(given_up) / (natural or np.nan), performance[0].sizes)
+    played = []
+    for agent, (own, shares) in enumerate(zip(moves, _by_move(moves, found.mix), strict=True)):
+        names = contest.setup.study.telling_names(agent, own)
+        played.append({names[move]: share for move, share in shares.items()})
+    row = {
+        "kind": found.kind,
+        "profile": ",".join(
+            " + ".join(name if len(own) == 1 else f"{share:.0%} {name}" for name, share in own.items())
+            for own in played
+        ),
+        **with_interval("power", found.power.estimate(bounds=(0, 1), rare=contest.rules.scale is None)),
+        **with_interval("performance_lost", estimate_performance(lost)),
+        "regret": found.regret,
+        **with_interval("exploitability", gain),
+        "mix": played,
+    }
+    return row, found.power, lost

@@ -74,15 +74,22 @@ class Study:
         is_small = self.market.edges(self.scenario, self.files) < _MANY_EDGES
         return self.plays_only_ours and self.engine == "fast" and is_small
 
+    def names(self, agent: int, count: int) -> list[str]:
+        """Of the agent's strategies, and after them of the replies that an audit added."""
+        names = [plugin.name for plugin in self.players[agent]]
+        added = (f"best-response-{number}" for number in range(2, count + 2))
+        return [*names, *(name for name in added if name not in names)][:count]
+
     def built_in_among(self, agent: int, strategies: Iterable[int], other_than: int) -> str | None:
-        plugins = (self.players[agent][place] for place in strategies if place != other_than)
+        places = set(strategies) - {other_than}
+        plugins = (plugin for place, plugin in enumerate(self.players[agent]) if place in places)
         return next((one.name for one in plugins if one.is_ours and one.origin is not NamedAction), None)
 
     def telling_names(self, agent: int, chosen: Sequence[Choice]) -> dict[Choice, str]:
         """For each distinct choice, the most telling name among the agent's strategies that made it."""
         named, alike = self.scenario.agents[agent].actions, dict[Choice, list[str]]()
-        for plugin, choice in zip(self.players[agent], chosen, strict=True):
-            alike.setdefault(choice, []).append(plugin.name)
+        for name, choice in zip(self.names(agent, len(chosen)), chosen, strict=True):
+            alike.setdefault(choice, []).append(name)
         return {
             choice: next((name for name in names if name == NATURAL or name in named), names[0])
             for choice, names in alike.items()
