@@ -16,7 +16,7 @@ _METHODS = {"exact": exact_win, "large_sample": large_sample_win}
 _AGREEMENT = 0.01
 
 
-def add_theory(study: Study, findings: Findings) -> None:
+def add_theory(study: Study, findings: Findings, are_equal: bool) -> None:
     scenario = study.scenario
     if scenario.market.kind not in MENU_MARKETS:
         return
@@ -38,13 +38,13 @@ def add_theory(study: Study, findings: Findings) -> None:
             for name, rows in findings.tables.items()
         }
         if len(game.agents) == 2:
-            _add_columns(game, tables)
+            _add_columns(game, tables, are_equal)
             findings.notes += _disagreements(design.name, tables)
         if theorems.has_few_profiles(game):
             findings.notes.append(f"{design.name}: {_theorems(game)}")
 
 
-def _add_columns(game: Game, tables: dict[str, list[Row]]) -> None:
+def _add_columns(game: Game, tables: dict[str, list[Row]], are_equal: bool) -> None:
     chosen: dict[tuple[str, str], list[str]] = {}
     for row in tables["actions"]:
         chosen.setdefault((row["agent"], row["strategy"]), []).append(row["action"])
@@ -65,7 +65,8 @@ def _add_columns(game: Game, tables: dict[str, list[Row]]) -> None:
 
     (design,) = tables["designs"]
     for method in _METHODS:
-        design[f"power_{method}"] = chance(method, design["best_agent"], "natural", "natural")
+        power = chance(method, design["best_agent"], "natural", "natural")
+        design[f"power_{method}"] = 1.0 if are_equal and power is not None else power
         for row in tables["win_rates"]:
             rival_strategy = row["profile"].split(",")[row["agent"] == game.agents[0]]
             row[method] = chance(method, row["agent"], row["strategy"], rival_strategy)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from ictourney.agents.choosing import observes
 from ictourney.analysis.figures import percent, points
-from ictourney.analysis.profiles import MOST_PROFILES, plays_all
+from ictourney.analysis.profiles import most_profiles, plays_all
 from ictourney.analysis.rows import Row, estimate_performance, too_close, with_interval
 from ictourney.analysis.samples import Sample
 from ictourney.contest.playing import PlayedSetup
@@ -41,11 +41,12 @@ def gather(study: Study, setups: Sequence[PlayedSetup]) -> Findings:
     notes += _better_than_natural(tables["deviations"])
     if not plays_all([len(own) for own in study.players]):
         notes.append(
-            f"There are over {MOST_PROFILES:,} profiles, so only all-natural and single deviations from it "
+            f"There are over {most_profiles(len(study.players)):,} profiles, so only all-natural "
+            "and single deviations from it "
             "were played."
         )
     findings = Findings(tables, notes, study.loaded + setups[0].reading, setups[0].drawing)
-    add_theory(study, findings)
+    add_theory(study, findings, len(setups[0].best_agents) > 1)
     return findings
 
 
@@ -58,10 +59,13 @@ def _agent_rows(study: Study, setups: Sequence[PlayedSetup]) -> Iterator[Row]:
 def truth_notes(study: Study, setups: Sequence[PlayedSetup]) -> Iterator[str]:
     """How far to trust who is called the best agent, and so the power."""
     agents = list(_agent_rows(study, setups))
-    bests = Counter(study.scenario.agents[setup.best_agent].name for setup in setups)
+    bests = Counter(study.scenario.agents[setup.best_agents[0]].name for setup in setups)
     if len(bests) > 1:
         shares = listing(f"{name} in {count}" for name, count in bests.most_common())
         yield f"The best agent differs by setup ({shares}). Power follows each setup's own best agent."
+    elif len(setups[0].best_agents) > 1:
+        equals = listing(study.scenario.agents[agent].name for agent in setups[0].best_agents)
+        yield f"{equals} are exactly equal, too close to tell apart, so all of them count as the best."
     elif len(setups) == 1 and (close := too_close(agents)):
         cure = " Raise market.worlds to separate them." if agents[0]["low"] < agents[0]["high"] else ""
         yield f"{' and '.join(close)} are too close in quality to tell apart, so power says little.{cure}"

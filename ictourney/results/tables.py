@@ -3,13 +3,14 @@
 import math
 from collections.abc import Iterator, Sequence
 from itertools import product
+from typing import Any
 
 import numpy as np
 
 from ictourney.analysis.profiles import deviations_in, profiles_to_play
 from ictourney.analysis.rows import Row, estimate_performance, with_interval
 from ictourney.analysis.samples import Estimate, Sample
-from ictourney.analysis.verdicts import INCONCLUSIVE, Verdict, weigh
+from ictourney.analysis.verdicts import GAMEABLE, INCONCLUSIVE, Verdict, weigh
 from ictourney.contest.playing import PlayedSetup
 from ictourney.contest.study import Study
 
@@ -17,21 +18,32 @@ from ictourney.contest.study import Study
 class DesignTables:
     def __init__(self, study: Study, setups: Sequence[PlayedSetup], index: int) -> None:
         self._study, self._setups, self.name = study, setups, study.designs[index].name
-        self._played = [setup.designs[index] for setup in setups]
+        own = [setup.designs[index] for setup in setups]
+        sizes = np.max([list(map(len, played.actions)) for played in own], axis=0).tolist()
+        self._played = [played.padded(sizes) for played in own]
         self._is_lottery = study.designs[index].settings.scale is not None
         self._agents = [agent.name for agent in study.scenario.agents]
-        self._names = [[plugin.name for plugin in own] for own in study.players]
+        self._names = [study.names(agent, size) for agent, size in enumerate(sizes)]
         self._profiles = profiles_to_play([len(own) for own in self._names])
         self._wins = Sample.across([played.tally.wins for played in self._played])
         by_agent = zip(*(played.performance for played in self._played), strict=True)
         self._changes = [Sample.across(own).map(lambda folds: folds - folds[:, :1]) for own in by_agent]
         tolerance = 0.0 if self._is_lottery else study.scenario.tolerance
-        self._verdict = weigh(self._wins, self._changes, self._twins(), tolerance, not self._is_lottery)
+        is_linear = all(played.is_linear for played in own)
+        verdict = weigh(self._wins, self._changes, self._twins(), tolerance, not self._is_lottery, is_linear)
+        # Agents choose within a setup, so a trick that clearly pays in one counts, whatever the mean.
+        found, paying = (
+            deviations_in(self._profiles),
+            frozenset[Any]().union(*(played.paying for played in own)),
+        )
+        keys = zip(found.agent.tolist(), map(tuple, self._profiles[found.profile].tolist()), strict=True)
+        pays = verdict.pays | np.array([key in paying for key in keys], dtype=bool)
+        self._verdict = verdict._replace(word=GAMEABLE, pays=pays) if paying else verdict
 
     def design_row(self) -> Row:
-        bests = [setup.best_agent for setup in self._setups]
+        bests = [setup.best_agents for setup in self._setups]
         power = Sample.across(
-            [played.tally.wins.pick(0, best) for played, best in zip(self._played, bests, strict=True)]
+            [played.tally.wins.pick(0).total(best) for played, best in zip(self._played, bests, strict=True)]
         )
         # Playing natural is always open to an agent, and gains nothing.
         profit, counted = self._verdict.profit, np.flatnonzero(~self._verdict.sells_more)
@@ -40,15 +52,23 @@ class DesignTables:
         row = {
             "design": self.name,
             "verdict": self._verdict.word,
-            "best_agent": self._agents[int(np.bincount(bests).argmax())],
+            "best_agent": self._agents[int(np.bincount([best[0] for best in bests]).argmax())],
             **with_interval("power", power.estimate(bounds=(0, 1), rare=not self._is_lottery)),
             **with_interval("max_profit", largest),
             "to_settle": self._to_settle(self._verdict),
+            "gameable_setups": sum(bool(played.paying) for played in self._played)
+            if len(bests) > 1
+            else int(self._verdict.word == GAMEABLE),
         }
         if any(design.settings.scale is not None for design in self._study.designs):
             row |= self._lottery_columns(bests)
         if self._study.is_audit:
-            row |= self._equilibrium_columns()
+            audits = [played.audit for played in self._played if played.audit]
+            row |= self._equilibrium_columns() | {
+                "search": "exhaustive" if all(audit.is_exhaustive for audit in audits) else "heuristic",
+                "closed": all(audit.is_closed for audit in audits),
+                "all_equilibria": all(audit.is_complete for audit in audits),
+            }
         return row
 
     def equilibrium_rows(self) -> list[Row]:
@@ -56,14 +76,14 @@ class DesignTables:
         audits = [(setup, played.audit) for setup, played in enumerate(self._played) if played.audit]
         return [{"design": self.name, "setup": setup, **row} for setup, audit in audits for row in audit.rows]
 
-    def _lottery_columns(self, bests: list[int]) -> Row:
+    def _lottery_columns(self, bests: list[list[int]]) -> Row:
         if not self._is_lottery:
             return with_interval("clipped", None) | with_interval("power_price", None)
         tallies = [played.tally for played in self._played]
         clipped = Sample.across([tally.lottery.pick(..., -1) for tally in tallies])
         share = clipped.estimate(bounds=(0, 1), rare=True)
         prices = [
-            tally.lottery.pick(0, best) - tally.wins.pick(0, best)
+            tally.lottery.pick(0).total(best) - tally.wins.pick(0).total(best)
             for tally, best in zip(tallies, bests, strict=True)
         ]
         price = Sample.across(prices).estimate(bounds=(-1, 1))
