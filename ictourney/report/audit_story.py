@@ -18,11 +18,11 @@ def audit_blocks(record: Record) -> Iterator[Block]:
             for row in designs
         ],
     )
-    yield Paragraph(
-        "Performance is what an action would sell with the whole market, not in the trial.", "note"
-    )
-    if record.scenario["setups"] == 1:
-        yield from (Paragraph(_equilibrium(record, row["design"]), "note") for row in designs)
+    yield Paragraph("Performance is what an action would sell with the whole market.", "note")
+    for row in designs:
+        played = [_equilibrium(record, row["design"])] if record.scenario["setups"] == 1 else []
+        if words := [*played, *_how_sure(record, row)]:
+            yield Paragraph(f"{row['design']}: {' '.join(words)}", "note")
     rows = [cells for design in designs for cells in _best_cheat(record, design["design"])]
     if rows:
         first = ", in the first setup" if record.scenario["setups"] > 1 else ""
@@ -40,14 +40,31 @@ def action_words(row: Row) -> str:
 def _equilibrium(record: Record, design: str) -> str:
     found = record.rows("equilibria", design=design)
     if not found:
-        return f"{design}: no equilibrium was found among the profiles played."
+        return "No equilibrium was found among the profiles played."
     worst = found[0]
     agents = (agent["name"] for agent in record.scenario["agents"])
     plays = ", ".join(
         f"{agent} plays {own}" for agent, own in zip(agents, worst["profile"].split(","), strict=True)
     )
     kind = "dominant strategies" if worst["kind"] == "dominant" else worst["kind"]
-    return f"{design}: {plays} ({kind}{f'; the worst of {len(found):,}' if len(found) > 1 else ''})."
+    return f"{plays} ({kind}{f'; the worst of {len(found):,}' if len(found) > 1 else ''})."
+
+
+def _how_sure(record: Record, design: Row) -> Iterator[str]:
+    if "search" not in design:  # saved before audits searched again
+        return
+    rows = record.rows("equilibria", design=design["design"])
+    found = ""
+    if rows:
+        found = (
+            ", and could still gain "
+            f"{points(max(rows, key=lambda row: row['exploitability']), 'exploitability')} points"
+        )
+    yield f"The search was {design['search']}{found}."
+    if not design["closed"]:
+        yield "It did not close, so agents may play otherwise."
+    if not design["all_equilibria"]:
+        yield "The game is too large to be sure of finding the worst equilibrium."
 
 
 def _best_cheat(record: Record, design: str) -> Iterator[list[str]]:

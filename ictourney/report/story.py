@@ -64,11 +64,12 @@ def _up_close(record: Record, label: str = "") -> Iterator[Block]:
     for design, row in _best_tricks(record):
         gain = "No trick gains anything"
         if row is not None:
-            gain = (
-                f"At most, {row['agent']} gains {points(row, 'profit')} points of win rate by {_trick(row)}"
-            )
+            gain = f"At most{' on average' * (setups > 1)}, {row['agent']} gains {points(row, 'profit')} "
+            gain += f"points of win rate by {_trick(row)}"
+        count = design.get("gameable_setups") if setups > 1 else 0
+        verdict = f"{design['verdict']} in {count} of them" if count else design["verdict"]
         yield Paragraph(
-            f"{design['design']}, {design['verdict']}: if none cheats, the best wins "
+            f"{design['design']}, {verdict}: if none cheats, the best wins "
             f"{percent(design, 'power')}. {gain}.",
             "item",
         )

@@ -10,6 +10,7 @@ from ictourney.report.plots.style import label
 
 Cell = tuple[float, float, float]  # a share, and the ends of its interval
 
+MISSING: Cell = (np.nan, np.nan, np.nan)
 _MOST_LABELLED = 11
 _MOST_TICKS = 16
 

@@ -21,16 +21,22 @@ def profits(record: Record) -> Figure:
     axes = figure.subplots()
     handles = []
     for index, design in enumerate(designs):
-        rows = [best[key][design["design"]] for key in tricks]
+        rows = {
+            place: best[key][design["design"]]
+            for place, key in enumerate(tricks)
+            if design["design"] in best[key]
+        }
         offset = (index - (len(designs) - 1) / 2) * 0.6 / len(designs)
-        places = [place + offset for place in range(len(rows))]
+        places = [place + offset for place in rows]
         axes.hlines(
             places,
-            [100 * row["low"] for row in rows],
-            [100 * row["high"] for row in rows],
+            [100 * row["low"] for row in rows.values()],
+            [100 * row["high"] for row in rows.values()],
             series(index)["color"],
         )
-        handles += axes.plot([100 * row["profit"] for row in rows], places, linestyle="", **series(index))
+        handles += axes.plot(
+            [100 * row["profit"] for row in rows.values()], places, linestyle="", **series(index)
+        )
     axes.axvline(0, color=GREY, linewidth=0.8)
     axes.set_yticks(range(len(tricks)), [label(f"{agent}: {strategy}") for agent, strategy in tricks])
     axes.set_ylim(max(len(tricks), 1) - 0.5, -0.5)

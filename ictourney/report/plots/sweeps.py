@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from ictourney.report.plots.matrix import Cell, draw_matrix
+from ictourney.report.plots.matrix import MISSING, Cell, draw_matrix
 from ictourney.report.plots.style import GREY, label, legend, new_figure, series
 from ictourney.results.record import Record
 
@@ -51,7 +51,7 @@ def curves(record: Record) -> Figure:
         cells, handles = _worst(record, name, [key]), []
         for index, design in enumerate(designs):
             value, low, high = (
-                100 * np.array([cells.get((design, str(value)), (np.nan,) * 3) for value in values]).T
+                100 * np.array([cells.get((design, str(value)), MISSING) for value in values]).T
             )
             style = series(index) | {"linestyle": "-" if is_numeric else ""}
             axes.vlines(places, low, high, style["color"])
@@ -87,8 +87,7 @@ def heat_map(record: Record) -> Figure:
         found = _worst(record, name, [across, down])
         for axes, design in zip(panels, designs, strict=True):
             cells = [
-                [found.get((design, str(column), str(row)), (np.nan, np.nan, np.nan)) for column in columns]
-                for row in rows
+                [found.get((design, str(column), str(row)), MISSING) for column in columns] for row in rows
             ]
             image = draw_matrix(axes, cells, rows, columns, colours)
             axes.invert_yaxis()

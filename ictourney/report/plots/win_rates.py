@@ -2,8 +2,9 @@
 
 from matplotlib.figure import Figure
 
+from ictourney.analysis.profiles import plays_all
 from ictourney.analysis.rows import Row
-from ictourney.report.plots.matrix import Cell, draw_matrix
+from ictourney.report.plots.matrix import MISSING, Cell, draw_matrix
 from ictourney.report.plots.style import label, new_figure
 from ictourney.results.record import Record
 
@@ -11,12 +12,10 @@ from ictourney.results.record import Record
 def win_rates(record: Record) -> Figure:
     agents = [row["agent"] for row in record.tables["agents"]]
     designs = [row["design"] for row in record.tables["designs"]]
-    strategies = [
-        [row["strategy"] for row in record.rows("actions", design=designs[0], agent=agent, setup=0)]
-        for agent in agents
-    ]
+    listed = dict.fromkeys((row["agent"], row["strategy"]) for row in record.tables["actions"])
+    strategies = [[strategy for owner, strategy in listed if owner == agent] for agent in agents]
     rates = {(row["design"], row["agent"], row["profile"]): _cell(row) for row in record.tables["win_rates"]}
-    is_duel = len(agents) == 2 and len(rates) == 2 * len(designs) * len(strategies[0]) * len(strategies[1])
+    is_duel = len(agents) == 2 and plays_all(list(map(len, strategies)))
     if not is_duel:
         return _against_natural(agents, designs, strategies, rates)
     across = min(len(designs), 2)
@@ -28,7 +27,8 @@ def win_rates(record: Record) -> Figure:
     for place, design in enumerate(designs):
         axes = figure.add_subplot(down, across, place + 1)
         cells = [
-            [rates[design, agents[0], f"{own},{rival}"] for rival in strategies[1]] for own in strategies[0]
+            [rates.get((design, agents[0], f"{own},{rival}"), MISSING) for rival in strategies[1]]
+            for own in strategies[0]
         ]
         image = draw_matrix(axes, cells, strategies[0], strategies[1], "cividis")
         axes.set(
@@ -55,7 +55,10 @@ def _against_natural(
     pairs = [(agent, strategy) for agent, own in zip(agents, strategies, strict=True) for strategy in own]
     cells = [
         [
-            rates[design, agent, ",".join(strategy if other == agent else "natural" for other in agents)]
+            rates.get(
+                (design, agent, ",".join(strategy if other == agent else "natural" for other in agents)),
+                MISSING,
+            )
             for design in designs
         ]
         for agent, strategy in pairs
