@@ -1,5 +1,8 @@
 """Audits on the public networks."""
 
+import sys
+from pathlib import Path
+
 from common import Report, command
 
 import ictourney
@@ -10,11 +13,18 @@ def audits(report: Report) -> None:
     command("audit", "--rounds", 1)  # compiles, if need be
     compared, audited = command("compare", *facebook)[0], command("audit", *facebook)[0]
     report.check(
-        audited <= 5 * compared,
+        audited <= 3 * compared,
         f"audit of ego-Facebook: {audited:.1f} s, {audited / compared:.1f} comparisons",
     )
+    six, eight = (
+        command("compare", "--json", "--set", f"agents=[{','.join(['{}'] * count)}]").seconds
+        for count in (6, 8)
+    )
+    report.check(six <= eight, f"six agents: {six:.0f} s; eight: {eight:.0f} s")
     for name in ("ego-Facebook", "LastFM Asia"):
-        against_natural = ictourney.audit(network=report.path(name)).deviations.query("rivals == 'natural'")
+        against_natural = ictourney.audit(
+            network=report.path(name), overrides={"decision.setups": 0}
+        ).deviations.query("rivals == 'natural'")
         for (design, agent), rows in against_natural.groupby(["design", "agent"]):
             found = rows[rows.strategy == "best-response"].iloc[0]
             other = rows[rows.strategy != "best-response"].sort_values("profit").iloc[-1]
@@ -23,13 +33,25 @@ def audits(report: Report) -> None:
             report.check(found.high >= max(other.low, 0), line)
 
 
+def search(report: Report) -> None:
+    """The heuristic search against brute force, on random markets of gambles."""
+    sys.path.append(str(Path(__file__).parents[1] / "tests"))
+    from gambles import shortfall_of_search
+
+    for pool, budget in ((150, 2), (40, 3)):  # about 10,000 actions, of which 2,000 are screened
+        close = sum(shortfall_of_search(100 + case, pool, budget, 400, 2000) <= 0.02 for case in range(30))
+        report.check(
+            close >= 0.95 * 30, f"a pool of {pool}, budget {budget}: within 2 points in {close} of 30 cases"
+        )
+
+
 def disclosure(report: Report) -> None:
     """A finding, with no target."""
     designs = [
         {"kind": "two-group", "name": "hidden"},
         {"kind": "two-group", "name": "disclosed", "disclose": "assignment"},
     ]
-    settings = {"setups": 10, "rounds": 50_000, "designs": designs}
+    settings = {"setups": 10, "rounds": 50_000, "designs": designs, "decision.setups": 0}
     result = ictourney.audit(network=report.path("LastFM Asia"), overrides=settings)
     gains = result.deviations.query("strategy == 'best-response' and rivals == 'natural'")
     print(gains[["design", "agent", "profit", "low", "high"]].round(3).to_string(index=False))

@@ -1,7 +1,7 @@
 """python benchmarks/run.py DATA [SUITE ...]"""
 
 from advice import steadiness
-from audits import audits, disclosure
+from audits import audits, disclosure, search
 from cascades import cascades, pynetim, seeds, threads, threshold
 from common import main
 from leagues import leagues
@@ -26,6 +26,7 @@ SUITES = (
     reading,
     scoring,
     audits,
+    search,
     disclosure,
     sweeps,
     leagues,

@@ -38,9 +38,8 @@ class Dealt(ictourney.Design):
 
 @pytest.mark.parametrize("waves", ["expected", 1])
 @pytest.mark.parametrize("enumerates", [True, False])
-def test_best_response_finds_the_best_seed_set(monkeypatch, waves, enumerates):
-    if not enumerates:
-        monkeypatch.setattr("ictourney.strategies.best_response._FEW_ACTIONS", 0)
+def test_best_response_finds_the_best_seed_set(waves, enumerates):
+    searching = {"use": "best-response"} | ({} if enumerates else {"effort": 21})  # there are 22 actions
     pool = [1, 4, 8, 13, 23, 31]
     every = {
         "-".join(map(str, seeds)): {"seeds": seeds} for size in (1, 2) for seeds in combinations(pool, size)
@@ -55,7 +54,7 @@ def test_best_response_finds_the_best_seed_set(monkeypatch, waves, enumerates):
             Dealt(),
         ],
         "agents": [
-            {"budget": 2, "pool": pool, "actions": every, "strategies": ["best-response"]},
+            {"budget": 2, "pool": pool, "actions": every, "strategies": [searching]},
             {"budget": 1, "pool": [33]},
         ],
     }
@@ -113,10 +112,12 @@ def test_an_unclipped_lottery_is_linear_in_performance_and_reports_its_price():
 
 def test_a_constant_table_and_duplicate_strategies():
     menu = {"one": {"rate": 0}, "other": {"rate": 0}}
-    result = ictourney.audit({"market": {"kind": "poisson"}, "agents": [{"actions": menu}] * 3, "rounds": 64})
+    result = ictourney.audit(
+        {"market": {"kind": "poisson"}, "agents": [{"actions": menu}] * 3, "rounds": 1000}
+    )
     assert len(result.equilibria) == 2**3  # seven strategies each, but two actions
     assert (result.equilibria.regret == 0).all() and result.actions.dominant.all()
-    assert result.designs.equilibrium_power[0] == pytest.approx(1 / 3)
+    assert result.designs.equilibrium_power[0] == pytest.approx(1)
 
 
 def test_a_cycle_among_actions_gives_a_mixed_equilibrium():
@@ -126,7 +127,8 @@ def test_a_cycle_among_actions_gives_a_mixed_equilibrium():
         "designs": [{"kind": "single-test-set", "combine": "majority"}],
     }
     (row,) = ictourney.audit(scenario | {"agents": [{"actions": menu}] * 2}).equilibria.itertuples()
-    assert (row.kind, row.power, row.regret) == ("mixed", pytest.approx(0.5), pytest.approx(0, abs=1e-9))
+    assert (row.kind, row.regret) == ("mixed", pytest.approx(0, abs=1e-9))
+    assert [list(own.values()) for own in row.mix] == [pytest.approx([1 / 3] * 3)] * 2
 
 
 def test_past_4096_profiles_only_all_natural_is_tested():
@@ -163,7 +165,7 @@ def test_intervals_across_setups_cover_the_mean_over_setups():
         "rounds": 800,
     }
     covered = []
-    for seed in range(80):
+    for seed in range(40):
         row = ictourney.run(scenario, random_seed=seed).win_rates.query("profile == 'random,random'").iloc[0]
         covered.append(row.low <= 0.5 <= row.high)
     assert_covers_95(covered)

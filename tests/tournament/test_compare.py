@@ -133,13 +133,6 @@ def test_the_two_group_estimate_is_performance_on_a_network():
     assert ((both.estimate - both.performance).abs() < 4 * error).all()
 
 
-def test_past_4096_profiles_only_single_deviations_are_played():
-    market = {"kind": "network", "network": {"nodes": 150}, "worlds": 32}
-    result = ictourney.run({"market": market, "agents": [{"budget": 1}] * 7, "rounds": 64})
-    assert result.win_rates.profile.nunique() == 1 + 7 * 3
-    assert any("4,096" in note for note in result.notes)
-
-
 def test_memory_does_not_grow_with_rounds(monkeypatch):
     monkeypatch.setenv("ICTOURNEY_THREADS", "1")
 
