@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ictourney.designs.base import HELD_OUT, BuiltInDesign, Outcomes, Trial
+from ictourney.designs.base import BuiltInDesign, Outcomes, Trial
+from ictourney.designs.splitting import split_evenly
 from ictourney.inputs.errors import InputError
 from ictourney.runtime.arrays import Floats, Ints
 
@@ -40,7 +41,9 @@ class TwoGroup(BuiltInDesign):
         return not self.holdout
 
     def assign_rounds(self, trial: Trial, rounds: int, rng: np.random.Generator) -> Ints:
-        groups = [_split(size, self.held_out(size), trial.agents, rounds, rng) for size in trial.group_sizes]
+        groups = [
+            split_evenly(size, self.held_out(size), trial.agents, rounds, rng) for size in trial.group_sizes
+        ]
         return np.concatenate(groups, axis=1)
 
     def equal_cells(self, trial: Trial) -> Floats:
@@ -87,20 +90,3 @@ def unmixed(pooled: Floats, gamma: float | Floats, base_rate: float) -> Floats:
     # What is zero but for rounding must be zero: a transform would blow the difference up.
     own[np.abs(own) <= 1e-13 * (np.abs(spilled) + abs(base_rate))] = 0
     return np.asarray(own / (1 - gamma))
-
-
-def _split(size: int, held: int, agents: int, rounds: int, rng: np.random.Generator) -> Ints:
-    from ictourney.cascades.dealing import deal, deal_in_bulk  # scoring needs no compiler
-
-    ends = held + np.arange(0 if held else 1, agents + 1) * (size - held) // agents
-    # Which agents get the odd units is random too.
-    owners = rng.permuted(np.tile(np.arange(agents, dtype=np.int8), (rounds, 1)), axis=1)
-    assigned = np.empty((rounds, size), dtype=np.int8)
-    # One round may be a real assignment, which its random seed must give again in any release.
-    (deal if rounds == 1 else deal_in_bulk)(
-        ends,
-        np.insert(owners, 0, HELD_OUT, axis=1) if held else owners,
-        rng.integers(2**64, dtype=np.uint64),
-        assigned,
-    )
-    return assigned
