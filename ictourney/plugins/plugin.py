@@ -13,6 +13,8 @@ from ictourney.inputs.errors import InputError, PluginError, clipped, suggestion
 from ictourney.plugins.faults import blamed_on
 from ictourney.plugins.files import SourceFile, pick_class, split_reference
 
+_LATER_NAMES = ("learner", "tit-for-tat", "unit-split", "cluster")
+
 
 @dataclass(frozen=True)
 class Plugin:
@@ -50,14 +52,13 @@ class Plugin:
 
 @functools.cache
 def installed(base: type) -> dict[str, EntryPoint]:
-    """Entry points by name. Ours come last, so that no other package can redefine `natural`."""
+    """Entry points by name. No other package can redefine `natural`, but keeps a name that we took later."""
     group = {"Strategy": "ictourney.strategies", "Design": "ictourney.designs"}.get(base.__name__)
-    points = (
-        sorted(entry_points(group=group), key=lambda point: point.value.startswith("ictourney."))
-        if group
-        else []
-    )
-    return {point.name: point for point in points}
+
+    def standing(point: EntryPoint) -> int:
+        return 1 if not point.value.startswith("ictourney.") else 0 if point.name in _LATER_NAMES else 2
+
+    return {point.name: point for point in sorted(entry_points(group=group), key=standing)} if group else {}
 
 
 def find_class(use: Any, base: type, where: str) -> Plugin:
