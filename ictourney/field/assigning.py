@@ -166,13 +166,7 @@ def _unit_ids(
         unit = header[found] if header else found + 1
         notes.append(f'Units are the ids in column "{unit}" (option: unit).')
     column = labels_in(table, unit, "unit")
-    for row in np.flatnonzero(column.codes != np.arange(len(table)))[:1]:
-        first = table.lines[column.first_row(column.codes[row])]
-        raise InputError(
-            f'{table.place(int(row))}: unit "{column.values[column.codes[row]]}" is also on '
-            f"{table.row_word} {first}. "
-            "List each unit once, or name the column of ids with the unit option."
-        )
+    table.require_once(column, "unit", "List each unit once, or name the column of ids with the unit option.")
     return column.values
 
 

@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ictourney.inputs.errors import InputError, clipped
-from ictourney.runtime.arrays import Floats
+from ictourney.inputs.errors import InputError, clipped, counted
+from ictourney.runtime.arrays import Floats, Ints
 
 MISSING = ("", "NA", "N/A", "n/a", "NaN", "nan", "null", "NULL", "None", "#N/A", "<NA>", ".", "-")
 _MISSING = {word.lower() for word in MISSING}
@@ -38,10 +38,12 @@ def parse_numbers(
     *,
     dot_is_usual: bool = True,
     fractions: bool = False,
+    codes: Ints | None = None,
 ) -> Floats:
     """Read cells as numbers, with NaN for the missing ones. `place` says where a cell is, for messages.
 
     `1.234` is a decimal where `dot_is_usual`. With `fractions`, no cell can be in the thousands.
+    `codes` says which of the cells each row holds, if they repeat.
     """
     readings = np.array([_readings(cell) for cell in cells], dtype=float).reshape(-1, 2)
     missing = np.array([cell.lower() in _MISSING for cell in cells], dtype=bool)
@@ -51,7 +53,12 @@ def parse_numbers(
         return InputError(f'{place(int(index))}: "{clipped(cells[index])}" {problem}')
 
     for index in np.flatnonzero(~fits.any(axis=1)):
-        raise refuse(int(index), "is not a number. Mend the cell, or leave it empty if it is unknown.")
+        count = (~fits.any(axis=1))[slice(None) if codes is None else codes].sum()
+        raise refuse(
+            int(index),
+            f"is not a number ({counted(count, 'cell')} in all). Mend it, or leave it empty if it "
+            "is unknown.",
+        )
     _require_one_currency(cells, refuse)
     if fractions:
         return np.asarray(np.fmin(readings[:, 0], readings[:, 1]))

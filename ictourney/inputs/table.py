@@ -117,6 +117,7 @@ class Table:
             decimal,
             dot_is_usual=self.delimiter != ";",
             fractions=fractions,
+            codes=column.codes,
         )
         return values[column.codes]
 
@@ -142,6 +143,13 @@ class Table:
         raise InputError(
             f'{self.name}: there is no column "{wanted}" for {option}. The columns are: {there}.'
         )
+
+    def require_once(self, column: Column, what: str, cure: str) -> None:
+        for row in np.flatnonzero(column.codes != np.arange(len(column.codes)))[:1]:
+            first, value = self.lines[column.first_row(column.codes[row])], column.values[column.codes[row]]
+            raise InputError(
+                f'{self.place(int(row))}: {what} "{value}" is also on {self.row_word} {first}. {cure}'
+            )
 
     def require_filled(self, column: Column, what: str) -> None:
         if "" in column.values:
