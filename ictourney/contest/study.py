@@ -1,11 +1,12 @@
 """A scenario with everything that it names read and checked, ready to travel to any worker."""
 
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TypeVar
 
 from ictourney.agents.strategy import NATURAL, NamedAction, Strategy
+from ictourney.designs.cluster import Cluster, Labels
 from ictourney.designs.entry import DesignEntry, find_design
 from ictourney.inputs.errors import InputError, suggestion
 from ictourney.markets.base import Market
@@ -15,6 +16,7 @@ from ictourney.plugins.plugin import Plugin, find_class, find_plugin
 from ictourney.runtime.memo import Once
 from ictourney.scenario.overrides import entry_name
 from ictourney.scenario.schema import AgentSettings, DesignSettings, Scenario, StrategySettings
+from ictourney.scenario.validate import checked_groups
 
 ENGINES = ("fast", "mesa")
 _MANY_EDGES = 500_000
@@ -120,6 +122,7 @@ class Preparer:
         )
         _require_distinct([design.name for design in study.designs], "designs", scenario.source)
         study.files = study.market.read(scenario, self._once)
+        study.designs = [self._with_clusters(design, study) for design in study.designs]
         if (consumer := scenario.market.consumer) is not None:
             from ictourney.engines.mesa.consumer import Consumer
 
@@ -139,6 +142,18 @@ class Preparer:
         return self._once(
             partial(find_design, settings, source), settings.kind, settings.transform, repr(settings)
         )
+
+    def _with_clusters(self, design: DesignEntry, study: Study) -> DesignEntry:
+        """A file of clusters is read here, so that no worker needs it."""
+        written, source = design.plugin.parameters.get("clusters"), study.scenario.source
+        if design.plugin.origin is not Cluster or not isinstance(written, str | dict):
+            return design
+        key = f"designs.{design.name}.clusters"
+        table = checked_groups(written, source, key)
+        labels = Labels(
+            study.files.read_labels(table, f"{source}: {key}", self._once), table.file or f"{source}: {key}"
+        )
+        return replace(design, plugin=replace(design.plugin, parameters={"clusters": labels}))
 
     def _players(self, scenario: Scenario, agent: AgentSettings) -> list[Plugin]:
         listed = scenario.strategies if agent.strategies is None else agent.strategies

@@ -6,7 +6,8 @@ from functools import partial
 
 from ictourney.inputs.errors import InputError
 from ictourney.inputs.reading import TableOptions
-from ictourney.inputs.text import read_file
+from ictourney.inputs.text import File, read_file
+from ictourney.networks.baselines import Baselines, read_baselines
 from ictourney.networks.generate import generate_network
 from ictourney.networks.groups import Grouping, balanced_split, group_by_label
 from ictourney.networks.labels import attribute_labels, read_labels
@@ -15,13 +16,14 @@ from ictourney.networks.options import ReadOptions
 from ictourney.networks.read import load_network
 from ictourney.runtime.memo import Memo, Once
 from ictourney.runtime.randomness import Streams
-from ictourney.scenario.markets import Generator, Groups, NetworkSettings
+from ictourney.scenario.markets import BaselineFile, Generator, Groups, NetworkSettings
 
 
 @dataclass
 class MarketFiles:
     network: Network | None = None  # unless it is generated for each setup
     labels: Mapping[str, str] | None = None
+    baselines: Baselines | None = None
     hashes: dict[str, str] = field(default_factory=dict)
 
     @classmethod
@@ -39,7 +41,11 @@ class MarketFiles:
         if files.network and files.network.sha256:
             files.hashes[files.network.name] = files.network.sha256
         if market.groups is not None:
-            files._read_groups(market.groups, source, once)
+            files.labels = files.read_labels(market.groups, f"{source}: market.groups", once)
+        if isinstance(given := market.base_rate, BaselineFile):
+            file, table = files._file(given.file, once), TableOptions(**given.picked(TableOptions))
+            read = partial(read_baselines, file, table, given.column, given.node_column, given.decimal)
+            files.baselines = once(read, repr(given))
         return files
 
     def draw(
@@ -59,20 +65,20 @@ class MarketFiles:
         origin = market.groups.file or f"the attribute {market.groups.attribute}"
         return network, group_by_label(network, self.labels, parts, origin)
 
-    def _read_groups(self, groups: Groups, source: str, once: Once) -> None:
+    def read_labels(self, groups: Groups, where: str, once: Once) -> Mapping[str, str]:
         network = self.network
         if network is None:
-            raise InputError(
-                f"{source}: market.groups needs market.network to be a file. Set both, or neither."
-            )
+            raise InputError(f"{where} needs market.network to be a file. Set both, or neither.")
         if groups.file is None:
-            self.labels = attribute_labels(network, str(groups.attribute))
-            return
-        file = once(lambda: read_file(str(groups.file)), groups.file)
-        options = TableOptions(**groups.picked(TableOptions))
+            return attribute_labels(network, str(groups.attribute))
+        file, options = self._file(groups.file, once), TableOptions(**groups.picked(TableOptions))
         read = partial(read_labels, file, network, options, groups.node_column, groups.label_column)
-        self.labels = once(read, network, repr(groups))
+        return once(read, network, repr(groups))
+
+    def _file(self, path: str, once: Once) -> File:
+        file = once(lambda: read_file(path), path)
         self.hashes[file.name] = once(lambda: file.sha256, file)
+        return file
 
 
 def _read_options(market: NetworkSettings, source: str) -> ReadOptions:

@@ -14,7 +14,7 @@ def draw_pools(
     network: Network, agents: Sequence[AgentSettings], rng: np.random.Generator, source: str
 ) -> list[Ints]:
     """Listed pools and the seeds of named actions are as given. A random pool overlaps no other."""
-    pools = [_given_members(network, agent, source) for agent in agents]
+    pools = [given_members(network, agent, source) for agent in agents]
     order = rng.permutation(len(network.nodes))
     for index, agent in enumerate(agents):
         if not isinstance(agent.pool, float):
@@ -32,7 +32,7 @@ def draw_pools(
     return [np.array(sorted(pool)) for pool in pools]
 
 
-def _given_members(network: Network, agent: AgentSettings, source: str) -> set[int]:
+def given_members(network: Network, agent: AgentSettings, source: str) -> set[int]:
     where = f"{source}: agents.{agent.name}"
     is_listed = not isinstance(agent.pool, float)
     members = set(network.locate(agent.pool, f"{where}.pool")) if is_listed else set()

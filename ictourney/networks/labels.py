@@ -76,7 +76,8 @@ def _columns(table: Table, node_column: str | int | None, label_column: str | in
         if len(others) > 1 and len(named) != 1:
             raise InputError(
                 f"{table.name}: it is not clear which column holds the groups "
-                f"({listing(header or range(1, table.width + 1))}). Set market.groups.label_column."
+                f"({listing(header or range(1, table.width + 1))}). Set label_column beside the "
+                "file, as in market.groups.label_column."
             )
         label = (named or others)[0]
     return node, label

@@ -133,12 +133,14 @@ def _anchor_paths(value: Any, folder: Path, key: str = "") -> Any:
     """Paths in a file are relative to that file."""
     if isinstance(value, dict) and key != "actions":
         for inner in value:
-            is_path = inner != "file" or key == "groups"
+            is_path = (inner != "file" or key in ("groups", "base_rate", "clusters")) and (
+                inner != "clusters" or value.get("kind") == "cluster"
+            )
             value[inner] = _anchor_paths(value[inner], folder, inner if is_path else "")
     elif isinstance(value, list):
         value[:] = [_anchor_paths(inner, folder, key) for inner in value]
     elif isinstance(value, str):
         is_plugin = key in ("strategies", "use", "designs", "kind", "consumer") and split_reference(value)
-        if is_plugin or key in ("network", "groups", "file"):
+        if is_plugin or key in ("network", "groups", "clusters", "file"):
             return value if value.startswith("~") else str(folder / value.replace("\\", "/"))
     return value

@@ -2,11 +2,12 @@
 
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, TypeAdapter, model_validator
 
 from ictourney.inputs import limits
 from ictourney.scenario.values import Name, Nodes, Number, Rate, Settings, Share, Text, Whole
 
+_RATE: TypeAdapter[float] = TypeAdapter(Annotated[Rate, Field(allow_inf_nan=False)])
 GENERATOR_OF = {"communities": "communities", "mixing": "communities", "rewiring": "small-world"}
 
 
@@ -59,6 +60,23 @@ class Groups(TableSettings):
         return self
 
 
+class BaselineFile(TableSettings):
+    file: str
+    column: Text
+    node_column: Text | None = None
+    decimal: Literal[".", ","] | None = None
+
+
+def _base_rate(value: Any) -> Any:
+    if isinstance(value, str):
+        raise ValueError('give a number, or a table such as { file = "sales.csv", column = "last_quarter" }')
+    return (
+        BaselineFile.model_validate(value)
+        if isinstance(value, dict)
+        else _RATE.validate_python(value, strict=True)
+    )
+
+
 def _network(value: Any) -> Any:
     if isinstance(value, bool | int | float | list):
         raise ValueError("give a file's path, or a table with a generator")
@@ -84,7 +102,7 @@ class NetworkSettings(TableSettings):
     ] = None
     gamma: Share = 0.5
     rate: Rate = 1.0
-    base_rate: Rate = 0.0
+    base_rate: Annotated[Any, BeforeValidator(_base_rate)] = 0.0
     length: Annotated[Number, Field(gt=0, le=1e12)] = 1.0
     waves: Annotated[Any, BeforeValidator(_waves)] = "expected"
     worlds: Annotated[Whole, Field(ge=32, le=limits.MOST_WORLDS)] = 8192

@@ -8,7 +8,7 @@ from pydantic import ValidationError
 
 from ictourney.inputs.errors import InputError, clipped, counted, suggestion
 from ictourney.scenario.decision import DecisionSettings, LeagueSettings
-from ictourney.scenario.markets import MARKETS, Generator, Groups, MenuSettings
+from ictourney.scenario.markets import MARKETS, BaselineFile, Generator, Groups, MenuSettings
 from ictourney.scenario.overrides import copied, entry_name, override
 from ictourney.scenario.schema import AgentSettings, Scenario, default_for
 from ictourney.scenario.values import Settings
@@ -18,6 +18,7 @@ Model = TypeVar("Model", bound=Settings)
 _TABLES: dict[object, type[Settings]] = {
     "network": Generator,
     "groups": Groups,
+    "base_rate": BaselineFile,
     "agents": AgentSettings,
     "decision": DecisionSettings,
     "league": LeagueSettings,
@@ -105,6 +106,11 @@ def _real_keys(settings: Settings, prefix: str) -> Iterator[str]:
             settings, "unused", ()
         ):
             yield prefix + key
+
+
+def checked_groups(written: Any, source: str, key: str) -> Groups:
+    """A file of labels, or a table like that of `market.groups`."""
+    return _checked(Groups, {"file": written} if isinstance(written, str) else written, source, key)
 
 
 def _misplaced(key: str) -> str | None:
