@@ -25,6 +25,12 @@ class Trial:
     base_rate: float = 0.0
     network: Network | None = None
     unit_ids: tuple[str, ...] = field(default=(), repr=False)  # on a network, each unit's node
+    # Each unit's expected purchases with no campaign. Their mean is base_rate, which is also their default.
+    baselines: Floats = field(default=None, repr=False, compare=False)  # type: ignore[arg-type]
+
+    def __post_init__(self) -> None:
+        given = self.base_rate if self.baselines is None else self.baselines
+        object.__setattr__(self, "baselines", np.broadcast_to(given, self.units))
 
     @property
     def units(self) -> int:
@@ -69,13 +75,27 @@ class Design(ABC):
 
     name: Any = DefaultName()
 
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if "score_units" in vars(cls) and "score" not in vars(cls):
+            cls.score = scored_by_units  # type: ignore[method-assign, assignment]
+
     @abstractmethod
     def assign(self, trial: Trial, rng: np.random.Generator) -> ArrayLike:
         """One round's assignment: for each unit its agent, from 0, or -1 to hold it out."""
 
     @abstractmethod
     def score(self, trial: Trial, outcomes: Outcomes) -> ArrayLike:
-        """Each agent's statistic in each round, as `[round, agent]`. The highest wins."""
+        """Each agent's statistic in each round, as `[round, agent]`. The highest wins.
+
+        A row of NaN leaves its round without a winner. To see single units, define in its place
+        `score_units(trial, assigned, outcomes)`, whose arrays are `[round, unit]`.
+        """
+
+
+def scored_by_units(design: Design, trial: Trial, outcomes: Outcomes) -> ArrayLike:
+    """Stands for `score` in a design that has `score_units`."""
+    raise TypeError("This design scores single units. Call score_units.")
 
 
 class Traits:
@@ -86,6 +106,9 @@ class Traits:
 
     def smallest_group(self, agents: int) -> int:
         return 1
+
+    def require_fit(self, trial: Trial, where: str) -> None:
+        """Refuse a trial that this design cannot be played in."""
 
     def has_estimates(self, trial: Trial) -> bool:
         return True
@@ -98,9 +121,9 @@ class BuiltInDesign(Design, Traits):
     def assign_rounds(self, trial: Trial, rounds: int, rng: np.random.Generator) -> Ints:
         """`[round, unit]`, or a single row if the assignment never changes."""
 
-    @abstractmethod
     def equal_cells(self, trial: Trial) -> Floats:
-        """`[group, agent + 1]`: the units in each cell, if the odd ones are left out."""
+        """`[group, agent + 1]`: the units in each cell, if the odd ones are left out. Here, an even split."""
+        return np.tile([min(trial.group_sizes) // trial.agents] * trial.agents + [0.0], (trial.agents, 1))
 
     @abstractmethod
     def is_unbiased(self, has_groups: bool) -> bool:

@@ -1,12 +1,13 @@
 """A design as a scenario lists it: a recipe for fresh rules."""
 
+import inspect
 from dataclasses import dataclass
 
 from ictourney.designs.base import Design
 from ictourney.designs.rules import Rules
 from ictourney.designs.scores import TRANSFORMS, Transform
 from ictourney.inputs.errors import InputError, suggestion
-from ictourney.plugins.plugin import Plugin, find_plugin
+from ictourney.plugins.plugin import Plugin, find_class, find_plugin
 from ictourney.scenario.overrides import entry_name
 from ictourney.scenario.schema import DesignSettings
 
@@ -16,6 +17,7 @@ class DesignEntry:
     plugin: Plugin
     transform: Transform
     settings: DesignSettings
+    adjust: bool = False
 
     @property
     def kind(self) -> str:
@@ -28,7 +30,13 @@ class DesignEntry:
     def fresh_rules(self) -> Rules:
         settings = self.settings
         return Rules(
-            self.name, self.plugin.fresh(), self.transform, settings.combine, settings.scale, self.plugin.file
+            self.name,
+            self.plugin.fresh(),
+            self.transform,
+            settings.combine,
+            settings.scale,
+            self.plugin.file,
+            self.adjust,
         )
 
 
@@ -43,10 +51,21 @@ def find_transform(transform: object, where: str) -> Transform:
 def find_design(settings: DesignSettings, source: str) -> DesignEntry:
     where = f"{source}: designs.{settings.name or entry_name(settings.kind)}"
     transform = find_transform(settings.transform, f"{where}.transform")
+    parameters, adjust = dict(settings.parameters), False
+    if "adjust" in parameters and not _takes_adjust(find_class(settings.kind, Design, where).kind()):
+        adjust = parameters.pop("adjust")
+        if not isinstance(adjust, bool):
+            raise InputError(f"{where}.adjust cannot be {adjust!r}. Give true or false.")
     plugin = find_plugin(
-        settings.kind, Design, settings.parameters, None, where, list(DesignSettings.model_fields)
+        settings.kind, Design, parameters, None, where, [*DesignSettings.model_fields, "adjust"]
     )
-    return DesignEntry(plugin, transform, settings)
+    return DesignEntry(plugin, transform, settings, adjust)
+
+
+def _takes_adjust(kind: type) -> bool:
+    """A class's own parameter wins over ours."""
+    accepted = inspect.signature(kind).parameters.values()
+    return any(one.name == "adjust" or one.kind is one.VAR_KEYWORD for one in accepted)
 
 
 def pick_design(designs: list[DesignEntry], name: str | None, source: str) -> DesignEntry:

@@ -1,12 +1,12 @@
 """A design with its transform and winner rule: all that the experimenter does, checked as it goes."""
 
-from dataclasses import dataclass
-from typing import NamedTuple, cast
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from ictourney.designs import scores
-from ictourney.designs.base import HELD_OUT, BuiltInDesign, Design, Outcomes, Traits, Trial
+from ictourney.designs.base import HELD_OUT, BuiltInDesign, Design, Outcomes, Traits, Trial, scored_by_units
 from ictourney.inputs.errors import InputError, PluginError, clipped, counted
 from ictourney.plugins.faults import blamed_on
 from ictourney.runtime.arrays import Bools, Floats, Ints
@@ -18,6 +18,11 @@ class Ruling(NamedTuple):
     scores: Floats  # the same, transformed
     clipped: Bools  # [round]
 
+    @property
+    def shares(self) -> Floats:
+        """The wins, with a round that nobody won shared equally."""
+        return scores.shared(self.wins)
+
 
 @dataclass(frozen=True)
 class Rules:
@@ -27,6 +32,7 @@ class Rules:
     combine: str = "sum"
     scale: float | None = None  # of the lottery, if there is one
     file: str | None = None
+    adjust: bool = False  # whether each unit's expected baseline is subtracted before scoring
 
     @property
     def built_in(self) -> BuiltInDesign | None:
@@ -38,7 +44,12 @@ class Rules:
     def traits(self) -> Traits:
         return self.design if isinstance(self.design, Traits) else Traits()
 
+    @property
+    def scores_units(self) -> bool:
+        return type(self.design).score is scored_by_units
+
     def require_playable(self, trial: Trial, where: str) -> None:
+        self.traits.require_fit(trial, f'{where}: design "{self.name}"')
         needs_estimates = self.transform is not scores.identity or self.scale is not None
         if needs_estimates and not self.traits.has_estimates(trial):
             raise InputError(
@@ -70,20 +81,51 @@ class Rules:
             row[:] = drawn
         return assigned
 
-    def decide(self, trial: Trial, totals: Floats, counts: Floats) -> Ruling:
-        """`totals` and `counts` are `[round, block, group, agent + 1]`, with the held-out cell last."""
+    def decide(self, trial: Trial, totals: Floats, counts: Floats, baselines: Floats | None = None) -> Ruling:
+        """The arrays are `[round, block, group, agent + 1]`, with the held-out cell last.
+
+        `baselines` are the cells' totals of the trial's, if its units differ.
+        """
         rounds, blocks, *cells = totals.shape
+        if self.adjust:
+            totals, trial = (
+                totals - (trial.base_rate * counts if baselines is None else baselines),
+                _adjusted(trial),
+            )
         counts = np.broadcast_to(counts, totals.shape).reshape(-1, *cells)
         outcomes = Outcomes.from_cells(totals.reshape(-1, *cells), counts)
+        return self._scored("score", trial, rounds, blocks, outcomes)
+
+    def decide_by_units(self, trial: Trial, assigned: Ints, outcomes: Floats) -> Ruling:
+        """The arrays are `[round, block, unit]`."""
+        rounds, blocks, units = outcomes.shape
+        if self.adjust:
+            outcomes, trial = outcomes - trial.baselines, _adjusted(trial)
+        assigned = np.broadcast_to(assigned, outcomes.shape).reshape(-1, units)
+        return self._scored("score_units", trial, rounds, blocks, assigned, outcomes.reshape(-1, units))
+
+    def _scored(self, method: str, trial: Trial, rounds: int, blocks: int, *outcomes: Any) -> Ruling:
         with blamed_on(f'Design "{self.name}"', self.file):
-            statistics = np.asarray(self.design.score(trial, outcomes), dtype=np.float64)
-        if statistics.shape != (rounds * blocks, trial.agents) or not np.isfinite(statistics).all():
+            statistics = np.asarray(getattr(self.design, method)(trial, *outcomes), dtype=np.float64)
+        shape, is_finite = (rounds * blocks, trial.agents), np.isfinite(statistics).all()
+        if statistics.shape == shape and is_finite:
+            return self.judge(statistics.reshape(rounds, blocks, -1))
+        if (
+            statistics.shape != shape
+            or not (np.isfinite(statistics).all(axis=1) | np.isnan(statistics).all(axis=1)).all()
+        ):
             raise PluginError(
-                f'Design "{self.name}": score must return finite numbers in the shape [round, agent], here '
-                f"{(rounds * blocks, trial.agents)}. It returned the shape {statistics.shape}"
-                f"{'' if np.isfinite(statistics).all() else ', with NaN or infinity'}."
+                f'Design "{self.name}": {method} must return finite numbers in the shape [round, '
+                "agent], here "
+                f"{shape}, or a whole row of NaN for no winner. It returned the shape {statistics.shape}"
+                f"{'' if is_finite else ', with NaN or infinity'}."
             )
-        return self.judge(statistics.reshape(rounds, blocks, trial.agents))
+        # A block without a winner is a tie, and a round that has no other blocks goes to nobody.
+        statistics = statistics.reshape(rounds, blocks, -1)
+        is_open = np.isnan(statistics)
+        ruling = self.judge(np.where(is_open, np.nanmax(statistics, initial=1), statistics))
+        wins = np.where(is_open.all(axis=1), 0.0, ruling.wins)
+        return Ruling(wins, statistics, np.where(is_open, 0.0, ruling.scores), ruling.clipped)
 
     def judge(self, statistics: Floats) -> Ruling:
         with blamed_on(f'The transform of design "{self.name}"'):
@@ -102,6 +144,10 @@ class Rules:
         else:
             wins, was_clipped = scores.lottery(scores.standings(transformed, "sum"), self.scale)
         return Ruling(wins, statistics, transformed, was_clipped)
+
+
+def _adjusted(trial: Trial) -> Trial:
+    return replace(trial, base_rate=0.0, baselines=np.zeros(1))
 
 
 def count_cells(trial: Trial, assigned: Ints) -> Floats:

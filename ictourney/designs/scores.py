@@ -62,6 +62,12 @@ def winners(scores: Floats, combine: str) -> Floats:
     return highest(standings(scores, combine), standings(_sizes(scores), "sum") if cancels else None)
 
 
+def shared(wins: Floats, whole: float = 1.0) -> Floats:
+    """Win rates along the last axis, with what nobody won shared equally."""
+    left = whole - _across_agents(np.add, wins)
+    return np.asarray(wins + np.where(abs(left) > _TIE, left, 0) / wins.shape[-1])
+
+
 def lottery(scores: Floats, scale: float) -> tuple[Floats, Bools]:
     """Each agent's chance, 1/n + (score - mean score) / scale, and the rounds in which it was clipped."""
     agents = scores.shape[-1]
