@@ -1,4 +1,4 @@
-"""Sums over hits and cells. They are whole numbers, so they are exact in any order."""
+"""Loops over hits, units and cells. Counts are whole numbers, so their sums are exact in any order."""
 
 from typing import Any
 
@@ -7,9 +7,10 @@ import numpy as np
 from ictourney.cascades.coins import scramble
 from ictourney.cascades.compiling import kernel
 from ictourney.cascades.lanes import WORLDS
-from ictourney.runtime.arrays import Ints
+from ictourney.runtime.arrays import Floats, Ints
 
 _UNITS_IN_CACHE = 2048
+LARGEST_INVERTED = 30.0
 
 
 @kernel
@@ -70,3 +71,27 @@ def renumber_hits(hits: Ints, batch: int, worlds: int, key: Any, keep: Any) -> I
         hits[kept] = hit // WORLDS * worlds + batch * WORLDS + hit % WORLDS
         kept += scramble(key + np.uint64(hit)) <= keep
     return hits[:kept].copy()
+
+
+@kernel
+def add_baselines(baselines: Floats, groups: Ints, assigned: Ints, sums: Floats) -> None:
+    """Into `sums[round, group, agent]`."""
+    for played in range(len(assigned)):
+        for unit in range(len(baselines)):
+            sums[played, groups[unit], assigned[played, unit]] += baselines[unit]
+
+
+@kernel
+def invert_poisson(means: Floats, levels: Floats, counts: Floats) -> bool:
+    """Fill `counts` with quantiles, and say whether any mean was too large for that."""
+    is_left = False
+    for unit in range(len(means)):
+        mean, level, count = means[unit], levels[unit], 0
+        is_left |= mean > LARGEST_INVERTED
+        if level > 1 - mean and mean <= LARGEST_INVERTED:  # most units buy nothing, and need no exponential
+            term = np.exp(-mean)
+            while level > term > 0:
+                level, count = level - term, count + 1
+                term *= mean / count
+        counts[unit] = count
+    return is_left

@@ -12,7 +12,7 @@ from ictourney.designs.rules import Rules
 from ictourney.designs.scores import identity
 from ictourney.markets.choices import Choices, Move
 from ictourney.markets.files import MarketFiles
-from ictourney.markets.poisson_draws import poisson_quantile
+from ictourney.markets.poisson_draws import poisson_by_unit, poisson_quantile
 from ictourney.networks.network import Network
 from ictourney.runtime.arrays import Floats, Ints
 from ictourney.runtime.memo import Memo, Once
@@ -29,6 +29,10 @@ class Allocation:
 
     counts: Floats  # [round, block, group, agent + 1], with the held-out cell last
     assigned: Ints | None = None  # [round, unit], in markets that tell units apart
+    baselines: Floats | None = None  # like `counts`: each cell's total, where units' base rates differ
+    # For a design that scores single units. Exposures are then `[move, round, block, unit, 1, parameter]`,
+    # rounds take their rows in turn, and `assigned` has a row for each block of each round.
+    by_unit: bool = False
 
     @property
     def nbytes(self) -> int:
@@ -66,6 +70,7 @@ class Market(ABC):
     trial: Trial  # what a design is told. The next three are the truth
     gamma: float
     base_rate: float = 0.0
+    baselines: Floats | None = None  # by unit, if they differ
     network: Network | None = None
     waves: int | str = "expected"
     length: float = 1.0  # in periods
@@ -169,3 +174,10 @@ class Market(ABC):
     def cell_totals(self, parameters: Floats, luck: Floats) -> Floats:
         """Draw each cell's total from a standard normal `luck`, which profiles and designs share."""
         return poisson_quantile(parameters[..., 0], luck)
+
+    def unit_luck(self, shape: tuple[int, ...], rng: np.random.Generator) -> Floats:
+        return rng.random(shape)
+
+    def unit_outcomes(self, parameters: Floats, luck: Floats) -> Floats:
+        """Like `cell_totals`, for single units and their `unit_luck`."""
+        return poisson_by_unit(parameters[..., 0], luck)

@@ -112,6 +112,8 @@ class MenuMarket(Market):
                 f'{where}: design "{rules.name}" assigns units one by one, so market.units can be '
                 f"at most {_MOST_UNITS_ASSIGNED_SINGLY:,}. Lower it."
             )
+        if rules.scores_units:  # their assignments are kept for a whole batch
+            self.batch_rounds = min(self.batch_rounds, ROUND_FOLDS * max(1, (1 << 20) // units))
         used = (
             self.trial.units if rules.built_in is None else int(rules.built_in.equal_cells(self.trial).sum())
         )
@@ -126,6 +128,10 @@ class MenuMarket(Market):
     def allocate(self, rules: Rules, rounds: int, rng: np.random.Generator) -> Allocation:
         if rules.built_in:
             return Allocation(np.tile(rules.built_in.equal_cells(self.trial), (1, self.blocks, 1, 1)))
+        if rules.scores_units:
+            assigned = rules.assign(self.trial, rounds * self.blocks, rng)
+            counts = count_cells(self.trial, assigned)
+            return Allocation(counts.reshape(rounds, self.blocks, *counts.shape[1:]), assigned, by_unit=True)
         by_round = [
             count_cells(self.trial, rules.assign(self.trial, self.blocks, rng)) for _ in range(rounds)
         ]
@@ -153,13 +159,24 @@ class MenuMarket(Market):
         self, agent: int, moves: Sequence[Move], allocations: Sequence[Allocation], batch: int, rounds: int
     ) -> list[Exposure]:
         induced = self.menus[agent][[move[0] for move in moves], None, :, :, None, :]
-        return [Exposure(induced * allocation.counts[..., None]) for allocation in allocations]
+        return [
+            Exposure(
+                induced[:, :, :, self.trial.groups]
+                if allocation.by_unit
+                else induced * allocation.counts[..., None]
+            )
+            for allocation in allocations
+        ]
 
     def sales(self, performance: Floats) -> Floats:
         return performance * self.customers / (self.trial.agents if self.has_groups else 1)
 
     def enlarged(self, data: float) -> Trial:
-        return replace(self.trial, group_sizes=tuple(round(size * data) for size in self.trial.group_sizes))
+        return replace(
+            self.trial,
+            group_sizes=tuple(round(size * data) for size in self.trial.group_sizes),
+            baselines=np.zeros(1),
+        )
 
     def _by_block(self, action: Any) -> dict[str, Floats]:
         return {key: np.broadcast_to(np.array(values), self.blocks) for key, values in action}

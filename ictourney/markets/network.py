@@ -22,7 +22,7 @@ from ictourney.inputs.errors import InputError
 from ictourney.markets.base import WORLD_FOLDS, Allocation, Draw, Exposure, Market, Panel
 from ictourney.markets.choices import Move
 from ictourney.markets.files import MarketFiles
-from ictourney.markets.pools import draw_pools
+from ictourney.markets.pools import draw_pools, given_members
 from ictourney.markets.seed_choices import SeedChoices
 from ictourney.networks.groups import NO_GROUP
 from ictourney.networks.network import Network
@@ -53,10 +53,10 @@ class NetworkMarket(Market):
         self.settings = (
             stated.changed({**draw.values, "worlds": min(stated.worlds, WORLDS)}) if draw else stated
         )
+        if files.baselines:  # their mean takes the table's place below
+            stated, self.settings = (own.changed({"base_rate": 0.0}) for own in (stated, self.settings))
         self.gamma, self.length, self.waves = self.settings.gamma, self.settings.length, stated.waves
         self._rate, self.base_rate = self.settings.rate * self.length, self.settings.base_rate * self.length
-        if self.base_rate:  # a longer trial raises both rates
-            self.size_key = "length"
         shape = stated.changed({"network": self.settings.network})
         told, grouping = files.draw(shape, len(scenario.agents), scenario.source, streams, memo)
         network, grouping = told, grouping.in_order(draw.homes) if draw else grouping
@@ -79,11 +79,24 @@ class NetworkMarket(Market):
         self.customers = len(self.units)
         self._unit_of = np.full(len(network.nodes), -1, dtype=np.int32)
         self._unit_of[self.units] = np.arange(len(self.units))
+        told_base = np.array([stated.base_rate * stated.length])
+        if files.baselines:
+            may_be_unit = grouping.of_node != NO_GROUP
+            may_be_unit[
+                [node for agent in scenario.agents for node in given_members(network, agent, scenario.source)]
+            ] = False
+            rates = files.baselines.by_node(network, may_be_unit)[self.units]
+            self.baselines, told_base = rates * self.length, rates * stated.length
+            self.settings = self.settings.changed({"base_rate": float(rates.mean())})
+            self.base_rate = float(self.baselines.mean())
+        if self.base_rate:  # a longer trial raises both rates
+            self.size_key = "length"
         self.trial = Trial(
             agents=len(self.pools),
             group_sizes=tuple(map(len, members)),
             gamma=stated.gamma,
-            base_rate=stated.base_rate * stated.length,
+            base_rate=float(told_base.mean()),
+            baselines=told_base,
             network=told,
             unit_ids=tuple(map(network.nodes.__getitem__, self.units.tolist())),
         )
@@ -139,7 +152,14 @@ class NetworkMarket(Market):
 
     def allocate(self, rules: Rules, rounds: int, rng: np.random.Generator) -> Allocation:
         assigned = rules.assign(self.trial, rounds, rng)
-        return Allocation(count_cells(self.trial, assigned)[:, None], assigned)
+        baselines = None if self.baselines is None else self.by_cell(self.trial.baselines, assigned)
+        return Allocation(count_cells(self.trial, assigned)[:, None], assigned, baselines, rules.scores_units)
+
+    def by_cell(self, by_unit: Floats, assigned: Ints) -> Floats:
+        """`[round, block, group, agent + 1]`: the cells' totals."""
+        totals = np.zeros((len(assigned), self.trial.agents, self.trial.agents + 1))
+        sums.add_baselines(np.array(by_unit), self.trial.groups, assigned, totals)
+        return totals[:, None]
 
     def choices(self, agent: int, disclosed: Allocation | None) -> SeedChoices:
         owners = (
@@ -167,21 +187,37 @@ class NetworkMarket(Market):
     ) -> list[Exposure]:
         if self.settings.waves == "expected":
             return [self._expected(agent, moves, allocation, rounds) for allocation in allocations]
-        assigned = list(map(_assigned, allocations))
+        assigned = [None if one.by_unit else _assigned(one) for one in allocations]
         counted = self._by_waves(moves, assigned, rounds, self.settings.waves, "waves", agent, batch)
         return list(map(Exposure, counted))
 
     def _by_waves(
-        self, moves: Sequence[Move], assigned: Sequence[Ints], rounds: int, waves: int, *labels: str | int
+        self,
+        moves: Sequence[Move],
+        assigned: Sequence[Ints | None],
+        rounds: int,
+        waves: int,
+        *labels: str | int,
     ) -> list[Floats]:
-        """For each assignment, the exposure in one batch of rounds, on the worlds that the labels name."""
-        counted = [self._no_hits(len(moves), rounds) for _ in assigned]
+        """For each assignment, the exposure in one batch of rounds, on the worlds that the labels name.
+
+        None stands for the exposure of single units.
+        """
+        counted = [
+            np.zeros((len(moves), rounds, self.trial.units, 1), np.uint16)
+            if own is None
+            else self._no_hits(len(moves), rounds)
+            for own in assigned
+        ]
         for wave in range(waves):
             for index, hits in enumerate(
                 self._runner.hits(self._streams.word(*labels, wave), moves, self._unit_of, rounds)
             ):
                 for cells, own in zip(counted, assigned, strict=True):
-                    sums.add_by_cell(hits, self.trial.groups, own, cells[index])
+                    if own is None:
+                        cells[index, hits % WORLDS, hits // WORLDS, 0] += 1
+                    else:
+                        sums.add_by_cell(hits, self.trial.groups, own, cells[index])
         return [self._as_rates(cells / waves) for cells in counted]
 
     def exposure(
@@ -196,7 +232,9 @@ class NetworkMarket(Market):
         return performance * self.trial.units / (self.trial.agents * self.length)
 
     def enlarged(self, data: float) -> Trial:
-        return replace(self.trial, base_rate=self.trial.base_rate * data)
+        return replace(
+            self.trial, base_rate=self.trial.base_rate * data, baselines=self.trial.baselines * data
+        )
 
     def planned_exposure(
         self, agent: int, moves: Sequence[Move], allocation: Allocation, rounds: int
@@ -210,7 +248,9 @@ class NetworkMarket(Market):
         assigned, waves, batches = _assigned(allocation), min(self.settings.waves, _MOST_WAVES_REHEARSED), []
         for batch, width in enumerate(batch_widths(rounds)):
             own = assigned if len(assigned) == 1 else assigned[batch * WORLDS :][:width]
-            batches += self._by_waves(moves, [own], width, waves, "rehearsal", agent, batch)
+            batches += self._by_waves(
+                moves, [None if allocation.by_unit else own], width, waves, "rehearsal", agent, batch
+            )
         return np.concatenate(batches, axis=1)
 
     def rehearsal_rounds(self, wanted: int | None) -> int:
@@ -284,13 +324,18 @@ class NetworkMarket(Market):
         measured = self._sum(overall, allocation, distinct) / worlds
         folds = np.arange(rounds) % WORLD_FOLDS
         in_fold = self._sum(by_fold, allocation, max(distinct, min(rounds, WORLD_FOLDS)))
-        in_fold = in_fold if distinct > 1 else in_fold[:, folds]
+        if allocation.by_unit:
+            folds = np.arange(WORLD_FOLDS)
+        elif distinct == 1:
+            in_fold = in_fold[:, folds]
         sizes = self.fold_sizes[folds, None, None]
         return Exposure(
             self._as_rates(measured), self._as_rates(nudged(measured, in_fold / sizes, sizes, worlds))
         )
 
     def _sum(self, weights: Ints, allocation: Allocation, rounds: int) -> Ints:
+        if allocation.by_unit:
+            return weights.swapaxes(0, 1)[..., None]
         cells = self._no_hits(weights.shape[1], rounds)
         owners = np.arange(
             HELD_OUT if allocation.counts[..., -1].any() else 0, self.trial.agents, dtype=np.int8

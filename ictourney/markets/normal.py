@@ -13,3 +13,8 @@ class NormalMarket(MenuMarket):
 
     def cell_totals(self, parameters: Floats, luck: Floats) -> Floats:
         return np.asarray(parameters[..., 0] + np.sqrt(parameters[..., 1]) * luck)
+
+    def unit_luck(self, shape: tuple[int, ...], rng: np.random.Generator) -> Floats:
+        return rng.standard_normal(shape)
+
+    unit_outcomes = cell_totals

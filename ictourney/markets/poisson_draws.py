@@ -1,7 +1,7 @@
 """Poisson draws by inversion, so that one random number gives close draws for close means."""
 
 import numpy as np
-from scipy.special import ndtr, pdtr
+from scipy.special import ndtr, ndtri, pdtr
 
 from ictourney.runtime.arrays import Floats
 
@@ -19,6 +19,17 @@ def poisson_quantile(mean: Floats, luck: Floats) -> Floats:
     counts = np.empty(mean.shape)
     counts[small] = _by_summing(mean[small], ndtr(luck[small]))
     counts[~small] = _by_expansion(mean[~small], luck[~small])
+    return counts
+
+
+def poisson_by_unit(mean: Floats, level: Floats) -> Floats:
+    """The same at uniform `level`s, for arrays in which most means are small."""
+    from ictourney.cascades.sums import LARGEST_INVERTED, invert_poisson  # cells need no compiler
+
+    mean, counts = np.ascontiguousarray(np.broadcast_to(mean, level.shape)), np.empty(level.shape)
+    if invert_poisson(mean.reshape(-1), np.ascontiguousarray(level).reshape(-1), counts.reshape(-1)):
+        large = mean > LARGEST_INVERTED
+        counts[large] = _by_expansion(mean[large], ndtri(np.maximum(level[large], 1e-300)))
     return counts
 
 
