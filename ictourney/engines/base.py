@@ -70,7 +70,7 @@ class Scorer:
         """The rulings run through a batch of rounds for each profile in turn."""
         figures = self._figures(measured, rounds)
         self._measured.add(profiles, figures)
-        self._saw_negative |= bool(measured.statistics.min() < 0)
+        self._saw_negative |= bool((measured.statistics < 0).any())
         if nudged is not None:
             self._is_nudged = True
             self._shifts.add(profiles, self._figures(nudged, rounds) - figures)
@@ -89,6 +89,9 @@ class Scorer:
     def _figures(self, ruling: Ruling, rounds: int) -> Floats:
         columns = [ruling.wins, np.einsum("rba->ra", ruling.statistics)]
         if self._is_lottery:
-            columns += [winners(ruling.scores, "sum"), ruling.clipped[:, None]]
+            columns += [
+                winners(ruling.scores, "sum") * (ruling.wins.sum(axis=1, keepdims=True) > 0),
+                ruling.clipped[:, None],
+            ]
         figures = np.concatenate(columns, axis=1, dtype=np.float64)
         return figures.reshape(-1, rounds, figures.shape[1])

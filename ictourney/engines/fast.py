@@ -6,7 +6,7 @@ from functools import partial
 from ictourney.analysis.samples import Sample
 from ictourney.designs.rules import Rules
 from ictourney.engines.base import Lineup, Moves, Scorer, Tally
-from ictourney.engines.purchases import Purchases, draw_luck
+from ictourney.engines.purchases import Purchases, draw_luck, purchases_of
 from ictourney.markets.base import Allocation, Exposure, Market
 from ictourney.markets.choices import Move
 from ictourney.runtime.arrays import Floats
@@ -38,7 +38,9 @@ class FastEngine:
             for index, (lineup, scorer) in enumerate(zip(lineups, scorers, strict=True)):
                 measured, nudged = zip(*(by_design[index] for by_design in exposures), strict=True)
                 plain, moved = (
-                    None if own[0] is None else Purchases(market, lineup.rules, allocations[index], own, luck)
+                    None
+                    if own[0] is None
+                    else purchases_of(market, lineup.rules, allocations[index], own, luck)
                     for own in (measured, nudged)
                 )
                 assert plain is not None
@@ -54,7 +56,7 @@ class FastEngine:
         exposures = [
             market.exposure(agent, own, allocation, batch, len(luck)) for agent, own in enumerate(moves)
         ]
-        return Purchases(market, rules, allocation, exposures, luck)
+        return purchases_of(market, rules, allocation, exposures, luck)
 
     def _batches(self, lineups: Sequence[Lineup], rounds: int) -> Iterator[Batch]:
         """Designs run here and in `play`, on the caller's thread, so a custom one need not be thread-safe."""

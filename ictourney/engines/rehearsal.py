@@ -8,7 +8,7 @@ import numpy as np
 from ictourney.agents.view import Prospect
 from ictourney.designs.rules import Rules, Ruling
 from ictourney.designs.scores import standings
-from ictourney.engines.purchases import Purchases, draw_luck
+from ictourney.engines.purchases import draw_luck, purchases_of
 from ictourney.markets.base import Allocation, Market
 from ictourney.markets.choices import Move
 from ictourney.runtime.arrays import Floats
@@ -56,11 +56,13 @@ class Rehearsal:
         rounds = self._market.rehearsal_rounds(rounds)
         (allocation, luck), found = self._stage(rounds), []
         others = [self._mixed(rival, mix, rounds) for rival, mix in enumerate(rivals)]
-        step = max(1, _CELLS_AT_ONCE // luck.size)
+        step = max(
+            1, _CELLS_AT_ONCE // (rounds * self._market.trial.units if allocation.by_unit else luck.size)
+        )
         for start in range(0, len(moves), step):
             some, exposures = moves[start : start + step], list(others)
             exposures[agent] = self._market.planned_exposure(agent, some, allocation, rounds)
-            purchases = Purchases(self._market, self._rules, allocation, exposures, luck)
+            purchases = purchases_of(self._market, self._rules, allocation, exposures, luck)
             profiles = np.outer(range(len(some)), np.arange(len(others)) == agent)
             for rows in purchases.chunks(len(profiles)):
                 found += _prospects(agent, purchases.decide(profiles[rows]), rounds)
@@ -72,7 +74,7 @@ def _prospects(agent: int, ruling: Ruling, rounds: int) -> list[Prospect]:
     best_rival = reduce(np.maximum, np.delete(scores, agent, axis=1).T)
     lead, wins = (
         (scores[:, agent] - best_rival).reshape(-1, rounds),
-        ruling.wins[:, agent].reshape(-1, rounds),
+        ruling.shares[:, agent].reshape(-1, rounds),
     )
     margin = lead.mean(axis=1) / np.maximum(lead.std(axis=1), 1 / _FAR)
     return list(
