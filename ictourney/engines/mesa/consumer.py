@@ -51,7 +51,10 @@ class Consumer(mesa.Agent):  # type: ignore[misc]
     def demand(self, own: float, rivals: float) -> float:
         """Mean purchases in a period, given the reach of its own vendor and the summed reach of the rest."""
         market = self.model.settings
-        return float(market.base_rate + market.rate * (own + market.gamma * rivals))
+        return float(
+            self.model.base_rates.get(self.node, market.base_rate)
+            + market.rate * (own + market.gamma * rivals)
+        )
 
     def hear(self, probability: float) -> bool:
         self.friends_heard += 1

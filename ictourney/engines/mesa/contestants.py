@@ -65,16 +65,23 @@ class Experimenter(mesa.Agent):  # type: ignore[misc]
     def assign(self, rng: np.random.Generator) -> None:
         allocation = self.disclosed or self.model.market.allocate(self.rules, 1, rng)
         assert allocation.assigned is not None
-        self.counts, self.owners = allocation.counts, allocation.assigned[0].tolist()
+        self.allocation, self.owners = allocation, allocation.assigned[0].tolist()
 
     def score(self, rng: np.random.Generator) -> Ruling:
         """Let every unit buy, total the cells, and have the design pick the winner."""
         units, trial = self.model.units, self.model.market.trial
         reaches = [vendor.reach for vendor in self.model.vendors]
         totals = [[0.0] * (trial.agents + 1) for _ in trial.group_sizes]
-        lucks = rng.random(len(units)).tolist()
+        lucks, bought = rng.random(len(units)).tolist(), []
         for unit, group, owner, luck in zip(units, trial.groups.tolist(), self.owners, lucks, strict=True):
             shares = [reach.get(unit, 0.0) for reach in reaches]
             own = 0.0 if owner == HELD_OUT else shares.pop(owner)
-            totals[group][owner] += unit.buy(own, sum(shares), luck)
-        return self.rules.decide(trial, np.array([[totals]]), self.counts)
+            bought.append(unit.buy(own, sum(shares), luck))
+            totals[group][owner] += bought[-1]
+        if self.rules.scores_units:
+            return self.rules.decide_by_units(
+                trial, np.array([[self.owners]]), np.array([[bought]], dtype=float)
+            )
+        return self.rules.decide(
+            trial, np.array([[totals]]), self.allocation.counts, self.allocation.baselines
+        )

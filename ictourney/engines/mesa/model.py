@@ -23,7 +23,8 @@ class ContestModel(mesa.Model):  # type: ignore[misc]
         super().__init__(rng=int(streams.word("model")))
         self.market, self.settings, self.streams = market, market.settings, streams
         self.uses_thresholds = self.settings.diffusion == "linear-threshold"
-        network = market.network
+        own = () if market.baselines is None else (market.baselines / market.length).tolist()
+        network, self.base_rates = market.network, dict(zip(market.trial.unit_ids, own, strict=False))
         self.consumers = [consumer(self, node) for node in network.nodes]
         arcs = zip(
             network.sources.tolist(), network.targets.tolist(), network.probabilities.tolist(), strict=True
