@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
+from ictourney.designs.scores import shared
 from ictourney.runtime.arrays import Floats, Ints
 
 ROUND_FOLDS = 64
@@ -50,6 +51,10 @@ class Sample:
     def pick(self, *index: Any) -> "Sample":
         """The figures at this index, which leaves out the axis of folds."""
         return self.map(lambda folds: folds[:, *index])
+
+    def shared(self) -> "Sample":
+        """Win rates along the last axis, with the rounds that nobody won shared equally."""
+        return Sample(shared(self.folds), self.sizes, None if self.shifts is None else shared(self.shifts, 0))
 
     def total(self, places: Sequence[int]) -> "Sample":
         """The sum of these entries of the last axis."""

@@ -28,7 +28,7 @@ class BlockArena:
             purchases = self._contest.purchases([[move] for move in moves], block, BLOCK)
             ruling = purchases.decide(np.zeros((1, len(moves)), dtype=np.int64))
             self._outcomes[moves] = list(
-                map(Outcome, ruling.wins.tolist(), standings(ruling.scores, "sum").tolist())
+                map(Outcome, ruling.shares.tolist(), standings(ruling.scores, "sum").tolist())
             )
         return self._outcomes[moves][place]
 

@@ -55,7 +55,7 @@ def audit_contest(
     """The moves with the replies that paid, their tally, and what was found. `best` lists the best agents."""
     moves, search = [list(own) for own in chosen], ReplySearch(contest)
     for passes in track(range(1, MOST_PASSES + 1), "Searching for replies", MOST_PASSES):
-        solved = solve(contest, moves, tally.wins, best)
+        solved = solve(contest, moves, tally.wins.shared(), best)
         mixes = [_by_move(moves, found.mix) for found in solved.equilibria]
         gains, paying = search.test(moves, mixes)
         grown = [own + new for own, new in zip(moves, paying, strict=True)]

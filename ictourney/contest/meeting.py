@@ -43,7 +43,7 @@ def meet_in_setup(study: Study, index: int, memo: Memo) -> tuple[list[Met], list
     ]
     tallies = play_together(contests, chosen, profiles)
     met = [
-        _plain(contest, moves, tally.wins.mean, places)
+        _plain(contest, moves, tally.wins.shared().mean, places)
         for contest, moves, tally in zip(contests, chosen, tallies, strict=True)
     ]
     return met, list(setup.market.reading)

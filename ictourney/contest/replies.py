@@ -69,7 +69,7 @@ class ReplySearch:
         ]
         if not rows:
             return []
-        wins = self._contest.play(tried, np.array(list(rows))).wins
+        wins = self._contest.play(tried, np.array(list(rows))).wins.shared()
         return [wins.map(partial(_weighted_sums, own)) for own in sums]
 
 

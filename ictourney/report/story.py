@@ -66,6 +66,9 @@ def _up_close(record: Record, label: str = "") -> Iterator[Block]:
         if row is not None:
             gain = f"At most{' on average' * (setups > 1)}, {row['agent']} gains {points(row, 'profit')} "
             gain += f"points of win rate by {_trick(row)}"
+        gain += (
+            f". Nobody wins {percent(design, 'undecided')} of the rounds" if design.get("undecided") else ""
+        )
         count = design.get("gameable_setups") if setups > 1 else 0
         verdict = f"{design['verdict']} in {count} of them" if count else design["verdict"]
         yield Paragraph(

@@ -55,6 +55,7 @@ class DesignTables:
             "best_agent": self._agents[int(np.bincount([best[0] for best in bests]).argmax())],
             **with_interval("power", power.estimate(bounds=(0, 1), rare=not self._is_lottery)),
             **with_interval("max_profit", largest),
+            **with_interval("undecided", self._undecided()),
             "to_settle": self._to_settle(self._verdict),
             "gameable_setups": sum(bool(played.paying) for played in self._played)
             if len(bests) > 1
@@ -75,6 +76,13 @@ class DesignTables:
         """The worst of each setup comes first."""
         audits = [(setup, played.audit) for setup, played in enumerate(self._played) if played.audit]
         return [{"design": self.name, "setup": setup, **row} for setup, audit in audits for row in audit.rows]
+
+    def _undecided(self) -> Estimate:
+        decided = self._wins.pick(0).total(range(len(self._agents)))
+        if np.allclose(decided.folds, 1, 0, 1e-9):
+            return Estimate(*np.zeros(3))
+        value, low, high = decided.estimate(bounds=(0, 1), rare=True)
+        return Estimate(1 - value, 1 - high, 1 - low)
 
     def _lottery_columns(self, bests: list[list[int]]) -> Row:
         if not self._is_lottery:
