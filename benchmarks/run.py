@@ -8,6 +8,7 @@ from leagues import leagues
 from reading import reading, scoring
 from sweeps import sweeps
 from tournaments import comparison, engines, menus, million, scale, setups, startup, ten_million
+from villages import designs, villages
 
 SUITES = (
     cascades,
@@ -30,6 +31,8 @@ SUITES = (
     disclosure,
     sweeps,
     leagues,
+    designs,
+    villages,
     steadiness,
 )
 
