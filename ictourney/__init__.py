@@ -20,10 +20,10 @@ if TYPE_CHECKING:
     from ictourney.designs.base import Outcomes as Outcomes
     from ictourney.designs.base import Trial as Trial
     from ictourney.engines.mesa.consumer import Consumer as Consumer
-    from ictourney.field.assigning import Assignment as Assignment
     from ictourney.field.assigning import assign as assign
+    from ictourney.field.assignment import Assignment as Assignment
     from ictourney.field.planning import plan as plan
-    from ictourney.field.scoring import Scorecard as Scorecard
+    from ictourney.field.scorecard import Scorecard as Scorecard
     from ictourney.field.scoring import score as score
     from ictourney.field.sizing import Sizing as Sizing
     from ictourney.inputs.errors import InputError as InputError
@@ -45,7 +45,7 @@ if TYPE_CHECKING:
 # Loaded on first use, so that `ictourney --help` does not wait for numpy.
 _HOMES = {
     "Action": "markets.choices",
-    "Assignment": "field.assigning",
+    "Assignment": "field.assignment",
     "Consumer": "engines.mesa.consumer",
     "Design": "designs.base",
     "Feedback": "agents.strategy",
@@ -56,7 +56,7 @@ _HOMES = {
     "Prospect": "agents.view",
     "Result": "tournament.result",
     "Scenario": "scenario.schema",
-    "Scorecard": "field.scoring",
+    "Scorecard": "field.scorecard",
     "Sizing": "field.sizing",
     "Strategy": "agents.strategy",
     "Trial": "designs.base",

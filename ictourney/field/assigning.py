@@ -1,11 +1,7 @@
 """Randomise a real experiment."""
 
-import os
-import re
 import secrets
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,6 +10,7 @@ import pandas as pd
 from ictourney.designs.base import Trial
 from ictourney.designs.entry import find_design
 from ictourney.designs.rules import Rules
+from ictourney.field.assignment import HOLDOUT_LABEL, Assignment
 from ictourney.field.sheets import UNIT_HEADING, label_warnings, labels_in, open_sheet
 from ictourney.inputs import limits
 from ictourney.inputs.errors import InputError, counted, listing
@@ -22,42 +19,9 @@ from ictourney.networks import headings
 from ictourney.networks.groups import balanced_split, merge_labels
 from ictourney.networks.network import Network, id_order
 from ictourney.networks.read import as_network
-from ictourney.report.escaping import csv_text
 from ictourney.runtime.arrays import Ints
 from ictourney.runtime.randomness import Streams
 from ictourney.scenario.schema import DesignSettings
-
-HOLDOUT_LABEL = "holdout"
-PRIVATE_FILE = "private-assignment.csv"
-
-
-@dataclass(frozen=True)
-class Assignment:
-    private: pd.DataFrame = field(repr=False)  # for the experimenter alone
-    sheets: dict[str, pd.DataFrame] = field(repr=False)  # for each agent, what the design discloses
-    random_seed: int = field(repr=False)
-    notes: list[str]
-
-    def save(self, directory: str | os.PathLike[str]) -> list[Path]:
-        """Write the private file, and then each agent's sheet. Nothing is ever overwritten."""
-        stems = [re.sub(r"[^\w-]+", "_", agent)[:60] for agent in self.sheets]
-        if len({stem.casefold() for stem in stems}) < len(stems):
-            stems = [f"{number}-{stem}" for number, stem in enumerate(stems, start=1)]
-        paths = [Path(directory) / name for name in (PRIVATE_FILE, *(f"sheet-{stem}.csv" for stem in stems))]
-        for path in filter(os.path.lexists, paths):
-            raise InputError(
-                f"{path}: this file exists, and an assignment is never overwritten. Choose another folder."
-            )
-        try:
-            Path(directory).mkdir(parents=True, exist_ok=True)
-            for path, frame in zip(paths, [self.private, *self.sheets.values()], strict=True):
-                path.touch(0o600 if path == paths[0] else 0o666, exist_ok=False)
-                path.write_bytes(csv_text(list(frame.columns), frame.itertuples(index=False)).encode())
-        except OSError as error:
-            raise InputError(
-                f"{directory}: cannot write here ({error.strerror}). Choose another folder."
-            ) from None
-        return paths
 
 
 def assign(

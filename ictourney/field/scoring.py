@@ -1,15 +1,12 @@
 """Decide a real experiment."""
 
 import math
-from dataclasses import dataclass
 from functools import partial
 from numbers import Real
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from ictourney.analysis.figures import amount
 from ictourney.analysis.rows import Row, with_interval
 from ictourney.analysis.samples import LEVEL, Estimate
 from ictourney.designs import scores
@@ -19,58 +16,13 @@ from ictourney.designs.rules import Rules, Ruling
 from ictourney.designs.single_test_set import SingleTestSet
 from ictourney.designs.two_group import HIGHEST_ESTIMATED_GAMMA, TwoGroup, estimated_gamma, unmixed
 from ictourney.field.cells import Cells, fold_units, summarise
+from ictourney.field.scorecard import Scorecard
 from ictourney.field.sheets import label_warnings, labels_in, numbers_in, open_sheet
 from ictourney.field.uncertainty import Pooled, transform_slopes
 from ictourney.inputs.errors import InputError, suggestion
-from ictourney.report.blocks import Block, Grid, Paragraph
-from ictourney.report.terminal import as_text
 from ictourney.runtime.arrays import Floats
 
 ColumnName = str | int
-
-
-@dataclass(frozen=True, repr=False)
-class Scorecard:
-    winner: str  # always the top score
-    decisive: bool  # whether its lead over every other agent has a 95% interval above zero
-    margin: Row  # over, value, low, high: its lead in score over the runner-up
-    gamma: Row | None  # value, low, high, if there was a holdout
-    notes: list[str]
-    _rows: list[Row]
-
-    @property
-    def scores(self) -> pd.DataFrame:
-        return pd.DataFrame(self._rows).astype(dict.fromkeys(("estimate", "low", "high", "score"), float))
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "winner": self.winner,
-            "decisive": self.decisive,
-            "scores": self._rows,
-            "margin": self.margin,
-            "gamma": self.gamma,
-            "notes": self.notes,
-        }
-
-    def blocks(self) -> list[Block]:
-        rows = [
-            [row["agent"], f"{row['units']:,}", f"{row['missing']:,}", amount(row, "estimate", "")]
-            for row in self._rows
-        ]
-        lead = amount(self.margin, "value", "")
-        words = f"Winner: {self.winner}, whose score leads that of {self.margin['over']} by {lead}."
-        words += " The lead is clear." if self.decisive else " But the data cannot tell the top agents apart."
-        gamma = [Paragraph(f"Estimated gamma: {amount(self.gamma, 'value', '')}.")] if self.gamma else []
-        notes = [Paragraph(note, "note") for note in [*self.notes, "In brackets: 95% intervals."]]
-        return [
-            Grid("", ["Agent", "Units", "Missing", "Estimate"], rows),
-            *gamma,
-            Paragraph(words, "advice"),
-            *notes,
-        ]
-
-    def __repr__(self) -> str:
-        return as_text(self.blocks())
 
 
 def score(

@@ -1,0 +1,43 @@
+"""A real assignment, and its files."""
+
+import os
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import pandas as pd
+
+from ictourney.inputs.errors import InputError
+from ictourney.report.escaping import csv_text
+
+HOLDOUT_LABEL = "holdout"
+PRIVATE_FILE = "private-assignment.csv"
+
+
+@dataclass(frozen=True)
+class Assignment:
+    private: pd.DataFrame = field(repr=False)  # for the experimenter alone
+    sheets: dict[str, pd.DataFrame] = field(repr=False)  # for each agent, what the design discloses
+    random_seed: int = field(repr=False)
+    notes: list[str]
+
+    def save(self, directory: str | os.PathLike[str]) -> list[Path]:
+        """Write the private file, and then each agent's sheet. Nothing is ever overwritten."""
+        stems = [re.sub(r"[^\w-]+", "_", agent)[:60] for agent in self.sheets]
+        if len({stem.casefold() for stem in stems}) < len(stems):
+            stems = [f"{number}-{stem}" for number, stem in enumerate(stems, start=1)]
+        paths = [Path(directory) / name for name in (PRIVATE_FILE, *(f"sheet-{stem}.csv" for stem in stems))]
+        for path in filter(os.path.lexists, paths):
+            raise InputError(
+                f"{path}: this file exists, and an assignment is never overwritten. Choose another folder."
+            )
+        try:
+            Path(directory).mkdir(parents=True, exist_ok=True)
+            for path, frame in zip(paths, [self.private, *self.sheets.values()], strict=True):
+                path.touch(0o600 if path == paths[0] else 0o666, exist_ok=False)
+                path.write_bytes(csv_text(list(frame.columns), frame.itertuples(index=False)).encode())
+        except OSError as error:
+            raise InputError(
+                f"{directory}: cannot write here ({error.strerror}). Choose another folder."
+            ) from None
+        return paths
