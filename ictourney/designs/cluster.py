@@ -53,7 +53,7 @@ class Cluster(UnitSplit):
         if (count := int(self.of_units(trial).max()) + 1) < trial.agents:
             raise InputError(
                 f"{where}: {counted(count, 'cluster')} cannot be split among {trial.agents} agents. "
-                f"Use at least {trial.agents} clusters that hold units."
+                f"Use at least {trial.agents} clusters that hold units, in every block."
             )
 
     def assign_rounds(self, trial: Trial, rounds: int, rng: np.random.Generator) -> Ints:

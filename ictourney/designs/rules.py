@@ -94,6 +94,8 @@ class Rules:
             )
         counts = np.broadcast_to(counts, totals.shape).reshape(-1, *cells)
         outcomes = Outcomes.from_cells(totals.reshape(-1, *cells), counts)
+        if hasattr(self.built_in, "score_blocks"):
+            return self._scored("score_blocks", trial, rounds, blocks, outcomes, blocks)
         return self._scored("score", trial, rounds, blocks, outcomes)
 
     def decide_by_units(self, trial: Trial, assigned: Ints, outcomes: Floats) -> Ruling:

@@ -52,10 +52,19 @@ class TwoGroup(BuiltInDesign):
         return np.array([[each] * trial.agents + [self.held_out(size)]] * trial.agents, dtype=np.float64)
 
     def score(self, trial: Trial, outcomes: Outcomes) -> Floats:
-        """T = sum over groups of w_g C^-1 (Y_g - base_rate). At gamma = 1, the sum without C^-1."""
+        return self.score_blocks(trial, outcomes, 1)
+
+    def score_blocks(self, trial: Trial, outcomes: Outcomes, blocks: int) -> Floats:
+        """T = sum over groups of w_g C^-1 (Y_g - base_rate). At gamma = 1, the sum without C^-1.
+
+        The rows are each round's blocks in turn, and they share one estimate of gamma.
+        """
         pooled, held = pooled_means(outcomes, trial.base_rate)
         if self.holdout:
-            return unmixed(pooled, estimated_gamma(pooled, held)[:, None], trial.base_rate)
+            gamma = estimated_gamma(
+                pooled.reshape(-1, blocks, trial.agents).sum(axis=1), held.reshape(-1, blocks).sum(axis=1)
+            )
+            return unmixed(pooled, gamma.repeat(blocks)[:, None], trial.base_rate)
         return pooled if trial.gamma == 1 else unmixed(pooled, trial.gamma, trial.base_rate)
 
 
