@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,12 +12,12 @@ import pandas as pd
 from ictourney.inputs.errors import InputError, require_known
 from ictourney.inputs.numbers import looks_numeric
 from ictourney.inputs.reading import TableOptions, read_table
-from ictourney.inputs.table import Column, Table, ragged, simplified
+from ictourney.inputs.table import HEAD_ROWS, Column, Table, ragged, simplified
 from ictourney.inputs.text import File, read_file
 from ictourney.networks import headings
 from ictourney.networks.network import lookalike_notes
 from ictourney.report.escaping import from_csv_cell
-from ictourney.runtime.arrays import Floats
+from ictourney.runtime.arrays import Floats, Ints
 
 UNIT_HEADING = re.compile(
     rf"{headings.NODE.pattern}|unit|email|(unit|customer|member|account|store)(id|name)"
@@ -39,6 +39,9 @@ class FrameCells:
         numbers = series.to_numpy(dtype=np.float64, na_value=np.nan)
         return None if np.isinf(numbers).any() else numbers
 
+    def all_differ(self, index: int, skip: int) -> bool:
+        return bool(self.frame.iloc[:, index].is_unique)
+
 
 def _text(value: Any) -> str:
     if pd.isna(value) is True:
@@ -51,8 +54,9 @@ def open_sheet(source: Any, wanted: Sequence[object], reading: dict[str, Any]) -
     require_known(reading, TableOptions.__dataclass_fields__)
     if isinstance(source, pd.DataFrame):
         header = [str(heading) for heading in source.columns]
+        head = [list(map(_text, row)) for row in source.iloc[:HEAD_ROWS].itertuples(index=False)]
         table = Table(
-            "the DataFrame", np.arange(len(source)), [], FrameCells(source), header=header, row_word="row"
+            "the DataFrame", np.arange(len(source)), head, FrameCells(source), header=header, row_word="row"
         )
     elif isinstance(source, str | os.PathLike):
         names = {simplified(str(name)) for name in wanted if name is not None and not str(name).isdecimal()}
@@ -71,6 +75,13 @@ def _read(file: File, options: TableOptions, names: set[str], has_columns: bool)
     # A bare list of names is not split at its spaces.
     table = headings.below_titles(read_table(file, options, is_header, splits_at_spaces=has_columns))
     row = None if options.header is False else headings.find_header(table, is_header)
+    if (
+        row is None
+        and names
+        and options.header is not False
+        and (marked := headings.commented_header(table, is_header))
+    ):
+        return replace(table, header=marked)
     if row is None and table.above and is_header(table.above[-1].cells):
         raise ragged(table.name, table.above[-1], table.width)
     if (
@@ -96,9 +107,32 @@ def _starts_with_header(table: Table) -> bool:
     raise headings.doubtful_header(table, "a header or a unit")
 
 
-def labels_in(table: Table, name: str | int, option: str) -> Column:
+def id_columns(table: Table) -> list[int]:
+    """Those whose headings say that they hold the units' ids. Names come last, since people share them."""
+    header = table.header or []
+    return sorted(
+        headings.matching(header, UNIT_HEADING), key=lambda place: "name" in simplified(header[place])
+    )
+
+
+def first_of_each(table: Table, owners: Column, noun: str, labels: Mapping[str, Column]) -> Ints:
+    """The first row of each unit or cluster, whose other rows must have the same labels."""
+    firsts = np.unique(owners.codes, return_index=True)[1]
+    for what, column in labels.items():
+        for row in np.flatnonzero(column.codes != column.codes[firsts][owners.codes])[:1]:
+            first = firsts[owners.codes[row]]
+            raise InputError(
+                f'{table.place(int(row))}: {noun} "{owners.values[owners.codes[row]]}" is under two {what}s, '
+                f'"{column.values[column.codes[first]]}" ({table.row_word} {table.lines[first]}) and '
+                f'"{column.values[column.codes[row]]}". Give each {noun} one {what}.'
+            )
+    return firsts
+
+
+def labels_in(table: Table, name: str | int, option: str, may_be_empty: bool = False) -> Column:
     (column,) = table.columns(table.find(name, option))
-    table.require_filled(column, f"{option} cell")
+    if not may_be_empty:
+        table.require_filled(column, f"{option} cell")
     if "'" not in "".join(column.values):
         return column
     return Column.merged(column.codes, [from_csv_cell(value) for value in column.values])

@@ -44,5 +44,10 @@ def require_known(given: Iterable[str], known: Collection[str], what: str = "an 
         raise InputError(f"{keyword} is not {what}. {suggestion(keyword, known)}")
 
 
+def require_choice(option: str, value: object, choices: Collection[str]) -> None:
+    if value not in list(choices):
+        raise InputError(f'{option} cannot be "{value}". {suggestion(str(value), choices)}')
+
+
 def counted(number: int, noun: str, plural: str = "") -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"

@@ -10,6 +10,30 @@ from ictourney.runtime.arrays import Floats, Ints
 
 MISSING = ("", "NA", "N/A", "n/a", "NaN", "nan", "null", "NULL", "None", "#N/A", "<NA>", ".", "-")
 _MISSING = {word.lower() for word in MISSING}
+# What R, pandas, a database or a spreadsheet leaves where an id or a label is missing. "None" may be meant.
+GAPS = frozenset(
+    (
+        "NA",
+        "N/A",
+        "n/a",
+        "NaN",
+        "nan",
+        "null",
+        "NULL",
+        "<NA>",
+        "\\N",
+        "#N/A",
+        "#REF!",
+        "#VALUE!",
+        "#NAME?",
+        "#DIV/0!",
+        "#NULL!",
+        "#NUM!",
+        "#SPILL!",
+        "#CALC!",
+        "#ERROR!",
+    )
+)
 _TRUTHS = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
 _CURRENCY = r"(?:US|R|A|C)?[$€£¥₹]|USD|EUR|GBP|CHF"
 _TYPED = re.compile(

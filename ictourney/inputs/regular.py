@@ -1,6 +1,7 @@
 """The fast path for long, tidy files, once every line is known to be a plain row."""
 
 import io
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,17 +26,30 @@ class RegularCells:
     def column(self, index: int, skip: int) -> Column:
         """Cells are compared eight bytes at a time, so only the distinct ones ever become strings."""
         starts, ends = self._bounds(index, skip)
-        lengths = ends - starts
-        if (longest := lengths.max(initial=0)) > _LONGEST_PACKED:
+        if (ends - starts).max(initial=0) > _LONGEST_PACKED:
             return Column.of(self._texts(starts, ends))
-        words: Ints = np.ndarray(len(self.body) - 7, "<u8", self.body, strides=(1,))
-        codes = _factorize(words[starts] & _FIRST_BYTES[np.minimum(lengths, 8)])[0]
-        for offset in range(8, longest, 8):
-            packed = words[np.minimum(starts + offset, ends)] & _FIRST_BYTES[(lengths - offset).clip(0, 8)]
+        first, *later = self._packed(starts, ends)
+        codes = _factorize(first)[0]
+        for packed in later:
             more, distinct = _factorize(packed)
             codes = _factorize(codes * len(distinct) + more)[0]
         firsts = np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))
         return Column.merged(codes, self._texts(starts[firsts], ends[firsts]))
+
+    def all_differ(self, index: int, skip: int) -> bool:
+        digest, *later = self._packed(*self._bounds(index, skip))
+        for packed in later:
+            digest = (digest ^ digest >> np.uint64(29)) * np.uint64(0x9E3779B97F4A7C15) + packed
+        digest.sort()
+        return bool((digest[1:] != digest[:-1]).all())
+
+    def _packed(self, starts: Ints, ends: Ints) -> Iterator[Ints]:
+        """Each cell's first eight bytes as a word, and then its next eight, up to a limit."""
+        words: Ints = np.ndarray(len(self.body) - 7, "<u8", self.body, strides=(1,))
+        lengths = ends - starts
+        yield words[starts] & _FIRST_BYTES[np.minimum(lengths, 8)]
+        for offset in range(8, min(lengths.max(initial=0), _LONGEST_PACKED), 8):
+            yield words[np.minimum(starts + offset, ends)] & _FIRST_BYTES[(lengths - offset).clip(0, 8)]
 
     def plain_numbers(self, index: int, skip: int) -> Floats | None:
         stream = io.BytesIO(self.body)

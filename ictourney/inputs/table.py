@@ -37,6 +37,11 @@ class Column(NamedTuple):
         distinct = cls.of(texts)
         return cls(distinct.codes[codes], distinct.values)
 
+    def only(self, rows: Ints) -> "Column":
+        """These rows, by their numbers or a mask."""
+        codes, kept = pd.factorize(self.codes[rows])
+        return Column(codes, [self.values[code] for code in kept])
+
     def first_row(self, code: int) -> int:
         return int(np.argmax(self.codes == code))
 
@@ -51,6 +56,9 @@ class Cells(Protocol):
     def plain_numbers(self, index: int, skip: int) -> Floats | None:
         """The same as numbers, if they are plain and there is a quick way."""
 
+    def all_differ(self, index: int, skip: int) -> bool:
+        """A quick look, which may say no where it is not sure."""
+
 
 @dataclass(frozen=True)
 class ListedCells:
@@ -61,6 +69,9 @@ class ListedCells:
 
     def plain_numbers(self, index: int, skip: int) -> None:
         return None
+
+    def all_differ(self, index: int, skip: int) -> bool:
+        return False
 
 
 def simplified(heading: str) -> str:

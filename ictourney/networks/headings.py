@@ -1,9 +1,11 @@
 """The headings that network files use, and finding the row that holds them."""
 
+import csv
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
+from ictourney.inputs.delimited import SPACES, split_spaced
 from ictourney.inputs.errors import InputError, listing
 from ictourney.inputs.numbers import looks_numeric
 from ictourney.inputs.table import Row, Table, ragged, simplified
@@ -45,6 +47,19 @@ def is_edge_header(cells: list[str]) -> bool:
 
 def find_header(table: Table, is_header: Callable[[list[str]], bool]) -> int | None:
     return next((row for row, cells in enumerate(table.head[:_TITLE_ROWS]) if is_header(cells)), None)
+
+
+def commented_header(table: Table, is_header: Callable[[list[str]], bool]) -> list[str] | None:
+    """A header that looks like a comment, as "# of orders,agent" does."""
+    above = [row.cells[0] for row in table.comments if row.line < table.lines[0]]
+    if not above:
+        return None
+    cells = (
+        split_spaced(above[-1].lstrip("#%/ "))
+        if table.delimiter == SPACES
+        else next(csv.reader(above[-1:], delimiter=table.delimiter))
+    )
+    return [cell.strip() for cell in cells] if len(cells) == table.width and is_header(cells) else None
 
 
 def below_titles(table: Table) -> Table:
