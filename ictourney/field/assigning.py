@@ -1,24 +1,33 @@
 """Randomise a real experiment."""
 
 import secrets
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ictourney.designs.base import Trial
+from ictourney.designs.cluster import Cluster, Labels
 from ictourney.designs.entry import find_design
 from ictourney.designs.rules import Rules
+from ictourney.designs.unit_split import UnitSplit
 from ictourney.field.assignment import HOLDOUT_LABEL, Assignment
-from ictourney.field.sheets import UNIT_HEADING, label_warnings, labels_in, open_sheet
+from ictourney.field.sheets import (
+    first_of_each,
+    id_columns,
+    label_warnings,
+    labels_in,
+    open_sheet,
+)
 from ictourney.inputs import limits
-from ictourney.inputs.errors import InputError, counted, listing
+from ictourney.inputs.errors import InputError, clipped, counted, listing, require_choice
 from ictourney.inputs.table import Column, Table, simplified
-from ictourney.networks import headings
 from ictourney.networks.groups import balanced_split, merge_labels
 from ictourney.networks.network import Network, id_order
 from ictourney.networks.read import as_network
+from ictourney.report.escaping import is_formula
 from ictourney.runtime.arrays import Ints
 from ictourney.runtime.randomness import Streams
 from ictourney.scenario.schema import DesignSettings
@@ -33,15 +42,17 @@ def assign(
     group: str | int | None = None,
     network: Any = None,
     block: str | int | None = None,
+    cluster: str | int | None = None,
     holdout: float = 0.0,
     disclose: str = "groups",
+    homes: str = "fixed",
     random_seed: int | None = None,
     **reading: Any,
 ) -> Assignment:
     """Assign the units of a DataFrame or a file. Groups come from the column `group`, or from `network`."""
     names = _agent_names(agents)
-    if disclose not in ("groups", "assignment"):
-        raise InputError(f'disclose cannot be "{disclose}". Give groups or assignment.')
+    require_choice("disclose", disclose, ("groups", "assignment"))
+    require_choice("homes", homes, ("fixed", "random"))
     if group is not None and network is not None:
         raise InputError("Groups come from a column or from a network. Give one of the two.")
     random_seed = secrets.randbits(63) if random_seed is None else random_seed
@@ -49,53 +60,98 @@ def assign(
     entry = find_design(
         DesignSettings.model_validate({"kind": design, **({"holdout": holdout} if holdout else {})}), "assign"
     )
-    rules, table = entry.fresh_rules(), open_sheet(roster, [unit, group, block], reading)
-    notes = [f"{table.name}: {note}." for note in table.notes]
-    ids = _unit_ids(table, unit, (group, block), notes)
+    rules, table = entry.fresh_rules(), open_sheet(roster, [unit, group, block, cluster], reading)
+    notes, streams = [f"{table.name}: {note}." for note in table.notes], Streams(random_seed)
+    ids = _unit_ids(table, unit, {"group": group, "block": block, "cluster": cluster}, notes)
     graph = None if network is None else as_network(network)
-    groups = _groups(table, ids, names, group, graph, notes)
-    if groups is None and rules.traits.needs_groups:
+    columns = {
+        "group": _groups(table, ids, len(names), group, graph, notes),
+        "block": None if block is None else labels_in(table, block, "block"),
+        "cluster": _clusters(table, ids, cluster, graph, rules),
+    }
+    if groups := columns["group"]:
+        order = (
+            streams.child("homes").generator().permutation(len(names))
+            if homes == "random"
+            else range(len(names))
+        )
+        groups = columns["group"] = Column(
+            np.argsort(order)[groups.codes], [groups.values[own] for own in order]
+        )
+        notes.append(
+            "Home groups: "
+            f"{', '.join(f'{home} for {name}' for name, home in zip(names, groups.values, strict=True))}."
+        )
+    elif rules.traits.needs_groups:
         raise InputError(f"{table.name}: two-group needs groups. Give a group column, or a network to split.")
-    blocks = (
-        Column(np.zeros(len(ids), dtype=int), [""]) if block is None else labels_in(table, block, "block")
-    )
+    blocks = columns["block"] or Column(np.zeros(len(ids), dtype=int), [""])
     notes += label_warnings("block", blocks)
-
-    owners, streams = np.empty(len(ids), dtype=int), Streams(random_seed)
-    for code, label in enumerate(blocks.values):
+    if clusters := columns["cluster"]:
+        first_of_each(table, clusters, "cluster", {"block": blocks})
+        rules = replace(
+            rules, design=Cluster(Labels(dict(zip(ids, clusters.cells(), strict=True)), table.name))
+        )
+    owners, by_block = np.empty(len(ids), dtype=int), np.argsort(blocks.codes, kind="stable")
+    for label, own in zip(
+        blocks.values, np.split(by_block, np.bincount(blocks.codes).cumsum()[:-1]), strict=True
+    ):
         # In order of id, so that the roster's order does not matter.
-        rows = np.array(sorted(np.flatnonzero(blocks.codes == code), key=lambda row: id_order(ids[row])))
+        rows = np.array(sorted(own, key=lambda row: id_order(ids[row])))
+        home_of = None if groups is None or isinstance(rules.built_in, UnitSplit) else groups.codes[rows]
         where = f'{table.name}, block "{label}"' if label else table.name
         owners[rows] = _assign_block(
             rules,
             len(names),
             [ids[row] for row in rows],
-            None if groups is None else groups.codes[rows],
+            home_of,
             graph,
             streams.generator(label),
             where,
+            bool(label),
         )
-
-    public = pd.DataFrame(
-        {"unit": ids}
-        | {
-            what: column.cells()
-            for what, column in (("group", groups), ("block", None if block is None else blocks))
-            if column
-        }
+    listed = pd.DataFrame(
+        {"unit": ids} | {what: column.cells() for what, column in columns.items() if column}
     )
     is_known = disclose == "assignment" or bool(rules.built_in and rules.traits.is_fixed)
     sheets = {
-        name: public.assign(
+        name: listed.assign(
             **({} if groups is None else {"home": groups.codes == agent}),
             **({"yours": owners == agent} if is_known else {}),
         )
         for agent, name in enumerate(names)
     }
-    private = public.assign(
+    private = listed.assign(
         agent=np.array([*names, HOLDOUT_LABEL])[owners], design=entry.kind, random_seed=str(random_seed)
     )
+    if escaped := [one for one in ids if is_formula(one)]:
+        notes.append(
+            f"In the files, {counted(len(escaped), 'id')} such as {clipped(escaped[0])} are escaped "
+            "with a leading ', "
+            "so that a spreadsheet does not run them. score --assignment joins them either way."
+        )
     return Assignment(private, sheets, random_seed, notes)
+
+
+def _clusters(
+    table: Table, ids: list[str], cluster: str | int | None, network: Network | None, rules: Rules
+) -> Column | None:
+    design = rules.built_in
+    if not isinstance(design, Cluster):
+        if cluster is not None:
+            raise InputError(
+                f'The design "{rules.name}" would split the clusters. Give --design cluster too.'
+            )
+        return None
+    if cluster is not None:
+        return labels_in(table, cluster, "cluster")
+    if network is not None:
+        network.locate(ids, table.name)
+    return Column.of(
+        [
+            f"cluster-{own + 1}"
+            for own in design.of_units(Trial(2, (len(ids),), network=network, unit_ids=tuple(ids)))
+        ]
+    )
 
 
 def _agent_names(agents: Sequence[str]) -> list[str]:
@@ -109,20 +165,15 @@ def _agent_names(agents: Sequence[str]) -> list[str]:
 
 
 def _unit_ids(
-    table: Table, unit: str | int | None, others: Sequence[str | int | None], notes: list[str]
+    table: Table, unit: str | int | None, others: Mapping[str, str | int | None], notes: list[str]
 ) -> list[str]:
-    header = table.header or []
     if unit is None:
-        taken = [
-            table.find(name, what)
-            for name, what in zip(others, ("group", "block"), strict=True)
-            if name is not None
-        ]
-        named = [column for column in range(table.width) if not header or simplified(header[column])]
-        found = next(
-            (column for column in [*headings.matching(header, UNIT_HEADING), *named] if column not in taken),
-            None,
+        taken, header = (
+            [table.find(name, what) for what, name in others.items() if name is not None],
+            table.header or [],
         )
+        named = [column for column in range(table.width) if not header or simplified(header[column])]
+        found = next((column for column in [*id_columns(table), *named] if column not in taken), None)
         if found is None:
             raise InputError(
                 f"{table.name}: no column is left for the units' ids. Add one, or set the unit option."
@@ -137,24 +188,24 @@ def _unit_ids(
 def _groups(
     table: Table,
     ids: list[str],
-    agents: list[str],
+    agents: int,
     group: str | int | None,
     network: Network | None,
     notes: list[str],
 ) -> Column | None:
     """One for each agent, formed as in the simulation."""
     if network is not None:
-        split = balanced_split(network, len(agents))
+        split = balanced_split(network, agents)
         groups = Column(split.of_node[network.locate(ids, table.name)], list(split.names))
         notes += [network.summary(), split.summary]
     elif group is not None:
         labels = labels_in(table, group, "group")
         notes += label_warnings("group", labels)
         members = merge_labels(
-            dict(zip(labels.values, np.bincount(labels.codes).tolist(), strict=True)), len(agents), table.name
+            dict(zip(labels.values, np.bincount(labels.codes).tolist(), strict=True)), agents, table.name
         )
         part_of = {label: part for part, own in enumerate(members) for label in own}
-        is_merged = len(labels.values) > len(agents)
+        is_merged = len(labels.values) > agents
         names = [f"group-{part + 1}" if is_merged else own[0] for part, own in enumerate(members)]
         groups = Column(np.array([part_of[label] for label in labels.values])[labels.codes], names)
         notes += [
@@ -162,10 +213,6 @@ def _groups(
         ]
     else:
         return None
-    notes.append(
-        "Home groups: "
-        f"{', '.join(f'{name} for {agent}' for agent, name in zip(agents, groups.values, strict=True))}."
-    )
     return groups
 
 
@@ -177,14 +224,22 @@ def _assign_block(
     network: Network | None,
     rng: np.random.Generator,
     where: str,
+    is_block: bool,
 ) -> Ints:
+    is_grouped = groups is not None
     if groups is None:  # as in the markets without groups, the shares of a plain random split stand in
         groups = rng.permutation(agents)[rng.permutation(len(ids)) % agents]
     sizes = np.bincount(groups, minlength=agents)
-    if not sizes.all():
+    fewest = rules.traits.smallest_group(agents)
+    if is_block and sizes.min() < fewest:
+        need = f"{counted(fewest, 'unit')} from each group" if is_grouped else counted(agents, "unit")
         raise InputError(
-            f"{where}: with {counted(len(ids), 'unit')}, a group is empty. Add units, or merge blocks."
+            f"{where}: this block is too small to split, since it needs {need} and has "
+            f"{listing(sizes.tolist() if is_grouped else [len(ids)])}. "
+            "Give its rows the label of another block, or leave the block option out."
         )
+    if not sizes.all():
+        raise InputError(f"{where}: with {counted(len(ids), 'unit')}, a group is empty. Add units.")
     order = np.argsort(groups, kind="stable")
     trial = Trial(agents, tuple(sizes.tolist()), network=network, unit_ids=tuple(ids[row] for row in order))
     rules.require_playable(trial, where)

@@ -2,6 +2,7 @@
 
 import os
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -22,7 +23,7 @@ class Assignment:
     notes: list[str]
 
     def save(self, directory: str | os.PathLike[str]) -> list[Path]:
-        """Write the private file, and then each agent's sheet. Nothing is ever overwritten."""
+        """Write the private file and each agent's sheet, all or none. Nothing is ever overwritten."""
         stems = [re.sub(r"[^\w-]+", "_", agent)[:60] for agent in self.sheets]
         if len({stem.casefold() for stem in stems}) < len(stems):
             stems = [f"{number}-{stem}" for number, stem in enumerate(stems, start=1)]
@@ -31,13 +32,25 @@ class Assignment:
             raise InputError(
                 f"{path}: this file exists, and an assignment is never overwritten. Choose another folder."
             )
+        frames, made = [self.private, *self.sheets.values()], list[Path]()
+        partials = [path.with_name(f".{path.name}.{os.getpid()}.partial") for path in paths]
         try:
             Path(directory).mkdir(parents=True, exist_ok=True)
-            for path, frame in zip(paths, [self.private, *self.sheets.values()], strict=True):
-                path.touch(0o600 if path == paths[0] else 0o666, exist_ok=False)
-                path.write_bytes(csv_text(list(frame.columns), frame.itertuples(index=False)).encode())
-        except OSError as error:
+            for partial, frame in zip(partials, frames, strict=True):
+                partial.touch(0o600 if frame is self.private else 0o666)
+                partial.write_bytes(csv_text(list(frame.columns), frame.itertuples(index=False)).encode())
+            for partial, path in zip(partials, paths, strict=True):
+                path.touch(exist_ok=False)  # claims the name
+                made.append(path)
+                partial.replace(path)
+        except BaseException as error:
+            for path in (*partials, *made):
+                with suppress(OSError):
+                    path.unlink()
+            if not isinstance(error, OSError):
+                raise
             raise InputError(
-                f"{directory}: cannot write here ({error.strerror}). Choose another folder."
+                f"{directory}: cannot write here ({error.strerror}), so nothing was saved. Make "
+                "room, or choose another folder."
             ) from None
         return paths

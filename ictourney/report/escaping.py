@@ -27,6 +27,10 @@ def csv_text(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
     return output.getvalue()
 
 
+def is_formula(text: str) -> bool:
+    return bool(_FORMULA.match(text)) and not _PLAIN_NUMBER.fullmatch(text)
+
+
 def from_csv_cell(text: str) -> str:
     """Undo the apostrophe, for files of ours that come back as input."""
     return text[1:] if text.startswith("'") and _FORMULA.match(text, 1) else text
@@ -35,6 +39,6 @@ def from_csv_cell(text: str) -> str:
 def _cell(value: Any) -> Any:
     if isinstance(value, list | dict):
         return json.dumps(value, ensure_ascii=False)
-    if isinstance(value, str) and _FORMULA.match(value) and not _PLAIN_NUMBER.fullmatch(value):
+    if isinstance(value, str) and is_formula(value):
         return f"'{value}"
     return None if isinstance(value, float) and math.isnan(value) else value
