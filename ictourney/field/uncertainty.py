@@ -1,82 +1,163 @@
-"""Intervals for a real experiment: the delta method on independent cell means, with Welch's degrees of
-freedom.
-"""
+"""The error of a weighted sum of cell means: HC2 across units, or CR2 across clusters."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 from scipy.special import stdtrit
 
 from ictourney.analysis.samples import LEVEL, Estimate
-from ictourney.designs import scores
-from ictourney.designs.base import Outcomes
-from ictourney.designs.two_group import group_weights, pooled_means
-from ictourney.field.cells import Cells
-from ictourney.runtime.arrays import Floats
+from ictourney.field.cells import Cells, Fit
+from ictourney.runtime.arrays import Bools, Floats, Ints
 
-_DRAWS = 4000
+_ALONE = 1e-9  # of leverage left: the cell is this unit or cluster, so its residual says nothing
 
 
-@dataclass(frozen=True)
-class Pooled:
-    """Each arm's weighted sum of cell means, as `[block, agent + 1]`. Every statistic is a function of
-    these.
-    """
+class Error(NamedTuple):
+    variance: Floats
+    doubt: Floats  # the squared variance over its degrees of freedom, which adds up as the variance does
 
-    values: Floats
-    variances: Floats
-    doubts: Floats  # each variance's own variance, halved
+    @property
+    def freedom(self) -> Floats:
+        freedom = np.divide(self.variance**2, self.doubt, out=np.ones_like(self.doubt), where=self.doubt > 0)
+        return np.minimum(freedom, 1e6)
 
-    @classmethod
-    def of(cls, cells: Cells, outcomes: Outcomes, base_rate: float) -> "Pooled":
-        terms = group_weights(outcomes)[..., None] ** 2 * cells.variances
-        doubts = terms**2 / np.maximum(cells.observed - 1, 1)
-        return cls(np.column_stack(pooled_means(outcomes, base_rate)), terms.sum(axis=1), doubts.sum(axis=1))
 
-    def slopes(self, function: Callable[[Floats], Floats]) -> Floats:
-        """`[block, output, arm]`, for a function that takes each block's row to a row."""
-        step = 1e-6 * (np.abs(self.values).max(axis=1, keepdims=True) + 1e-30)
-        nudges = [step * arm for arm in np.eye(self.values.shape[1])]
-        with np.errstate(all="ignore"):
-            return np.stack(
-                [(function(self.values + h) - function(self.values - h)) / (2 * step) for h in nudges],
-                axis=-1,
-            )
+class Uncertainty:
+    """`weights` are `[output, block, group, agent + 1]` throughout."""
 
-    def errors(self, slopes: Floats) -> Floats:
-        """`[block, output]`: standard errors."""
-        return np.asarray(np.sqrt(_weighted(slopes**2, self.variances).sum(axis=2)))
-
-    def interval(self, value: Floats, slopes: Floats) -> Estimate:
-        """For outputs that are summed over blocks."""
-        variance, doubt = (
-            _weighted(slopes**power, part).sum(axis=(0, 2))
-            for power, part in ((2, self.variances), (4, self.doubts))
+    def __init__(self, cells: Cells) -> None:
+        self._cells, fit = cells, cells.fit
+        self._within = _Units(cells) if fit.clusters is None else _Clusters(cells, fit.clusters)
+        self.is_single: Bools = self._within.sizes.reshape(cells.means.shape) == 1
+        # An arm without any variance has shown little: it gets that of about two more units, at the other
+        # end.
+        arms, sizes = cells.means.shape[2], self._within.sizes.reshape(cells.means.shape).sum(axis=(0, 1))
+        is_flat = np.bincount(fit.cell, abs(fit.residuals), cells.means.size).reshape(-1, arms).sum(
+            axis=0
+        ) <= 1e-12 * abs(cells.means * cells.observed).sum(axis=(0, 1))
+        is_flat &= ~self.is_single.any(axis=(0, 1))
+        self._floor = Error(
+            is_flat * 3.5 * (np.ptp(fit.outcomes) / (sizes + 2)) ** 2, 1 / np.maximum(sizes - 1, 1)
         )
-        freedom = np.divide(variance**2, doubt, out=np.ones_like(doubt), where=doubt > 0)
-        margin = stdtrit(np.minimum(freedom, 1e6), (1 + LEVEL) / 2) * np.sqrt(variance)
+
+    def error(self, weights: Floats) -> Error:
+        # Where a cell is a single unit or cluster, as in matched pairs, its stratum's spread is among strata.
+        is_small = np.asarray(self.is_single.any(axis=2))
+        if is_small.sum() < 2:
+            is_small[:] = False
+        plain = weights * ~is_small[..., None]
+        variance, doubt = self._within.error(plain.reshape(len(weights), -1))
+        floors = abs(plain).sum(axis=(1, 2)) ** 2 * self._floor.variance
+        variance, doubt = variance + floors.sum(axis=1), doubt + floors**2 @ self._floor.doubt
+        if count := is_small.sum():
+            parts, sizes = (
+                (weights * self._cells.means).sum(axis=3)[:, is_small],
+                abs(weights).sum(axis=3)[:, is_small],
+            )
+            total = parts.sum(axis=1, keepdims=True)
+            among = ((parts - total * sizes / np.maximum(sizes.sum(axis=1, keepdims=True), 1e-300)) ** 2).sum(
+                axis=1
+            )
+            # Equal differences count as a sign test would: six of them are clear.
+            among = np.where(
+                among > 1e-20 * total[:, 0] ** 2, among * count / (count - 1), (2 * total[:, 0] / count) ** 2
+            )
+            variance, doubt = variance + among, doubt + among**2 / (count - 1)
+        is_unknown = ((plain != 0) & self.is_single).any(axis=(1, 2, 3))
+        return Error(np.where(is_unknown, np.nan, variance), doubt)
+
+    def interval(self, value: Floats, weights: Floats) -> Estimate:
+        error = self.error(weights)
+        margin = stdtrit(error.freedom, (1 + LEVEL) / 2) * np.sqrt(error.variance)
         return Estimate(value, value - margin, value + margin)
 
-    def blocks_won(self, statistics: Floats, slopes: Floats, transform: scores.Transform) -> Floats:
-        """`[draw, agent]`: a count has no slope, so redraw the cell means from their normal law."""
-        rng, won = np.random.default_rng(0), np.zeros((_DRAWS, statistics.shape[1]))
-        for centre, slope, variances in zip(statistics, slopes, self.variances, strict=True):
-            noise = rng.standard_normal((_DRAWS, len(variances))) * np.sqrt(variances)
-            won += scores.highest(transform(centre + noise @ slope.T))
-        return won
+    def by_cell(self) -> Floats:
+        """The variance of each cell's mean alone; NaN if it is a single unit or cluster."""
+        observed = self._cells.observed
+        floors = self._floor.variance * observed.sum(axis=(0, 1)) / np.maximum(observed, 1)
+        return np.where(self.is_single, np.nan, self._within.by_cell.reshape(observed.shape) + floors)
 
 
-def _weighted(weights: Floats, parts: Floats) -> Floats:
-    """An unknown variance spoils only the figures that depend on it."""
-    return np.where(weights == 0, 0, weights * parts[:, None, :])
+def _slope_weights(weights: Floats, fit: Fit, arms: int) -> Floats:
+    """`[output, arm]`: how much each output leans on each arm's scaled slope."""
+    between = np.zeros(1) if fit.between is None else fit.between
+    return np.asarray(-(weights * between).reshape(len(weights), -1, arms).sum(axis=1))
 
 
-def transform_slopes(transform: scores.Transform, statistics: Floats, errors: Floats) -> Floats:
-    """Secants over one standard error, which exist at a root's zero too. NaN near the reciprocal's pole."""
-    if transform is scores.identity:
-        return np.ones_like(statistics)
-    with np.errstate(all="ignore"):
-        secants = (transform(statistics + errors) - transform(statistics - errors)) / (2 * errors)
-    is_near_pole = (transform is scores.negative_reciprocal) & (np.abs(statistics) <= 2 * errors)
-    return np.where(is_near_pole, np.nan, np.where(errors == 0, 0, secants))
+class _Units:
+    """HC2, with Welch's degrees of freedom. Without a slope, that is Welch's interval exactly."""
+
+    def __init__(self, cells: Cells) -> None:
+        self._fit, self.sizes, self._arms = cells.fit, cells.observed.ravel(), cells.means.shape[2]
+        fit, self._shares = cells.fit, 1 / np.maximum(cells.observed.ravel(), 1)
+        left = (1 - self._shares)[fit.cell] - (0 if fit.within is None else fit.within**2)
+        squares = fit.residuals**2 / np.where(left > _ALONE, left, np.inf)
+        terms = [squares] if fit.within is None else [squares, squares * fit.within, squares * fit.within**2]
+        self._sums = [np.bincount(fit.cell, term, len(self.sizes)) for term in terms]
+        self.by_cell = self._sums[0] * self._shares**2
+
+    def error(self, weights: Floats) -> Error:
+        terms = weights**2 * self.by_cell
+        if len(self._sums) > 1:
+            slopes = np.tile(_slope_weights(weights, self._fit, self._arms), len(self.sizes) // self._arms)
+            terms += 2 * weights * self._shares * slopes * self._sums[1] + slopes**2 * self._sums[2]
+        return Error(terms.sum(axis=1), (terms**2 / np.maximum(self.sizes - 1, 1)).sum(axis=1))
+
+
+class _Clusters:
+    """CR2 with the degrees of freedom of Bell and McCaffrey (2002).
+
+    With the regression's columns Q orthonormal and M = Q'Q over one cluster's rows, its adjustment
+    (I - QQ')^-1/2 acts as (I - M)^-1/2, which is tiny. A slot is one column in one cluster.
+    """
+
+    def __init__(self, cells: Cells, clusters: Ints) -> None:
+        fit, counts, self._arms = cells.fit, np.maximum(cells.observed.ravel(), 1), cells.means.shape[2]
+        self._fit, self._roots, width = fit, np.sqrt(counts), len(counts) + self._arms
+        columns, entries = [fit.cell], [1 / self._roots[fit.cell]]
+        if fit.within is not None:
+            columns, entries = [fit.cell, len(counts) + fit.cell % self._arms], [*entries, fit.within]
+        slots, slot_of = np.unique(
+            np.tile(clusters, len(columns)) * width + np.concatenate(columns), return_inverse=True
+        )
+        self._cluster, self._column = np.divmod(slots, width)
+        rows = np.tile(np.arange(len(clusters)), len(columns))
+        design = sparse.csr_array((np.concatenate(entries), (rows, slot_of)))
+        self._leverage = sparse.csr_array(design.T @ design)
+        self._adjustment = _inverse_root(self._leverage, self._cluster)
+        self._scores = np.asarray(self._adjustment @ (design.T @ fit.residuals))
+        self.sizes = np.bincount(self._column, minlength=width)[: len(counts)]
+        self.by_cell = np.bincount(self._column, self._scores**2, width)[: len(counts)] / counts
+
+    def error(self, weights: Floats) -> Error:
+        found = []
+        for own in np.c_[weights / self._roots, _slope_weights(weights, self._fit, self._arms)][
+            :, self._column
+        ]:
+            variance = (np.bincount(self._cluster, own * self._scores) ** 2).sum()
+            sizes, leaks = (
+                np.bincount(self._cluster, own * (self._leverage @ own)),
+                self._leverage @ (self._adjustment @ own),
+            )
+            shared = sparse.csr_array((leaks, (self._cluster, self._column)))
+            squares = (
+                (sizes**2).sum()
+                + ((shared.T @ shared).data ** 2).sum()
+                - (np.bincount(self._cluster, leaks**2) ** 2).sum()
+            )
+            found.append((variance, variance**2 * squares / max(sizes.sum() ** 2, 1e-300)))
+        return Error(*np.transpose(found))
+
+
+def _inverse_root(leverage: "sparse.csr_array[np.float64]", cluster: Ints) -> "sparse.csr_array[np.float64]":
+    """(I - M)^-1/2, cluster by cluster. Those with as many slots go together."""
+    sizes, parts = np.bincount(cluster)[cluster], []
+    for size in np.unique(sizes):
+        slots = np.flatnonzero(sizes == size).reshape(-1, size)
+        rows, columns = slots.repeat(size, axis=1).ravel(), np.tile(slots, size).ravel()
+        values, vectors = np.linalg.eigh(np.eye(size) - np.reshape(leverage[rows, columns], (-1, size, size)))
+        roots = np.where(values > _ALONE, np.maximum(values, _ALONE) ** -0.5, 0)
+        parts.append((((vectors * roots[:, None]) @ vectors.swapaxes(1, 2)).ravel(), rows, columns))
+    entries, rows, columns = map(np.concatenate, zip(*parts, strict=True))
+    return sparse.csr_array((entries, (rows, columns)), leverage.shape)
