@@ -20,6 +20,7 @@ from ictourney.inputs.errors import InputError
 from ictourney.markets.menu import MenuMarket
 from ictourney.results.decision import decision_of
 from ictourney.results.findings import gather, truth_notes
+from ictourney.results.folder import RESULT, require_writable
 from ictourney.runtime.memo import Memo
 from ictourney.runtime.progress import showing_progress, track
 from ictourney.scenario.load import ScenarioSource
@@ -45,8 +46,11 @@ def plan(
             raise InputError(
                 f"{name} cannot be {target!r}. Give a number between 0 and 1, such as {example}."
             )
-    for option in sorted(options.keys() & {"workers", "scheduler", "out", "force"}):
+    for option in sorted(options.keys() & {"workers", "scheduler"}):
         raise InputError(f"plan does not take {option}. Leave it out.")
+    out, force = options.get("out"), options.get("force", False)
+    if out is not None:
+        require_writable(out, force, [RESULT, "report.html"])
     study, memo = replace(prepare(scenario, options), is_drawn=False), Memo(_ROOM_FOR_SETUPS)
     with showing_progress(options.get("progress", False)):
         alone = [replace(study, designs=[design]) for design in study.designs]
@@ -57,9 +61,12 @@ def plan(
         played = [play_setup(study, index, memo) for index in range(study.scenario.setups) if study.given]
     given = gather(study, played).tables["given"] if played else []
     curve, first = [point for search in searches for point in search.curve], searches[0]
-    return Sizing(
+    sizing = Sizing(
         float(power), f"market.{first.key}", first.notes(), rows, curve, loss and float(loss), given
     )
+    if out is not None:
+        sizing.save(out, force=force)
+    return sizing
 
 
 class _Search(ABC):

@@ -1,9 +1,11 @@
 """The answer of `plan`."""
 
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -13,6 +15,10 @@ from ictourney.analysis.rows import Row
 from ictourney.report.blocks import Block, Grid, Paragraph
 from ictourney.report.given_story import given_blocks
 from ictourney.report.terminal import as_text
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, repr=False)
@@ -44,6 +50,28 @@ class Sizing:
             "given": list(self._given),
             "notes": self.notes,
         }
+
+    def plot(self, *, ax: "Axes | None" = None, title: bool = True) -> "Figure":
+        """Each design's curve against the target, in `ax` if that is given."""
+        from ictourney.report.plots import trials
+
+        return trials.sizes(self._curve, self.key, self.loss or self.power, ax, title)
+
+    def save(self, directory: str | os.PathLike[str], *, force: bool = False) -> Path:
+        """Write a page to send round, with its plot and tables."""
+        from ictourney.report.files import save_page
+
+        tables = {"designs": self._designs, "curve": self._curve}
+        return save_page(
+            "plan",
+            "How large a trial to run",
+            self.blocks(),
+            self.plot(),
+            tables,
+            self.to_dict(),
+            directory,
+            force,
+        )
 
     def blocks(self) -> list[Block]:
         blocks: list[Block] = []

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 @dataclass(frozen=True)
 class Paragraph:
     text: str
-    style: str = "plain"  # or "title", "advice", "heading", "item", "note"
+    style: str = "plain"  # or "title", "advice", "heading", "item", "warning", "note"
 
 
 @dataclass(frozen=True)

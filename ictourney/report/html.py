@@ -4,10 +4,9 @@ import base64
 import json
 import shlex
 from collections.abc import Mapping
-from importlib import resources
 from typing import Any
 
-from jinja2 import Environment, Template
+from jinja2 import Environment, PackageLoader, Template
 
 from ictourney.report.blocks import Block, Grid, Paragraph
 from ictourney.report.escaping import printable
@@ -29,14 +28,21 @@ _CAPTIONS = {
 
 
 def _template(name: str) -> Template:
-    environment = Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    environment = Environment(
+        loader=PackageLoader("ictourney.report", "."), autoescape=True, trim_blocks=True, lstrip_blocks=True
+    )
     environment.filters["printable"] = printable
-    environment.globals["blocks"] = environment.from_string(_source("blocks")).module.blocks  # type: ignore[attr-defined]
-    return environment.from_string(_source(name))
+    macros = environment.get_template("blocks.html").module
+    environment.globals |= {macro: getattr(macros, macro) for macro in ("blocks", "figure")}
+    return environment.get_template(f"{name}.html")
 
 
-def _source(name: str) -> str:
-    return resources.files("ictourney.report").joinpath(f"{name}.html").read_text("utf-8")
+def plain_page(title: str, blocks: list[Block], plot: bytes) -> str:
+    """The plot follows the first table."""
+    end = 1 + next(place for place, block in enumerate(blocks) if isinstance(block, Grid))
+    return _template("frame").render(
+        title=title, lead=blocks[:end], rest=blocks[end:], image=base64.b64encode(plot).decode()
+    )
 
 
 def notebook_html(record: Record) -> str:

@@ -12,7 +12,15 @@ from rich.text import Text
 from ictourney.report.blocks import Block, Grid, Paragraph
 from ictourney.report.escaping import printable
 
-_STYLES = {"plain": "", "title": "bold", "advice": "bold", "heading": "italic", "item": "", "note": "dim"}
+_STYLES = {
+    "plain": "",
+    "title": "bold",
+    "advice": "bold",
+    "heading": "italic",
+    "item": "",
+    "warning": "bold yellow",
+    "note": "dim",
+}
 _VERDICT_COLOURS = {"gameable": "red", "inconclusive": "yellow", "no-gain-found": "green"}
 _WIDEST = 110
 _FIGURE = re.compile(r"[-+\d.%]{1,8} \([-\d.]{1,8} to [-\d.]{1,8}\)|[-\d.,%]{1,10} ±[\d.,]{1,8}")
@@ -26,7 +34,10 @@ def show(blocks: Sequence[Block], console: Console | None = None) -> None:
         follows_on = (
             isinstance(previous, Paragraph)
             and isinstance(block, Paragraph)
-            and (previous.style in ("title", "heading") or previous.style == block.style in ("note", "item"))
+            and (
+                previous.style in ("title", "heading")
+                or previous.style == block.style in ("note", "item", "warning")
+            )
         )
         if previous is not None and not follows_on:
             console.print()

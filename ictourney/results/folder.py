@@ -4,6 +4,7 @@ import json
 import os
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
 from ictourney.inputs.errors import InputError, listing
 from ictourney.inputs.text import read_file
@@ -23,7 +24,7 @@ COMPARISON_NAMES = _names(
     "profits win-rates network sweep heat-map decision",
 )
 LEAGUE_NAMES = _names("standings matches learning", "ranking head-to-head learning")
-_OUR_NAMES = tuple(dict.fromkeys(COMPARISON_NAMES + LEAGUE_NAMES))
+_OUR_NAMES = tuple(dict.fromkeys(COMPARISON_NAMES + LEAGUE_NAMES + _names("scores curve", "score plan")))
 Directory = str | os.PathLike[str]
 
 
@@ -63,10 +64,10 @@ def _earlier_files(folder: Path) -> list[str]:
         return []
 
 
-def save(record: Record, files: Mapping[str, bytes], directory: Directory, force: bool) -> Path:
-    """Write the record, and beside it the files that were made from it."""
+def save(data: dict[str, Any], files: Mapping[str, bytes], directory: Directory, force: bool) -> Path:
+    """Write a result as JSON, and beside it the files that were made from it."""
     folder, earlier = Path(directory), require_writable(directory, force, [RESULT, *files])
-    data = {**record.to_json(), "files": [RESULT, *files]}
+    data = {**data, "files": [RESULT, *files]}
     for name in set(earlier) - {RESULT, *files}:
         (folder / name).unlink(missing_ok=True)
     # The result goes first, since it says which files are ours: an interrupted save can then be forced.
@@ -93,6 +94,10 @@ def load(directory: Directory, try_out: Callable[[Record], object]) -> Record:
             raise InputError(
                 f"{path}: this result has format {data['format']}, which is newer than the format {FORMAT} "
                 "that this version reads. Upgrade ictourney to open it."
+            )
+        if data.get("command") in ("score", "plan"):
+            raise InputError(
+                f"{path}: {data['command']} wrote this, and its page is final. Open report.html beside it."
             )
         record = Record.from_json(data)
         for table, rows in record.tables.items():

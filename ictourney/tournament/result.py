@@ -59,7 +59,7 @@ class Result:
         """Write JSON, CSV files, plots and the report. Only `force` replaces an earlier result."""
         from ictourney.report.files import files_of
 
-        return folder.save(self._record, files_of(self._record), directory, force)
+        return folder.save(self._record.to_json(), files_of(self._record), directory, force)
 
     def _repr_html_(self) -> str:
         from ictourney.report.html import notebook_html

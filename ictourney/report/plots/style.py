@@ -1,16 +1,29 @@
 """The look that all plots share."""
 
 import io
-from typing import Any
+import textwrap
+from typing import Any, Self, cast
 
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ictourney.inputs.errors import clipped
+from ictourney.inputs.errors import InputError, clipped
 from ictourney.report.escaping import printable
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart. Markers repeat the distinction.
 _COLOURS = ("#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _MARKERS = "osD^vPX*"
+_KEYS = {
+    "market.gamma": "Spillover, \N{GREEK SMALL LETTER GAMMA}",
+    "market.rate": "Purchases by a customer who is reached",
+    "market.base_rate": "Purchases with no campaign",
+    "market.length": "Length of the trial, in periods",
+    "market.units": "Customers in the trial",
+    "market.waves": "Cascades in a round",
+    "market.probability": "Chance that word passes along an edge",
+}
 GREY = "#666666"
 
 STYLE: dict[Any, Any] = {
@@ -44,9 +57,9 @@ def series(index: int) -> dict[str, Any]:
     return {"color": colour(index), "marker": _MARKERS[index % len(_MARKERS)], "markersize": 5}
 
 
-def label(text: object) -> str:
-    """A user's text, kept from being read as a formula."""
-    return clipped(printable(str(text)), 48).replace("$", r"\$")
+def label(text: object, width: int = 24) -> str:
+    """A user's text, wrapped, and kept from being read as a formula."""
+    return textwrap.fill(clipped(printable(str(text)), 96), width, break_on_hyphens=False).replace("$", r"\$")
 
 
 def legend(figure: Figure, handles: list[Any], names: list[str], columns: int = 3) -> None:
@@ -56,3 +69,56 @@ def legend(figure: Figure, handles: list[Any], names: list[str], columns: int = 
     )
     for text, name in zip(drawn.get_texts(), names, strict=True):
         text.set_text(label(name))
+
+
+def key_words(key: str) -> str:
+    """A scenario's key as an axis says it."""
+    return _KEYS.get(key) or label(
+        key.removeprefix("market.").removeprefix("designs.").replace(".", ": ").replace("_", " ").capitalize()
+    )
+
+
+class Canvas:
+    """Where a plot goes: in the user's axes, or in a figure of its own. It styles the plot while open."""
+
+    figure: Figure
+
+    def __init__(self, ax: Axes | None = None, titled: bool = True) -> None:
+        self._given, self._titled, self._style = ax, titled, mpl.rc_context(STYLE)
+
+    def __enter__(self) -> Self:
+        self._style.__enter__()
+        return self
+
+    def __exit__(self, *failure: Any) -> None:
+        self._style.__exit__(*failure)
+
+    def axes(self, width: float, height: float) -> Axes:
+        return cast(Axes, self.panels(width, height, 1)[0, 0])
+
+    def panels(self, width: float, height: float, down: int, across: int = 1, **sharing: Any) -> Any:
+        """Axes as `[row, column]`."""
+        if self._given is None:
+            self.figure = new_figure(width, height)
+            return self.figure.subplots(down, across, squeeze=False, **sharing)
+        if down * across > 1:
+            raise InputError(
+                f"This plot has {down * across} panels, so it cannot go in one ax. Leave ax out."
+            )
+        self.figure = cast(Figure, self._given.get_figure(root=True))
+        return np.array([[self._given]])
+
+    def title(self, words: str) -> None:
+        if self._titled:
+            wrapped = textwrap.fill(words, 56)
+            self._given.set_title(wrapped) if self._given else self.figure.suptitle(wrapped, size="medium")
+
+    def legend(self, handles: list[Any], names: list[str], columns: int = 2) -> None:
+        # Named afterwards, since matplotlib drops an entry whose label starts with an underscore.
+        blanks, columns = ["x"] * len(names), min(len(names), columns)
+        if self._given:
+            drawn = self._given.legend(handles, blanks)
+        else:
+            drawn = self.figure.legend(handles, blanks, loc="outside lower center", ncols=columns)
+        for text, name in zip(drawn.get_texts(), names, strict=True):
+            text.set_text(label(name, 32))

@@ -1,0 +1,44 @@
+"""Plots of a real trial: its estimates, and the size that it needs."""
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ictourney.analysis.rows import Row
+from ictourney.report.plots.style import GREY, Canvas, colour, key_words, label, series
+
+
+def estimates(rows: list[Row], ax: Axes | None, title: bool) -> Figure:
+    with Canvas(ax, title) as canvas:
+        axes = canvas.axes(4.8, 1.1 + 0.35 * min(len(rows), 40))
+        name = "score" if rows[0]["estimate"] is None else "estimate"
+        for place, row in enumerate(rows):
+            axes.plot([row["low"], row["high"]], [place] * 2, color=colour(1))
+            axes.plot([row[name]], [place], "o", color=colour(1))
+        axes.set_yticks(range(len(rows)), [label(row["agent"]) for row in rows])
+        axes.set(ylim=(len(rows) - 0.5, -0.5), xlabel=f"{name.capitalize()}, with its 95% interval")
+        canvas.title("How each agent did")
+    return canvas.figure
+
+
+def sizes(curve: list[Row], key: str, target: float, ax: Axes | None, title: bool) -> Figure:
+    columns, meaning = (
+        (("loss", "low", "high"), "Sales lost, %")
+        if "loss" in curve[0]
+        else (("power", "power_low", "power_high"), "Picks the best agent, %")
+    )
+    with Canvas(ax, title) as canvas:
+        axes, designs, handles = (
+            canvas.axes(4.8, 3.6),
+            list(dict.fromkeys(row["design"] for row in curve)),
+            [],
+        )
+        for index, design in enumerate(designs):
+            own = [row for row in curve if row["design"] == design]
+            value, low, high = ([100 * (row[column] or 0) for row in own] for column in columns)
+            axes.vlines([row["size"] for row in own], low, high, colour(index))
+            handles += axes.plot([row["size"] for row in own], value, **series(index))
+        axes.axhline(100 * target, color=GREY, linewidth=0.8, linestyle=":")
+        axes.set(xscale="log", xlabel=key_words(key), ylabel=meaning)
+        canvas.title("The size of the trial, against the dotted target")
+        canvas.legend(handles, designs)
+    return canvas.figure
