@@ -1,20 +1,22 @@
 """ictourney plan, assign and score"""
 
-from typing import Annotated
+from typing import Annotated, Any
 
-from typer import Argument
+from typer import Argument, Option
 
 import ictourney
 from ictourney.cli.options import (
     AddedDesigns,
     Directed,
+    Force,
     Json,
+    Page,
     ScenarioFlags,
     TableFlags,
     text,
     with_flag_groups,
 )
-from ictourney.cli.output import emit, working
+from ictourney.cli.output import emit, say_saved, working
 from ictourney.cli.spread import split_names
 
 GroupColumn = Annotated[str | None, text("COL", "The column of groups.")]
@@ -27,12 +29,17 @@ def plan(
     power: Annotated[float, text("P", "How often the best agent should win.")] = 0.8,
     loss: Annotated[float | None, text("L", "Or the most that the decision may lose, such as 0.02.")] = None,
     design: AddedDesigns = None,
+    out: Page = None,
+    force: Force = False,
     as_json: Json = False,
 ) -> None:
     """Find the smallest real experiment that is powerful enough."""
     with working():
-        sizing = ictourney.plan(flags.scenario, power, loss=loss, designs=design or [], **flags.options())
+        sizing = ictourney.plan(
+            flags.scenario, power, loss=loss, designs=design or [], out=out, force=force, **flags.options()
+        )
     emit(as_json, sizing.to_dict(), sizing.blocks())
+    say_saved(out)
 
 
 @with_flag_groups
@@ -40,12 +47,16 @@ def assign(
     roster: Annotated[str, Argument(metavar="ROSTER", help="A table with a row for each unit.")],
     *,
     agents: Annotated[str, text("A,B", "The agents' names.")],
-    design: Annotated[str, text("KIND", "Or FILE.py[:Class].")] = "two-group",
+    design: Annotated[
+        str, text("KIND", "Or single-test-set, unit-split, cluster or FILE.py[:Class].")
+    ] = "two-group",
     unit: Annotated[str | None, text("COL", "The column of ids.")] = None,
     group: GroupColumn = None,
     network: Annotated[str | None, text("FILE", "Take groups from a balanced split of this.")] = None,
     directed: Directed = None,
     block: BlockColumn = None,
+    cluster: Annotated[str | None, text("COL", "The column of clusters, for the design cluster.")] = None,
+    homes: Annotated[str, text("HOW", "Or random: who gets which group as its home.")] = "fixed",
     holdout: Annotated[float, text("SHARE", "Keep this share from every agent.")] = 0.0,
     disclose: Annotated[str, text("WHAT", "Or assignment.")] = "groups",
     random_seed: Annotated[int | None, text("N", "Default: drawn fresh.")] = None,
@@ -66,6 +77,8 @@ def assign(
             network=None if network is None else ictourney.read_network(network, directed),
             block=block,
             holdout=holdout,
+            cluster=cluster,
+            homes=homes,
             disclose=disclose,
             random_seed=random_seed,
             **flags.given(),
@@ -91,15 +104,28 @@ def assign(
 def score(
     file: Annotated[str, Argument(metavar="FILE", help="A table with a row for each unit.")],
     *,
-    agent: Annotated[str, text("COL", "The column of agents.")],
     outcome: Annotated[str, text("COL", "The column of outcomes.")],
+    assignment: Annotated[str | None, text("DIR", "The folder that assign wrote.")] = None,
+    agent: Annotated[str | None, text("COL", "Or else the column of agents.")] = None,
+    missing: Annotated[str | None, text("zero", "Count assigned units that have no row as zeros.")] = None,
+    before: Annotated[str | None, text("COL", "Adjust for each unit's value before the trial.")] = None,
+    cluster: Annotated[str | None, text("COL", "Take intervals across these clusters.")] = None,
+    shares: Annotated[str | None, text("A=3,B=1", "An uneven split that was planned.")] = None,
+    weights: Annotated[str | None, text("equal|size", "Of blocks. Default: size with --assignment.")] = None,
+    lottery: Annotated[float | None, text("SCALE", "Draw the winner by a lottery.")] = None,
+    random_seed: Annotated[int | None, text("N", "For the lottery. Default: drawn fresh.")] = None,
+    keep_na: Annotated[bool, Option("--keep-na", help="Read NA as a label, not as missing.")] = False,
+    out: Page = None,
+    force: Force = False,
     group: GroupColumn = None,
     block: BlockColumn = None,
     gamma: Annotated[float | None, text("G", "The spillover, if it is known.")] = None,
     holdout: Annotated[str | None, text("LABEL", "The agent cell of held-out rows.")] = None,
     base_rate: Annotated[float | None, text("RATE", "The outcome with no campaign.")] = None,
-    unit: Annotated[str | None, text("COL", "Fold the rows of each unit together.")] = None,
-    fold: Annotated[str, text("HOW", "Or sum.")] = "mean",
+    unit: Annotated[
+        str | None, text("COL", "The column of ids. Each unit's rows are folded together.")
+    ] = None,
+    fold: Annotated[str | None, text("mean|sum", "How. Default: mean.")] = None,
     transform: Annotated[str, text("NAME", "Or sqrt, or negative-reciprocal.")] = "identity",
     combine: Annotated[str, text("RULE", "Over blocks. Or majority.")] = "sum",
     decimal: Annotated[str | None, text("MARK", "The decimal mark, if it is ambiguous.")] = None,
@@ -115,6 +141,17 @@ def score(
             group,
             block,
             gamma,
+            assignment=assignment,
+            missing=missing,
+            before=before,
+            cluster=cluster,
+            shares=None if shares is None else _shares(shares),
+            weights=weights,
+            lottery=lottery,
+            random_seed=random_seed,
+            keep_na=keep_na,
+            out=out,
+            force=force,
             unit=unit,
             fold=fold,
             holdout=holdout,
@@ -125,3 +162,11 @@ def score(
             **flags.given(),
         )
     emit(as_json, card.to_dict(), card.blocks())
+    say_saved(out)
+
+
+def _shares(given: str) -> dict[str, Any]:
+    from ictourney.scenario.overrides import parse_value
+
+    pairs = (part.rpartition("=") for part in split_names(given, "--shares"))
+    return {agent.strip(): parse_value(share.strip()) for agent, _, share in pairs}

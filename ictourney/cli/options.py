@@ -10,6 +10,9 @@ from typer import Argument, Option
 
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 Force = Annotated[bool, Option("--force", help="Replace an earlier result in --out.")]
+Page = Annotated[
+    str | None, Option(metavar="DIR", help="Save a page to send round, with its plot and tables.")
+]
 ScenarioName = Annotated[str | None, Argument(metavar="SCENARIO", help="A TOML file or a bundled name.")]
 Directed = Annotated[bool | None, Option("--directed/--undirected", help="Default: what the file declares.")]
 Probability = Annotated[str | None, Option(metavar="P", help='A number, "weighted-cascade" or "column".')]

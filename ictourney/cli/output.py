@@ -24,6 +24,11 @@ def say(message: str) -> None:
     print(line, file=sys.stderr, flush=True)
 
 
+def say_saved(out: str | None) -> None:
+    if out is not None:
+        say(f"Saved in {out}.")
+
+
 @contextmanager
 def working() -> Iterator[None]:
     """Show progress, and keep what plug-ins, workers and C libraries print out of standard output."""

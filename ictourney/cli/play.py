@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import ictourney
 from ictourney.cli.options import AddedDesigns, PlayFlags, text, with_flag_groups
-from ictourney.cli.output import emit, say, working
+from ictourney.cli.output import emit, say, say_saved, working
 from ictourney.inputs.errors import InputError
 
 if TYPE_CHECKING:
@@ -70,8 +70,7 @@ def _play(job: str, flags: PlayFlags, **own: Any) -> None:
     with working():
         result = getattr(ictourney, job)(flags.scenario, **own, **flags.options())
     present(result, flags.as_json)
-    if flags.out is not None:
-        say(f"Saved in {flags.out}.")
+    say_saved(flags.out)
 
 
 def present(result: "Result", as_json: bool) -> None:

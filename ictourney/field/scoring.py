@@ -1,87 +1,186 @@
-"""Decide a real experiment."""
+"""Decide a real trial."""
 
 import math
-from functools import partial
+import os
+import secrets
+from collections.abc import Mapping
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from ictourney.analysis.rows import Row, with_interval
-from ictourney.analysis.samples import LEVEL, Estimate
 from ictourney.designs import scores
-from ictourney.designs.base import Outcomes, Trial
 from ictourney.designs.entry import find_transform
-from ictourney.designs.rules import Rules, Ruling
+from ictourney.designs.rules import Rules
 from ictourney.designs.single_test_set import SingleTestSet
-from ictourney.designs.two_group import HIGHEST_ESTIMATED_GAMMA, TwoGroup, estimated_gamma, unmixed
-from ictourney.field.cells import Cells, fold_units, summarise
+from ictourney.designs.two_group import HIGHEST_ESTIMATED_GAMMA
+from ictourney.field import checks
+from ictourney.field.assignment import Assignment
+from ictourney.field.cells import Cells, summarise
+from ictourney.field.estimates import Estimates, Method
+from ictourney.field.joining import LABELS, Private, joined
+from ictourney.field.remarks import Remarks
+from ictourney.field.rows import Rows, folded, with_tidy_labels, without_gaps, without_non_agents
 from ictourney.field.scorecard import Scorecard
-from ictourney.field.sheets import label_warnings, labels_in, numbers_in, open_sheet
-from ictourney.field.uncertainty import Pooled, transform_slopes
-from ictourney.inputs.errors import InputError, suggestion
-from ictourney.runtime.arrays import Floats
+from ictourney.field.sheets import labels_in, numbers_in, open_sheet
+from ictourney.inputs import limits
+from ictourney.inputs.errors import InputError, require_choice
+from ictourney.inputs.table import simplified
+from ictourney.runtime.randomness import Streams
 
 ColumnName = str | int
+_NO_CAMPAIGN = ("holdout", "heldout", "control", "none", "untreated", "baseline")
+_UNGROUPED = ("unit-split", "cluster")
 
 
 def score(
     data: Any,
-    agent: ColumnName,
-    outcome: ColumnName,
+    agent: ColumnName | None = None,
+    outcome: ColumnName | None = None,
     group: ColumnName | None = None,
     block: ColumnName | None = None,
     gamma: float | None = None,
     *,
+    assignment: Assignment | str | os.PathLike[str] | None = None,
     unit: ColumnName | None = None,
-    fold: str = "mean",
+    fold: str | None = None,
+    missing: str | None = None,
+    before: ColumnName | None = None,
+    cluster: ColumnName | None = None,
+    shares: Mapping[str, float] | None = None,
+    weights: str | None = None,
     holdout: str | None = None,
     base_rate: float | None = None,
     transform: str | scores.Transform = "identity",
     combine: str = "sum",
+    lottery: float | None = None,
+    random_seed: int | None = None,
+    keep_na: bool = False,
     decimal: str | None = None,
+    out: str | os.PathLike[str] | None = None,
+    force: bool = False,
     **reading: Any,
 ) -> Scorecard:
-    """Score a DataFrame or a file with a row for each unit: by the mean or, with `group`, as two-group
-    does.
-    """
-    for option, value, choices in (
-        ("fold", fold, ("mean", "sum")),
-        ("combine", combine, ("sum", "majority")),
-        ("decimal", decimal or ".", (".", ",")),
-    ):
-        if value not in choices:
-            raise InputError(f'{option} cannot be "{value}". {suggestion(str(value), choices)}')
-    is_split = group is not None or holdout is not None
-    design = (
-        TwoGroup(0.0 if holdout is None else 0.5) if is_split else SingleTestSet()
-    )  # any share turns it on
-    rules = Rules("score", design, find_transform(transform, "transform"), combine)
-    _require_gamma(gamma, base_rate, holdout, is_split and rules.transform is not scores.identity)
+    """Score a DataFrame or a file of outcomes."""
+    require_choice("fold", fold or "mean", ("mean", "sum"))
+    require_choice("combine", combine, ("sum", "majority"))
+    require_choice("decimal", decimal or ".", (".", ","))
+    require_choice("weights", weights or "equal", ("equal", "size"))
+    require_choice("missing", missing or "zero", ("zero",))
+    if outcome is None or (agent is None and assignment is None):
+        raise InputError("score needs --outcome COL, and either --assignment DIR or --agent COL. Give them.")
+    if missing and assignment is None:
+        raise InputError("Only an assignment can tell which units are missing. Give --assignment DIR too.")
+    private, remarks = None if assignment is None else Private.of(assignment), Remarks()
+    holdout = private.holdout if private else None if holdout is None else str(holdout)
+    named = {"agent": agent, "group": group, "block": block, "cluster": cluster, "unit": unit}
+    rows, used = _read(data, named, outcome, before, decimal, private, reading)
+    remarks.notes += [f"{rows.table.name}: {note}." for note in rows.table.notes]
+    if private:
+        rows, units = joined(rows, private, fold, missing, remarks)
+        rows = _as_designed(rows, private, remarks)
+    else:
+        rows, units = _cleaned(rows, fold or "mean", keep_na, holdout, remarks), None
+    is_split = "group" in rows.labels or holdout is not None or bool(private and private.design in _UNGROUPED)
+    rules = Rules("score", SingleTestSet(), find_transform(transform, "transform"), combine)
+    _require_gamma(
+        gamma,
+        base_rate,
+        holdout,
+        is_split and (rules.transform is not scores.identity or lottery is not None),
+    )
+    cells = summarise(rows, holdout)
+    if private is None:
+        checks.check_independence(rows, cells, used, remarks)
+        checks.check_sample_ratio(rows, cells, shares, remarks)
+    checks.check_missing_outcomes(cells, remarks)
+    checks.check_shape(cells, remarks)
+    by_size = (weights or ("size" if private else "equal")) == "size"
+    method = Method(rules, (gamma or 0.0) * is_split, (base_rate or 0.0) * is_split, by_size)
+    _state_assumptions(rows, is_split, by_size, gamma, holdout, base_rate, remarks)
+    card = replace(_decide(cells, method, remarks), units=units)
+    if lottery is not None:
+        scale = len(cells.agents) if private and private.design in _UNGROUPED else 1
+        card = replace(card, lottery=_draw(cells, method, scale, lottery, random_seed))
+    if out is not None:
+        card.save(out, force=force)
+    return card
 
-    table = open_sheet(data, [agent, outcome, group, block, unit], reading)
-    named = {"agent": agent, "group": group, "block": block}
-    labels = {what: labels_in(table, name, what) for what, name in named.items() if name is not None}
-    outcomes, notes = (
-        numbers_in(table, outcome, "outcome", decimal),
-        [f"{table.name}: {note}." for note in table.notes],
+
+def _read(
+    data: Any,
+    named: dict[str, ColumnName | None],
+    outcome: ColumnName,
+    before: ColumnName | None,
+    decimal: str | None,
+    private: Private | None,
+    reading: dict[str, Any],
+) -> tuple[Rows, list[int]]:
+    """The rows, and the columns that they came from."""
+    table = open_sheet(data, [*named.values(), outcome, before], reading)
+    if private:  # columns named as the private file's are held to it
+        own = {
+            what: what
+            for what in LABELS
+            if what in private.labels and what in map(simplified, table.header or [])
+        }
+        named = {
+            **own,
+            "unit": private.unit_column(table),
+            **{what: name for what, name in named.items() if name is not None},
+        }
+    wanted = {
+        what: name
+        for what, name in {**named, "outcome": outcome, "before": before}.items()
+        if name is not None
+    }
+    labels = {
+        what: labels_in(table, name, what, may_be_empty=True)
+        for what, name in wanted.items()
+        if what in named
+    }
+    numbers = (
+        numbers_in(table, wanted[what], what, decimal) for what in ("outcome", "before") if what in wanted
     )
-    notes += [note for what, column in labels.items() for note in label_warnings(what, column)]
-    if unit is not None:
-        labels, folded = fold_units(table, labels_in(table, unit, "unit"), labels, outcomes, fold)
-        notes.append(
-            f"{len(outcomes):,} rows ({np.isnan(outcomes).sum():,} missing) were folded into "
-            f"{len(folded):,} units by their {fold}."
+    return Rows(table, np.arange(len(table)), labels, *numbers), [
+        table.find(name, what) for what, name in wanted.items()
+    ]
+
+
+def _cleaned(rows: Rows, fold: str, keep_na: bool, holdout: str | None, remarks: Remarks) -> Rows:
+    rows = without_gaps(without_non_agents(rows, holdout, remarks), keep_na, holdout, remarks)
+    rows = with_tidy_labels(rows, remarks)
+    if "unit" not in rows.labels:
+        return rows
+    count, missing, rows = len(rows.outcomes), np.isnan(rows.outcomes).sum(), folded(rows, fold)
+    remarks.notes.append(
+        f"{count:,} rows ({missing:,} missing) were folded into {len(rows.outcomes):,} units by their {fold}."
+    )
+    return rows
+
+
+def _as_designed(rows: Rows, private: Private, remarks: Remarks) -> Rows:
+    """Only two-group compares within groups. The others' are homes, or are ignored."""
+    if private.design == "single-test-set":
+        if "group" in rows.labels:
+            remarks.notes.append(
+                "Each agent had its own home group, so the lead includes any difference between the homes."
+            )
+        if rows.before is not None:
+            remarks.reasons.append(
+                "single-test-set is not randomised, so --before may add bias, and not remove it."
+            )
+    elif private.design not in ("two-group", *_UNGROUPED):
+        remarks.reasons.append(
+            f'The design "{private.design}" is your own, so these plain means and their intervals '
+            "may not suit it. "
+            "Score with --agent, and with its groups, blocks and clusters."
         )
-        outcomes = folded
-    cells = summarise(table.name, labels, outcomes, None if holdout is None else str(holdout))
-    notes += cells.notes + _assumptions(group, block, gamma, holdout, base_rate)
-    trial = (
-        Trial(len(cells.agents), (), gamma or 0.0, base_rate or 0.0)
-        if is_split
-        else Trial(len(cells.agents), ())
-    )
-    return _decide(cells, rules, trial, notes)
+    if private.design == "two-group":
+        return rows
+    return replace(rows, labels={what: column for what, column in rows.labels.items() if what != "group"})
 
 
 def _require_gamma(
@@ -94,24 +193,46 @@ def _require_gamma(
     if gamma is not None and holdout is not None:
         raise InputError("A holdout estimates gamma. Give gamma or holdout, not both.")
     if is_needed and holdout is None and gamma in (None, 1):
-        raise InputError("With groups, a transform needs a known gamma below 1. Give gamma or a holdout.")
+        raise InputError(
+            "With groups, a transform or a lottery needs a known gamma below 1. Give gamma or a holdout."
+        )
 
 
-def _assumptions(
-    group: object, block: object, gamma: float | None, holdout: str | None, base_rate: float | None
-) -> list[str]:
-    notes = ["Estimates are summed over blocks."] if block is not None else []
-    if group is not None:
+def _state_assumptions(
+    rows: Rows,
+    is_split: bool,
+    by_size: bool,
+    gamma: float | None,
+    holdout: str | None,
+    base_rate: float | None,
+    remarks: Remarks,
+) -> None:
+    notes = remarks.notes
+    if by_size:
+        notes.append("Estimates are means per unit.")
+    else:
+        notes += ["Estimates are summed over blocks."] * ("block" in rows.labels)
+        notes += ["An estimate adds up the groups' means: --weights size gives a mean per unit."] * (
+            "group" in rows.labels
+        )
+    if rows.before is not None:
+        gaps = np.isnan(rows.before).sum()
         notes.append(
-            "An estimate adds up the groups' means: divide by the number of groups for a mean per unit."
+            "Estimates are adjusted for the values from before."
+            + f" {gaps:,} are missing, and count as average." * bool(gaps)
         )
     if holdout is not None:
         notes.append(
-            "Gamma rests on held-out units getting the same share of every campaign as a rival's units do, "
-            "and on a base rate of exactly "
-            f"{base_rate or 0:g}{' (none was given)' if base_rate is None else ''}."
+            "Gamma rests on held-out units getting each campaign as a rival's do, and on a base "
+            f"rate of {base_rate or 0:g}."
         )
-    elif group is None:
+        if base_rate is None:
+            remarks.warnings.append(
+                "No base rate was given, so gamma, the estimates and the size of the lead assume "
+                "that nobody buys "
+                "without a campaign. The winner does not. Pass --base-rate."
+            )
+    elif not is_split:
         if gamma is not None or base_rate is not None:
             notes.append(
                 "Without a group column the estimate is the plain mean: gamma and the base rate are not used."
@@ -122,77 +243,95 @@ def _assumptions(
         )
     elif gamma == 1:
         notes.append("At gamma = 1 the estimates are undefined. Scores are the weighted sums of cell means.")
-    return notes
 
 
-def _decide(cells: Cells, rules: Rules, trial: Trial, notes: list[str]) -> Scorecard:
-    # Groups are weighted by the units assigned, so that missing outcomes do not shift the weights.
-    totals = cells.means * cells.assigned
-    ruling = rules.decide(trial, totals[None], cells.assigned[None])
-    pooled = Pooled.of(cells, Outcomes.from_cells(totals, cells.assigned), trial.base_rate)
-    has_holdout, has_estimates = bool(cells.assigned[..., -1].any()), rules.traits.has_estimates(trial)
-    slopes = pooled.slopes(partial(_statistics, gamma=None if has_holdout else trial.gamma * has_estimates))
-    estimates = pooled.interval(ruling.statistics[0].sum(axis=0), slopes) if has_estimates else None
-    standings = scores.standings(ruling.scores, rules.combine)[0]
-    winner, runner_up = np.lexsort((-standings, -ruling.wins[0]))[:2].tolist()
-    leads = _leads(pooled, slopes, ruling, rules, winner)
-    is_tied = ruling.wins[0, winner] < 1
-    if is_tied:
-        notes.append("The top score is tied. The first of the tied agents is named.")
-    if rules.transform is scores.negative_reciprocal and ruling.statistics.min() < 0:
-        notes.append("Warning: a statistic is negative, and -1/T ranks it above every positive one.")
+def _decide(cells: Cells, method: Method, remarks: Remarks) -> Scorecard:
+    found = Estimates(cells, method)
+    winner, runner_up = np.lexsort((-found.standings, -found.ruling.wins[0]))[:2].tolist()
+    leads, estimates = found.leads(winner), found.estimates()
+    is_clear = bool((np.delete(leads.low, winner) > 0).all() and found.ruling.wins[0, winner] == 1)
+    if (
+        found.has_holdout and method.rules.combine == "sum"
+    ):  # a transform must not make gamma's error into a lead
+        is_clear &= bool((np.delete(found.contrast(winner).low, winner) > 0).all())
+    _second_thoughts(cells, method, found, winner, is_clear, remarks)
     rows = [
         {
             "agent": name,
             "units": int(cells.observed[..., index].sum()),
             "missing": int((cells.assigned - cells.observed)[..., index].sum()),
             **with_interval("estimate", estimates, index, prefix=""),
-            "score": float(standings[index]) if np.isfinite(standings[index]) else None,
+            "score": float(found.standings[index]) if np.isfinite(found.standings[index]) else None,
         }
         for index, name in enumerate(cells.agents)
     ]
+    warnings = [f"Warning: {words}" for words in (*remarks.reasons, *remarks.warnings)]
     return Scorecard(
         winner=cells.agents[winner],
-        decisive=bool((np.delete(leads.low, winner) > 0).all() and not is_tied),
+        decisive=is_clear and not remarks.reasons,
         margin={"over": cells.agents[runner_up], **with_interval("value", leads, runner_up, prefix="")},
-        gamma=_gamma(pooled, notes) if has_holdout else None,
-        notes=notes,
+        gamma=with_interval("value", found.gamma_estimate(), 0, prefix="") if found.has_holdout else None,
+        notes=warnings + remarks.notes,
         _rows=rows,
+        reasons=remarks.reasons,
+        warnings=remarks.warnings,
+        passed=remarks.passed,
     )
 
 
-def _raw_gamma(pooled: Floats) -> Floats:
-    """Not clipped, so that it keeps its slope at the ends."""
-    held = pooled[:, -1:]
-    return np.asarray(held / (pooled[:, :-1].sum(axis=1, keepdims=True) - (pooled.shape[1] - 2) * held))
+def _second_thoughts(
+    cells: Cells, method: Method, found: Estimates, winner: int, is_clear: bool, remarks: Remarks
+) -> None:
+    name, rules, singles = cells.agents[winner], method.rules, found.uncertainty.is_single.any(axis=2).sum()
+    if found.ruling.wins[0, winner] < 1:
+        remarks.notes.append("The top score is tied. The first of the tied agents is named.")
+    if singles:
+        how = (
+            "the intervals that rest on it are undefined"
+            if singles == 1
+            else "intervals there come from the spread between blocks"
+        )
+        remarks.notes.append(f"A cell has a single unit or cluster, so {how}.")
+    if simplified(name) in _NO_CAMPAIGN:
+        remarks.reasons.append(
+            f'"{name}" looks like units without a campaign, and no agent. If so, name it with --holdout.'
+        )
+    if rules.transform is scores.negative_reciprocal and found.statistics.min() < 0:
+        remarks.reasons.append("A statistic is negative, and -1/T ranks it above every positive one.")
+    if found.has_holdout and found.gamma >= HIGHEST_ESTIMATED_GAMMA:
+        remarks.reasons.append("Held-out units bought as much as the others, so the estimates mean little.")
+    elif found.has_holdout and rules.transform is not scores.identity:
+        remarks.notes.append("With a transform, the interval of the lead leaves out the error in gamma.")
+    if (
+        is_clear
+        and not method.by_size
+        and rules.combine == "sum"
+        and np.ptp(sizes := cells.assigned.sum(axis=(1, 2)))
+    ):
+        other = cells.agents[int(Estimates(cells, replace(method, by_size=True)).standings.argmax())]
+        if other != name:
+            remarks.reasons.append(
+                f"Blocks of {sizes.min():,.0f} and of {sizes.max():,.0f} units count alike, and the "
+                "small ones decide: "
+                f"by size, {other} leads. Pass --weights size."
+            )
 
 
-def _statistics(pooled: Floats, gamma: float | None) -> Floats:
-    return unmixed(pooled[:, :-1], _raw_gamma(pooled) if gamma is None else gamma, 0.0)
-
-
-def _leads(pooled: Pooled, slopes: Floats, ruling: Ruling, rules: Rules, winner: int) -> Estimate:
-    """The winner's lead in score over each agent."""
-    statistics, standings = ruling.statistics[0], scores.standings(ruling.scores, rules.combine)[0]
-    with np.errstate(invalid="ignore"):  # two scores of minus infinity have no difference
-        lead = standings[winner] - standings
-    if rules.combine == "sum":
-        of_scores = slopes * transform_slopes(rules.transform, statistics, pooled.errors(slopes))[..., None]
-        return pooled.interval(lead, of_scores[:, [winner]] - of_scores)
-    if not np.isfinite(pooled.errors(slopes)).all():
-        return Estimate(lead, lead * np.nan, lead * np.nan)
-    won = pooled.blocks_won(statistics, slopes, rules.transform)
-    return Estimate(lead, *np.quantile(won[:, [winner]] - won, [(1 - LEVEL) / 2, (1 + LEVEL) / 2], axis=0))
-
-
-def _gamma(by_block: Pooled, notes: list[str]) -> Row:
-    pooled = Pooled(
-        *(part.sum(axis=0, keepdims=True) for part in (by_block.values, by_block.variances, by_block.doubts))
-    )
-    value = estimated_gamma(pooled.values[:, :-1], pooled.values[:, -1])
-    if (estimated_gamma(by_block.values[:, :-1], by_block.values[:, -1]) >= HIGHEST_ESTIMATED_GAMMA).any():
-        notes.append("Warning: held-out units bought as much as the others, so the estimates mean little.")
-    if len(by_block.values) > 1:
-        notes.append("Each block's estimates use its own gamma. The one shown is pooled.")
-    estimate = pooled.interval(value, pooled.slopes(_raw_gamma))
-    return with_interval("value", Estimate(*(part.clip(0, 1) for part in estimate)), 0, prefix="")
+def _draw(cells: Cells, method: Method, factor: int, scale: float, random_seed: int | None) -> Row:
+    """By the statistic that a simulation has: summed over blocks and groups, or `factor` times the mean."""
+    if not (isinstance(scale, Real) and 0 < scale < math.inf):
+        raise InputError(f"The lottery's scale cannot be {scale!r}. Give a number above 0.")
+    if method.rules.combine == "majority" or method.rules.transform is scores.negative_reciprocal:
+        raise InputError('A lottery needs finite, summed scores. Use combine "sum" and another transform.')
+    random_seed = secrets.randbits(32) if random_seed is None else random_seed
+    limits.require_whole(random_seed, "random_seed", 0, 2**128)
+    statistics = factor * Estimates(cells, replace(method, by_size=False)).statistics
+    ruling = replace(method.rules, scale=float(scale)).judge(statistics[None])
+    drawn = Streams(random_seed).generator("lottery").choice(len(cells.agents), p=ruling.wins[0])
+    return {
+        "scale": float(scale),
+        "chances": dict(zip(cells.agents, ruling.wins[0].tolist(), strict=True)),
+        "clipped": bool(ruling.clipped[0]),
+        "random_seed": int(random_seed),
+        "winner": cells.agents[drawn],
+    }
