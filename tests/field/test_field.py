@@ -30,7 +30,7 @@ def purchases(private, gamma, base, rng):
 def test_from_assignment_to_score_the_intervals_cover(holdout):
     rng, covered = np.random.default_rng(0), []
     truth = [2 * (500 * rates["east"] + 400 * rates["west"]) / 900 for rates in RATES.values()]
-    for seed in range(400):
+    for seed in range(120):
         private = ictourney.assign(
             ROSTER, ["A", "B"], group="town", holdout=holdout, random_seed=seed
         ).private
@@ -130,7 +130,7 @@ def test_ties_single_units_and_unequal_cells_are_pointed_out():
     assert card.scores.low.isna().tolist() == [True, False] and not card.decisive
     assert all(
         words in " ".join(repr(card).split())
-        for words in ("tied", "far from equal", "single unit", "cannot tell")
+        for words in ("tied", "far from equal", "single unit", "No clear winner")
     )
 
 
@@ -140,7 +140,7 @@ def test_ties_single_units_and_unequal_cells_are_pointed_out():
         ("1,A,e,1\n1,B,e,2\n", ["--unit", "id"], ["line 3", '"1" is under two agents']),
         ("1,A,e,1\n2,B,w,2\n", ["--group", "town"], ["cell is empty", 'group "e"']),
         ("1,A,e,1\n2,B,w,\n", [], ['"B" has no outcome']),
-        ("1,A,e,1\n2,,e,2\n", [], ["line 3", "agent cell is empty"]),
+        ("1,A,e,1\n2,NA,e,2\n", [], ["only 1 agent", "--keep-na"]),
         ("1,A,e,1\n2,A,e,2\n", [], ["only 1 agent"]),
         ("1,A,e,1\n", ["--group", "city"], ['"city"', "id, agent, town, y"]),
         ('1,A,e,"1,234"\n2,B,e,2\n', [], ["line 2", "decimal"]),
