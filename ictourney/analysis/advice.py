@@ -69,6 +69,10 @@ def _saving(ranking: Ranking) -> Iterator[str]:
         f"It loses {figure(row, 'loss')} {ranking.unit}, and against drawing lots it saves "
         f"{figure(row, 'saves')}{cash}."
     )
+    if row["loss"] < 0:
+        yield (
+            "The loss is negative since agents aim at their own customers, which sells more during the trial."
+        )
     if row["saves_low"] <= 0:
         yield "That saving is not clear."
 
@@ -89,7 +93,7 @@ def _more_data(now: Ranking, later: Ranking) -> Iterator[str]:
     own, figure = later.row(now.choice["design"]), later.figure
     if later.choice is not own and later.design:
         if own in later.close:
-            yield f"With ten times the data the choice would change, narrowly, to {later.design}."
+            yield f"With ten times the data the choice would go to {later.design}, but only just."
         else:
             yield (
                 f"With ten times the data, use {later.design} instead: it would lose "
