@@ -3,16 +3,17 @@
 import os
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ictourney.inputs.errors import InputError, require_known
+from ictourney.inputs.frames import FrameCells, frame_table
 from ictourney.inputs.numbers import looks_numeric
 from ictourney.inputs.reading import TableOptions, read_table
-from ictourney.inputs.table import HEAD_ROWS, Column, Table, ragged, simplified
+from ictourney.inputs.table import Column, Table, ragged, simplified
 from ictourney.inputs.text import File, read_file
 from ictourney.networks import headings
 from ictourney.networks.network import lookalike_notes
@@ -24,40 +25,11 @@ UNIT_HEADING = re.compile(
 )
 
 
-@dataclass(frozen=True)
-class FrameCells:
-    frame: pd.DataFrame
-
-    def column(self, index: int, skip: int) -> Column:
-        codes, values = pd.factorize(self.frame.iloc[:, index], use_na_sentinel=False)
-        return Column.merged(codes, [_text(value) for value in values])
-
-    def plain_numbers(self, index: int, skip: int) -> Floats | None:
-        series = self.frame.iloc[:, index]
-        if not pd.api.types.is_numeric_dtype(series):
-            return None
-        numbers = series.to_numpy(dtype=np.float64, na_value=np.nan)
-        return None if np.isinf(numbers).any() else numbers
-
-    def all_differ(self, index: int, skip: int) -> bool:
-        return bool(self.frame.iloc[:, index].is_unique)
-
-
-def _text(value: Any) -> str:
-    if pd.isna(value) is True:
-        return ""
-    return str(int(value) if isinstance(value, float) and value.is_integer() else value)
-
-
 def open_sheet(source: Any, wanted: Sequence[object], reading: dict[str, Any]) -> Table:
     """`wanted` holds the columns that the caller named, which show where the header is."""
     require_known(reading, TableOptions.__dataclass_fields__)
     if isinstance(source, pd.DataFrame):
-        header = [str(heading) for heading in source.columns]
-        head = [list(map(_text, row)) for row in source.iloc[:HEAD_ROWS].itertuples(index=False)]
-        table = Table(
-            "the DataFrame", np.arange(len(source)), head, FrameCells(source), header=header, row_word="row"
-        )
+        table = frame_table("the DataFrame", source)
     elif isinstance(source, str | os.PathLike):
         names = {simplified(str(name)) for name in wanted if name is not None and not str(name).isdecimal()}
         table = _read(read_file(os.fspath(source)), TableOptions(**reading), names, any(wanted))
