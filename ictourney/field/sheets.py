@@ -46,6 +46,8 @@ def _read(file: File, options: TableOptions, names: set[str], has_columns: bool)
 
     # A bare list of names is not split at its spaces.
     table = headings.below_titles(read_table(file, options, is_header, splits_at_spaces=has_columns))
+    if table.header is not None:
+        return table
     row = None if options.header is False else headings.find_header(table, is_header)
     if (
         row is None

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from ictourney.inputs import comments as commenting
 from ictourney.inputs.errors import InputError
+from ictourney.inputs.numbers import looks_numeric
 from ictourney.inputs.table import HEAD_ROWS, Row, Table, table_of, usual_width
 
 SPACES = " "
@@ -55,6 +56,7 @@ def parse_lines(
     delimiter: str,
     comments: bool | None,
     is_header: Callable[[list[str]], bool],
+    pads: bool = False,
 ) -> Table:
     skipped: list[Row] = []
     rows = list(_rows(name, lines, delimiter, comments, skipped))
@@ -69,6 +71,17 @@ def parse_lines(
             rows = [row for row in rows if row.line not in dropped]
         if delimiter != SPACES:
             commenting.drop_trailing_comments([row for row in rows if '"' not in lines[row.line - 1]])
+    if pads and rows:
+        width, ids = (
+            max(len(row.cells) for row in rows),
+            {cell for row in rows[1:HEAD_ROWS] for cell in row.cells},
+        )
+        is_title = len(rows[0].cells) != usual_width(rows) and not (
+            rows[0].cells[0] in ids or looks_numeric(rows[0].cells[0])
+        )
+        rows[is_title:] = [
+            Row(row.line, row.cells + [""] * (width - len(row.cells))) for row in rows[is_title:]
+        ]
     return replace(table_of(name, rows), comments=sorted(skipped), delimiter=delimiter)
 
 

@@ -12,6 +12,10 @@ class PluginError(InputError):
     """A fault in a user's code, already traced to its plug-in."""
 
 
+class RaggedError(InputError):
+    """A row is longer or shorter than the rest of its table."""
+
+
 class NoNetworkError(InputError):
     """A plug-in that needs a network met a market without one."""
 
@@ -51,3 +55,7 @@ def require_choice(option: str, value: object, choices: Collection[str]) -> None
 
 def counted(number: int, noun: str, plural: str = "") -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def warnings_among(lines: Iterable[str]) -> list[str]:
+    return [line.removeprefix("Warning: ") for line in lines if line.startswith("Warning: ")]

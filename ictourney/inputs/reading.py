@@ -9,12 +9,13 @@ import numpy as np
 from ictourney.inputs.comments import MARKS
 from ictourney.inputs.delimited import SPACES, detect_delimiter, parse_lines
 from ictourney.inputs.errors import InputError
+from ictourney.inputs.frames import read_frame
 from ictourney.inputs.regular import regular_cells
 from ictourney.inputs.table import HEAD_ROWS, Table
 from ictourney.inputs.text import File
 from ictourney.inputs.workbook import read_workbook
 
-_NAMED_DELIMITERS = {"tab": "\t", "\\t": "\t", "space": SPACES, "comma": ",", "semicolon": ";"}
+NAMED_DELIMITERS = {"tab": "\t", "\\t": "\t", "space": SPACES, "comma": ",", "semicolon": ";"}
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\t ]*(?=\n)', re.IGNORECASE)
 _SAMPLE_LINES = 2 * HEAD_ROWS
 
@@ -33,6 +34,8 @@ class TableOptions:
 def read_table(
     file: File, options: TableOptions, is_header: Callable[[list[str]], bool], splits_at_spaces: bool = True
 ) -> Table:
+    if file.frame_kind:
+        return read_frame(file)
     if file.is_workbook:
         return read_workbook(file, options.sheet, options.comments)
     text, notes = file.text(options.encoding)
@@ -45,8 +48,11 @@ def read_table(
     return replace(parse_table(file.name, text, options, is_header), notes=notes)
 
 
-def parse_table(name: str, text: str, options: TableOptions, is_header: Callable[[list[str]], bool]) -> Table:
-    delimiter = _NAMED_DELIMITERS.get(options.delimiter or "", options.delimiter)
+def parse_table(
+    name: str, text: str, options: TableOptions, is_header: Callable[[list[str]], bool], pads: bool = False
+) -> Table:
+    """With `pads`, rows may differ in length."""
+    delimiter = NAMED_DELIMITERS.get(options.delimiter or "", options.delimiter)
     if hint := _EXCEL_HINT.match(text):
         delimiter, text = delimiter or hint[1], text[hint.end() :]
     if delimiter is not None and (len(delimiter) != 1 or not delimiter.isascii() or delimiter in '"\n\r'):
@@ -56,7 +62,7 @@ def parse_table(name: str, text: str, options: TableOptions, is_header: Callable
     delimiter = delimiter or detect_delimiter(sample if is_long else [*sample, rest])
     if is_long and (table := _regular_table(name, text, sample, delimiter, options.comments, is_header)):
         return table
-    return parse_lines(name, text.split("\n"), delimiter, options.comments, is_header)
+    return parse_lines(name, text.split("\n"), delimiter, options.comments, is_header, pads)
 
 
 def _regular_table(

@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 import pandas as pd
 
-from ictourney.inputs.errors import InputError, listing
+from ictourney.inputs.errors import InputError, RaggedError, listing
 from ictourney.inputs.numbers import parse_numbers
 from ictourney.runtime.arrays import Floats, Ints
 
@@ -115,6 +115,8 @@ class Table:
         )
 
     def with_header(self, row: int = 0) -> "Table":
+        if self.header is not None:  # its format gave it one
+            return self
         rest = self.without_rows(row + 1)
         return replace(rest, header=self.head[row], above=rest.above[:-1])
 
@@ -162,14 +164,14 @@ class Table:
                 f'{self.place(int(row))}: {what} "{value}" is also on {self.row_word} {first}. {cure}'
             )
 
-    def require_filled(self, column: Column, what: str) -> None:
+    def require_filled(self, column: Column, what: str, cure: str = "Fill it in, or delete the row.") -> None:
         if "" in column.values:
             row = column.first_row(column.values.index(""))
-            raise InputError(f"{self.place(row)}: the {what} is empty. Fill it in, or delete the row.")
+            raise InputError(f"{self.place(row)}: the {what} is empty. {cure}")
 
 
-def ragged(name: str, row: Row, width: int) -> InputError:
-    return InputError(
+def ragged(name: str, row: Row, width: int) -> RaggedError:
+    return RaggedError(
         f"{name}, line {row.line}: this row has {len(row.cells)} "
         f"{'cell' if len(row.cells) == 1 else 'cells'} ({listing(row.cells, 4)}), and the others have "
         f"{width}. Mend the row, put quotes round a cell that holds the delimiter, or start the line "

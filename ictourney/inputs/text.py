@@ -1,15 +1,13 @@
 """From a path to text: unpack, say what a wrong kind of file is, and decode."""
 
 import codecs
-import gzip
 import hashlib
-import io
 import re
-import zlib
 from dataclasses import dataclass
+from importlib import resources
 from pathlib import Path
 
-from ictourney.inputs import limits
+from ictourney.inputs.archives import is_workbook, read_within_limit, require_size, unpacked
 from ictourney.inputs.errors import InputError, suggestion
 
 # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
@@ -25,24 +23,29 @@ _WRONG_KINDS = (
     (rb"\x80[\x02-\x05]", "a Python pickle, which is never opened. Save the data as CSV or GraphML"),
     (rb"\xd0\xcf\x11\xe0", "an old Excel or Word file. Save it as .xlsx or CSV"),
     (rb"%PDF-", "a PDF. Save the data as CSV"),
-    (rb"PK\x03\x04", "a zip archive. Unpack it and give the file inside"),
-    (rb"BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|\x28\xb5\x2f\xfd", "packed, and not by gzip. Unpack it first"),
-    (rb"(?s).{257}ustar[\x00 ]", "a tar archive. Unpack it and give the file inside"),
-    (rb"PAR1\x15", "a Parquet file. Save it as CSV"),
+    (rb"7z\xbc\xaf|\x28\xb5\x2f\xfd|Rar!\x1a", "packed in a way that we cannot read. Unpack it first"),
+    (rb"RD[AXB]\d\n|X\n\0\0\0", "R data. Save it with write.csv, or igraph's write_graph"),
+    (rb"SQLite format 3", "an SQLite database. Export the table as CSV"),
+    (
+        rb"MATLAB \d|\x89HDF|\x93NUMPY|ARROW1|\$FL[23]@",
+        "a MATLAB, HDF5, NumPy, Arrow or SPSS file. Save it as CSV",
+    ),
+    (rb"PAR1\x15|<stata_dta>|PK\x03\x04", "a table, and not text. Give a text file here"),
 )
 _WEB_PAGE = re.compile(r"\s*(<\?xml[^>]*>\s*)?<(!doctype\s+html|html|head|body)[\s>]", re.IGNORECASE)
 _DECLARED_ENCODING = re.compile(rb"""<\?xml[^>]*encoding=["']([\w.-]+)""")
-# Measured on edge lists: the cells and arrays made from a file peak at about this many times its size.
-_MEMORY_PER_BYTE = 24
+# Marks a file that ships with ictourney, so that a saved result names no folder of this install.
+BUNDLED = "bundled:"
 
 
 @dataclass(frozen=True)
 class File:
-    """The bytes of a file, unpacked if it was gzipped."""
+    """The bytes of a file, unpacked."""
 
     name: str
     data: bytes
     stored: bytes
+    suffix: str = ""  # of the innermost name
 
     @property
     def sha256(self) -> str:
@@ -50,7 +53,15 @@ class File:
 
     @property
     def is_workbook(self) -> bool:
-        return self.data.startswith(b"PK\x03\x04") and b"xl/workbook" in self.data
+        return is_workbook(self.data)
+
+    @property
+    def frame_kind(self) -> str | None:
+        if self.data.startswith(b"PAR1\x15") or (
+            self.data.startswith(b"PAR1") and self.data.endswith(b"PAR1")
+        ):
+            return "Parquet"
+        return "Stata" if re.match(rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01\0", self.data) else None
 
     def text(self, encoding: str | None = None) -> tuple[str, list[str]]:
         """The text with LF line ends, and what had to be assumed to get it."""
@@ -105,43 +116,31 @@ class File:
 
 
 def read_file(path: str | Path) -> File:
-    name = str(path)
+    """A path may go on into an archive, as in `data.zip/edges.csv`."""
+    name, member = str(path), None
     try:
-        with Path(path).expanduser().open("rb") as stream:
-            _require_size(name, Path(path).expanduser().stat().st_size)
-            stored = _read_within_limit(name, stream)
+        place = locate(name)
+        if archive := next((folder for folder in place.parents if folder.is_file()), None):
+            place, member = archive, place.relative_to(archive).as_posix()
+        with place.open("rb") as stream:
+            require_size(name, place.stat().st_size)
+            stored = read_within_limit(name, stream)
     except FileNotFoundError:
         raise InputError(f"{name}: there is no such file. {_similar_file(Path(path))}") from None
     except IsADirectoryError:
         raise InputError(f"{name}: this is a folder. Give a file inside it.") from None
     except InputError:
         raise
-    except (OSError, ValueError) as error:
+    except (OSError, ValueError, RuntimeError) as error:
         raise InputError(f"{name}: cannot be read ({error}). Check the path and its permissions.") from None
-    if not stored.startswith(b"\x1f\x8b"):
-        return File(name, stored, stored)
-    try:
-        return File(name, _read_within_limit(name, gzip.GzipFile(fileobj=io.BytesIO(stored))), stored)
-    except (EOFError, OSError, zlib.error):
-        raise InputError(f"{name}: this gzip file is truncated or damaged. Download it again.") from None
+    data, inner = unpacked(name, stored, member)
+    return File(name, data, stored, Path(inner).suffix.lower())
 
 
-def _read_within_limit(name: str, stream: io.BufferedIOBase) -> bytes:
-    pieces, size = [], 0
-    while piece := stream.read(1 << 26):
-        size += len(piece)
-        _require_size(name, size)
-        pieces.append(piece)
-    return b"".join(pieces)
-
-
-def _require_size(name: str, size: int) -> None:
-    if size > limits.MOST_FILE_BYTES:
-        raise InputError(
-            f"{name}: the file is over the limit of {limits.MOST_FILE_BYTES >> 20:,} MiB, "
-            "counted after decompression. Use a part of it."
-        )
-    limits.require_memory(size * _MEMORY_PER_BYTE, name, "Use a part of the file.")
+def locate(name: str) -> Path:
+    if name.startswith(BUNDLED):
+        return Path(str(resources.files("ictourney.scenarios"))) / Path(name.removeprefix(BUNDLED)).name
+    return Path(name).expanduser()
 
 
 def _similar_file(path: Path) -> str:

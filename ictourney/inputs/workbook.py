@@ -13,12 +13,13 @@ from ictourney.inputs.text import File
 
 def read_workbook(file: File, sheet: str | None, comments: bool | None) -> Table:
     try:
-        sheets = _sheets(file)
+        sheets, hidden = _sheets(file)
     except InputError:
         raise
     except Exception as error:  # openpyxl raises whatever its zip and XML readers do
         raise InputError(f"{file.name}: this Excel file is damaged ({error}). Save it again.") from None
     filled = [title for title, rows in sheets.items() if rows]
+    filled = [title for title in filled if title not in hidden] or filled
     if sheet is None and len(filled) > 1:
         raise InputError(f"{file.name}: there are several sheets ({listing(filled)}). Set the sheet option.")
     if sheet is not None and sheet not in sheets:
@@ -30,7 +31,8 @@ def read_workbook(file: File, sheet: str | None, comments: bool | None) -> Table
     return table_of(file.name, [Row(row.line, row.cells + [""] * (width - len(row.cells))) for row in rows])
 
 
-def _sheets(file: File) -> dict[str, list[Row]]:
+def _sheets(file: File) -> tuple[dict[str, list[Row]], list[str]]:
+    """The rows of each sheet, and the titles of those that are hidden."""
     import openpyxl
 
     with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
@@ -50,7 +52,7 @@ def _sheets(file: File) -> dict[str, list[Row]]:
                     cells.pop()
                 if cells:
                     rows.append(Row(line, cells))
-    return sheets
+    return sheets, [page.title for page in workbook.worksheets if page.sheet_state != "visible"]
 
 
 def _text(value: object) -> str:
