@@ -11,9 +11,10 @@ from ictourney.inputs.delimited import split_spaced
 from ictourney.inputs.errors import InputError, clipped
 from ictourney.inputs.numbers import looks_numeric, parse_numbers
 from ictourney.networks.build import COUNT, Listing, numbered_node
-from ictourney.networks.graphs import ids_from_labels
 from ictourney.networks.options import ReadOptions
+from ictourney.networks.records import ids_from_labels
 
+_ASIDES = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")
 _EDGE_SECTIONS = ("*arcs", "*edges", "*arcslist", "*edgeslist", "*matrix")
 
 
@@ -21,11 +22,16 @@ def read_pajek(name: str, text: str, options: ReadOptions) -> Listing:
     labels: list[str | None] = []
     edges: list[tuple[int, int, str, int, bool]] = []  # ends, value, line, and whether it runs both ways
     section, row, seen = "", 0, set()
+    is_aside = False
     for line, cells in _rows(text):
         where = f"{name}, line {line}"
         vertex = partial(numbered_node, partial(str, where), len(labels))
         if cells[0].startswith("*"):
             section, row = cells[0].lower(), 0
+            if section in _ASIDES or (is_aside and section == "*vertices"):  # a project's other objects
+                is_aside = True
+                continue
+            is_aside = False
             if section == "*vertices" and section not in seen and COUNT.fullmatch("".join(cells[1:2])):
                 limits.require_at_most(int(cells[1]), limits.MOST_NODES, "nodes", where)
                 labels += [None] * int(cells[1])
@@ -35,6 +41,8 @@ def read_pajek(name: str, text: str, options: ReadOptions) -> Listing:
                     "Save the network alone."
                 )
             seen.add(section)
+        elif is_aside:
+            continue
         elif section == "*vertices":
             labels[vertex(cells[0])] = cells[1] if len(cells) > 1 else None
         elif section in ("*arcs", "*edges") and len(cells) > 1:
