@@ -79,7 +79,11 @@ class NetworkFlags(TableFlags):
         None
     )
     format: Annotated[str | None, text("NAME", "Of the network, such as edges or matrix.")] = None
-    ids: Annotated[str | None, text("KIND", "In GML and Pajek: label or number.")] = None
+    ids: Annotated[str | None, text("KIND", "label or number; or for ids like 1.0, whole or text.")] = None
+    missing_ids: Annotated[str | None, text("drop|keep", "What to do with edges to ids such as NA.")] = None
+    two_sided: Annotated[
+        bool | None, Option("--two-sided", help="Sources and targets are different things.")
+    ] = None
 
     def given(self) -> dict[str, Any]:
         from ictourney.scenario.overrides import parse_value

@@ -29,6 +29,7 @@ class Listing:
     can_repeat: bool = True  # a matrix lists an undirected edge twice, and that is no repeat
     place: Callable[[int], str] | None = None
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)  # each names its file and its cure
     attributes: dict[str, dict[str, str]] = field(default_factory=dict)
 
     def where(self, edge: int) -> str:
@@ -77,7 +78,7 @@ def build_network(listing: Listing, options: ReadOptions, sha256: str | None = N
         probabilities[:] = options.probability
 
     repeats = len(kept) + len(mirrored) - len(arcs) if directed else len(kept) - len(arcs) // 2
-    notes = listing.notes + ([] if "".join(nodes).isascii() else lookalike_notes(nodes, "ids"))
+    notes, twins = list(listing.notes), [] if "".join(nodes).isascii() else lookalike_notes(nodes, "ids")
     if options.directed is None and listing.directed is None:
         notes.insert(0, "no direction declared (option: directed)")
     if options.probability == "column" and options.repeats != "refuse":
@@ -94,6 +95,10 @@ def build_network(listing: Listing, options: ReadOptions, sha256: str | None = N
         notes=tuple(notes),
         attributes=listing.attributes,
         sha256=sha256,
+        warnings=(
+            *listing.warnings,
+            *(f"{listing.name}: {note.removeprefix('warning: ')}. Spell each one way." for note in twins),
+        ),
     )
 
 

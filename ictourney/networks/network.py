@@ -59,6 +59,7 @@ class Network:
     notes: tuple[str, ...] = ()
     attributes: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     sha256: str | None = None
+    warnings: tuple[str, ...] = ()  # signs that the file may have been misread
 
     def __repr__(self) -> str:
         return f"<Network {self.summary()}>"
@@ -117,9 +118,16 @@ class Network:
         return graph
 
     def summary(self) -> str:
+        """What was read and assumed, and then any warnings."""
+        return " ".join(self.reading())
+
+    def reading(self) -> list[str]:
         facts = (
             f"{counted(len(self.nodes), 'node')}, {counted(self.edges, 'edge')}, "
             f"{'directed' if self.directed else 'undirected'}; "
             f"{counted(self.loops_dropped, 'loop')} and {counted(self.repeats_dropped, 'repeat')} dropped"
         )
-        return "; ".join([f"{self.name}: {facts}", *self.notes]) + "."
+        return [
+            "; ".join([f"{self.name}: {facts}", *self.notes]) + ".",
+            *(f"Warning: {one}" for one in self.warnings),
+        ]

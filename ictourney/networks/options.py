@@ -7,9 +7,23 @@ from ictourney.inputs.errors import InputError, suggestion
 from ictourney.inputs.reading import TableOptions
 
 _CHOICES = {
-    "format": (None, "edges", "matrix", "matrix-market", "graphml", "gexf", "gml", "pajek"),
+    "format": (
+        None,
+        "edges",
+        "matrix",
+        "matrix-market",
+        "graphml",
+        "gexf",
+        "gml",
+        "pajek",
+        "json",
+        "gdf",
+        "sif",
+        "adjacency-list",
+    ),
     "repeats": ("refuse", "max", "mean", "independent"),
-    "ids": (None, "label", "number"),
+    "ids": (None, "label", "number", "whole", "text"),
+    "missing_ids": (None, "drop", "keep"),
 }
 
 
@@ -23,6 +37,8 @@ class ReadOptions(TableOptions):
     probability_column: str | int | None = None
     repeats: str = "refuse"
     ids: str | None = None
+    missing_ids: str | None = None
+    two_sided: bool | None = None
 
     def __post_init__(self) -> None:
         for option, choices in _CHOICES.items():

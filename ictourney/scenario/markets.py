@@ -113,6 +113,8 @@ class NetworkSettings(TableSettings):
     probability_column: Text | None = None
     repeats: str = "refuse"
     ids: str | None = None
+    missing_ids: str | None = None
+    two_sided: bool | None = None
 
     def more_worlds(self, factor: float) -> dict[str, float]:
         return {"market.worlds": self.worlds * factor} if factor > 1 else {}
