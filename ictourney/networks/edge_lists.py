@@ -7,10 +7,12 @@ import numpy as np
 
 from ictourney.inputs import limits
 from ictourney.inputs.errors import InputError, listing
-from ictourney.inputs.numbers import MISSING, looks_numeric
+from ictourney.inputs.numbers import GAPS, MISSING, looks_numeric
 from ictourney.inputs.table import Column, Table, simplified
 from ictourney.networks import headings
 from ictourney.networks.build import Listing
+from ictourney.networks.damage import with_sound_ids
+from ictourney.networks.ends import doubts
 from ictourney.networks.options import ReadOptions
 
 _SNAP = re.compile(r"[#%]+\s*(un)?directed\b", re.IGNORECASE)
@@ -37,14 +39,35 @@ def read_edge_list(table: Table, options: ReadOptions) -> Listing:
             table = table.with_header() if is_header else table.without_rows(1)
             ends = _end_columns(table, options)
             sources, targets = table.columns(*ends)
-    table.require_filled(sources, "source")
-    table.require_filled(targets, "target")
+    for column, what in ((sources, "source"), (targets, "target")) if options.missing_ids != "drop" else ():
+        table.require_filled(column, what, "Fill it in, or set the missing_ids option to drop such rows.")
+    is_two_sided = options.two_sided or any(
+        _KONECT.match(row.cells[0]) and "bip" in row.cells[0] for row in table.comments
+    )
+    is_chosen = bool(
+        options.source_column
+        or options.target_column
+        or is_two_sided
+        or headings.is_edge_header(table.header or [])
+    )
+    if table.width > 3:  # with three cells, the middle one may be a relation
+        _require_plain_extras(table, options)
+    warnings, notes = [] if is_chosen else list(doubts(table, ends, sources, targets)), list(table.notes)
     _require_plain_extras(table, options)
-
-    notes = list(table.notes)
-    if any(_KONECT.match(row.cells[0]) and "bip" in row.cells[0] for row in table.comments):
-        sources = Column(sources.codes, [f"left-{node}" for node in sources.values])
-        targets = Column(targets.codes, [f"right-{node}" for node in targets.values])
+    if table.header is None and options.header is None and not warnings and _stands_apart(sources, targets):
+        warnings.append(
+            f'{table.place(0)}: "{listing(table.head[0], 3)}" was read as an edge, but joins '
+            "nothing else, so it may be a "
+            "header. Set the header option to true (--header) or false (--no-header)."
+        )
+    if is_two_sided:
+        sources, targets = (
+            Column(
+                column.codes,
+                [node if node in GAPS or not node else f"{side}-{node}" for node in column.values],
+            )
+            for side, column in (("left", sources), ("right", targets))
+        )
         notes.append("bipartite, so ids start with left- or right-")
     merged = Column.of(sources.values + targets.values)
     table, declared = _take_counts(table, notes)
@@ -55,17 +78,18 @@ def read_edge_list(table: Table, options: ReadOptions) -> Listing:
         merged.codes[len(sources.values) + targets.codes],
         place=table.place,
         notes=notes,
+        warnings=warnings,
     )
     notes += headings.title_notes(table, merged.values)
     if table.header:
         notes.append(f"columns {table.header[ends[0]]} and {table.header[ends[1]]}")
     if options.wants_values:
-        column = _probability_column(table, options, ends)
-        found.values = table.numbers(table.columns(column)[0], fractions=True)
+        (cells,) = table.columns(_probability_column(table, options, ends))
+        found.values = table.numbers(cells, fractions=True)
     elif table.width > 2:
         notes.append('other columns not used (option: probability "column")')
     _declare_direction(table, found)
-    return found
+    return with_sound_ids(found, options)
 
 
 def _with_known_header(table: Table, options: ReadOptions) -> Table:
@@ -129,12 +153,18 @@ def _end_columns(table: Table, options: ReadOptions) -> tuple[int, int]:
 def _is_unknown_header(table: Table, sources: Column, targets: Column) -> bool:
     """Whether the first row is a header in words that we do not know."""
     first = table.head[0]
+    if len(table) > 1 and first == list(
+        map(str, range(len(first)))
+    ):  # pandas heads bare columns with their numbers
+        return any(
+            not any(cell.isdecimal() for cell in cells) for cells in zip(*table.head[1:], strict=True)
+        ) and (table.width > 2 or _first_row_stands_alone(sources, targets))
     if len(table) < 2 or any(looks_numeric(cell) or cell in MISSING for cell in first):
         return False
     if not _first_row_stands_alone(sources, targets):
         return False
     below = zip(*table.head[1:], strict=True)
-    if any(all(map(looks_numeric, cells)) for cells in below):
+    if any(all(map(looks_numeric, cells)) for cells in below) or all(map(headings.is_role, first[:2])):
         return True
     others = sources.values[1:] + targets.values[1:]
     shapes = {re.sub(r"\d+", "0", node) for node in others}
@@ -143,6 +173,20 @@ def _is_unknown_header(table: Table, sources: Column, targets: Column) -> bool:
     if len(table) >= _ENOUGH_TO_DOUBT or all(re.search(r"\d", node) for node in others):
         raise headings.doubtful_header(table, "a header, or an edge between nodes that appear nowhere else")
     return False
+
+
+def _stands_apart(sources: Column, targets: Column) -> bool:
+    """Whether the first row is the only edge whose ends meet nobody else, and both of them are words."""
+    first = sources.values[0], targets.values[0]
+    if (
+        len(sources.codes) < 4
+        or any(re.search(r"\d", cell) for cell in first)
+        or not _first_row_stands_alone(sources, targets)
+    ):
+        return False
+    ids = Column.of(sources.values + targets.values).codes
+    ends = ids[np.c_[sources.codes, len(sources.values) + targets.codes]]
+    return bool((np.bincount(ends.ravel())[ends].max(axis=1) == 1).sum() == 1)
 
 
 def _first_row_stands_alone(sources: Column, targets: Column) -> bool:
@@ -223,7 +267,9 @@ def _require_plain_extras(table: Table, options: ReadOptions) -> None:
             raise InputError(
                 f"{table.place(row)}: {table.width} cells, split at spaces, and the third is no number. "
                 "If ids "
-                "hold spaces, quote them or use commas. Otherwise set source_column and target_column."
+                "hold spaces, quote them or use commas. For a node and its friends, set the format "
+                "option to adjacency-list. "
+                "Otherwise set source_column and target_column."
             )
 
 

@@ -32,6 +32,10 @@ NODE = re.compile(_THING)
 LABEL = re.compile(
     "group|label|community|cluster|target|class|department|country|region|town|modularityclass"
 )
+_ROLE = re.compile(
+    "id|name|label|user|customer|client|member|person|account|friend|contact|follow(er|ee|ed|s)|refer(rer|red|ral|ee)|"
+    "invite[rde]|parent|child|manager|employee|calle[re]|give[r]|taker|buyer|seller|item|product|by"
+)
 # A header is looked for this far down, below a title.
 _TITLE_ROWS = 8
 
@@ -45,7 +49,17 @@ def is_edge_header(cells: list[str]) -> bool:
     return bool(matching(cells, SOURCE) and matching(cells, TARGET)) or tuple(words[:2]) in _PAIRS
 
 
+def is_role(cell: str) -> bool:
+    """Whether it holds a word that heads a column of people, and that nobody is called."""
+    return any(
+        _ROLE.fullmatch(word)
+        for word in re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", cell).lower())
+    )
+
+
 def find_header(table: Table, is_header: Callable[[list[str]], bool]) -> int | None:
+    if table.header is not None:
+        return None
     return next((row for row, cells in enumerate(table.head[:_TITLE_ROWS]) if is_header(cells)), None)
 
 
@@ -65,7 +79,12 @@ def commented_header(table: Table, is_header: Callable[[list[str]], bool]) -> li
 def below_titles(table: Table) -> Table:
     """Skip titles that a spreadsheet padded with empty cells to the table's width."""
     rows = 0
-    while table.width > 1 and rows < len(table.head) - 1 and not any(table.head[rows][1:]):
+    while (
+        table.header is None
+        and table.width > 1
+        and rows < len(table.head) - 1
+        and not any(table.head[rows][1:])
+    ):
         rows += 1
     return table.without_rows(rows) if any(table.head[rows][1:]) else table
 
@@ -76,7 +95,12 @@ def title_notes(table: Table, ids: Iterable[str]) -> list[str]:
     for row in table.above if table.header is None else []:
         cells = [cell for cell in row.cells if cell]
         is_prose = len(cells) == 1 or table.delimiter == " "
-        if not is_prose or cells[0] in known or looks_numeric(cells[0]):
+        if (
+            not is_prose
+            or cells[0] in known
+            or 2 * len(known.intersection(cells)) >= len(cells)
+            or looks_numeric(cells[0])
+        ):
             raise ragged(table.name, Row(row.line, cells), table.width)
     lines = [row.line for row in table.above]
     return [f"line {listing(lines, 3)} skipped as a title"] if lines else []

@@ -6,7 +6,7 @@ import numpy as np
 
 from ictourney.inputs.errors import InputError
 from ictourney.inputs.numbers import looks_numeric
-from ictourney.inputs.table import Table
+from ictourney.inputs.table import Column, Table
 from ictourney.networks import headings
 from ictourney.networks.build import Listing
 from ictourney.networks.options import ReadOptions
@@ -31,6 +31,8 @@ def read_matrix(table: Table, options: ReadOptions) -> Listing | None:
         table = table.with_header()
     if not len(table):
         return None
+    if two_sided := _two_sided(table, options):
+        return two_sided
     has_row_labels = table.width == len(table) + 1
     is_square = has_row_labels or table.width == len(table)
     if options.format is None and not (is_square and _is_matrix(table, has_row_labels)):
@@ -42,6 +44,42 @@ def read_matrix(table: Table, options: ReadOptions) -> Listing | None:
             "cells."
         )
     return _listing(table, options, has_row_labels)
+
+
+def _two_sided(table: Table, options: ReadOptions) -> Listing | None:
+    """A matrix whose rows are one kind of node, and whose columns are another."""
+    labelled = table if table.header or table.head[0][0] else table.with_header()
+    header = labelled.header or []
+    has_corner = bool(header) and not header[0] and table.width > 3 and not headings.is_edge_header(header)
+    cells = {cell for row in (labelled.head if has_corner else table.head[1:]) for cell in row[1:]}
+    is_binary = table.width > 3 and cells and cells <= _BINARY | {""}
+    is_labelled = has_corner and not any(looks_numeric(row[0]) for row in labelled.head)
+    is_grid = is_binary or (is_labelled and all(looks_numeric(cell or "0") for cell in cells))
+    if options.two_sided and (is_grid or options.format == "matrix"):
+        table = labelled if has_corner or looks_numeric(table.head[0][-1]) else table.with_header()
+        columns = table.columns(*range(table.width))
+        rows = columns.pop(0).cells() if table.header else list(map(str, range(len(table))))
+        names = table.header[1:] if table.header else map(str, range(table.width))
+        values = np.nan_to_num(np.column_stack([table.numbers(column, fractions=True) for column in columns]))
+        ids, (row, column) = (
+            Column.of([*(f"left-{one}" for one in rows), *(f"right-{one}" for one in names)]),
+            values.nonzero(),
+        )
+        note = "a two-sided matrix, so ids start with left- or right-"
+        return Listing(
+            table.name,
+            ids.values,
+            ids.codes[row],
+            ids.codes[len(rows) + column],
+            values[row, column],
+            notes=[note],
+        )
+    if has_corner and is_grid and not set(header[1:]) & {row[0] for row in labelled.head}:
+        raise InputError(
+            f"{table.name}: this matrix has two kinds of node, since no row has a column's label. "
+            "To read both as one network, set two_sided (--two-sided). Otherwise give who tells whom."
+        )
+    return None
 
 
 def _has_column_labels(table: Table) -> bool:
@@ -84,7 +122,7 @@ def _require_no_cut_matrix(table: Table) -> None:
         raise InputError(
             f"{table.name}: this looks like a matrix, but it has {len(table):,} rows of {table.width:,} "
             "cells. "
-            "Get the whole file, or set the format option to edges."
+            "Get the whole file. If rows and columns are two kinds of node, set two_sided (--two-sided)."
         )
 
 
@@ -103,7 +141,8 @@ def _listing(table: Table, options: ReadOptions, has_row_labels: bool) -> Listin
     position = {node: index for index, node in enumerate(nodes)}
     for stray in sorted(set(column_ids or ()) - set(position)):
         raise InputError(
-            f'{table.name}: the column "{stray}" has no row. Give rows and columns the same labels.'
+            f'{table.name}: the column "{stray}" has no row. Give rows and columns the same labels. '
+            "If they are two kinds of node, pass --two-sided --format matrix."
         )
     sources, targets, values = [], [], []
     for node, column in zip(column_ids or nodes, columns, strict=True):

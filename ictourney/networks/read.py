@@ -1,28 +1,69 @@
 """Read a network from a file or a networkx graph."""
 
+import csv
 import os
 import re
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from ictourney.inputs.errors import InputError, require_known
+from ictourney.inputs.errors import InputError, RaggedError, require_known
 from ictourney.inputs.reading import parse_table, read_table
 from ictourney.inputs.table import Table
 from ictourney.inputs.text import File, read_file
 from ictourney.networks.build import Listing, build_network
+from ictourney.networks.damage import with_sound_ids
 from ictourney.networks.edge_lists import read_edge_list
+from ictourney.networks.gml import read_gml
 from ictourney.networks.graphs import read_graph, without_edge_data
 from ictourney.networks.headings import is_edge_header
+from ictourney.networks.json_formats import read_json
+from ictourney.networks.line_formats import is_adjacency_list, read_adjacency_list, read_gdf, read_sif
 from ictourney.networks.matrices import read_matrix
 from ictourney.networks.matrix_market import BANNER, read_matrix_market
 from ictourney.networks.network import Network
 from ictourney.networks.options import ReadOptions
 from ictourney.networks.pajek import read_pajek
+from ictourney.networks.xml_formats import read_xml
 
 _SIGNATURES = {
     "graphml": r"<(\?xml|!--|!DOCTYPE|(\w+:)?graphml|gexf)",
-    "pajek": r"(?i)\*(vertices|network)\b",
+    "pajek": r"(?i)\*(vertices|network|partition|vector)\b",
     "gml": r'(\w+\s+("[^"]*"|[\d.]+)\s+){0,9}graph\s*\[',
+    "gdf": r"(?i)(node|edge)def>",
+    "json": "|".join(
+        [
+            r"""\{\s*(["'}]|\d+:)""",
+            r"\[\s*[\[({\]]",
+            r"""[\[(]\s*(-?\d+|'[^'\n]*'|"[^"\n]*")\s*,[^()\[\]\n]*[\])],?[ \t]*(\n|$)""",  # (1, 2)
+        ]
+    ),
+}
+# Formats that an edge list's reader would take for its own.
+_UNREAD = {
+    "UCINET's DL": r"(?i)dl(\s*\n|[\s,]+n[rcm]?\s*=)",
+    "Graphviz's DOT": r'(?is)(//[^\n]*\s*|/\*.*?\*/\s*)*(strict\s+)?(di)?graph(\s+("[^"]*"|\w+))?\s*\{',
+    "NetDraw's VNA": r"(?i)\*(node|tie) (data|properties)",
+    "Network Workbench's NWB": r"(?i)\*nodes\b",
+    "DIMACS": r"(c\b.*\n\s*)*p (edge|col|sp|max|min|tw) +\d+ +\d+",
+    "LEDA": r"LEDA\.GRAPH",
+    "Tulip's TLP": r"\(tlp\b",
+    "graph6 or sparse6": r">>(di)?(graph|sparse)6<<",
+    "networkx's multiline adjacency list": r"\S+ \d+\n\S+ \{",
+}
+_BY_SUFFIX = {".sif": "sif", ".adjlist": "adjacency-list"}
+_UNREAD_SUFFIXES = {".lgl": "LGL", ".metis": "METIS", ".g6": "graph6", ".s6": "sparse6"}
+_READERS: dict[str, Callable[[str, str, ReadOptions], Listing]] = {
+    "matrix-market": read_matrix_market,
+    "pajek": read_pajek,
+    "gml": read_gml,
+    "graphml": read_xml,
+    "gexf": read_xml,
+    "json": read_json,
+    "gdf": read_gdf,
+    "sif": read_sif,
+    "adjacency-list": read_adjacency_list,
 }
 
 
@@ -54,36 +95,52 @@ def load_network(source: Any, options: ReadOptions) -> Network:
 
 
 def _read_listing(file: File, options: ReadOptions) -> Listing:
-    if file.is_workbook:
+    if file.is_workbook or file.frame_kind:
         return _read_tabular(read_table(file, options, is_edge_header), options)
     text, notes = file.text(options.encoding)
-    format_ = options.format or _detect_format(text)
-    if format_ in (None, "edges", "matrix"):
-        plain = without_edge_data(file.name, text, options)
-        if plain is not text:
-            options = replace(options, probability_column=None, format="edges")
-        found = _read_tabular(parse_table(file.name, plain, options, is_edge_header), options)
-    elif format_ == "matrix-market":
-        found = read_matrix_market(file.name, text, options)
-    elif format_ == "pajek":
-        found = read_pajek(file.name, text, options)
-    else:
-        from ictourney.networks.markup import read_gml, read_xml
-
-        found = (read_gml if format_ == "gml" else read_xml)(file.name, text, options)
+    format_ = options.format or _detect_format(file, text, options)
+    try:
+        if format_ in _READERS:
+            found = _READERS[format_](file.name, text, options)
+        else:
+            plain = without_edge_data(file.name, text, options)
+            if plain is not text:
+                options = replace(options, probability_column=None, format="edges")
+            # Columns that are counted off can be found in rows of any length.
+            pads = str(options.source_column).isdecimal() and str(options.target_column).isdecimal()
+            found = _read_tabular(parse_table(file.name, plain, options, is_edge_header, pads), options)
+    except csv.Error as error:
+        raise InputError(
+            f"{file.name}: a line cannot be split into cells ({error}). Check the format."
+        ) from None
+    except RaggedError as error:
+        cure = "If each line is a node and its friends, set the format option to adjacency-list."
+        raise InputError(f"{error} {cure}" if format_ is None else str(error)) from None
     found.notes += notes
-    return found
+    return with_sound_ids(found, options) if format_ in ("adjacency-list", "sif") else found
 
 
 def _read_tabular(table: Table, options: ReadOptions) -> Listing:
     return read_matrix(table, options) or read_edge_list(table, options)
 
 
-def _detect_format(text: str) -> str | None:
+def _detect_format(file: File, text: str, options: ReadOptions) -> str | None:
     start = text[:100_000]
     if BANNER.match(start):
         return "matrix-market"
     content = "\n".join(
         line for line in start.split("\n") if not line.lstrip().startswith(("#", "%"))
     ).lstrip()
-    return next((name for name, pattern in _SIGNATURES.items() if re.match(pattern, content)), None)
+    unread = next((name for name, pattern in _UNREAD.items() if re.match(pattern, content)), None)
+    if unread := unread or _UNREAD_SUFFIXES.get(file.suffix):
+        raise InputError(
+            f"{file.name}: this is in {unread} format, which is not read. Export it as GraphML, "
+            "Pajek or a CSV list of edges."
+        )
+    if found := next((name for name, pattern in _SIGNATURES.items() if re.match(pattern, content)), None):
+        return found
+    if options.source_column or options.target_column:
+        return None
+    with suppress(csv.Error):
+        return _BY_SUFFIX.get(file.suffix) or ("adjacency-list" if is_adjacency_list(text) else None)
+    return None
