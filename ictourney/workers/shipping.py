@@ -8,6 +8,7 @@ from typing import Any, Protocol
 
 import cloudpickle
 
+import ictourney
 from ictourney.inputs.errors import InputError
 from ictourney.runtime.memo import Memo
 
@@ -22,6 +23,22 @@ class Executor(Protocol):
 
     def wait(self, future: Future[Any]) -> Any:
         """The task's value, or a clear error if the workers are gone."""
+
+
+class _SameVersion:
+    """Refuses to be unpickled by a worker with another version, which may give other numbers."""
+
+    def __reduce__(self) -> tuple[Callable[[], None], tuple[()]]:
+        ours = ictourney.__version__
+
+        def require() -> None:  # nested, so that it travels whole, even to a version that lacks it
+            if (theirs := ictourney.__version__) != ours:
+                raise ictourney.InputError(
+                    f"A worker has ictourney {theirs}, and this is version {ours}. Install the same "
+                    "one on every worker."
+                )
+
+        return require, ()
 
 
 class Parcel:
@@ -40,7 +57,9 @@ class Parcel:
     def run(self, task: Any) -> Any:
         if not hasattr(self._opened, "contents"):
             try:
-                self._opened.contents = (*pickle.loads(self.packed), Memo())
+                self._opened.contents = (*pickle.loads(self.packed)[1:], Memo())
+            except InputError as error:
+                return error
             except (ImportError, AttributeError) as error:
                 return InputError(
                     f"A worker lacks some of your code ({error}). Install it there, or give it as FILE.py."
@@ -54,7 +73,7 @@ class Parcel:
 
 def pack(work: Work, shared: Any) -> bytes:
     try:
-        return bytes(cloudpickle.dumps((work, shared)))
+        return bytes(cloudpickle.dumps((_SameVersion(), work, shared)))
     except Exception as error:  # a user's object decides what pickling raises
         raise InputError(
             f"A strategy, design or consumer cannot be sent to a worker ({error}). "
