@@ -2,16 +2,19 @@
 
 import json
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from ictourney.inputs.errors import InputError, listing
 from ictourney.inputs.text import read_file
 from ictourney.results.checkpoints import discard, json_bytes, unfinished_sweep, write_atomically
+from ictourney.results.locking import locked
 from ictourney.results.record import COLUMNS, FORMAT, Record
 
 RESULT = "result.json"
+_START = b'{"format": 1, "command": "'
 
 
 def _names(tables: str, plots: str) -> tuple[str, ...]:
@@ -26,6 +29,20 @@ COMPARISON_NAMES = _names(
 LEAGUE_NAMES = _names("standings matches learning", "ranking head-to-head learning")
 _OUR_NAMES = tuple(dict.fromkeys(COMPARISON_NAMES + LEAGUE_NAMES + _names("scores curve", "score plan")))
 Directory = str | os.PathLike[str]
+
+
+@contextmanager
+def claimed(
+    directory: Directory | None, force: bool, names: Iterable[str] = COMPARISON_NAMES
+) -> Iterator[None]:
+    """Hold a folder that we may write to, so that no other run writes there meanwhile."""
+    if directory is None:
+        yield
+        return
+    require_writable(directory, force, names)
+    with locked(Path(directory)):
+        require_writable(directory, force, names)  # another run may just have finished
+        yield
 
 
 def require_writable(directory: Directory, force: bool, names: Iterable[str] = COMPARISON_NAMES) -> list[str]:
@@ -56,32 +73,40 @@ def require_writable(directory: Directory, force: bool, names: Iterable[str] = C
 
 def _earlier_files(folder: Path) -> list[str]:
     try:
-        data = json.loads((folder / RESULT).read_bytes())
+        content = (folder / RESULT).read_bytes()
+    except OSError:
+        return []
+    try:
+        data = json.loads(content)
         return (
             [name for name in _OUR_NAMES if name in data["files"]] if "ictourney" in data["versions"] else []
         )
-    except (OSError, ValueError, KeyError, TypeError):
+    except (ValueError, RecursionError):  # cut short, so its list of files is lost
+        is_ours = _START.startswith(content.rstrip(b"\0")[: len(_START)])
+        return [name for name in _OUR_NAMES if is_ours and os.path.lexists(folder / name)]
+    except (KeyError, TypeError):
         return []
 
 
 def save(data: dict[str, Any], files: Mapping[str, bytes], directory: Directory, force: bool) -> Path:
     """Write a result as JSON, and beside it the files that were made from it."""
-    folder, earlier = Path(directory), require_writable(directory, force, [RESULT, *files])
-    data = {**data, "files": [RESULT, *files]}
-    for name in set(earlier) - {RESULT, *files}:
-        (folder / name).unlink(missing_ok=True)
-    # The result goes first, since it says which files are ours: an interrupted save can then be forced.
-    for name, content in {RESULT: json_bytes(data), **files}.items():
-        write_atomically(folder / name, content)
-    discard(folder)
+    folder, names = Path(directory), [RESULT, *files]
+    with claimed(directory, force, names):
+        for name in set(_earlier_files(folder)) - set(names):
+            (folder / name).unlink(missing_ok=True)
+        # The result goes first, since it says which files are ours: an interrupted save can then be forced.
+        for name, content in {RESULT: json_bytes({**data, "files": names}), **files}.items():
+            write_atomically(folder / name, content)
+        discard(folder)
     return folder
 
 
 def redraw(files: Mapping[str, bytes], directory: Directory) -> None:
-    """Write the other files again beside a folder's own result."""
-    require_writable(directory, True, [RESULT, *files])
-    for name, content in files.items():
-        write_atomically(Path(directory) / name, content)
+    """Write the other files again beside a folder's own result. Those that it does not list are left out."""
+    listed = _earlier_files(Path(directory))
+    with claimed(directory, True, [RESULT]):
+        for name in set(files) & set(listed):
+            write_atomically(Path(directory) / name, files[name])
 
 
 def load(directory: Directory, try_out: Callable[[Record], object]) -> Record:
@@ -109,6 +134,6 @@ def load(directory: Directory, try_out: Callable[[Record], object]) -> Record:
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
         raise InputError(
             f"{path}: this is not a whole ictourney result ({type(error).__name__}: {error}). "
-            "Give a folder that --out wrote, or run the job again."
+            "Give a folder that --out wrote, or run the job again with --force."
         ) from None
     return record

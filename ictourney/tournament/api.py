@@ -1,5 +1,6 @@
 """The jobs that play one scenario."""
 
+from functools import partial
 from typing import Unpack
 
 from ictourney.analysis.advice import advise
@@ -10,14 +11,14 @@ from ictourney.contest.study import Study
 from ictourney.designs.entry import pick_design
 from ictourney.plugins.files import split_reference
 from ictourney.results.decision import decision_of
-from ictourney.results.folder import require_writable
+from ictourney.results.folder import COMPARISON_NAMES
 from ictourney.results.glossary import glossary
 from ictourney.results.provenance import provenance
 from ictourney.results.record import Record
 from ictourney.runtime.memo import Memo
 from ictourney.runtime.progress import showing_progress
 from ictourney.scenario.load import ScenarioSource
-from ictourney.tournament.result import Result
+from ictourney.tournament.result import Result, saved
 from ictourney.tournament.running import play_studies
 
 
@@ -49,9 +50,10 @@ def audit(scenario: ScenarioSource = None, **options: Unpack[Options]) -> Result
 
 
 def _play(command: str, study: Study, options: Options) -> Result:
-    out, force = options.get("out"), options.get("force", False)
-    if out is not None:
-        require_writable(out, force)
+    return saved(partial(_record, command, study, options), options, COMPARISON_NAMES)
+
+
+def _record(command: str, study: Study, options: Options) -> Record:
     memo = Memo()
     with showing_progress(options.get("progress", False)):
         require_ranges(study, memo)
@@ -66,7 +68,4 @@ def _play(command: str, study: Study, options: Options) -> Result:
         glossary([study]),
         len(found.weighed),
     )
-    result = Result(record)
-    if out is not None:
-        result.save(out, force=force)
-    return result
+    return record

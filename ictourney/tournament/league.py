@@ -2,6 +2,7 @@
 
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from typing import Unpack
 
 from ictourney.agents.strategy import NamedAction
@@ -10,7 +11,7 @@ from ictourney.contest.meeting import meet_in_setup
 from ictourney.contest.options import Options, resolve
 from ictourney.contest.setup import require_ranges
 from ictourney.contest.study import Preparer, Study
-from ictourney.results.folder import LEAGUE_NAMES, require_writable
+from ictourney.results.folder import LEAGUE_NAMES
 from ictourney.results.glossary import glossary
 from ictourney.results.league_tables import league_notes, league_tables
 from ictourney.results.provenance import provenance
@@ -19,7 +20,7 @@ from ictourney.runtime.memo import Memo
 from ictourney.runtime.progress import showing_progress, track
 from ictourney.scenario.load import ScenarioSource
 from ictourney.scenario.schema import Scenario
-from ictourney.tournament.result import Result
+from ictourney.tournament.result import Result, saved
 from ictourney.workers.running import run_tasks
 
 _ROOM = 32 << 20  # setups share little but the groups
@@ -30,10 +31,12 @@ def league(
 ) -> Result:
     """Play every strategy against every other in every seat, and rank them under each design."""
     settings = {} if contests is None else {"league.contests": contests}
-    study, memo = league_study(resolve(scenario, options, settings), options.get("engine")), Memo(_ROOM)
-    out, force = options.get("out"), options.get("force", False)
-    if out is not None:
-        require_writable(out, force, LEAGUE_NAMES)
+    study = league_study(resolve(scenario, options, settings), options.get("engine"))
+    return saved(partial(_record, study, options), options, LEAGUE_NAMES)
+
+
+def _record(study: Study, options: Options) -> Record:
+    memo = Memo(_ROOM)
     indices, workers = range(study.league_setups), options.get("workers", 1)
     playing = run_tasks(
         meet_in_setup, study, indices, workers, options.get("scheduler"), memo, study.suits_threads
@@ -46,10 +49,7 @@ def league(
         "league", tables, notes, study.loaded + readings[0], leaders(tables["standings"]), provenance(study)
     )
     record.glossary, record.provenance["scenario"]["league"]["setups"] = glossary([study]), len(indices)
-    result = Result(record)
-    if out is not None:
-        result.save(out, force=force)
-    return result
+    return record
 
 
 def league_study(scenario: Scenario, engine: str | None) -> Study:

@@ -1,12 +1,14 @@
 """The result of a tournament, in Python."""
 
 import os
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from ictourney.contest.options import Options
 from ictourney.report.story import tell
 from ictourney.report.terminal import as_text
 from ictourney.results import folder
@@ -73,3 +75,13 @@ class Result:
 def load_result(directory: str | os.PathLike[str]) -> Result:
     """Open a saved result from its folder or its `result.json`."""
     return Result(folder.load(directory, tell))
+
+
+def saved(play: Callable[[], Record], options: Options, names: Iterable[str]) -> Result:
+    """Play a job, and save it if the options say where. A folder that cannot take it is refused first."""
+    out, force = options.get("out"), options.get("force", False)
+    with folder.claimed(out, force, names):
+        result = Result(play())
+        if out is not None:
+            result.save(out, force=force)
+    return result

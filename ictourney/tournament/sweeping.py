@@ -38,16 +38,15 @@ def sweep(
     options["designs"] = several(options.get("designs"))
     with showing_progress(options.get("progress", False)):
         studies = _prepare(scenario, options, points, memo)
-        out, checkpoints = options.get("out"), None
-        if out is not None:
-            checkpoints = Checkpoints(out, fingerprint(studies))
-            force = options.get("force", False) or checkpoints.are_ours
-            folder.require_writable(out, force)
-            checkpoints.start()
-        found = _play(studies, checkpoints, options, memo)
-    result = Result(_joined(studies, axes, found))
-    if out is not None:
-        result.save(out, force=True)
+        out = options.get("out")
+        checkpoints = None if out is None else Checkpoints(out, fingerprint(studies))
+        force = options.get("force", False) or bool(checkpoints and checkpoints.are_ours)
+        with folder.claimed(out, force):
+            if checkpoints:
+                checkpoints.start()
+            result = Result(_joined(studies, axes, _play(studies, checkpoints, options, memo)))
+            if out is not None:
+                result.save(out, force=True)
     return result
 
 
