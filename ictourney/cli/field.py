@@ -38,7 +38,7 @@ def plan(
         sizing = ictourney.plan(
             flags.scenario, power, loss=loss, designs=design or [], out=out, force=force, **flags.options()
         )
-    emit(as_json, sizing.to_dict(), sizing.blocks())
+    emit(as_json, sizing.to_dict(), sizing.blocks(), sizing.notes)
     say_saved(out)
 
 
@@ -97,7 +97,12 @@ def assign(
         Paragraph(f"Keep {private} secret. It holds the assignment and its random seed.", "advice"),
         *(Paragraph(note, "note") for note in made.notes),
     ]
-    emit(as_json, {"private": private, "sheets": sheet_of, "units": units, "notes": made.notes}, blocks)
+    emit(
+        as_json,
+        {"private": private, "sheets": sheet_of, "units": units, "notes": made.notes},
+        blocks,
+        made.notes,
+    )
 
 
 @with_flag_groups
@@ -161,7 +166,7 @@ def score(
             decimal=decimal,
             **flags.given(),
         )
-    emit(as_json, card.to_dict(), card.blocks())
+    emit(as_json, card.to_dict(), card.blocks(), card.notes if as_json else ())
     say_saved(out)
 
 

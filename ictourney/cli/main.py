@@ -1,5 +1,8 @@
 """The entry point."""
 
+import atexit
+import errno
+import os
 import sys
 from collections.abc import Callable
 from typing import Annotated
@@ -55,14 +58,39 @@ def _start(
 
 
 def main() -> None:
+    if sys.stderr is None:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
+        sys.stderr = os.fdopen(2, "w")
+    if sys.stdout is None:
+        say("Standard output is closed, so there is nowhere to print. Redirect it to a file.")
+        sys.exit(1)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # a name that the terminal's encoding lacks
     try:
-        app(prog_name="ictourney")
+        try:
+            app(prog_name="ictourney")
+        finally:
+            sys.stdout.flush()
     except (InputError, WorkerError) as error:
         say(str(error))
         sys.exit(2 if isinstance(error, InputError) else 1)
     except MemoryError:
         say("The machine ran out of memory. Use a smaller network, or fewer strategies or workers.")
         sys.exit(1)
+    except OSError as error:
+        if error.filename or error.errno not in (
+            errno.ENOSPC,
+            errno.EDQUOT,
+            errno.EFBIG,
+            errno.EBADF,
+            errno.EPIPE,
+        ):
+            raise
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or Python would try again as it exits
+        if error.errno != errno.EPIPE:
+            say(f"The output could not be written ({error.strerror}). Make room, or redirect it elsewhere.")
+        sys.exit(1)
+    finally:
+        if sys.stdout is sys.__stdout__:  # what a plug-in prints as the process ends is no part of the result
+            atexit.register(os.dup2, 2, 1)

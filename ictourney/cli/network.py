@@ -28,7 +28,7 @@ def network(file: NetworkFile, flags: NetworkFlags, as_json: Json = False) -> No
         "attributes": list(found.attributes),
         "notes": list(found.notes),
     }
-    lines = [found.summary(), f"Ids: {listing(found.nodes, 6)}."]
+    lines = [found.reading()[0], f"Ids: {listing(found.nodes, 6)}."]
     if found.attributes:
         lines.append(f"Node attributes: {listing(found.attributes)}.")
-    emit(as_json, data, [Paragraph(line) for line in lines])
+    emit(as_json, data, [Paragraph(line) for line in lines], found.reading())

@@ -5,9 +5,11 @@ import os
 import shutil
 import sys
 import textwrap
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, redirect_stdout
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, redirect_stdout, suppress
 from typing import TYPE_CHECKING, Any
+
+from ictourney.inputs.errors import warnings_among
 
 if TYPE_CHECKING:
     from ictourney.report.blocks import Block
@@ -21,7 +23,13 @@ def say(message: str) -> None:
         line = textwrap.fill(
             line, shutil.get_terminal_size().columns, break_long_words=False, break_on_hyphens=False
         )
-    print(line, file=sys.stderr, flush=True)
+        line = (
+            f"\x1b[1;33m{line}\x1b[0m"
+            if line.startswith("Warning:") and "NO_COLOR" not in os.environ
+            else line
+        )
+    with suppress(OSError):  # there is nowhere left to say so
+        print(line, file=sys.stderr, flush=True)
 
 
 def say_saved(out: str | None) -> None:
@@ -42,13 +50,25 @@ def working() -> Iterator[None]:
             yield
     finally:
         sys.stdout.flush()
+        _flush_c_streams()
         os.dup2(saved, 1)
         os.close(saved)
 
 
-def emit(as_json: bool, data: dict[str, Any], blocks: Sequence["Block"]) -> None:
+def _flush_c_streams() -> None:
+    import ctypes
+
+    with suppress(OSError, AttributeError):
+        ctypes.CDLL("ucrtbase" if os.name == "nt" else None).fflush(None)
+
+
+def emit(as_json: bool, data: dict[str, Any], blocks: Sequence["Block"], said: Iterable[str] = ()) -> None:
+    """The warnings among `said` go to standard error, and into the JSON."""
+    warnings = warnings_among(said)
+    for warning in warnings:
+        say(f"Warning: {warning}")
     if as_json:
-        print(json.dumps({"format": 1, **data}, allow_nan=False))
+        print(json.dumps({"format": 1, "warnings": warnings, **data}, allow_nan=False))
     else:
         from ictourney.report.terminal import show
 

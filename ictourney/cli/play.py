@@ -76,6 +76,7 @@ def _play(job: str, flags: PlayFlags, **own: Any) -> None:
 def present(result: "Result", as_json: bool) -> None:
     from ictourney.report.story import tell
 
-    for line in result._record.reading[:_MOST_READING_LINES]:
-        say(line)
+    for place, line in enumerate(result._record.reading):
+        if place < _MOST_READING_LINES or line.startswith("Warning:"):
+            say(line)
     emit(as_json, result.to_dict() if as_json else {}, [] if as_json else tell(result._record))

@@ -35,13 +35,13 @@ def spread(
         else:
             chosen = split_names(seeds or "", "--seeds")
         table = ictourney.spread(network, [chosen], worlds, random_seed, diffusion=diffusion)
-    say(network.summary())
+    say(network.reading()[0])
     row = {str(key): value for key, value in table.to_dict("records")[0].items()}
     lines = [
         f"Seeds: {', '.join(row['seeds'])}",
         f"Nodes reached: {amount(row, 'spread')}, the mean of {worlds:,} cascades with its 95% interval.",
     ]
-    emit(as_json, row, [Paragraph(line) for line in lines])
+    emit(as_json, row, [Paragraph(line) for line in lines], network.reading())
 
 
 def split_names(names: str, flag: str) -> list[str]:

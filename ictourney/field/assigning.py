@@ -197,7 +197,7 @@ def _groups(
     if network is not None:
         split = balanced_split(network, agents)
         groups = Column(split.of_node[network.locate(ids, table.name)], list(split.names))
-        notes += [network.summary(), split.summary]
+        notes += [*network.reading(), split.summary]
     elif group is not None:
         labels = labels_in(table, group, "group")
         notes += label_warnings("group", labels)
