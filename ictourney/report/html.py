@@ -55,6 +55,7 @@ def page(record: Record, plots: Mapping[str, bytes]) -> str:
         for block in tell(record)
         if not (isinstance(block, Paragraph) and block.style in ("title", "advice"))
     ]
+    source = [f"Played: {record.provenance['source']}."] if "source" in record.provenance else []
     return _template("page").render(
         title=title(record),
         advice=record.advice.words,
@@ -62,7 +63,7 @@ def page(record: Record, plots: Mapping[str, bytes]) -> str:
         has_verdicts="designs" in record.tables,
         plots=[(_CAPTIONS[kind], base64.b64encode(image).decode()) for kind, image in plots.items()],
         tables={name: _table(record, name) for name, rows in record.tables.items() if rows},
-        reading=[Paragraph(line) for line in record.reading],
+        reading=[Paragraph(line) for line in [*source, *record.reading]],
         command=_command(record),
         provenance=[
             Grid("", header, [list(entry) for entry in record.provenance[key].items()])

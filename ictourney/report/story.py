@@ -27,6 +27,7 @@ _MOST_NOTES = 16
 def tell(record: Record) -> list[Block]:
     advice, is_decided = Paragraph(record.advice.words, "advice"), record.decision_setups > 0
     blocks: list[Block] = [Paragraph(title(record), "title")]
+    blocks += [Paragraph(line, "warning") for line in record.reading if line.startswith("Warning:")]
     given = given_blocks(record.tables.get("given", []), list(record.varied))
     if record.command == "league":
         blocks += [advice, *league_blocks(record)]

@@ -30,6 +30,7 @@ def provenance(study: Study) -> dict[str, Any]:
         del agent[key]
     return {
         "scenario": scenario,
+        "source": study.scenario.source,
         "engine": study.engine,
         "versions": {
             "ictourney": ictourney.__version__,

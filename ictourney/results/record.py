@@ -7,6 +7,7 @@ import pandas as pd
 
 from ictourney.analysis.advice import Advice
 from ictourney.analysis.rows import Row
+from ictourney.inputs.errors import warnings_among
 
 FORMAT = 1
 
@@ -76,6 +77,7 @@ class Record:
             **self.tables,
             "notes": self.notes,
             "reading": self.reading,
+            "warnings": warnings_among([*self.reading, *self.notes]),
             "recommended": self.advice.design,
             "recommendation": self.advice.words,
             "varied": self.varied,
@@ -94,7 +96,10 @@ class Record:
             notes=data["notes"],
             reading=data["reading"],
             advice=Advice(data["recommended"], data["recommendation"]),
-            provenance={key: data[key] for key in ("scenario", "engine", "versions", "inputs")},
+            provenance={
+                key: data[key]
+                for key in ("scenario", "engine", "versions", "inputs", *{"source"} & set(data))
+            },
             varied=data["varied"],
             drawing=data.get("drawing"),
             glossary=data.get("glossary", {}),

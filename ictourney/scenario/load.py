@@ -4,18 +4,19 @@ import json
 import os
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from importlib import resources
 from pathlib import Path
 from typing import Any
 
 from ictourney.inputs.errors import InputError, suggestion
-from ictourney.inputs.text import read_file
+from ictourney.inputs.text import BUNDLED, locate, read_file
 from ictourney.plugins.files import split_reference
 from ictourney.scenario.overrides import copied, override
 from ictourney.scenario.schema import Scenario, default_for
 from ictourney.scenario.validate import validate
 
+_INSTALLED = re.compile(r'"[^"]{0,400}[/\\]scenarios(?:/|\\\\)([\w.-]+)"')
 ScenarioSource = Scenario | str | os.PathLike[str] | Mapping[str, Any] | None
 
 
@@ -28,7 +29,7 @@ def bundled() -> dict[str, str]:
 def bundled_scenario(name: str) -> dict[str, Any]:
     """As written, even if a file in the working folder has the same name."""
     written = _parse(bundled()[name], name)
-    _anchor_paths(written, Path(str(resources.files("ictourney.scenarios"))))
+    _anchor_paths(written, lambda file: f"{BUNDLED}{file}")
     return written
 
 
@@ -97,18 +98,24 @@ def _written(source: ScenarioSource) -> tuple[dict[str, Any], str, str | None]:
     if name.lower().endswith(".json"):
         return _from_result(file.text()[0], name), name, None
     written = _parse(file.text()[0], name)
-    _anchor_paths(written, Path(name).parent)
+    _anchor_paths(written, lambda file: str(Path(name).parent / file))
     return written, name, file.sha256
 
 
 def _from_result(text: str, name: str) -> dict[str, Any]:
     """A saved result holds its scenario, with paths as they were from the folder where it ran."""
     try:
-        return dict(json.loads(text)["scenario"])
+        return dict(json.loads(_INSTALLED.sub(_as_bundled, text))["scenario"])
     except (ValueError, LookupError, TypeError, RecursionError):
         raise InputError(
             f"{name}: this is not an ictourney result. Give a TOML scenario, or a result.json."
         ) from None
+
+
+def _as_bundled(found: re.Match[str]) -> str:
+    """Version 0.1.0 saved a bundled file by its path in that install."""
+    is_bundled = not Path(found[0][1:-1]).exists() and locate(BUNDLED + found[1]).exists()
+    return f'"{BUNDLED}{found[1]}"' if is_bundled else found[0]
 
 
 def _parse(text: str, name: str) -> dict[str, Any]:
@@ -129,18 +136,18 @@ def _parse(text: str, name: str) -> dict[str, Any]:
         raise InputError(f"{name}: this is not valid TOML: {error}. {cure}") from None
 
 
-def _anchor_paths(value: Any, folder: Path, key: str = "") -> Any:
+def _anchor_paths(value: Any, anchored: Callable[[str], str], key: str = "") -> Any:
     """Paths in a file are relative to that file."""
     if isinstance(value, dict) and key != "actions":
         for inner in value:
             is_path = (inner != "file" or key in ("groups", "base_rate", "clusters")) and (
                 inner != "clusters" or value.get("kind") == "cluster"
             )
-            value[inner] = _anchor_paths(value[inner], folder, inner if is_path else "")
+            value[inner] = _anchor_paths(value[inner], anchored, inner if is_path else "")
     elif isinstance(value, list):
-        value[:] = [_anchor_paths(inner, folder, key) for inner in value]
+        value[:] = [_anchor_paths(inner, anchored, key) for inner in value]
     elif isinstance(value, str):
         is_plugin = key in ("strategies", "use", "designs", "kind", "consumer") and split_reference(value)
         if is_plugin or key in ("network", "groups", "clusters", "file"):
-            return value if value.startswith("~") else str(folder / value.replace("\\", "/"))
+            return value if value.startswith(("~", BUNDLED)) else anchored(value.replace("\\", "/"))
     return value
