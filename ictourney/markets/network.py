@@ -35,7 +35,7 @@ from ictourney.scenario.markets import NetworkSettings
 from ictourney.scenario.schema import Scenario
 
 _REHEARSAL_BYTES = 1 << 26
-_MOST_KEPT = 64
+_MOST_KEPT, _MANY_UNITS = 64, 250_000
 _MOST_WAVES_REHEARSED = 64  # more change little
 _STEPS_IN_A_SEARCH, _STEPS_IN_A_RULING = 1.2e9, 50_000  # a step is a hit, and a few nanoseconds
 
@@ -62,7 +62,7 @@ class NetworkMarket(Market):
         network, grouping = told, grouping.in_order(draw.homes) if draw else grouping
         if draw and "probability" in draw.values:
             network = replace(told, probabilities=np.full(len(told.targets), draw.values["probability"]))
-        self.network, self.grouping, self.reading = network, grouping, [network.summary(), grouping.summary]
+        self.network, self.grouping, self.reading = network, grouping, [*network.reading(), grouping.summary]
         self._budgets = [agent.budget for agent in scenario.agents]
         self._streams, self._memo = streams, memo
         self.pools = draw_pools(network, scenario.agents, streams.generator("pools"), scenario.source)
@@ -104,6 +104,9 @@ class NetworkMarket(Market):
         self._runner = Worlds(self._wiring)
         units_digest = hashlib.sha256(group_of.tobytes()).hexdigest()
         self._key = (network.fingerprint, self.settings.diffusion, units_digest, streams.key)
+        if self.trial.units > _MANY_UNITS and self.waves == "expected":
+            self.batch_rounds = WORLDS // 4  # an assignment takes a byte for each round and unit
+        self._by_fold: dict[tuple[int, Move], Ints] = {}  # the units reached in each fold of worlds
         self._plans: dict[int, Plan] = {}
         self._reach: dict[tuple[int, tuple[Move, ...]], tuple[Ints, Ints]] = {}
 
@@ -172,7 +175,10 @@ class NetworkMarket(Market):
         )
 
     def performance(self, agent: int, moves: Sequence[Move]) -> Floats:
-        reached = self._counts(agent, moves)[0].sum(axis=2, dtype=np.int64) / self.fold_sizes[:, None]
+        if not all((agent, move) in self._by_fold for move in moves):
+            totals = self._counts(agent, moves)[0].sum(axis=2, dtype=np.int64).T
+            self._by_fold |= {(agent, move): own for move, own in zip(moves, totals, strict=True)}
+        reached = np.column_stack([self._by_fold[agent, move] for move in moves]) / self.fold_sizes[:, None]
         return np.asarray(self.trial.agents * self._rate * reached / self.trial.units)
 
     @property
@@ -296,6 +302,7 @@ class NetworkMarket(Market):
         if (agent, tuple(moves)) not in self._reach:
             if self._is_light and len(self._reach) > _MOST_KEPT:  # a learner may never repeat a move
                 self._reach.clear()
+                self._by_fold.clear()
             worlds, runner = self.settings.worlds, self._measuring(agent)
             key = "reach", self._key, agent, worlds, type(runner).__name__
             known = {move: self._memo.find((*key, move)) for move in moves}
