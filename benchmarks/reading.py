@@ -27,7 +27,7 @@ def reading(report: Report) -> None:
         idle = measured("-c", code)[1]
         less, more = (measured("-c", code, path)[1] - idle for path in paths)
     same = network.edges == graph.number_of_edges() - nx.number_of_selfloops(graph)
-    report.check(peer / large >= 3 and same, f"a million edges: {large:.2f} s, {peer / large:.1f}x networkx")
+    report.check(peer / large >= 5 and same, f"a million edges: {large:.2f} s, {peer / large:.1f}x networkx")
     report.check(
         large / small < 15 and more / less < 15,
         f"ten times the edges: {large / small:.1f}x the time, {more / less:.1f}x the memory ({more:.0f} MiB)",
