@@ -119,7 +119,7 @@ def _from_archive(name: str, data: bytes, kind: str, wanted: str | None) -> tupl
 
 def read_within_limit(name: str, stream: IO[bytes]) -> bytes:
     pieces, size = [], 0
-    while piece := stream.read(1 << 24):
+    while piece := stream.read(1 << 26):
         size += len(piece)
         require_size(name, size)
         pieces.append(piece)

@@ -42,7 +42,7 @@ def read_table(
     if (
         not splits_at_spaces
         and options.delimiter is None
-        and detect_delimiter(text.split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES]) == SPACES
+        and detect_delimiter(_first_lines(text)[:_SAMPLE_LINES]) == SPACES
     ):
         options = replace(options, delimiter=",")
     return replace(parse_table(file.name, text, options, is_header), notes=notes)
@@ -57,12 +57,18 @@ def parse_table(
         delimiter, text = delimiter or hint[1], text[hint.end() :]
     if delimiter is not None and (len(delimiter) != 1 or not delimiter.isascii() or delimiter in '"\n\r'):
         raise InputError(f'{name}: "{delimiter}" cannot be a delimiter. Give one character, tab or space.')
-    *sample, rest = text.split("\n", _SAMPLE_LINES)
+    *sample, rest = _first_lines(text)
     is_long = len(sample) == _SAMPLE_LINES
     delimiter = delimiter or detect_delimiter(sample if is_long else [*sample, rest])
     if is_long and (table := _regular_table(name, text, sample, delimiter, options.comments, is_header)):
         return table
     return parse_lines(name, text.split("\n"), delimiter, options.comments, is_header, pads)
+
+
+def _first_lines(text: str) -> list[str]:
+    """The sample, and last the rest if it is short. Splitting a long text would copy it."""
+    start = text[: 1 << 20]
+    return (start if start.count("\n") >= _SAMPLE_LINES else text).split("\n", _SAMPLE_LINES)
 
 
 def _regular_table(

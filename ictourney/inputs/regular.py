@@ -1,6 +1,7 @@
 """The fast path for long, tidy files, once every line is known to be a plain row."""
 
 import io
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -13,6 +14,8 @@ from ictourney.runtime.arrays import Floats, Ints
 
 _FIRST_BYTES = np.array([(1 << 8 * count) - 1 for count in range(9)], dtype=np.uint64)
 _LONGEST_PACKED = 64
+_LONGEST_REPEATED = 6  # numbers this short are few, so each distinct one is read once
+_PLAIN = re.compile(r"(-?[0-9]+(\.[0-9]+)?)?")
 _LINE_FEED, _QUOTE = b'\n"'
 
 
@@ -47,11 +50,19 @@ class RegularCells:
         """Each cell's first eight bytes as a word, and then its next eight, up to a limit."""
         words: Ints = np.ndarray(len(self.body) - 7, "<u8", self.body, strides=(1,))
         lengths = ends - starts
-        yield words[starts] & _FIRST_BYTES[np.minimum(lengths, 8)]
+        first = words[starts]
+        first &= _FIRST_BYTES.take(lengths, mode="clip")
+        yield first
         for offset in range(8, min(lengths.max(initial=0), _LONGEST_PACKED), 8):
             yield words[np.minimum(starts + offset, ends)] & _FIRST_BYTES[(lengths - offset).clip(0, 8)]
 
     def plain_numbers(self, index: int, skip: int) -> Floats | None:
+        starts, ends = self._bounds(index, skip)
+        if (ends - starts).max(initial=0) <= _LONGEST_REPEATED:
+            codes, words = _factorize(next(self._packed(starts, ends)))
+            cells = [cell.decode(errors="replace") for cell in words.astype("<u8").view("S8").tolist()]
+            if all(map(_PLAIN.fullmatch, cells)):
+                return np.array([cell or "nan" for cell in cells], dtype=np.float64)[codes]
         stream = io.BytesIO(self.body)
         stream.seek(int(self.breaks[skip * self.width]) + 1)
         try:
@@ -87,7 +98,14 @@ def regular_cells(body: bytes, delimiter: str, width: int) -> RegularCells | Non
     if (b"#" in body and b" #" in body) or (delimiter == " " and (b"\t" in body or has_quotes)):
         return None
     data, separator = np.frombuffer(body, dtype=np.uint8), ord(delimiter)
-    breaks = np.flatnonzero((data == separator) | (data == _LINE_FEED))
+    is_break = np.empty(len(data) + 1, dtype=bool)  # with one before the first byte
+    is_break[0] = True
+    np.equal(data, _LINE_FEED, out=is_break[1:])
+    lines = np.count_nonzero(is_break) - 1
+    is_break[1:] |= data == separator
+    bounds = np.flatnonzero(is_break)
+    bounds -= 1
+    breaks = bounds[1:]
     if has_quotes:
         quotes = np.flatnonzero(data == _QUOTE)
         beside = np.r_[quotes[::2] - 1, quotes[1::2] + 1]
@@ -101,15 +119,15 @@ def regular_cells(body: bytes, delimiter: str, width: int) -> RegularCells | Non
         if (data[breaks[quoted]] == _LINE_FEED).any():
             return None
         breaks = breaks[~quoted]
-    is_end = data[breaks] == _LINE_FEED
-    if len(breaks) != np.count_nonzero(is_end) * width or not is_end[width - 1 :: width].all():
+        bounds = np.r_[-1, breaks]
+    if len(breaks) != lines * width or (data[breaks[width - 1 :: width]] != _LINE_FEED).any():
         return None
     # A comment, an indent or a row of empty cells shows in a line's first byte.
     if _among(data[breaks[width - 1 : -1 : width] + 1], *b"#%/ \t", separator).any():
         return None
     if delimiter == " " and (np.diff(breaks) == 1).any():
         return None
-    return RegularCells(body + bytes(8), delimiter, width, np.r_[-1, breaks])
+    return RegularCells(body + bytes(8), delimiter, width, bounds)
 
 
 def _factorize(words: Ints) -> tuple[Ints, Ints]:
