@@ -10,16 +10,25 @@ from ictourney.analysis.rows import Row
 from ictourney.report.blocks import Block
 from ictourney.report.escaping import csv_text
 from ictourney.report.html import page, plain_page
-from ictourney.report.plots import as_png, draw, kinds_for
+from ictourney.report.plots import draw, kinds_for
+from ictourney.report.plots.style import rendered
 from ictourney.results import folder
 from ictourney.results.record import FORMAT, Record
 
 
 def files_of(record: Record) -> dict[str, bytes]:
     files = {f"{table}.csv": _csv(record, table).encode("utf-8", "replace") for table in record.tables}
-    plots = {kind: as_png(draw(record, kind)) for kind in kinds_for(record)}
-    files["report.html"] = page(record, plots).encode("utf-8", "replace")
-    return files | {f"{kind}.png": image for kind, image in plots.items()}
+    plots = {kind: _images(kind, draw(record, kind)) for kind in kinds_for(record)}
+    files["report.html"] = page(record, {kind: own[f"{kind}.png"] for kind, own in plots.items()}).encode(
+        "utf-8", "replace"
+    )
+    return files | {name: image for own in plots.values() for name, image in own.items()}
+
+
+def _images(name: str, figure: Figure) -> dict[str, bytes]:
+    files = {f"{name}.png": rendered(figure, "png")}
+    figure.set_layout_engine("none")  # it is laid out now, and doing that again would take as long as drawing
+    return files | {f"{name}.svg": rendered(figure, "svg")}
 
 
 def _csv(record: Record, table: str) -> str:
@@ -44,9 +53,7 @@ def save_page(
         )
         for name, rows in tables.items()
     }
-    files |= {
-        f"{job}.png": as_png(figure),
-        "report.html": plain_page(title, blocks, as_png(figure)).encode("utf-8", "replace"),
-    }
+    files |= _images(job, figure)
+    files["report.html"] = plain_page(title, blocks, files[f"{job}.png"]).encode("utf-8", "replace")
     header = {"format": FORMAT, "command": job, "versions": {"ictourney": ictourney.__version__}}
     return folder.save(header | data, files, directory, force)

@@ -18,7 +18,10 @@ _START = b'{"format": 1, "command": "'
 
 
 def _names(tables: str, plots: str) -> tuple[str, ...]:
-    files = [*(f"{name}.csv" for name in tables.split()), *(f"{name}.png" for name in plots.split())]
+    files = [
+        *(f"{name}.csv" for name in tables.split()),
+        *(f"{name}.{kind}" for name in plots.split() for kind in ("png", "svg")),
+    ]
     return RESULT, "report.html", *files
 
 

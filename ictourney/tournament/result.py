@@ -15,6 +15,7 @@ from ictourney.results import folder
 from ictourney.results.record import Record
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 
@@ -51,11 +52,15 @@ class Result:
         """What `--json` prints."""
         return self._record.to_json(drawing=False)
 
-    def plot(self, kind: str | None = None) -> "Figure":
-        """One of "profits", "decision", "win-rates", "network", "sweep" and "heat-map", or the main one."""
+    def plot(self, kind: str | None = None, *, ax: "Axes | None" = None, title: bool = True) -> "Figure":
+        """A matplotlib figure: by default the job's main one, or else the `kind` named.
+
+        A comparison has "profits", "decision", "win-rates" and "network"; a sweep "sweep" and "heat-map"; a
+        league "ranking", "head-to-head" and "learning". A plot of one panel can be drawn into `ax`.
+        """
         from ictourney.report.plots import draw
 
-        return draw(self._record, kind)
+        return draw(self._record, kind, ax, title)
 
     def save(self, directory: str | os.PathLike[str], *, force: bool = False) -> Path:
         """Write JSON, CSV files, plots and the report. Only `force` replaces an earlier result."""

@@ -1,10 +1,8 @@
 """Plots of a result, as matplotlib figures."""
 
-import io
-import warnings
 from collections.abc import Callable
 
-import matplotlib as mpl
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ictourney.inputs.errors import InputError, suggestion
@@ -12,12 +10,12 @@ from ictourney.report.plots.decision import losses
 from ictourney.report.plots.league import head_to_head, learning, ranking
 from ictourney.report.plots.network import seeds_and_reach
 from ictourney.report.plots.profits import profits
-from ictourney.report.plots.style import STYLE
+from ictourney.report.plots.style import Canvas
 from ictourney.report.plots.sweeps import curves, heat_map
 from ictourney.report.plots.win_rates import win_rates
 from ictourney.results.record import Record
 
-_PLOTS: dict[str, Callable[[Record], Figure]] = {
+_PLOTS: dict[str, Callable[[Record, Canvas], None]] = {
     "profits": profits,
     "decision": losses,
     "win-rates": win_rates,
@@ -40,18 +38,10 @@ def kinds_for(record: Record) -> list[str]:
     return ["profits", *["decision"] * has_losses, "win-rates", *["network"] * bool(record.drawing)]
 
 
-def draw(record: Record, kind: str | None = None) -> Figure:
+def draw(record: Record, kind: str | None = None, ax: Axes | None = None, title: bool = True) -> Figure:
     kinds = kinds_for(record)
     if kind is not None and kind not in kinds:
         raise InputError(f'This result has no plot "{kind}". {suggestion(kind, kinds)}')
-    with mpl.rc_context(STYLE):
-        return _PLOTS[kind or kinds[0]](record)
-
-
-def as_png(figure: Figure) -> bytes:
-    image = io.BytesIO()
-    with warnings.catch_warnings():
-        # A name in a script that the font lacks, or a very long one, must not stop a save.
-        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support|constrained_layout")
-        figure.savefig(image, format="png", dpi=120, metadata={"Software": None})
-    return image.getvalue()
+    with Canvas(ax, title) as canvas:
+        _PLOTS[kind or kinds[0]](record, canvas)
+    return canvas.figure

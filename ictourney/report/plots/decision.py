@@ -1,19 +1,18 @@
 """Each design's loss in its two parts, beside its loss with ten times the data."""
 
+import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from ictourney.analysis.rows import Row
-from ictourney.report.plots.style import GREY, colour, label, legend, new_figure
+from ictourney.report.plots.style import GREY, Canvas, colour, label
 from ictourney.results.record import Record
 
 _BAR = 0.34
 
 
-def losses(record: Record) -> Figure:
+def losses(record: Record, canvas: Canvas) -> None:
     rows = record.tables["decision"]
-    figure = new_figure(6, 1.6 + 0.65 * len(rows))
-    axes = figure.subplots()
+    axes = canvas.axes(1.8 + 0.55 * len(rows))
     now, later = ([place + side * 0.19 for place in range(len(rows))] for side in (-1, 1))
     trial, hiring, tenfold = (
         [100 * row[name] for row in rows] for name in ("trial_loss", "hiring_loss", "loss_tenfold")
@@ -29,10 +28,10 @@ def losses(record: Record) -> Figure:
     axes.axvline(0, color=GREY, linewidth=0.8)
     axes.set_yticks(range(len(rows)), [label(row["design"]) for row in rows])
     axes.invert_yaxis()
-    axes.margins(x=0.1)
-    axes.set(xlabel="Sales lost, % of those at stake, with 95% intervals", title="What each design loses")
-    legend(figure, handles, ["in the trial", "by a wrong hire", "both, with 10 times the data"])
-    return figure
+    axes.set_xlim(right=axes.get_xlim()[1] + 0.12 * np.ptp(axes.get_xlim()))
+    axes.set_xlabel("Sales lost, % of those at stake")
+    canvas.title("What each design loses, with 95% intervals")
+    canvas.legend(handles, ["in the trial", "by a wrong hire", "both, with 10x the data"])
 
 
 def _mark(axes: Axes, places: list[float], rows: list[Row], columns: tuple[str, str, str]) -> None:

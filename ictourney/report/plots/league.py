@@ -4,10 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
-from ictourney.report.plots.matrix import draw_matrix
-from ictourney.report.plots.style import GREY, colour, label, legend, new_figure
+from ictourney.report.plots.matrix import add_scale, draw_matrix
+from ictourney.report.plots.style import GREY, Canvas, colour, label
 from ictourney.results.record import Record
 
 _DASHES = ("-", "--", ":", "-.")
@@ -21,16 +20,17 @@ def _designs(record: Record) -> list[str]:
     return list(dict.fromkeys(row["design"] for row in record.tables["matches"]))
 
 
-def _panels(record: Record, figure: Figure) -> Iterator[tuple[str, Axes]]:
+def _panels(record: Record, canvas: Canvas, height: float) -> Iterator[tuple[str, Axes]]:
     designs = _designs(record)
-    for design, axes in zip(designs, figure.subplots(len(designs), squeeze=False)[:, 0], strict=True):
-        axes.set_title(label(design))
+    for design, axes in zip(
+        designs, canvas.panels(0.6 + height * len(designs), len(designs))[:, 0], strict=True
+    ):
+        canvas.name(axes, design)
         yield design, axes
 
 
-def ranking(record: Record) -> Figure:
-    figure = new_figure(5.5, len(_designs(record)) * (0.9 + 0.24 * len(_strategies(record))))
-    for design, axes in _panels(record, figure):
+def ranking(record: Record, canvas: Canvas) -> None:
+    for design, axes in _panels(record, canvas, 0.8 + 0.24 * len(_strategies(record))):
         rows = record.rows("standings", design=design)
         wins, low, high = (
             np.array([100 * row[name] for row in rows]) for name in ("win_rate", "low", "high")
@@ -38,17 +38,14 @@ def ranking(record: Record) -> Figure:
         axes.hlines(range(len(rows)), low, high, colour(1))
         axes.plot(wins, range(len(rows)), "o", color=colour(1))
         axes.axvline(100 / len(record.scenario["agents"]), color=GREY, linewidth=0.8, linestyle=":")
-        axes.set_yticks(range(len(rows)), [label(f"{row['rank']}. {row['strategy']}") for row in rows])
-        axes.set(ylim=(len(rows) - 0.5, -0.5), xlabel="Win rate, %, with its 95% interval")
-    return figure
+        axes.set_yticks(range(len(rows)), [label(f"{row['rank']}. {row['strategy']}", 24) for row in rows])
+        axes.set(ylim=(len(rows) - 0.5, -0.5), xlabel="Win rate, %")
+    canvas.title("How often each strategy wins, with 95% intervals")
 
 
-def head_to_head(record: Record) -> Figure:
-    names = _strategies(record)
-    figure = new_figure(
-        2.6 + 0.45 * max(min(len(names), 11), 6), len(_designs(record)) * (1.4 + 0.36 * min(len(names), 20))
-    )
-    for design, axes in _panels(record, figure):
+def head_to_head(record: Record, canvas: Canvas) -> None:
+    names, panels = _strategies(record), []
+    for design, axes in _panels(record, canvas, 1.6 + 0.36 * min(len(names), 20)):
         cells = [
             [
                 (row["win_rate"], row["low"], row["high"])
@@ -58,19 +55,19 @@ def head_to_head(record: Record) -> Figure:
         ]
         image = draw_matrix(axes, cells, names, names, "cividis")
         axes.set_xlabel("Opponent")
-    figure.colorbar(image, ax=figure.axes, label="Win rate of the row's strategy, %")
-    return figure
+        panels.append(axes)
+    add_scale(canvas, image, panels, "Win rate of the row's strategy, %")
+    canvas.title("Each strategy against each")
 
 
-def learning(record: Record) -> Figure:
+def learning(record: Record, canvas: Canvas) -> None:
     designs, names = _designs(record), _strategies(record)
-    figure = new_figure(6.5, 1.1 + 2.1 * len(designs))
     figures = (
         ("win_rate", "low", "high", "Win rate, %"),
         ("sales", "sales_low", "sales_high", "Sales, % of natural's"),
     )
     for design, pair in zip(
-        designs, figure.subplots(len(designs), 2, squeeze=False, sharey="col"), strict=True
+        designs, canvas.panels(1.2 + 1.9 * len(designs), len(designs), 2, sharey="col"), strict=True
     ):
         for axes, (*columns, meaning) in zip(pair, figures, strict=True):
             handles = []
@@ -84,7 +81,7 @@ def learning(record: Record) -> Figure:
                 handles += axes.plot(
                     contests, value, color=colour(index), linestyle=_DASHES[index // 7 % 4], linewidth=0.9
                 )
-            axes.set(title=label(design), xlabel="Contest", ylabel=meaning)
-    figure.suptitle("Bands are 95% intervals", size=8, color=GREY)
-    legend(figure, handles, names, 4)
-    return figure
+            axes.set(xlabel="Contest", ylabel=meaning)
+            axes.set_title(label(design))
+    canvas.title("Contest by contest, with 95% intervals")
+    canvas.legend(handles, names, 3)

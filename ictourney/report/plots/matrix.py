@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from ictourney.report.plots.style import label
+from ictourney.report.plots.style import Canvas, label
 
 Cell = tuple[float, float, float]  # a share, and the ends of its interval
 
 MISSING: Cell = (np.nan, np.nan, np.nan)
-_MOST_LABELLED = 11
+_MOST_LABELLED = 8
 _MOST_TICKS = 16
 
 
@@ -25,17 +25,22 @@ def draw_matrix(
     values = 100 * np.array(cells, dtype=float)
     image = axes.imshow(values[..., 0], cmap=colours, vmin=0, vmax=100, aspect="auto")
     slanted: dict[str, Any] = (
-        {"rotation": 30, "ha": "right"} if sum(len(str(name)) + 2 for name in columns) > 42 else {}
+        {"rotation": 40, "ha": "right"} if sum(len(str(name)) + 2 for name in columns) > 30 else {}
     )
     for set_ticks, names, style in ((axes.set_xticks, columns, slanted), (axes.set_yticks, rows, {})):
         step = -(-len(names) // _MOST_TICKS)
-        set_ticks(range(0, len(names), step), [label(name) for name in names[::step]], **style)
+        set_ticks(range(0, len(names), step), [label(name, 16) for name in names[::step]], **style)
     axes.spines[:].set_visible(False)
-    if len(columns) > _MOST_LABELLED or len(rows) > 3 * _MOST_LABELLED:
-        axes.set_title(
-            f"Intervals are at most ±{np.nanmax(values[..., 2] - values[..., 1]) / 2:.1f}",
-            loc="right",
-            size=7,
+    if len(columns) > _MOST_LABELLED or len(rows) > 4 * _MOST_LABELLED:
+        widest = np.nanmax(values[..., 2] - values[..., 1], initial=0) / 2
+        axes.annotate(
+            f"each ±{widest:.1f} at most",
+            (1, 1),
+            xycoords="axes fraction",
+            ha="right",
+            va="top",
+            size=8,
+            backgroundcolor="white",
         )
         return image
     for row, column in np.ndindex(values.shape[:2]):
@@ -44,6 +49,18 @@ def draw_matrix(
             is_dark = np.dot(image.to_rgba(value)[:3], [0.3, 0.6, 0.1]) < 0.5
             text = f"{value:z.0f}\n±{max(high - value, value - low):.1f}"
             axes.text(
-                column, row, text, ha="center", va="center", size=7, color="white" if is_dark else "black"
+                column,
+                row,
+                text,
+                ha="center",
+                va="center",
+                size=8 if len(columns) > 5 else 9,
+                color="white" if is_dark else "black",
             )
     return image
+
+
+def add_scale(canvas: Canvas, image: Any, panels: Sequence[Axes], meaning: str) -> None:
+    canvas.figure.colorbar(
+        image, ax=list(panels), label=label(meaning, 44), location="bottom", aspect=40, pad=0.02
+    )

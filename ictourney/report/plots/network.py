@@ -8,10 +8,9 @@ import networkx as nx
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from ictourney.report.plots.style import GREY, colour, label, legend, new_figure, series
+from ictourney.report.plots.style import Canvas, colour, label, series
 from ictourney.results.record import Record
 from ictourney.runtime.arrays import Floats
 
@@ -37,19 +36,20 @@ def draw_edges(axes: Axes, positions: Floats, edges: Any) -> None:
     axes.set_axis_off()
 
 
-def seeds_and_reach(record: Record) -> Figure:
+def seeds_and_reach(record: Record, canvas: Canvas) -> None:
     drawing = record.drawing
     assert drawing is not None
     groups, panels = np.array(drawing["groups"]), drawing["panels"]
     positions = lay_out(drawing["groups"], drawing["edges"])
-    across = min(len(panels), 2 if len(panels) == 4 else 3)
+    across = min(len(panels), 2)
     down = -(-len(panels) // across)
-    figure = new_figure(8.4, 0.8 + 6.2 / across * down)
+    grid = canvas.panels(1 + 3.9 / across * down, down, across).ravel()
+    for axes in grid:
+        axes.set_axis_off()
     top = max(max(panel["reach"]) for panel in panels) or 1
-    for place, panel in enumerate(panels):
-        axes = figure.add_subplot(down, across, place + 1)
+    for axes, panel in zip(grid, panels, strict=False):
         draw_edges(axes, positions, drawing["edges"])
-        areas = 2 + 70 * np.array(panel["reach"]) / top
+        areas = 1.5 + 45 * np.array(panel["reach"]) / top
         for group in np.unique(groups):
             x, y = positions[groups == group].T
             tint = "#aaaaaa" if group < 0 else colour(group)
@@ -63,23 +63,21 @@ def seeds_and_reach(record: Record) -> Figure:
                 alpha=0.8,
             )
         x, y = positions[panel["seeds"]].T
-        axes.scatter(x, y, 110, "black", marker="*", edgecolors="white", linewidths=0.5)
-        names = "\n".join(
-            map(label, textwrap.wrap(", ".join(panel["strategies"]), 32, max_lines=2, break_on_hyphens=False))
+        axes.scatter(x, y, 80, "black", marker="*", edgecolors="white", linewidths=0.5)
+        names = textwrap.wrap(
+            f"{panel['agent']}: {', '.join(panel['strategies'])}", 27, max_lines=5, break_on_hyphens=False
         )
-        axes.set_title(f"{label(panel['agent'])}: {names}", size=9)
+        axes.set_title("\n".join(label(line, 99) for line in names), size=9)
     homes = [f"home of {row['agent']}" for row in record.tables["agents"]]
     handles = [Line2D([], [], linestyle="", **series(group)) for group in range(len(homes))]
-    legend(
-        figure,
+    canvas.legend(
         [*handles, Line2D([], [], linestyle="", color="black", marker="*", markersize=9)],
         [*homes, "seed"],
-        5,
+        3,
     )
     shown = (
         f"{len(groups):,} of {drawing['size']:,} nodes, taken near the seeds"
         if len(groups) < drawing["size"]
         else "All nodes"
     )
-    figure.suptitle(f"{shown}. Area shows the chance of being reached, up to {top:.0%}.", size=8, color=GREY)
-    return figure
+    canvas.title(f"{shown}. Area shows the chance of being reached, up to {top:.0%}.")

@@ -1,15 +1,13 @@
 """Deviation profits by design."""
 
-from matplotlib.figure import Figure
-
 from ictourney.analysis.rows import Row
-from ictourney.report.plots.style import GREY, label, legend, new_figure, series
+from ictourney.report.plots.style import GREY, Canvas, label, series
 from ictourney.results.record import Record
 
 _MOST_ROWS = 30
 
 
-def profits(record: Record) -> Figure:
+def profits(record: Record, canvas: Canvas) -> None:
     best: dict[tuple[str, str], dict[str, Row]] = {}
     for row in sorted(record.tables["deviations"], key=lambda row: row["profit"]):
         best.setdefault((row["agent"], row["strategy"]), {})[row["design"]] = row
@@ -17,8 +15,7 @@ def profits(record: Record) -> Figure:
     in_order = dict.fromkeys((row["agent"], row["strategy"]) for row in record.tables["deviations"])
     tricks = [key for key in in_order if key in shown]
     designs = record.tables["designs"]
-    figure = new_figure(7, 1.7 + 0.17 * len(tricks) * max(len(designs), 2))
-    axes = figure.subplots()
+    axes = canvas.axes(2.3 + 0.17 * len(tricks) * max(len(designs), 2))
     handles = []
     for index, design in enumerate(designs):
         rows = {
@@ -40,10 +37,17 @@ def profits(record: Record) -> Figure:
     axes.axvline(0, color=GREY, linewidth=0.8)
     axes.set_yticks(range(len(tricks)), [label(f"{agent}: {strategy}") for agent, strategy in tricks])
     axes.set_ylim(max(len(tricks), 1) - 0.5, -0.5)
-    axes.set_xlabel("Win rate gained over natural, in points, with its 95% interval")
-    more = f" (top {_MOST_ROWS})" if len(best) > _MOST_ROWS else ""
-    axes.set_title(
-        f"Right of the line, a trick pays. Each is shown against the rivals that suit it best{more}."
+    axes.set_xlabel("Win rate gained, in points")
+    names, tolerance = (
+        [f"{design['design']}: {design['verdict']}" for design in designs],
+        100 * record.scenario["tolerance"],
     )
-    legend(figure, handles, [f"{design['design']}: {design['verdict']}" for design in designs])
-    return figure
+    lotteries = sum("scale" in design for design in record.scenario["designs"])
+    if lotteries < len(designs):
+        handles.append(axes.axvline(tolerance, color="black", linewidth=0.8, linestyle="--"))
+        names.append(f"tolerance, {tolerance:g} points{' (0 under a lottery)' * bool(lotteries)}")
+    more = f" (the top {_MOST_ROWS})" if len(best) > _MOST_ROWS else ""
+    canvas.title(
+        f"What each trick gains over natural, against the rivals that suit it best, with 95% intervals{more}"
+    )
+    canvas.legend(handles, names)

@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 
 import numpy as np
-from matplotlib.figure import Figure
 
-from ictourney.report.plots.matrix import MISSING, Cell, draw_matrix
-from ictourney.report.plots.style import GREY, label, legend, new_figure, series
+from ictourney.report.plots.matrix import MISSING, Cell, add_scale, draw_matrix
+from ictourney.report.plots.style import GREY, Canvas, key_words, label, series
 from ictourney.results.record import Record
 
 _FIGURES = {"max_profit": "Gain from the best trick, points", "power": "Picks the best agent, %"}
@@ -35,23 +34,23 @@ def _designs(record: Record) -> list[str]:
     return list(dict.fromkeys(row["design"] for row in record.tables["designs"]))
 
 
-def _subtitle(record: Record, shown: int) -> str:
-    rest = ", ".join(map(label, list(record.varied)[shown:]))
-    return "With 95% intervals" + (f"; the worst case over {rest}" if rest else "")
+def _title(record: Record, shown: int) -> str:
+    rest = ", ".join(map(key_words, list(record.varied)[shown:]))
+    return "How each design fares, with 95% intervals" + (f". The worst case over: {rest}" if rest else "")
 
 
-def curves(record: Record) -> Figure:
+def curves(record: Record, canvas: Canvas) -> None:
     key, values = next(iter(record.varied.items()))
     is_numeric = all(type(value) in (int, float) for value in values)
     values = sorted(values) if is_numeric else values
     places = values if is_numeric else list(range(len(values)))
     figures, designs = _figures(record), _designs(record)
-    figure = new_figure(5.5, 0.8 + 2.1 * len(figures))
-    for axes, (name, meaning) in zip(figure.subplots(len(figures)), figures.items(), strict=True):
+    panels = canvas.panels(1.2 + 1.8 * len(figures), len(figures), sharex=True)[:, 0]
+    for axes, (name, meaning) in zip(panels, figures.items(), strict=True):
         cells, handles = _worst(record, name, [key]), []
         for index, design in enumerate(designs):
             value, low, high = (
-                100 * np.array([cells.get((design, str(value)), MISSING) for value in values]).T
+                100 * np.array([cells.get((design, str(value)), MISSING) for value in values], dtype=float).T
             )
             style = series(index) | {"linestyle": "-" if is_numeric else ""}
             axes.vlines(places, low, high, style["color"])
@@ -62,27 +61,23 @@ def curves(record: Record) -> Figure:
             linewidth=0.8,
             linestyle=":",
         )
-        if not is_numeric:
-            axes.set_xticks(places, [label(value) for value in values], rotation=20, ha="right")
-        elif (
-            values[0] > 0
-            and values[-1] >= 50 * values[0]
-            and len(values) > 2
-            and values[len(values) // 2] < values[-1] / 4
-        ):
-            axes.set_xscale("log")
-        axes.set(xlabel=label(key), title=meaning)
-    figure.suptitle(_subtitle(record, 1), size=8, color=GREY)
-    legend(figure, handles, designs)
-    return figure
+        axes.set_ylabel(label(meaning, 22))
+    if not is_numeric:
+        axes.set_xticks(places, [label(value) for value in values], rotation=20, ha="right")
+    elif 0 < 16 * values[0] <= values[-1] and len(values) > 2 and values[len(values) // 2] <= values[-1] / 4:
+        axes.set_xscale("log")
+        if len(values) < 8:
+            axes.set_xticks(values, [f"{value:,g}" for value in values])
+            axes.minorticks_off()
+    axes.set_xlabel(key_words(key))
+    canvas.title(_title(record, 1))
+    canvas.legend(handles, designs)
 
 
-def heat_map(record: Record) -> Figure:
+def heat_map(record: Record, canvas: Canvas) -> None:
     (across, columns), (down, rows) = list(record.varied.items())[:2]
-    designs = _designs(record)
-    width, height = (min(len(values), 11) for values in (columns, rows))
-    figure = new_figure(1.5 + len(designs) * max(2.8, 0.42 * width), 2 * (1.2 + 0.36 * max(height, 4)))
-    grid = figure.subplots(2, len(designs), squeeze=False)
+    designs, count = _designs(record), 2 * len(_designs(record))
+    grid = canvas.panels(1.6 + count * (0.9 + 0.36 * min(max(len(rows), 3), 11)), count).reshape(2, -1)
     for panels, (name, meaning), colours in zip(grid, _FIGURES.items(), ("Oranges", "cividis"), strict=True):
         found = _worst(record, name, [across, down])
         for axes, design in zip(panels, designs, strict=True):
@@ -91,7 +86,7 @@ def heat_map(record: Record) -> Figure:
             ]
             image = draw_matrix(axes, cells, rows, columns, colours)
             axes.invert_yaxis()
-            axes.set(title=label(design), xlabel=label(across), ylabel=label(down))
-        figure.colorbar(image, ax=list(panels), label=meaning)
-    figure.suptitle(_subtitle(record, 2), size=8, color=GREY)
-    return figure
+            axes.set(xlabel=key_words(across), ylabel=key_words(down, 16))
+            canvas.name(axes, design)
+        add_scale(canvas, image, panels, meaning)
+    canvas.title(_title(record, 2))

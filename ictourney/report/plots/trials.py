@@ -9,7 +9,7 @@ from ictourney.report.plots.style import GREY, Canvas, colour, key_words, label,
 
 def estimates(rows: list[Row], ax: Axes | None, title: bool) -> Figure:
     with Canvas(ax, title) as canvas:
-        axes = canvas.axes(4.8, 1.1 + 0.35 * min(len(rows), 40))
+        axes = canvas.axes(1.1 + 0.35 * min(len(rows), 40))
         name = "score" if rows[0]["estimate"] is None else "estimate"
         for place, row in enumerate(rows):
             axes.plot([row["low"], row["high"]], [place] * 2, color=colour(1))
@@ -28,7 +28,7 @@ def sizes(curve: list[Row], key: str, target: float, ax: Axes | None, title: boo
     )
     with Canvas(ax, title) as canvas:
         axes, designs, handles = (
-            canvas.axes(4.8, 3.6),
+            canvas.axes(3.6),
             list(dict.fromkeys(row["design"] for row in curve)),
             [],
         )

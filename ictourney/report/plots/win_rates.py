@@ -1,44 +1,34 @@
 """The win-rate matrix."""
 
-from matplotlib.figure import Figure
-
 from ictourney.analysis.profiles import plays_all
 from ictourney.analysis.rows import Row
-from ictourney.report.plots.matrix import MISSING, Cell, draw_matrix
-from ictourney.report.plots.style import label, new_figure
+from ictourney.report.plots.matrix import MISSING, Cell, add_scale, draw_matrix
+from ictourney.report.plots.style import Canvas, label
 from ictourney.results.record import Record
 
 
-def win_rates(record: Record) -> Figure:
+def win_rates(record: Record, canvas: Canvas) -> None:
     agents = [row["agent"] for row in record.tables["agents"]]
     designs = [row["design"] for row in record.tables["designs"]]
     listed = dict.fromkeys((row["agent"], row["strategy"]) for row in record.tables["actions"])
     strategies = [[strategy for owner, strategy in listed if owner == agent] for agent in agents]
     rates = {(row["design"], row["agent"], row["profile"]): _cell(row) for row in record.tables["win_rates"]}
-    is_duel = len(agents) == 2 and plays_all(list(map(len, strategies)))
-    if not is_duel:
-        return _against_natural(agents, designs, strategies, rates)
-    across = min(len(designs), 2)
-    down = -(-len(designs) // across)
-    figure = new_figure(
-        2 + across * max(2.6, 0.5 * min(len(strategies[1]), 11)),
-        down * (1.6 + 0.42 * min(len(strategies[0]), 30)),
-    )
-    for place, design in enumerate(designs):
-        axes = figure.add_subplot(down, across, place + 1)
+    canvas.title("Who wins with each choice of strategies")
+    if len(agents) > 2 or not plays_all(list(map(len, strategies))):
+        _against_natural(canvas, agents, designs, strategies, rates)
+        return
+    panels = canvas.panels(0.9 + len(designs) * (1.4 + 0.38 * min(len(strategies[0]), 30)), len(designs))[
+        :, 0
+    ]
+    for axes, design in zip(panels, designs, strict=True):
         cells = [
             [rates.get((design, agents[0], f"{own},{rival}"), MISSING) for rival in strategies[1]]
             for own in strategies[0]
         ]
         image = draw_matrix(axes, cells, strategies[0], strategies[1], "cividis")
-        axes.set(
-            title=label(design),
-            xlabel=label(f"{agents[1]} plays"),
-            ylabel="" if place % across else label(f"{agents[0]} plays"),
-        )
-        axes.tick_params(labelleft=not place % across)
-    figure.colorbar(image, ax=figure.axes, label=label(f"Win rate of {agents[0]}, %"))
-    return figure
+        axes.set(xlabel=label(f"{agents[1]} plays", 40), ylabel=label(f"{agents[0]} plays"))
+        canvas.name(axes, design)
+    add_scale(canvas, image, panels, f"Win rate of {agents[0]}, %")
 
 
 def _cell(row: Row) -> Cell:
@@ -46,11 +36,12 @@ def _cell(row: Row) -> Cell:
 
 
 def _against_natural(
+    canvas: Canvas,
     agents: list[str],
     designs: list[str],
     strategies: list[list[str]],
     rates: dict[tuple[str, str, str], Cell],
-) -> Figure:
+) -> None:
     """More agents have no matrix, so show each one's strategies against natural rivals."""
     pairs = [(agent, strategy) for agent, own in zip(agents, strategies, strict=True) for strategy in own]
     cells = [
@@ -63,9 +54,8 @@ def _against_natural(
         ]
         for agent, strategy in pairs
     ]
-    figure = new_figure(3.5 + 1.2 * len(designs), 1.2 + 0.35 * min(len(pairs), 33))
+    axes = canvas.axes(2 + 0.38 * min(len(pairs), 33))
     image = draw_matrix(
-        figure.subplots(), cells, [f"{agent}: {strategy}" for agent, strategy in pairs], designs, "cividis"
+        axes, cells, [f"{agent}: {strategy}" for agent, strategy in pairs], designs, "cividis"
     )
-    figure.colorbar(image, label="Win rate against natural rivals, %")
-    return figure
+    add_scale(canvas, image, [axes], "Win rate against natural rivals, %")
