@@ -22,7 +22,7 @@ _CAPTIONS = {
     "profits": "What each trick adds to an agent's chance of winning",
     "win-rates": "Who wins under each choice of strategies",
     "network": "Where each strategy puts its seeds, and whom they reach",
-    "sweep": "The best trick, and the chance of picking the best agent",
+    "sweep": "The best trick, the chance of picking the best agent, and the loss",
     "heat-map": "The best trick and the chance of picking the best agent, over two settings",
 }
 
@@ -50,18 +50,29 @@ def notebook_html(record: Record) -> str:
 
 
 def page(record: Record, plots: Mapping[str, bytes]) -> str:
-    story = [
-        block
-        for block in tell(record)
-        if not (isinstance(block, Paragraph) and block.style in ("title", "advice"))
-    ]
+    story = [block for block in tell(record) if not (isinstance(block, Paragraph) and block.style == "title")]
+    images = {kind: (_CAPTIONS[kind], base64.b64encode(image).decode()) for kind, image in plots.items()}
+    # The advice comes first, then the job's own table and its plot, and then the rest.
+    warnings, advice = (
+        [one for one in story if isinstance(one, Paragraph) and one.style == style]
+        for style in ("warning", "advice")
+    )
+    story = [block for block in story if block not in warnings + advice]
+    is_led = "decision" in images or record.command in ("league", "sweep")
+    end = (
+        next((place + 1 for place, block in enumerate(story) if isinstance(block, Grid)), 0)
+        if "decision" in images
+        else 0
+    )
+    main = [images.pop("decision" if "decision" in images else next(iter(images)))] if is_led else []
     source = [f"Played: {record.provenance['source']}."] if "source" in record.provenance else []
     return _template("page").render(
         title=title(record),
-        advice=record.advice.words,
-        story=story,
+        lead=[*warnings, *advice, *story[:end]],
+        main=main,
+        story=story[end:],
         has_verdicts="designs" in record.tables,
-        plots=[(_CAPTIONS[kind], base64.b64encode(image).decode()) for kind, image in plots.items()],
+        plots=list(images.values()),
         tables={name: _table(record, name) for name, rows in record.tables.items() if rows},
         reading=[Paragraph(line) for line in [*source, *record.reading]],
         command=_command(record),

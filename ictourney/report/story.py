@@ -20,8 +20,14 @@ from ictourney.report.league_story import league_blocks
 from ictourney.results.record import Record
 
 THEORIES = ("exact", "large_sample")
-_MOST_TRICKS = 2
 _MOST_NOTES = 16
+_JOBS = {
+    "compare": "which design to use",
+    "run": "one design in full",
+    "audit": "an audit of the designs",
+    "sweep": "a sweep over",
+    "league": "which strategy wins",
+}
 
 
 def tell(record: Record) -> list[Block]:
@@ -49,10 +55,9 @@ def tell(record: Record) -> list[Block]:
 
 
 def title(record: Record) -> str:
-    return str(
-        record.scenario["title"]
-        or ("Which strategy wins" if record.command == "league" else "Which design to use")
-    )
+    own, job = record.scenario["title"], _JOBS[record.command]
+    job += f" {listing(record.varied, 3)}" if record.varied else ""
+    return f"{own}: {job}" if own else job[0].upper() + job[1:]
 
 
 def _up_close(record: Record, label: str = "") -> Iterator[Block]:
@@ -160,7 +165,7 @@ def sales_change(record: Record, row: Row) -> str:
 
 def _in_full(record: Record) -> Iterator[Block]:
     qualities = ", ".join(f"{row['agent']} {amount(row, 'quality')}" for row in record.tables["agents"])
-    yield Paragraph(f"What each agent sells with no contest: {qualities}.")
+    yield Paragraph(f"What each agent sells with the whole market: {qualities}.")
     yield Grid(
         "What each strategy chose",
         ["Agent", "Strategy", "Sales", "Action"],

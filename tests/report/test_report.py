@@ -70,7 +70,7 @@ def test_the_page_is_self_contained_and_leads_with_the_advice(awkward):
     links = [
         value for _, attributes in page.tags for key, value in attributes.items() if key in ("src", "href")
     ]
-    assert len(links) == 3 and all(link.startswith("data:image/png") for link in links)
+    assert len(links) == 4 and all(link.startswith("data:image/png") for link in links)
     assert page.texts[3].startswith(result.recommendation[:4])
 
 
@@ -122,3 +122,33 @@ def test_a_result_with_no_deviations_and_three_agents_saves(tmp_path):
     result = ictourney.compare(overrides={**SMALL, "strategies": []}, out=tmp_path / "network")
     assert result.deviations.empty and "profit" in result.deviations
     assert (tmp_path / "network/deviations.csv").read_text().startswith("design,agent,strategy")
+
+
+def test_a_plot_of_one_panel_goes_into_the_users_axes(awkward):
+    result, figure = awkward[0], Figure()
+    left, right = figure.subplots(1, 2)
+    assert result.plot("decision", ax=left, title=False) is result.plot(ax=right) is figure
+    assert not left.get_title() and "trick" in right.get_title() and left.patches
+    assert [2, 2] in [list(line.get_xdata()) for line in right.lines]  # the tolerance
+    with pytest.raises(ictourney.InputError, match="3 panels"):
+        result.plot("win-rates", ax=left)
+    assert not result.plot("decision", title=False).get_suptitle()
+
+
+def test_every_png_has_an_svg_and_every_job_its_own_title(awkward):
+    result, folder = awkward
+    assert {path.stem for path in folder.glob("*.png")} == {path.stem for path in folder.glob("*.svg")}
+    assert "<script" not in (folder / "profits.svg").read_text()
+    assert "best-response under" in " ".join(
+        " ".join(text.get_text() for text in result.plot("network").findobj(Text)).split()
+    )
+    jobs = ictourney.compare, ictourney.run, ictourney.audit, ictourney.league
+    assert len({repr(job("paper-3g", rounds=16)).splitlines()[0] for job in jobs}) == 4
+
+
+def test_a_letter_that_no_font_has_gets_a_note_and_a_long_name_wraps():
+    name = "\U00016e40 " + "long " * 12
+    result = ictourney.run("paper-3g", rounds=9, overrides={"agents.a.name": name})
+    texts = [text.get_text() for text in result.plot().findobj(Text)]
+    assert any("No installed font" in text for text in texts)
+    assert max(len(line) for text in texts if "long" in text for line in text.splitlines()) <= 20
