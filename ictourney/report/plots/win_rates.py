@@ -13,13 +13,22 @@ def win_rates(record: Record, canvas: Canvas) -> None:
     listed = dict.fromkeys((row["agent"], row["strategy"]) for row in record.tables["actions"])
     strategies = [[strategy for owner, strategy in listed if owner == agent] for agent in agents]
     rates = {(row["design"], row["agent"], row["profile"]): _cell(row) for row in record.tables["win_rates"]}
-    canvas.title("Who wins with each choice of strategies")
     if len(agents) > 2 or not plays_all(list(map(len, strategies))):
         _against_natural(canvas, agents, designs, strategies, rates)
-        return
-    panels = canvas.panels(0.9 + len(designs) * (1.4 + 0.38 * min(len(strategies[0]), 30)), len(designs))[
-        :, 0
-    ]
+    else:
+        _both_agents(canvas, agents, designs, strategies, rates)
+    canvas.title("Who wins with each choice of strategies")
+
+
+def _both_agents(
+    canvas: Canvas,
+    agents: list[str],
+    designs: list[str],
+    strategies: list[list[str]],
+    rates: dict[tuple[str, str, str], Cell],
+) -> None:
+    height = 1.4 + 0.38 * min(len(strategies[0]), 30)
+    panels = canvas.panels(0.9 + len(designs) * height, len(designs))[:, 0]
     for axes, design in zip(panels, designs, strict=True):
         cells = [
             [rates.get((design, agents[0], f"{own},{rival}"), MISSING) for rival in strategies[1]]
