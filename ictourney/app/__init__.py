@@ -1,1 +1,1 @@
-"""The Mesa model in a browser."""
+"""A page in the browser that shows the designs side by side."""

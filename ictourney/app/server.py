@@ -1,44 +1,88 @@
 """Serve the page to this machine alone."""
 
-import os
-import socket
-import warnings
-from importlib.util import find_spec
+import json
+import threading
+from contextlib import suppress
+from http import HTTPStatus
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from importlib import resources
+from typing import Any
+from urllib.parse import parse_qs, urlsplit
 
-from ictourney.contest.contest import Contest
-from ictourney.contest.setup import Setup
+from ictourney.app.board import Board
 from ictourney.contest.study import Study
 from ictourney.inputs.errors import InputError
-from ictourney.runtime.memo import Memo
 
 LOOPBACK = "127.0.0.1"
+_FILES = {
+    "/": ("page.html", "text/html"),
+    "/page.css": ("page.css", "text/css"),
+    "/page.js": ("page.js", "text/javascript"),
+}
 
 
-def listen(study: Study, port: int) -> socket.socket:
-    """Check all that can be wrong, and take the port."""
-    if not all(map(find_spec, ("solara", "altair", "uvicorn"))):
-        raise InputError('The app needs its extra. In the ictourney folder, run: pip install ".[app]"')
+class Server(ThreadingHTTPServer):
+    board: Board
+    opening: dict[str, Any]
+    playing = threading.Lock()
+
+
+def listen(study: Study, port: int) -> Server:
+    """Check all that can be wrong, take the port, and do the slow work."""
     if "mesa" not in study.market.engines:
         raise InputError(f"{study.scenario.source}: the app shows only the network market. Use compare.")
-    setup = Setup(study, 0, Memo())
-    for design in study.designs:
-        Contest(setup, design).chosen_moves()
     try:
-        return socket.create_server((LOOPBACK, port))
+        server = Server((LOOPBACK, port), _Handler)
     except (OSError, OverflowError) as error:
         raise InputError(f"Port {port} cannot be used ({error}). Choose another with --port.") from None
+    try:
+        server.board = Board(study)
+        server.opening = server.board.opening()
+        server.board.play(server.opening["gamma"], [0] * len(study.players), 0)
+    except BaseException:
+        server.server_close()
+        raise
+    return server
 
 
-def serve(study: Study, listener: socket.socket) -> None:
-    from ictourney.app.model import LiveModel
+class _Handler(BaseHTTPRequestHandler):
+    server: Server
 
-    LiveModel.study = study
-    # Solara reads these when it is imported.
-    os.environ.update(
-        SOLARA_APP="ictourney.app.page", SOLARA_MODE="production", SOLARA_TELEMETRY_MIXPANEL_ENABLE="False"
-    )
-    warnings.filterwarnings("ignore", "Cookies with samesite")  # about embedding the page in another site
-    import uvicorn
-    from solara.server.starlette import app
+    def do_GET(self) -> None:
+        address = urlsplit(self.path)
+        # Under another name, a page from elsewhere could read the answers.
+        if self.headers.get("Host", "").partition(":")[0] not in (LOOPBACK, "localhost"):
+            self._send_json({"error": f"Open this page at {LOOPBACK}."}, HTTPStatus.FORBIDDEN)
+        elif address.path in _FILES:
+            name, kind = _FILES[address.path]
+            self._send(resources.files("ictourney.app").joinpath(name).read_bytes(), kind)
+        elif address.path == "/opening":
+            self._send_json(self.server.opening)
+        elif address.path == "/play":
+            self._play(parse_qs(address.query))
+        else:
+            self._send_json({"error": "There is no such page."}, HTTPStatus.NOT_FOUND)
 
-    uvicorn.Server(uvicorn.Config(app, log_level="warning")).run([listener])
+    def _play(self, asked: dict[str, list[str]]) -> None:
+        try:
+            choice = float(asked["gamma"][0]), list(map(int, asked["strategy"])), int(asked["cascade"][0])
+            with self.server.playing:
+                self._send_json(self.server.board.play(*choice))
+        except (KeyError, ValueError) as error:  # which an InputError is
+            self._send_json({"error": str(error)}, HTTPStatus.BAD_REQUEST)
+
+    def _send_json(self, data: dict[str, Any], status: HTTPStatus = HTTPStatus.OK) -> None:
+        self._send(json.dumps(data, allow_nan=False).encode(), "application/json", status)
+
+    def _send(self, content: bytes, kind: str, status: HTTPStatus = HTTPStatus.OK) -> None:
+        with suppress(ConnectionError):  # the tab was closed
+            self.send_response(status)
+            self.send_header("Content-Type", f"{kind}; charset=utf-8")
+            self.send_header("Content-Length", str(len(content)))
+            self.send_header("Content-Security-Policy", "default-src 'self'; img-src data:")
+            self.send_header("Cache-Control", "no-store")
+            self.end_headers()
+            self.wfile.write(content)
+
+    def log_message(self, *unused: Any) -> None:
+        pass

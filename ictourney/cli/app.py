@@ -1,5 +1,6 @@
 """ictourney app"""
 
+from contextlib import suppress
 from typing import Annotated, cast
 
 from ictourney.cli.options import ScenarioFlags, text, with_flag_groups
@@ -8,14 +9,15 @@ from ictourney.cli.output import say, working
 
 @with_flag_groups
 def app(flags: ScenarioFlags, port: Annotated[int, text("N", "0 picks a free one.")] = 8765) -> None:
-    """Watch the Mesa model in a browser."""
-    from ictourney.app.server import LOOPBACK, listen, serve
+    """Show the designs side by side in a browser."""
+    from ictourney.app.server import LOOPBACK, listen
     from ictourney.contest.options import Options, prepare
 
     with working():
         study = prepare(flags.scenario, cast(Options, flags.options()))
-        listener = listen(study, port)
-    for line in study.loaded:
+        server = listen(study, port)
+    for line in [*study.loaded, *(study.files.network.reading() if study.files.network else ())]:
         say(line)
-    say(f"Open http://{LOOPBACK}:{listener.getsockname()[1]} in a browser. Ctrl-C stops the app.")
-    serve(study, listener)
+    say(f"Open http://{LOOPBACK}:{server.server_port} in a browser. Ctrl-C stops the app.")
+    with server, suppress(KeyboardInterrupt):
+        server.serve_forever()

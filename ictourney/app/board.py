@@ -1,0 +1,149 @@
+"""What the page shows, as plain data: a drawing that stays put, and what happens with each choice."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, cast
+
+import numpy as np
+
+from ictourney.analysis.rows import Row, estimate_performance, with_interval
+from ictourney.analysis.samples import Estimate
+from ictourney.contest.contest import Contest, play_together
+from ictourney.contest.meeting import meet_in_setup
+from ictourney.contest.setup import Setup
+from ictourney.contest.study import Study
+from ictourney.engines.mesa.model import ContestModel
+from ictourney.inputs.errors import InputError
+from ictourney.markets.choices import Move
+from ictourney.markets.network import NetworkMarket
+from ictourney.networks.sample import sample_around
+from ictourney.report.plots.network import lay_out
+from ictourney.results.glossary import glossary
+from ictourney.results.league_tables import league_tables
+from ictourney.runtime.memo import Memo
+from ictourney.scenario.schema import StrategySettings
+from ictourney.tournament.league import league_study
+
+_ROUNDS = {"fast": 4096, "mesa": 128}
+_CONTESTS, _LEARNING_SETUPS = 60, 8
+
+
+class Board:
+    """Its methods run users' plug-ins, so call them one at a time."""
+
+    def __init__(self, study: Study) -> None:
+        self._study, self._memo = study, Memo()
+        setup = Setup(study, 0, self._memo)
+        self._market = market = cast(NetworkMarket, setup.market)
+        chosen = [Contest(setup, design).chosen_moves() for design in study.designs]
+        seeds = [seed for moves in chosen for own in moves for move in own for seed in move]
+        nodes, self._edges = sample_around(market.network, seeds, setup.streams.generator("drawing"))
+        self._place_of, self._groups = (
+            {node: place for place, node in enumerate(nodes)},
+            market.grouping.of_node,
+        )
+        points = lay_out(self._groups[nodes].tolist(), self._edges)
+        low, high = np.quantile(points, [0.01, 0.99], axis=0)
+        self._points = ((points - low) / np.maximum(high - low, 1e-9)).clip(0, 1)
+        self._model = ContestModel(market, setup.streams, study.consumer)
+
+    def opening(self) -> dict[str, Any]:
+        """All that never changes."""
+        study = self._study
+        return {
+            "title": study.scenario.title or "Which vendor should you hire?",
+            "gamma": self._market.gamma,
+            "vendors": [
+                {"name": agent.name, "strategies": [plugin.name for plugin in own]}
+                for agent, own in zip(study.scenario.agents, study.players, strict=True)
+            ],
+            "glossary": glossary([study]),
+            "designs": [design.name for design in study.designs],
+            "points": self._points.round(3).tolist(),
+            "edges": self._edges.tolist(),
+            "nodes": len(self._market.network.nodes),
+            "learning": self._learning(),
+        }
+
+    def play(self, gamma: float, strategies: Sequence[int], cascade: int) -> dict[str, Any]:
+        """`strategies` are places in each vendor's list, and `cascade` numbers the one to watch."""
+        study = self._study
+        if (
+            not 0 <= gamma <= 1
+            or len(strategies) != len(study.players)
+            or not all(0 <= pick < len(own) for pick, own in zip(strategies, study.players, strict=True))
+        ):
+            raise InputError("The page asked for a choice that it does not offer. Load it again.")
+        setup = Setup(replace(study, scenario=study.scenario.changed({"market.gamma": gamma})), 0, self._memo)
+        setup.rounds = min(study.scenario.rounds, _ROUNDS[study.engine])
+        contests = [Contest(setup, design) for design in study.designs]
+        chosen = [
+            [
+                [contest.choose(agent, own[0]), contest.choose(agent, own[pick])]
+                for agent, (own, pick) in enumerate(zip(study.players, strategies, strict=True))
+            ]
+            for contest in contests
+        ]
+        panels = []
+        for contest, moves, tally in zip(
+            contests, chosen, play_together(contests, chosen, np.ones((1, len(strategies)), int)), strict=True
+        ):
+            wins = tally.wins.estimate(bounds=(0, 1), rare=contest.rules.scale is None)
+            vendors = [self._vendor(setup, agent, own, wins, cascade) for agent, own in enumerate(moves)]
+            panels.append({"owners": self._owners(contest), "vendors": vendors})
+        qualities = [setup.engine.performance(agent, own).mean[0] for agent, own in enumerate(chosen[0])]
+        return {"best": int(np.argmax(qualities)), "panels": panels}
+
+    def _vendor(self, setup: Setup, agent: int, moves: Sequence[Move], wins: Estimate, cascade: int) -> Row:
+        sales = estimate_performance(setup.engine.performance(agent, moves))
+        return {
+            **with_interval("wins", wins, (0, agent)),
+            **with_interval("sales", Estimate(*map(setup.market.sales, sales)), 1),
+            "natural": float(setup.market.sales(sales.value)[0]),
+            "seeds": list(map(self._point, moves[1])),
+            "hops": self._hops(agent, moves[1], cascade),
+        }
+
+    def _owners(self, contest: Contest) -> list[int]:
+        """By drawn node, in one round: its vendor, or -1."""
+        allocation = contest.disclosed or self._market.allocate(
+            contest.rules, 1, contest.setup.streams.generator("shown")
+        )
+        assert allocation.assigned is not None
+        owners = np.full(len(self._groups), -1)
+        owners[self._market.units] = allocation.assigned[0]
+        return list(map(int, owners[list(self._place_of)]))
+
+    def _point(self, node: int) -> list[float]:
+        """A seed that was not drawn goes among its drawn friends, or else in the middle of its group."""
+        network = self._market.network
+        friends = network.targets[network.starts[node] : network.starts[node + 1]].tolist()
+        fellows = [other for other in self._place_of if self._groups[other] == self._groups[node]]
+        near = next(
+            found
+            for nodes in ([node], friends, fellows, self._place_of)
+            if (found := [self._place_of[one] for one in nodes if one in self._place_of])
+        )
+        return list(map(float, self._points[near].mean(axis=0).round(3)))
+
+    def _hops(self, agent: int, move: Move, cascade: int) -> list[list[int]]:
+        """One cascade in the Mesa model: the drawn nodes that each step convinces."""
+        model, hops, seen = self._model, [], 0
+        vendor = model.vendors[agent]
+        vendor.adopt(move)
+        model.restart_luck("shown", agent, cascade)
+        for _ in vendor.cascade():
+            nodes = (self._market.network.index[consumer.node] for consumer in vendor.convinced[seen:])
+            hops.append([self._place_of[node] for node in nodes if node in self._place_of])
+            seen = len(vendor.convinced)
+        return hops
+
+    def _learning(self) -> list[Row]:
+        """The learner's rows of a small league. It is empty if a plug-in suits only the stated setup."""
+        settings = {"strategies": [StrategySettings(use="learner")], "league.contests": _CONTESTS}
+        try:
+            study = league_study(self._study.scenario.changed(settings), self._study.engine)
+            setups = [meet_in_setup(study, index, self._memo)[0] for index in range(_LEARNING_SETUPS)]
+        except InputError:
+            return []
+        return [row for row in league_tables(study, setups)["learning"] if row["strategy"] == "learner"]
