@@ -7,6 +7,9 @@ import subprocess
 import sys
 
 import pytest
+from support import SMALL
+
+import ictourney
 
 pytestmark = pytest.mark.browser
 
@@ -22,9 +25,7 @@ def page():
         browser = playwright.chromium.launch(
             executable_path=executable, args=["--disable-background-networking"]
         )
-        opened = browser.new_page(viewport={"width": 1500, "height": 900})
-        opened.route(re.compile(r"https?://(?!127\.0\.0\.1[:/])"), lambda route: route.abort())
-        yield opened
+        yield browser.new_page(viewport={"width": 1280, "height": 800})
         browser.close()
 
 
@@ -41,30 +42,48 @@ def address():
             app.kill()
 
 
-def test_the_app_follows_its_controls(page, address, tmp_path):
+OVERFLOWING = """[...document.querySelectorAll("td, img, svg, p, select, pre")]
+    .filter(one => one.checkVisibility() && one.getBoundingClientRect().right > innerWidth).length"""
+
+
+@pytest.mark.parametrize("width", [1280, 390])
+def test_the_app_follows_its_controls(page, address, tmp_path, width):
     from playwright.sync_api import expect
 
-    expect.set_options(timeout=30_000)
-    page.goto(address, timeout=60_000)
-    expect(page.get_by_text("single-test-set, gamma 0.5, 0 rounds played")).to_be_visible()
-    network = page.locator("img.widget-image").first
-    before = network.get_attribute("src")
-    for _ in range(3):
-        page.get_by_role("button", name="Step", exact=True).click()
-    expect(network).not_to_have_attribute("src", before)
+    requests, complaints = [], []
+    page.on("request", lambda request: requests.append(request.url))
+    page.on("console", lambda message: complaints.append(message.text))
+    page.on("pageerror", complaints.append)
+    page.set_viewport_size({"width": width, "height": 800})
+    page.goto(address)
+    expect(page.get_by_text("truly best").first).to_be_visible()
+    wins, stars = (
+        page.locator(".wins").nth(1),
+        "[...document.querySelectorAll('.star')].map(one => one.dataset.place)",
+    )
+    honest, seeds, layout = (
+        wins.text_content(),
+        page.evaluate(stars),
+        page.locator("circle").nth(9).get_attribute("cx"),
+    )
+    page.get_by_label("strategy of b").select_option("free-riding")
+    expect(wins).not_to_have_text(honest)
+    expect(page.locator(".sales").nth(1)).to_contain_text("less than natural")
+    assert page.evaluate(stars) != seeds and page.locator("circle").nth(9).get_attribute("cx") == layout
+    riding = wins.text_content()
+    page.locator("#gamma").fill("0.9")
+    expect(wins).not_to_have_text(riding)
+    expect(page.locator(".cascade circle").first).to_be_attached()
+    expect(page.get_by_text("in the end it sells")).to_have_count(2)
+    page.screenshot(path=tmp_path / "app.png", full_page=True)
+    assert (
+        not complaints and all(url.startswith(address) for url in requests) and not page.evaluate(OVERFLOWING)
+    )
 
-    page.locator(".v-input", has_text="gamma").get_by_role("slider").press("ArrowRight")
-    for control, choice in (
-        ("design", "two-group"),
-        ("strategy of b", "free-riding"),
-        ("each step plays", "50 rounds"),
-    ):
-        page.locator(".v-select", has_text=control).click()
-        page.get_by_role("option", name=choice).click()
-    page.get_by_role("button", name="Reset").click()
-    expect(page.get_by_text("two-group, gamma 0.55, 0 rounds played")).to_be_visible()
-    page.get_by_role("button", name="Step", exact=True).click()
-    expect(page.get_by_text("50 rounds played")).to_be_visible()
-    expect(page.get_by_text(re.compile(r"b plays free-riding and wins \d+%"))).to_be_visible()
-    page.wait_for_timeout(1000)
-    page.screenshot(path=tmp_path / "app.png")
+
+@pytest.mark.parametrize("job", [ictourney.audit, ictourney.league])
+def test_a_report_fits_a_phone(page, tmp_path, job):
+    job(overrides=SMALL | {"decision.setups": 2, "decision.value": 30}, out=tmp_path)
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.goto((tmp_path / "report.html").as_uri())
+    assert page.locator("td").count() and not page.evaluate(OVERFLOWING)
