@@ -17,16 +17,38 @@ if TYPE_CHECKING:
 
 
 class Prospect(NamedTuple):
-    """How an action fares in rehearsal."""
+    """How an action fares in `View.rehearse`.
+
+    `win_rate` has the standard `error`. `margin` is the mean lead over the best rival, in standard
+    deviations.
+
+    >>> class Rehearsed(ictourney.Strategy):
+    ...     def choose(self, view):
+    ...         win_rates = [prospect.win_rate for prospect in view.rehearse(view.pool)]
+    ...         return view.pool[win_rates.index(max(win_rates))]
+    >>> result = ictourney.run("paper-3g", "single-test-set", strategies=[Rehearsed])
+    >>> set(result.actions.query("strategy == 'rehearsed'").action)
+    {'narrow'}
+    """
 
     win_rate: float
-    margin: float  # the mean lead over the best rival's score, in standard deviations
-    error: float  # the standard error of the win rate
+    margin: float
+    error: float
 
 
 @dataclass(frozen=True, eq=False)
 class View:
-    """Read-only, made afresh for each choice, and limited to what the design discloses."""
+    """What `Strategy.choose` is given: read-only, fresh each time, and only what the design discloses.
+
+    `pool` holds the ids that may be seeded (in the paper's markets, the menu's names), and `budget` says
+    how many. `gamma`, `waves` and `design` describe the trial. `rng` is the only generator to draw from.
+
+    >>> class First(ictourney.Strategy):
+    ...     def choose(self, view):
+    ...         return view.pool[0]
+    >>> set(ictourney.run("paper-3g", strategies=[First]).actions.query("strategy == 'first'").action)
+    {'broad'}
+    """
 
     pool: tuple[str, ...]  # the ids that may be seeded; in the paper's markets, the menu's names
     budget: int
@@ -46,6 +68,7 @@ class View:
 
     @property
     def rival_units(self) -> frozenset[str]:
+        """The units that are not in `own_units`."""
         return self._choices.units[1]
 
     @property
@@ -64,6 +87,7 @@ class View:
         return network.probability(*network.locate([source, target], "view.probability"))
 
     def forecast(self, action: Action) -> Forecast:
+        """What to expect of this action, from the planning worlds."""
         return self._choices.forecast(self._move(action))
 
     def best(self, objective: Objective) -> Action:

@@ -25,7 +25,14 @@ def best_seeds(
     diffusion: str = INDEPENDENT_CASCADE,
     threads: int | None = None,
 ) -> list[str]:
-    """The `count` nodes that together spread furthest, by greedy cover of reverse-reachable sets."""
+    """Give the ids of the `count` nodes that together spread furthest.
+
+    The other arguments are those of `spread`. The method is greedy cover of reverse-reachable sets.
+
+    >>> import networkx as nx
+    >>> ictourney.best_seeds(ictourney.read_network(nx.star_graph(9), probability=0.3), 1)
+    ['0']
+    """
     network = as_network(network)
     limits.require_whole(count, "The number of seeds", 1, len(network.nodes))
     limits.require_whole(random_seed, "random_seed", 0, 2**128)

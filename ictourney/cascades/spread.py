@@ -31,9 +31,16 @@ def spread(
     diffusion: str = INDEPENDENT_CASCADE,
     threads: int | None = None,
 ) -> pd.DataFrame:
-    """The mean number of nodes that each seed set reaches, seeds included, with a 95% interval.
+    """Give a DataFrame of the mean number of nodes that each seed set reaches, seeds included.
 
-    All sets run on the same worlds. Columns: `seeds`, `spread`, `low`, `high`.
+    `network` is a `Network`, a path or a networkx graph, and `seed_sets` holds lists of ids. All sets run
+    in the same `worlds`. `diffusion` is "independent-cascade" or "linear-threshold". `threads` changes no
+    figure. The columns are `seeds`, `spread`, and its 95% interval `low` to `high`.
+
+    >>> import networkx as nx
+    >>> chain = ictourney.read_network(nx.path_graph(4, nx.DiGraph), probability=1)
+    >>> ictourney.spread(chain, [["0"], ["2"]]).spread.tolist()
+    [4.0, 2.0]
     """
     network = as_network(network)
     limits.require_whole(worlds, "worlds", 2, limits.MOST_WORLDS)

@@ -17,7 +17,15 @@ HELD_OUT = -1
 
 @dataclass(frozen=True)
 class Trial:
-    """What the experimenter knows before assigning. Units are in order of group."""
+    """What a design knows before it assigns. Units are in order of group.
+
+    It holds the number of `agents` and of `units`; `group_sizes` and each unit's entry in `groups` and
+    `baselines`; `gamma` and `base_rate`; and on a network, `network` and `unit_ids`.
+
+    >>> trial = ictourney.Trial(agents=2, group_sizes=(2, 1))
+    >>> trial.units, trial.groups.tolist()
+    (3, [0, 0, 1])
+    """
 
     agents: int
     group_sizes: tuple[int, ...]
@@ -46,7 +54,16 @@ class Trial:
 
 @dataclass(frozen=True)
 class Outcomes:
-    """Many rounds at once. A cell is the units of one group that went to one agent."""
+    """What `Design.score` is given: many rounds at once.
+
+    A cell is the units of one group that went to one agent. `totals`, `counts` and `means` are indexed
+    [round, group, agent], and `held_totals` and `held_counts` [round, group].
+
+    >>> import numpy as np
+    >>> held = np.zeros((1, 1))
+    >>> ictourney.Outcomes(np.array([[[6, 2]]]), np.array([[[3, 2]]]), held, held).agent_means.tolist()
+    [[2.0, 1.0]]
+    """
 
     totals: Floats  # [round, group, agent]: the sum of the cell's outcomes
     counts: Floats  # [round, group, agent]: its units
@@ -71,7 +88,17 @@ class Outcomes:
 
 
 class Design(ABC):
-    """Subclass this to try your own design. Its name defaults to the class name in kebab case."""
+    """A rule that assigns units and scores outcomes. Its name defaults to the class name in kebab case.
+
+    >>> class Shuffle(ictourney.Design):
+    ...     def assign(self, trial, rng):
+    ...         return rng.permutation(trial.units) % trial.agents
+    ...
+    ...     def score(self, trial, outcomes):
+    ...         return outcomes.agent_means
+    >>> list(ictourney.run("paper-3g", Shuffle(), rounds=500).designs.design)
+    ['shuffle']
+    """
 
     name: Any = DefaultName()
 

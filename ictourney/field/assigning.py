@@ -49,7 +49,18 @@ def assign(
     random_seed: int | None = None,
     **reading: Any,
 ) -> Assignment:
-    """Assign the units of a DataFrame or a file. Groups come from the column `group`, or from `network`."""
+    """Randomise the units of `roster`, a DataFrame or a file, among `agents`, and give an `Assignment`.
+
+    `unit`, `group`, `block` and `cluster` name columns. Groups may instead come from a `network`. `design`
+    is "two-group", "single-test-set", "unit-split", "cluster" or a `Design`. `holdout` is the share kept
+    from every agent. `disclose` is "groups" or "assignment", and `homes` is "fixed" or "random". Left out,
+    `random_seed` is drawn fresh. Other keywords say how to read the file.
+
+    >>> import pandas as pd
+    >>> roster = pd.DataFrame({"id": range(40), "town": ["east", "west"] * 20})
+    >>> ictourney.assign(roster, ["A", "B"], group="town").private.agent.value_counts().tolist()
+    [20, 20]
+    """
     names = _agent_names(agents)
     require_choice("disclose", disclose, ("groups", "assignment"))
     require_choice("homes", homes, ("fixed", "random"))

@@ -17,8 +17,19 @@ PRIVATE_FILE = "private-assignment.csv"
 
 @dataclass(frozen=True)
 class Assignment:
-    private: pd.DataFrame = field(repr=False)  # for the experimenter alone
-    sheets: dict[str, pd.DataFrame] = field(repr=False)  # for each agent, what the design discloses
+    """What `assign` gives, and `score` takes.
+
+    `private` and `random_seed` are for the experimenter alone. `sheets` has, for each agent, what the
+    design discloses.
+
+    >>> import pandas as pd
+    >>> roster = pd.DataFrame({"id": range(40), "town": ["east", "west"] * 20})
+    >>> [path.name for path in ictourney.assign(roster, ["A", "B"], group="town").save("trial")]
+    ['private-assignment.csv', 'sheet-A.csv', 'sheet-B.csv']
+    """
+
+    private: pd.DataFrame = field(repr=False)
+    sheets: dict[str, pd.DataFrame] = field(repr=False)
     random_seed: int = field(repr=False)
     notes: list[str]
 

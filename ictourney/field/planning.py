@@ -40,7 +40,15 @@ def plan(
     loss: float | None = None,
     **options: Unpack[Options],
 ) -> Sizing:
-    """For each design, the smallest trial that gives this power, or whose decision loses at most `loss`."""
+    """Give a `Sizing`: for each design, the smallest trial that has this `power`.
+
+    With `loss`, it is the smallest whose decision loses at most that share. The other arguments are those
+    of `compare`.
+
+    >>> sizing = ictourney.plan("paper-3g", power=0.8)
+    >>> bool(sizing.designs.set_index("design")["size"]["two-group"] > 200)
+    True
+    """
     for name, target, example in (("power", power, 0.8), ("loss", 0.01 if loss is None else loss, 0.02)):
         if not (isinstance(target, Real) and 0 < target < 1):
             raise InputError(

@@ -22,7 +22,17 @@ _THIS_RUN = '"Clear" speaks of this run of the campaigns: another may spread dif
 
 @dataclass(frozen=True, repr=False)
 class Scorecard:
-    """Who won a real trial, by how much, and how far to trust it."""
+    """What `score` gives: who won a real trial, by how much, and how far to trust it.
+
+    `winner` has the top score, and `margin` is its lead. `decisive` says whether that is clear; `reasons`
+    says what stands against it, and `passed` lists the checks that do not.
+
+    >>> import numpy as np, pandas as pd
+    >>> sales = np.random.default_rng(0).poisson([5, 3] * 200)
+    >>> card = ictourney.score(pd.DataFrame({"vendor": ["A", "B"] * 200, "sales": sales}), "vendor", "sales")
+    >>> card.margin["over"], card.scores.units.tolist()
+    ('B', [200, 200])
+    """
 
     winner: str  # always the top score
     decisive: bool  # whether its lead over every other agent is clear, with no reason to doubt it

@@ -63,7 +63,22 @@ def score(
     force: bool = False,
     **reading: Any,
 ) -> Scorecard:
-    """Score a DataFrame or a file of outcomes."""
+    """Decide a real trial from a DataFrame or a file of outcomes, and give a `Scorecard`.
+
+    `outcome` names the column of sales. Give the `assignment` (an `Assignment` or its folder), or else
+    name the columns `agent`, `group` and `block`, and the label of the `holdout`. `unit` names the ids,
+    whose rows `fold` by "mean" or "sum"; `missing="zero"` counts absent ones as 0. `before` names a column
+    to adjust for, and `cluster` one to take intervals across. `gamma` and `base_rate` correct the
+    estimates for spillover. `shares` states an uneven split, and `weights` is "equal" or "size".
+    `transform`, `combine` and `lottery` (a scale, drawn with `random_seed`) are as in a design. `out` is a
+    folder for the page. Other keywords say how to read the file.
+
+    >>> import numpy as np, pandas as pd
+    >>> sales = np.random.default_rng(0).poisson([5, 3] * 200)
+    >>> card = ictourney.score(pd.DataFrame({"vendor": ["A", "B"] * 200, "sales": sales}), "vendor", "sales")
+    >>> card.winner, card.decisive
+    ('A', True)
+    """
     require_choice("fold", fold or "mean", ("mean", "sum"))
     require_choice("combine", combine, ("sum", "majority"))
     require_choice("decimal", decimal or ".", (".", ","))

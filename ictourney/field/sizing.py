@@ -23,6 +23,15 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False)
 class Sizing:
+    """What `plan` gives: how large a trial each design needs.
+
+    `key` is the setting that stands for size. `designs` has the size that meets the target `power` or
+    `loss`, and `curve` has every size tried.
+
+    >>> ictourney.plan("paper-3g").key
+    'market.units'
+    """
+
     power: float
     key: str  # the setting that stands for size: market.units, market.rate or market.length
     notes: list[str]

@@ -5,7 +5,14 @@ from collections.abc import Collection, Iterable
 
 
 class InputError(ValueError):
-    """A mistake that the user can mend. The message names the file, the place and the cure."""
+    """A mistake that the user can mend. The message names the file, the place and the cure.
+
+    >>> try:
+    ...     ictourney.compare(round=500)
+    ... except ictourney.InputError as error:
+    ...     print(error)
+    round is not an option. Did you mean rounds?
+    """
 
 
 class PluginError(InputError):
@@ -21,7 +28,15 @@ class NoNetworkError(InputError):
 
 
 class WorkerError(RuntimeError):
-    """The workers could not start, or died."""
+    """The processes of `workers=` or `scheduler=` could not start, or died. The message says which.
+
+    >>> try:
+    ...     result = ictourney.run("paper-3g", workers=1)
+    ... except ictourney.WorkerError:
+    ...     result = ictourney.run("paper-3g")  # the same tables, in this process
+    >>> len(result.designs)
+    1
+    """
 
 
 def listing(names: Iterable[object], most: int = 12) -> str:

@@ -19,12 +19,21 @@ Move = tuple[int, ...]
 
 @dataclass(frozen=True)
 class Forecast:
-    """What an agent expects of an action."""
+    """What an agent expects of an action. `View.forecast` gives one, and an objective takes one.
 
-    performance: float  # what it would sell if every unit were its own
-    own: float  # the mean rate that it induces on its own units
-    rival: float  # the same on the rivals' units, before the discount gamma
-    risk: float  # the standard deviation of performance over single cascades; on a menu, of one outcome
+    `performance` is what it would sell if every unit were its own. `own` and `rival` are the mean rates
+    that it induces on its own units and on the rivals', before gamma. `risk` is the standard deviation of
+    performance over single cascades; on a menu, of one outcome.
+
+    >>> forecast = ictourney.Forecast(performance=4.5, own=4.0, rival=0.5, risk=2.0)
+    >>> forecast.own - 0.5 * forecast.rival  # what free-riding maximises at gamma = 0.5
+    3.75
+    """
+
+    performance: float
+    own: float
+    rival: float
+    risk: float
 
 
 Objective = Callable[[Forecast], Any]

@@ -43,9 +43,16 @@ def lookalike_notes(names: Iterable[str], what: str, fold_case: bool = False) ->
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Network:
-    """Who can tell whom, and with what probability. An undirected edge is stored as two arcs.
+    """Who can tell whom, and with what probability. `read_network` makes one.
 
-    The arcs out of node `u` are `starts[u]:starts[u + 1]` of `targets` and `probabilities`.
+    `nodes` holds the ids, as text, and `warnings` any sign that the file was misread. An undirected edge
+    is stored as two arcs. Those out of node `u` are `starts[u]:starts[u + 1]` of `targets` and
+    `probabilities`.
+
+    >>> import networkx as nx
+    >>> network = ictourney.read_network(nx.path_graph(3))
+    >>> network.nodes, network.edges, network.directed
+    (('0', '1', '2'), 2, False)
     """
 
     name: str
@@ -66,6 +73,7 @@ class Network:
 
     @property
     def edges(self) -> int:
+        """How many there are."""
         return len(self.targets) if self.directed else len(self.targets) // 2
 
     @property

@@ -70,10 +70,16 @@ _READERS: dict[str, Callable[[str, str, ReadOptions], Listing]] = {
 def read_network(
     source: Any, directed: bool | None = None, probability: float | str = "weighted-cascade", **options: Any
 ) -> Network:
-    """Read a network from a path or a networkx graph.
+    """Give the `Network` in a file or a networkx graph.
 
-    `directed` defaults to what the source declares, else undirected. `probability` is a number,
-    "weighted-cascade" or "column". The other options settle ambiguous files: see `ReadOptions`.
+    `directed` defaults to what the source declares, else undirected. `probability` is a number, "weighted-
+    cascade" or "column". The other options settle ambiguous files: `source_column`, `target_column`,
+    `probability_column`, `repeats`, `header`, `comments`, `format`, `missing_ids`, `two_sided`, `ids`,
+    `delimiter`, `encoding` and `sheet`.
+
+    >>> import networkx as nx
+    >>> ictourney.read_network(nx.karate_club_graph(), probability=0.1).edges
+    78
     """
     require_known(options, ReadOptions.__dataclass_fields__, "an option of read_network")
     return load_network(source, ReadOptions(directed=directed, probability=probability, **options))

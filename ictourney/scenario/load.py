@@ -34,9 +34,12 @@ def bundled_scenario(name: str) -> dict[str, Any]:
 
 
 def load_scenario(source: ScenarioSource = None, overrides: Mapping[str, Any] | None = None) -> Scenario:
-    """Load a path, a bundled name, a dictionary or another scenario; by default, the default one.
+    """Give the `Scenario` of a path, a bundled name, a dictionary or another scenario.
 
-    `overrides` maps dotted keys to values, as in `{"market.gamma": 0.3}`.
+    Left out, `source` is the default scenario. `overrides` maps dotted keys to values.
+
+    >>> ictourney.load_scenario("paper-3g", {"market.gamma": 0.3}).market.gamma
+    0.3
     """
     return extended(source, overrides or {}, {})
 

@@ -71,7 +71,13 @@ class AgentSettings(Settings):
 
 
 class Scenario(Settings):
-    """Made by `load_scenario`. It never changes: `load_scenario(scenario, overrides)` gives another."""
+    """The checked settings of a tournament: its `market`, `agents`, `designs`, `strategies` and the rest.
+
+    `load_scenario` makes one. It never changes: `load_scenario(scenario, overrides)` gives another.
+
+    >>> [(agent.name, agent.budget) for agent in ictourney.load_scenario().agents]
+    [('a', 6), ('b', 5)]
+    """
 
     title: Text = ""
     rounds: Annotated[Whole, Field(ge=1, le=limits.MOST_ROUNDS)] = 10_000

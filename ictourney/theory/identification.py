@@ -12,6 +12,15 @@ Actions = dict[str, dict[str, list[float]]]
 
 @dataclass(frozen=True)
 class Identification:
+    """What `identify` gives: whether a statistic `exists` that estimates performance, and the `reason`.
+
+    If so, it is `matrix` times the cell means, and has this `covariance`. If not, `lookalikes` holds two
+    profiles with the same outcomes and different performance.
+
+    >>> ictourney.theory.identify("paper-3g", design="two-group").covariance.shape
+    (2, 2)
+    """
+
     exists: bool
     reason: str
     # T = matrix @ Y, where Y lists the cell means group by group.
@@ -23,7 +32,13 @@ class Identification:
 
 
 def identify(scenario: ScenarioSource, profile: Profile = None, design: str | None = None) -> Identification:
-    """The design's identifying statistic and its covariance, or the proof that it has none."""
+    """Give the `Identification` of a scenario's design, by default its first.
+
+    `profile` names an action for each agent, by default the natural ones.
+
+    >>> ictourney.theory.identify("paper-3g", design="single-test-set").exists
+    False
+    """
     game = Game.load(scenario, design)
     return identification(game, game.entries(profile))
 

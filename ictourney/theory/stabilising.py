@@ -66,10 +66,14 @@ class StabilisingTransform:
 def stabilising_transform(
     variance: Variance, low: float | None = None, high: float = math.inf
 ) -> StabilisingTransform:
-    """The integral of 1 / sqrt(variance(mean)), up to a constant. It can be a design's `transform`.
+    """Give the integral of 1 / sqrt(variance(mean)), up to a constant, as a design's `transform`.
 
     The variance must be positive between `low` and `high`, and statistics beyond them score as the ends
     do. `low` defaults to 0, or to minus infinity if the variance is positive there too.
+
+    >>> root = ictourney.theory.stabilising_transform(lambda mean: mean)
+    >>> round(float(root(9.0) - root(4.0)), 3)
+    2.0
     """
     if low is None:
         low = -math.inf if (_values(variance, np.array([0, -1, -1e6])) > 0).all() else 0.0
@@ -85,10 +89,13 @@ def stabilising_transform(
 
 
 def power_theorem(variance: Variance, low: float, high: float) -> Conditions:
-    """Whether stabilising adds power in large samples, for performances from `low` to `high`.
+    """Give the `Conditions` for stabilising to add power, for performances from `low` to `high`.
 
-    The variance must not fall as performance rises; and the transform must be convex, or both the
-    variance and 1 / sqrt(variance) must be. Checked at 1,001 points.
+    `variance` is a function of the mean. It must not fall as performance rises; and the transform must be
+    convex, or both the variance and 1 / sqrt(variance) must be. This is checked at 1,001 points.
+
+    >>> ictourney.theory.power_theorem(lambda mean: mean, low=4, high=10).holds
+    True
     """
     _require_range(low, high)
     if not math.isfinite(high - low):

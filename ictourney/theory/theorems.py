@@ -20,7 +20,14 @@ _SLACK = 1e-6
 
 @dataclass(frozen=True)
 class Conditions:
-    """True if they hold. Otherwise `reason` says what breaks them, and `agent` and `action` where."""
+    """What a theorem gives: true if its conditions hold.
+
+    Otherwise `reason` says what breaks them, and `agent` and `action` where.
+
+    >>> conditions = ictourney.theory.general_theorem("paper-2b")
+    >>> conditions.holds, conditions.action
+    (False, 'two')
+    """
 
     holds: bool
     reason: str = "all conditions hold"
@@ -32,21 +39,35 @@ class Conditions:
 
 
 def general_theorem(scenario: ScenarioSource, design: str | None = None) -> Conditions:
-    """Theorem 3.1 as stated: the natural action maximises f(performance) / sqrt(v).
+    """Give the `Conditions` of Theorem 3.1 as stated, for a scenario and one of its designs.
 
-    That leaves out the rival's score, so it is not enough: see `large_sample_incentives`.
+    They ask that the natural action maximise f(performance) / sqrt(v). That leaves out the rival's score,
+    so it is not enough: see `large_sample_incentives`.
+
+    >>> ictourney.theory.general_theorem("paper-2a").holds
+    True
     """
     return check_general(Game.load(scenario, design))
 
 
 def large_sample_incentives(scenario: ScenarioSource, design: str | None = None) -> Conditions:
-    """What the proof of Theorem 3.1 needs: the natural action maximises (its score - a rival's) / sqrt(v)."""
+    """Give the `Conditions` that the proof of Theorem 3.1 needs, for a scenario and one of its designs.
+
+    They ask that the natural action maximise (its score - a rival's) / sqrt(v).
+
+    >>> ictourney.theory.large_sample_incentives("paper-2a").action
+    'wild'
+    """
     return check_margins(Game.load(scenario, design))
 
 
 def no_interference_theorem(scenario: ScenarioSource, design: str | None = None) -> Conditions:
-    """Theorem 4.1: no interference, a score of constant variance, and a transform that keeps the best
-    first.
+    """Give the `Conditions` of Theorem 4.1, for a scenario and one of its designs.
+
+    They are no interference, a score of constant variance, and a transform that keeps the best first.
+
+    >>> ictourney.theory.no_interference_theorem("paper-2d").holds
+    True
     """
     return check_no_interference(Game.load(scenario, design))
 

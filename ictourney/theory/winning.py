@@ -23,7 +23,14 @@ _MOST_PAIRS = 2_500_000
 def exact_win_probability(
     scenario: ScenarioSource, profile: Profile = None, design: str | None = None
 ) -> float | None:
-    """From the normal or Skellam law. None where a transform leaves no closed form."""
+    """Give the chance that the first of two agents wins, from the normal or Skellam law.
+
+    `profile` names an action for each agent (by default the natural ones), and `design` one of the
+    scenario's. It is None where a transform leaves no closed form.
+
+    >>> round(ictourney.theory.exact_win_probability("paper-2a", ["wild", "only"]), 3)
+    0.228
+    """
     game = _two_agents(scenario, design)
     return exact_win(game, game.entries(profile))
 
@@ -31,7 +38,13 @@ def exact_win_probability(
 def large_sample_win_probability(
     scenario: ScenarioSource, profile: Profile = None, design: str | None = None
 ) -> float | None:
-    """The paper's formula: Phi of the difference in score over its deviation. None where f has no slope."""
+    """Give the paper's approximation to `exact_win_probability`, which takes the same arguments.
+
+    It is Phi of the difference in score over its deviation, or None where the transform has no slope.
+
+    >>> round(ictourney.theory.large_sample_win_probability("paper-2a", ["wild", "only"]), 3)
+    0.228
+    """
     game = _two_agents(scenario, design)
     return large_sample_win(game, game.entries(profile))
 

@@ -23,12 +23,31 @@ from ictourney.tournament.running import play_studies
 
 
 def compare(scenario: ScenarioSource = None, **options: Unpack[Options]) -> Result:
-    """Play every design of the scenario, and say which to use."""
+    """Play every design of a scenario, and give a `Result` that says which to use.
+
+    `scenario` is a path, a bundled name, a dictionary or a `Scenario`; left out, it is the default one.
+    `network` (a path, a networkx graph or a `Network`), `rounds` and `random_seed` replace its own, and
+    `strategies` and `designs` add to its lists. `overrides` maps dotted keys to values, and `ranges` maps
+    them to (low, high) for the decision. `engine` is "fast" or "mesa". `workers` is a number of processes,
+    and `scheduler` a Dask address. `out` is a folder to save in, `force` replaces a result there, and
+    `progress` shows bars.
+
+    >>> result = ictourney.compare("paper-3g", overrides={"market.gamma": 0.6})
+    >>> result.recommended
+    'two-group'
+    """
     return _play("compare", prepare(scenario, options), options)
 
 
 def run(scenario: ScenarioSource = None, design: object = None, **options: Unpack[Options]) -> Result:
-    """Play one design: a name in the scenario (by default the first), `FILE.py[:Class]` or an object."""
+    """Play one design, with no decision, and give a `Result`.
+
+    `design` is a name in the scenario (by default the first), "FILE.py[:Class]" or an object. The other
+    arguments are those of `compare`.
+
+    >>> list(ictourney.run("paper-3g", "single-test-set").designs.verdict)
+    ['gameable']
+    """
     if design is None or (isinstance(design, str) and not split_reference(design)):
         study = prepare(scenario, options)
         chosen = pick_design(study.designs, design, study.scenario.source)
@@ -41,7 +60,14 @@ def run(scenario: ScenarioSource = None, design: object = None, **options: Unpac
 
 
 def audit(scenario: ScenarioSource = None, **options: Unpack[Options]) -> Result:
-    """`compare` with `best-response` added, and the equilibria of each design."""
+    """Search for the best cheat, and give a `Result` that also holds each design's `equilibria`.
+
+    The arguments are those of `compare`.
+
+    >>> power = ictourney.audit("paper-3g").designs.set_index("design").equilibrium_power
+    >>> bool(power["two-group"] > 0.5 > power["single-test-set"])
+    True
+    """
     added = several(options.get("strategies"))
     study = prepare(scenario, options | {"strategies": [*added, "best-response"]})
     study = with_given(study, {"strategies": added})

@@ -29,7 +29,15 @@ _ROOM = 32 << 20  # setups share little but the groups
 def league(
     scenario: ScenarioSource = None, *, contests: int | None = None, **options: Unpack[Options]
 ) -> Result:
-    """Play every strategy against every other in every seat, and rank them under each design."""
+    """Play every strategy against every other in every seat, and give a `Result` with their `standings`.
+
+    `contests` is the length of a match, over which strategies with `observe` learn. The other arguments
+    are those of `compare`.
+
+    >>> standings = ictourney.league("paper-3g").standings
+    >>> standings.query("design == 'single-test-set'").strategy.iloc[0]
+    'free-riding'
+    """
     settings = {} if contests is None else {"league.contests": contests}
     study = league_study(resolve(scenario, options, settings), options.get("engine"))
     return saved(partial(_record, study, options), options, LEAGUE_NAMES)

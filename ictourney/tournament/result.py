@@ -25,7 +25,15 @@ def _table(name: str) -> "cached_property[pd.DataFrame]":
 
 
 class Result:
-    """Tidy tables as DataFrames, and all that is needed to print, draw and save them."""
+    """What a job found. Print it to read the advice.
+
+    Its tables are DataFrames, empty where the job has none: `decision`, `designs`, `win_rates`,
+    `deviations`, `actions`, `agents`, `given`, `equilibria`, `standings`, `matches` and `learning`.
+
+    >>> result = ictourney.compare("paper-3g")
+    >>> result.designs.set_index("design").verdict.to_dict()
+    {'two-group': 'no-gain-found', 'single-test-set': 'gameable'}
+    """
 
     designs, win_rates, deviations = _table("designs"), _table("win_rates"), _table("deviations")
     actions, agents, equilibria = _table("actions"), _table("agents"), _table("equilibria")
@@ -37,10 +45,12 @@ class Result:
 
     @property
     def notes(self) -> list[str]:
+        """What was assumed, and the warnings."""
         return list(self._record.notes)
 
     @property
     def recommendation(self) -> str:
+        """The advice, in words."""
         return self._record.advice.words
 
     @property
@@ -78,7 +88,12 @@ class Result:
 
 
 def load_result(directory: str | os.PathLike[str]) -> Result:
-    """Open a saved result from its folder or its `result.json`."""
+    """Give the `Result` that was saved in a folder, or in its `result.json`.
+
+    >>> folder = ictourney.run("paper-3g").save("saved")
+    >>> list(ictourney.load_result(folder).agents.agent)
+    ['a', 'b']
+    """
     return Result(folder.load(directory, tell))
 
 

@@ -28,9 +28,15 @@ from ictourney.tournament.running import play_studies
 def sweep(
     scenario: ScenarioSource = None, vary: Mapping[str, Any] | None = None, **options: Unpack[Options]
 ) -> Result:
-    """Compare at every combination of the values in `vary`, such as `{"market.gamma": [0, 0.5]}`.
+    """Compare at every combination of the values in `vary`, and give one `Result` for the grid.
 
-    All points share random numbers. With `out`, each is saved as it ends, and the same call resumes.
+    `vary` maps dotted keys to their values, and each key becomes a column. The other arguments are those
+    of `compare`. All points share random numbers. With `out`, each is saved as it ends, and the same call
+    resumes.
+
+    >>> result = ictourney.sweep("paper-3g", {"market.gamma": [0.2, 0.5]})
+    >>> result.designs["market.gamma"].tolist()
+    [0.2, 0.2, 0.5, 0.5]
     """
     axes = axes_of(vary)
     points, memo = points_of(axes), Memo()

@@ -14,7 +14,18 @@ _LARGE_DEMAND = 100
 
 
 class Consumer(mesa.Agent):  # type: ignore[misc]
-    """Subclass this and override `tells`, `is_convinced` or `demand`. Draw only from `self.random`."""
+    """A node in the Mesa engine. Override `tells`, `is_convinced` or `demand` to change the model.
+
+    The model makes each one, with its `node` and `friends`. Draw only from `self.random`.
+
+    >>> class Deaf(ictourney.Consumer):
+    ...     def demand(self, own, rivals):
+    ...         return 1.0
+    >>> market = {"kind": "network", "network": {"generator": "random", "nodes": 60}, "worlds": 32}
+    >>> result = ictourney.run({"market": market | {"consumer": Deaf}, "strategies": []}, rounds=8)
+    >>> result.to_dict()["engine"]
+    'mesa'
+    """
 
     def __init__(self, model: Any, node: str) -> None:
         super().__init__(model)
