@@ -210,12 +210,15 @@ class _ForPower(_Search):
         study = self._at(size)
         played = [play_setup(study, index, self._memo) for index in range(study.scenario.setups)]
         self._findings, self._truth_notes = gather(study, played), list(truth_notes(study, played))
+        self._are_equal = all(len(one.best_agents) == len(study.players) for one in played)
         return {key: self._findings.tables["designs"][0][key] for key in _POWER}
 
     def _is_enough(self, point: Row) -> bool:
-        return bool(point["power"] >= self._target)
+        return bool(point["power"] >= self._target) and not self._are_equal
 
     def _why_not(self, largest: Row) -> str:
+        if self._are_equal:
+            return "The agents are equally good, so no trial can tell them apart, and any hire is right."
         tables, scenario = self._findings.tables, self._study.scenario
         best = tables["designs"][0]["best_agent"]
         top = max(tables["win_rates"], key=lambda row: row["win_rate"])

@@ -245,7 +245,8 @@ def test_the_planned_size_gives_the_power_and_the_wrong_agent_is_named(cli):
 
 def test_planning_names_no_wrong_agent_unless_the_best_is_clear():
     sizing = ictourney.plan(SPILLOVER, overrides={"agents.b.actions.broad.away": 3}, rounds=500)
-    assert all("not clear" in reason for reason in sizing.designs.reason)
+    assert all("equally good" in reason for reason in sizing.designs.reason)
+    assert sizing.designs["size"].isna().all()
     assert "too close" in " ".join(sizing.notes)
 
 
