@@ -47,7 +47,7 @@ def test_names_stay_text_everywhere(awkward, cli):
     result, folder = awkward
     html = (folder / "report.html").read_text()
     for page in (Page(html), Page(result._repr_html_())):
-        assert "script" not in dict(page.tags) and NAMES[0] in page.texts
+        assert "script" not in dict(page.tags) and page.texts[0].startswith(NAMES[0])
     assert set(NAMES[:5]) <= set(Page(html).texts)
     for path in folder.glob("*.csv"):
         assert not [

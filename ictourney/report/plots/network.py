@@ -7,7 +7,6 @@ from typing import Any
 import networkx as nx
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
 from ictourney.report.plots.style import Canvas, colour, label, series
@@ -32,7 +31,9 @@ def lay_out(groups: Sequence[int], edges: Any) -> Floats:
 
 def draw_edges(axes: Axes, positions: Floats, edges: Any) -> None:
     segments = positions[np.array(edges, dtype=int).reshape(-1, 2)]
-    axes.add_collection(LineCollection(list(segments), colors="#dddddd", linewidths=0.4, zorder=0))
+    # One line with gaps, since an SVG of thousands of lines is slow to write and to open.
+    x, y = np.pad(segments, [(0, 0), (0, 1), (0, 0)], constant_values=np.nan).reshape(-1, 2).T
+    axes.plot(x, y, color="#dddddd", linewidth=0.4, zorder=0)
     axes.set_axis_off()
 
 

@@ -34,6 +34,7 @@ STYLE: dict[Any, Any] = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.titlesize": 10,
+    "figure.constrained_layout.hspace": 0.07,
     "legend.fontsize": 9,
     "font.size": 10,
     "legend.frameon": False,
