@@ -1,7 +1,6 @@
 """The contract that every plug-in must keep, ours included."""
 
 import inspect
-from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import ictourney
@@ -27,6 +26,14 @@ _CASES: list[dict[str, Any]] = [
 ]
 _MENU_CASE: dict[str, Any] = {"market": {"kind": "spillover"}, "agents": [{"actions": _MENU}] * 2}
 _NEEDS_NETWORK = "If it is meant for networks only, give the class needs_network = True."
+_REPLAYS = (
+    (
+        "repeatable under one random seed",
+        1,
+        "Draw only from view.rng, a design's rng or a consumer's self.random.",
+    ),
+    ("works in a worker process", 2, "Do not rely on the order of a set, or on state outside the class."),
+)
 
 
 class Finding(NamedTuple):
@@ -36,9 +43,29 @@ class Finding(NamedTuple):
     detail: str = ""
 
 
-def check(target: str) -> list[Finding]:
-    """Test an installed name, `FILE.py:Class`, or every plug-in in `FILE.py`."""
-    return [finding for use, role in _plugins(target) for finding in _findings(use, role)]
+class _Played(NamedTuple):
+    studies: list[Study]
+    tables: list[dict[str, Any]]
+
+
+def check(*targets: str) -> list[Finding]:
+    """Test installed names, `FILE.py:Class`, or every plug-in in `FILE.py`."""
+    tried = [_first_play(use, role) for target in targets for use, role in _plugins(target)]
+    valid = [played for finding, played in tried if finding.passed]
+    # Workers are slow to start, so all plug-ins share them unless one must be singled out.
+    together = _Played(
+        [one for own in valid for one in own.studies], [one for own in valid for one in own.tables]
+    )
+    is_fine = len(valid) > 1 and not _fault(together, 2, "")
+    findings = []
+    for finding, played in tried:
+        findings.append(finding)
+        for test, workers, cure in _REPLAYS if finding.passed else ():
+            fault = "" if is_fine and workers > 1 else _fault(played, workers, cure)
+            findings.append(Finding(finding.plugin, test, not fault, fault))
+            if fault:
+                break  # what does not repeat here would differ in a worker too
+    return findings
 
 
 def _plugins(target: str) -> list[tuple[str, str]]:
@@ -82,35 +109,26 @@ def _tables(studies: list[Study], index: int, memo: Memo) -> dict[str, Any]:
     return tables
 
 
-def _findings(use: str, role: str) -> Iterator[Finding]:
-    valid, studies, first = "valid actions" if role == "strategies" else "valid output", [], []
+def _first_play(use: str, role: str) -> tuple[Finding, _Played]:
+    test, played = "valid actions" if role == "strategies" else "valid output", _Played([], [])
     try:
         for case in [*_CASES, *([] if role == "consumer" else [_MENU_CASE])]:
-            studies.append(_study(case, use, role))
-            first.append(_tables(studies, -1, Memo()))
+            study = _study(case, use, role)
+            played.tables.append(_tables([study], 0, Memo()))
+            played.studies.append(study)
     except InputError as error:
-        is_menu, causes = len(first) == len(_CASES), (error, error.__cause__)
-        if not is_menu or not any(isinstance(cause, NoNetworkError) for cause in causes):
-            yield Finding(
-                use,
-                valid,
-                False,
-                f"In a spillover market: {error} {_NEEDS_NETWORK}" if is_menu else str(error),
-            )
-            return
-        yield Finding(use, valid, True, "On networks only.")
-    else:
-        yield Finding(use, valid, True)
-    for test, workers, cure in (
-        (
-            "repeatable under one random seed",
-            1,
-            "Draw only from view.rng, a design's rng or a consumer's self.random.",
-        ),
-        ("works in a worker process", 2, "Do not rely on the order of a set, or on state outside the class."),
-    ):
-        try:
-            same = list(run_tasks(_tables, studies, range(len(first)), workers, None, Memo())) == first
-            yield Finding(use, test, same, "" if same else f"The results differed. {cure}")
-        except (InputError, WorkerError) as error:
-            yield Finding(use, test, False, str(error))
+        if len(played.tables) < len(_CASES):
+            return Finding(use, test, False, str(error)), played
+        if any(isinstance(cause, NoNetworkError) for cause in (error, error.__cause__)):
+            return Finding(use, test, True, "On networks only."), played
+        return Finding(use, test, False, f"In a spillover market: {error} {_NEEDS_NETWORK}"), played
+    return Finding(use, test, True), played
+
+
+def _fault(played: _Played, workers: int, cure: str) -> str:
+    """What goes wrong when the same studies are played again, if anything."""
+    try:
+        again = list(run_tasks(_tables, played.studies, range(len(played.studies)), workers, None, Memo()))
+    except (InputError, WorkerError) as error:
+        return str(error)
+    return "" if again == played.tables else f"The results differed. {cure}"

@@ -16,9 +16,11 @@ def strategy(body, top=""):
     return f"{head}    def choose(self, view):\n        {body}\n"
 
 
-@pytest.mark.parametrize("name", [*installed(ictourney.Strategy), *installed(ictourney.Design)])
-def test_built_ins_keep_the_contract(name):
-    assert [finding.passed for finding in check(name)] == [True] * 3
+def test_built_ins_keep_the_contract():
+    names = [*installed(ictourney.Strategy), *installed(ictourney.Design)]
+    assert [(one.plugin, one.passed) for one in check(*names)] == [
+        (name, True) for name in names for _ in range(3)
+    ]
 
 
 @pytest.mark.parametrize(
@@ -226,13 +228,20 @@ def test_starters_run_as_they_are_and_are_never_overwritten(cli):
     [
         ("return view.pool", "valid actions"),
         ("return __import__('random').SystemRandom().sample(view.pool, view.budget)", "repeatable"),
-        (
-            "return [] if __import__('multiprocessing').parent_process() else view.pool[:1]",
-            "works in a worker",
-        ),
     ],
 )
 def test_check_catches_a_breach(cli, write, body, test):
     write("mine.py", strategy(body))
     finished = cli("check", "mine.py")
     assert finished.status == 2 and f'failed the test "{test}' in finished.err
+
+
+def test_check_blames_only_the_class_that_breaks_in_a_worker(write):
+    good = "class Good(Mine):\n    def choose(self, view):\n        return view.pool[0:1]\n"
+    path = write(
+        "two.py",
+        strategy("return view.pool[-1:] if __import__('multiprocessing').parent_process() else view.pool[:1]")
+        + good,
+    )
+    failed = [(one.plugin, one.test) for one in check(str(path)) if not one.passed]
+    assert failed == [(f"{path}:Mine", "works in a worker process")]
