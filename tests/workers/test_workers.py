@@ -37,6 +37,8 @@ SWEEP = [
     "gated.py",
     "--set",
     "setups=2",
+    "--set",
+    "decision.setups=2",
     "--vary",
     "market.gamma=0:1:0.2",
     "--json",
