@@ -8,7 +8,8 @@ demo: $(VENV)/.with-test
 	$(BIN)/ictourney compare
 
 test: $(VENV)/.with-test
-	$(BIN)/pytest -n auto --maxprocesses 4
+	$(BIN)/python -m compileall -q ictourney  # many tests start Python afresh
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
 test-browser: $(VENV)/.with-browser
 	$(BIN)/pytest -m browser
