@@ -305,14 +305,14 @@ class NetworkMarket(Market):
                 self._by_fold.clear()
             worlds, runner = self.settings.worlds, self._measuring(agent)
             key = "reach", self._key, agent, worlds, type(runner).__name__
-            known = {move: self._memo.find((*key, move)) for move in moves}
-            new = [move for move in moves if known[move] is None]
-            streams = self._streams.child("reach", agent)
-            for move, counts in zip(
-                new, count_reach(runner, new, self._unit_of, worlds, WORLD_FOLDS, streams), strict=True
-            ):
-                known[move] = counts
-                self._memo.keep((*key, move), counts)
+            with self._memo.making(key):
+                known = {move: self._memo.find((*key, move)) for move in moves}
+                new = [move for move in moves if known[move] is None]
+                streams = self._streams.child("reach", agent)
+                counted = count_reach(runner, new, self._unit_of, worlds, WORLD_FOLDS, streams)
+                for move, counts in zip(new, counted, strict=True):
+                    known[move] = counts
+                    self._memo.keep((*key, move), counts)
             by_fold = np.stack([known[move] for move in moves], axis=1)
             self._reach[agent, tuple(moves)] = by_fold, by_fold.sum(axis=0, keepdims=True, dtype=np.int32)
         return self._reach[agent, tuple(moves)]

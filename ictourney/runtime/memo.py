@@ -34,11 +34,13 @@ class Memo:
             while self._size > self._capacity and len(self._values) > 1:
                 self._size -= self._values.popitem(last=False)[1][1]
 
-    def get(self, key: Hashable, make: Callable[[], Value]) -> Value:
-        """A thread that wants what another is making waits for it."""
+    def making(self, key: Hashable) -> "threading.RLock":
+        """Held while making something, so that a thread that wants the same waits for it."""
         with self._lock:
-            making = self._making.setdefault(key, threading.RLock())
-        with making:
+            return self._making.setdefault(key, threading.RLock())
+
+    def get(self, key: Hashable, make: Callable[[], Value]) -> Value:
+        with self.making(key):
             value: Value | None = self.find(key)
             if value is None:
                 value = make()
