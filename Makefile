@@ -1,15 +1,19 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo test test-browser lint bench
+.PHONY: demo test test-slow test-browser lint bench
 
 demo: $(VENV)/.with-test
 	$(BIN)/ictourney compare
 
 test: $(VENV)/.with-test
 	$(BIN)/python -m compileall -q ictourney  # many tests start Python afresh
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+	$(PYTEST)
+
+test-slow: $(VENV)/.with-test
+	$(PYTEST) -m slow
 
 test-browser: $(VENV)/.with-browser
 	$(BIN)/pytest -m browser

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tomllib
 
+import pytest
 from support import ROOT
 
 import ictourney
@@ -66,6 +67,7 @@ def test_every_package_is_shipped_and_every_public_name_documented():
         assert getattr(ictourney, name) is not None and f"`{name}" in reference
 
 
+@pytest.mark.slow
 def test_a_read_only_install_compiles_once_and_works_with_no_cache_at_all(tmp_path):
     package = shutil.copytree(
         ROOT / "ictourney", tmp_path / "ictourney", ignore=shutil.ignore_patterns("__pycache__")

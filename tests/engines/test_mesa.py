@@ -26,7 +26,7 @@ def assert_engines_agree(scenario, **options):
     return slow
 
 
-@pytest.mark.parametrize("path", [BRIDGE, ONE_SHOT])
+@pytest.mark.parametrize("path", [pytest.param(BRIDGE, marks=pytest.mark.slow), ONE_SHOT])
 def test_the_engines_agree_on_the_bridge(path):
     assert_matches_reference(assert_engines_agree(path, rounds=1000), path.name)
 
@@ -35,7 +35,7 @@ def test_the_engines_agree_on_the_bridge(path):
     "market",
     [
         {"probability": 0.2, "waves": 2},
-        {"diffusion": "linear-threshold"},
+        pytest.param({"diffusion": "linear-threshold"}, marks=pytest.mark.slow),
         {"diffusion": "linear-threshold", "waves": 1},
     ],
 )

@@ -16,6 +16,7 @@ def strategy(body, top=""):
     return f"{head}    def choose(self, view):\n        {body}\n"
 
 
+@pytest.mark.slow
 def test_built_ins_keep_the_contract():
     names = [*installed(ictourney.Strategy), *installed(ictourney.Design)]
     assert [(one.plugin, one.passed) for one in check(*names)] == [
@@ -236,6 +237,7 @@ def test_check_catches_a_breach(cli, write, body, test):
     assert finished.status == 2 and f'failed the test "{test}' in finished.err
 
 
+@pytest.mark.slow
 def test_check_blames_only_the_class_that_breaks_in_a_worker(write):
     good = "class Good(Mine):\n    def choose(self, view):\n        return view.pool[0:1]\n"
     path = write(

@@ -171,6 +171,7 @@ def test_intervals_across_setups_cover_the_mean_over_setups():
     assert_covers_95(covered)
 
 
+@pytest.mark.slow
 def test_setups_redraw_pools():
     result = ictourney.audit(overrides={**SMALL, "setups": 3})
     assert result.actions.query("strategy == 'natural' and agent == 'a'").seeds.map(tuple).nunique() == 3
@@ -185,7 +186,9 @@ def test_setups_redraw_pools():
         ("leader-plays-safe", ["gameable", "gameable"], "conservative"),
         ("more-waves", ["no-gain-found", "no-gain-found"], None),
         ("lottery", ["gameable", "no-gain-found"], "risk-seeking"),
-        ("leaked-assignment", ["no-gain-found", "gameable"], "free-riding"),
+        pytest.param(
+            "leaked-assignment", ["no-gain-found", "gameable"], "free-riding", marks=pytest.mark.slow
+        ),
         ("three-vendors", ["gameable", "no-gain-found"], "free-riding"),
     ],
 )

@@ -66,7 +66,12 @@ def hub_truth(chance, waves, rate, base):
 
 @pytest.mark.parametrize(
     ("waves", "worlds", "rate"),
-    [("expected", 256, 2), ("expected", 8192, 2), ("expected", 256, 100), (3, 256, 2)],
+    [
+        ("expected", 256, 2),
+        pytest.param("expected", 8192, 2, marks=pytest.mark.slow),
+        pytest.param("expected", 256, 100, marks=pytest.mark.slow),
+        pytest.param(3, 256, 2, marks=pytest.mark.slow),
+    ],
 )
 def test_intervals_cover_a_known_truth(waves, worlds, rate):
     scenario = hub_scenario(waves=waves, worlds=worlds, rate=rate, base_rate=0.1)
@@ -81,6 +86,7 @@ def test_intervals_cover_a_known_truth(waves, worlds, rate):
         assert_covers_95(column, most=0.995)
 
 
+@pytest.mark.slow
 def test_free_riding_pays_only_under_the_single_test_set_by_default():
     stories = 0
     for seed in range(10):

@@ -88,7 +88,9 @@ def test_two_workers_give_the_same_tables(cli, expected, tmp_path):
     assert tables(cli(*SWEEP, "--workers", 2).json) == expected
 
 
-@pytest.mark.parametrize(("stop", "workers"), [(signal.SIGKILL, 1), (signal.SIGINT, 2)])
+@pytest.mark.parametrize(
+    ("stop", "workers"), [(signal.SIGKILL, 1), pytest.param(signal.SIGINT, 2, marks=pytest.mark.slow)]
+)
 def test_an_interrupted_sweep_resumes_and_never_mixes_inputs(cli, expected, write, tmp_path, stop, workers):
     arguments = [*SWEEP, "--out", "out"]
     with started("-m", "ictourney", *arguments, "--workers", workers, stderr=subprocess.PIPE) as process:
@@ -108,6 +110,7 @@ def test_an_interrupted_sweep_resumes_and_never_mixes_inputs(cli, expected, writ
     assert not (tmp_path / "out/sweep-progress").exists()
 
 
+@pytest.mark.slow
 def test_a_dead_local_worker_is_an_error_and_not_a_hang(expected, tmp_path):
     with started("-m", "ictourney", *SWEEP, "--workers", 2, stderr=subprocess.PIPE) as process:
         os.kill(waiting_process(tmp_path), signal.SIGKILL)
@@ -120,6 +123,7 @@ def free_port():
         return holder.getsockname()[1]
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_same_tables_and_survives_a_killed_worker(
     cli, expected, write, tmp_path, monkeypatch
 ):
