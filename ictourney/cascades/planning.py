@@ -79,15 +79,16 @@ class Plan:
     def extensions(self, base: Seeds, sides: Ints, sides_key: str) -> Floats:
         """Rows for the base plus each candidate, and last for the base alone.
 
-        Columns: the mean and standard deviation of the units reached, and the mean number of own and of
-        rival units reached.
+        Columns: the mean number of units reached, of own and of rival ones, and the first's standard
+        deviation.
         """
 
         def find() -> Floats:
             cover = self._cover
             if outsiders := tuple(seed for seed in base if seed not in cover.place_of):
                 cover = self._known.get(outsiders, lambda: self._covering(self.candidates + outsiders))
-            return self._moments(cover.sums(base, sides, sides_key)[np.r_[: len(self.candidates), -1]])
+            totals = cover.sums(base, sides, sides_key)
+            return self._moments(totals[np.r_[: len(self.candidates), -1]] if outsiders else totals)
 
         return self._known.get((base, sides_key), find)
 
@@ -101,7 +102,7 @@ class Plan:
     def _moments(self, totals: Ints) -> Floats:
         mean, square, own, rival = totals.T / self.worlds
         variance = square - mean**2 - mean * (1 - self.share)  # the last term is what thinning adds
-        return np.asarray(np.column_stack([mean, np.sqrt(np.maximum(variance, 0)), own, rival]) / self.share)
+        return np.asarray(np.array([mean, own, rival, np.sqrt(np.maximum(variance, 0))]).T / self.share)
 
     def _covering(self, candidates: Seeds) -> Cover:
         runner, nodes = Worlds(self._wiring), np.array(candidates)

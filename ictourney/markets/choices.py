@@ -48,7 +48,7 @@ def evaluate(objective: Objective, forecasts: Floats) -> Floats:
             values = np.empty(0)
         if values.shape != (len(forecasts),):
             values = np.array([float(objective(Forecast(*row))) for row in forecasts])
-    return np.where(np.isnan(values), -np.inf, values)
+    return np.fmax(values, -np.inf)
 
 
 class BrokenRuleError(InputError):

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import compress
 from numbers import Integral
 
@@ -15,7 +15,9 @@ from ictourney.designs.base import Trial
 from ictourney.inputs.errors import clipped
 from ictourney.markets.choices import BrokenRuleError, Choices, Forecast, Move, Objective, evaluate
 from ictourney.networks.network import Network, id_order
-from ictourney.runtime.arrays import Ints
+from ictourney.runtime.arrays import Floats, Ints
+
+_BASES_KEPT = 128  # a climb comes back to the sets that it has just left
 
 
 class _Units(frozenset[str]):
@@ -43,7 +45,7 @@ class SeedChoices(Choices):
         self._unit_ids, (own, rival) = trial.unit_ids, np.bincount(sides, minlength=3)[[OWN, RIVAL]]
         whole = trial.units / trial.agents
         # From numbers of units reached, in the plan's order, to rates.
-        self._scales = rate / np.maximum([whole, whole, own, rival], 1e-9)
+        self._scales = rate / np.maximum([whole, own, rival, whole], 1e-9)
 
     @cached_property
     def units(self) -> Sequence[frozenset[str]]:
@@ -76,8 +78,7 @@ class SeedChoices(Choices):
         return [self._nodes[node] for node in move]
 
     def forecast(self, move: Move) -> Forecast:
-        performance, risk, own, rival = (self._plan().alone(move, self._sides) * self._scales).tolist()
-        return Forecast(performance, own, rival, risk)
+        return Forecast(*(self._plan().alone(move, self._sides) * self._scales).tolist())
 
     def best(self, objective: Objective) -> Move:
         search = self._search(objective)
@@ -105,8 +106,8 @@ class SeedChoices(Choices):
     def _search(self, objective: Objective) -> Search:
         plan = self._plan()
 
-        def values(base: Move) -> Ints:
-            moments = plan.extensions(base, self._sides, self._sides_key) * self._scales
-            return evaluate(objective, moments[:, [0, 2, 3, 1]])
+        @lru_cache(_BASES_KEPT)
+        def values(base: Move) -> Floats:
+            return evaluate(objective, plan.extensions(base, self._sides, self._sides_key) * self._scales)
 
         return Search(plan.candidates, self.budget, values)
