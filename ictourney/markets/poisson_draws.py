@@ -12,10 +12,10 @@ _HUGE_MEAN = 1e9
 
 def poisson_quantile(mean: Floats, luck: Floats) -> Floats:
     """The Poisson quantile at the probability of each standard normal `luck`."""
+    if not (mean < _SMALL_MEAN).any():
+        return _by_expansion(mean, luck)  # not broadcast, since many means share each luck
     mean, luck = np.broadcast_arrays(mean, luck)
     small = mean < _SMALL_MEAN
-    if not small.any():
-        return _by_expansion(mean, luck)
     counts = np.empty(mean.shape)
     counts[small] = _by_summing(mean[small], ndtr(luck[small]))
     counts[~small] = _by_expansion(mean[~small], luck[~small])
@@ -54,9 +54,11 @@ def _by_expansion(mean: Floats, luck: Floats) -> Floats:
     guess = mean + root * luck + (1 / 3 + square / 6) - luck * (1 / 36 + square / 72) / root
     bound = (1 / 40 + square * (1 / 80 + square / 160)) / mean
     counts = np.floor(guess + bound)
-    doubtful = ((guess - bound < counts) | (square > 9)) & (mean < _HUGE_MEAN)
-    if doubtful.any():
-        counts[doubtful] = _walk(np.maximum(counts[doubtful], 0), mean[doubtful], ndtr(luck[doubtful]))
+    in_doubt = ((guess - bound < counts) | (square > 9)) & (mean < _HUGE_MEAN)
+    if in_doubt.any():
+        places = np.unravel_index(np.flatnonzero(in_doubt), counts.shape)
+        mean, luck = (own[places] for own in np.broadcast_arrays(mean, luck))
+        counts[places] = _walk(np.maximum(counts[places], 0), mean, ndtr(luck))
     return counts
 
 
