@@ -33,7 +33,11 @@ class Contest:
         # What a gain in win rate must pass to count. A lottery shrinks every gain, so there it is nothing.
         self.tolerance = setup.study.scenario.tolerance if self.rules.scale is None else 0.0
         self.agents = range(market.trial.agents)
-        self.choices = [market.choices(agent, self.disclosed) for agent in self.agents]
+        self.choices = (
+            [market.choices(agent, self.disclosed) for agent in self.agents]
+            if self.disclosed
+            else setup.choices
+        )
         self._imagined: dict[tuple[str, int], Move | None] = {}  # None while it is choosing
         self._stage = lru_cache(1)(partial(_stage, setup, self.rules, self.disclosed))
         self._rehearsal = Rehearsal(market, design.fresh_rules(), self.disclosed, streams.child("rehearsal"))
@@ -108,8 +112,7 @@ class Contest:
 
     @cached_property
     def _naturals(self) -> list[MoveMix]:
-        choices = (self.setup.market.choices(agent, None) for agent in self.agents)
-        return [{own.best(lambda forecast: forecast.performance): 1.0} for own in choices]
+        return [{own.best(lambda forecast: forecast.performance): 1.0} for own in self.setup.choices]
 
 
 def _stage(

@@ -12,6 +12,7 @@ from ictourney.engines.fast import FastEngine
 from ictourney.inputs import limits
 from ictourney.inputs.errors import InputError, NoNetworkError
 from ictourney.markets.base import Draw
+from ictourney.markets.choices import Choices
 from ictourney.markets.network import NetworkMarket
 from ictourney.runtime.memo import Memo
 from ictourney.runtime.randomness import Streams
@@ -32,6 +33,11 @@ class Setup:
                 )
         for design in study.designs:
             self.market.require_playable(design.fresh_rules(), scenario.source)
+
+    @cached_property
+    def choices(self) -> list[Choices]:
+        """Each agent's, when it is not told the assignment."""
+        return [self.market.choices(agent, None) for agent in range(self.market.trial.agents)]
 
     @cached_property
     def engine(self) -> Engine:
