@@ -9,6 +9,7 @@ from ictourney.analysis.rows import Row
 from ictourney.inputs.errors import listing
 
 FOUND_BY_AUDIT = "best-response"
+_VISIBLE = 0.0005  # a smaller share prints as 0.0%
 
 
 class Advice(NamedTuple):
@@ -53,12 +54,19 @@ def advise(decision: Decision) -> Advice:
             "Run ictourney plan to size a trial that is worth running.",
         ]
         return Advice(None, " ".join(words))
-    parts = _saving(now), _closeness(now), gaming(now.choice), _found_by_audit(now), _more_data(now, later)
+    parts = (
+        _saving(now),
+        _closeness(now),
+        gaming(now.choice),
+        _price_of_less_gaming(now),
+        _found_by_audit(now),
+        _more_data(now, later),
+    )
     return Advice(now.design, " ".join([f"Use {now.design}.", *(words for part in parts for words in part)]))
 
 
 def gaming(row: Row) -> Iterator[str]:
-    if row["gamed"] >= 0.0005:
+    if row["gamed"] >= _VISIBLE:
         yield f"It is gamed: {share(row, 'gamed')} of play is a trick ({listing(row['tricks'], 2)})."
 
 
@@ -79,9 +87,16 @@ def _saving(ranking: Ranking) -> Iterator[str]:
 
 def _closeness(ranking: Ranking) -> Iterator[str]:
     if others := [row for row in ranking.close if row is not ranking.choice]:
-        is_less_gamed = ranking.choice["gamed"] + 0.0005 <= min(row["gamed"] for row in others)
+        is_less_gamed = ranking.choice["gamed"] + _VISIBLE <= min(row["gamed"] for row in others)
         reason = "is gamed least" if is_less_gamed else "is gamed no more"
         yield f"It is too close to call against {listing(row['design'] for row in others)}, but {reason}."
+
+
+def _price_of_less_gaming(ranking: Ranking) -> Iterator[str]:
+    """A clear lead can still be tiny, and then a reader may prefer the design that is gamed less."""
+    if fairer := [row for row in ranking.designs if row["gamed"] + _VISIBLE <= ranking.choice["gamed"] / 2]:
+        row = min(fairer, key=lambda row: row["loss"])
+        yield f"With {row['design']}, which is gamed less, you lose {ranking.figure(row, 'behind')} more."
 
 
 def _found_by_audit(ranking: Ranking) -> Iterator[str]:

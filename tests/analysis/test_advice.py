@@ -36,7 +36,7 @@ def decision(lots=0.2, **designs):
         (
             {"x": (0.03, 0.7, 0.03), "y": (0.1, 0, 0.001)},
             "x",
-            ["is gamed: 70.0%", "use y instead"],
+            ["is gamed: 70.0%", "With y, which is gamed less, you lose 7.0%", "use y instead"],
             ["close"],
         ),
         ({"x": (0.199, 0, 0.05), "y": (0.3, 0, 0.3)}, None, ["drawing lots", "plan", "ten times"], ["Use"]),
