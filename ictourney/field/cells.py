@@ -64,8 +64,8 @@ def summarise(rows: Rows, holdout: str | None) -> Cells:
             for what, column, index in zip(("block", "group"), strata, (block, group), strict=True)
             if what in labels
         )
-        raise InputError(
-            f'{name}: "{[*agents, holdout][agent]}" has no outcome{within}, so that cell is empty. '
+        raise rows.refusal(
+            f'"{[*agents, holdout][agent]}" has no outcome{within}, so that cell is empty. '
             "Add its rows. If each agent had a group to itself, leave the group option out."
         )
     means = np.bincount(cell, outcomes, len(observed)) / np.maximum(observed, 1)
@@ -83,13 +83,12 @@ def summarise(rows: Rows, holdout: str | None) -> Cells:
 def _agents(rows: Rows, holdout: str | None) -> list[str]:
     name, arms = rows.table.name, rows.labels["agent"].values
     if holdout is not None and holdout not in arms:
-        raise InputError(f'{name}: no row has the holdout label "{holdout}". {suggestion(holdout, arms)}')
+        raise rows.refusal(f'no row has the holdout label "{holdout}". {suggestion(holdout, arms)}')
     agents = sorted(set(arms) - {holdout}, key=label_order)
     if len(agents) < 2:
-        cure = "If NA is a real label, pass --keep-na." if len(rows.places) < len(rows.table) else ""
-        raise InputError(
-            f"{name}: there is only {counted(len(agents), 'agent')} ({listing(agents)}), "
-            f"and a contest needs two. Check the agent column. {cure}".strip()
+        raise rows.refusal(
+            f"there is only {counted(len(agents), 'agent')} ({listing(agents)}), and a trial needs two. "
+            "Check the agent column."
         )
     limits.require_at_most(len(agents), _MOST_ARMS, "agents", name)
     return agents

@@ -8,7 +8,7 @@ import numpy as np
 
 from ictourney.field.remarks import Remarks
 from ictourney.field.sheets import first_of_each
-from ictourney.inputs.errors import counted, listing
+from ictourney.inputs.errors import InputError, counted, listing
 from ictourney.inputs.numbers import GAPS
 from ictourney.inputs.table import Column, Table, simplified
 from ictourney.networks.network import lookalike_notes
@@ -25,9 +25,13 @@ class Rows:
     labels: dict[str, Column]  # any of agent, group, block, cluster and unit
     outcomes: Floats
     before: Floats | None = None
+    left_out: tuple[str, ...] = ()  # sentences for an error that the gap may have caused
 
     def where(self, row: int) -> str:
         return f"{self.table.row_word} {self.table.lines[self.places[row]]}"
+
+    def refusal(self, words: str) -> InputError:
+        return InputError(" ".join([f"{self.table.name}: {words}", *self.left_out]))
 
     def only(self, kept: Bools | Ints) -> Self:
         labels = {what: column.only(kept) for what, column in self.labels.items()}
@@ -50,14 +54,12 @@ def without_gaps(rows: Rows, keep_na: bool, holdout: str | None, remarks: Remark
         ]
         if gaps:
             is_gap, marked = rows.having(what, gaps), listing(filter(None, gaps))
-            remarks.warnings.append(
-                (
-                    f"{counted(is_gap.sum(), 'row')} with no {what} left out, the first on "
-                    f"{rows.where(int(is_gap.argmax()))}."
-                )
-                + f" If {marked} is a real {what}, pass --keep-na." * bool(marked)
-            )
-            rows = rows.only(~is_gap)
+            words = (
+                f"{counted(is_gap.sum(), 'row')} with no {what} left out, the first on "
+                f"{rows.where(int(is_gap.argmax()))}."
+            ) + f" If {marked} is a real {what}, pass --keep-na." * bool(marked)
+            remarks.warnings.append(words)
+            rows = replace(rows.only(~is_gap), left_out=(*rows.left_out, words))
     return rows
 
 
