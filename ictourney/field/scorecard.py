@@ -112,6 +112,11 @@ class Scorecard:
                 f"{drawn}{', which were clipped' * self.lottery['clipped']}. The top score is that of "
                 f"{self.winner}, {lead}."
             )
+        if self.margin["value"] == 0:
+            return (
+                f"No clear winner: the scores of {self.winner} and {self.margin['over']} are equal, "
+                "so the data cannot tell them apart."
+            )
         if self.reasons:
             return f"No clear winner: see the warning above. The top score is that of {self.winner}, {lead}."
         if self.decisive:
