@@ -1,1 +1,1 @@
-"""Strategies, and the view of the contest that they get."""
+"""Strategies, and the view of the trial that they get."""

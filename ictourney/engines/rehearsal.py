@@ -1,4 +1,4 @@
-"""An agent's own simulation of the contest: this very design, on planning worlds."""
+"""An agent's own simulation of the trial: this very design, on planning worlds."""
 
 from collections.abc import Mapping, Sequence
 from functools import reduce

@@ -75,8 +75,8 @@ def assumptions(record: Record) -> Iterator[Paragraph]:
     stated = {
         "doubt": f"skills uncertain by about {settings['doubt']:.0%}" if settings["doubt"] else "known skills"
     }
-    stated["contract"] = f"a contract of {settings['contract']:g} periods"
-    stated["length"] = f"a trial of {market.get('length', 1):g}"
+    stated["contract"] = f"a contract of {_periods(settings['contract'])}"
+    stated["length"] = f"a trial of {_periods(market.get('length', 1))}"
     kept = [
         words for key, words in stated.items() if not any(one.endswith(f".{key}") for one in record.varied)
     ]
@@ -85,3 +85,7 @@ def assumptions(record: Record) -> Iterator[Paragraph]:
     if market.get("waves") == "expected" and "market.waves" not in record.varied:
         words += " Campaigns reach as many as expected; a single one is luckier (try --set market.waves=1)."
     yield Paragraph(words, "note")
+
+
+def _periods(count: float) -> str:
+    return f"{count:g} period{'s' * (count != 1)}"
