@@ -1,6 +1,7 @@
-"""What units buy in a batch of rounds. A sum of Poisson draws is Poisson, so only cells' totals are drawn."""
+"""What units buy in a batch of rounds."""
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from itertools import chain
 
@@ -21,11 +22,36 @@ def draw_luck(market: Market, rounds: int, rng: np.random.Generator) -> Floats:
     return rng.standard_normal((rounds, market.blocks, agents, agents + 1))
 
 
-class Purchases:
+class Purchases(ABC):
     """Rings up the purchases of one batch of rounds, for any profiles, and has the design decide.
 
     `profiles` is `[profile, agent]`. `skills`, of that shape, multiply all that each agent adds, and `data`
-    multiplies the size of the trial. `base` is what is bought with no campaign, if not what the market says.
+    multiplies the size of the trial.
+    """
+
+    rounds: int
+
+    @abstractmethod
+    def added(self, profiles: Ints) -> Floats:
+        """`[profile, agent]`: the purchases that each campaign adds in a period, if no unit is left out."""
+
+    @abstractmethod
+    def chunks(self, profiles: int) -> list[slice]:
+        """The profiles that `decide` may be given at once."""
+
+    @abstractmethod
+    def decide(self, profiles: Ints, skills: Floats | None = None, data: float = 1) -> Ruling: ...
+
+    def wins(self, profiles: Ints, skills: Floats, data: float = 1) -> Floats:
+        """`[profile, round, agent]`, with a round that nobody won shared equally."""
+        rulings = (self.decide(profiles[rows], skills[rows], data) for rows in self.chunks(len(profiles)))
+        return np.concatenate([ruling.shares for ruling in rulings]).reshape(len(profiles), self.rounds, -1)
+
+
+class CellPurchases(Purchases):
+    """A sum of Poisson draws is Poisson, so only cells' totals are drawn.
+
+    `base` is what is bought with no campaign, if not what the market says.
     """
 
     def __init__(
@@ -59,7 +85,6 @@ class Purchases:
         return [effect[moves] for effect, moves in zip(self._effects, profiles.T, strict=True)]
 
     def added(self, profiles: Ints) -> Floats:
-        """`[profile, agent]`: the purchases that each campaign adds in a period, if no unit is left out."""
         market = self._market
         scale = market.customers * market.blocks / (self._counts[0].sum() * market.length)
         effects = self.effects(profiles)
@@ -98,11 +123,6 @@ class Purchases:
             trial, self.totals(profiles, skills, data), _for_each(counts, profiles), baselines
         )
 
-    def wins(self, profiles: Ints, skills: Floats, data: float = 1) -> Floats:
-        """`[profile, round, agent]`, with a round that nobody won shared equally."""
-        rulings = (self.decide(profiles[rows], skills[rows], data) for rows in self.chunks(len(profiles)))
-        return np.concatenate([ruling.shares for ruling in rulings]).reshape(len(profiles), self.rounds, -1)
-
     def _by_cell(self, values: Floats) -> Floats:
         """From `[..., round, block, group, agent + 1, parameter]` to `[..., cell, round, parameter]`.
 
@@ -113,7 +133,7 @@ class Purchases:
 
 
 class UnitPurchases(Purchases):
-    """The same for a design that scores single units, a few rounds at a time. `base` is by unit."""
+    """For a design that scores single units, a few rounds at a time. `base` is by unit."""
 
     def __init__(
         self,
@@ -189,7 +209,7 @@ def purchases_of(
     luck: Floats,
     base: Floats | None = None,
 ) -> Purchases:
-    return (UnitPurchases if allocation.by_unit else Purchases)(
+    return (UnitPurchases if allocation.by_unit else CellPurchases)(
         market, rules, allocation, exposures, luck, base
     )
 
