@@ -1,7 +1,7 @@
 """The rows of a real trial, cleaned of what spreadsheets and R leave in them."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -25,7 +25,7 @@ class Rows:
     labels: dict[str, Column]  # any of agent, group, block, cluster and unit
     outcomes: Floats
     before: Floats | None = None
-    left_out: tuple[str, ...] = ()  # sentences for an error that the gap may have caused
+    left_out: tuple[str, ...] = field(default=(), kw_only=True)  # told beside an error that it may cause
 
     def where(self, row: int) -> str:
         return f"{self.table.row_word} {self.table.lines[self.places[row]]}"
