@@ -115,4 +115,4 @@ def _more_data(now: Ranking, later: Ranking) -> Iterator[str]:
                 f"{figure(later.choice, 'loss')}, against {figure(own, 'loss')}."
             )
     elif len(now.close) > 1 and later.close == [own]:
-        yield f"With ten times the data it is clearly best, and loses {figure(own, 'loss')}."
+        yield f"With ten times the data {own['design']} is clearly best, and loses {figure(own, 'loss')}."

@@ -39,6 +39,7 @@ def decision(lots=0.2, **designs):
             ["is gamed: 70.0%", "With y, which is gamed less, you lose 7.0%", "use y instead"],
             ["close"],
         ),
+        ({"x": (0.03, 0.7, 0.03), "y": (0.032, 0, 0.001)}, "y", ["the data y is clearly best"], []),
         ({"x": (0.199, 0, 0.05), "y": (0.3, 0, 0.3)}, None, ["drawing lots", "plan", "ten times"], ["Use"]),
     ],
 )
