@@ -44,7 +44,7 @@ class _FirstCompilation(event.Listener):  # type: ignore[misc]
     def on_start(self, started: Any) -> None:
         if not self.announced and started.data["dispatcher"].py_func.__module__.startswith("ictourney."):
             self.announced = True
-            print("Compiling the simulation kernels. Later runs skip this.", file=sys.stderr)
+            print("Compiling the kernels that this job needs. Each is compiled only once.", file=sys.stderr)
 
     def on_end(self, ended: Any) -> None:
         pass
