@@ -56,10 +56,8 @@ def _how_sure(record: Record, design: Row) -> Iterator[str]:
     rows = record.rows("equilibria", design=design["design"])
     found = ""
     if rows:
-        found = (
-            ", and could still gain "
-            f"{points(max(rows, key=lambda row: row['exploitability']), 'exploitability')} points"
-        )
+        gain = points(max(rows, key=lambda row: row["exploitability"]), "exploitability")
+        found = ", and found nothing more to gain" if gain == "0" else f", and could still gain {gain} points"
     yield f"The search was {design['search']}{found}."
     if not design["closed"]:
         yield "It did not close, so agents may play otherwise."

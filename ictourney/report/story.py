@@ -71,7 +71,7 @@ def _up_close(record: Record, label: str = "") -> Iterator[Block]:
         gain = "No trick gains anything"
         if row is not None:
             gain = f"At most{' on average' * (setups > 1)}, {row['agent']} gains {points(row, 'profit')} "
-            gain += f"points of win rate by {_trick(row)}"
+            gain += f"points of win rate by playing {_trick(row)}"
         gain += (
             f". Nobody wins {percent(design, 'undecided')} of the rounds" if design.get("undecided") else ""
         )
