@@ -101,6 +101,12 @@ def test_a_menu_scenario_repeats_from_its_result(tmp_path):
     assert_same_tables(ictourney.compare(tmp_path / "result.json"), result)
 
 
+def test_a_page_with_one_plot_has_no_empty_heading(tmp_path):
+    ictourney.sweep("paper-3g", {"market.gamma": [0.2, 0.4]}, rounds=100, out=tmp_path)
+    page = Page((tmp_path / "report.html").read_text())
+    assert [tag for tag, _ in page.tags].count("img") == 1 and "Plots" not in page.texts
+
+
 def test_plots_show_the_tables():
     result = ictourney.compare(BRIDGE, rounds=200)
     matrix = result.plot("win-rates").axes[1].images[0].get_array()
