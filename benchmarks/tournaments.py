@@ -11,9 +11,13 @@ import ictourney
 NO_DECISION = ("--set", "decision.setups=0")
 
 
-def _beside_first_release(report: Report, name: str, flags: tuple[object, ...], most: float) -> None:
+def _beside_first_release(
+    report: Report, name: str, flags: tuple[object, ...], most: float, runs: int
+) -> None:
+    """The two take turns, and each one's best run counts."""
     command("compare", "--rounds", 1, "--set", "agents.a.pool=0.3")  # compiles, if need be
-    ours, theirs = (command("compare", *flags, folder=folder) for folder in (None, first_release()))
+    pairs = [[command("compare", *flags, folder=own) for own in (None, first_release())] for _ in range(runs)]
+    ours, theirs = map(min, zip(*pairs, strict=True))
     time, memory = ours.seconds / theirs.seconds, ours.memory / theirs.memory
     report.check(
         time <= most and memory <= 2,
@@ -24,8 +28,8 @@ def _beside_first_release(report: Report, name: str, flags: tuple[object, ...], 
 
 def comparison(report: Report) -> None:
     facebook = ("--network", report.path("ego-Facebook"))
-    _beside_first_release(report, "the default scenario", (), 3)
-    _beside_first_release(report, "ego-Facebook", facebook, 3)
+    _beside_first_release(report, "the default scenario", (), most=3, runs=3)
+    _beside_first_release(report, "ego-Facebook", facebook, most=3, runs=3)
     short, long = (
         command("compare", *facebook, *NO_DECISION, "--rounds", rounds) for rounds in (10**4, 10**5)
     )
@@ -38,7 +42,7 @@ def comparison(report: Report) -> None:
 
 
 def million(report: Report) -> None:
-    _beside_first_release(report, "a million edges", generated(10**5), 2)
+    _beside_first_release(report, "a million edges", generated(10**5), most=2, runs=1)
 
 
 def menus(report: Report) -> None:
