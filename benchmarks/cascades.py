@@ -33,9 +33,9 @@ def race(
     return ours, theirs, largest_gap(table, spreads)
 
 
-def largest_gap(table: pd.DataFrame, spreads: list[float]) -> float:
-    # Both sides have about the same error, and a rare event can leave ours at nothing.
-    error = np.sqrt(2) * np.maximum((table.high - table.spread) / 1.96, 3 / WORLDS)
+def largest_gap(table: pd.DataFrame, spreads: list[float], worlds: int = WORLDS) -> float:
+    """`table` is ours, from `worlds`. The peer's error follows from it, and has a floor for rare events."""
+    error = np.sqrt(1 + worlds / WORLDS) * np.maximum((table.high - table.spread) / 1.96, 3 / worlds)
     return float(np.max(np.abs(table.spread - spreads) / error))
 
 
@@ -70,11 +70,12 @@ def pynetim(report: Report) -> None:
         network = report.network(name)
         (sets, ids), graph = random_sets(network), pynetim_graph(network)
         models = [IndependentCascadeModel(graph, set(seeds)) for seeds in sets]
-        ours, table = fastest(partial(ictourney.spread, network, ids, WORLDS, threads=1))
+        ours = fastest(partial(ictourney.spread, network, ids, WORLDS, threads=1))[0]
         theirs, spreads = fastest(
             lambda models=models: [one.run_monte_carlo_diffusion(WORLDS, 1) for one in models], 1
         )
-        gap = largest_gap(table, spreads)
+        # A short run can miss the rare giant cascade, and then understates its own error.
+        gap = largest_gap(ictourney.spread(network, ids, 32 * WORLDS), spreads, 32 * WORLDS)
         report.check(gap < 4.5, f"{name:12} weighted cascade {theirs / ours:6.1f}x PyNetIM  gap {gap:.1f} SE")
 
 
