@@ -3,13 +3,12 @@
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from ictourney.analysis.figures import amount, money, share
+from ictourney.analysis.figures import VISIBLE, amount, money, share
 from ictourney.analysis.losses import Decision
 from ictourney.analysis.rows import Row
 from ictourney.inputs.errors import listing
 
 FOUND_BY_AUDIT = "best-response"
-_VISIBLE = 0.0005  # a smaller share prints as 0.0%
 
 
 class Advice(NamedTuple):
@@ -66,7 +65,7 @@ def advise(decision: Decision) -> Advice:
 
 
 def gaming(row: Row) -> Iterator[str]:
-    if row["gamed"] >= _VISIBLE:
+    if row["gamed"] >= VISIBLE:
         yield f"It is gamed: {share(row, 'gamed')} of play is a trick ({listing(row['tricks'], 2)})."
 
 
@@ -87,14 +86,14 @@ def _saving(ranking: Ranking) -> Iterator[str]:
 
 def _closeness(ranking: Ranking) -> Iterator[str]:
     if others := [row for row in ranking.close if row is not ranking.choice]:
-        is_less_gamed = ranking.choice["gamed"] + _VISIBLE <= min(row["gamed"] for row in others)
+        is_less_gamed = ranking.choice["gamed"] + VISIBLE <= min(row["gamed"] for row in others)
         reason = "is gamed least" if is_less_gamed else "is gamed no more"
         yield f"It is too close to call against {listing(row['design'] for row in others)}, but {reason}."
 
 
 def _price_of_less_gaming(ranking: Ranking) -> Iterator[str]:
     """A clear lead can still be tiny, and then a reader may prefer the design that is gamed less."""
-    if fairer := [row for row in ranking.designs if row["gamed"] + _VISIBLE <= ranking.choice["gamed"] / 2]:
+    if fairer := [row for row in ranking.designs if row["gamed"] + VISIBLE <= ranking.choice["gamed"] / 2]:
         row = min(fairer, key=lambda row: row["loss"])
         yield f"With {row['design']}, which is gamed less, you lose {ranking.figure(row, 'behind')} more."
 

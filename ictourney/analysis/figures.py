@@ -5,6 +5,7 @@ import math
 from ictourney.analysis.rows import Row
 
 UNDEFINED = "n/a"
+VISIBLE = 0.0005  # a smaller share prints as 0.0%
 # The columns whose interval is plain `low` and `high`.
 _MAIN_FIGURES = ("win_rate", "profit", "quality", "spread", "loss")
 
@@ -58,7 +59,7 @@ def amount(row: Row, name: str, prefix: str | None = None) -> str:
 
 def gain(row: Row, name: str) -> str:
     """A change in a share, in points and little room: +12.0 ±2.9."""
-    return ("+" if (row[name] or 0) >= 0.0005 else "") + share(row, name).replace("%", "")
+    return ("+" if (row[name] or 0) >= VISIBLE else "") + share(row, name).replace("%", "")
 
 
 def money(row: Row, name: str) -> str:
