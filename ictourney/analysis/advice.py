@@ -95,7 +95,10 @@ def _price_of_less_gaming(ranking: Ranking) -> Iterator[str]:
     """A clear lead can still be tiny, and then a reader may prefer the design that is gamed less."""
     if fairer := [row for row in ranking.designs if row["gamed"] + VISIBLE <= ranking.choice["gamed"] / 2]:
         row = min(fairer, key=lambda row: row["loss"])
-        yield f"With {row['design']}, which is gamed less, you lose {ranking.figure(row, 'behind')} more."
+        yield (
+            f"With {row['design']}, which is gamed less, you lose {ranking.figure(row, 'behind')} more "
+            f"than with {ranking.close[0]['design']}."
+        )
 
 
 def _found_by_audit(ranking: Ranking) -> Iterator[str]:

@@ -40,6 +40,12 @@ def decision(lots=0.2, **designs):
             ["close"],
         ),
         ({"x": (0.03, 0.7, 0.03), "y": (0.032, 0, 0.001)}, "y", ["the data y is clearly best"], []),
+        (
+            {"x": (0.03, 0.7, 0.03), "y": (0.032, 0.6, 0.032), "z": (0.1, 0, 0.1)},
+            "y",
+            ["With z, which is gamed less, you lose 7.0%", "more than with x."],
+            [],
+        ),
         ({"x": (0.199, 0, 0.05), "y": (0.3, 0, 0.3)}, None, ["drawing lots", "plan", "ten times"], ["Use"]),
     ],
 )
