@@ -148,7 +148,9 @@ def weighted(directed):
     graph = nx.gnm_random_graph(9, 14, 1, directed)
     graph.add_node(9)
     nx.set_edge_attributes(graph, {edge: 10.0**-place for place, edge in enumerate(graph.edges)}, "weight")
-    nx.set_node_attributes(graph, {node: float("nan") if node == 2 else node % 2 for node in graph}, "town")
+    # All floats, since GEXF gives an attribute one type.
+    towns = {node: float(node % 2) for node in graph} | {2: float("nan")}
+    nx.set_node_attributes(graph, towns, "town")
     return nx.relabel_nodes(graph, lambda node: f"Zoë&<{node}>")
 
 
