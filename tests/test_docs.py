@@ -17,11 +17,37 @@ from ictourney.contest.study import DEFAULT_SETUPS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+FIGURE = re.compile(r"([-+]?\d[\d,]*(?:\.\d+)?)%?(?:\s+±(\d[\d,]*(?:\.\d+)?))?")
 
 
-def without_figures(text):
-    """Figures move a little with library versions; the words around them must not."""
-    return " ".join(re.sub(r"[-+]?\d[\d.,]*|─+", "", text).split())
+def words_of(text):
+    """The text with a mark in each figure's place, and without the rules of its tables."""
+    return " ".join(FIGURE.sub("#", text).replace("─", "").split())
+
+
+def figures_of(text):
+    """Each figure's value and its margin, which is 0 for an exact one."""
+    return [
+        (float(value.replace(",", "")), float(margin.replace(",", "") or 0))
+        for value, margin in FIGURE.findall(text)
+    ]
+
+
+def assert_quotes(quoted, printed):
+    """The words must be the same. A figure may move within its quoted margin, as libraries change."""
+    before, found, _ = words_of(printed).partition(words_of(quoted))
+    assert found, printed
+    printed_figures = figures_of(printed)[before.count("#") :]
+    for (value, margin), (true_value, true_margin) in zip(figures_of(quoted), printed_figures, strict=False):
+        assert true_value == pytest.approx(value, abs=margin + 1e-9), printed
+        assert true_margin == pytest.approx(margin, abs=max(margin / 2, 0.11 * bool(margin))), printed
+
+
+@pytest.mark.parametrize("printed", ["loses 3.9% ±0.2 in 2", "loses 3.5% ±0.9 in 2", "loses 3.5% ±0.2 in 3"])
+def test_a_quote_with_a_wrong_figure_is_caught(printed):
+    assert_quotes("loses 3.5% ±0.2 in 2", "Design 7 loses 3.6% ±0.2 in 2 periods")
+    with pytest.raises(AssertionError):
+        assert_quotes("loses 3.5% ±0.2 in 2", printed)
 
 
 def with_setups(page):
@@ -39,7 +65,7 @@ def test_examples_run(page, cli, write):
         elif language == "python":
             exec(compile(code, page.name, "exec"), {"__name__": "__main__"})
         elif language == "text":
-            assert without_figures(code) in without_figures(printed)
+            assert_quotes(code, printed)
         elif language == "sh":
             for line in code.splitlines():
                 if line.startswith("ictourney "):
@@ -64,4 +90,9 @@ def test_links_lead_somewhere(page):
 @pytest.mark.parametrize("command", COMMANDS)
 def test_every_command_has_help_and_a_line_in_the_reference(cli, command):
     assert f"ictourney {command}" in cli(command, "--help").words
-    assert f"| `{command}" in (ROOT / "docs/reference.md").read_text()
+    assert re.search(rf"^\| `{command}[` ]", (ROOT / "docs/reference.md").read_text(), re.MULTILINE)
+
+
+def test_help_says_that_the_scenario_is_optional_and_what_it_is(cli):
+    words = cli("compare", "--help").words
+    assert "[OPTIONS] [SCENARIO]" in words and "A TOML file or a bundled name." in words
