@@ -90,9 +90,16 @@ def assert_matches_reference(result, name):
     assert ((both.win_rate - both.win_rate_expected).abs() <= 4 * np.hypot(error_of(both), 0.001)).all()
 
 
-def assert_same_tables(first, second):
-    for table in TABLES:
-        pd.testing.assert_frame_equal(getattr(first, table), getattr(second, table), check_exact=True)
+def tables_of(result, tables=TABLES):
+    """The rows of each table of a `Result`, or of its JSON. Empty ones would all be equal, so they fail."""
+    data = result if isinstance(result, dict) else result.to_dict()
+    empty = [table for table in tables if not data[table]]
+    assert not empty, f"{empty} have no rows. For a decision, mark the test with decision_setups."
+    return {table: data[table] for table in tables}
+
+
+def assert_same_tables(first, second, tables=TABLES):
+    assert tables_of(first, tables) == tables_of(second, tables)
 
 
 def assert_covers_95(covered, most=1.0):

@@ -16,9 +16,8 @@ def test_compare_tells_the_story_on_one_screen(cli):
     assert len(lines) <= 34 and max(map(len, lines)) <= 80
     for words in ("drawing-lots", "gameable", "free-riding, a trick", "An example", "luckier"):
         assert words in finished.words
-    assert all(
-        f"{100 * gain:+.1f} (" in finished.words for gain in pd.read_csv("out/designs.csv").max_profit if gain
-    )
+    gains = [gain for gain in pd.read_csv("out/designs.csv").max_profit if gain]
+    assert gains and all(f"{100 * gain:+.1f} (" in finished.words for gain in gains)
     assert "2,000 nodes" in finished.err
 
 

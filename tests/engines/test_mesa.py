@@ -5,7 +5,7 @@ import sys
 import networkx as nx
 import numpy as np
 import pytest
-from support import BRIDGE, ONE_SHOT, REFERENCE, TABLES, assert_matches_reference, error_of, graph_of
+from support import BRIDGE, ONE_SHOT, REFERENCE, assert_matches_reference, error_of, graph_of
 
 import ictourney
 from ictourney.cascades.worlds import Worlds
@@ -14,7 +14,9 @@ from ictourney.engines.mesa.model import ContestModel
 
 def assert_engines_agree(scenario, **options):
     slow, fast = (ictourney.compare(scenario, engine=engine, **options) for engine in ("mesa", "fast"))
-    assert all(list(getattr(slow, table)) == list(getattr(fast, table)) for table in TABLES)
+    for table in ("designs", "win_rates", "deviations", "actions"):
+        assert list(getattr(slow, table)) == list(getattr(fast, table))
+        assert len(getattr(slow, table)) == len(getattr(fast, table)) > 0
     for table, figure, ends in (
         ("win_rates", "win_rate", ("low", "high")),
         ("win_rates", "estimate", ("estimate_low", "estimate_high")),

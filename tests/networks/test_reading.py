@@ -344,6 +344,7 @@ def test_limits_refuse_before_the_work(cli, write, monkeypatch):
     cli("compare", "--set", "market.network.nodes=3000000").assert_refused("GiB of memory")
 
 
+@pytest.mark.decision_setups(2, 2)
 def test_shuffled_rows_and_notepad_give_the_same_tables(write):
     for name in ("bridge-edges.csv", "bridge-groups.csv"):
         header, *rows = (REFERENCE / name).read_text().splitlines()

@@ -203,6 +203,7 @@ def test_a_faulty_design_is_explained(method, returns, words):
         ictourney.run(BRIDGE, faulty(), rounds=2)
 
 
+@pytest.mark.decision_setups(2, 2)
 def test_an_object_from_a_script_works_in_a_worker():
     class Last(ictourney.Strategy):
         def choose(self, view):

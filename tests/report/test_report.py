@@ -6,7 +6,7 @@ from html.parser import HTMLParser
 import pytest
 from matplotlib.figure import Figure
 from matplotlib.text import Text
-from support import BRIDGE, SMALL, TABLES, assert_same_tables
+from support import BRIDGE, SMALL, assert_same_tables
 
 import ictourney
 
@@ -75,6 +75,7 @@ def test_the_page_is_self_contained_and_leads_with_the_advice(awkward):
 
 
 @pytest.mark.parametrize("job", ["compare", "sweep"])
+@pytest.mark.decision_setups(2, 2)
 def test_report_rebuilds_everything_and_its_command_repeats_the_run(cli, tmp_path, job):
     vary = ["--vary", "market.gamma=0.1,0.9", "--vary", "market.waves=expected,1"] * (job == "sweep")
     first = cli(job, BRIDGE, *vary, "--rounds", 100, "--out", "out")
@@ -93,9 +94,10 @@ def test_report_rebuilds_everything_and_its_command_repeats_the_run(cli, tmp_pat
         cli(*shlex.split(command.replace("result.json", "out/result.json"))[1:], "--json").json,
         json.loads(files[tmp_path / "out/result.json"]),
     )
-    assert all(again[table] == saved[table] for table in TABLES)
+    assert_same_tables(again, saved)
 
 
+@pytest.mark.decision_setups(2, 2)
 def test_a_menu_scenario_repeats_from_its_result(tmp_path):
     result = ictourney.compare("paper-table-2", rounds=99, out=tmp_path)
     assert_same_tables(ictourney.compare(tmp_path / "result.json"), result)

@@ -99,6 +99,7 @@ def test_free_riding_pays_only_under_the_single_test_set_by_default():
 
 
 @pytest.mark.parametrize("waves", ["expected", 2])
+@pytest.mark.decision_setups(2, 2)
 def test_results_depend_on_the_random_seed_and_not_on_threads(monkeypatch, waves):
     def play(threads, seed):
         monkeypatch.setenv("ICTOURNEY_THREADS", str(threads))
@@ -133,6 +134,7 @@ def test_three_agents_on_each_generator(generator):
 def test_the_two_group_estimate_is_performance_on_a_network():
     result = ictourney.run(ONE_SHOT, "two-group", overrides={"market.base_rate": 2.0})
     both = result.win_rates.merge(result.actions, on=["agent", "strategy"])
+    assert len(both) == len(result.win_rates) > 0
     error = np.hypot(
         error_of(both, "estimate_low", "estimate_high"), error_of(both, "performance_low", "performance_high")
     )

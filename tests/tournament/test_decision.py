@@ -144,7 +144,7 @@ def test_length_multiplies_both_rates(engine):
             {"market.rate": 4, "market.base_rate": 2},
         )
     )
-    assert_same_tables(longer, richer)
+    assert_same_tables(longer, richer, ["designs", "win_rates", "deviations", "actions"])
 
 
 def test_mesa_decides_only_if_asked_and_then_agrees():
@@ -178,7 +178,7 @@ def test_without_a_decision_a_gameable_design_is_never_advised():
 def test_with_nothing_at_stake_shares_are_null_and_sales_still_rank():
     agents = [{"actions": {"only": {"mean": mean, "variance": 1}}} for mean in (-1, -3)]
     result = decide({"market": {"kind": "normal"}, "agents": agents}, 4, decision__value=2)
-    assert result.decision.loss.isna().all() and result.recommended == "single-test-set"
+    assert result.decision.loss.isna().tolist() == [True, True] and result.recommended == "single-test-set"
     assert result.decision.money[0] < result.decision.money[1] and "money" in repr(result)
 
 

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from support import BRIDGE, REFERENCE, SMALL, TABLES
+from support import BRIDGE, REFERENCE, SMALL, tables_of
 
 import ictourney
 from ictourney.cascades import planning
@@ -42,6 +42,7 @@ def test_grids_include_both_ends(text, values):
     assert repr(axes_of({"key": text})["key"]) == repr(values)
 
 
+@pytest.mark.decision_setups(2, 2)
 def test_each_point_equals_its_own_comparison_and_shares_the_costly_parts(monkeypatch):
     plans, measured = [], []
     monkeypatch.setattr(network, "Plan", lambda *parts: plans.append(1) or planning.Plan(*parts))
@@ -49,19 +50,20 @@ def test_each_point_equals_its_own_comparison_and_shares_the_costly_parts(monkey
     monkeypatch.setattr(
         network,
         "count_reach",
-        lambda runner, sets, *rest: measured.extend(sets) or count_reach(runner, sets, *rest),
+        lambda runner, sets, *rest: (
+            measured.extend((rest[-1], seeds) for seeds in sets) or count_reach(runner, sets, *rest)
+        ),
     )
     result = ictourney.sweep(
         vary={"market.gamma": np.array([0.2, 0.8]), "market.rate": [1, 3]}, overrides=SMALL
     )
-    assert len(plans) == 2 and len(measured) == len(set(measured))
+    # Each agent plans once in the scenario's own setup, and once in each of the decision's two.
+    assert len(plans) == 2 * 3 and len(measured) == len(set(measured)) > 0
     alone = ictourney.compare(overrides={**SMALL, "market.gamma": 0.8, "market.rate": 3})
-    for table in TABLES:
-        swept = getattr(result, table)
-        point = swept[(swept["market.gamma"] == 0.8) & (swept["market.rate"] == 3)].iloc[:, 2:]
-        assert point.to_json(orient="records", double_precision=15) == getattr(alone, table).to_json(
-            orient="records", double_precision=15
-        )
+    point = {"market.gamma": 0.8, "market.rate": 3}
+    for table, rows in tables_of(alone).items():
+        swept = [row for row in tables_of(result)[table] if point.items() <= row.items()]
+        assert swept == [point | row for row in rows]
 
 
 def test_shared_random_numbers_make_curves_smooth():

@@ -9,7 +9,7 @@ import time
 from contextlib import ExitStack, contextmanager
 
 import pytest
-from support import BRIDGE, REFERENCE, SMALL, SMALL_FLAGS, TABLES, assert_same_tables
+from support import BRIDGE, REFERENCE, SMALL, SMALL_FLAGS, assert_same_tables, tables_of
 
 import ictourney
 from ictourney.workers import cluster
@@ -45,10 +45,6 @@ SWEEP = [
 ]
 
 
-def tables(data):
-    return {table: data[table] for table in TABLES}
-
-
 def wait_for(condition):
     deadline = time.monotonic() + 120
     while not (value := condition()):
@@ -74,7 +70,7 @@ def expected(cli, write, monkeypatch):
         "".join(f"{node} {(node + step) % 200}\n" for node in range(200) for step in (1, node % 7 + 2)),
     )
     write("gated.py", GATED)
-    found = tables(cli(*SWEEP).json)
+    found = tables_of(cli(*SWEEP).json)
     monkeypatch.setenv("GATE", str(write("gate", "")))
     return found
 
@@ -85,7 +81,7 @@ def waiting_process(folder):
 
 def test_two_workers_give_the_same_tables(cli, expected, tmp_path):
     (tmp_path / "gate").unlink()
-    assert tables(cli(*SWEEP, "--workers", 2).json) == expected
+    assert tables_of(cli(*SWEEP, "--workers", 2).json) == expected
 
 
 @pytest.mark.parametrize(
@@ -106,7 +102,7 @@ def test_an_interrupted_sweep_resumes_and_never_mixes_inputs(cli, expected, writ
         write(name, original)
     resumed = cli(*arguments)
     assert "3 of 6 points" in resumed.err
-    assert tables(resumed.json) == tables(ictourney.load_result("out").to_dict()) == expected
+    assert tables_of(resumed.json) == tables_of(ictourney.load_result("out").to_dict()) == expected
     assert not (tmp_path / "out/sweep-progress").exists()
 
 
@@ -144,7 +140,7 @@ def test_a_dask_cluster_gives_the_same_tables_and_survives_a_killed_worker(
         process = stack.enter_context(started(*command, stdout=subprocess.PIPE))
         os.kill(waiting_process(tmp_path), signal.SIGKILL)
         (tmp_path / "gate").unlink()
-        assert tables(json.loads(process.communicate(timeout=120)[0])) == expected
+        assert tables_of(json.loads(process.communicate(timeout=120)[0])) == expected
 
         for marker in tmp_path.glob("waiting-*"):
             marker.unlink()
