@@ -1,13 +1,19 @@
 def test_the_paper_command(cli):
     checks = cli("paper", "--json").json["checks"]
-    assert False not in [check["simulation_agrees"] for check in checks]
+    for check in checks:
+        if check["example"] == "1":  # the only one with nothing to simulate
+            assert check["simulation_agrees"] is None
+        else:
+            assert check["simulation_agrees"] is True, check
+            # Twice the 95% margin is about four standard errors.
+            assert abs(check["simulated"] - check["exact"]) <= 1.05 * (check["high"] - check["low"]), check
     assert {check["example"] for check in checks} >= {
         "1",
         "A1",
         *(f"2({part})" for part in "abcd"),
         *(f"3({part})" for part in "abcdefg"),
     }
-    differing = [check["example"] for check in checks if not check["agrees"]]
+    differing = [check["example"] for check in checks if check["agrees"] is not True]
     assert differing == ["2(a)", "2(a)", "Thm 3.1", "2(d)", "3(b)", "Thm 4.2", "3(e)", "3(g)"]
     table = [check for check in checks if check["example"] == "Table 2"]
     assert len(table) == 14
