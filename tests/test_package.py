@@ -1,9 +1,11 @@
 import ast
 import os
+import re
 import shutil
 import subprocess
 import sys
 import tomllib
+from importlib.util import resolve_name
 
 import pytest
 from support import ROOT
@@ -38,23 +40,50 @@ SPREAD = "import ictourney, networkx\n"
 SPREAD += "print(ictourney.__file__, ictourney.spread(networkx.path_graph(2), [[0]]).spread[0])"
 
 
-def imports_of(path):
-    return [node.module for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.ImportFrom)]
+def imports_of(source, package):
+    """The full dotted name of all that the source of a module in this package imports, however it does so."""
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            yield from (f"{module}.{alias.name}" for alias in node.names)
+
+
+def our_parts_in(source, package):
+    """The name after `ictourney.` in each import: a folder, or a public name."""
+    return {name.split(".")[1] for name in imports_of(source, package) if name.startswith("ictourney.")}
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "import ictourney.cli",
+        "import os, ictourney.cli.main as main",
+        "from ictourney import cli",
+        "from ictourney.cli.main import main",
+        "from ..cli import main",
+        "from .. import cli",
+        "def late():\n    import ictourney.cli",
+    ],
+)
+def test_every_form_of_import_is_seen(source):
+    assert our_parts_in(source, "ictourney.runtime") == {"cli"}
 
 
 def test_data_flows_one_way():
-    for path in (ROOT / "ictourney").glob("*/**/*.py"):
-        layer = LAYERS.index(path.relative_to(ROOT).parts[1])
-        for module in imports_of(path):
-            assert not module.startswith("ictourney.") or LAYERS.index(module.split(".")[1]) <= layer, (
-                path,
-                module,
-            )
+    paths = list((ROOT / "ictourney").glob("*/**/*.py"))
+    assert {path.relative_to(ROOT).parts[1] for path in paths} == set(LAYERS)
+    for path in paths:
+        package = path.relative_to(ROOT).parts[:-1]
+        allowed = LAYERS[: LAYERS.index(package[1]) + 1]
+        assert our_parts_in(path.read_text(), ".".join(package)) <= set(allowed), path
 
 
 def test_built_in_strategies_use_the_public_api_alone():
-    modules = {module for path in (ROOT / "strategies").glob("*.py") for module in imports_of(path)}
-    assert {module for module in modules if module.startswith("ictourney")} == {"ictourney"}
+    sources = [path.read_text() for path in (ROOT / "strategies").glob("*.py")]
+    used = {name for source in sources for name in our_parts_in(source, "ictourney.strategies")}
+    assert "Strategy" in used and used <= set(ictourney.__all__)
 
 
 def test_every_package_is_shipped_and_every_public_name_documented():
@@ -64,7 +93,7 @@ def test_every_package_is_shipped_and_every_public_name_documented():
     } < set(listed)
     reference = (ROOT / "docs/reference.md").read_text()
     for name in ictourney.__all__:
-        assert getattr(ictourney, name) is not None and f"`{name}" in reference
+        assert getattr(ictourney, name) is not None and re.search(rf"`{name}[`(]", reference)
 
 
 @pytest.mark.slow
