@@ -1,5 +1,7 @@
 """Whether the advice holds still when only the random seed, the job or the order of the agents changes."""
 
+from collections import Counter
+
 import numpy as np
 from common import Report
 
@@ -8,31 +10,45 @@ import ictourney
 REVERSED = {"agents": [{"name": "b", "budget": 5}, {"name": "a", "budget": 6}]}
 
 
+def _may_be_named(result: ictourney.Result) -> set[str]:
+    """The designs that this result's own table cannot tell from its best."""
+    designs = result.decision.query("design != 'drawing-lots'")
+    return set(designs.design[designs.behind_low <= 0])
+
+
+def is_consistent(compared: ictourney.Result, audited: ictourney.Result) -> bool:
+    """Whether each advice follows from its table, and the tables explain any difference between the two."""
+    if any(result.recommended not in _may_be_named(result) for result in (compared, audited)):
+        return False
+    both = {compared.recommended, audited.recommended}
+    is_close = any(both <= _may_be_named(result) for result in (compared, audited))
+    tricks = audited.decision.set_index("design").tricks[compared.recommended]
+    return is_close or "best-response" in tricks
+
+
+def _largest_gap(one: ictourney.Result, other: ictourney.Result) -> float:
+    """Between the losses of two results, in widths of the difference's 95% margin."""
+    margins = [result.decision.high - result.decision.loss for result in (one, other)]
+    return (abs(one.decision.loss - other.decision.loss) / np.hypot(*margins)).max()
+
+
 def steadiness(report: Report) -> None:
     for name, network in (("default", None), ("CA-GrQc", report.network("CA-GrQc"))):
-        unexplained, named, gaps, gamed = 0, [], [], []
+        unexplained = 0
+        named = Counter()
+        gaps = []
+        gamed = []
         for seed in range(10):
-            first, second = (
-                job(network=network, random_seed=seed) for job in (ictourney.compare, ictourney.audit)
-            )
-            words = first.recommendation + second.recommendation
-            is_explained = "too close to call" in words or "found a cheat" in words
-            unexplained += first.recommended != second.recommended and not is_explained
-            named += [first.recommended, second.recommended]
-            gamed.append(first.decision.set_index("design").gamed["two-group"])
+            compared = ictourney.compare(network=network, random_seed=seed)
+            audited = ictourney.audit(network=network, random_seed=seed)
+            unexplained += not is_consistent(compared, audited)
+            named.update([compared.recommended, audited.recommended])
+            gamed.append(compared.decision.set_index("design").gamed["two-group"])
             if seed < 3:
-                one, other = (
-                    first.decision,
-                    ictourney.compare(network=network, random_seed=seed, overrides=REVERSED).decision,
-                )
-                gaps.append(
-                    (
-                        abs(one.loss - other.loss) / np.hypot(one.high - one.loss, other.high - other.loss)
-                    ).max()
-                )
+                reordered = ictourney.compare(network=network, random_seed=seed, overrides=REVERSED)
+                gaps.append(_largest_gap(compared, reordered))
         report.check(
             not unexplained and max(gaps) < 1.5 and max(gamed) < 0.01,
-            f"{name}: { {design: named.count(design) for design in set(named)} }; {unexplained} unexplained "
-            f"differences; order moves a loss by {max(gaps):.2f} intervals at most; "
-            f"two-group gamed {max(gamed):.2%}",
+            f"{name}: {dict(named)}; {unexplained} unexplained differences; "
+            f"order moves a loss by {max(gaps):.2f} intervals at most; two-group gamed {max(gamed):.2%}",
         )
