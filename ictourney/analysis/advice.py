@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from ictourney.analysis.figures import VISIBLE, amount, money, share
+from ictourney.analysis.formatting import VISIBLE, amount, money, share
 from ictourney.analysis.losses import Decision
 from ictourney.analysis.rows import Row
 from ictourney.inputs.errors import listing

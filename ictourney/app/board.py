@@ -8,8 +8,8 @@ import numpy as np
 
 from ictourney.analysis.rows import Row, estimate_performance, with_interval
 from ictourney.analysis.samples import Estimate
-from ictourney.contest.contest import Contest, play_together
-from ictourney.contest.meeting import meet_in_setup
+from ictourney.contest.game import Contest, play_together
+from ictourney.contest.league_setup import meet_in_setup
 from ictourney.contest.setup import Setup
 from ictourney.contest.study import Study
 from ictourney.engines.mesa.model import ContestModel

@@ -23,7 +23,7 @@ def spread(
     as_json: Json = False,
 ) -> None:
     """Count the nodes that a seed set reaches, seeds included."""
-    from ictourney.analysis.figures import amount
+    from ictourney.analysis.formatting import amount
     from ictourney.report.blocks import Paragraph
 
     if (seeds is None) == (best is None):

@@ -16,7 +16,7 @@ from ictourney.analysis.profiles import deviations_in, plays_all, profiles_to_pl
 from ictourney.analysis.rows import Row, estimate_performance, with_interval
 from ictourney.analysis.samples import LEVEL, Estimate, Sample
 from ictourney.analysis.verdicts import estimate_profits
-from ictourney.contest.contest import Contest
+from ictourney.contest.game import Contest
 from ictourney.contest.replies import ReplySearch
 from ictourney.engines.base import Moves, Tally
 from ictourney.engines.rehearsal import MoveMix

@@ -9,7 +9,7 @@ from scipy.special import ndtri
 
 from ictourney.analysis.losses import Loss, Weighed
 from ictourney.analysis.play import BATCHES, Games, is_trick
-from ictourney.contest.contest import Contest, distinct_moves
+from ictourney.contest.game import Contest, distinct_moves
 from ictourney.contest.setup import Setup, drawn_setup
 from ictourney.contest.study import Study
 from ictourney.engines.base import Moves

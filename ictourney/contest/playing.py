@@ -11,7 +11,7 @@ from ictourney.analysis.profiles import deviations_in, profiles_to_play
 from ictourney.analysis.samples import Sample
 from ictourney.analysis.verdicts import weigh
 from ictourney.contest.auditing import Audit, audit_contest
-from ictourney.contest.contest import Contest, distinct_moves, play_together
+from ictourney.contest.game import Contest, distinct_moves, play_together
 from ictourney.contest.setup import Setup
 from ictourney.contest.study import Study
 from ictourney.engines.base import Moves, Tally

@@ -9,7 +9,7 @@ import numpy as np
 
 from ictourney.analysis.samples import Estimate, Sample
 from ictourney.analysis.verdicts import estimate_profits
-from ictourney.contest.contest import Contest
+from ictourney.contest.game import Contest
 from ictourney.engines.base import Moves
 from ictourney.engines.rehearsal import MoveMix
 from ictourney.markets.choices import Move

@@ -8,7 +8,7 @@ from numbers import Real
 from typing import Unpack
 
 from ictourney.analysis.advice import gaming
-from ictourney.analysis.figures import percent
+from ictourney.analysis.formatting import percent
 from ictourney.analysis.rows import Row, too_close
 from ictourney.contest.deciding import weigh_setup
 from ictourney.contest.options import Options, prepare

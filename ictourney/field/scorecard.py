@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from ictourney.analysis.figures import amount
+from ictourney.analysis.formatting import amount
 from ictourney.analysis.rows import Row
 from ictourney.inputs.errors import listing
 from ictourney.report.blocks import Block, Grid, Paragraph

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from ictourney.analysis.advice import gaming
-from ictourney.analysis.figures import percent
+from ictourney.analysis.formatting import percent
 from ictourney.analysis.rows import Row
 from ictourney.report.blocks import Block, Grid, Paragraph
 from ictourney.report.given_story import given_blocks

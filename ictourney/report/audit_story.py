@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ictourney.analysis.figures import percent, points
+from ictourney.analysis.formatting import percent, points
 from ictourney.analysis.rows import Row
 from ictourney.report.blocks import Block, Grid, Paragraph
 from ictourney.results.record import Record

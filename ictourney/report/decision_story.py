@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ictourney.analysis.figures import money, share
+from ictourney.analysis.formatting import money, share
 from ictourney.inputs.errors import counted, listing
 from ictourney.report.blocks import Block, Grid, Paragraph
 from ictourney.results.record import Record

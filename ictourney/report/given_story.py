@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from ictourney.analysis.figures import gain, share
+from ictourney.analysis.formatting import gain, share
 from ictourney.analysis.rows import Row
 from ictourney.report.blocks import Block, Grid
 

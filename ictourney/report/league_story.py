@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ictourney.analysis.figures import gain, share
+from ictourney.analysis.formatting import gain, share
 from ictourney.inputs.errors import counted
 from ictourney.report.blocks import Block, Grid, Paragraph
 from ictourney.results.record import Record

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ictourney.analysis.figures import amount, percent, points
+from ictourney.analysis.formatting import amount, percent, points
 from ictourney.analysis.rows import Row, too_close
 from ictourney.inputs.errors import counted, listing
 from ictourney.report.audit_story import action_words, audit_blocks

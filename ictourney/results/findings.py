@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from ictourney.agents.choosing import observes
-from ictourney.analysis.figures import percent, points
+from ictourney.analysis.formatting import percent, points
 from ictourney.analysis.profiles import most_profiles, plays_all
 from ictourney.analysis.rows import Row, estimate_performance, too_close, with_interval
 from ictourney.analysis.samples import Sample

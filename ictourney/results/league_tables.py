@@ -7,7 +7,7 @@ import numpy as np
 from ictourney.agents.choosing import observes
 from ictourney.analysis.rows import Row, with_interval
 from ictourney.analysis.samples import over_setups, ratio_over_setups
-from ictourney.contest.meeting import Met
+from ictourney.contest.league_setup import Met
 from ictourney.contest.study import Study
 from ictourney.results.findings import unheard_notes
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import ictourney
 from ictourney.agents.choosing import observes
-from ictourney.contest.meeting import meet_in_setup
+from ictourney.contest.league_setup import meet_in_setup
 from ictourney.contest.options import prepare
 from ictourney.contest.playing import play_setup
 from ictourney.contest.study import Study

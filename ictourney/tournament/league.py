@@ -7,7 +7,7 @@ from typing import Unpack
 
 from ictourney.agents.strategy import NamedAction
 from ictourney.analysis.league_advice import leaders
-from ictourney.contest.meeting import meet_in_setup
+from ictourney.contest.league_setup import meet_in_setup
 from ictourney.contest.options import Options, resolve
 from ictourney.contest.setup import require_ranges
 from ictourney.contest.study import Preparer, Study

@@ -1,7 +1,7 @@
 import pytest
 from scipy import stats
 
-from ictourney.contest.contest import Contest
+from ictourney.contest.game import Contest
 from ictourney.contest.options import prepare
 from ictourney.contest.setup import Setup
 from ictourney.runtime.memo import Memo

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ictourney.agents.choosing import Chooser, observes
-from ictourney.contest.contest import Contest, play_together
+from ictourney.contest.game import Contest, play_together
 from ictourney.contest.setup import drawn_setup
 from ictourney.contest.study import Study
 from ictourney.engines.base import Moves
@@ -76,8 +76,8 @@ def _plain(contest: Contest, moves: Moves, wins: Floats, places: Ints) -> Met:
 
 
 def _repeated(contest: Contest, profiles: Ints, places: Ints) -> Met:
-    from ictourney.contest.arena import BLOCK, BlockArena  # Mesa is slow to import
     from ictourney.contest.match import Match
+    from ictourney.contest.single_rounds import BLOCK, BlockArena  # Mesa is slow to import
 
     study, (strategies, _, seats) = contest.setup.study, places.shape
     settings, steady = (

@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from ictourney.analysis.play import is_trick
-from ictourney.contest.contest import Contest
+from ictourney.contest.game import Contest
 from ictourney.contest.match import Outcome
 from ictourney.designs.scores import standings
 from ictourney.markets.choices import Action, Move
