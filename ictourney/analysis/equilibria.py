@@ -8,7 +8,8 @@ import numpy as np
 from scipy.optimize import linprog, minimize
 from scipy.special import softmax
 
-from ictourney.analysis.samples import LEVEL, Sample
+from ictourney.analysis.estimates import LEVEL
+from ictourney.analysis.samples import Sample
 from ictourney.analysis.supports import balanced_supports, solve_supports
 from ictourney.runtime.arrays import Bools, Floats, Ints
 
@@ -46,7 +47,7 @@ def regret(payoffs: Floats, mix: Mix) -> float:
     return max(0.0, *(float(gains.max()) for gains in deviation_gains(payoffs, mix)))
 
 
-def best_replies(wins: Sample, rare: bool) -> Bools:
+def best_replies(wins: Sample, counts_events: bool) -> Bools:
     """`[*profile, agent]`: whether no other strategy clearly does better there."""
     mean = wins.mean
     level = 1 - (1 - LEVEL) / max(sum(size - 1 for size in mean.shape[:-1]), 1)
@@ -56,13 +57,13 @@ def best_replies(wins: Sample, rare: bool) -> Bools:
         return np.take_along_axis(folds[..., agent], best[None], agent + 1) - folds[..., agent]
 
     lows = [
-        wins.map(partial(shortfall, agent)).estimate(level, (-1, 1), rare).low
+        wins.map(partial(shortfall, agent)).estimate(level, (-1, 1), counts_events).low
         for agent in range(mean.shape[-1])
     ]
     return np.stack(lows, axis=-1) <= 1e-12
 
 
-def dominant_strategies(wins: Sample, replies: Bools, tolerance: float, rare: bool) -> list[Bools]:
+def dominant_strategies(wins: Sample, replies: Bools, tolerance: float, counts_events: bool) -> list[Bools]:
     """Those never clearly beaten, and shown to be within the tolerance of every other against any rivals."""
     found, agents = [], range(replies.shape[-1])
     for agent in agents:
@@ -72,7 +73,9 @@ def dominant_strategies(wins: Sample, replies: Bools, tolerance: float, rare: bo
             others = np.delete(np.arange(len(is_dominant)), strategy)
             leads = own.pick(others) - own.pick([strategy])
             level = 1 - (1 - LEVEL) / max(leads.folds[0].size, 1)
-            is_dominant[strategy] = (leads.estimate(level, (-1, 1), rare).high <= tolerance + 1e-12).all()
+            is_dominant[strategy] = (
+                leads.estimate(level, (-1, 1), counts_events).high <= tolerance + 1e-12
+            ).all()
         found.append(is_dominant)
     return found
 

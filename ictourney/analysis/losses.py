@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ictourney.analysis.estimates import Estimate
 from ictourney.analysis.rows import Row, with_interval
-from ictourney.analysis.samples import Estimate, over_setups, ratio_over_setups
+from ictourney.analysis.samples import over_setups, ratio_over_setups
 from ictourney.runtime.arrays import Floats
 
 DRAWING_LOTS = "drawing-lots"
@@ -57,7 +58,7 @@ class Decision:
         least, saved = lost[:, :-1].mean(axis=0).argmin(), lost[:, -1:] - lost
         at_stake = np.array([setup.at_stake for setup in self.setups])
 
-        def share(sales: Floats) -> Estimate | None:
+        def share(sales: Floats) -> Estimate:
             return over_setups(sales) if in_purchases else ratio_over_setups(sales, at_stake)
 
         figures = {

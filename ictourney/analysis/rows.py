@@ -3,7 +3,8 @@
 import math
 from typing import Any
 
-from ictourney.analysis.samples import LEVEL, Estimate, Sample
+from ictourney.analysis.estimates import LEVEL, Estimate
+from ictourney.analysis.samples import Sample
 
 Row = dict[str, Any]
 

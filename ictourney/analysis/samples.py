@@ -1,4 +1,8 @@
-"""Simulated figures as independent folds, from which every interval comes."""
+"""Simulated figures as independent folds, from which every interval comes.
+
+A *fold* is a share of a simulation that is independent of the other shares: every 64th round, every 32nd
+world, or one whole setup. The spread between the folds' means shows how far to trust the overall mean.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -7,58 +11,76 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
+from ictourney.analysis.estimates import CHANGE_IN_SHARE, LEVEL, SHARE, Bounds, Estimate
 from ictourney.designs.scores import shared
 from ictourney.runtime.arrays import Floats, Ints
 
 ROUND_FOLDS = 64
-LEVEL = 0.95
+_FEWEST_DEGREES, _MOST_DEGREES = 8, 100  # of freedom
 
 
-class Estimate(NamedTuple):
-    value: Floats
-    low: Floats
-    high: Floats
+def even_share(total: int, parts: int, place: int) -> int:
+    """Deal `total` things out to `parts` in turn: how many the part at this place gets."""
+    return (total - place + parts - 1) // parts
+
+
+def even_shares(total: int, parts: int) -> Ints:
+    return np.array([even_share(total, parts, place) for place in range(parts)])
+
+
+class Variances(NamedTuple):
+    """The variance of a sample's mean, by its source."""
+
+    from_rounds: Floats
+    from_worlds: Floats  # from the error in measured reach, which more rounds do not shrink
 
 
 @dataclass(frozen=True)
 class Sample:
-    """Fold means along the first axis. A fold is every 64th round, or one setup.
+    """An array of simulated figures, kept as its mean in each fold.
 
     Anything linear in the figures, such as a paired difference, is a `map` of their sample.
     """
 
-    folds: Floats
-    sizes: Ints  # the rounds in each fold
-    # How each fold's mean moves when expected reach is nudged by its own error. Folds k and k + 32
-    # share a nudge. None where reach is exact, or drawn afresh in every fold.
+    folds: Floats  # [fold, ...]
+    sizes: Ints  # [fold]: the rounds or worlds in each
+    # All rounds share one measurement of reach, so the spread between folds misses that measurement's error.
+    # The rounds are therefore played again with reach *nudged* by as much as it may be wrong. `shifts` is
+    # how far that moves each fold's mean, and folds k and k + 32 share a nudge. It is None where reach is
+    # exact, or is drawn afresh in every fold.
     shifts: Floats | None = None
 
     @classmethod
     def across(cls, setups: Sequence["Sample"]) -> "Sample":
+        """Join the samples of several setups, each of which becomes one fold."""
         if len(setups) == 1:
             return setups[0]
-        return cls(np.array([one.mean for one in setups]), np.array([one.sizes.sum() for one in setups]))
+        means = np.array([setup.mean for setup in setups])
+        return cls(means, np.array([setup.sizes.sum() for setup in setups]))
 
     @property
     def mean(self) -> Floats:
         # Summed in fold order, so that no figure depends on which others are in the array.
-        total = sum(size * (fold - self.folds[0]) for size, fold in zip(self.sizes, self.folds, strict=True))
-        return np.asarray(self.folds[0] + total / self.sizes.sum())
+        first = self.folds[0]
+        excess = sum(size * (fold - first) for size, fold in zip(self.sizes, self.folds, strict=True))
+        return np.asarray(first + excess / self.sizes.sum())
 
     def map(self, linear: Callable[[Floats], Floats]) -> "Sample":
+        """Apply a linear function, which takes and gives `[fold, ...]`."""
         return Sample(linear(self.folds), self.sizes, None if self.shifts is None else linear(self.shifts))
 
     def pick(self, *index: Any) -> "Sample":
         """The figures at this index, which leaves out the axis of folds."""
         return self.map(lambda folds: folds[:, *index])
 
-    def shared(self) -> "Sample":
-        """Win rates along the last axis, with the rounds that nobody won shared equally."""
-        return Sample(shared(self.folds), self.sizes, None if self.shifts is None else shared(self.shifts, 0))
-
     def total(self, places: Sequence[int]) -> "Sample":
         """The sum of these entries of the last axis."""
         return self.map(lambda folds: folds[..., list(places)].sum(axis=-1))
+
+    def shared(self) -> "Sample":
+        """Win rates along the last axis, with the rounds that nobody won shared equally."""
+        shifts = None if self.shifts is None else shared(self.shifts, whole=0)
+        return Sample(shared(self.folds), self.sizes, shifts)
 
     def __sub__(self, other: "Sample") -> "Sample":
         """The paired difference of two figures from the same rounds."""
@@ -66,91 +88,130 @@ class Sample:
         return Sample(self.folds - other.folds, self.sizes, shifts)
 
     def collapsed(self) -> "Sample":
-        """All that `across` needs of it."""
+        """The sample as a single fold, which is all that `across` needs of it."""
         return Sample(self.mean[None], self.sizes.sum(keepdims=True))
 
-    def variances(self) -> tuple[Floats, Floats]:
-        """The variance of the mean that is due to rounds, and that due to worlds."""
-        mean, count = self.mean, len(self.folds)
+    def variances(self) -> Variances:
+        mean = self.mean
         squares = sum(size * (fold - mean) ** 2 for size, fold in zip(self.sizes, self.folds, strict=True))
-        rounds = np.asarray(squares / (max(count - 1, 1) * self.sizes.sum()))
-        return rounds, np.maximum(_mean(self._shift_products()), 0)
+        degrees = max(len(self.folds) - 1, 1)
+        return Variances(
+            from_rounds=np.asarray(squares / (degrees * self.sizes.sum())),
+            from_worlds=np.maximum(_fold_mean(self._squared_shifts()), 0),
+        )
 
     def estimate(
-        self, level: float = LEVEL, bounds: tuple[float, float] | None = None, rare: bool = False
+        self, level: float = LEVEL, bounds: Bounds | None = None, counts_events: bool = False
     ) -> Estimate:
-        """With `rare`, the figures count events, so never seeing one does not show that it cannot happen."""
-        mean, count = self.mean, len(self.folds)
-        if count == 1:
-            return Estimate(mean, *(np.full_like(mean, end) for end in bounds or (np.nan, np.nan)))
-        rounds, worlds = self.variances()
-        products = self._shift_products()
-        # Satterthwaite's degrees of freedom, from how well each part of the variance is itself known.
-        doubt = 2 * rounds**2 / (count - 1) + _mean((products - _mean(products)) ** 2) / len(products)
-        freedom = np.divide(
-            2 * (rounds + worlds) ** 2, doubt, out=np.full_like(mean, count - 1), where=doubt > 0
-        )
-        quantile = stdtrit(np.clip(freedom, min(count - 1, 8), 100), (1 + level) / 2)
-        centre, margin = mean, quantile * np.sqrt(rounds + worlds)
-        if rare:
-            unseen = np.minimum(quantile, 4) ** 2 / (self.sizes.sum() + 4)
-            if bounds == (0, 1):  # as in Wilson's interval
-                centre, unseen = mean + unseen * (0.5 - mean), unseen / 2
-            margin = np.hypot(margin, unseen)
-        below, above = self._farthest_shifts(worlds)
-        low, high = np.minimum(centre - margin, mean + below), np.maximum(centre + margin, mean + above)
-        return Estimate(mean, *(np.clip(end, *bounds) if bounds else end for end in (low, high)))
+        """The mean with Student's interval, cut off at the `bounds`.
 
-    def _shift_products(self) -> Floats:
-        """Two folds with one nudge have independent noise, so their product estimates the squared shift."""
+        Figures that count events get a wider one, since never seeing an event does not rule it out.
+        """
+        mean = self.mean
+        if len(self.folds) == 1:
+            low, high = bounds or (np.nan, np.nan)
+            return Estimate(mean, np.full_like(mean, low), np.full_like(mean, high))
+        variances = self.variances()
+        quantile = stdtrit(self._degrees_of_freedom(variances), (1 + level) / 2)
+        centre = mean
+        margin = quantile * np.sqrt(variances.from_rounds + variances.from_worlds)
+        if counts_events:
+            unseen = np.minimum(quantile, 4) ** 2 / (self.sizes.sum() + 4)
+            if bounds == SHARE:  # Wilson's interval, which leans towards a half
+                centre = mean + unseen * (0.5 - mean)
+                unseen = unseen / 2
+            margin = np.hypot(margin, unseen)
+        lowest_shift, highest_shift = self._farthest_shifts(variances.from_worlds)
+        lows = np.minimum(centre - margin, mean + lowest_shift)
+        highs = np.maximum(centre + margin, mean + highest_shift)
+        if bounds is None:
+            return Estimate(mean, lows, highs)
+        return Estimate(mean, np.clip(lows, *bounds), np.clip(highs, *bounds))
+
+    def estimate_share(self, counts_events: bool) -> Estimate:
+        return self.estimate(LEVEL, SHARE, counts_events)
+
+    def estimate_gain(self, counts_events: bool, level: float = LEVEL) -> Estimate:
+        """For the difference between two shares."""
+        return self.estimate(level, CHANGE_IN_SHARE, counts_events)
+
+    def estimate_performance(self, level: float = LEVEL) -> Estimate:
+        """For performance, where a single fold means an exact value, as in the paper's markets."""
+        return Estimate.exact(self.mean) if len(self.folds) == 1 else self.estimate(level)
+
+    def _degrees_of_freedom(self, variances: Variances) -> Floats:
+        """Satterthwaite's (1946) approximation, from how well each part of the variance is itself known."""
+        degrees = len(self.folds) - 1
+        squared_shifts = self._squared_shifts()
+        noise_in_rounds = 2 * variances.from_rounds**2 / degrees
+        noise_in_worlds = _fold_mean((squared_shifts - _fold_mean(squared_shifts)) ** 2) / len(squared_shifts)
+        noise = noise_in_rounds + noise_in_worlds
+        variance = variances.from_rounds + variances.from_worlds
+        freedom = np.divide(2 * variance**2, noise, out=np.full_like(variance, degrees), where=noise > 0)
+        return np.asarray(np.clip(freedom, min(degrees, _FEWEST_DEGREES), _MOST_DEGREES))
+
+    def _squared_shifts(self) -> Floats:
+        """`[nudge, ...]`. Two folds with one nudge have independent noise, so their product is unbiased."""
         if self.shifts is None:
             return np.zeros_like(self.folds[:1])
         if len(self.shifts) < ROUND_FOLDS:
             return self.shifts**2
-        return self.shifts[: ROUND_FOLDS // 2] * self.shifts[ROUND_FOLDS // 2 :]
+        first, second = np.split(self.shifts, 2)
+        return np.asarray(first * second)
 
-    def _farthest_shifts(self, worlds: Floats) -> tuple[Floats | float, Floats | float]:
+    def _farthest_shifts(self, from_worlds: Floats) -> tuple[Floats | float, Floats | float]:
         """Near 0 or 1 the error from worlds is lopsided. The extremes of 32 nudges span about 95% of it."""
         if self.shifts is None or len(self.shifts) < ROUND_FOLDS:
             return 0.0, 0.0
-        paired = (self.shifts[: ROUND_FOLDS // 2] + self.shifts[ROUND_FOLDS // 2 :]) / 2
-        observed = _mean(paired**2)
-        signal = np.divide(worlds, observed, out=np.zeros_like(observed), where=observed > 0)
-        return np.minimum(paired.min(axis=0) * signal, 0), np.maximum(paired.max(axis=0) * signal, 0)
+        first, second = np.split(self.shifts, 2)
+        by_nudge = (first + second) / 2
+        observed = _fold_mean(by_nudge**2)
+        # Part of each shift is the luck of its rounds, so the extremes are shrunk to the part that is not.
+        real_part = np.divide(from_worlds, observed, out=np.zeros_like(observed), where=observed > 0)
+        lowest = np.minimum(by_nudge.min(axis=0) * real_part, 0)
+        highest = np.maximum(by_nudge.max(axis=0) * real_part, 0)
+        return lowest, highest
 
 
-def over_setups(figures: Floats, bounds: tuple[float, float] | None = None) -> Estimate:
-    """The mean along the first axis, whose entries are independent and count alike."""
+def over_setups(figures: Floats, bounds: Bounds | None = None) -> Estimate:
+    """The mean of `[setup, ...]`, whose setups are independent and count alike."""
     return Sample(figures, np.ones(len(figures), dtype=np.int64)).estimate(bounds=bounds)
 
 
-def ratio_over_setups(figures: Floats, whole: Floats) -> Estimate | None:
-    """A ratio of means, with its interval by the delta method. None unless the whole is positive."""
-    if whole.mean() <= 0:
-        return None
-    whole = whole.reshape(-1, *[1] * (figures.ndim - 1))
-    ratio = figures.mean(axis=0) / whole.mean()
-    return over_setups(np.round(ratio + (figures - ratio * whole) / whole.mean(), 14))
+def ratio_over_setups(parts: Floats, wholes: Floats) -> Estimate:
+    """The mean of `parts[setup, ...]` over the mean of `wholes[setup]`, if that is positive.
+
+    The interval is by the delta method: each setup stands for the ratio plus its own pull on the ratio.
+    """
+    whole = wholes.mean()
+    if whole <= 0:
+        return Estimate.undefined(parts.shape[1:])
+    ratio = parts.mean(axis=0) / whole
+    pulls = (parts - np.multiply.outer(wholes, ratio)) / whole
+    return over_setups(np.round(ratio + pulls, 14))  # rounding must not give an exact ratio a width
 
 
-def _mean(folds: Floats) -> Floats:
+def _fold_mean(folds: Floats) -> Floats:
+    """Summed in fold order, as `Sample.mean` is."""
     return np.asarray(sum(folds) / len(folds))
 
 
 class FoldSums:
-    """Adds up figures round by round, in memory that does not grow with the rounds."""
+    """Adds up figures `[profile, column]` round by round, in memory that does not grow with the rounds."""
 
-    def __init__(self, shape: tuple[int, ...], rounds: int) -> None:
-        self._sums = np.zeros((ROUND_FOLDS, *shape))
-        self.sizes = (rounds - np.arange(min(rounds, ROUND_FOLDS)) + ROUND_FOLDS - 1) // ROUND_FOLDS
+    def __init__(self, profiles: int, columns: int, rounds: int) -> None:
+        self._sums = np.zeros((ROUND_FOLDS, profiles, columns))
+        self.sizes = even_shares(rounds, ROUND_FOLDS)[:rounds]  # with few rounds, some folds do not exist
 
-    def add(self, rows: slice, figures: Floats) -> None:
-        """`figures` is `[row, round, ...]`, for a batch that starts at a multiple of 64 rounds."""
-        count, rounds, *rest = figures.shape
-        if rounds % ROUND_FOLDS:
-            figures = np.concatenate([figures, np.zeros((count, -rounds % ROUND_FOLDS, *rest))], axis=1)
-        self._sums[:, rows] += figures.reshape(count, -1, ROUND_FOLDS, *rest).sum(axis=1).swapaxes(0, 1)
+    def add(self, profiles: slice, figures: Floats) -> None:
+        """`figures` is `[profile, round, column]`, for a batch that starts at a multiple of 64 rounds."""
+        count, rounds, columns = figures.shape
+        if missing := -rounds % ROUND_FOLDS:
+            figures = np.concatenate([figures, np.zeros((count, missing, columns))], axis=1)
+        by_fold = figures.reshape(count, -1, ROUND_FOLDS, columns).sum(axis=1)
+        self._sums[:, profiles] += by_fold.swapaxes(0, 1)
 
     @property
     def means(self) -> Floats:
-        return np.asarray((self._sums[: len(self.sizes)].T / self.sizes).T)
+        """`[fold, profile, column]`."""
+        return np.asarray(self._sums[: len(self.sizes)] / self.sizes[:, None, None])

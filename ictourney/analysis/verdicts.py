@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ictourney.analysis.estimates import LEVEL, Estimate
 from ictourney.analysis.profiles import deviations_in, profiles_to_play
 from ictourney.analysis.rows import estimate_performance
-from ictourney.analysis.samples import LEVEL, Estimate, Sample
+from ictourney.analysis.samples import Sample
 from ictourney.runtime.arrays import Bools
 
 GAMEABLE, NO_GAIN_FOUND, INCONCLUSIVE = "gameable", "no-gain-found", "inconclusive"
@@ -23,9 +24,11 @@ class Verdict(NamedTuple):
     more_worlds: float = 1.0
 
 
-def estimate_profits(profits: Sample, same: Bools, rare: bool, level: float = LEVEL) -> Estimate:
+def estimate_profits(profits: Sample, same: Bools, counts_events: bool, level: float = LEVEL) -> Estimate:
     """A strategy that chose the same action as `natural` has no profit, exactly."""
-    return Estimate(*(np.where(same, 0.0, figure) for figure in profits.estimate(level, (-1, 1), rare)))
+    return Estimate(
+        *(np.where(same, 0.0, figure) for figure in profits.estimate(level, (-1, 1), counts_events))
+    )
 
 
 def weigh(
@@ -33,7 +36,7 @@ def weigh(
     changes: list[Sample],
     twins: list[list[int]],
     tolerance: float,
-    rare: bool,
+    counts_events: bool,
     is_linear: bool,
     setups: int = 1,
 ) -> Verdict:
@@ -49,16 +52,20 @@ def weigh(
     merged = np.column_stack([np.array(own)[played] for own, played in zip(twins, profiles.T, strict=True)])
     same = merged[found.profile, found.agent] == 0
     distinct = np.unique(np.c_[found.agent, merged[found.profile]][~same & ~sells_more], axis=0)
-    verdict = judge(wins.map(found.profits), same, sells_more, len(distinct) * setups, tolerance, rare)
+    verdict = judge(
+        wins.map(found.profits), same, sells_more, len(distinct) * setups, tolerance, counts_events
+    )
     return Verdict(NO_GAIN_FOUND, np.zeros_like(same), verdict.profit, sells_more) if is_linear else verdict
 
 
 def judge(
-    profits: Sample, same: Bools, sells_more: Bools, distinct: int, tolerance: float, rare: bool
+    profits: Sample, same: Bools, sells_more: Bools, distinct: int, tolerance: float, counts_events: bool
 ) -> Verdict:
     """Bonferroni intervals over the `distinct` deviations that could be tricks."""
-    plain = estimate_profits(profits, same, rare)
-    value, low, high = estimate_profits(profits, same | sells_more, rare, 1 - (1 - LEVEL) / max(distinct, 1))
+    plain = estimate_profits(profits, same, counts_events)
+    value, low, high = estimate_profits(
+        profits, same | sells_more, counts_events, 1 - (1 - LEVEL) / max(distinct, 1)
+    )
     pays, open_ = low > tolerance + _ROUNDING, high > tolerance + _ROUNDING
     if pays.any() or not open_.any():
         return Verdict(GAMEABLE if pays.any() else NO_GAIN_FOUND, pays, plain, sells_more)

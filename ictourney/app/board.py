@@ -6,8 +6,8 @@ from typing import Any, cast
 
 import numpy as np
 
+from ictourney.analysis.estimates import Estimate
 from ictourney.analysis.rows import Row, estimate_performance, with_interval
-from ictourney.analysis.samples import Estimate
 from ictourney.contest.game import Contest, play_together
 from ictourney.contest.league_setup import meet_in_setup
 from ictourney.contest.setup import Setup
@@ -88,7 +88,7 @@ class Board:
         for contest, moves, tally in zip(
             contests, chosen, play_together(contests, chosen, np.ones((1, len(strategies)), int)), strict=True
         ):
-            wins = tally.wins.estimate(bounds=(0, 1), rare=contest.rules.scale is None)
+            wins = tally.wins.estimate(bounds=(0, 1), counts_events=contest.rules.scale is None)
             vendors = [self._vendor(setup, agent, own, wins, cascade) for agent, own in enumerate(moves)]
             panels.append({"owners": self._owners(contest), "vendors": vendors})
         qualities = [setup.engine.performance(agent, own).mean[0] for agent, own in enumerate(chosen[0])]

@@ -12,9 +12,10 @@ import numpy as np
 
 from ictourney.analysis import equilibria
 from ictourney.analysis.equilibria import Mix
+from ictourney.analysis.estimates import LEVEL, Estimate
 from ictourney.analysis.profiles import deviations_in, plays_all, profiles_to_play
 from ictourney.analysis.rows import Row, estimate_performance, with_interval
-from ictourney.analysis.samples import LEVEL, Estimate, Sample
+from ictourney.analysis.samples import Sample
 from ictourney.analysis.verdicts import estimate_profits
 from ictourney.contest.game import Contest
 from ictourney.contest.replies import ReplySearch
@@ -81,18 +82,18 @@ def audit_contest(
 def solve(contest: Contest, moves: Moves, wins: Sample, best: Sequence[int]) -> Solved:
     """Strategies that chose the same move are merged first."""
     sizes, distinct = list(map(len, moves)), [list(dict.fromkeys(own)) for own in moves]
-    rare, shape = contest.rules.scale is None, tuple(map(len, distinct))
+    counts_events, shape = contest.rules.scale is None, tuple(map(len, distinct))
     if not plays_all(sizes):
         found = deviations_in(profiles_to_play(sizes))
         same = np.array([moves[agent][own] == moves[agent][0] for agent, own, *_ in zip(*found, strict=True)])
-        profit = estimate_profits(wins.map(found.profits), same, rare, 1 - (1 - LEVEL) / len(same))
+        profit = estimate_profits(wins.map(found.profits), same, counts_events, 1 - (1 - LEVEL) / len(same))
         mix = equilibria.pure_mix((0,) * len(sizes), shape)
         natural = Equilibrium("pure", mix, wins.pick(0).total(best), max(0.0, float(profit.value.max())))
         return Solved([] if (profit.low > 1e-12).any() else [natural], None, False)
     kept = [list(map(own.index, firsts)) for own, firsts in zip(moves, distinct, strict=True)]
     merged = wins.pick(np.ravel_multi_index(np.ix_(*kept), sizes))
-    payoffs, replies = merged.mean, equilibria.best_replies(merged, rare)
-    dominant = equilibria.dominant_strategies(merged, replies, contest.tolerance, rare)
+    payoffs, replies = merged.mean, equilibria.best_replies(merged, counts_events)
+    dominant = equilibria.dominant_strategies(merged, replies, contest.tolerance, counts_events)
     listed = [
         ("dominant" if all(map(np.take, dominant, profile)) else "pure", equilibria.pure_mix(profile, shape))
         for profile in np.argwhere(replies.all(axis=-1))
@@ -139,7 +140,9 @@ def _describe(
             " + ".join(name if len(own) == 1 else f"{share:.0%} {name}" for name, share in own.items())
             for own in played
         ),
-        **with_interval("power", found.power.estimate(bounds=(0, 1), rare=contest.rules.scale is None)),
+        **with_interval(
+            "power", found.power.estimate(bounds=(0, 1), counts_events=contest.rules.scale is None)
+        ),
         **with_interval("performance_lost", estimate_performance(lost)),
         "regret": found.regret,
         **with_interval("exploitability", gain),

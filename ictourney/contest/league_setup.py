@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ictourney.agents.choosing import Chooser, observes
+from ictourney.analysis.samples import even_share
 from ictourney.contest.game import Contest, play_together
 from ictourney.contest.setup import drawn_setup
 from ictourney.contest.study import Study
@@ -29,7 +30,7 @@ class Met(NamedTuple):
 def meet_in_setup(study: Study, index: int, memo: Memo) -> tuple[list[Met], list[str]]:
     """What happened under each design, and what was read."""
     setup, strategies = drawn_setup(study, index, memo), len(study.players[0])
-    setup.rounds = max(1, (study.scenario.rounds - index + study.league_setups - 1) // study.league_setups)
+    setup.rounds = max(1, even_share(study.scenario.rounds, study.league_setups, index))
     contests = [Contest(setup, design) for design in study.designs]
     profiles, places = _line_up(strategies, len(study.players))
     if study.scenario.league.contests > 1:

@@ -7,7 +7,8 @@ from math import prod
 
 import numpy as np
 
-from ictourney.analysis.samples import Estimate, Sample
+from ictourney.analysis.estimates import Estimate
+from ictourney.analysis.samples import Sample
 from ictourney.analysis.verdicts import estimate_profits
 from ictourney.contest.game import Contest
 from ictourney.engines.base import Moves

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import cast
 
 from ictourney.analysis.profiles import most_profiles
-from ictourney.analysis.samples import ROUND_FOLDS
+from ictourney.analysis.samples import ROUND_FOLDS, even_share
 from ictourney.contest.study import Study
 from ictourney.engines.base import Engine
 from ictourney.engines.fast import FastEngine
@@ -23,7 +23,7 @@ class Setup:
         scenario = study.scenario
         self.study = study
         self.streams = Streams(scenario.random_seed).child("drawn setup" if draw else "setup", index)
-        self.rounds = (scenario.rounds - index + scenario.setups - 1) // scenario.setups
+        self.rounds = even_share(scenario.rounds, scenario.setups, index)
         _require_memory(study)
         self.market = study.market(scenario, study.files, self.streams, memo, draw)
         for plugin in study.plugins if self.market.network is None else ():

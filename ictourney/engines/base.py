@@ -63,7 +63,7 @@ class Scorer:
         profiles, self._agents = lineup.profiles.shape
         self._is_lottery = lineup.rules.scale is not None
         columns = 3 * self._agents + 1 if self._is_lottery else 2 * self._agents
-        self._measured, self._shifts = (FoldSums((profiles, columns), rounds) for _ in range(2))
+        self._measured, self._shifts = (FoldSums(profiles, columns, rounds) for _ in range(2))
         self._is_nudged = self._saw_negative = False
 
     def add(self, profiles: slice, rounds: int, measured: Ruling, nudged: Ruling | None) -> None:

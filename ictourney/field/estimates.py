@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import betaincinv, stdtrit
 
-from ictourney.analysis.samples import LEVEL, Estimate
+from ictourney.analysis.estimates import LEVEL, Estimate
 from ictourney.designs import scores
 from ictourney.designs.base import Outcomes
 from ictourney.designs.rules import Rules, Ruling

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.special import stdtrit
 
-from ictourney.analysis.samples import LEVEL, Estimate
+from ictourney.analysis.estimates import LEVEL, Estimate
 from ictourney.field.cells import Cells, Fit
 from ictourney.runtime.arrays import Bools, Floats, Ints
 

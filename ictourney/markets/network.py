@@ -8,6 +8,7 @@ from typing import Any, cast
 
 import numpy as np
 
+from ictourney.analysis.samples import even_shares
 from ictourney.cascades import sums
 from ictourney.cascades.cover import OWN, RIVAL
 from ictourney.cascades.lanes import WORLDS
@@ -183,7 +184,7 @@ class NetworkMarket(Market):
 
     @property
     def fold_sizes(self) -> Ints:
-        return (self.settings.worlds - np.arange(WORLD_FOLDS) + WORLD_FOLDS - 1) // WORLD_FOLDS
+        return even_shares(self.settings.worlds, WORLD_FOLDS)
 
     def reach(self, agent: int, moves: Sequence[Move]) -> Floats:
         return np.asarray(self._counts(agent, moves)[1][0] / self.settings.worlds)

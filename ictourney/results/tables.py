@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from ictourney.analysis.estimates import Estimate
 from ictourney.analysis.profiles import deviations_in, profiles_to_play
 from ictourney.analysis.rows import Row, estimate_performance, with_interval
-from ictourney.analysis.samples import Estimate, Sample
+from ictourney.analysis.samples import Sample
 from ictourney.analysis.verdicts import GAMEABLE, INCONCLUSIVE, Verdict, weigh
 from ictourney.contest.playing import PlayedSetup
 from ictourney.contest.study import Study
@@ -53,7 +54,7 @@ class DesignTables:
             "design": self.name,
             "verdict": self._verdict.word,
             "best_agent": self._agents[int(np.bincount([best[0] for best in bests]).argmax())],
-            **with_interval("power", power.estimate(bounds=(0, 1), rare=not self._is_lottery)),
+            **with_interval("power", power.estimate(bounds=(0, 1), counts_events=not self._is_lottery)),
             **with_interval("max_profit", largest),
             **with_interval("undecided", self._undecided()),
             "to_settle": self._to_settle(self._verdict),
@@ -81,7 +82,7 @@ class DesignTables:
         decided = self._wins.pick(0).total(range(len(self._agents)))
         if np.allclose(decided.folds, 1, 0, 1e-9):
             return Estimate(*np.zeros(3))
-        value, low, high = decided.estimate(bounds=(0, 1), rare=True)
+        value, low, high = decided.estimate(bounds=(0, 1), counts_events=True)
         return Estimate(1 - value, 1 - high, 1 - low)
 
     def _lottery_columns(self, bests: list[list[int]]) -> Row:
@@ -89,7 +90,7 @@ class DesignTables:
             return with_interval("clipped", None) | with_interval("power_price", None)
         tallies = [played.tally for played in self._played]
         clipped = Sample.across([tally.lottery.pick(..., -1) for tally in tallies])
-        share = clipped.estimate(bounds=(0, 1), rare=True)
+        share = clipped.estimate(bounds=(0, 1), counts_events=True)
         prices = [
             tally.lottery.pick(0).total(best) - tally.wins.pick(0).total(best)
             for tally, best in zip(tallies, bests, strict=True)
@@ -102,11 +103,13 @@ class DesignTables:
         if len(worst) < len(self._played):
             return with_interval("equilibrium_power", None) | with_interval("performance_lost", None)
         power, lost = (Sample.across(samples) for samples in zip(*worst, strict=True))
-        columns = with_interval("equilibrium_power", power.estimate(bounds=(0, 1), rare=not self._is_lottery))
+        columns = with_interval(
+            "equilibrium_power", power.estimate(bounds=(0, 1), counts_events=not self._is_lottery)
+        )
         return columns | with_interval("performance_lost", estimate_performance(lost))
 
     def win_rate_rows(self) -> list[Row]:
-        wins = self._wins.estimate(bounds=(0, 1), rare=not self._is_lottery)
+        wins = self._wins.estimate(bounds=(0, 1), counts_events=not self._is_lottery)
         estimates = Sample.across([played.tally.estimates for played in self._played]).estimate()
         if not self._played[0].has_estimates:
             estimates = Estimate(*(np.full_like(estimates.value, np.nan),) * 3)
@@ -142,7 +145,7 @@ class DesignTables:
 
     def given_rows(self) -> Iterator[Row]:
         """How each strategy that the user brought fares against natural rivals."""
-        wins = self._wins.estimate(bounds=(0, 1), rare=not self._is_lottery)
+        wins = self._wins.estimate(bounds=(0, 1), counts_events=not self._is_lottery)
         found, twins = deviations_in(self._profiles), self._twins()
         for index in np.flatnonzero(found.baseline == 0):
             agent, strategy, profile = (int(part[index]) for part in found[:3])

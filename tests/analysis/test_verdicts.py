@@ -17,6 +17,6 @@ from ictourney.analysis.verdicts import judge
 )
 def test_verdicts(mean, distinct, word):
     profits = Sample(mean + np.tile([[0.04], [-0.04]], (32, 1)), np.full(64, 1000))  # standard error 0.005
-    verdict = judge(profits, np.array([False]), np.array([False]), distinct, 0.02, rare=True)
+    verdict = judge(profits, np.array([False]), np.array([False]), distinct, 0.02, counts_events=True)
     assert verdict.word == word
     assert (verdict.more_rounds > 1) == (word == "inconclusive")
