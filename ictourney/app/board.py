@@ -8,7 +8,7 @@ import numpy as np
 
 from ictourney.analysis.estimates import Estimate
 from ictourney.analysis.rows import Row, estimate_performance, with_interval
-from ictourney.contest.game import Contest, play_together
+from ictourney.contest.game import Game, play_together
 from ictourney.contest.league_setup import meet_in_setup
 from ictourney.contest.setup import Setup
 from ictourney.contest.study import Study
@@ -35,7 +35,7 @@ class Board:
         self._study, self._memo = study, Memo()
         setup = Setup(study, 0, self._memo)
         self._market = market = cast(NetworkMarket, setup.market)
-        chosen = [Contest(setup, design).chosen_moves() for design in study.designs]
+        chosen = [Game(setup, design).chosen_moves() for design in study.designs]
         seeds = [seed for moves in chosen for own in moves for move in own for seed in move]
         nodes, self._edges = sample_around(market.network, seeds, setup.streams.generator("drawing"))
         self._place_of, self._groups = (
@@ -76,21 +76,21 @@ class Board:
             raise InputError("The page asked for a choice that it does not offer. Load it again.")
         setup = Setup(replace(study, scenario=study.scenario.changed({"market.gamma": gamma})), 0, self._memo)
         setup.rounds = min(study.scenario.rounds, _ROUNDS[study.engine])
-        contests = [Contest(setup, design) for design in study.designs]
+        games = [Game(setup, design) for design in study.designs]
         chosen = [
             [
-                [contest.choose(agent, own[0]), contest.choose(agent, own[pick])]
+                [game.choose(agent, own[0]), game.choose(agent, own[pick])]
                 for agent, (own, pick) in enumerate(zip(study.players, strategies, strict=True))
             ]
-            for contest in contests
+            for game in games
         ]
         panels = []
-        for contest, moves, tally in zip(
-            contests, chosen, play_together(contests, chosen, np.ones((1, len(strategies)), int)), strict=True
+        for game, moves, tally in zip(
+            games, chosen, play_together(games, chosen, np.ones((1, len(strategies)), int)), strict=True
         ):
-            wins = tally.wins.estimate(bounds=(0, 1), counts_events=contest.rules.scale is None)
+            wins = tally.wins.estimate(bounds=(0, 1), counts_events=game.rules.scale is None)
             vendors = [self._vendor(setup, agent, own, wins, cascade) for agent, own in enumerate(moves)]
-            panels.append({"owners": self._owners(contest), "vendors": vendors})
+            panels.append({"owners": self._owners(game), "vendors": vendors})
         qualities = [setup.engine.performance(agent, own).mean[0] for agent, own in enumerate(chosen[0])]
         return {"best": int(np.argmax(qualities)), "panels": panels}
 
@@ -104,10 +104,10 @@ class Board:
             "hops": self._hops(agent, moves[1], cascade),
         }
 
-    def _owners(self, contest: Contest) -> list[int]:
+    def _owners(self, game: Game) -> list[int]:
         """By drawn node, in one round: its vendor, or -1."""
-        allocation = contest.disclosed or self._market.allocate(
-            contest.rules, 1, contest.setup.streams.generator("shown")
+        allocation = game.disclosed or self._market.allocate(
+            game.rules, 1, game.setup.streams.generator("shown")
         )
         assert allocation.assigned is not None
         owners = np.full(len(self._groups), -1)

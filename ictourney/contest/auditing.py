@@ -17,7 +17,7 @@ from ictourney.analysis.profiles import deviations_in, plays_all, profiles_to_pl
 from ictourney.analysis.rows import Row, estimate_performance, with_interval
 from ictourney.analysis.samples import Sample
 from ictourney.analysis.verdicts import estimate_profits
-from ictourney.contest.game import Contest
+from ictourney.contest.game import Game
 from ictourney.contest.replies import ReplySearch
 from ictourney.engines.base import Moves, Tally
 from ictourney.engines.rehearsal import MoveMix
@@ -50,20 +50,18 @@ class Audit:
     is_exhaustive: bool
 
 
-def audit_contest(
-    contest: Contest, chosen: Moves, tally: Tally, best: Sequence[int]
-) -> tuple[Moves, Tally, Audit]:
+def audit_game(game: Game, chosen: Moves, tally: Tally, best: Sequence[int]) -> tuple[Moves, Tally, Audit]:
     """The moves with the replies that paid, their tally, and what was found. `best` lists the best agents."""
-    moves, search = [list(own) for own in chosen], ReplySearch(contest)
+    moves, search = [list(own) for own in chosen], ReplySearch(game)
     for passes in track(range(1, MOST_PASSES + 1), "Searching for replies", MOST_PASSES):
-        solved = solve(contest, moves, tally.wins.shared(), best)
+        solved = solve(game, moves, tally.wins.shared(), best)
         mixes = [_by_move(moves, found.mix) for found in solved.equilibria]
         gains, paying = search.test(moves, mixes)
         grown = [own + new for own, new in zip(moves, paying, strict=True)]
         if grown == moves or passes == MOST_PASSES or not plays_all(list(map(len, grown))):
             break
-        moves, tally = grown, contest.play(grown)
-    described = [_describe(contest, moves, *pair) for pair in zip(solved.equilibria, gains, strict=True)]
+        moves, tally = grown, game.play(grown)
+    described = [_describe(game, moves, *pair) for pair in zip(solved.equilibria, gains, strict=True)]
     described.sort(key=lambda one: (round(one[0]["power"], 12), -(one[0]["performance_lost"] or 0)))
     audit = Audit(
         rows=[row for row, _, _ in described],
@@ -74,15 +72,15 @@ def audit_contest(
         worst=described[0][1:] if described else None,
         is_closed=bool(mixes) and not any(paying),
         is_complete=solved.is_complete,
-        is_exhaustive=all(map(contest.searches_all, contest.agents)),
+        is_exhaustive=all(map(game.searches_all, game.agents)),
     )
     return moves, tally, audit
 
 
-def solve(contest: Contest, moves: Moves, wins: Sample, best: Sequence[int]) -> Solved:
+def solve(game: Game, moves: Moves, wins: Sample, best: Sequence[int]) -> Solved:
     """Strategies that chose the same move are merged first."""
     sizes, distinct = list(map(len, moves)), [list(dict.fromkeys(own)) for own in moves]
-    counts_events, shape = contest.rules.scale is None, tuple(map(len, distinct))
+    counts_events, shape = game.rules.scale is None, tuple(map(len, distinct))
     if not plays_all(sizes):
         found = deviations_in(profiles_to_play(sizes))
         same = np.array([moves[agent][own] == moves[agent][0] for agent, own, *_ in zip(*found, strict=True)])
@@ -93,7 +91,7 @@ def solve(contest: Contest, moves: Moves, wins: Sample, best: Sequence[int]) -> 
     kept = [list(map(own.index, firsts)) for own, firsts in zip(moves, distinct, strict=True)]
     merged = wins.pick(np.ravel_multi_index(np.ix_(*kept), sizes))
     payoffs, replies = merged.mean, equilibria.best_replies(merged, counts_events)
-    dominant = equilibria.dominant_strategies(merged, replies, contest.tolerance, counts_events)
+    dominant = equilibria.dominant_strategies(merged, replies, game.tolerance, counts_events)
     listed = [
         ("dominant" if all(map(np.take, dominant, profile)) else "pure", equilibria.pure_mix(profile, shape))
         for profile in np.argwhere(replies.all(axis=-1))
@@ -119,11 +117,9 @@ def _by_move(moves: Moves, mix: Mix) -> list[MoveMix]:
     ]
 
 
-def _describe(
-    contest: Contest, moves: Moves, found: Equilibrium, gain: Estimate
-) -> tuple[Row, Sample, Sample]:
+def _describe(game: Game, moves: Moves, found: Equilibrium, gain: Estimate) -> tuple[Row, Sample, Sample]:
     performance = [
-        contest.setup.engine.performance(agent, list(dict.fromkeys(own))) for agent, own in enumerate(moves)
+        game.setup.engine.performance(agent, list(dict.fromkeys(own))) for agent, own in enumerate(moves)
     ]
     natural = abs(sum(float(own.mean[0]) for own in performance))
     given_up = sum(
@@ -132,7 +128,7 @@ def _describe(
     lost = Sample(np.asarray(given_up) / (natural or np.nan), performance[0].sizes)
     played = []
     for agent, (own, shares) in enumerate(zip(moves, _by_move(moves, found.mix), strict=True)):
-        names = contest.setup.study.telling_names(agent, own)
+        names = game.setup.study.telling_names(agent, own)
         played.append({names[move]: share for move, share in shares.items()})
     row = {
         "kind": found.kind,
@@ -140,9 +136,7 @@ def _describe(
             " + ".join(name if len(own) == 1 else f"{share:.0%} {name}" for name, share in own.items())
             for own in played
         ),
-        **with_interval(
-            "power", found.power.estimate(bounds=(0, 1), counts_events=contest.rules.scale is None)
-        ),
+        **with_interval("power", found.power.estimate(bounds=(0, 1), counts_events=game.rules.scale is None)),
         **with_interval("performance_lost", estimate_performance(lost)),
         "regret": found.regret,
         **with_interval("exploitability", gain),

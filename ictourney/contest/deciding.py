@@ -9,7 +9,7 @@ from scipy.special import ndtri
 
 from ictourney.analysis.losses import Loss, Weighed
 from ictourney.analysis.play import BATCHES, Games, is_trick
-from ictourney.contest.game import Contest, distinct_moves
+from ictourney.contest.game import Game, distinct_moves
 from ictourney.contest.setup import Setup, drawn_setup
 from ictourney.contest.study import Study
 from ictourney.engines.base import Moves
@@ -25,10 +25,10 @@ _ROUNDING = 1e-9
 def weigh_setup(study: Study, index: int, memo: Memo, data: Sequence[float] = (1, 10)) -> Weighed:
     """`data` is the size of the trial, against the stated one, for `losses` and for `tenfold`."""
     setup = drawn_setup(study, index, memo)
-    contests = [Contest(setup, design) for design in study.designs]
-    chosen = [contest.chosen_moves() for contest in contests]
+    games = [Game(setup, design) for design in study.designs]
+    chosen = [game.chosen_moves() for game in games]
     stakes = _Stakes(setup, distinct_moves(chosen))
-    by_design = list(map(partial(stakes.losses, data), contests, chosen))
+    by_design = list(map(partial(stakes.losses, data), games, chosen))
     by_size = [[*losses, stakes.drawing_lots()] for losses in zip(*by_design, strict=True)]
     return Weighed(stakes.at_stake, by_size[0], by_size[-1])
 
@@ -62,17 +62,17 @@ class _Stakes:
     def drawing_lots(self) -> Loss:
         return Loss(0.0, float(self._regret.mean()), float(self._is_best.mean()), 0.0, {})
 
-    def losses(self, data: Sequence[float], contest: Contest, chosen: Moves) -> list[Loss]:
+    def losses(self, data: Sequence[float], game: Game, chosen: Moves) -> list[Loss]:
         places = [
             np.array([*map(every.index, dict.fromkeys(own))])
             for every, own in zip(self._moves, chosen, strict=True)
         ]
         tricks = [self._trick_names(agent, own) for agent, own in enumerate(chosen)]
-        prices = [contest.tolerance * np.array([name is not None for name in own]) for own in tricks]
+        prices = [game.tolerance * np.array([name is not None for name in own]) for own in tricks]
 
         @cache
         def batch(number: int) -> Purchases:
-            return contest.purchases(self._moves, number, _ROUNDS[number])
+            return game.purchases(self._moves, number, _ROUNDS[number])
 
         def placed(profiles: Ints) -> Ints:
             return np.column_stack([own[moves] for own, moves in zip(places, profiles.T, strict=True)])

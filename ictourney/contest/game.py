@@ -24,7 +24,7 @@ from ictourney.runtime.arrays import Floats, Ints
 from ictourney.runtime.progress import track
 
 
-class Contest:
+class Game:
     def __init__(self, setup: Setup, design: DesignEntry) -> None:
         self.setup, self.design, self.rules, self.disclosed = setup, design, design.fresh_rules(), None
         market, streams = setup.market, setup.streams
@@ -129,21 +129,19 @@ def distinct_moves(offered: Sequence[Moves]) -> list[list[Move]]:
     ]
 
 
-def play_together(
-    contests: Sequence[Contest], offered: Sequence[Moves], only: Ints | None = None
-) -> list[Tally]:
-    """`Contest.play` for several contests of one setup, so that each distinct move's cascades run once.
+def play_together(games: Sequence[Game], offered: Sequence[Moves], only: Ints | None = None) -> list[Tally]:
+    """`Game.play` for several games of one setup, so that each distinct move's cascades run once.
 
     `only` is `[profile, agent]`, if not all profiles are wanted.
     """
-    known, setup = distinct_moves(offered), contests[0].setup
+    known, setup = distinct_moves(offered), games[0].setup
     lineups, rows = [], []
-    for contest, moves in zip(contests, offered, strict=True):
+    for game, moves in zip(games, offered, strict=True):
         places = [np.array([*map(every.index, own)]) for every, own in zip(known, moves, strict=True)]
         profiles = profiles_to_play([len(own) for own in moves]) if only is None else only
         played = np.column_stack([own[picks] for own, picks in zip(places, profiles.T, strict=True)])
         distinct, row = np.unique(played, axis=0, return_inverse=True)
-        lineups.append(Lineup(contest.rules, distinct, contest.disclosed))
+        lineups.append(Lineup(game.rules, distinct, game.disclosed))
         rows.append(row.ravel())
     tallies = setup.engine.play(known, lineups, setup.rounds)
     return [tally.map(methodcaller("pick", row)) for tally, row in zip(tallies, rows, strict=True)]

@@ -8,7 +8,7 @@ import numpy as np
 
 from ictourney.agents.choosing import Chooser, observes
 from ictourney.analysis.samples import even_share
-from ictourney.contest.game import Contest, play_together
+from ictourney.contest.game import Game, play_together
 from ictourney.contest.setup import drawn_setup
 from ictourney.contest.study import Study
 from ictourney.engines.base import Moves
@@ -31,21 +31,18 @@ def meet_in_setup(study: Study, index: int, memo: Memo) -> tuple[list[Met], list
     """What happened under each design, and what was read."""
     setup, strategies = drawn_setup(study, index, memo), len(study.players[0])
     setup.rounds = max(1, even_share(study.scenario.rounds, study.league_setups, index))
-    contests = [Contest(setup, design) for design in study.designs]
+    games = [Game(setup, design) for design in study.designs]
     profiles, places = _line_up(strategies, len(study.players))
     if study.scenario.league.contests > 1:
-        return [_repeated(contest, profiles, places) for contest in contests], list(setup.market.reading)
+        return [_repeated(game, profiles, places) for game in games], list(setup.market.reading)
     chosen = [
-        [
-            [_seated(contest, seat, strategy).choose() for strategy in range(strategies)]
-            for seat in contest.agents
-        ]
-        for contest in contests
+        [[_seated(game, seat, strategy).choose() for strategy in range(strategies)] for seat in game.agents]
+        for game in games
     ]
-    tallies = play_together(contests, chosen, profiles)
+    tallies = play_together(games, chosen, profiles)
     met = [
-        _plain(contest, moves, tally.wins.shared().mean, places)
-        for contest, moves, tally in zip(contests, chosen, tallies, strict=True)
+        _plain(game, moves, tally.wins.shared().mean, places)
+        for game, moves, tally in zip(games, chosen, tallies, strict=True)
     ]
     return met, list(setup.market.reading)
 
@@ -60,14 +57,14 @@ def _line_up(strategies: int, seats: int) -> tuple[Ints, Ints]:
     return profiles, places.reshape(strategies, strategies, seats)
 
 
-def _seated(contest: Contest, seat: int, strategy: int) -> Chooser:
+def _seated(game: Game, seat: int, strategy: int) -> Chooser:
     """Luck goes with the seat, so that two names for one strategy tie."""
-    return contest.seat(seat, contest.setup.study.players[seat][strategy], ("league", seat))
+    return game.seat(seat, game.setup.study.players[seat][strategy], ("league", seat))
 
 
-def _plain(contest: Contest, moves: Moves, wins: Floats, places: Ints) -> Met:
-    matches = wins[places, np.array(contest.agents)].mean(axis=2)
-    sales = np.mean([contest.setup.engine.performance(*own).mean for own in enumerate(moves)], axis=0)
+def _plain(game: Game, moves: Moves, wins: Floats, places: Ints) -> Met:
+    matches = wins[places, np.array(game.agents)].mean(axis=2)
+    sales = np.mean([game.setup.engine.performance(*own).mean for own in enumerate(moves)], axis=0)
     return Met(
         matches,
         matches.mean(axis=1, keepdims=True),
@@ -76,23 +73,23 @@ def _plain(contest: Contest, moves: Moves, wins: Floats, places: Ints) -> Met:
     )
 
 
-def _repeated(contest: Contest, profiles: Ints, places: Ints) -> Met:
+def _repeated(game: Game, profiles: Ints, places: Ints) -> Met:
     from ictourney.contest.match import Match
     from ictourney.contest.single_rounds import BLOCK, BlockArena  # Mesa is slow to import
 
-    study, (strategies, _, seats) = contest.setup.study, places.shape
+    study, (strategies, _, seats) = game.setup.study, places.shape
     settings, steady = (
         study.scenario.league,
         [one for one in range(strategies) if not observes(study.players[0][one])],
     )
     fixed: list[dict[int, Move]] = [
-        {one: _seated(contest, seat, one).choose(1) for one in steady} for seat in contest.agents
+        {one: _seated(game, seat, one).choose(1) for one in steady} for seat in game.agents
     ]
-    arena = BlockArena(contest, [own[0] for own in fixed])
+    arena = BlockArena(game, [own[0] for own in fixed])
 
     def seated(profile: Sequence[int]) -> list[Chooser | Move]:
         return [
-            fixed[seat][one] if one in steady else _seated(contest, seat, one)
+            fixed[seat][one] if one in steady else _seated(game, seat, one)
             for seat, one in enumerate(profile)
         ]
 

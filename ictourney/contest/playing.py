@@ -10,8 +10,8 @@ import numpy as np
 from ictourney.analysis.profiles import deviations_in, profiles_to_play
 from ictourney.analysis.samples import Sample
 from ictourney.analysis.verdicts import weigh
-from ictourney.contest.auditing import Audit, audit_contest
-from ictourney.contest.game import Contest, distinct_moves, play_together
+from ictourney.contest.auditing import Audit, audit_game
+from ictourney.contest.game import Game, distinct_moves, play_together
 from ictourney.contest.setup import Setup
 from ictourney.contest.study import Study
 from ictourney.engines.base import Moves, Tally
@@ -71,17 +71,17 @@ class PlayedSetup:
 
 def play_setup(study: Study, index: int, memo: Memo) -> PlayedSetup:
     setup = Setup(study, index, memo)
-    contests = [Contest(setup, design) for design in study.designs]
-    chosen, market = [contest.chosen_moves() for contest in contests], setup.market
-    tallies = play_together(contests, chosen)
+    games = [Game(setup, design) for design in study.designs]
+    chosen, market = [game.chosen_moves() for game in games], setup.market
+    tallies = play_together(games, chosen)
     result = PlayedSetup(
         [], _best_agents(setup, distinct_moves(chosen)), list(market.reading), list(market.notes)
     )
-    for place, (contest, tally) in enumerate(zip(contests, tallies, strict=True)):
+    for place, (game, tally) in enumerate(zip(games, tallies, strict=True)):
         audit = None
         if study.is_audit:
-            chosen[place], tally, audit = audit_contest(contest, chosen[place], tally, result.best_agents)
-        result.designs.append(_played(contest, chosen[place], tally, audit))
+            chosen[place], tally, audit = audit_game(game, chosen[place], tally, result.best_agents)
+        result.designs.append(_played(game, chosen[place], tally, audit))
     if study.is_drawn and index == 0:
         result.drawing = market.drawing(list(_panels(setup, chosen)), setup.streams.generator("drawing"))
     return result
@@ -99,15 +99,15 @@ def _best_agents(setup: Setup, moves: Moves) -> list[int]:
     ]
 
 
-def _played(contest: Contest, moves: Moves, tally: Tally, audit: Audit | None) -> PlayedDesign:
-    rules, study, market = contest.rules, contest.setup.study, contest.setup.market
+def _played(game: Game, moves: Moves, tally: Tally, audit: Audit | None) -> PlayedDesign:
+    rules, study, market = game.rules, game.setup.study, game.setup.market
     is_unclipped = rules.scale is not None and not tally.lottery.folds[..., -1].any()
     played = PlayedDesign(
-        [list(map(choices.action, own)) for choices, own in zip(contest.choices, moves, strict=True)],
-        list(map(contest.setup.engine.performance, contest.agents, moves)),
+        [list(map(choices.action, own)) for choices, own in zip(game.choices, moves, strict=True)],
+        list(map(game.setup.engine.performance, game.agents, moves)),
         tally,
         rules.traits.has_estimates(market.trial),
-        is_unclipped and contest.disclosed is None and not study.consumer and market.is_estimated_by(rules),
+        is_unclipped and game.disclosed is None and not study.consumer and market.is_estimated_by(rules),
         audit,
     )
     if study.scenario.setups > 1:  # intervals are then taken across setups, and the folds can go
@@ -117,7 +117,7 @@ def _played(contest: Contest, moves: Moves, tally: Tally, audit: Audit | None) -
             tally.wins,
             changes,
             twins,
-            contest.tolerance,
+            game.tolerance,
             rules.scale is None,
             played.is_linear,
             study.scenario.setups,

@@ -10,7 +10,7 @@ import numpy as np
 from ictourney.analysis.estimates import Estimate
 from ictourney.analysis.samples import Sample
 from ictourney.analysis.verdicts import estimate_profits
-from ictourney.contest.game import Contest
+from ictourney.contest.game import Game
 from ictourney.engines.base import Moves
 from ictourney.engines.rehearsal import MoveMix
 from ictourney.markets.choices import Move
@@ -22,27 +22,27 @@ _MOST_SEARCHED = 3  # equilibria in a pass, the worst first. The others meet the
 class ReplySearch:
     """Finds replies on planning worlds, and scores them on fresh ones."""
 
-    def __init__(self, contest: Contest) -> None:
-        self._contest, self._replies = contest, dict[tuple[int, str], Move]()
+    def __init__(self, game: Game) -> None:
+        self._game, self._replies = game, dict[tuple[int, str], Move]()
 
     def test(self, moves: Moves, mixes: list[list[MoveMix]]) -> tuple[list[Estimate], list[list[Move]]]:
         """For each equilibrium the most that any move gains, and for each agent the new moves that pay."""
-        contest, tried = self._contest, [list(dict.fromkeys(own)) for own in moves]
-        for mix, agent in product(mixes[:_MOST_SEARCHED], contest.agents):
+        game, tried = self._game, [list(dict.fromkeys(own)) for own in moves]
+        for mix, agent in product(mixes[:_MOST_SEARCHED], game.agents):
             # What rivals play matters, and best-response has met the natural ones already.
             rivals = [own if other != agent else {moves[agent][0]: 1.0} for other, own in enumerate(mix)]
             if any(list(own) != [listed[0]] for own, listed in zip(rivals, moves, strict=True)):
                 if (key := (agent, repr(rivals))) not in self._replies:
-                    self._replies[key] = contest.best_reply(agent, rivals)
+                    self._replies[key] = game.best_reply(agent, rivals)
                 tried[agent] += [self._replies[key]] * (self._replies[key] not in tried[agent])
         options = [(agent, move) for agent, own in enumerate(tried) for move in own]
         most, paying = [], [list[Move]() for _ in moves]
         for mix, gains in zip(mixes, self._gains(tried, options, mixes), strict=True):
             stays = np.array([list(mix[agent]) == [move] for agent, move in options])
-            gain = estimate_profits(gains, stays, contest.rules.scale is None)
+            gain = estimate_profits(gains, stays, game.rules.scale is None)
             most.append(Estimate(*(np.asarray(max(part.max(), 0)) for part in gain)))
             for (agent, move), value, low in zip(options, gain.value, gain.low, strict=True):
-                if value > contest.tolerance and low > 0 and move not in [*moves[agent], *paying[agent]]:
+                if value > game.tolerance and low > 0 and move not in [*moves[agent], *paying[agent]]:
                     paying[agent].append(move)
         return most, paying
 
@@ -70,7 +70,7 @@ class ReplySearch:
         ]
         if not rows:
             return []
-        wins = self._contest.play(tried, np.array(list(rows))).wins.shared()
+        wins = self._game.play(tried, np.array(list(rows))).wins.shared()
         return [wins.map(partial(_weighted_sums, own)) for own in sums]
 
 

@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from ictourney.analysis.play import is_trick
-from ictourney.contest.game import Contest
+from ictourney.contest.game import Game
 from ictourney.contest.match import Outcome
 from ictourney.designs.scores import standings
 from ictourney.markets.choices import Action, Move
@@ -15,8 +15,8 @@ _MOST_KEPT = 1024
 
 
 class BlockArena:
-    def __init__(self, contest: Contest, naturals: list[Move]) -> None:
-        self._contest, self._naturals, self._block = contest, naturals, 0
+    def __init__(self, game: Game, naturals: list[Move]) -> None:
+        self._game, self._naturals, self._block = game, naturals, 0
         self._outcomes: dict[tuple[Move, ...], list[Outcome]] = {}
         self.performance = lru_cache(_MOST_KEPT)(self._performance)
 
@@ -25,7 +25,7 @@ class BlockArena:
         if block != self._block or len(self._outcomes) > _MOST_KEPT:
             self._block, self._outcomes = block, {}
         if moves not in self._outcomes:
-            purchases = self._contest.purchases([[move] for move in moves], block, BLOCK)
+            purchases = self._game.purchases([[move] for move in moves], block, BLOCK)
             ruling = purchases.decide(np.zeros((1, len(moves)), dtype=np.int64))
             self._outcomes[moves] = list(
                 map(Outcome, ruling.shares.tolist(), standings(ruling.scores, "sum").tolist())
@@ -33,10 +33,10 @@ class BlockArena:
         return self._outcomes[moves][place]
 
     def action(self, seat: int, move: Move) -> Action:
-        return self._contest.choices[seat].action(move)
+        return self._game.choices[seat].action(move)
 
     def is_trick(self, seat: int, move: Move) -> bool:
         return is_trick(self.performance(seat, move), self.performance(seat, self._naturals[seat]))
 
     def _performance(self, seat: int, move: Move) -> float:
-        return float(self._contest.setup.engine.performance(seat, [move]).mean[0])
+        return float(self._game.setup.engine.performance(seat, [move]).mean[0])

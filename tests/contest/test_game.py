@@ -1,7 +1,7 @@
 import pytest
 from scipy import stats
 
-from ictourney.contest.game import Contest
+from ictourney.contest.game import Game
 from ictourney.contest.options import prepare
 from ictourney.contest.setup import Setup
 from ictourney.runtime.memo import Memo
@@ -12,23 +12,23 @@ STEADY, WILD = STRONG, WEAK = (0,), (1,)
 
 
 @pytest.fixture
-def contest():
+def game():
     scenario = {"market": {"kind": "normal", "units": 2}, "agents": [{"actions": MENU}, {"actions": RIVAL}]}
     study = prepare(scenario, {"overrides": {"strategies": ["risk-seeking"]}})
-    return Contest(Setup(study, 0, Memo()), study.designs[0])
+    return Game(Setup(study, 0, Memo()), study.designs[0])
 
 
-def test_it_says_what_each_strategy_chooses(contest):
-    assert contest.chosen_moves()[0] == [STEADY, WILD, STEADY, WILD]
+def test_it_says_what_each_strategy_chooses(game):
+    assert game.chosen_moves()[0] == [STEADY, WILD, STEADY, WILD]
 
 
-def test_it_plays_any_moves(contest):
-    wins = contest.play([[WILD, STEADY], [WEAK]]).wins.pick(..., 0)
+def test_it_plays_any_moves(game):
+    wins = game.play([[WILD, STEADY], [WEAK]]).wins.pick(..., 0)
     exact = stats.norm.cdf([1.5 / 101**0.5, 2 / 2**0.5])
     assert (abs(wins.mean - exact) < 4 * (exact * (1 - exact) / 10_000) ** 0.5).all()
 
 
 @pytest.mark.parametrize(("strong", "reply"), [(1, WILD), (0.7, WILD), (0.3, STEADY), (0, STEADY)])
-def test_the_best_reply_follows_the_rivals_mix(contest, strong, reply):
+def test_the_best_reply_follows_the_rivals_mix(game, strong, reply):
     # In closed form, the gamble is better once the rival is strong over 51% of the time.
-    assert contest.best_reply(0, [{STEADY: 1}, {STRONG: strong, WEAK: 1 - strong}]) == reply
+    assert game.best_reply(0, [{STEADY: 1}, {STRONG: strong, WEAK: 1 - strong}]) == reply
