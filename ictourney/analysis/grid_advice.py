@@ -1,11 +1,16 @@
-"""Advice over a sweep. The experimenter chooses a design's own keys, and must be ready for all others."""
+"""Advice over a sweep.
+
+The experimenter chooses a design's own keys, so each choice of them is a *variant* that could be advised.
+All other keys describe the world. Each combination of those is a *case* that the advice must be ready for.
+"""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby
 from typing import Any, NamedTuple
 
 from ictourney.analysis.advice import Advice, Ranking, advise, gaming
-from ictourney.analysis.losses import Decision, Weighed
+from ictourney.analysis.decision import Decision, DecisionRow, Option
 from ictourney.analysis.rows import point_words
 from ictourney.inputs.errors import listing
 
@@ -13,129 +18,152 @@ Point = dict[str, Any]
 _MOST_STRETCHES = 6
 
 
-class _Option(NamedTuple):
-    """A design at one choice of its keys, and where to find its losses."""
-
+class Variant(NamedTuple):
     design: str
-    label: str
+    choice: Point  # the values of the designs' keys. It is empty if they do not affect this design
+
+    @property
+    def name(self) -> str:
+        return f"{self.design} with {point_words(self.choice)}" if self.choice else self.design
+
+
+class Case(NamedTuple):
+    point: Point  # the values of the keys that describe the world
+    variants: list[Variant]
+    decision: Decision  # with an option for each variant, in the same order
+
+    def among(self, variants: Sequence[Variant]) -> Decision:
+        options = [self.decision.options[self.variants.index(variant)] for variant in variants]
+        return replace(self.decision, options=options)
+
+
+class _Played(NamedTuple):
+    choice: Point
     decision: Decision
-    place: int
 
 
 def advise_over_grid(points: Sequence[Point], decisions: Sequence[Decision]) -> Advice:
-    chosen = [key for key in points[0] if key.partition(".")[0] == "designs"]
-    cases: dict[str, list[tuple[str, Decision]]] = {}
+    cases = cases_of(points, decisions)
+    return _best_variant(cases[0]) if len(cases) == 1 else _least_worst(cases)
+
+
+def cases_of(points: Sequence[Point], decisions: Sequence[Decision]) -> list[Case]:
+    """Gather the points that differ only in the designs' keys, each lot into one decision."""
+    worlds: list[Point] = []
+    played_in: list[list[_Played]] = []
     for point, decision in zip(points, decisions, strict=True):
-        case = point_words({key: value for key, value in point.items() if key not in chosen})
-        cases.setdefault(case, []).append((point_words({key: point[key] for key in chosen}), decision))
-    # A design is fixed if no choice of the keys changes it in any case. Otherwise each choice is an option.
-    varied = {name for own in cases.values() for name in _changing([decision for _, decision in own])}
-    options = {case: list(_options(own, varied)) for case, own in cases.items()}
-    first = next(iter(options.values()))
-    advice = _best_value(first, varied) if len(cases) == 1 else _least_worst(options)
-    return advice._replace(design=next((one.design for one in first if one.label == advice.design), None))
+        choice = {key: value for key, value in point.items() if key.partition(".")[0] == "designs"}
+        world = {key: value for key, value in point.items() if key not in choice}
+        if world not in worlds:
+            worlds.append(world)
+            played_in.append([])
+        played_in[worlds.index(world)].append(_Played(choice, decision))
+    affected = {design for played in played_in for design in _affected_designs(played)}
+    return [_case(world, played, affected) for world, played in zip(worlds, played_in, strict=True)]
 
 
-def _changing(decisions: list[Decision]) -> Iterator[str]:
-    seen: dict[str, list[Any]] = {}
-    for decision in decisions:
-        for place, name in enumerate(decision.names):
-            losses = [setup.losses[place] for setup in decision.setups]
-            if seen.setdefault(name, losses) != losses:
-                yield name
+def _affected_designs(played: Sequence[_Played]) -> Iterator[str]:
+    """Those whose outcomes differ between the choices."""
+    first_outcomes: dict[str, object] = {}
+    for _, decision in played:
+        for option in decision.options:
+            outcomes = [outcome.to_json() for outcome in option.outcomes]
+            if first_outcomes.setdefault(option.name, outcomes) != outcomes:
+                yield option.name
 
 
-def _options(choices: list[tuple[str, Decision]], varied: set[str]) -> Iterator[_Option]:
-    seen = set()
-    for words, decision in choices:
-        for place, name in enumerate(decision.names):
-            if (label := f"{name} with {words}" if name in varied else name) not in seen:
-                seen.add(label)
-                yield _Option(name, label, decision, place)
+def _case(world: Point, played: Sequence[_Played], affected: set[str]) -> Case:
+    variants: list[Variant] = []
+    options: list[Option] = []
+    for choice, decision in played:
+        for option in decision.options:
+            variant = Variant(option.name, choice if option.name in affected else {})
+            if variant not in variants:
+                variants.append(variant)
+                options.append(option._replace(name=variant.name))
+    return Case(world, variants, replace(played[0].decision, options=options))
 
 
-def _pooled(options: list[_Option]) -> Decision:
-    """The options as the designs of one decision. They shared its setups, so they are paired."""
-
-    def pool(index: int, setup: Weighed) -> Weighed:
-        picked = [(one.decision.setups[index], one.place) for one in options] + [(setup, -1)]
-        return Weighed(
-            setup.at_stake,
-            [own.losses[place] for own, place in picked],
-            [own.tenfold[place] for own, place in picked],
-        )
-
-    first = options[0].decision
-    return Decision(
-        [one.label for one in options], [pool(*pair) for pair in enumerate(first.setups)], first.value
-    )
-
-
-def _best_value(options: list[_Option], varied: set[str]) -> Advice:
-    """Each varied design at its best value, and then the usual rule among the designs."""
-    words, finalists = [], [one for one in options if one.design not in varied]
-    for design in dict.fromkeys(one.design for one in options if one.design in varied):
-        own = [one for one in options if one.design == design]
-        ranking, prefix = Ranking(_pooled(own)), f"{design} with "
-        best, *close = (row["design"] for row in ranking.close)
-        finalists += [one for one in own if one.label == best]
-        but = (
-            f", though {listing((one.removeprefix(prefix) for one in close), 3)} is too close to call"
-            * bool(close)
-        )
-        words.append(f"Under {design}, {best.removeprefix(prefix)} loses least{but}.")
-    advice = advise(_pooled(finalists))
-    return advice._replace(words=" ".join([*(words or ["The values tried change no loss."]), advice.words]))
+def _best_variant(case: Case) -> Advice:
+    """Each design at its best choice, and then the usual rule among the designs."""
+    finalists = [variant for variant in case.variants if not variant.choice]
+    sentences = []
+    for design in dict.fromkeys(variant.design for variant in case.variants if variant.choice):
+        variants = [variant for variant in case.variants if variant.design == design]
+        ranking = Ranking(case.among(variants))
+        best, *close = (variants[ranking.designs.index(row)] for row in ranking.close)
+        finalists.append(best)
+        rivals = listing((point_words(variant.choice) for variant in close), 3)
+        though = f", though {rivals} is too close to call" if close else ""
+        sentences.append(f"Under {design}, {point_words(best.choice)} loses least{though}.")
+    advice = advise(case.among(finalists))
+    design_of = {variant.name: variant.design for variant in finalists}
+    opening = " ".join(sentences) or "The values tried change no loss."
+    return Advice(advice.design and design_of[advice.design], f"{opening} {advice.words}")
 
 
-def _least_worst(options: dict[str, list[_Option]]) -> Advice:
-    rankings = {case: Ranking(_pooled(own)) for case, own in options.items()}
-    everywhere = [{one.label for one in own} for own in options.values()]
-    labels = [
-        one.label for one in next(iter(options.values())) if all(one.label in own for own in everywhere)
-    ]
-    if not labels or not any(ranking.beats_lots for ranking in rankings.values()):
+class _Standing(NamedTuple):
+    """How one variant fares in one case."""
+
+    case: Case
+    ranking: Ranking
+    row: DecisionRow
+
+
+def _least_worst(cases: Sequence[Case]) -> Advice:
+    """The variant that is least far behind the best one, in the case where it is furthest behind."""
+    rankings = [Ranking(case.decision) for case in cases]
+    variants = [one for one in cases[0].variants if all(one in case.variants for case in cases)]
+    if not variants or not any(ranking.beats_lots for ranking in rankings):
         return Advice(
             None,
             "No design clearly beats drawing lots on this grid. Run ictourney plan to size a longer trial.",
         )
+    furthest_behind = []
+    most_gamed = []
+    for variant in variants:
+        standings = [
+            _Standing(case, ranking, ranking.designs[case.variants.index(variant)])
+            for case, ranking in zip(cases, rankings, strict=True)
+        ]
+        furthest_behind.append(max(standings, key=lambda one: one.row.behind.value))
+        most_gamed.append(max(standings, key=lambda one: one.row.gamed.value))
+    best = min(
+        range(len(variants)),
+        key=lambda place: (furthest_behind[place].row.behind.value, most_gamed[place].row.gamed.value),
+    )
+    gamed = most_gamed[best]
+    sentences = [
+        f"Use {variants[best].name}.",
+        *_worst_case(furthest_behind[best], [one.row for one in furthest_behind]),
+        *gaming(gamed.row.gamed, gamed.row.tricks, f" at {point_words(gamed.case.point)}"),
+        _flips(cases, rankings),
+    ]
+    return Advice(variants[best].design, " ".join(sentences))
 
-    def worst(label: str, figure: str) -> str:
-        return max(rankings, key=lambda case: rankings[case].row(label)[figure])
 
-    def at_worst(label: str, figure: str) -> float:
-        return float(rankings[worst(label, figure)].row(label)[figure])
-
-    best = min(labels, key=lambda label: (at_worst(label, "behind"), at_worst(label, "gamed")))
-    case = worst(best, "behind")
-    ranking, row = rankings[case], rankings[case].row(best)
-    words = [f"Use {best}."]
-    if row["behind"] > 0:
-        words.append(
-            f"Its worst case is the smallest: at {case} it loses {ranking.figure(row, 'behind')} "
-            f"{ranking.unit} more than the best design there."
+def _worst_case(worst: _Standing, worst_of_each: Sequence[DecisionRow]) -> Iterator[str]:
+    case, ranking, row = worst
+    rivals = [other for other in worst_of_each if other is not row]
+    if row.behind.value > 0:
+        yield (
+            f"Its worst case is the smallest: at {point_words(case.point)} it loses "
+            f"{ranking.told(row.behind)} {ranking.unit} more than the best design there."
         )
-    elif len(labels) > 1:
-        words.append("It loses least everywhere on the grid.")
-    rivals = [label for label in labels if label != best]
-    if close := [
-        one for one in rivals if rankings[worst(one, "behind")].row(one)["behind_low"] <= row["behind_high"]
-    ]:
-        words.append(f"That is too close to call against {listing(close)}.")
-    most_gamed = worst(best, "gamed")
-    words += [f"{one[:-1]} at {most_gamed}." for one in gaming(rankings[most_gamed].row(best))]
-    return Advice(best, " ".join([*words, _flips(rankings)]))
+    elif rivals:
+        yield "It loses least everywhere on the grid."
+    if close := [rival.design for rival in rivals if rival.behind.low <= row.behind.high]:
+        yield f"That is too close to call against {listing(close)}."
 
 
-def _flips(rankings: dict[str, Ranking]) -> str:
+def _flips(cases: Sequence[Case], rankings: Sequence[Ranking]) -> str:
     """What the rule says point by point, in stretches."""
+    choices = [ranking.design or "none (drawing lots does as well)" for ranking in rankings]
+    if len(set(choices)) == 1:
+        return f"Point by point the choice never flips: it is always {choices[0]}."
     stretches = []
-    for design, run in groupby(rankings, key=lambda case: rankings[case].design):
-        first, *rest = run
-        where = f"from {first} to {rest[-1]}" if rest else f"at {first}"
-        stretches.append((design or "none (drawing lots does as well)", where))
-    if len(stretches) == 1:
-        return f"Point by point the choice never flips: it is always {stretches[0][0]}."
+    for choice, places in groupby(range(len(cases)), key=choices.__getitem__):
+        first, *rest = (point_words(cases[place].point) for place in places)
+        stretches.append(f"{choice} from {first} to {rest[-1]}" if rest else f"{choice} at {first}")
     more = "; and so on, as the table shows" if len(stretches) > _MOST_STRETCHES else ""
-    shown = "; ".join(map(" ".join, stretches[:_MOST_STRETCHES]))
-    return f"Point by point the choice flips: {shown}{more}."
+    return f"Point by point the choice flips: {'; '.join(stretches[:_MOST_STRETCHES])}{more}."

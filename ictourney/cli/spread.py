@@ -24,6 +24,7 @@ def spread(
 ) -> None:
     """Count the nodes that a seed set reaches, seeds included."""
     from ictourney.analysis.formatting import amount
+    from ictourney.analysis.rows import figure_in
     from ictourney.report.blocks import Paragraph
 
     if (seeds is None) == (best is None):
@@ -37,9 +38,10 @@ def spread(
         table = ictourney.spread(network, [chosen], worlds, random_seed, diffusion=diffusion)
     say(network.reading()[0])
     row = {str(key): value for key, value in table.to_dict("records")[0].items()}
+    reached = amount(figure_in(row, "spread"))
     lines = [
         f"Seeds: {', '.join(row['seeds'])}",
-        f"Nodes reached: {amount(row, 'spread')}, the mean of {worlds:,} cascades with its 95% interval.",
+        f"Nodes reached: {reached}, the mean of {worlds:,} cascades with its 95% interval.",
     ]
     emit(as_json, row, [Paragraph(line) for line in lines], network.reading())
 

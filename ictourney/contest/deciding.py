@@ -1,15 +1,21 @@
-"""One setup of the decision: what each design loses when agents of unknown skill play to win."""
+"""One setup of the decision: what each design leads to when agents of unknown skill play to win.
 
+This simulates. `analysis/outcomes.py` turns what it finds into losses.
+"""
+
+from collections import defaultdict
 from collections.abc import Sequence
-from functools import cache, partial
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import helmert
 from scipy.special import ndtri
 
-from ictourney.analysis.losses import Loss, Weighed
-from ictourney.analysis.play import BATCHES, Games, is_trick
-from ictourney.contest.game import Game, distinct_moves
+from ictourney.analysis.outcomes import TrialOutcome
+from ictourney.analysis.play import BATCHES, Games, Play, is_trick
+from ictourney.contest.game import Game
+from ictourney.contest.moves import Translation, distinct_moves
 from ictourney.contest.setup import Setup, drawn_setup
 from ictourney.contest.study import Study
 from ictourney.engines.base import Moves
@@ -17,93 +23,134 @@ from ictourney.engines.purchases import Purchases
 from ictourney.runtime.arrays import Floats, Ints
 from ictourney.runtime.memo import Memo
 
-# The last batch scores the play that the others chose, so that their luck does not flatter it.
+SetupOutcomes = list[list[TrialOutcome]]  # [design][size of the trial]
+
+STATED_AND_TENFOLD = (1, 10)
+# Agents choose their play on the other batches. It is scored on a fresh one, which their luck cannot flatter.
+_SCORING_BATCH = len(BATCHES)
 _ROUNDS = (*BATCHES, 256)
-_ROUNDING = 1e-9
 
 
-def weigh_setup(study: Study, index: int, memo: Memo, data: Sequence[float] = (1, 10)) -> Weighed:
-    """`data` is the size of the trial, against the stated one, for `losses` and for `tenfold`."""
+def play_decision_setup(
+    study: Study, index: int, memo: Memo, sizes: Sequence[float] = STATED_AND_TENFOLD
+) -> SetupOutcomes:
+    """`sizes` are amounts of data, as multiples of what the stated trial gives."""
     setup = drawn_setup(study, index, memo)
     games = [Game(setup, design) for design in study.designs]
     chosen = [game.chosen_moves() for game in games]
-    stakes = _Stakes(setup, distinct_moves(chosen))
-    by_design = list(map(partial(stakes.losses, data), games, chosen))
-    by_size = [[*losses, stakes.drawing_lots()] for losses in zip(*by_design, strict=True)]
-    return Weighed(stakes.at_stake, by_size[0], by_size[-1])
+    agents = _draw_agents(setup, distinct_moves(*chosen))
+    outcomes = []
+    for game, moves in zip(games, chosen, strict=True):
+        trial = _Trial(game, moves, agents)
+        outcomes.append([trial.outcome(size) for size in sizes])
+    return outcomes
 
 
 def draw_skills(agents: int, doubt: float, rng: np.random.Generator) -> Floats:
-    """`[draw, agent]`: exp(doubt z). The contrasts between agents, which pick the winner, are stratified."""
+    """`[draw, agent]`: exp(doubt · z), with z standard normal.
+
+    Only the differences between agents pick the winner. So the draws are stratified along those differences,
+    and then rotated back to agents, which keeps them independent and normal.
+    """
     draws = max(2, 48 // agents**2) if doubt else 1
     strata = rng.permuted(np.tile(np.arange(draws), (agents, 1)), axis=1)
-    normals = ndtri(np.maximum((strata + rng.random(strata.shape)) / draws, 1e-300))
-    return np.asarray(np.exp(doubt * normals.T @ helmert(agents, full=True)))
+    levels = (strata + rng.random(strata.shape)) / draws
+    contrasts = ndtri(np.maximum(levels, 1e-300)).T  # the mean of all agents, and then their differences
+    return np.asarray(np.exp(doubt * contrasts @ helmert(agents, full=True)))
 
 
-class _Stakes:
-    """What all designs of a setup share: the skills, and so who is best and by how much."""
+class _Agents(NamedTuple):
+    """The agents of one setup, as every design meets them."""
 
-    def __init__(self, setup: Setup, moves: Moves) -> None:
-        self._setup, self._moves, market = setup, moves, setup.market
-        settings, agents = setup.study.scenario.decision, len(moves)
-        self._sales = [market.sales(setup.engine.performance(*pair).mean) for pair in enumerate(moves)]
-        self._skills = draw_skills(agents, settings.doubt, setup.streams.generator("skills"))
-        self._order = setup.streams.generator("turns").permutation(agents).tolist()
-        qualities = self._skills * [own[0] for own in self._sales]  # [draw, agent]
-        best = qualities.max(axis=1, keepdims=True)
-        self._regret, self._is_best = (
-            settings.contract * (best - qualities),
-            best - qualities <= _ROUNDING * abs(best),
+    moves: Moves  # all that each chose under any design, with natural first
+    sales: list[Floats]  # for each agent, [move]: what it sells in a period once hired, at a skill of 1
+    skills: Floats  # [draw, agent]
+    order: list[int]  # in which they take turns to reply
+
+    @property
+    def qualities(self) -> Floats:
+        """`[draw, agent]`."""
+        natural_sales = np.array([sales[0] for sales in self.sales])
+        return np.asarray(self.skills * natural_sales)
+
+
+def _draw_agents(setup: Setup, moves: Moves) -> _Agents:
+    performance = [setup.engine.performance(agent, own).mean for agent, own in enumerate(moves)]
+    doubt = setup.study.scenario.decision.doubt
+    return _Agents(
+        moves=moves,
+        sales=[setup.market.sales(own) for own in performance],
+        skills=draw_skills(len(moves), doubt, setup.streams.generator("skills")),
+        order=setup.streams.generator("turns").permutation(len(moves)).tolist(),
+    )
+
+
+class _Trial:
+    """One design's trial. Here a profile holds places among the distinct moves chosen under this design."""
+
+    def __init__(self, game: Game, chosen: Moves, agents: _Agents) -> None:
+        self._game = game
+        self._agents = agents
+        self._among_all_moves = Translation(distinct_moves(chosen), agents.moves)
+        self._tricks = [self._trick_names(agent, chosen) for agent in game.agents]
+        self._batches: dict[int, Purchases] = {}
+
+    def outcome(self, size: float) -> TrialOutcome:
+        """Find how the agents play at each draw of skills, and then score that play on fresh rounds."""
+        market = self._game.setup.market
+        qualities = self._agents.qualities
+        games = Games(len(qualities), self._prices(), partial(self._wins, size))
+        plays = games.play(self._agents.order)
+
+        # A case is one profile at one draw. A draw has several if its agents mix their moves.
+        draws = np.array([draw for draw, play in enumerate(plays) for _ in play])
+        profiles = np.array([profile for play in plays for profile in play])
+        chances = np.array([chance for play in plays for chance in play.values()])
+        weights = np.eye(len(plays))[:, draws] * chances  # [draw, case]
+        hire_chances = self._wins(size, draws, profiles, _SCORING_BATCH).mean(axis=1)  # [case, agent]
+        # On an even split a campaign counts in full for its own share of the units, and by gamma elsewhere.
+        even_split = 1 + (len(self._tricks) - 1) * market.gamma
+        return TrialOutcome(
+            length=market.length,
+            qualities=qualities,
+            natural_sales=even_split * qualities.mean(axis=1),
+            trial_sales=weights @ self._sales(draws, profiles),
+            hire_chances=weights @ hire_chances,
+            tricks=self._trick_shares(plays),
         )
-        self._even_split = (1 + (agents - 1) * market.gamma) * qualities.mean(axis=1)
-        self.at_stake = float(market.length * self._even_split.mean() + settings.contract * best.mean())
 
-    def drawing_lots(self) -> Loss:
-        return Loss(0.0, float(self._regret.mean()), float(self._is_best.mean()), 0.0, {})
+    def _trick_names(self, agent: int, chosen: Moves) -> list[str | None]:
+        """For each distinct move, the strategy that chose it if it is a trick."""
+        sales = dict(zip(self._agents.moves[agent], self._agents.sales[agent], strict=True))
+        natural = self._agents.sales[agent][0]
+        names = self._game.setup.study.telling_names(agent, chosen[agent])
+        return [name if is_trick(sales[move], natural) else None for move, name in names.items()]
 
-    def losses(self, data: Sequence[float], game: Game, chosen: Moves) -> list[Loss]:
-        places = [
-            np.array([*map(every.index, dict.fromkeys(own))])
-            for every, own in zip(self._moves, chosen, strict=True)
-        ]
-        tricks = [self._trick_names(agent, own) for agent, own in enumerate(chosen)]
-        prices = [game.tolerance * np.array([name is not None for name in own]) for own in tricks]
+    def _prices(self) -> list[Floats]:
+        """For each agent, `[move]`: the win rate that a trick must gain before it is worth playing."""
+        price = self._game.tolerance
+        return [np.array([0.0 if name is None else price for name in names]) for names in self._tricks]
 
-        @cache
-        def batch(number: int) -> Purchases:
-            return game.purchases(self._moves, number, _ROUNDS[number])
+    def _wins(self, size: float, draws: Ints, profiles: Ints, batch: int) -> Floats:
+        """`[case, round, agent]`."""
+        return self._batch(batch).wins(self._among_all_moves(profiles), self._agents.skills[draws], size)
 
-        def placed(profiles: Ints) -> Ints:
-            return np.column_stack([own[moves] for own, moves in zip(places, profiles.T, strict=True)])
+    def _sales(self, draws: Ints, profiles: Ints) -> Floats:
+        """`[case]`: what all campaigns add in a period."""
+        by_agent = self._batch(_SCORING_BATCH).added(self._among_all_moves(profiles))
+        return np.asarray((by_agent * self._agents.skills[draws]).sum(axis=1))
 
-        def loss(size: float) -> Loss:
-            def wins(draws: Ints, profiles: Ints, number: int) -> Floats:
-                return batch(number).wins(placed(profiles), self._skills[draws], size)
+    def _batch(self, batch: int) -> Purchases:
+        if batch not in self._batches:
+            self._batches[batch] = self._game.purchases(self._agents.moves, batch, _ROUNDS[batch])
+        return self._batches[batch]
 
-            plays = Games(len(self._skills), prices, wins).play(self._order)
-            entries = [(draw, *entry) for draw, play in enumerate(plays) for entry in play.items()]
-            draws, profiles, chances = map(np.array, zip(*entries, strict=True))
-            weights, hired = chances / len(plays), wins(draws, profiles, len(BATCHES)).mean(axis=1)
-            added = (batch(len(BATCHES)).added(placed(profiles)) * self._skills[draws]).sum(axis=1)
-            shortfall = self._even_split[draws] - added
-            shortfall[abs(shortfall) <= _ROUNDING * abs(added)] = 0
-            played: dict[str, float] = {}
-            for profile, weight in zip(profiles, weights.tolist(), strict=True):
-                for name in filter(None, map(list.__getitem__, tricks, profile)):
-                    played[name] = played.get(name, 0) + weight / len(profile)
-            return Loss(
-                trial=float(self._setup.market.length * weights @ shortfall),
-                hiring=float(weights @ (hired * self._regret[draws]).sum(axis=1)),
-                hires_best=float(weights @ (hired * self._is_best[draws]).sum(axis=1)),
-                gamed=sum(played.values()),
-                tricks=played,
-            )
-
-        return list(map(loss, data))
-
-    def _trick_names(self, agent: int, chosen: Sequence[tuple[int, ...]]) -> list[str | None]:
-        """For each distinct move, its name if it sells less than natural."""
-        sales, names = self._sales[agent], self._setup.study.telling_names(agent, chosen)
-        own = {move: sales[self._moves[agent].index(move)] for move in names}
-        return [name if is_trick(own[move], sales[0]) else None for move, name in names.items()]
+    def _trick_shares(self, plays: Sequence[Play]) -> dict[str, float]:
+        """The share of all moves, over draws and agents, that each strategy's trick makes up."""
+        shares: dict[str, float] = defaultdict(float)
+        for play in plays:
+            for profile, chance in play.items():
+                for names, move in zip(self._tricks, profile, strict=True):
+                    if name := names[move]:
+                        shares[name] += chance / len(plays) / len(profile)
+        return dict(shares)

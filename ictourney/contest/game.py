@@ -10,6 +10,7 @@ from ictourney.agents.choosing import Chooser
 from ictourney.agents.strategy import Strategy
 from ictourney.agents.view import Prospect, View
 from ictourney.analysis.profiles import profiles_to_play
+from ictourney.contest.moves import distinct_moves
 from ictourney.contest.setup import Setup
 from ictourney.designs.entry import DesignEntry
 from ictourney.designs.rules import Rules
@@ -123,18 +124,12 @@ def _stage(
     return allocation, draw_luck(market, rounds, streams.generator("purchases", batch))
 
 
-def distinct_moves(offered: Sequence[Moves]) -> list[list[Move]]:
-    return [
-        list(dict.fromkeys(move for own in agent for move in own)) for agent in zip(*offered, strict=True)
-    ]
-
-
 def play_together(games: Sequence[Game], offered: Sequence[Moves], only: Ints | None = None) -> list[Tally]:
     """`Game.play` for several games of one setup, so that each distinct move's cascades run once.
 
     `only` is `[profile, agent]`, if not all profiles are wanted.
     """
-    known, setup = distinct_moves(offered), games[0].setup
+    known, setup = distinct_moves(*offered), games[0].setup
     lineups, rows = [], []
     for game, moves in zip(games, offered, strict=True):
         places = [np.array([*map(every.index, own)]) for every, own in zip(known, moves, strict=True)]

@@ -11,7 +11,8 @@ from ictourney.analysis.profiles import deviations_in, profiles_to_play
 from ictourney.analysis.samples import Sample
 from ictourney.analysis.verdicts import weigh
 from ictourney.contest.auditing import Audit, audit_game
-from ictourney.contest.game import Game, distinct_moves, play_together
+from ictourney.contest.game import Game, play_together
+from ictourney.contest.moves import distinct_moves
 from ictourney.contest.setup import Setup
 from ictourney.contest.study import Study
 from ictourney.engines.base import Moves, Tally
@@ -75,7 +76,7 @@ def play_setup(study: Study, index: int, memo: Memo) -> PlayedSetup:
     chosen, market = [game.chosen_moves() for game in games], setup.market
     tallies = play_together(games, chosen)
     result = PlayedSetup(
-        [], _best_agents(setup, distinct_moves(chosen)), list(market.reading), list(market.notes)
+        [], _best_agents(setup, distinct_moves(*chosen)), list(market.reading), list(market.notes)
     )
     for place, (game, tally) in enumerate(zip(games, tallies, strict=True)):
         audit = None
@@ -134,7 +135,7 @@ def _played(game: Game, moves: Moves, tally: Tally, audit: Audit | None) -> Play
 
 def _panels(setup: Setup, chosen: list[Moves]) -> Iterator[Panel]:
     study = setup.study
-    for agent, own in enumerate(distinct_moves(chosen)[:_MOST_AGENTS_DRAWN]):
+    for agent, own in enumerate(distinct_moves(*chosen)[:_MOST_AGENTS_DRAWN]):
         names: dict[tuple[int, ...], dict[str, None]] = {move: {} for move in own}
         for design, moves in zip(study.designs, chosen, strict=True):
             for name, move in zip(study.names(agent, len(moves[agent])), moves[agent], strict=True):

@@ -9,8 +9,9 @@ from typing import Unpack
 
 from ictourney.analysis.advice import gaming
 from ictourney.analysis.formatting import percent
-from ictourney.analysis.rows import Row, too_close
-from ictourney.contest.deciding import weigh_setup
+from ictourney.analysis.rows import Row, figure_in
+from ictourney.analysis.table_rows import AgentRow, too_close
+from ictourney.contest.deciding import play_decision_setup
 from ictourney.contest.options import Options, prepare
 from ictourney.contest.playing import play_setup
 from ictourney.contest.setup import Setup, require_ranges
@@ -167,9 +168,9 @@ class _ForLoss(_Search):
         study, data = (
             (self._at(size), 1.0) if self.key == "units" else (self._study, size / self._market.length)
         )
-        setups, work = range(study.decision_setups), partial(weigh_setup, data=[data])
-        weighed = list(run_tasks(work, study, setups, 1, None, self._memo, study.suits_threads))
-        row = decision_of(study, weighed).rows()[0]
+        setups, work = range(study.decision_setups), partial(play_decision_setup, sizes=[data])
+        outcomes = list(run_tasks(work, study, setups, 1, None, self._memo, study.suits_threads))
+        row = decision_of(study, outcomes).rows()[0].columns()
         if row["loss"] is None:
             raise InputError(
                 f"{study.scenario.source}: no sales are at stake, so there is no loss. Plan by power."
@@ -183,8 +184,10 @@ class _ForLoss(_Search):
         return 0.03 if self.key == "units" else 0.0
 
     def _why_not(self, largest: Row) -> str:
-        still = f"At {self.key} = {largest['size']:,.12g} it still loses {percent(largest, 'loss')}."
-        return " ".join([still, *gaming(largest)])
+        still = (
+            f"At {self.key} = {largest['size']:,.12g} it still loses {percent(figure_in(largest, 'loss'))}."
+        )
+        return " ".join([still, *gaming(figure_in(largest, "gamed"), largest["tricks"])])
 
 
 class _ForPower(_Search):
@@ -222,7 +225,7 @@ class _ForPower(_Search):
         tables, scenario = self._findings.tables, self._study.scenario
         best = tables["designs"][0]["best_agent"]
         top = max(tables["win_rates"], key=lambda row: row["win_rate"])
-        if scenario.setups == 1 and (close := too_close(tables["agents"])):
+        if scenario.setups == 1 and (close := too_close(AgentRow.read(tables["agents"]))):
             return f"It is not clear whether {close[0]} or {close[1]} is best."
         if top["agent"] != best and top["win_rate"] > 0.9 and scenario.setups == 1:
             return (
@@ -230,11 +233,9 @@ class _ForPower(_Search):
                 "trials, "
                 f"though {best} is best."
             )
+        power = percent(figure_in(largest, "power"))
         causes = " or ".join(self._noise_left()) or "the agents being too close"
-        return (
-            f"At {self.key} = {largest['size']:,.12g} its power is still {percent(largest, 'power')}, "
-            f"because of {causes}."
-        )
+        return f"At {self.key} = {largest['size']:,.12g} its power is still {power}, because of {causes}."
 
     def _noise_left(self) -> Iterator[str]:
         rules, market = self._rules, self._market

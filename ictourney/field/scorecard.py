@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from ictourney.analysis.formatting import amount
-from ictourney.analysis.rows import Row
+from ictourney.analysis.rows import Row, figure_in
 from ictourney.inputs.errors import listing
 from ictourney.report.blocks import Block, Grid, Paragraph
 from ictourney.report.terminal import as_text
@@ -89,19 +89,23 @@ class Scorecard:
 
     def _findings(self) -> list[Block]:
         rows = [
-            [row["agent"], f"{row['units']:,}", f"{row['missing']:,}", amount(row, "estimate", "")]
+            [row["agent"], f"{row['units']:,}", f"{row['missing']:,}", amount(figure_in(row, "estimate"))]
             for row in self._rows
         ]
         return [
             *(Paragraph(f"Warning: {reason}", "warning") for reason in self.reasons),
             Paragraph(self._verdict(), "advice"),
             Grid("", ["Agent", "Units", "Missing", "Estimate"], rows),
-            *([Paragraph(f"Estimated gamma: {amount(self.gamma, 'value', '')}.")] if self.gamma else []),
+            *(
+                [Paragraph(f"Estimated gamma: {amount(figure_in(self.gamma, 'value'))}.")]
+                if self.gamma
+                else []
+            ),
             *(Paragraph(f"Warning: {warning}", "warning") for warning in self.warnings),
         ]
 
     def _verdict(self) -> str:
-        lead = f"whose score leads that of {self.margin['over']} by {amount(self.margin, 'value', '')}"
+        lead = f"whose score leads that of {self.margin['over']} by {amount(figure_in(self.margin, 'value'))}"
         if self.lottery:
             chances = listing(f"{agent} {chance:.1%}" for agent, chance in self.lottery["chances"].items())
             drawn = (

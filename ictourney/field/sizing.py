@@ -11,7 +11,7 @@ import pandas as pd
 
 from ictourney.analysis.advice import gaming
 from ictourney.analysis.formatting import percent
-from ictourney.analysis.rows import Row
+from ictourney.analysis.rows import Row, figure_in
 from ictourney.report.blocks import Block, Grid, Paragraph
 from ictourney.report.given_story import given_blocks
 from ictourney.report.terminal import as_text
@@ -89,7 +89,7 @@ class Sizing:
             points = [point for point in self._curve if point["design"] == row["design"]]
             # Where the curve is flat, its first point stands for the rest.
             shown = [next(flat) for _, flat in groupby(points, key=lambda point: round(point[name], 3))]
-            curve = [[f"{point['size']:,.12g}", percent(point, name)] for point in shown]
+            curve = [[f"{point['size']:,.12g}", percent(figure_in(point, name))] for point in shown]
             blocks += [
                 Paragraph(f"{row['design']}: {self._answer(row)}", "advice"),
                 Grid("", [self.key, heading], curve),
@@ -102,11 +102,11 @@ class Sizing:
                 f"gives {100 * self.power:g}%" if self.loss is None else f"loses at most {100 * self.loss:g}%"
             )
             return f"No size {target}. {row['reason']}"
+        setting = f"{self.key} = {row['size']:.12g}"
         if self.loss is None:
-            return (
-                f"{self.key} = {row['size']:.12g} picks the best agent {percent(row, 'power')} of the time."
-            )
-        return " ".join([f"{self.key} = {row['size']:.12g} loses {percent(row, 'loss')}.", *gaming(row)])
+            return f"{setting} picks the best agent {percent(figure_in(row, 'power'))} of the time."
+        tricks = gaming(figure_in(row, "gamed"), row["tricks"])
+        return " ".join([f"{setting} loses {percent(figure_in(row, 'loss'))}.", *tricks])
 
     def __repr__(self) -> str:
         return as_text(self.blocks())

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ictourney.analysis.formatting import percent, points
-from ictourney.analysis.rows import Row
+from ictourney.analysis.rows import Row, figure_in
 from ictourney.report.blocks import Block, Grid, Paragraph
 from ictourney.results.record import Record
 
@@ -14,7 +14,11 @@ def audit_blocks(record: Record) -> Iterator[Block]:
         "If every agent plays to win (the worst equilibrium found)",
         ["Design", "Picks the best agent", "Performance given up"],
         [
-            [row["design"], percent(row, "equilibrium_power"), percent(row, "performance_lost")]
+            [
+                row["design"],
+                percent(figure_in(row, "equilibrium_power")),
+                percent(figure_in(row, "performance_lost")),
+            ]
             for row in designs
         ],
     )
@@ -56,7 +60,7 @@ def _how_sure(record: Record, design: Row) -> Iterator[str]:
     rows = record.rows("equilibria", design=design["design"])
     found = ""
     if rows:
-        gain = points(max(rows, key=lambda row: row["exploitability"]), "exploitability")
+        gain = points(max(figure_in(row, "exploitability") for row in rows))
         found = ", and found nothing more to gain" if gain == "0" else f", and could still gain {gain} points"
     yield f"The search was {design['search']}{found}."
     if not design["closed"]:
@@ -74,7 +78,7 @@ def _best_cheat(record: Record, design: str) -> Iterator[list[str]]:
     if gains:
         cheat = max(gains, key=lambda row: (row["profit"], row["strategy"] == "best-response"))
         for strategy, label, gain in (
-            (cheat["strategy"], design, points(cheat, "profit")),
+            (cheat["strategy"], design, points(figure_in(cheat, "profit"))),
             ("natural", "", ""),
         ):
             action = record.rows("actions", design=design, agent=cheat["agent"], strategy=strategy)[0]

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from ictourney.analysis.formatting import money, share
+from ictourney.analysis.rows import figure_in
 from ictourney.inputs.errors import counted, listing
 from ictourney.report.blocks import Block, Grid, Paragraph
 from ictourney.results.record import Record
@@ -25,8 +26,8 @@ def decision_table(record: Record) -> Grid:
     cells = [
         [
             row["design"],
-            *(share(row, name) for name in _FIGURES),
-            *([money(row, "money")] if has_money else []),
+            *(share(figure_in(row, name)) for name in _FIGURES),
+            *([money(figure_in(row, "money"))] if has_money else []),
         ]
         for row in rows
     ]
@@ -43,7 +44,7 @@ def decision_grids(record: Record) -> Iterator[Block]:
         rows = [
             [
                 ", ".join(str(row[key]) for key in record.varied),
-                *(share(row, name) for name in figures),
+                *(share(figure_in(row, name)) for name in figures),
                 "yes" * row["recommended"],
             ]
             for row in record.rows("decision", design=design)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from ictourney.analysis.formatting import gain, share
-from ictourney.analysis.rows import Row
+from ictourney.analysis.rows import Row, figure_in
 from ictourney.report.blocks import Block, Grid
 
 
@@ -13,9 +13,9 @@ def given_blocks(rows: Sequence[Row], keys: Sequence[str] = ()) -> Iterator[Bloc
         cells = [
             [
                 ", ".join(str(row[key]) for key in (*keys, "design", "agent")),
-                share(row, "win_rate"),
-                gain(row, "profit"),
-                share(row, "sales"),
+                share(figure_in(row, "win_rate")),
+                gain(figure_in(row, "profit")),
+                share(figure_in(row, "sales")),
                 row["same_as"] or "no built-in",
             ]
             for row in rows

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from ictourney.analysis.formatting import gain, share
+from ictourney.analysis.rows import figure_in
 from ictourney.inputs.errors import counted
 from ictourney.report.blocks import Block, Grid, Paragraph
 from ictourney.results.record import Record
@@ -15,9 +16,9 @@ def league_blocks(record: Record) -> Iterator[Block]:
             [
                 f"{row['rank']}{'?' * bool(row['close_to'])}",
                 row["strategy"],
-                share(row, "win_rate"),
-                gain(row, "profit"),
-                share(row, "sales"),
+                share(figure_in(row, "win_rate")),
+                gain(figure_in(row, "profit")),
+                share(figure_in(row, "sales")),
                 row["same_as"] or "",
             ]
             for row in record.rows("standings", design=design)

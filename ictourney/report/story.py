@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from ictourney.analysis.formatting import amount, percent, points
-from ictourney.analysis.rows import Row, too_close
+from ictourney.analysis.rows import Row, figure_in
+from ictourney.analysis.table_rows import AgentRow, too_close
 from ictourney.inputs.errors import counted, listing
 from ictourney.report.audit_story import action_words, audit_blocks
 from ictourney.report.blocks import Block, Grid, Paragraph
@@ -64,22 +65,25 @@ def _up_close(record: Record, label: str = "") -> Iterator[Block]:
     """The scenario's own setups, where homes are fixed and we know who is best."""
     setups, best = record.scenario["setups"], record.tables["designs"][0]["best_agent"]
     who = f"{best} is {'truly' if setups == 1 else 'most often'} best"
-    who += ", but not clearly" if too_close(record.tables["agents"]) else ""
+    who += ", but not clearly" if too_close(AgentRow.read(record.tables["agents"])) else ""
     title = f"{label}{'one setup' if setups == 1 else counted(setups, 'setup')} up close, in which {who}"
     yield Paragraph(title[0].upper() + title[1:], "heading")
     for design, row in _best_tricks(record):
         gain = "No trick gains anything"
         if row is not None:
-            gain = f"At most{' on average' * (setups > 1)}, {row['agent']} gains {points(row, 'profit')} "
+            profit = points(figure_in(row, "profit"))
+            gain = f"At most{' on average' * (setups > 1)}, {row['agent']} gains {profit} "
             gain += f"points of win rate by playing {_trick(row)}"
         gain += (
-            f". Nobody wins {percent(design, 'undecided')} of the rounds" if design.get("undecided") else ""
+            f". Nobody wins {percent(figure_in(design, 'undecided'))} of the rounds"
+            if design.get("undecided")
+            else ""
         )
         count = design.get("gameable_setups") if setups > 1 else 0
         verdict = f"{design['verdict']} in {count} of them" if count else design["verdict"]
         yield Paragraph(
             f"{design['design']}, {verdict}: if none cheats, the best wins "
-            f"{percent(design, 'power')}. {gain}.",
+            f"{percent(figure_in(design, 'power'))}. {gain}.",
             "item",
         )
     yield from audit_blocks(record) if "equilibria" in record.tables else _theory(record)
@@ -92,8 +96,8 @@ def _grid(record: Record) -> Iterator[Block]:
             [
                 ", ".join(str(row[key]) for key in record.varied),
                 row["verdict"],
-                percent(row, "power"),
-                points(row, "max_profit"),
+                percent(figure_in(row, "power")),
+                points(figure_in(row, "max_profit")),
             ]
             for row in record.rows("designs", design=design)
         ]
@@ -130,8 +134,8 @@ def _theory(record: Record) -> Iterator[Block]:
         [
             row["design"],
             label,
-            simulated(row, name),
-            *(simulated(row, f"{name}_{method}") for method in THEORIES),
+            simulated(figure_in(row, name)),
+            *(simulated(figure_in(row, f"{name}_{method}")) for method in THEORIES),
         ]
         for row in record.tables["designs"]
         for label, name, simulated in (
@@ -156,7 +160,7 @@ def _trick(row: Row) -> str:
 def sales_change(record: Record, row: Row) -> str:
     quality = abs(record.rows("agents", agent=row["agent"])[0]["quality"])
     if not quality:
-        return amount(row, "performance_change")
+        return amount(figure_in(row, "performance_change"))
     change, low, high = (row[f"performance_change{end}"] / quality for end in ("", "_low", "_high"))
     digits = 0 if abs(change) >= 0.1 else 1
     interval = f" ({100 * low:z.{digits}f} to {100 * high:z.{digits}f})" if high - low > 1e-9 else ""
@@ -164,7 +168,9 @@ def sales_change(record: Record, row: Row) -> str:
 
 
 def _in_full(record: Record) -> Iterator[Block]:
-    qualities = ", ".join(f"{row['agent']} {amount(row, 'quality')}" for row in record.tables["agents"])
+    qualities = ", ".join(
+        f"{row['agent']} {amount(figure_in(row, 'quality'))}" for row in record.tables["agents"]
+    )
     yield Paragraph(f"What each agent sells with the whole market: {qualities}.")
     yield Grid(
         "What each strategy chose",
@@ -173,7 +179,7 @@ def _in_full(record: Record) -> Iterator[Block]:
             [
                 row["agent"],
                 row["strategy"],
-                amount(row, "performance"),
+                amount(figure_in(row, "performance")),
                 action_words(row),
             ]
             for row in record.rows("actions", setup=0)
@@ -184,7 +190,11 @@ def _in_full(record: Record) -> Iterator[Block]:
         "Win rates",
         ["Profile", "Agent", "Wins", *(method.capitalize().replace("_", "-") for method in theories)],
         [
-            [row["profile"], row["agent"], *(percent(row, name) for name in ("win_rate", *theories))]
+            [
+                row["profile"],
+                row["agent"],
+                *(percent(figure_in(row, name)) for name in ("win_rate", *theories)),
+            ]
             for row in record.tables["win_rates"]
         ],
     )
@@ -197,7 +207,7 @@ def _in_full(record: Record) -> Iterator[Block]:
                     row["agent"],
                     row["strategy"],
                     row["rivals"],
-                    points(row, "profit"),
+                    points(figure_in(row, "profit")),
                     sales_change(record, row),
                 ]
                 for row in record.tables["deviations"]

@@ -78,7 +78,7 @@ class Checkpoints:
         """A point that is damaged, or from other inputs, is simply played again."""
         saved = {index: _read(self._folder / f"point-{index}.json") for index in range(points)}
         return {
-            index: Findings(**data["findings"])
+            index: Findings.from_json(data["findings"])
             for index, data in saved.items()
             if data.get("inputs") == self._fingerprint
         }
@@ -86,5 +86,5 @@ class Checkpoints:
     def keep(self, index: int, findings: Findings) -> None:
         write_atomically(
             self._folder / f"point-{index}.json",
-            json_bytes({"inputs": self._fingerprint, "findings": vars(findings)}),
+            json_bytes({"inputs": self._fingerprint, "findings": findings.to_json()}),
         )

@@ -1,32 +1,44 @@
-"""The decision of one scenario, from its setups as they were played or as a checkpoint holds them."""
+"""Add the decision to what one scenario showed."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from ictourney.analysis.advice import Ranking
-from ictourney.analysis.losses import Decision, Loss, Weighed
+from ictourney.analysis.decision import Decision, Option
+from ictourney.contest.deciding import SetupOutcomes
 from ictourney.contest.study import Study
 from ictourney.inputs.errors import InputError
 from ictourney.results.record import Findings
 
 
-def decision_of(study: Study, weighed: Sequence[Any]) -> Decision:
-    setups = [Weighed(stake, *([Loss(*loss) for loss in own] for own in sizes)) for stake, *sizes in weighed]
-    return Decision([design.name for design in study.designs], setups, study.scenario.decision.value)
+def decision_of(study: Study, setups: Sequence[SetupOutcomes]) -> Decision:
+    """The first size of trial that was played stands for the stated one, and the last for ten times that."""
+    options = [
+        Option(
+            design.name,
+            outcomes=[setup[place][0] for setup in setups],
+            tenfold=[setup[place][-1] for setup in setups],
+        )
+        for place, design in enumerate(study.designs)
+    ]
+    settings = study.scenario.decision
+    return Decision(options, settings.contract, settings.value)
 
 
-def add_decision(study: Study, findings: Findings, weighed: Sequence[Weighed | InputError]) -> None:
+def add_decision(study: Study, findings: Findings, setups: Sequence[SetupOutcomes | InputError]) -> None:
+    """A fault in any setup leaves the table empty, with a warning."""
     findings.tables["decision"] = []
-    for fault in weighed:
-        if isinstance(fault, InputError):
+    played = []
+    for setup in setups:
+        if isinstance(setup, InputError):
             findings.notes.append(
                 "Warning: the decision was skipped. It draws pools, homes and generated networks afresh, "
-                f"and in one of its setups: {fault}"
+                f"and in one of its setups: {setup}"
             )
             return
-    if weighed:
-        decision, findings.weighed = decision_of(study, weighed), list(weighed)
-        choice = Ranking(decision).design
-        findings.tables["decision"] = [
-            row | {"recommended": row["design"] == choice} for row in decision.rows()
-        ]
+        played.append(setup)
+    if not played:
+        return
+    findings.decision = decision_of(study, played)
+    choice = Ranking(findings.decision).design
+    for row in findings.decision.rows():
+        findings.tables["decision"].append(row.columns() | {"recommended": row.design == choice})

@@ -6,8 +6,9 @@ from collections.abc import Iterator, Sequence
 from ictourney.agents.choosing import observes
 from ictourney.analysis.formatting import percent, points
 from ictourney.analysis.profiles import most_profiles, plays_all
-from ictourney.analysis.rows import Row, estimate_performance, too_close, with_interval
+from ictourney.analysis.rows import Row, estimate_performance, figure_in, with_interval
 from ictourney.analysis.samples import Sample
+from ictourney.analysis.table_rows import AgentRow, too_close
 from ictourney.contest.playing import PlayedSetup
 from ictourney.contest.study import Study
 from ictourney.inputs.errors import listing
@@ -30,13 +31,7 @@ def gather(study: Study, setups: Sequence[PlayedSetup]) -> Findings:
     if study.is_audit:
         tables["equilibria"] = [row for design in designs for row in design.equilibrium_rows()]
     notes = [*setups[0].notes, *truth_notes(study, setups), *_design_notes(study, setups)]
-    notes += [
-        f"{row['design']}: the lottery costs {points(row, 'power_price').lstrip('+')} points of power. "
-        "Its chances "
-        f"were clipped in up to {percent(row, 'clipped')} of rounds. Clipping lets variance pay again."
-        for row in tables["designs"]
-        if row.get("clipped") is not None
-    ]
+    notes += _lottery_notes(tables["designs"])
     notes += unheard_notes(study)
     notes += _better_than_natural(tables["deviations"])
     if not plays_all([len(own) for own in study.players]):
@@ -66,7 +61,7 @@ def truth_notes(study: Study, setups: Sequence[PlayedSetup]) -> Iterator[str]:
     elif len(setups[0].best_agents) > 1:
         equals = listing(study.scenario.agents[agent].name for agent in setups[0].best_agents)
         yield f"{equals} are exactly equal, too close to tell apart, so all of them count as the best."
-    elif len(setups) == 1 and (close := too_close(agents)):
+    elif len(setups) == 1 and (close := too_close(AgentRow.read(agents))):
         cure = " Raise market.worlds to separate them." if agents[0]["low"] < agents[0]["high"] else ""
         yield f"{' and '.join(close)} are too close in quality to tell apart, so power says little.{cure}"
     if study.consumer:
@@ -91,6 +86,18 @@ def _design_notes(study: Study, setups: Sequence[PlayedSetup]) -> Iterator[str]:
                 f"Warning: under {design.name} some statistics were negative, and -1/T ranks a negative "
                 "one above every positive one."
             )
+
+
+def _lottery_notes(designs: list[Row]) -> Iterator[str]:
+    for row in designs:
+        if row.get("clipped") is None:
+            continue
+        price = points(figure_in(row, "power_price")).lstrip("+")
+        clipped = percent(figure_in(row, "clipped"))
+        yield (
+            f"{row['design']}: the lottery costs {price} points of power. Its chances were clipped in up to "
+            f"{clipped} of rounds. Clipping lets variance pay again."
+        )
 
 
 def unheard_notes(study: Study) -> list[str]:

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from ictourney.analysis.advice import Advice
+from ictourney.analysis.decision import Decision
 from ictourney.analysis.rows import Row
 from ictourney.inputs.errors import warnings_among
 
@@ -115,4 +116,16 @@ class Findings:
     notes: list[str]
     reading: list[str]
     drawing: dict[str, Any] | None = None
-    weighed: list[Any] = field(default_factory=list)  # each setup of the decision, or its lists from JSON
+    decision: Decision | None = None
+
+    @property
+    def decision_setups(self) -> int:
+        return self.decision.setups if self.decision else 0
+
+    def to_json(self) -> dict[str, Any]:
+        return vars(self) | {"decision": self.decision and self.decision.to_json()}
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> "Findings":
+        decision = data["decision"] and Decision.from_json(data["decision"])
+        return cls(data["tables"], data["notes"], data["reading"], data["drawing"], decision)

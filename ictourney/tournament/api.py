@@ -4,13 +4,13 @@ from functools import partial
 from typing import Unpack
 
 from ictourney.analysis.advice import advise
+from ictourney.analysis.table_rows import DesignRow
 from ictourney.analysis.verdict_advice import advise_by_verdict
 from ictourney.contest.options import Options, prepare, several, with_given
 from ictourney.contest.setup import require_ranges
 from ictourney.contest.study import Study
 from ictourney.designs.entry import pick_design
 from ictourney.plugins.files import split_reference
-from ictourney.results.decision import decision_of
 from ictourney.results.folder import COMPARISON_NAMES
 from ictourney.results.glossary import glossary
 from ictourney.results.provenance import provenance
@@ -84,14 +84,19 @@ def _record(command: str, study: Study, options: Options) -> Record:
     with showing_progress(options.get("progress", False)):
         require_ranges(study, memo)
         (found,) = play_studies([study], options, memo)
-    if found.weighed:
-        advice = advise(decision_of(study, found.weighed))
+    if found.decision:
+        advice = advise(found.decision)
     else:
-        advice = advise_by_verdict(found.tables["designs"], len(study.players), study.scenario.setups)
-    record = Record(command, found.tables, found.notes, found.reading, advice, provenance(study))
-    record.drawing, record.glossary, record.decision_setups = (
-        found.drawing,
-        glossary([study]),
-        len(found.weighed),
+        designs = DesignRow.read(found.tables["designs"])
+        advice = advise_by_verdict(designs, len(study.players), study.scenario.setups)
+    return Record(
+        command=command,
+        tables=found.tables,
+        notes=found.notes,
+        reading=found.reading,
+        advice=advice,
+        provenance=provenance(study),
+        drawing=found.drawing,
+        glossary=glossary([study]),
+        decision_setups=found.decision_setups,
     )
-    return record

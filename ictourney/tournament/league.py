@@ -7,6 +7,7 @@ from typing import Unpack
 
 from ictourney.agents.strategy import NamedAction
 from ictourney.analysis.league_advice import leaders
+from ictourney.analysis.table_rows import StandingRow
 from ictourney.contest.league_setup import meet_in_setup
 from ictourney.contest.options import Options, resolve
 from ictourney.contest.setup import require_ranges
@@ -52,12 +53,18 @@ def _record(study: Study, options: Options) -> Record:
     with showing_progress(options.get("progress", False)), closing(playing):
         require_ranges(study, memo)
         setups, readings = zip(*track(playing, "Setups", len(indices)), strict=True)
-    tables, notes = league_tables(study, setups), list(league_notes(study))
-    record = Record(
-        "league", tables, notes, study.loaded + readings[0], leaders(tables["standings"]), provenance(study)
+    tables = league_tables(study, setups)
+    origin = provenance(study)
+    origin["scenario"]["league"]["setups"] = len(indices)
+    return Record(
+        command="league",
+        tables=tables,
+        notes=list(league_notes(study)),
+        reading=study.loaded + readings[0],
+        advice=leaders(StandingRow.read(tables["standings"])),
+        provenance=origin,
+        glossary=glossary([study]),
     )
-    record.glossary, record.provenance["scenario"]["league"]["setups"] = glossary([study]), len(indices)
-    return record
 
 
 def league_study(scenario: Scenario, engine: str | None) -> Study:

@@ -5,7 +5,7 @@ from contextlib import closing
 from itertools import islice
 from typing import Any, NamedTuple
 
-from ictourney.contest.deciding import weigh_setup
+from ictourney.contest.deciding import play_decision_setup
 from ictourney.contest.options import Options
 from ictourney.contest.playing import play_setup
 from ictourney.contest.study import Study
@@ -36,9 +36,9 @@ def play_studies(studies: Sequence[Study], options: Options, memo: Memo) -> Gene
         for bundle in bundles:
             own = [studies[index] for index in bundle]
             found = [gather(study, [one for (one,) in islice(done, study.scenario.setups)]) for study in own]
-            weighed = list(islice(done, own[0].decision_setups))
+            outcomes = list(islice(done, own[0].decision_setups))
             for place, (study, findings) in enumerate(zip(own, found, strict=True)):
-                add_decision(study, findings, [setup[place] for setup in weighed])
+                add_decision(study, findings, [setup[place] for setup in outcomes])
                 yield findings
 
 
@@ -67,12 +67,12 @@ def _tasks(studies: Sequence[Study], bundle: list[int]) -> Iterator[_Task]:
 
 
 def _play(studies: Sequence[Study], task: _Task, memo: Memo) -> list[Any]:
-    play = _weigh if task.is_decision else play_setup
+    play = _play_for_decision if task.is_decision else play_setup
     return [play(studies[index], task.setup, memo) for index in task.studies]
 
 
-def _weigh(study: Study, index: int, memo: Memo) -> Any:
+def _play_for_decision(study: Study, index: int, memo: Memo) -> Any:
     try:
-        return weigh_setup(study, index, memo)
+        return play_decision_setup(study, index, memo)
     except InputError as error:  # the scenario's own setups were fine, or the run has stopped already
         return InputError(str(error))

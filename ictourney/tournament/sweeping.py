@@ -6,6 +6,7 @@ from typing import Any, Unpack
 
 from ictourney.analysis.grid_advice import advise_over_grid
 from ictourney.analysis.rows import point_words
+from ictourney.analysis.table_rows import DesignRow
 from ictourney.analysis.verdict_advice import advise_by_verdicts_over_grid
 from ictourney.contest.options import Options, resolve, several, with_given
 from ictourney.contest.setup import Setup, require_ranges
@@ -13,7 +14,6 @@ from ictourney.contest.study import Preparer, Study
 from ictourney.inputs.errors import InputError, listing
 from ictourney.results import folder
 from ictourney.results.checkpoints import Checkpoints
-from ictourney.results.decision import decision_of
 from ictourney.results.glossary import glossary
 from ictourney.results.provenance import fingerprint, plain, provenance
 from ictourney.results.record import Findings, Record
@@ -106,12 +106,20 @@ def _joined(studies: list[Study], axes: dict[str, list[Any]], found: list[Findin
     ]
     reading = list(dict.fromkeys(line for one in found for line in one.reading))
     inputs = {path: digest for study in studies for path, digest in study.inputs.items()}
-    if all(one.weighed for one in found):
-        decisions = [decision_of(study, one.weighed) for study, one in zip(studies, found, strict=True)]
+    decisions = [one.decision for one in found if one.decision]
+    if len(decisions) == len(found):
         advice = advise_over_grid(points, decisions)
     else:
-        advice = advise_by_verdicts_over_grid(tables["designs"], min(one.scenario.setups for one in studies))
-    record = Record("sweep", tables, notes, reading, advice, provenance(studies[0]) | {"inputs": inputs})
-    record.varied, record.glossary = plain(axes), glossary(studies)
-    record.decision_setups = min(len(one.weighed) for one in found)
-    return record
+        designs = DesignRow.read(tables["designs"])
+        advice = advise_by_verdicts_over_grid(designs, min(one.scenario.setups for one in studies))
+    return Record(
+        command="sweep",
+        tables=tables,
+        notes=notes,
+        reading=reading,
+        advice=advice,
+        provenance=provenance(studies[0]) | {"inputs": inputs},
+        varied=plain(axes),
+        glossary=glossary(studies),
+        decision_setups=min(one.decision_setups for one in found),
+    )

@@ -4,22 +4,28 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ictourney.analysis.advice import advise
-from ictourney.analysis.losses import Decision, Loss, Weighed
+from ictourney.analysis.decision import Decision, Option
+from ictourney.analysis.outcomes import TrialOutcome
 from ictourney.analysis.play import Games
 
 
-def decision(lots=0.2, **designs):
+def outcome(loss, gamed=0):
+    """A sale of 1 is at stake, and a wrong hire loses 0.4 of it. So drawing lots loses 0.2."""
+    wrong = loss / 0.4
+    tricks = {"trick": gamed} if gamed else {}
+    return TrialOutcome(
+        0, np.array([[1, 0.6]]), np.ones(1), np.ones(1), np.array([[1 - wrong, wrong]]), tricks
+    )
+
+
+def decision(**designs):
     """Each design is its loss, the share of tricks, and its loss with ten times the data."""
-    noise = {name: 0.01 * np.random.default_rng(ord(name)).permutation([-1, 1] * 8) for name in designs}
-
-    def losses(setup, column):
-        own = [
-            Loss(0, one[column] + noise[name][setup], 0.8, one[1], {"trick": one[1]} if one[1] else {})
-            for name, one in designs.items()
-        ]
-        return [*own, Loss(0, lots, 0.5, 0, {})]
-
-    return Decision(list(designs), [Weighed(1, losses(setup, 0), losses(setup, 2)) for setup in range(16)])
+    options = []
+    for name, (loss, gamed, tenfold) in designs.items():
+        noise = 0.01 * np.random.default_rng(ord(name)).permutation([-1, 1] * 8)
+        stated = [outcome(loss + luck, gamed) for luck in noise]
+        options.append(Option(name, stated, [outcome(tenfold + luck, gamed) for luck in noise]))
+    return Decision(options, contract=1)
 
 
 @pytest.mark.parametrize("order", [1, -1])

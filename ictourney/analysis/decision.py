@@ -1,0 +1,148 @@
+"""The decision's table: what each option is expected to lose, with intervals across setups."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ictourney.analysis import outcomes
+from ictourney.analysis.estimates import SHARE, Estimate, Figure
+from ictourney.analysis.outcomes import TrialOutcome
+from ictourney.analysis.rows import TypedRow
+from ictourney.analysis.samples import over_setups, ratio_over_setups
+from ictourney.runtime.arrays import Floats
+
+DRAWING_LOTS = "drawing-lots"
+
+
+class Option(NamedTuple):
+    """One way to run the trial: a design, or in a sweep a design at one choice of its keys."""
+
+    name: str
+    outcomes: Sequence[TrialOutcome]  # one for each setup
+    tenfold: Sequence[TrialOutcome]  # the same with ten times the data
+
+
+@dataclass(frozen=True)
+class DecisionRow(TypedRow):
+    """`docs/decision.md` explains each column."""
+
+    main_figure = "loss"
+
+    design: str
+    loss: Figure
+    trial_loss: Figure
+    hiring_loss: Figure
+    hires_best: Figure
+    gamed: Figure
+    loss_tenfold: Figure
+    behind: Figure
+    saves: Figure
+    money: Figure
+    money_saved: Figure
+    tricks: list[str]
+
+
+@dataclass(frozen=True)
+class Decision:
+    """Options that were all played in the same setups, so that their differences are paired."""
+
+    options: Sequence[Option]
+    contract: float  # the periods that the winner is hired for
+    value: float | None = None  # the money from one purchase
+
+    def to_json(self) -> dict[str, Any]:
+        options = [
+            [name, [one.to_json() for one in stated], [one.to_json() for one in tenfold]]
+            for name, stated, tenfold in self.options
+        ]
+        return {"options": options, "contract": self.contract, "value": self.value}
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> "Decision":
+        read = TrialOutcome.from_json
+        options = [
+            Option(name, list(map(read, stated)), list(map(read, tenfold)))
+            for name, stated, tenfold in data["options"]
+        ]
+        return cls(options, data["contract"], data["value"])
+
+    @property
+    def setups(self) -> int:
+        return len(self.options[0].outcomes)
+
+    @property
+    def at_stake(self) -> Floats:
+        """`[setup]`. It is the same for every option."""
+        return np.array([outcomes.sales_at_stake(one, self.contract) for one in self.options[0].outcomes])
+
+    @property
+    def has_shares(self) -> bool:
+        """Whether losses can be told as shares of the sales at stake."""
+        return bool(self.at_stake.sum() > 0)
+
+    def tenfold(self) -> "Decision":
+        """The same decision with ten times the data."""
+        return replace(self, options=[option._replace(outcomes=option.tenfold) for option in self.options])
+
+    def losses(self) -> Floats:
+        """`[setup, option]`, with drawing lots last: the sales lost in all. Every ranking follows this."""
+        return self._trial_losses() + self._hiring_losses()
+
+    def rows(self, in_purchases: bool = False) -> list[DecisionRow]:
+        """A row for each option, and last one for drawing lots.
+
+        Losses are shares of the sales at stake, unless they are wanted `in_purchases`.
+        """
+        estimate_sales = over_setups if in_purchases else partial(ratio_over_setups, wholes=self.at_stake)
+        lost = self.losses()
+        leader = lost[:, :-1].mean(axis=0).argmin()
+        saved = lost[:, [-1]] - lost
+        estimates = {
+            "loss": estimate_sales(lost),
+            "trial_loss": estimate_sales(self._trial_losses()),
+            "hiring_loss": estimate_sales(self._hiring_losses()),
+            "hires_best": over_setups(self._measure(outcomes.chance_of_hiring_best), SHARE),
+            "gamed": over_setups(self._measure(outcomes.share_gamed), SHARE),
+            "loss_tenfold": estimate_sales(self.tenfold().losses()),
+            "behind": estimate_sales(lost - lost[:, [leader]]),
+            "saves": estimate_sales(saved),
+            "money": self._estimate_money(lost),
+            "money_saved": self._estimate_money(saved),
+        }
+        rows = []
+        for place, option in enumerate(self._with_drawing_lots()):
+            figures = {column: estimate.at(place) for column, estimate in estimates.items()}
+            rows.append(DecisionRow(design=option.name, tricks=_commonest_tricks(option), **figures))
+        return rows
+
+    def _with_drawing_lots(self) -> list[Option]:
+        by_lot = [outcomes.drawing_lots(outcome) for outcome in self.options[0].outcomes]
+        return [*self.options, Option(DRAWING_LOTS, by_lot, by_lot)]
+
+    def _measure(self, formula: Callable[[TrialOutcome], float]) -> Floats:
+        """`[setup, option]`, with drawing lots last."""
+        by_option = [list(map(formula, option.outcomes)) for option in self._with_drawing_lots()]
+        return np.array(by_option, dtype=np.float64).T
+
+    def _trial_losses(self) -> Floats:
+        return self._measure(outcomes.trial_loss)
+
+    def _hiring_losses(self) -> Floats:
+        return self._measure(partial(outcomes.hiring_loss, contract=self.contract))
+
+    def _estimate_money(self, purchases: Floats) -> Estimate:
+        if self.value is None:
+            return Estimate.undefined(purchases.shape[1:])
+        return over_setups(self.value * purchases)
+
+
+def _commonest_tricks(option: Option) -> list[str]:
+    """The strategies whose tricks were played, the commonest first."""
+    shares = Counter[str]()
+    for outcome in option.outcomes:
+        shares.update(outcome.tricks)
+    return [name for name, _ in shares.most_common()]

@@ -1,0 +1,79 @@
+"""What a trial leads to in one setup, and what that loses. These are the formulas of `docs/decision.md`.
+
+All sales are purchases that campaigns add, beyond what customers would have bought anyway.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ictourney.runtime.arrays import Floats
+
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class TrialOutcome:
+    """One design in one setup, with the agents playing to win. Each `draw` is one draw of their skills."""
+
+    length: float  # the periods that the trial lasts
+    qualities: Floats  # [draw, agent]: Q, what its natural action sells in a period once it is hired
+    natural_sales: Floats  # [draw]: S₀, what all agents would sell in a period of the trial, without tricks
+    trial_sales: Floats  # [draw]: S, what they do sell in a period of the trial
+    hire_chances: Floats  # [draw, agent]: w
+    tricks: dict[str, float]  # the share of play that is a trick, by the strategy that chose it
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            name: part.tolist() if isinstance(part, np.ndarray) else part for name, part in vars(self).items()
+        }
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> "TrialOutcome":
+        parts: dict[str, Any] = {
+            name: np.array(part) if isinstance(part, list) else part for name, part in data.items()
+        }
+        return cls(**parts)
+
+
+def trial_loss(outcome: TrialOutcome) -> float:
+    """The sales lost during the trial, against natural play: length · (S₀ - S)."""
+    shortfall = outcome.natural_sales - outcome.trial_sales
+    is_rounding = abs(shortfall) <= _ROUNDING * abs(outcome.trial_sales)
+    return outcome.length * float(np.where(is_rounding, 0, shortfall).mean())
+
+
+def hiring_loss(outcome: TrialOutcome, contract: float) -> float:
+    """The sales lost over the contract by not always hiring the best agent: contract · Σ w (max Q - Q)."""
+    expected_regret = (outcome.hire_chances * _regrets(outcome)).sum(axis=1)
+    return contract * float(expected_regret.mean())
+
+
+def sales_at_stake(outcome: TrialOutcome, contract: float) -> float:
+    """What natural play in the trial, and then the best agent, would sell: length · S₀ + contract · max Q."""
+    best_quality = outcome.qualities.max(axis=1)
+    return float(outcome.length * outcome.natural_sales.mean() + contract * best_quality.mean())
+
+
+def chance_of_hiring_best(outcome: TrialOutcome) -> float:
+    """An agent who equals the best counts as the best."""
+    best_quality = outcome.qualities.max(axis=1, keepdims=True)
+    is_best = _regrets(outcome) <= _ROUNDING * abs(best_quality)
+    return float((outcome.hire_chances * is_best).sum(axis=1).mean())
+
+
+def share_gamed(outcome: TrialOutcome) -> float:
+    return sum(outcome.tricks.values())
+
+
+def drawing_lots(outcome: TrialOutcome) -> TrialOutcome:
+    """The same trial with the winner drawn by lot. Nobody can gain by a trick, so all play natural."""
+    agents = outcome.qualities.shape[1]
+    even_chances = np.full_like(outcome.hire_chances, 1 / agents)
+    return replace(outcome, trial_sales=outcome.natural_sales, hire_chances=even_chances, tricks={})
+
+
+def _regrets(outcome: TrialOutcome) -> Floats:
+    """`[draw, agent]`: how much less it sells in a period than the best agent."""
+    return np.asarray(outcome.qualities.max(axis=1, keepdims=True) - outcome.qualities)
