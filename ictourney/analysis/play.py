@@ -10,7 +10,7 @@ from itertools import product
 
 import numpy as np
 
-from ictourney.analysis.equilibria import minimax
+from ictourney.analysis.zero_sum import minimax
 from ictourney.runtime.arrays import Floats, Ints
 
 Profile = tuple[int, ...]

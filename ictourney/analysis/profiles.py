@@ -1,4 +1,8 @@
-"""Which profiles are played, and the deviations among them. Strategy 0 of every agent is `natural`."""
+"""Which profiles are played, and the deviations among them.
+
+A *profile* gives each agent one of its strategies, by its place in that agent's list. Place 0 is always
+`natural`. A *deviation* is one agent leaving `natural` while its rivals stay as they are.
+"""
 
 import math
 from collections.abc import Sequence
@@ -9,7 +13,14 @@ import numpy as np
 
 from ictourney.runtime.arrays import Floats, Ints
 
+Profile = tuple[int, ...]
+
 MOST_PROFILES = 4096
+
+
+def with_choice(profile: Profile, agent: int, place: int) -> Profile:
+    """The profile with one agent's choice replaced."""
+    return (*profile[:agent], place, *profile[agent + 1 :])
 
 
 def most_profiles(agents: int) -> int:
@@ -18,37 +29,39 @@ def most_profiles(agents: int) -> int:
 
 
 def plays_all(sizes: Sequence[int]) -> bool:
+    """Whether every profile is played, if the agents have this many strategies each."""
     return math.prod(sizes) <= most_profiles(len(sizes))
 
 
 def profiles_to_play(sizes: Sequence[int]) -> Ints:
-    """`[profile, agent]`, starting with all natural."""
+    """`[profile, agent]`, starting with all natural. If there are too many, only one agent ever deviates."""
     if plays_all(sizes):
         return np.array(list(product(*map(range, sizes))))
-    alone = np.eye(len(sizes), dtype=np.int64)
-    deviating = [alone[agent] * strategy for agent, size in enumerate(sizes) for strategy in range(1, size)]
-    return np.array([alone[0] * 0, *deviating])
+    profiles = [(0,) * len(sizes)]
+    for agent, size in enumerate(sizes):
+        profiles += [with_choice(profiles[0], agent, strategy) for strategy in range(1, size)]
+    return np.array(profiles)
 
 
-class Deviations(NamedTuple):
-    """An entry for each agent, strategy and rival profile."""
-
-    agent: Ints
-    strategy: Ints
-    profile: Ints  # where the agent plays the strategy
-    baseline: Ints  # the same rivals, with the agent natural
-
-    def profits(self, wins: Floats) -> Floats:
-        """From `[fold, profile, agent]` to `[fold, deviation]`."""
-        return wins[:, self.profile, self.agent] - wins[:, self.baseline, self.agent]
+class Deviation(NamedTuple):
+    agent: int
+    strategy: int
+    row: int  # of the profile in which the agent plays the strategy
+    baseline_row: int  # of the profile with the same rivals, in which the agent plays natural
 
 
-def deviations_in(profiles: Ints) -> Deviations:
-    position = {tuple(profile): index for index, profile in enumerate(profiles.tolist())}
-    entries = sorted(
-        (agent, strategy, index, position[(*profile[:agent], 0, *profile[agent + 1 :])])
-        for profile, index in position.items()
-        for agent, strategy in enumerate(profile)
-        if strategy
-    )
-    return Deviations(*np.array(entries, dtype=np.int64).reshape(-1, 4).T)
+def deviations_in(profiles: Ints) -> list[Deviation]:
+    """Every deviation among these profiles, in order of agent and then of strategy."""
+    row_of = {tuple(profile): row for row, profile in enumerate(profiles.tolist())}
+    deviations = []
+    for profile, row in row_of.items():
+        for agent, strategy in enumerate(profile):
+            if strategy != 0:
+                deviations.append(Deviation(agent, strategy, row, row_of[with_choice(profile, agent, 0)]))
+    return sorted(deviations)
+
+
+def deviation_profits(deviations: Sequence[Deviation], wins: Floats) -> Floats:
+    """The win rate that each deviation gains: from `[fold, profile, agent]` to `[fold, deviation]`."""
+    agents, _, rows, baseline_rows = np.array(deviations, dtype=np.int64).reshape(-1, 4).T
+    return np.asarray(wins[:, rows, agents] - wins[:, baseline_rows, agents])

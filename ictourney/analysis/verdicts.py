@@ -1,81 +1,161 @@
-"""Whether any deviation pays."""
+"""The verdict on a design: whether an agent can win more often without selling more."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from ictourney.analysis.estimates import LEVEL, Estimate
-from ictourney.analysis.profiles import deviations_in, profiles_to_play
-from ictourney.analysis.rows import estimate_performance
+from ictourney.analysis.estimates import LEVEL, Estimate, bonferroni_level
+from ictourney.analysis.profiles import (
+    Deviation,
+    Profile,
+    deviation_profits,
+    deviations_in,
+    profiles_to_play,
+)
 from ictourney.analysis.samples import Sample
 from ictourney.runtime.arrays import Bools
 
-GAMEABLE, NO_GAIN_FOUND, INCONCLUSIVE = "gameable", "no-gain-found", "inconclusive"
+GAMEABLE = "gameable"
+NO_GAIN_FOUND = "no-gain-found"
+INCONCLUSIVE = "inconclusive"
+
 _ROUNDING = 1e-12
+_SELLS_MORE_LEVEL = 0.999  # strict, since a mistake here would excuse a cheat
+_MOST_SHRINKING = 30  # of an interval: the most that we ever suggest
+
+
+class GainTest(NamedTuple):
+    """How a gain in win rate is judged under one design."""
+
+    tolerance: float  # a gain must pass this to count
+    counts_events: bool  # whether a round is won or lost, and not shared out as chances
+
+    @classmethod
+    def of(cls, tolerance: float, is_lottery: bool) -> "GainTest":
+        """A lottery shrinks every gain, so under one even the smallest counts."""
+        return cls(0.0, counts_events=False) if is_lottery else cls(tolerance, counts_events=True)
+
+    def estimate(self, profits: Sample, is_zero: Bools, level: float = LEVEL) -> Estimate:
+        """`is_zero` marks the profits that are known to be nothing, as when the move does not change."""
+        estimate = profits.estimate_gain(self.counts_events, level)
+        return Estimate(*(np.where(is_zero, 0.0, part) for part in estimate))
+
+
+class PayingTrick(NamedTuple):
+    agent: int
+    profile: Profile  # in which it plays the trick
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """All that a verdict rests on, from one setup or from several together."""
+
+    wins: Sample  # [profile, agent]
+    performance: Sequence[Sample]  # for each agent, [strategy]
+    actions: Sequence[Sequence[object]]  # [agent][strategy]: what it chose. Only equality matters
+    is_linear: bool  # whether every win rate is provably a rising line in the agent's own performance
+    # Agents choose within a setup, so a trick that clearly pays in one counts, whatever the mean over all.
+    paying_in_a_setup: frozenset[PayingTrick] = frozenset()
+
+    def performance_change(self, agent: int) -> Sample:
+        """`[strategy]`: its performance less natural's."""
+        return self.performance[agent].map(lambda folds: folds - folds[:, :1])
+
+    def twins(self, agent: int) -> list[int]:
+        """For each of the agent's strategies, the first one that chose just as it did."""
+        actions = self.actions[agent]
+        return [actions.index(action) for action in actions]
+
+
+class MoreData(NamedTuple):
+    """How many times the present data would settle a verdict."""
+
+    rounds: float = 1.0
+    worlds: float = 1.0
 
 
 class Verdict(NamedTuple):
+    """Arrays are `[deviation]`, in the order of `deviations_in`."""
+
     word: str
-    pays: Bools  # for each deviation: whether its widened lower bound is above the tolerance
-    profit: Estimate  # for each deviation, with its plain interval
-    sells_more: Bools  # for each: whether it clearly outsells natural, and so is no trick
-    # When inconclusive: about how many times the rounds, and the worlds, would settle it.
-    more_rounds: float = 1.0
-    more_worlds: float = 1.0
+    profit: Estimate  # with its plain interval
+    sells_more: Bools  # whether it clearly outsells natural, and so is no trick
+    pays: Bools  # whether it is a trick that clearly gains more than the tolerance
+    paying: frozenset[PayingTrick]  # those that pay
+    to_settle: MoreData
 
 
-def estimate_profits(profits: Sample, same: Bools, counts_events: bool, level: float = LEVEL) -> Estimate:
-    """A strategy that chose the same action as `natural` has no profit, exactly."""
-    return Estimate(
-        *(np.where(same, 0.0, figure) for figure in profits.estimate(level, (-1, 1), counts_events))
-    )
+def reach_verdict(evidence: Evidence, test: GainTest, setups_judged: int = 1) -> Verdict:
+    """Look at every deviation, with intervals that are widened for how many are looked at.
 
-
-def weigh(
-    wins: Sample,
-    changes: list[Sample],
-    twins: list[list[int]],
-    tolerance: float,
-    counts_events: bool,
-    is_linear: bool,
-    setups: int = 1,
-) -> Verdict:
-    """For each agent and strategy, `changes` holds its performance less natural's, and `twins` the first
-    strategy that always chose as it did. If win rates are linear in performance, every gain comes from
-    selling more. The intervals are widened for as many `setups` as are weighed alike.
+    They are widened again if several `setups_judged` each get a verdict of their own.
     """
-    profiles = profiles_to_play([len(own) for own in twins])
-    found = deviations_in(profiles)
-    # Strict, since a mistake here would excuse a cheat.
-    better = [estimate_performance(change, 0.999).low > _ROUNDING for change in changes]
-    sells_more = np.array([better[agent][own] for agent, own, *_ in zip(*found, strict=True)], dtype=bool)
-    merged = np.column_stack([np.array(own)[played] for own, played in zip(twins, profiles.T, strict=True)])
-    same = merged[found.profile, found.agent] == 0
-    distinct = np.unique(np.c_[found.agent, merged[found.profile]][~same & ~sells_more], axis=0)
-    verdict = judge(
-        wins.map(found.profits), same, sells_more, len(distinct) * setups, tolerance, counts_events
+    profiles = profiles_to_play([len(actions) for actions in evidence.actions])
+    deviations = deviations_in(profiles)
+    tricks = [PayingTrick(one.agent, tuple(profiles[one.row].tolist())) for one in deviations]
+    profits = evidence.wins.map(partial(deviation_profits, deviations))
+
+    twins = [evidence.twins(agent) for agent in range(len(evidence.actions))]
+    is_natural = np.array([twins[one.agent][one.strategy] == 0 for one in deviations], dtype=bool)
+    sells_more = _sells_more(evidence, deviations)
+    # If win rates are linear in performance, every gain comes from selling more.
+    is_innocent = is_natural | sells_more | evidence.is_linear
+    suspects = [trick for trick, innocent in zip(tricks, is_innocent, strict=True) if not innocent]
+    level = bonferroni_level(_count_distinct(suspects, twins) * setups_judged)
+    widened = test.estimate(profits, is_innocent, level)
+
+    pays = widened.low > test.tolerance + _ROUNDING
+    pays |= np.array([trick in evidence.paying_in_a_setup for trick in tricks], dtype=bool)
+    may_pay = widened.high > test.tolerance + _ROUNDING
+    word = NO_GAIN_FOUND
+    if pays.any():
+        word = GAMEABLE
+    elif may_pay.any():
+        word = INCONCLUSIVE
+    return Verdict(
+        word=word,
+        profit=test.estimate(profits, is_natural),
+        sells_more=sells_more,
+        pays=pays,
+        paying=frozenset(tricks[place] for place in np.flatnonzero(pays)),
+        to_settle=_to_settle(profits, widened, may_pay, test) if word == INCONCLUSIVE else MoreData(),
     )
-    return Verdict(NO_GAIN_FOUND, np.zeros_like(same), verdict.profit, sells_more) if is_linear else verdict
 
 
-def judge(
-    profits: Sample, same: Bools, sells_more: Bools, distinct: int, tolerance: float, counts_events: bool
-) -> Verdict:
-    """Bonferroni intervals over the `distinct` deviations that could be tricks."""
-    plain = estimate_profits(profits, same, counts_events)
-    value, low, high = estimate_profits(
-        profits, same | sells_more, counts_events, 1 - (1 - LEVEL) / max(distinct, 1)
-    )
-    pays, open_ = low > tolerance + _ROUNDING, high > tolerance + _ROUNDING
-    if pays.any() or not open_.any():
-        return Verdict(GAMEABLE if pays.any() else NO_GAIN_FOUND, pays, plain, sells_more)
-    margins = np.where(value > tolerance, value - low, high - value)
-    factors = (margins / np.maximum(np.abs(value - tolerance), margins / 30 + _ROUNDING)) ** 2
-    # One clear gain settles it. Short of that, every open deviation has to be ruled out.
-    gains = np.flatnonzero(open_ & (value > tolerance))
-    key = gains[factors[gains].argmin()] if len(gains) else np.where(open_, factors, 0).argmax()
-    rounds, worlds = (float(part[key]) for part in profits.variances())
-    share = worlds / (rounds + worlds) if worlds else 0.0
+def _sells_more(evidence: Evidence, deviations: Sequence[Deviation]) -> Bools:
+    changes = [evidence.performance_change(agent) for agent in range(len(evidence.actions))]
+    lows = [change.estimate_performance(_SELLS_MORE_LEVEL).low for change in changes]
+    return np.array([lows[one.agent][one.strategy] > _ROUNDING for one in deviations], dtype=bool)
+
+
+def _count_distinct(tricks: Sequence[PayingTrick], twins: Sequence[Sequence[int]]) -> int:
+    """Strategies that chose alike make one comparison, and not several."""
+    distinct = set()
+    for agent, profile in tricks:
+        merged = tuple(own[strategy] for own, strategy in zip(twins, profile, strict=True))
+        distinct.add((agent, merged))
+    return len(distinct)
+
+
+def _to_settle(profits: Sample, widened: Estimate, may_pay: Bools, test: GainTest) -> MoreData:
+    """The data that would shrink the intervals until they lie on one side of the tolerance."""
+    looks_paying = widened.value > test.tolerance
+    margins = np.where(looks_paying, widened.value - widened.low, widened.high - widened.value)
+    room = np.maximum(np.abs(widened.value - test.tolerance), margins / _MOST_SHRINKING + _ROUNDING)
+    data_needed = (margins / room) ** 2
+    # One clear gain settles it. Short of that, every deviation that may pay has to be ruled out.
+    promising = np.flatnonzero(may_pay & looks_paying)
+    if len(promising):
+        deciding = promising[data_needed[promising].argmin()]
+    else:
+        deciding = np.where(may_pay, data_needed, 0).argmax()
+    from_rounds, from_worlds = (float(part[deciding]) for part in profits.variances())
+    share_of_worlds = from_worlds / (from_rounds + from_worlds) if from_worlds else 0.0
     # Each source of error gets half of the variance that is allowed.
-    more = (max(2 * factors[key] * part, 1) for part in (1 - share, share))
-    return Verdict(INCONCLUSIVE, pays, plain, sells_more, *more)
+    return MoreData(
+        rounds=max(2 * data_needed[deciding] * (1 - share_of_worlds), 1),
+        worlds=max(2 * data_needed[deciding] * share_of_worlds, 1),
+    )

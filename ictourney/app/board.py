@@ -88,7 +88,7 @@ class Board:
         for game, moves, tally in zip(
             games, chosen, play_together(games, chosen, np.ones((1, len(strategies)), int)), strict=True
         ):
-            wins = tally.wins.estimate(bounds=(0, 1), counts_events=game.rules.scale is None)
+            wins = tally.wins.estimate_share(game.gain_test.counts_events)
             vendors = [self._vendor(setup, agent, own, wins, cascade) for agent, own in enumerate(moves)]
             panels.append({"owners": self._owners(game), "vendors": vendors})
         qualities = [setup.engine.performance(agent, own).mean[0] for agent, own in enumerate(chosen[0])]

@@ -128,7 +128,7 @@ class _Trial:
 
     def _prices(self) -> list[Floats]:
         """For each agent, `[move]`: the win rate that a trick must gain before it is worth playing."""
-        price = self._game.tolerance
+        price = self._game.gain_test.tolerance
         return [np.array([0.0 if name is None else price for name in names]) for names in self._tricks]
 
     def _wins(self, size: float, draws: Ints, profiles: Ints, batch: int) -> Floats:

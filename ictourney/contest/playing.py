@@ -1,15 +1,13 @@
-"""Play one setup: the unit of work that a worker gets."""
+"""Play one of the scenario's own setups, in which homes are fixed and skills are known."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from operator import methodcaller
 from typing import Any
 
 import numpy as np
 
-from ictourney.analysis.profiles import deviations_in, profiles_to_play
 from ictourney.analysis.samples import Sample
-from ictourney.analysis.verdicts import weigh
+from ictourney.analysis.verdicts import Evidence, PayingTrick, reach_verdict
 from ictourney.contest.auditing import Audit, audit_game
 from ictourney.contest.game import Game, play_together
 from ictourney.contest.moves import distinct_moves
@@ -17,130 +15,128 @@ from ictourney.contest.setup import Setup
 from ictourney.contest.study import Study
 from ictourney.engines.base import Moves, Tally
 from ictourney.markets.base import Panel
-from ictourney.markets.choices import Action
+from ictourney.markets.choices import Action, Move
 from ictourney.runtime.memo import Memo
 
-_MOST_AGENTS_DRAWN, _MOST_ACTIONS_DRAWN = 4, 6
+_MOST_AGENTS_PICTURED = 4
+_MOST_ACTIONS_PICTURED = 6
 
 
-@dataclass
+@dataclass(frozen=True)
 class PlayedDesign:
+    """What one design showed in one setup."""
+
     actions: list[list[Action]]  # [agent][strategy]
-    performance: list[Sample]  # for each agent, [fold, strategy]
+    performance: list[Sample]  # for each agent, [strategy]
     tally: Tally  # by profile of strategies
     has_estimates: bool
     is_linear: bool  # whether every win rate is provably a rising line in the agent's own performance
     audit: Audit | None = None
-    # With several setups: each agent and profile in which that agent's trick clearly pays in this one.
-    paying: frozenset[tuple[int, tuple[int, ...]]] = frozenset()
-
-    def padded(self, sizes: Sequence[int]) -> "PlayedDesign":
-        """With as many replies as another setup's audit added. The missing ones are the natural action."""
-        own = list(map(len, self.actions))
-        if own == list(sizes):
-            return self
-        places = [
-            np.where(np.arange(size) < had, np.arange(size), 0) for size, had in zip(sizes, own, strict=True)
-        ]
-        rows = np.ravel_multi_index(list(map(np.take, places, profiles_to_play(sizes).T)), own)
-
-        def spread(lists: Sequence[Sequence[Any]]) -> list[list[Any]]:
-            return [[listed[place] for place in picks] for listed, picks in zip(lists, places, strict=True)]
-
-        return replace(
-            self,
-            actions=spread(self.actions),
-            performance=list(map(Sample.pick, self.performance, places)),
-            tally=self.tally.map(methodcaller("pick", rows)),
-            audit=self.audit and replace(self.audit, dominant=spread(self.audit.dominant)),
-        )
+    paying: frozenset[PayingTrick] = frozenset()  # in this setup alone. Only looked for if there are several
 
 
-@dataclass
+@dataclass(frozen=True)
 class PlayedSetup:
     designs: list[PlayedDesign]
     best_agents: list[int]  # several only if they are exactly equal
     reading: list[str]  # what was read and assumed
     notes: list[str]
-    drawing: dict[str, Any] | None = None
+    drawing: dict[str, Any] | None  # a sample of the network, for its plot
 
     @property
     def qualities(self) -> list[Sample]:
         """Each agent's natural performance, which no design changes."""
-        return [own.pick(0) for own in self.designs[0].performance]
+        return [performance.pick(0) for performance in self.designs[0].performance]
 
 
 def play_setup(study: Study, index: int, memo: Memo) -> PlayedSetup:
+    """Play every profile of strategies under every design."""
     setup = Setup(study, index, memo)
     games = [Game(setup, design) for design in study.designs]
-    chosen, market = [game.chosen_moves() for game in games], setup.market
+    chosen = [game.chosen_moves() for game in games]
     tallies = play_together(games, chosen)
-    result = PlayedSetup(
-        [], _best_agents(setup, distinct_moves(*chosen)), list(market.reading), list(market.notes)
-    )
-    for place, (game, tally) in enumerate(zip(games, tallies, strict=True)):
+    best_agents = _best_agents(setup, distinct_moves(*chosen))
+
+    designs = []
+    for place, game in enumerate(games):
         audit = None
         if study.is_audit:
-            chosen[place], tally, audit = audit_game(game, chosen[place], tally, result.best_agents)
-        result.designs.append(_played(game, chosen[place], tally, audit))
-    if study.is_drawn and index == 0:
-        result.drawing = market.drawing(list(_panels(setup, chosen)), setup.streams.generator("drawing"))
-    return result
+            chosen[place], tallies[place], audit = audit_game(
+                game, chosen[place], tallies[place], best_agents
+            )
+        designs.append(_played_design(game, chosen[place], tallies[place], audit))
+
+    market = setup.market
+    drawing = None
+    if study.wants_drawing and index == 0:
+        drawing = market.drawing(list(_panels(setup, chosen)), setup.streams.generator("drawing"))
+    return PlayedSetup(designs, best_agents, list(market.reading), list(market.notes), drawing)
+
+
+def evidence_of(setups: Sequence[PlayedDesign]) -> Evidence:
+    """What one design's verdict rests on, over one setup or several."""
+    agents = range(len(setups[0].actions))
+    # Two strategies chose alike only if they did so in every setup.
+    histories = [list(zip(*(setup.actions[agent] for setup in setups), strict=True)) for agent in agents]
+    return Evidence(
+        wins=Sample.across([setup.tally.wins for setup in setups]),
+        performance=[Sample.across([setup.performance[agent] for setup in setups]) for agent in agents],
+        actions=histories,
+        is_linear=all(setup.is_linear for setup in setups),
+        paying_in_a_setup=frozenset(trick for setup in setups for trick in setup.paying),
+    )
 
 
 def _best_agents(setup: Setup, moves: Moves) -> list[int]:
-    qualities = [float(setup.engine.performance(*own).mean[0]) for own in enumerate(moves)]
+    qualities = [float(setup.engine.performance(agent, own).mean[0]) for agent, own in enumerate(moves)]
     best = int(np.argmax(qualities))
-    # On a network, agents with the same seeds are equal, though each was measured on worlds of its own.
-    twins = [setup.market.network is not None and own[0] == moves[best][0] for own in moves]
-    return [
-        agent
-        for agent, own in enumerate(qualities)
-        if twins[agent] or np.isclose(own, qualities[best], 1e-12, 0)
-    ]
+    equals = []
+    for agent, quality in enumerate(qualities):
+        # On a network, agents with the same seeds are equal, though each was measured on worlds of its own.
+        has_same_seeds = setup.market.network is not None and moves[agent][0] == moves[best][0]
+        if has_same_seeds or np.isclose(quality, qualities[best], rtol=1e-12, atol=0):
+            equals.append(agent)
+    return equals
 
 
-def _played(game: Game, moves: Moves, tally: Tally, audit: Audit | None) -> PlayedDesign:
-    rules, study, market = game.rules, game.setup.study, game.setup.market
-    is_unclipped = rules.scale is not None and not tally.lottery.folds[..., -1].any()
+def _played_design(game: Game, moves: Moves, tally: Tally, audit: Audit | None) -> PlayedDesign:
+    setup = game.setup
     played = PlayedDesign(
-        [list(map(choices.action, own)) for choices, own in zip(game.choices, moves, strict=True)],
-        list(map(game.setup.engine.performance, game.agents, moves)),
-        tally,
-        rules.traits.has_estimates(market.trial),
-        is_unclipped and game.disclosed is None and not study.consumer and market.is_estimated_by(rules),
-        audit,
+        actions=[[game.choices[agent].action(move) for move in moves[agent]] for agent in game.agents],
+        performance=[setup.engine.performance(agent, moves[agent]) for agent in game.agents],
+        tally=tally,
+        has_estimates=game.rules.traits.has_estimates(setup.market.trial),
+        is_linear=_is_linear(game, tally),
+        audit=audit,
     )
-    if study.scenario.setups > 1:  # intervals are then taken across setups, and the folds can go
-        changes = [own.map(lambda folds: folds - folds[:, :1]) for own in played.performance]
-        twins = [list(map(list(own).index, own)) for own in moves]
-        verdict = weigh(
-            tally.wins,
-            changes,
-            twins,
-            game.tolerance,
-            rules.scale is None,
-            played.is_linear,
-            study.scenario.setups,
-        )
-        profiles = profiles_to_play(list(map(len, moves)))
-        found = deviations_in(profiles)
-        paying = zip(
-            found.agent[verdict.pays].tolist(), profiles[found.profile[verdict.pays]].tolist(), strict=True
-        )
-        played.paying = frozenset((agent, tuple(profile)) for agent, profile in paying)
-        played.tally = tally.map(Sample.collapsed)
-    return played
+    setups = setup.study.scenario.setups
+    if setups == 1:
+        return played
+    # With several setups, intervals are taken across them. This is the last use of the folds.
+    verdict = reach_verdict(evidence_of([played]), game.gain_test, setups)
+    return replace(played, paying=verdict.paying, tally=tally.collapsed())
 
 
-def _panels(setup: Setup, chosen: list[Moves]) -> Iterator[Panel]:
+def _is_linear(game: Game, tally: Tally) -> bool:
+    """A lottery that was never clipped is linear in the scores, and unbiased scores are in performance."""
+    if tally.lottery is None or tally.lottery.clipped.folds.any():
+        return False
+    is_standard = game.disclosed is None and not game.setup.study.consumer
+    return is_standard and game.setup.market.is_estimated_by(game.rules)
+
+
+def _panels(setup: Setup, chosen: Sequence[Moves]) -> Iterator[Panel]:
+    """One for each of the first few distinct moves of the first few agents."""
     study = setup.study
-    for agent, own in enumerate(distinct_moves(*chosen)[:_MOST_AGENTS_DRAWN]):
-        names: dict[tuple[int, ...], dict[str, None]] = {move: {} for move in own}
-        for design, moves in zip(study.designs, chosen, strict=True):
-            for name, move in zip(study.names(agent, len(moves[agent])), moves[agent], strict=True):
-                names[move][f"{name} under {design.name}" if name.startswith("best-response") else name] = (
-                    None
-                )
-        for move, reach in zip(own[:_MOST_ACTIONS_DRAWN], setup.engine.reach(agent, own), strict=False):
-            yield Panel(study.scenario.agents[agent].name, list(names[move]), move, reach)
+    for agent, moves in enumerate(distinct_moves(*chosen)[:_MOST_AGENTS_PICTURED]):
+        reaches = setup.engine.reach(agent, moves)
+        for move, reach in zip(moves[:_MOST_ACTIONS_PICTURED], reaches, strict=False):
+            strategies = list(dict.fromkeys(_who_chose(study, chosen, agent, move)))
+            yield Panel(study.scenario.agents[agent].name, strategies, move, reach)
+
+
+def _who_chose(study: Study, chosen: Sequence[Moves], agent: int, wanted: Move) -> Iterator[str]:
+    for design, moves in zip(study.designs, chosen, strict=True):
+        for name, move in zip(study.names(agent, len(moves[agent])), moves[agent], strict=True):
+            if move == wanted:
+                yield f"{name} under {design.name}" if name.startswith("best-response") else name

@@ -6,6 +6,7 @@ from functools import partial
 from typing import TypeVar
 
 from ictourney.agents.strategy import NATURAL, NamedAction, Strategy
+from ictourney.analysis.verdicts import GainTest
 from ictourney.designs.cluster import Cluster, Labels
 from ictourney.designs.entry import DesignEntry, find_design
 from ictourney.inputs.errors import InputError, suggestion
@@ -31,7 +32,7 @@ class Study:
     designs: list[DesignEntry]
     engine: str = "fast"
     is_audit: bool = False
-    is_drawn: bool = True
+    wants_drawing: bool = True
     decides: bool = True
     given: frozenset[str] = frozenset()  # the strategies that the user brought, and so wants to hear about
     consumer: Plugin | None = None
@@ -75,6 +76,9 @@ class Study:
         """Whether setups may run side by side: users' code never does, and a large one uses all cores."""
         is_small = self.market.edges(self.scenario, self.files) < _MANY_EDGES
         return self.plays_only_ours and self.engine == "fast" and is_small
+
+    def gain_test(self, design: DesignEntry) -> GainTest:
+        return GainTest.of(self.scenario.tolerance, design.is_lottery)
 
     def names(self, agent: int, count: int) -> list[str]:
         """Of the agent's strategies, and after them of the replies that an audit added."""

@@ -27,6 +27,10 @@ class DesignEntry:
     def name(self) -> str:
         return self.settings.name or self.kind
 
+    @property
+    def is_lottery(self) -> bool:
+        return self.settings.winner == "lottery"
+
     def fresh_rules(self) -> Rules:
         settings = self.settings
         return Rules(

@@ -41,6 +41,10 @@ class Rules:
         return cast(BuiltInDesign, self.design) if is_ours else None
 
     @property
+    def is_lottery(self) -> bool:
+        return self.scale is not None
+
+    @property
     def traits(self) -> Traits:
         return self.design if isinstance(self.design, Traits) else Traits()
 
@@ -50,7 +54,7 @@ class Rules:
 
     def require_playable(self, trial: Trial, where: str) -> None:
         self.traits.require_fit(trial, f'{where}: design "{self.name}"')
-        needs_estimates = self.transform is not scores.identity or self.scale is not None
+        needs_estimates = self.transform is not scores.identity or self.is_lottery
         if needs_estimates and not self.traits.has_estimates(trial):
             raise InputError(
                 f'{where}: design "{self.name}" has a transform or a lottery, which need estimates, and at '
@@ -132,7 +136,7 @@ class Rules:
     def judge(self, statistics: Floats) -> Ruling:
         with blamed_on(f'The transform of design "{self.name}"'):
             transformed = np.asarray(self.transform(statistics), dtype=np.float64).reshape(statistics.shape)
-        allowed = transformed < np.inf if self.scale is None else np.isfinite(transformed)
+        allowed = np.isfinite(transformed) if self.is_lottery else transformed < np.inf
         if not allowed.all():
             raise PluginError(
                 f'The transform of design "{self.name}" gives {transformed[~allowed][0]} for '

@@ -14,6 +14,8 @@ from ictourney.markets.base import Allocation
 from ictourney.markets.choices import Move
 from ictourney.runtime.arrays import Floats, Ints
 
+Moves = Sequence[Sequence[Move]]  # a list for each agent
+
 
 @dataclass(frozen=True)
 class Lineup:
@@ -21,34 +23,46 @@ class Lineup:
 
     rules: Rules
     profiles: Ints  # [profile, agent]: places in each agent's list of moves
-    disclosed: Allocation | None
+    disclosed: Allocation | None  # the assignment of every round, if the agents were told it
+
+
+class LotteryTally(NamedTuple):
+    plain_wins: Sample  # [profile, agent]: the win rates, had the highest score won
+    clipped: Sample  # [profile]: the share of rounds in which the chances were clipped
 
 
 class Tally(NamedTuple):
-    wins: Sample  # [fold, profile, agent]
-    estimates: Sample  # the same, for the statistic summed over blocks
-    # Under a lottery only, [fold, profile, agent + 1]: the win rates had the highest score won, and
-    # last the share of rounds that were clipped.
-    lottery: Sample
+    """What happened over all rounds of one lineup."""
+
+    wins: Sample  # [profile, agent]
+    estimates: Sample  # [profile, agent]: the design's statistic, summed over blocks
+    lottery: LotteryTally | None
     saw_negative: bool  # whether any statistic fell below zero
 
-    def map(self, change: Callable[[Sample], Sample]) -> "Tally":
-        return Tally(change(self.wins), change(self.estimates), change(self.lottery), self.saw_negative)
+    def of_profiles(self, rows: Ints) -> "Tally":
+        """The tally of these rows, in this order. A row may be repeated."""
+        return self._changed(lambda sample: sample.pick(rows))
 
+    def collapsed(self) -> "Tally":
+        """Without the folds, which are not needed for intervals across setups."""
+        return self._changed(Sample.collapsed)
 
-Moves = Sequence[Sequence[Move]]  # for each agent
+    def _changed(self, change: Callable[[Sample], Sample]) -> "Tally":
+        lottery = None if self.lottery is None else LotteryTally(*map(change, self.lottery))
+        return Tally(change(self.wins), change(self.estimates), lottery, self.saw_negative)
 
 
 class Engine(Protocol):
-    """Made for one setup."""
+    """Simulates one setup. The fast engine and the Mesa engine are two independent ways to do so."""
 
     def performance(self, agent: int, moves: Sequence[Move]) -> Sample:
-        """`[fold, move]`."""
+        """`[move]`: what it would sell for each unit, if every unit were this agent's."""
 
     def reach(self, agent: int, moves: Sequence[Move]) -> Floats:
         """`[move, unit]`: on a network, the chance that one cascade reaches the unit."""
 
-    def play(self, moves: Moves, lineups: Sequence[Lineup], rounds: int) -> list[Tally]: ...
+    def play(self, moves: Moves, lineups: Sequence[Lineup], rounds: int) -> list[Tally]:
+        """Play this many rounds of every profile of every lineup. All of them meet the same luck."""
 
     def purchases(
         self, moves: Moves, rules: Rules, allocation: Allocation, batch: int, luck: Floats
@@ -57,41 +71,48 @@ class Engine(Protocol):
 
 
 class Scorer:
-    """Tallies the rulings of one lineup."""
+    """Tallies the rulings of one lineup.
+
+    All that is counted in a round stands side by side in one array of columns, so that one sum does for all:
+    the wins, the estimates, and under a lottery the plain wins and whether it was clipped.
+    """
 
     def __init__(self, lineup: Lineup, rounds: int) -> None:
         profiles, self._agents = lineup.profiles.shape
-        self._is_lottery = lineup.rules.scale is not None
+        self._is_lottery = lineup.rules.is_lottery
         columns = 3 * self._agents + 1 if self._is_lottery else 2 * self._agents
-        self._measured, self._shifts = (FoldSums(profiles, columns, rounds) for _ in range(2))
-        self._is_nudged = self._saw_negative = False
+        self._measured = FoldSums(profiles, columns, rounds)
+        self._shifts = FoldSums(profiles, columns, rounds)
+        self._is_nudged = False
+        self._saw_negative = False
 
     def add(self, profiles: slice, rounds: int, measured: Ruling, nudged: Ruling | None) -> None:
-        """The rulings run through a batch of rounds for each profile in turn."""
-        figures = self._figures(measured, rounds)
-        self._measured.add(profiles, figures)
+        """The rulings run through a batch of rounds for each profile in turn.
+
+        `nudged` is for the same rounds with reach nudged by its own error, as `Sample.shifts` explains.
+        """
+        columns = self._columns(measured, rounds)
+        self._measured.add(profiles, columns)
         self._saw_negative |= bool((measured.statistics < 0).any())
         if nudged is not None:
             self._is_nudged = True
-            self._shifts.add(profiles, self._figures(nudged, rounds) - figures)
+            self._shifts.add(profiles, self._columns(nudged, rounds) - columns)
 
     def tally(self) -> Tally:
-        sample = Sample(
-            self._measured.means, self._measured.sizes, self._shifts.means if self._is_nudged else None
-        )
-        wins, estimates, lottery = np.split(
-            np.arange(sample.folds.shape[-1]), [self._agents, 2 * self._agents]
-        )
-        return Tally(
-            sample.pick(..., wins), sample.pick(..., estimates), sample.pick(..., lottery), self._saw_negative
-        )
-
-    def _figures(self, ruling: Ruling, rounds: int) -> Floats:
-        columns = [ruling.wins, np.einsum("rba->ra", ruling.statistics)]
+        shifts = self._shifts.means if self._is_nudged else None
+        sample = Sample(self._measured.means, self._measured.sizes, shifts)
+        wins, estimates, plain_wins = np.arange(3 * self._agents).reshape(3, self._agents)
+        lottery = None
         if self._is_lottery:
-            columns += [
-                winners(ruling.scores, "sum") * (ruling.wins.sum(axis=1, keepdims=True) > 0),
-                ruling.clipped[:, None],
-            ]
-        figures = np.concatenate(columns, axis=1, dtype=np.float64)
-        return figures.reshape(-1, rounds, figures.shape[1])
+            lottery = LotteryTally(sample.pick(..., plain_wins), clipped=sample.pick(..., -1))
+        return Tally(sample.pick(..., wins), sample.pick(..., estimates), lottery, self._saw_negative)
+
+    def _columns(self, ruling: Ruling, rounds: int) -> Floats:
+        """`[profile, round, column]`."""
+        parts = [ruling.wins, np.einsum("rba->ra", ruling.statistics)]
+        if self._is_lottery:
+            has_winner = ruling.wins.sum(axis=1, keepdims=True) > 0
+            parts.append(winners(ruling.scores, "sum") * has_winner)
+            parts.append(ruling.clipped[:, None])
+        columns = np.concatenate(parts, axis=1, dtype=np.float64)
+        return columns.reshape(-1, rounds, columns.shape[1])

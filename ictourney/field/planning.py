@@ -20,8 +20,9 @@ from ictourney.field.sizing import Sizing
 from ictourney.inputs.errors import InputError
 from ictourney.markets.menu import MenuMarket
 from ictourney.results.decision import decision_of
-from ictourney.results.findings import gather, truth_notes
+from ictourney.results.findings import agent_rows, gather
 from ictourney.results.folder import RESULT, require_writable
+from ictourney.results.notes import on_the_best_agent
 from ictourney.runtime.memo import Memo
 from ictourney.runtime.progress import showing_progress, track
 from ictourney.scenario.load import ScenarioSource
@@ -60,7 +61,7 @@ def plan(
     out, force = options.get("out"), options.get("force", False)
     if out is not None:
         require_writable(out, force, [RESULT, "report.html"])
-    study, memo = replace(prepare(scenario, options), is_drawn=False), Memo(_ROOM_FOR_SETUPS)
+    study, memo = replace(prepare(scenario, options), wants_drawing=False), Memo(_ROOM_FOR_SETUPS)
     with showing_progress(options.get("progress", False)):
         alone = [replace(study, designs=[design]) for design in study.designs]
         searches = [
@@ -212,7 +213,8 @@ class _ForPower(_Search):
     def _measure(self, size: float) -> Row:
         study = self._at(size)
         played = [play_setup(study, index, self._memo) for index in range(study.scenario.setups)]
-        self._findings, self._truth_notes = gather(study, played), list(truth_notes(study, played))
+        self._findings = gather(study, played)
+        self._truth_notes = list(on_the_best_agent(study, played, agent_rows(study, played)))
         self._are_equal = all(len(one.best_agents) == len(study.players) for one in played)
         return {key: self._findings.tables["designs"][0][key] for key in _POWER}
 
@@ -239,7 +241,7 @@ class _ForPower(_Search):
 
     def _noise_left(self) -> Iterator[str]:
         rules, market = self._rules, self._market
-        if rules.scale is not None:
+        if rules.is_lottery:
             yield "the lottery (lower its scale)"
         if market.trial.gamma == 1:
             yield "gamma = 1, where every unit gets every campaign in full"

@@ -39,5 +39,5 @@ def _variations(design: DesignEntry) -> Iterator[str]:
         yield "Scores are transformed."
     if settings.disclose == "assignment":
         yield "Agents are told their customers."
-    if settings.scale is not None:
+    if design.is_lottery:
         yield "A lottery that favours high scores picks the winner."

@@ -9,7 +9,7 @@ from ictourney.analysis.rows import Row, with_interval
 from ictourney.analysis.samples import over_setups, ratio_over_setups
 from ictourney.contest.league_setup import Met
 from ictourney.contest.study import Study
-from ictourney.results.findings import unheard_notes
+from ictourney.results.notes import on_learners
 
 _TIE = 1e-12
 
@@ -33,7 +33,7 @@ def league_tables(study: Study, setups: Sequence[Sequence[Met]]) -> dict[str, li
 def league_notes(study: Study) -> Iterator[str]:
     settings = study.scenario.league
     if settings.contests == 1:
-        yield from unheard_notes(study)
+        yield from on_learners(study)
     for plugin in study.players[0]:
         if not settings.reveal and observes(plugin) and getattr(plugin.kind(), "needs_reveal", False):
             yield f"{plugin.name} sees nothing of what its rivals do. Set league.reveal = true to show it."

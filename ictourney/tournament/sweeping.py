@@ -64,7 +64,7 @@ def _prepare(
     preparer = Preparer()
     studies = [with_given(preparer.prepare(one, options.get("engine")), options) for one in scenarios]
     for study, point in track(zip(studies, points, strict=True), "Checking the grid", len(points)):
-        study.is_drawn = False
+        study.wants_drawing = False
         try:
             Setup(study, 0, memo)
             require_ranges(study, memo)

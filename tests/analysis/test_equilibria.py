@@ -9,6 +9,7 @@ from support import REFERENCE
 
 from ictourney.analysis import equilibria
 from ictourney.analysis.samples import Sample
+from ictourney.analysis.verdicts import GainTest
 
 
 def plain_regret(payoffs, mix):
@@ -27,7 +28,9 @@ def plain_regret(payoffs, mix):
 
 
 def solve(payoffs):
-    replies = equilibria.best_replies(Sample(np.array([payoffs] * 2), np.ones(2)), counts_events=False)
+    replies = equilibria.best_replies(
+        Sample(np.array([payoffs] * 2), np.ones(2)), test=GainTest(0, counts_events=False)
+    )
     pure = [equilibria.pure_mix(profile, payoffs.shape[:-1]) for profile in np.argwhere(replies.all(axis=-1))]
     return pure, equilibria.mixed_equilibria(payoffs, needed=not pure)[0]
 
@@ -75,8 +78,9 @@ def test_a_large_game_is_not_called_complete():
 def test_dominance_needs_an_upper_bound_within_the_tolerance(noise, is_dominant):
     first = np.array([[0.5], [0.49]]) + noise * np.array([[[0], [1]], [[0], [-1]]] * 32)
     wins = Sample(np.stack([first, 1 - first], axis=-1), np.full(64, 10_000))
-    replies = equilibria.best_replies(wins, counts_events=True)
-    assert equilibria.dominant_strategies(wins, replies, 0.02, counts_events=True)[0].tolist() == [
+    test = GainTest(0.02, counts_events=True)
+    replies = equilibria.best_replies(wins, test)
+    assert equilibria.dominant_strategies(wins, replies, test)[0].tolist() == [
         is_dominant,
         False,
     ]

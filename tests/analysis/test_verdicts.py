@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from ictourney.analysis.samples import Sample
-from ictourney.analysis.verdicts import judge
+from ictourney.analysis.verdicts import Evidence, GainTest, reach_verdict
 
 
 @pytest.mark.parametrize(
@@ -16,7 +16,11 @@ from ictourney.analysis.verdicts import judge
     ],
 )
 def test_verdicts(mean, distinct, word):
-    profits = Sample(mean + np.tile([[0.04], [-0.04]], (32, 1)), np.full(64, 1000))  # standard error 0.005
-    verdict = judge(profits, np.array([False]), np.array([False]), distinct, 0.02, counts_events=True)
+    profits = mean + np.tile([0.04, -0.04], 32)  # standard error 0.005
+    first = 0.5 + np.column_stack([0 * profits, profits])
+    wins = Sample(np.stack([first, 1 - first], axis=-1), np.full(64, 1000))
+    performance = [Sample(np.array([own]), np.ones(1)) for own in ([2.0, 1.0], [2.0])]
+    evidence = Evidence(wins, performance, [["natural", "trick"], ["natural"]], is_linear=False)
+    verdict = reach_verdict(evidence, GainTest(0.02, counts_events=True), setups_judged=distinct)
     assert verdict.word == word
-    assert (verdict.more_rounds > 1) == (word == "inconclusive")
+    assert (verdict.to_settle.rounds > 1) == (word == "inconclusive")

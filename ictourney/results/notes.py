@@ -1,0 +1,94 @@
+"""The notes that go with a result's tables."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import compress
+
+from ictourney.agents.choosing import observes
+from ictourney.analysis.formatting import percent, points
+from ictourney.analysis.profiles import most_profiles, plays_all
+from ictourney.analysis.rows import Row, figure_in
+from ictourney.analysis.table_rows import AgentRow, too_close
+from ictourney.contest.playing import PlayedSetup
+from ictourney.contest.study import Study
+from ictourney.inputs.errors import listing
+from ictourney.results.pooling import PooledDesign
+
+
+def on_the_best_agent(
+    study: Study, setups: Sequence[PlayedSetup], agents: Sequence[AgentRow]
+) -> Iterator[str]:
+    """How far to trust who is called the best agent, and so the power."""
+    times_best = Counter(agents[setup.best_agents[0]].agent for setup in setups)
+    if len(times_best) > 1:
+        shares = listing(f"{name} in {count}" for name, count in times_best.most_common())
+        yield f"The best agent differs by setup ({shares}). Power follows each setup's own best agent."
+    elif len(setups[0].best_agents) > 1:
+        equals = listing(agents[place].agent for place in setups[0].best_agents)
+        yield f"{equals} are exactly equal, too close to tell apart, so all of them count as the best."
+    elif len(setups) == 1 and (close := too_close(agents)):
+        cure = " Raise market.worlds to separate them." if agents[0].quality.has_width else ""
+        yield f"{' and '.join(close)} are too close in quality to tell apart, so power says little.{cure}"
+    if study.consumer:
+        yield (
+            "Win rates, performance and the best agent are measured with your consumers. Forecasts assume "
+            "the standard ones, so natural may not be an agent's best action here."
+        )
+
+
+def on_the_scores(study: Study, designs: Sequence[PooledDesign]) -> Iterator[str]:
+    for entry, design in zip(study.designs, designs, strict=True):
+        if not design.setups[0].has_estimates:
+            yield (
+                f"At gamma = 1 every unit gets every campaign in full, so the estimates of {design.name} "
+                "are undefined. Its winner has the highest weighted sum of means."
+            )
+        saw_negative = any(setup.tally.saw_negative for setup in design.setups)
+        if entry.settings.transform == "negative-reciprocal" and saw_negative:
+            yield (
+                f"Warning: under {design.name} some statistics were negative, and -1/T ranks a negative "
+                "one above every positive one."
+            )
+
+
+def on_lotteries(design_rows: Sequence[Row]) -> Iterator[str]:
+    for row in design_rows:
+        if row.get("clipped") is None:
+            continue
+        price = points(figure_in(row, "power_price")).lstrip("+")
+        clipped = percent(figure_in(row, "clipped"))
+        yield (
+            f"{row['design']}: the lottery costs {price} points of power. Its chances were clipped in up to "
+            f"{clipped} of rounds. Clipping lets variance pay again."
+        )
+
+
+def on_learners(study: Study) -> Iterator[str]:
+    """For a job in which nobody hears how a contest went."""
+    learners = dict.fromkeys(plugin.name for own in study.players for plugin in own if observes(plugin))
+    for name in learners:
+        yield (
+            f"{name} hears of no contest here, so this is its first choice alone. "
+            "Try ictourney league --contests 200."
+        )
+
+
+def on_outselling_natural(designs: Sequence[PooledDesign]) -> Iterator[str]:
+    better = [
+        f"{design.strategies[one.agent][one.strategy]} (agent {design.agents[one.agent]})"
+        for design in designs
+        for one in compress(design.deviations, design.verdict.sells_more)
+    ]
+    if better:
+        yield (
+            f"Warning: {listing(dict.fromkeys(better))} sold more than natural. That is a better action, "
+            "not a trick, so verdicts leave it out."
+        )
+
+
+def on_unplayed_profiles(study: Study) -> Iterator[str]:
+    if not plays_all([len(own) for own in study.players]):
+        yield (
+            f"There are over {most_profiles(len(study.players)):,} profiles, so only all-natural "
+            "and single deviations from it were played."
+        )
