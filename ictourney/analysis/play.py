@@ -1,102 +1,182 @@
-"""How agents play to win when a trick has a price, for many draws of their skills at once.
+"""How agents play to win when a trick has a price.
 
-Move 0 of every agent is natural.
+There is one game for each draw of the agents' skills, and all of them are played together, since the
+simulation is much faster in bulk. Moves are places in each agent's list, and move 0 is natural.
 """
 
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
+from ictourney.analysis.profiles import Profile, with_choice
 from ictourney.analysis.zero_sum import minimax
-from ictourney.runtime.arrays import Floats, Ints
+from ictourney.runtime.arrays import Bools, Floats, Ints
 
-Profile = tuple[int, ...]
 Play = dict[Profile, float]  # the chance of each profile
 
-# The rounds of each batch. A later one is played only where the earlier ones left a doubt.
+# Takes `draws[case]`, `profiles[case, agent]` and the number of a batch of rounds.
+# Gives each agent's share of the win in each of those rounds, as `[case, round, agent]`.
+Simulate = Callable[[Ints, Ints, int], Floats]
+
+# The rounds of each batch. A later one is played only where the earlier ones left a move unsettled.
 BATCHES = (128, 384, 512, 512, 512)
-_BATCHES_IN_A_CYCLE = 2
-# In standard errors: when a gain is on one side of its price, and when it is not luck.
-_SETTLED, _REAL = 2.0, 3.3
-_MOST_TURNS, _ROUNDING = 12, 1e-12
+_BATCHES_FOR_A_CYCLE = 2
+_SETTLED = 2.0  # standard errors between a gain and its price, to say which is larger
+_NO_LUCK = 3.3  # standard errors between a gain and nothing, before an agent acts on it
+_MOST_PASSES = 12
+_ROUNDING = 1e-12
+_FAVOUR_FOR_NATURAL = 1e-6  # breaks ties
 
 
 def is_trick(performance: float, natural: float) -> bool:
+    """A trick is an action that sells less than the natural one."""
     return bool(performance < natural - 1e-9 * abs(natural))
 
 
+class _Question(NamedTuple):
+    """What an agent asks on its turn: which move is best against these rivals, at this draw of skills?"""
+
+    draw: int
+    agent: int
+    profile: Profile  # with the agent itself at natural
+
+
+class _Trail:
+    """The profiles that best replies have led through in one game, starting from all-natural.
+
+    In a *pass* each agent has one turn.
+    """
+
+    def __init__(self, agents: int) -> None:
+        self._agents = agents
+        self.profiles: list[Profile] = [(0,) * agents]
+
+    @property
+    def _starts_of_passes(self) -> list[Profile]:
+        return self.profiles[: -1 : self._agents]
+
+    @property
+    def has_closed(self) -> bool:
+        """Whether the last pass ended where some pass began, so that further ones would only repeat."""
+        return self.profiles[-1] in self._starts_of_passes
+
+    def ending(self) -> Play:
+        """How often each profile comes up in the part that repeats, or in the whole if none does."""
+        first_pass = self._starts_of_passes.index(self.profiles[-1]) if self.has_closed else 0
+        visits = Counter(self.profiles[1 + first_pass * self._agents :])
+        return {profile: count / visits.total() for profile, count in visits.items()}
+
+
+class _Gains:
+    """What each move gains over natural, as batches of rounds come in. Arrays are `[question, move]`."""
+
+    def __init__(self, questions: int, moves: int) -> None:
+        self._rounds = np.zeros((questions, moves))
+        self._sums = np.zeros((questions, moves))
+        self._squares = np.zeros((questions, moves))
+
+    def add(self, questions: Ints, moves: Ints, gains: Floats) -> None:
+        """`gains` is `[case, round]`, where a case is one entry of `questions` and of `moves`."""
+        self._rounds[questions, moves] += gains.shape[1]
+        self._sums[questions, moves] += gains.sum(axis=1)
+        self._squares[questions, moves] += np.einsum("cr,cr->c", gains, gains)
+
+    @property
+    def mean(self) -> Floats:
+        return self._sums / self._rounds
+
+    @property
+    def standard_error(self) -> Floats:
+        variance = np.maximum(self._squares / self._rounds - self.mean**2, 0)
+        return np.asarray(np.sqrt(variance / self._rounds))
+
+
 @dataclass(frozen=True)
-class Games:
-    """One game for each draw. `wins(draws, profiles, batch)` gives `[row, round, agent]`."""
+class PricedGames:
+    """One game for each draw of skills. An agent's payoff is its win rate, less the price of its move."""
 
     draws: int
-    prices: Sequence[Floats]  # for each agent: the win rate that each move costs it
-    wins: Callable[[Ints, Ints, int], Floats]
+    prices: Sequence[Floats]  # for each agent, [move]
+    simulate: Simulate
 
     def play(self, order: Sequence[int]) -> list[Play]:
-        """Follow best replies from all-natural, with the agents taking turns in this order."""
-        agents = len(self.prices)
-        trails: list[list[Profile]] = [[(0,) * agents] for _ in range(self.draws)]
-        replies: dict[tuple[int, int, Profile], int] = {}
-        for _ in range(_MOST_TURNS):
-            moving = [draw for draw, trail in enumerate(trails) if trail[-1] not in trail[:-1:agents]]
+        """For each draw, where best replies lead from all-natural, with agents taking turns in this order."""
+        trails = [_Trail(len(self.prices)) for _ in range(self.draws)]
+        answers: dict[_Question, int] = {}
+        for _ in range(_MOST_PASSES):
+            open_trails = {draw: trail for draw, trail in enumerate(trails) if not trail.has_closed}
             for agent in order:
-                keys = [(draw, agent, _with(trails[draw][-1], agent, 0)) for draw in moving]
-                if new := [key for key in keys if key not in replies]:
-                    draws, _, profiles = map(np.array, zip(*new, strict=True))
-                    replies.update(zip(new, self._best_replies(agent, draws, profiles).tolist(), strict=True))
-                for key in keys:
-                    trails[key[0]].append(_with(key[2], agent, replies[key]))
-        return [self._settled(draw, trail) for draw, trail in enumerate(trails)]
+                self._take_turn(agent, open_trails, answers)
+        plays = [trail.ending() for trail in trails]
+        if len(self.prices) == 2:  # two agents whose replies cycle can do better than to follow the cycle
+            return [self._zero_sum_play(draw) if len(play) > 1 else play for draw, play in enumerate(plays)]
+        return plays
 
-    def _settled(self, draw: int, trail: list[Profile]) -> Play:
-        """The end of the trail, which is one profile over and over unless the replies cycle."""
-        agents = len(self.prices)
-        ends = trail[:-1:agents]
-        cycle = Counter(trail[1 + agents * (ends.index(trail[-1]) if trail[-1] in ends else 0) :])
-        if len(cycle) > 1 and agents == 2:
-            return self._solved(draw)
-        return {profile: count / cycle.total() for profile, count in cycle.items()}
-
-    def _best_replies(self, agent: int, draws: Ints, profiles: Ints) -> Ints:
-        """For each row, the move that gains most over natural after its price, if that gain is no luck."""
-        prices = self.prices[agent]
-        rounds, total, squares = np.zeros((3, len(draws), len(prices)))
-        in_doubt, pays = np.ones(rounds.shape, dtype=bool), np.zeros(rounds.shape, dtype=bool)
-        gain = total
-        for batch in range(len(BATCHES)):
-            in_doubt[:, 0] = in_doubt[:, 1:].any(axis=1)
-            rows, moves = np.nonzero(in_doubt)
-            if not len(rows):
-                break
-            played = profiles[rows]
-            played[:, agent] = moves
-            won = self.wins(draws[rows], played, batch)[..., agent]
-            gains = won - won[np.searchsorted(rows, rows)]  # each row's first entry is natural
-            rounds[rows, moves] += gains.shape[1]
-            total[rows, moves] += gains.sum(axis=1)
-            squares[rows, moves] += np.einsum("pr,pr->p", gains, gains)
-            gain = total / rounds
-            error = np.sqrt(np.maximum(squares / rounds - gain**2, 0) / rounds)
-            looks_good = gain > prices + _ROUNDING
-            pays = looks_good & (gain > _REAL * error)
-            in_doubt &= (abs(gain - prices) < _SETTLED * error) | (looks_good & ~pays)
-        return np.asarray(np.where(pays, gain - prices, 0).argmax(axis=1))
-
-    def _solved(self, draw: int) -> Play:
-        """The zero-sum game w - price_1 + price_2, with a hair's favour for natural."""
-        first, second = (own + 1e-6 * (np.arange(len(own)) > 0) for own in self.prices)
-        profiles = np.array(list(product(range(len(first)), range(len(second)))))
-        batches = [
-            self.wins(np.full(len(profiles), draw), profiles, batch) for batch in range(_BATCHES_IN_A_CYCLE)
+    def _take_turn(self, agent: int, trails: dict[int, _Trail], answers: dict[_Question, int]) -> None:
+        """Add the agent's best reply to the trail of each draw. `answers` remembers the replies."""
+        questions = [
+            _Question(draw, agent, with_choice(trail.profiles[-1], agent, 0))
+            for draw, trail in trails.items()
         ]
-        wins = np.concatenate(batches, axis=1)[..., 0].mean(axis=1).reshape(len(first), len(second))
-        chances = np.outer(*minimax(wins - first[:, None] + second))
+        if new := [question for question in questions if question not in answers]:
+            answers.update(zip(new, self._best_replies(agent, new), strict=True))
+        for question in questions:
+            trails[question.draw].profiles.append(with_choice(question.profile, agent, answers[question]))
+
+    def _best_replies(self, agent: int, questions: Sequence[_Question]) -> list[int]:
+        """For each question the move that gains most after its price. A gain that may be luck is none."""
+        prices = self.prices[agent]
+        if len(prices) == 1:
+            return [0] * len(questions)
+        gains = _Gains(len(questions), len(prices))
+        is_unsettled = np.ones((len(questions), len(prices)), dtype=bool)
+        is_unsettled[:, 0] = False  # natural gains nothing over itself
+        for batch in range(len(BATCHES)):
+            self._measure(agent, questions, is_unsettled, batch, gains)
+            gain = gains.mean
+            error = gains.standard_error
+            looks_good = gain > prices + _ROUNDING
+            pays = looks_good & (gain > _NO_LUCK * error)
+            is_near_its_price = abs(gain - prices) < _SETTLED * error
+            is_unsettled &= is_near_its_price | (looks_good & ~pays)
+            if not is_unsettled.any():
+                break
+        profits = np.where(pays, gain - prices, 0)
+        return list(profits.argmax(axis=1).tolist())
+
+    def _measure(
+        self, agent: int, questions: Sequence[_Question], wanted: Bools, batch: int, gains: _Gains
+    ) -> None:
+        """Play one batch of rounds for each `wanted[question, move]`, beside natural on the same rounds."""
+        played = wanted.copy()
+        played[:, 0] = wanted.any(axis=1)
+        asked, moves = np.nonzero(played)  # one case for each
+        draws = np.array([question.draw for question in questions])[asked]
+        profiles = np.array([question.profile for question in questions])[asked]
+        profiles[:, agent] = moves
+        wins = self.simulate(draws, profiles, batch)[..., agent]  # [case, round]
+
+        natural_case = np.zeros(len(questions), dtype=np.int64)
+        natural_case[asked[moves == 0]] = np.flatnonzero(moves == 0)
+        gains.add(asked, moves, wins - wins[natural_case[asked]])
+
+    def _zero_sum_play(self, draw: int) -> Play:
+        """Solve the game in which the first agent gets its win rate, less its price, plus its rival's."""
+        own_prices, rival_prices = (_favouring_natural(prices) for prices in self.prices)
+        shape = (len(own_prices), len(rival_prices))
+        profiles = np.array(list(product(*map(range, shape))))
+        draws = np.full(len(profiles), draw)
+        batches = [self.simulate(draws, profiles, batch) for batch in range(_BATCHES_FOR_A_CYCLE)]
+        win_rates = np.concatenate(batches, axis=1)[..., 0].mean(axis=1).reshape(shape)
+        own_mix, rival_mix = minimax(win_rates - own_prices[:, None] + rival_prices)
+        chances = np.outer(own_mix, rival_mix)
         return {(int(own), int(rival)): float(chances[own, rival]) for own, rival in np.argwhere(chances)}
 
 
-def _with(profile: Profile, agent: int, move: int) -> Profile:
-    return (*profile[:agent], move, *profile[agent + 1 :])
+def _favouring_natural(prices: Floats) -> Floats:
+    is_not_natural = np.arange(len(prices)) > 0
+    return np.asarray(prices + _FAVOUR_FOR_NATURAL * is_not_natural)

@@ -13,7 +13,7 @@ from scipy.linalg import helmert
 from scipy.special import ndtri
 
 from ictourney.analysis.outcomes import TrialOutcome
-from ictourney.analysis.play import BATCHES, Games, Play, is_trick
+from ictourney.analysis.play import BATCHES, Play, PricedGames, is_trick
 from ictourney.contest.game import Game
 from ictourney.contest.moves import Translation, distinct_moves
 from ictourney.contest.setup import Setup, drawn_setup
@@ -99,7 +99,7 @@ class _Trial:
         """Find how the agents play at each draw of skills, and then score that play on fresh rounds."""
         market = self._game.setup.market
         qualities = self._agents.qualities
-        games = Games(len(qualities), self._prices(), partial(self._wins, size))
+        games = PricedGames(len(qualities), self._prices(), partial(self._wins, size))
         plays = games.play(self._agents.order)
 
         # A case is one profile at one draw. A draw has several if its agents mix their moves.
