@@ -40,7 +40,7 @@ class Board:
         nodes, self._edges = sample_around(market.network, seeds, setup.streams.generator("drawing"))
         self._place_of, self._groups = (
             {node: place for place, node in enumerate(nodes)},
-            market.grouping.of_node,
+            market.population.grouping.of_node,
         )
         points = lay_out(self._groups[nodes].tolist(), self._edges)
         low, high = np.quantile(points, [0.01, 0.99], axis=0)
@@ -111,7 +111,7 @@ class Board:
         )
         assert allocation.assigned is not None
         owners = np.full(len(self._groups), -1)
-        owners[self._market.units] = allocation.assigned[0]
+        owners[self._market.population.units] = allocation.assigned[0]
         return list(map(int, owners[list(self._place_of)]))
 
     def _point(self, node: int) -> list[float]:

@@ -1,4 +1,4 @@
-"""A setup: all that is random and that agents can see, drawn once."""
+"""A setup: one draw of all that is random and that agents can see, such as the network and the pools."""
 
 import math
 from functools import cached_property
@@ -11,28 +11,30 @@ from ictourney.engines.base import Engine
 from ictourney.engines.fast import FastEngine
 from ictourney.inputs import limits
 from ictourney.inputs.errors import InputError, NoNetworkError
-from ictourney.markets.base import Draw
+from ictourney.markets.base import Market, Unknowns
 from ictourney.markets.choices import Choices
+from ictourney.markets.detail import FULL, QUICK
 from ictourney.markets.network import NetworkMarket
 from ictourney.runtime.memo import Memo
 from ictourney.runtime.randomness import Streams
 
 
 class Setup:
-    def __init__(self, study: Study, index: int, memo: Memo, draw: Draw | None = None) -> None:
+    """A market, and the random streams and the engine with which every design is played in it.
+
+    A scenario's *own* setups take every setting as stated. The decision and leagues use *drawn* ones, which
+    have `unknowns` and get less detail.
+    """
+
+    def __init__(self, study: Study, index: int, memo: Memo, unknowns: Unknowns | None = None) -> None:
         scenario = study.scenario
-        self.study = study
-        self.streams = Streams(scenario.random_seed).child("drawn setup" if draw else "setup", index)
-        self.rounds = even_share(scenario.rounds, scenario.setups, index)
         _require_memory(study)
-        self.market = study.market(scenario, study.files, self.streams, memo, draw)
-        for plugin in study.plugins if self.market.network is None else ():
-            if getattr(plugin.kind(), "needs_network", False) is True:
-                raise NoNetworkError(
-                    f'{scenario.source}: "{plugin.name}" needs a network. Play it in the network market.'
-                )
-        for design in study.designs:
-            self.market.require_playable(design.fresh_rules(), scenario.source)
+        self.study = study
+        self.streams = Streams(scenario.random_seed).child("drawn setup" if unknowns else "setup", index)
+        self.rounds = even_share(scenario.rounds, scenario.setups, index)
+        detail = QUICK if unknowns else FULL
+        self.market = study.market(scenario, study.files, self.streams, memo, unknowns, detail)
+        _require_playable(study, self.market)
 
     @cached_property
     def choices(self) -> list[Choices]:
@@ -49,8 +51,9 @@ class Setup:
 
 
 def drawn_setup(study: Study, index: int, memo: Memo) -> Setup:
-    """A light setup, of the decision or a league, in which the homes and the ranges are drawn too."""
-    settings, streams = study.scenario.decision, Streams(study.scenario.random_seed).child("draw", index)
+    """A setup of the decision or of a league, in which the homes and the ranges are drawn too."""
+    settings = study.scenario.decision
+    streams = Streams(study.scenario.random_seed).child("draw", index)
     values = {
         key.removeprefix("market."): streams.generator("range", key).uniform(*ends)
         for key, ends in settings.ranges.items()
@@ -58,30 +61,40 @@ def drawn_setup(study: Study, index: int, memo: Memo) -> Setup:
     homes = list(range(len(study.players)))
     if settings.homes == "random":
         streams.generator("homes").shuffle(homes)
-    return Setup(study, index, memo, Draw(values, homes))
+    return Setup(study, index, memo, Unknowns(values, homes))
 
 
 def require_ranges(study: Study, memo: Memo) -> None:
     """Refuse a range whose ends only the market can judge, such as weights that sum to more than 1."""
+    homes = range(len(study.players))
     for key, ends in study.scenario.decision.ranges.items():
-        if key == "market.probability" or key.startswith("market.network."):
-            for end in ends:
-                try:
-                    Setup(study, 0, memo, Draw({key.removeprefix("market."): end}, range(len(study.players))))
-                except InputError as error:
-                    raise InputError(f"At the end {end:g} of the range of {key}: {error}") from None
+        if key != "market.probability" and not key.startswith("market.network."):
+            continue
+        for end in ends:
+            try:
+                Setup(study, 0, memo, Unknowns({key.removeprefix("market."): end}, homes))
+            except InputError as error:
+                raise InputError(f"At the end {end:g} of the range of {key}: {error}") from None
+
+
+def _require_playable(study: Study, market: Market) -> None:
+    source = study.scenario.source
+    for plugin in study.plugins:
+        if market.network is None and getattr(plugin.kind(), "needs_network", False) is True:
+            raise NoNetworkError(f'{source}: "{plugin.name}" needs a network. Play it in the network market.')
+    for design in study.designs:
+        market.require_playable(design.fresh_rules(), source)
 
 
 def _require_memory(study: Study) -> None:
     """A rough bound on the largest arrays, so that a hopeless job fails at once."""
-    agents, designs = len(study.players), len(study.designs)
-    profiles = min(math.prod(map(len, study.players)), most_profiles(agents))
-    needed = 48.0 * ROUND_FOLDS * profiles * (2 * agents + 1) * designs
-    needed += study.market.bytes_needed(
-        study.scenario, study.files, sum(map(len, study.players)), study.engine
-    )
+    agents = len(study.players)
+    strategies = [len(own) for own in study.players]
+    profiles = min(math.prod(strategies), most_profiles(agents))
+    tallies = 48.0 * ROUND_FOLDS * profiles * (2 * agents + 1) * len(study.designs)
+    market = study.market.bytes_needed(study.scenario, study.files, sum(strategies), study.engine)
     limits.require_memory(
-        needed,
+        tallies + market,
         study.scenario.source,
         "Use a smaller network, fewer strategies, or fewer threads (ICTOURNEY_THREADS).",
     )

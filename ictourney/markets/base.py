@@ -1,4 +1,13 @@
-"""What an engine needs from a market, for one setup."""
+"""What an engine needs from a market, for one setup.
+
+These axes come up again and again:
+
+- `round`: one run of the whole trial. An axis of length 1 stands for every round.
+- `block`: one of several independent copies of the market. Only the paper's markets have more than one.
+- `group`: a part of the units, such as a town. Group `i` is agent `i`'s home.
+- `owner`: the agent that a unit is assigned to, and last the holdout. A *cell* is one group and one owner.
+- `parameter`: of the distribution of outcomes. First the mean, and in the normal market then the variance.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
@@ -11,10 +20,11 @@ from ictourney.designs.base import Trial
 from ictourney.designs.rules import Rules
 from ictourney.designs.scores import identity
 from ictourney.markets.choices import Choices, Move
+from ictourney.markets.detail import FULL, Detail
 from ictourney.markets.files import MarketFiles
 from ictourney.markets.poisson_draws import poisson_by_unit, poisson_quantile
 from ictourney.networks.network import Network
-from ictourney.runtime.arrays import Floats, Ints
+from ictourney.runtime.arrays import Bools, Floats, Ints
 from ictourney.runtime.memo import Memo, Once
 from ictourney.runtime.randomness import Streams
 from ictourney.scenario.schema import Scenario
@@ -25,14 +35,18 @@ WORLD_FOLDS = 32
 
 @dataclass(frozen=True)
 class Allocation:
-    """Who gets which units in a batch of rounds. A single row stands for every round."""
+    """Who gets which units in a batch of rounds."""
 
-    counts: Floats  # [round, block, group, agent + 1], with the held-out cell last
-    assigned: Ints | None = None  # [round, unit], in markets that tell units apart
+    counts: Floats  # [round, block, group, owner]: the units in each cell
+    assigned: Ints | None = None  # [round and block, unit]: its owner, in markets that tell units apart
     baselines: Floats | None = None  # like `counts`: each cell's total, where units' base rates differ
-    # For a design that scores single units. Exposures are then `[move, round, block, unit, 1, parameter]`,
-    # rounds take their rows in turn, and `assigned` has a row for each block of each round.
-    by_unit: bool = False
+    by_unit: bool = False  # whether the design scores single units, so that cells' totals will not do
+
+    @property
+    def owners(self) -> Ints:
+        """`assigned`, for a caller who knows that units are told apart."""
+        assert self.assigned is not None
+        return self.assigned
 
     @property
     def nbytes(self) -> int:
@@ -40,9 +54,10 @@ class Allocation:
 
 
 class Exposure(NamedTuple):
-    """What each of an agent's moves adds to the expected total of each cell, before the discount gamma.
+    """What each of an agent's moves adds to the expected total of each cell, before `spillover_weights`.
 
-    Arrays are `[move, round, block, group, agent + 1, parameter]`. The first parameter is the mean.
+    Arrays are `[move, round, block, group, owner, parameter]`. If the allocation is `by_unit`, they are
+    `[move, round, block, unit, 1, parameter]`, and if they have too few rounds, those are taken in turn.
     """
 
     measured: Floats
@@ -50,10 +65,15 @@ class Exposure(NamedTuple):
     nudged: Floats | None = None
 
 
-class Draw(NamedTuple):
-    """What the experimenter cannot know, as it fell in one of the decision's setups."""
+def spillover_weights(is_own: Bools, gamma: float) -> Floats:
+    """A campaign counts in full for the agent's own units, and by gamma for all others."""
+    return np.where(is_own, 1.0, gamma)
 
-    values: Mapping[str, float]  # by dotted key within the market
+
+class Unknowns(NamedTuple):
+    """What the experimenter cannot know, as it fell in one setup of the decision or of a league."""
+
+    values: Mapping[str, float]  # one from each range, by its dotted key within the market
     homes: Sequence[int]  # each agent's group
 
 
@@ -67,35 +87,50 @@ class Panel(NamedTuple):
 
 
 class Market(ABC):
-    trial: Trial  # what a design is told. The next three are the truth
-    gamma: float
-    base_rate: float = 0.0
-    baselines: Floats | None = None  # by unit, if they differ
-    network: Network | None = None
-    waves: int | str = "expected"
-    length: float = 1.0  # in periods
-    customers: float  # the units that a contract would serve, in each block
-    blocks: int = 1
-    batch_rounds: int
-    notes: Sequence[str] = ()
-    reading: Sequence[str] = ()  # what was read and assumed
+    """The customers of one setup, what agents can do to them, and what they then buy."""
+
+    # What is true of every market of a kind.
     engines: tuple[str, ...] = ("fast",)
     agent_keys: tuple[str, ...] = ()  # which of budget and pool an agent has here
     has_groups = True  # if not, the trial's groups are only the agents' shares of a plain random split
     setups_differ = False  # whether a setup draws anything that a result depends on
+
+    trial: Trial  # what a design is told
+
+    # What is really so. Rates are for the whole trial, and not for one period.
+    gamma: float
+    length: float = 1.0  # in periods
+    base_rate: float = 0.0
+    baselines: Floats | None = None  # [unit], if their base rates differ
+    network: Network | None = None
+    waves: int | str = "expected"
+    blocks: int = 1
+    customers: float  # the units that a contract would serve, in each block
+
+    batch_rounds: int  # how many rounds to simulate at once
     size_key = "units"  # the setting that stands for the size of a trial
+    notes: Sequence[str] = ()
+    reading: Sequence[str] = ()  # what was read and assumed
 
     @abstractmethod
     def __init__(
-        self, scenario: Scenario, files: MarketFiles, streams: Streams, memo: Memo, draw: Draw | None = None
+        self,
+        scenario: Scenario,
+        files: MarketFiles,
+        streams: Streams,
+        memo: Memo,
+        unknowns: Unknowns | None = None,
+        detail: Detail = FULL,
     ) -> None: ...
 
     @classmethod
     def read(cls, scenario: Scenario, once: Once) -> MarketFiles:
+        """Read the files that the scenario names, once for all of its setups."""
         return MarketFiles()
 
     @classmethod
     def edges(cls, scenario: Scenario, files: MarketFiles) -> float:
+        """How large a setup's network will be, by which its cost is judged."""
         return 0.0
 
     @classmethod
@@ -109,10 +144,12 @@ class Market(ABC):
         return np.ones(1, dtype=np.int64)
 
     @abstractmethod
-    def allocate(self, rules: Rules, rounds: int, rng: np.random.Generator) -> Allocation: ...
+    def allocate(self, rules: Rules, rounds: int, rng: np.random.Generator) -> Allocation:
+        """Have the design assign the units for this many rounds."""
 
     @abstractmethod
-    def choices(self, agent: int, disclosed: Allocation | None) -> Choices: ...
+    def choices(self, agent: int, disclosed: Allocation | None) -> Choices:
+        """What the agent can do, and what it expects, given the assignment if that is `disclosed`."""
 
     @abstractmethod
     def performance(self, agent: int, moves: Sequence[Move]) -> Floats:
@@ -141,7 +178,7 @@ class Market(ABC):
     def planned_exposure(
         self, agent: int, moves: Sequence[Move], allocation: Allocation, rounds: int
     ) -> Floats:
-        """The same on the agent's planning worlds."""
+        """Like `exposure`, on the agent's planning worlds."""
         return self.exposure(agent, moves, allocation, 0, rounds)
 
     def reach(self, agent: int, moves: Sequence[Move]) -> Floats:
@@ -162,6 +199,7 @@ class Market(ABC):
         yield from ()
 
     def rehearsal_rounds(self, wanted: int | None) -> int:
+        """The rounds that a rehearsal gets, if a strategy `wanted` that many."""
         return min(wanted or self.batch_rounds, 4 * self.batch_rounds)
 
     def effort(self, agent: int) -> int:
@@ -172,10 +210,11 @@ class Market(ABC):
         rules.require_playable(self.trial, where)
 
     def cell_totals(self, parameters: Floats, luck: Floats) -> Floats:
-        """Draw each cell's total from a standard normal `luck`, which profiles and designs share."""
+        """Unknowns each cell's total from a standard normal `luck`, which profiles and designs share."""
         return poisson_quantile(parameters[..., 0], luck)
 
     def unit_luck(self, shape: tuple[int, ...], rng: np.random.Generator) -> Floats:
+        """The random numbers that `unit_outcomes` takes."""
         return rng.random(shape)
 
     def unit_outcomes(self, parameters: Floats, luck: Floats) -> Floats:

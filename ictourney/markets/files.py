@@ -28,7 +28,9 @@ class MarketFiles:
 
     @classmethod
     def read(cls, market: NetworkSettings, source: str, once: Once) -> "MarketFiles":
-        options, files = _read_options(market, source), cls()
+        """Read the network, the groups and the baselines, as far as they come from files."""
+        options = _read_options(market, source)
+        files = cls()
         if isinstance(market.network, Network):
             for key in sorted(market.model_fields_set & {option.name for option in fields(ReadOptions)}):
                 raise InputError(
@@ -43,7 +45,8 @@ class MarketFiles:
         if market.groups is not None:
             files.labels = files.read_labels(market.groups, f"{source}: market.groups", once)
         if isinstance(given := market.base_rate, BaselineFile):
-            file, table = files._file(given.file, once), TableOptions(**given.picked(TableOptions))
+            file = files._file(given.file, once)
+            table = TableOptions(**given.picked(TableOptions))
             read = partial(read_baselines, file, table, given.column, given.node_column, given.decimal)
             files.baselines = once(read, repr(given))
         return files
@@ -71,7 +74,8 @@ class MarketFiles:
             raise InputError(f"{where} needs market.network to be a file. Set both, or neither.")
         if groups.file is None:
             return attribute_labels(network, str(groups.attribute))
-        file, options = self._file(groups.file, once), TableOptions(**groups.picked(TableOptions))
+        file = self._file(groups.file, once)
+        options = TableOptions(**groups.picked(TableOptions))
         read = partial(read_labels, file, network, options, groups.node_column, groups.label_column)
         return once(read, network, repr(groups))
 

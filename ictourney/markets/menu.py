@@ -11,7 +11,7 @@ from ictourney.analysis.samples import ROUND_FOLDS
 from ictourney.designs.base import Trial
 from ictourney.designs.rules import Rules, count_cells
 from ictourney.inputs.errors import InputError, clipped, counted, listing
-from ictourney.markets.base import Allocation, Draw, Exposure, Market
+from ictourney.markets.base import Allocation, Exposure, Market, Unknowns
 from ictourney.markets.choices import BrokenRuleError, Choices, Forecast, Move, Objective, evaluate
 from ictourney.runtime.arrays import Floats
 from ictourney.scenario.markets import MenuSettings
@@ -25,7 +25,8 @@ class MenuChoices(Choices):
     budget = 1
 
     def __init__(self, names: Sequence[str], forecasts: Floats) -> None:
-        self.pool, self._forecasts = tuple(names), forecasts
+        self.pool = tuple(names)
+        self._forecasts = forecasts  # [action, field of a Forecast]
 
     def move(self, action: object) -> Move:
         if isinstance(action, list | tuple) and len(action) == 1:
@@ -51,7 +52,8 @@ class MenuChoices(Choices):
 
     def nearby(self, move: Move, objective: Objective, count: int) -> list[Move]:
         ranked: list[int] = np.argsort(-evaluate(objective, self._forecasts), kind="stable").tolist()
-        return [(entry,) for entry in [entry for entry in ranked if entry != move[0]][:count]]
+        others: list[Move] = [(entry,) for entry in ranked if (entry,) != move]
+        return others[:count]
 
     def all_moves(self, most: int) -> list[Move] | None:
         return [(entry,) for entry in range(len(self.pool))] if len(self.pool) <= most else None
@@ -66,24 +68,31 @@ class MenuMarket(Market):
         files: object = None,
         streams: object = None,
         memo: object = None,
-        draw: Draw | None = None,
+        unknowns: Unknowns | None = None,
+        detail: object = None,
     ) -> None:
         assert isinstance(scenario.market, MenuSettings)
-        self.settings, agents = scenario.market, len(scenario.agents)
+        agents = len(scenario.agents)
+        self.settings = scenario.market
         self.blocks = self.settings.blocks
-        group_size = self.settings.units // (agents * self.blocks)
-        self.trial = Trial(agents, (group_size,) * agents, getattr(self.settings, "gamma", 0.0))
-        self.gamma = draw.values.get("gamma", self.trial.gamma) if draw else self.trial.gamma
         self.customers = self.settings.units / self.blocks
+        self.notes: list[str] = []
+
+        group_size = self.settings.units // (agents * self.blocks)
+        stated_gamma = getattr(self.settings, "gamma", 0.0)
+        self.trial = Trial(agents, (group_size,) * agents, stated_gamma)
+        self.gamma = unknowns.values.get("gamma", stated_gamma) if unknowns else stated_gamma
+
         cells = self.blocks * agents * (agents + 1)
-        self.batch_rounds = ROUND_FOLDS * max(1, min(256, _CELLS_PER_BATCH // (cells * ROUND_FOLDS)))
+        rounds_in_each_fold = min(256, _CELLS_PER_BATCH // (cells * ROUND_FOLDS))
+        self.batch_rounds = ROUND_FOLDS * max(1, rounds_in_each_fold)
+
         self.names = [list(agent.actions) for agent in scenario.agents]
         # For each agent, [action, block, group, parameter]: what the action induces on one unit.
         self.menus = [
-            np.array([self._induced(index, self._by_block(action)) for action in agent.actions.values()])
-            for index, agent in enumerate(scenario.agents)
+            np.array([self._induced(place, self._by_block(action)) for action in agent.actions.values()])
+            for place, agent in enumerate(scenario.agents)
         ]
-        self.notes: list[str] = []
 
     @abstractmethod
     def _induced(self, agent: int, action: dict[str, Floats]) -> Floats:
@@ -94,7 +103,9 @@ class MenuMarket(Market):
         return np.asarray(self.menus[agent].sum(axis=2) if self.has_groups else self.menus[agent][:, :, 0])
 
     def require_playable(self, rules: Rules, where: str) -> None:
-        agents, units = self.trial.agents, self.settings.units
+        """Refuse a design that does not fit. Otherwise fit the batches to it, and note spare units."""
+        agents = self.trial.agents
+        units = self.settings.units
         if rules.traits.needs_groups and not self.has_groups:
             raise InputError(
                 f"{where}: the {self.settings.kind} market has no groups, so two-group does not apply. "
@@ -114,9 +125,9 @@ class MenuMarket(Market):
             )
         if rules.scores_units:  # their assignments are kept for a whole batch
             self.batch_rounds = min(self.batch_rounds, ROUND_FOLDS * max(1, (1 << 20) // units))
-        used = (
-            self.trial.units if rules.built_in is None else int(rules.built_in.equal_cells(self.trial).sum())
-        )
+        used = self.trial.units
+        if rules.built_in:
+            used = int(rules.built_in.equal_cells(self.trial).sum())
         if spare := units - used * self.blocks:
             self.notes.append(
                 f"{rules.name} leaves out {counted(spare, 'unit')}, so that its cells are equal."
@@ -138,35 +149,38 @@ class MenuMarket(Market):
         return Allocation(np.array(by_round))
 
     def choices(self, agent: int, disclosed: Allocation | None) -> MenuChoices:
-        agents = self.trial.agents
-        owners = np.eye(agents)[None] if disclosed is None else disclosed.counts[0, ..., :-1]
-        own = owners[..., agent]
+        # [block, group, agent]. Until it is told the assignment, an agent takes its home group for its own.
+        counts = np.eye(self.trial.agents)[None] if disclosed is None else disclosed.counts[0, ..., :-1]
+        own_units = counts[..., agent]
+        rival_units = counts.sum(axis=2) - own_units
+        quality = self.qualities(agent).sum(axis=1)  # [action, parameter]
+        performance = quality[:, 0]
+        own = self._mean_rate(agent, own_units)
+        rival = self._mean_rate(agent, rival_units) * self.has_groups
+        risk = np.sqrt(quality[:, -1])
+        return MenuChoices(self.names[agent], np.column_stack([performance, own, rival, risk]))
 
-        def mean_rate(units: Floats) -> Floats:
-            shares = units / np.maximum(units.sum(axis=1, keepdims=True), 1)
-            return np.asarray((self.menus[agent][..., 0] * shares).sum(axis=(1, 2)))
-
-        mean, variance = self.qualities(agent).sum(axis=1).T[[0, -1]]
-        rival = mean_rate(owners.sum(axis=2) - own) * self.has_groups
-        return MenuChoices(
-            self.names[agent], np.column_stack([mean, mean_rate(own), rival, np.sqrt(variance)])
-        )
+    def _mean_rate(self, agent: int, units: Floats) -> Floats:
+        """`[action]`: what it induces on the mean one of `units[block, group]`, summed over blocks."""
+        shares = units / np.maximum(units.sum(axis=1, keepdims=True), 1)
+        return np.asarray((self.menus[agent][..., 0] * shares).sum(axis=(1, 2)))
 
     def performance(self, agent: int, moves: Sequence[Move]) -> Floats:
-        return np.asarray(self.qualities(agent)[[move[0] for move in moves], :, 0].sum(axis=1)[None])
+        means = self.qualities(agent)[_entries(moves), :, 0]  # [move, block]
+        return np.asarray(means.sum(axis=1)[None])
 
     def exposures(
         self, agent: int, moves: Sequence[Move], allocations: Sequence[Allocation], batch: int, rounds: int
     ) -> list[Exposure]:
-        induced = self.menus[agent][[move[0] for move in moves], None, :, :, None, :]
-        return [
-            Exposure(
-                induced[:, :, :, self.trial.groups]
-                if allocation.by_unit
-                else induced * allocation.counts[..., None]
-            )
-            for allocation in allocations
-        ]
+        # What a move induces on one unit is the same in every round, and whoever owns the unit.
+        on_one_unit = self.menus[agent][_entries(moves), None, :, :, None, :]
+        exposures = []
+        for allocation in allocations:
+            if allocation.by_unit:
+                exposures.append(Exposure(on_one_unit[:, :, :, self.trial.groups]))
+            else:
+                exposures.append(Exposure(on_one_unit * allocation.counts[..., None]))
+        return exposures
 
     def sales(self, performance: Floats) -> Floats:
         return performance * self.customers / (self.trial.agents if self.has_groups else 1)
@@ -180,3 +194,8 @@ class MenuMarket(Market):
 
     def _by_block(self, action: Any) -> dict[str, Floats]:
         return {key: np.broadcast_to(np.array(values), self.blocks) for key, values in action}
+
+
+def _entries(moves: Sequence[Move]) -> list[int]:
+    """Their places in the menu."""
+    return [entry for (entry,) in moves]

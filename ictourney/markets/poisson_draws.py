@@ -26,15 +26,21 @@ def poisson_by_unit(mean: Floats, level: Floats) -> Floats:
     """The same at uniform `level`s, for arrays in which most means are small."""
     from ictourney.cascades.sums import LARGEST_INVERTED, invert_poisson  # cells need no compiler
 
-    mean, counts = np.ascontiguousarray(np.broadcast_to(mean, level.shape)), np.empty(level.shape)
-    if invert_poisson(mean.reshape(-1), np.ascontiguousarray(level).reshape(-1), counts.reshape(-1)):
+    mean = np.ascontiguousarray(np.broadcast_to(mean, level.shape))
+    counts = np.empty(level.shape)
+    has_large_means = invert_poisson(
+        mean.reshape(-1), np.ascontiguousarray(level).reshape(-1), counts.reshape(-1)
+    )
+    if has_large_means:
         large = mean > LARGEST_INVERTED
         counts[large] = _by_expansion(mean[large], ndtri(np.maximum(level[large], 1e-300)))
     return counts
 
 
 def _by_summing(mean: Floats, level: Floats) -> Floats:
-    term, counts = np.exp(-mean), np.zeros(len(mean))
+    """Add up the chances of 0, 1, 2 and so on, until they pass the level."""
+    counts = np.zeros(len(mean))
+    term = np.exp(-mean)
     left = level - term
     for count in range(1, 64):
         above = left > 1e-15
@@ -47,22 +53,22 @@ def _by_summing(mean: Floats, level: Floats) -> Floats:
 
 
 def _by_expansion(mean: Floats, luck: Floats) -> Floats:
-    """The normal expansion and error bound of Giles (2016), with an exact look where the bound leaves
-    doubt.
-    """
-    root, square = np.sqrt(mean), luck * luck
+    """The normal expansion of Giles (2016), with an exact look where his error bound allows two counts."""
+    root = np.sqrt(mean)
+    square = luck * luck
     guess = mean + root * luck + (1 / 3 + square / 6) - luck * (1 / 36 + square / 72) / root
     bound = (1 / 40 + square * (1 / 80 + square / 160)) / mean
     counts = np.floor(guess + bound)
-    in_doubt = ((guess - bound < counts) | (square > 9)) & (mean < _HUGE_MEAN)
-    if in_doubt.any():
-        places = np.unravel_index(np.flatnonzero(in_doubt), counts.shape)
+    is_unsure = ((guess - bound < counts) | (square > 9)) & (mean < _HUGE_MEAN)
+    if is_unsure.any():
+        places = np.unravel_index(np.flatnonzero(is_unsure), counts.shape)
         mean, luck = (own[places] for own in np.broadcast_arrays(mean, luck))
         counts[places] = _walk(np.maximum(counts[places], 0), mean, ndtr(luck))
     return counts
 
 
 def _walk(counts: Floats, mean: Floats, level: Floats) -> Floats:
+    """Step each count up, and then down, until it is the first whose cumulative chance reaches the level."""
     level = np.minimum(level, 1 - 1e-15)
     for step in (1, -1):
         moving = np.arange(len(counts))

@@ -1,7 +1,7 @@
 """An agent's choices on a network: sets of seeds from its pool."""
 
 import hashlib
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property, lru_cache
 from itertools import compress
 from numbers import Integral
@@ -9,10 +9,10 @@ from numbers import Integral
 import numpy as np
 
 from ictourney.cascades.cover import OWN, RIVAL
-from ictourney.cascades.planning import Plan
 from ictourney.cascades.search import Search, all_sets, count_sets
 from ictourney.designs.base import Trial
 from ictourney.inputs.errors import clipped
+from ictourney.markets.campaigns import Campaigner
 from ictourney.markets.choices import BrokenRuleError, Choices, Forecast, Move, Objective, evaluate
 from ictourney.networks.network import Network, id_order
 from ictourney.runtime.arrays import Floats, Ints
@@ -28,30 +28,32 @@ class _Units(frozenset[str]):
 
 
 class SeedChoices(Choices):
+    """`sides[unit]` says whether the agent takes the unit for its `OWN`, for a `RIVAL`'s, or for neither."""
+
     def __init__(
-        self,
-        network: Network,
-        trial: Trial,
-        rate: float,
-        pool: Ints,
-        budget: int,
-        sides: Ints,
-        plan: Callable[[], Plan],
+        self, network: Network, trial: Trial, rate: float, campaigner: Campaigner, sides: Ints
     ) -> None:
-        self._nodes, self._sides, self._plan = network.nodes, sides, plan
-        self._members = {network.nodes[node]: int(node) for node in pool}
+        self._nodes = network.nodes
+        self._unit_ids = trial.unit_ids
+        self._plan = campaigner.plan
+        self._members = {network.nodes[node]: int(node) for node in campaigner.pool}
+        self.pool = tuple(self._members)
+        self.budget = campaigner.budget
+        self._sides = sides
         self._sides_key = hashlib.sha256(sides.tobytes()).hexdigest()
-        self.pool, self.budget = tuple(self._members), budget
-        self._unit_ids, (own, rival) = trial.unit_ids, np.bincount(sides, minlength=3)[[OWN, RIVAL]]
-        whole = trial.units / trial.agents
-        # From numbers of units reached, in the plan's order, to rates.
-        self._scales = rate / np.maximum([whole, own, rival, whole], 1e-9)
+
+        # A plan counts units reached, and a forecast gives rates. This has a factor for each of its fields.
+        on_each_side = np.bincount(sides, minlength=3)
+        fair_share = trial.units / trial.agents
+        units = [fair_share, on_each_side[OWN], on_each_side[RIVAL], fair_share]
+        self._scales = rate / np.maximum(units, 1e-9)
 
     @cached_property
     def units(self) -> Sequence[frozenset[str]]:
         return [_Units(compress(self._unit_ids, self._sides == side)) for side in (OWN, RIVAL)]
 
     def move(self, action: object) -> Move:
+        """Seeds must be ids from the pool, without repeats, and within the budget."""
         if isinstance(action, str | bytes | Mapping) or not isinstance(action, Iterable):
             raise BrokenRuleError(
                 f"is of the wrong type: {type(action).__name__} ({clipped(repr(action))}). "
@@ -91,7 +93,8 @@ class SeedChoices(Choices):
         search = self._search(objective)
         found = [entry for base in search.bases(move) for entry in search.ranked(base, count + 1)]
         found.sort(key=lambda entry: -entry[0])
-        return [seeds for seeds in dict.fromkeys(seeds for _, seeds in found) if seeds != move][:count]
+        distinct = dict.fromkeys(seeds for _, seeds in found)
+        return [seeds for seeds in distinct if seeds != move][:count]
 
     def all_moves(self, most: int) -> list[Move] | None:
         if count_sets(len(self.pool), self.budget, most) > most:

@@ -4,7 +4,7 @@ from support import BRIDGE, REFERENCE, SMALL, tables_of
 
 import ictourney
 from ictourney.cascades import planning
-from ictourney.markets import network
+from ictourney.markets import campaigns
 from ictourney.tournament import sweeping
 from ictourney.tournament.grid import axes_of
 
@@ -45,10 +45,10 @@ def test_grids_include_both_ends(text, values):
 @pytest.mark.decision_setups(2, 2)
 def test_each_point_equals_its_own_comparison_and_shares_the_costly_parts(monkeypatch):
     plans, measured = [], []
-    monkeypatch.setattr(network, "Plan", lambda *parts: plans.append(1) or planning.Plan(*parts))
-    count_reach = network.count_reach
+    monkeypatch.setattr(campaigns, "Plan", lambda *parts: plans.append(1) or planning.Plan(*parts))
+    count_reach = campaigns.count_reach
     monkeypatch.setattr(
-        network,
+        campaigns,
         "count_reach",
         lambda runner, sets, *rest: (
             measured.extend((rest[-1], seeds) for seeds in sets) or count_reach(runner, sets, *rest)

@@ -31,7 +31,7 @@ class ContestModel(mesa.Model):  # type: ignore[misc]
         )
         for source, target, probability in arcs:
             self.consumers[source].friends.append((self.consumers[target], probability))
-        self.units = [self.consumers[node] for node in market.units]
+        self.units = [self.consumers[node] for node in market.population.units]
         self.vendors = [Vendor(self) for _ in range(market.trial.agents)]
         self.experimenter = Experimenter(self)
         release(self)

@@ -1,0 +1,143 @@
+"""One agent's cascades in one setup: those that it plans with, and those that measure its true reach.
+
+A *world* is one draw of which edges pass word on. Planning and measuring use separate worlds, so that an
+agent cannot tune its seeds to the luck that it is scored on.
+"""
+
+from collections.abc import Hashable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ictourney.cascades.planning import Plan, shortlist
+from ictourney.cascades.reach import count_reach, fits_16_bits
+from ictourney.cascades.sparse_worlds import SparseWorlds, fastest_worlds
+from ictourney.cascades.wiring import wire
+from ictourney.cascades.worlds import Worlds
+from ictourney.markets.base import WORLD_FOLDS
+from ictourney.markets.choices import Move
+from ictourney.markets.detail import Detail
+from ictourney.markets.population import Population
+from ictourney.runtime.arrays import Ints
+from ictourney.runtime.memo import Memo
+from ictourney.runtime.randomness import Streams
+
+_BYTES_KEPT = 8 << 20  # of each of a campaigner's own caches, since a learner may never repeat a move
+_MOVES_ALIKE = 3  # an agent's moves have seeds in common, so this many cost sparse worlds as much as one
+
+
+class Diffusion:
+    """How word spreads in one setup. All of its agents share this."""
+
+    def __init__(self, population: Population, model: str, worlds: int, streams: Streams, memo: Memo) -> None:
+        self.population = population
+        self.model = model  # independent-cascade or linear-threshold
+        self.worlds = worlds  # that measure reach
+        self.streams = streams
+        self.wiring = wire(population.network, model)
+        self.runner = Worlds(self.wiring)
+        # Through the memo, the points of a sweep share whatever depends on no more than the key.
+        self.memo = memo
+        self.key: Hashable = (population.fingerprint, model, streams.key)
+
+
+class ReachCounts(NamedTuple):
+    """The number of worlds in which each move reaches each unit."""
+
+    by_fold: Ints  # [fold, move, unit]
+    overall: Ints  # [move, unit]
+
+    @property
+    def nbytes(self) -> int:
+        return self.by_fold.nbytes + self.overall.nbytes
+
+
+class Campaigner:
+    """Runs one agent's cascades when they are first needed, and remembers what they showed."""
+
+    def __init__(self, diffusion: Diffusion, agent: int, budget: int, detail: Detail) -> None:
+        self.pool = diffusion.population.pools[agent]
+        self.budget = budget
+        self._diffusion = diffusion
+        self._agent = agent
+        self._detail = detail
+        self._plan: Plan | None = None
+        self._reach_of_lists = Memo(_BYTES_KEPT)  # every batch of rounds asks for the same list of moves
+        self._totals_of_moves = Memo(_BYTES_KEPT)  # far smaller, so they outlast the lists
+
+    def plan(self) -> Plan:
+        """The planning worlds, from which the agent's forecasts come."""
+        if self._plan is None:
+            self._plan = self._make_plan()
+        return self._plan
+
+    def reach(self, moves: Sequence[Move]) -> ReachCounts:
+        return self._reach_of_lists.get(tuple(moves), lambda: self._count_reach(moves))
+
+    def units_reached(self, moves: Sequence[Move]) -> Ints:
+        """`[fold, move]`: the units reached, summed over the fold's worlds."""
+        known = [self._totals_of_moves.find(move) for move in moves]
+        if all(total is not None for total in known):
+            return np.column_stack(known)
+        totals: Ints = self.reach(moves).by_fold.sum(axis=2, dtype=np.int64)
+        for place, move in enumerate(moves):
+            self._totals_of_moves.keep(move, totals[:, place])
+        return totals
+
+    def _make_plan(self) -> Plan:
+        diffusion = self._diffusion
+        streams = diffusion.streams.child("planning", self._agent)
+        candidates = diffusion.memo.get(
+            ("shortlist", diffusion.key, self._agent, self.pool.tobytes(), self.budget),
+            lambda: self._shortlist(streams.child("screen")),
+        )
+        unit_of = diffusion.population.unit_of
+        return diffusion.memo.get(
+            ("plan", diffusion.key, self._agent, tuple(candidates)),
+            lambda: Plan(diffusion.wiring, unit_of, candidates, streams, self._detail.has_small_plans),
+        )
+
+    def _shortlist(self, streams: Streams) -> list[int]:
+        population = self._diffusion.population
+        is_at_home = population.grouping.of_node[population.units] == self._agent
+        return shortlist(
+            population.network,
+            self._diffusion.model,
+            self.pool,
+            self.budget,
+            population.units,
+            is_at_home,
+            streams,
+            self._detail.has_small_plans,
+        )
+
+    def _count_reach(self, moves: Sequence[Move]) -> ReachCounts:
+        """Run the moves that the shared memo does not hold yet, all on the same worlds."""
+        diffusion = self._diffusion
+        memo = diffusion.memo
+        runner = self._fastest_runner()
+        key = ("reach", diffusion.key, self._agent, diffusion.worlds, type(runner).__name__)
+        with memo.making(key):
+            counts = {move: memo.find((key, move)) for move in moves}
+            new = [move for move in moves if counts[move] is None]
+            unit_of = diffusion.population.unit_of
+            streams = diffusion.streams.child("reach", self._agent)
+            counted = count_reach(runner, new, unit_of, diffusion.worlds, WORLD_FOLDS, streams)
+            for move, own in zip(new, counted, strict=True):
+                counts[move] = own
+                memo.keep((key, move), own)
+        by_fold = np.stack([counts[move] for move in moves], axis=1)
+        return ReachCounts(by_fold, by_fold.sum(axis=0, dtype=np.int32))
+
+    def _fastest_runner(self) -> Worlds | SparseWorlds:
+        """The faster kind of worlds, judged by the pool's best-connected members.
+
+        The two kinds draw different worlds. Judged by the moves, adding a strategy could change every figure.
+        """
+        diffusion = self._diffusion
+        if not fits_16_bits(diffusion.worlds, WORLD_FOLDS):
+            return diffusion.runner
+        network = diffusion.population.network
+        friends = np.diff(network.starts)[self.pool]
+        best_connected = self.pool[np.argsort(-friends, kind="stable")[: self.budget]]
+        return fastest_worlds(network, diffusion.model, [tuple(best_connected.tolist())], _MOVES_ALIKE)

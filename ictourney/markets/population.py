@@ -1,0 +1,95 @@
+"""Who is who on one setup's network: the agents' pools, the units, and each unit's group."""
+
+import hashlib
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import cast
+
+import numpy as np
+
+from ictourney.inputs.errors import InputError
+from ictourney.markets.base import Unknowns
+from ictourney.markets.files import MarketFiles
+from ictourney.markets.pools import draw_pools, given_members
+from ictourney.networks.baselines import Baselines
+from ictourney.networks.groups import NO_GROUP, Grouping
+from ictourney.networks.network import Network
+from ictourney.runtime.arrays import Floats, Ints
+from ictourney.runtime.memo import Memo
+from ictourney.runtime.randomness import Streams
+from ictourney.scenario.markets import NetworkSettings
+from ictourney.scenario.schema import Scenario
+
+NOT_A_UNIT = -1
+
+
+@dataclass(frozen=True)
+class Population:
+    """A *unit* is a node whose purchases count: one that is in a group, and in nobody's pool."""
+
+    network: Network
+    stated_network: Network  # what a design is told. Its probabilities may not be the true ones
+    grouping: Grouping  # group `i` is agent `i`'s home
+    pools: list[Ints]  # for each agent, the nodes that it may seed
+    units: Ints  # [unit]: its node. Units are in order of group
+    group_sizes: tuple[int, ...]  # in units
+    base_rates: Floats | None  # [unit]: its purchases in a period with no campaign, if units differ
+
+    @cached_property
+    def unit_of(self) -> Ints:
+        """`[node]`: its place among the units, or `NOT_A_UNIT`."""
+        unit_of = np.full(len(self.network.nodes), NOT_A_UNIT, dtype=np.int32)
+        unit_of[self.units] = np.arange(len(self.units))
+        return unit_of
+
+    @cached_property
+    def fingerprint(self) -> tuple[str, str, tuple[int, ...]]:
+        """Equal only where the network, the units and their groups are."""
+        return self.network.fingerprint, hashlib.sha256(self.units.tobytes()).hexdigest(), self.group_sizes
+
+
+def draw_population(
+    scenario: Scenario, files: MarketFiles, streams: Streams, memo: Memo, unknowns: Unknowns | None
+) -> Population:
+    """Draw the network if it is generated, split it into groups, and draw the agents' pools."""
+    stated = cast(NetworkSettings, scenario.market)
+    values = unknowns.values if unknowns else {}
+    # A design sees the network's true shape, but only the stated probability.
+    shape = stated.changed({key: value for key, value in values.items() if key.startswith("network.")})
+    stated_network, grouping = files.draw(shape, len(scenario.agents), scenario.source, streams, memo)
+    network = stated_network
+    if "probability" in values:
+        network = replace(network, probabilities=np.full(len(network.targets), values["probability"]))
+    if unknowns:
+        grouping = grouping.in_order(unknowns.homes)
+
+    pools = draw_pools(network, scenario.agents, streams.generator("pools"), scenario.source)
+    members = _units_by_group(grouping, pools, scenario.source)
+    units = np.concatenate(members)
+    base_rates = None
+    if files.baselines:
+        base_rates = _base_rates_by_node(files.baselines, network, grouping, scenario)[units]
+    return Population(network, stated_network, grouping, pools, units, tuple(map(len, members)), base_rates)
+
+
+def _units_by_group(grouping: Grouping, pools: list[Ints], source: str) -> list[Ints]:
+    group_of = grouping.of_node.copy()
+    group_of[np.concatenate(pools)] = NO_GROUP
+    members = [np.flatnonzero(group_of == group) for group in range(len(pools))]
+    for name, units in zip(grouping.names, members, strict=True):
+        if not len(units):
+            raise InputError(
+                f'{source}: group "{name}" is empty, since pool members are never units. '
+                "Use smaller pools or budgets, or other groups."
+            )
+    return members
+
+
+def _base_rates_by_node(
+    baselines: Baselines, network: Network, grouping: Grouping, scenario: Scenario
+) -> Floats:
+    """The file must cover every node that is a unit in any setup, so members of random pools too."""
+    may_be_unit = grouping.of_node != NO_GROUP
+    for agent in scenario.agents:
+        may_be_unit[list(given_members(network, agent, scenario.source))] = False
+    return baselines.by_node(network, may_be_unit)
