@@ -133,14 +133,14 @@ class _Trial:
 
     def _wins(self, size: float, draws: Ints, profiles: Ints, batch: int) -> Floats:
         """`[case, round, agent]`."""
-        return self._batch(batch).wins(self._among_all_moves(profiles), self._agents.skills[draws], size)
+        return self._purchases(batch).wins(self._among_all_moves(profiles), self._agents.skills[draws], size)
 
     def _sales(self, draws: Ints, profiles: Ints) -> Floats:
         """`[case]`: what all campaigns add in a period."""
-        by_agent = self._batch(_SCORING_BATCH).added(self._among_all_moves(profiles))
+        by_agent = self._purchases(_SCORING_BATCH).added(self._among_all_moves(profiles))
         return np.asarray((by_agent * self._agents.skills[draws]).sum(axis=1))
 
-    def _batch(self, batch: int) -> Purchases:
+    def _purchases(self, batch: int) -> Purchases:
         if batch not in self._batches:
             self._batches[batch] = self._game.purchases(self._agents.moves, batch, _ROUNDS[batch])
         return self._batches[batch]

@@ -13,7 +13,7 @@ from ictourney.contest.moves import Translation, distinct_moves
 from ictourney.contest.setup import Setup
 from ictourney.designs.entry import DesignEntry
 from ictourney.engines.base import Lineup, Moves, Tally
-from ictourney.engines.purchases import Purchases, draw_luck
+from ictourney.engines.purchases import Batch, Purchases, draw_luck
 from ictourney.engines.rehearsal import MoveMix, Rehearsal
 from ictourney.inputs.errors import InputError, suggestion
 from ictourney.markets.base import Allocation
@@ -96,13 +96,15 @@ class Game:
         """Who wins in each profile of these moves, or `only` in those listed as `[profile, agent]`."""
         return play_together([self], [moves], only)[0]
 
-    def purchases(self, moves: Moves, batch: int, rounds: int) -> Purchases:
+    def purchases(self, moves: Moves, number: int, rounds: int) -> Purchases:
         """One batch of rounds with these moves. Its luck belongs to its number, so all designs share it."""
         market = self.setup.market
         streams = self.setup.streams
-        allocation = self.disclosed or market.allocate(self.rules, rounds, streams.generator("assign", batch))
-        luck = draw_luck(market, rounds, streams.generator("purchases", batch))
-        return self.setup.engine.purchases(moves, self.rules, allocation, batch, luck)
+        allocation = self.disclosed or market.allocate(
+            self.rules, rounds, streams.generator("assign", number)
+        )
+        luck = draw_luck(market, rounds, streams.generator("purchases", number))
+        return self.setup.engine.purchases(moves, Batch(market, self.rules, allocation, luck), number)
 
     def _rehearse(
         self,

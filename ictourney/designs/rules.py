@@ -1,5 +1,6 @@
 """A design with its transform and winner rule: all that the experimenter does, checked as it goes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, cast
 
@@ -17,6 +18,11 @@ class Ruling(NamedTuple):
     statistics: Floats  # [round, block, agent]
     scores: Floats  # the same, transformed
     clipped: Bools  # [round]
+
+    @classmethod
+    def joined(cls, rulings: Sequence["Ruling"]) -> "Ruling":
+        """The rounds of each, one after another."""
+        return cls(*(np.concatenate(parts) for parts in zip(*rulings, strict=True)))
 
     @property
     def shares(self) -> Floats:

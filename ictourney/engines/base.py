@@ -9,7 +9,7 @@ import numpy as np
 from ictourney.analysis.samples import FoldSums, Sample
 from ictourney.designs.rules import Rules, Ruling
 from ictourney.designs.scores import winners
-from ictourney.engines.purchases import Purchases
+from ictourney.engines.purchases import Batch, Purchases
 from ictourney.markets.base import Allocation
 from ictourney.markets.choices import Move
 from ictourney.runtime.arrays import Floats, Ints
@@ -64,10 +64,8 @@ class Engine(Protocol):
     def play(self, moves: Moves, lineups: Sequence[Lineup], rounds: int) -> list[Tally]:
         """Play this many rounds of every profile of every lineup. All of them meet the same luck."""
 
-    def purchases(
-        self, moves: Moves, rules: Rules, allocation: Allocation, batch: int, luck: Floats
-    ) -> Purchases:
-        """One batch of rounds, to be played at any skills."""
+    def purchases(self, moves: Moves, batch: Batch, number: int) -> Purchases:
+        """One batch of rounds, to be played at any skills. Its `number` names the luck of its cascades."""
 
 
 class Scorer:

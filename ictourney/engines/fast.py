@@ -1,12 +1,13 @@
 """The fast engine. It plays on arrays, a batch of rounds at a time."""
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import partial
+from typing import NamedTuple
 
 from ictourney.analysis.samples import Sample
-from ictourney.designs.rules import Rules
 from ictourney.engines.base import Lineup, Moves, Scorer, Tally
-from ictourney.engines.purchases import Purchases, draw_luck, purchases_of
+from ictourney.engines.purchases import Batch, Purchases, draw_luck, purchases_of
 from ictourney.markets.base import Allocation, Exposure, Market
 from ictourney.markets.choices import Move
 from ictourney.runtime.arrays import Floats
@@ -14,63 +15,77 @@ from ictourney.runtime.progress import track
 from ictourney.runtime.randomness import Streams
 from ictourney.runtime.threads import in_threads
 
-Batch = tuple[int, int, list[Allocation]]
+
+class _Assigned(NamedTuple):
+    """A batch of rounds whose units have been assigned under every design."""
+
+    number: int
+    rounds: int
+    allocations: list[Allocation]  # one for each lineup
 
 
 class FastEngine:
+    """For each batch: the designs assign, the campaigns spread, units buy, and the designs pick winners.
+
+    Only the spreading runs in threads. Designs run on the caller's, so a custom one need not be thread-safe.
+    """
+
     def __init__(self, market: Market, streams: Streams) -> None:
-        self._market, self._streams, self.reach = market, streams, market.reach
+        self._market = market
+        self._streams = streams
 
     def performance(self, agent: int, moves: Sequence[Move]) -> Sample:
         return Sample(self._market.performance(agent, moves), self._market.fold_sizes)
 
+    def reach(self, agent: int, moves: Sequence[Move]) -> Floats:
+        return self._market.reach(agent, moves)
+
     def play(self, moves: Moves, lineups: Sequence[Lineup], rounds: int) -> list[Tally]:
-        for agent, own in enumerate(moves):  # measured up front: the threads then only read
-            self.performance(agent, own)
-        market, scorers = self._market, [Scorer(lineup, rounds) for lineup in lineups]
-        batches = in_threads(
-            partial(self._expose, moves), self._batches(lineups, rounds), None if market.trial.network else 1
-        )
-        for (batch, size, allocations), exposures in track(
-            batches, "Playing rounds", -(-rounds // market.batch_rounds)
-        ):
-            luck = draw_luck(market, size, self._streams.generator("purchases", batch))
-            for index, (lineup, scorer) in enumerate(zip(lineups, scorers, strict=True)):
-                measured, nudged = zip(*(by_design[index] for by_design in exposures), strict=True)
-                plain, moved = (
-                    None
-                    if own[0] is None
-                    else purchases_of(market, lineup.rules, allocations[index], own, luck)
-                    for own in (measured, nudged)
-                )
-                assert plain is not None
-                for rows in plain.chunks(len(lineup.profiles)):
-                    profiles = lineup.profiles[rows]
-                    scorer.add(rows, size, plain.decide(profiles), moved.decide(profiles) if moved else None)
+        market = self._market
+        for agent, own in enumerate(moves):
+            self.performance(agent, own)  # measures reach with all cores, before the batches need it
+        scorers = [Scorer(lineup, rounds) for lineup in lineups]
+        threads = None if market.network else 1
+        spread = in_threads(partial(self._spread, moves), self._assign(lineups, rounds), threads)
+        for assigned, exposures in track(spread, "Playing rounds", math.ceil(rounds / market.batch_rounds)):
+            luck = draw_luck(market, assigned.rounds, self._streams.generator("purchases", assigned.number))
+            for place, lineup in enumerate(lineups):
+                batch = Batch(market, lineup.rules, assigned.allocations[place], luck)
+                _score(batch, lineup, [by_lineup[place] for by_lineup in exposures], scorers[place])
         return [scorer.tally() for scorer in scorers]
 
-    def purchases(
-        self, moves: Moves, rules: Rules, allocation: Allocation, batch: int, luck: Floats
-    ) -> Purchases:
-        market = self._market
+    def purchases(self, moves: Moves, batch: Batch, number: int) -> Purchases:
         exposures = [
-            market.exposure(agent, own, allocation, batch, len(luck)) for agent, own in enumerate(moves)
+            self._market.exposure(agent, own, batch.allocation, number, batch.rounds)
+            for agent, own in enumerate(moves)
         ]
-        return purchases_of(market, rules, allocation, exposures, luck)
+        return purchases_of(batch, exposures)
 
-    def _batches(self, lineups: Sequence[Lineup], rounds: int) -> Iterator[Batch]:
-        """Designs run here and in `play`, on the caller's thread, so a custom one need not be thread-safe."""
-        for batch, start in enumerate(range(0, rounds, self._market.batch_rounds)):
-            size = min(self._market.batch_rounds, rounds - start)
+    def _assign(self, lineups: Sequence[Lineup], rounds: int) -> Iterator[_Assigned]:
+        market = self._market
+        for number, start in enumerate(range(0, rounds, market.batch_rounds)):
+            size = min(market.batch_rounds, rounds - start)
             allocations = [
                 lineup.disclosed
-                or self._market.allocate(lineup.rules, size, self._streams.generator("assign", batch))
+                or market.allocate(lineup.rules, size, self._streams.generator("assign", number))
                 for lineup in lineups
             ]
-            yield batch, size, allocations
+            yield _Assigned(number, size, allocations)
 
-    def _expose(self, moves: Moves, batch: Batch) -> tuple[Batch, list[list[Exposure]]]:
-        number, size, allocations = batch
-        return batch, [
-            self._market.exposures(agent, own, allocations, number, size) for agent, own in enumerate(moves)
+    def _spread(self, moves: Moves, assigned: _Assigned) -> tuple[_Assigned, list[list[Exposure]]]:
+        """The batch again, and its exposures as `[agent][lineup]`."""
+        exposures = [
+            self._market.exposures(agent, own, assigned.allocations, assigned.number, assigned.rounds)
+            for agent, own in enumerate(moves)
         ]
+        return assigned, exposures
+
+
+def _score(batch: Batch, lineup: Lineup, exposures: Sequence[Exposure], scorer: Scorer) -> None:
+    """Play every profile on this batch: as measured, and with reach nudged if it is not exact."""
+    measured = purchases_of(batch, [exposure.measured for exposure in exposures])
+    nudged_exposures = [exposure.nudged for exposure in exposures if exposure.nudged is not None]
+    nudged = purchases_of(batch, nudged_exposures) if nudged_exposures else None
+    for rows in measured.chunks(len(lineup.profiles)):
+        profiles = lineup.profiles[rows]
+        scorer.add(rows, batch.rounds, measured.decide(profiles), nudged.decide(profiles) if nudged else None)

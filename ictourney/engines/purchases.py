@@ -1,221 +1,244 @@
-"""What units buy in a batch of rounds."""
+"""What units buy in a batch of rounds, and whom the design then picks.
+
+`markets/base.py` explains the axes. A *case* is one profile of moves, at one set of skills.
+"""
 
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
 from ictourney.designs.rules import Rules, Ruling
-from ictourney.markets.base import Allocation, Market
+from ictourney.markets.base import Allocation, Market, spillover_weights
 from ictourney.runtime.arrays import Floats, Ints
 
-# Arrays of about this many cells stay in the processor's cache.
-_CELLS_AT_ONCE, _UNITS_AT_ONCE = 1 << 15, 1 << 17
-_PROFILES_AT_ONCE = 64
+# Arrays of about these sizes stay in the processor's cache.
+_CELLS_AT_ONCE = 1 << 15
+_UNITS_AT_ONCE = 1 << 17
+_CASES_AT_ONCE = 64
 
 
 def draw_luck(market: Market, rounds: int, rng: np.random.Generator) -> Floats:
-    """A standard normal for every cell that a design could fill."""
+    """`[round, block, group, owner]`: a standard normal for every cell that a design could fill."""
     agents = market.trial.agents
     return rng.standard_normal((rounds, market.blocks, agents, agents + 1))
 
 
-class Purchases(ABC):
-    """Rings up the purchases of one batch of rounds, for any profiles, and has the design decide.
+class Batch(NamedTuple):
+    """Some rounds of one design: all that they hold before the agents move."""
 
-    `profiles` is `[profile, agent]`. `skills`, of that shape, multiply all that each agent adds, and `data`
-    multiplies the size of the trial.
+    market: Market
+    rules: Rules
+    allocation: Allocation
+    luck: Floats  # from `draw_luck`
+
+    @property
+    def rounds(self) -> int:
+        return len(self.luck)
+
+
+class Purchases(ABC):
+    """One batch of rounds, which can be played for any cases.
+
+    `profiles` is `[case, agent]`, and holds places among each agent's moves. `skills`, of that shape,
+    multiply all that each agent adds. `data` multiplies the size of the trial.
     """
 
     rounds: int
 
     @abstractmethod
     def added(self, profiles: Ints) -> Floats:
-        """`[profile, agent]`: the purchases that each campaign adds in a period, if no unit is left out."""
+        """`[case, agent]`: the purchases that each campaign adds in a period, if no unit is left out."""
 
     @abstractmethod
-    def chunks(self, profiles: int) -> list[slice]:
-        """The profiles that `decide` may be given at once."""
+    def chunks(self, cases: int) -> list[slice]:
+        """The cases that `decide` may be given at once."""
 
     @abstractmethod
-    def decide(self, profiles: Ints, skills: Floats | None = None, data: float = 1) -> Ruling: ...
+    def decide(self, profiles: Ints, skills: Floats | None = None, data: float = 1) -> Ruling:
+        """The ruling's rounds run through the whole batch for each case in turn."""
 
     def wins(self, profiles: Ints, skills: Floats, data: float = 1) -> Floats:
-        """`[profile, round, agent]`, with a round that nobody won shared equally."""
-        rulings = (self.decide(profiles[rows], skills[rows], data) for rows in self.chunks(len(profiles)))
+        """`[case, round, agent]`, with a round that nobody won shared equally."""
+        rulings = (self.decide(profiles[cases], skills[cases], data) for cases in self.chunks(len(profiles)))
         return np.concatenate([ruling.shares for ruling in rulings]).reshape(len(profiles), self.rounds, -1)
+
+
+def purchases_of(batch: Batch, exposures: Sequence[Floats], base: Floats | None = None) -> Purchases:
+    """`exposures` has one array for each agent, as `Exposure` describes.
+
+    `base` is what is bought with no campaign, by cell or by unit, if that is not what the market says.
+    """
+    kind = UnitPurchases if batch.allocation.by_unit else CellPurchases
+    return kind(batch, exposures, base)
 
 
 class CellPurchases(Purchases):
     """A sum of Poisson draws is Poisson, so only cells' totals are drawn.
 
-    `base` is what is bought with no campaign, if not what the market says.
+    Inside, block, group and owner are one axis `cell`, which has only the cells that get any units. Rounds
+    come after it, so that numpy's inner loops are long.
     """
 
-    def __init__(
-        self,
-        market: Market,
-        rules: Rules,
-        allocation: Allocation,
-        exposures: Sequence[Floats],
-        luck: Floats,
-        base: Floats | None = None,
-    ) -> None:
-        self._market, self._rules, self._counts, self._shape = market, rules, allocation.counts, luck.shape
-        self._cells, self.rounds = np.flatnonzero(allocation.counts.any(axis=0)), len(luck)
-        self._luck = self._by_cell(luck[..., None])[..., 0]
-        self._baselines = allocation.baselines
-        if base is None:
-            base = market.base_rate * allocation.counts
-            if (
-                allocation.baselines is not None and market.base_rate
-            ):  # the stated length may not be the true one
-                base = allocation.baselines * (market.base_rate / market.trial.base_rate)
-        self._base = self._by_cell(base[..., None])
+    def __init__(self, batch: Batch, exposures: Sequence[Floats], base: Floats | None = None) -> None:
+        market = batch.market
+        self.rounds = batch.rounds
+        self._batch = batch
+        self._cells = np.flatnonzero(batch.allocation.counts.any(axis=0))
+        self._luck = self._by_cell(batch.luck[..., None])[..., 0]  # [cell, round]
+        base = _base_of_cells(batch) if base is None else base
+        self._base = self._by_cell(base[..., None])  # [cell, round, 1]
+
         owners = self._cells % (market.trial.agents + 1)
-        self._effects = [
-            self._by_cell(exposure) * np.where(owners == agent, 1.0, market.gamma)[:, None, None]
-            for agent, exposure in enumerate(exposures)
-        ]
+        self._effects = []  # for each agent, [move, cell, round, parameter]
+        for agent, exposure in enumerate(exposures):
+            weights = spillover_weights(owners == agent, market.gamma)
+            self._effects.append(self._by_cell(exposure) * weights[:, None, None])
 
     def effects(self, profiles: Ints) -> list[Floats]:
-        """What each agent's campaign adds, as `[profile, cell, round, parameter]`."""
-        return [effect[moves] for effect, moves in zip(self._effects, profiles.T, strict=True)]
+        """For each agent, `[case, cell, round, parameter]`: what its campaign adds."""
+        return [effects[profiles[:, agent]] for agent, effects in enumerate(self._effects)]
 
     def added(self, profiles: Ints) -> Floats:
-        market = self._market
-        scale = market.customers * market.blocks / (self._counts[0].sum() * market.length)
-        effects = self.effects(profiles)
-        return np.column_stack([scale * own[..., 0].sum(axis=1).mean(axis=1) for own in effects])
+        market = self._batch.market
+        in_the_trial = [effects[..., 0].sum(axis=1).mean(axis=1) for effects in self.effects(profiles)]
+        units_assigned = self._batch.allocation.counts[0].sum()
+        scale = market.customers * market.blocks / (units_assigned * market.length)
+        return np.asarray(scale * np.column_stack(in_the_trial))
 
-    def chunks(self, profiles: int) -> list[slice]:
-        step = max(1, _CELLS_AT_ONCE // max(self._luck.size, 1))
-        return [slice(start, start + step) for start in range(0, profiles, step)]
+    def chunks(self, cases: int) -> list[slice]:
+        return _slices(cases, max(1, _CELLS_AT_ONCE // max(self._luck.size, 1)))
 
     def totals(self, profiles: Ints, skills: Floats | None = None, data: float = 1) -> Floats:
-        """`[round, block, group, agent + 1]`, with the rounds of each profile in turn."""
+        """`[round, block, group, owner]`: what each cell buys, with the rounds of each case in turn."""
         effects = self.effects(profiles)
         if skills is not None:
-            powers = 1 + np.arange(effects[0].shape[-1])  # a mean, and then a variance
-            effects = [
-                own * skill[:, None, None, None] ** powers
-                for own, skill in zip(effects, skills.T, strict=True)
-            ]
+            effects = [_skilled(own, skills[:, agent, None, None, None]) for agent, own in enumerate(effects)]
         parameters = (self._base + sum(effects)) * data
-        rounds, *cells = self._shape
-        totals = np.zeros((math.prod(cells), len(profiles), rounds))
-        totals[self._cells] = self._market.cell_totals(parameters, self._luck).swapaxes(0, 1)
-        return np.moveaxis(totals.reshape(*cells, -1), -1, 0)
+        drawn = self._batch.market.cell_totals(parameters, self._luck)  # [case, cell, round]
+
+        # Put the empty cells back. The rounds stay last in memory, though they become the first axis.
+        every_cell = self._batch.luck.shape[1:]
+        totals = np.zeros((math.prod(every_cell), len(profiles), self.rounds))
+        totals[self._cells] = drawn.swapaxes(0, 1)
+        return np.moveaxis(totals.reshape(*every_cell, -1), -1, 0)
 
     def decide(self, profiles: Ints, skills: Floats | None = None, data: float = 1) -> Ruling:
-        trial, counts = self._market.trial, self._counts
-        if data != 1:
-            trial = self._market.enlarged(data)
-            counts = counts * (trial.units / self._market.trial.units)
-        baselines = (
-            _for_each(self._baselines, profiles) * data
-            if self._baselines is not None and self._rules.adjust
-            else None
-        )
-        return self._rules.decide(
-            trial, self.totals(profiles, skills, data), _for_each(counts, profiles), baselines
-        )
+        market, rules, allocation, _ = self._batch
+        trial = market.trial if data == 1 else market.enlarged(data)
+        counts = allocation.counts * (trial.units / market.trial.units)
+        baselines = None
+        if rules.adjust and allocation.baselines is not None:
+            baselines = _for_each_case(allocation.baselines, len(profiles)) * data
+        totals = self.totals(profiles, skills, data)
+        return rules.decide(trial, totals, _for_each_case(counts, len(profiles)), baselines)
 
     def _by_cell(self, values: Floats) -> Floats:
-        """From `[..., round, block, group, agent + 1, parameter]` to `[..., cell, round, parameter]`.
-
-        Only filled cells are kept. Rounds come late, so that numpy's inner loops are long.
-        """
+        """From `[..., round, block, group, owner, parameter]` to `[..., cell, round, parameter]`."""
         flat = values.reshape(*values.shape[:-4], -1, values.shape[-1])
         return np.ascontiguousarray(flat.swapaxes(-2, -3)[..., self._cells, :, :])
 
 
 class UnitPurchases(Purchases):
-    """For a design that scores single units, a few rounds at a time. `base` is by unit."""
+    """For a design that scores single units. Its arrays are large, so it takes a few rounds at a time."""
 
-    def __init__(
-        self,
-        market: Market,
-        rules: Rules,
-        allocation: Allocation,
-        exposures: Sequence[Floats],
-        luck: Floats,
-        base: Floats | None = None,
-    ) -> None:
-        assert allocation.assigned is not None
-        self._market, self._rules, self._exposures, self.rounds = market, rules, exposures, len(luck)
-        self._assigned = allocation.assigned.reshape(-1, market.blocks, market.trial.units)
-        own = market.base_rate if market.baselines is None else market.baselines
-        self._base = np.broadcast_to(own if base is None else base, market.trial.units)
-        self._seed = int(luck.view(np.uint64).flat[0])  # so that all profiles share their luck
+    def __init__(self, batch: Batch, exposures: Sequence[Floats], base: Floats | None = None) -> None:
+        market = batch.market
+        self.rounds = batch.rounds
+        self._market = market
+        self._rules = batch.rules
+        # For each agent, [move, round, block, unit, parameter].
+        self._exposures = [exposure[..., 0, :] for exposure in exposures]
+        self._owners = batch.allocation.owners.reshape(-1, market.blocks, market.trial.units)
+        stated_base = market.base_rate if market.baselines is None else market.baselines
+        self._base = np.broadcast_to(stated_base if base is None else base, market.trial.units)
+        # The batch's luck is by cell. Its bits seed the units' luck, so that all cases still share theirs.
+        self._seed = int(batch.luck.view(np.uint64).flat[0])
 
     def added(self, profiles: Ints) -> Floats:
-        market, total = self._market, np.zeros(profiles.shape)
-        for rows in self._stretches(1):
-            total += [[own[..., 0].sum() for own in self._by_unit(profile, rows)] for profile in profiles]
+        market = self._market
+        total = np.zeros(profiles.shape)
+        for rounds in self._stretches(copies=1):
+            for case, profile in enumerate(profiles):
+                total[case] += [effect[..., 0].sum() for effect in self._effects(profile, rounds)]
         return total * market.customers / (market.trial.units * market.length * self.rounds)
 
-    def chunks(self, profiles: int) -> list[slice]:
-        return [slice(start, start + _PROFILES_AT_ONCE) for start in range(0, profiles, _PROFILES_AT_ONCE)]
+    def chunks(self, cases: int) -> list[slice]:
+        return _slices(cases, _CASES_AT_ONCE)
 
     def decide(self, profiles: Ints, skills: Floats | None = None, data: float = 1) -> Ruling:
-        market, rng = self._market, np.random.default_rng(self._seed)
+        market = self._market
+        skills = np.ones(profiles.shape) if skills is None else skills
+        # More data is several copies of each unit in the paper's markets, and higher rates on a network.
         trial = market.trial if data == 1 else market.enlarged(data)
-        copies = trial.units // market.trial.units  # more data is more units, or else higher rates
-        rulings: list[list[Ruling]] = [[] for _ in profiles]
-        for rows in self._stretches(copies):
-            assigned = self._assigned[rows % len(self._assigned)].repeat(copies, axis=-1)
-            luck = market.unit_luck(assigned.shape, rng)
-            for place, profile in enumerate(profiles):
-                effects = self._by_unit(profile, rows)
-                powers, parameters = (
-                    1 + np.arange(effects[0].shape[-1]),
-                    self._base[:, None] * (data / copies),
-                )
-                for effect, skill in zip(
-                    effects, np.ones(len(profile)) if skills is None else skills[place], strict=True
-                ):
-                    effect *= skill**powers * (data / copies)
-                    parameters = np.add(effect, parameters, out=effect)
-                outcomes = market.unit_outcomes(
-                    parameters.repeat(copies, axis=2) if copies > 1 else parameters, luck
-                )
-                rulings[place].append(self._rules.decide_by_units(trial, assigned, outcomes))
-        return Ruling(*map(np.concatenate, zip(*chain.from_iterable(rulings), strict=True)))
+        copies = trial.units // market.trial.units
+        rng = np.random.default_rng(self._seed)
+
+        by_case: list[list[Ruling]] = [[] for _ in profiles]
+        for rounds in self._stretches(copies):
+            owners = _in_turn(self._owners, rounds).repeat(copies, axis=-1)
+            luck = market.unit_luck(owners.shape, rng)
+            for case, profile in enumerate(profiles):
+                parameters = self._parameters(profile, skills[case], rounds, data / copies)
+                if copies > 1:
+                    parameters = parameters.repeat(copies, axis=2)
+                outcomes = market.unit_outcomes(parameters, luck)
+                by_case[case].append(self._rules.decide_by_units(trial, owners, outcomes))
+        return Ruling.joined([ruling for rulings in by_case for ruling in rulings])
 
     def _stretches(self, copies: int) -> list[Ints]:
-        step = max(1, _UNITS_AT_ONCE // (copies * self._assigned[0].size))
-        return np.split(np.arange(self.rounds), range(step, self.rounds, step))
+        """The numbers of the rounds, in lots that are small enough to play at once."""
+        at_once = max(1, _UNITS_AT_ONCE // (copies * self._owners[0].size))
+        return np.split(np.arange(self.rounds), range(at_once, self.rounds, at_once))
 
-    def _by_unit(self, profile: Ints, rows: Ints) -> list[Floats]:
-        """What each agent adds, as `[round, block, unit, parameter]`."""
-        assigned, gamma, effects = self._assigned[rows % len(self._assigned)], self._market.gamma, []
-        for agent, (exposure, move) in enumerate(zip(self._exposures, profile, strict=True)):
-            own = exposure[move, ..., 0, :]
-            effects.append(
-                own[rows % len(own) if len(own) > 1 else [0]]
-                * ((assigned == agent) * (1 - gamma) + gamma)[..., None]
-            )
+    def _parameters(self, profile: Ints, skills: Floats, rounds: Ints, rate_factor: float) -> Floats:
+        """`[round, block, unit, parameter]`: what each unit buys, from its base and all campaigns."""
+        parameters: Floats = self._base[:, None] * rate_factor
+        for effect, skill in zip(self._effects(profile, rounds), skills, strict=True):
+            effect *= _skilled(np.full(effect.shape[-1], rate_factor), skill)
+            parameters = np.add(effect, parameters, out=effect)  # in place, since these arrays are large
+        return parameters
+
+    def _effects(self, profile: Ints, rounds: Ints) -> list[Floats]:
+        """For each agent, `[round, block, unit, parameter]`: what its campaign adds."""
+        owners = _in_turn(self._owners, rounds)
+        effects = []
+        for agent, move in enumerate(profile):
+            exposure = self._exposures[agent][move]
+            if len(exposure) > 1:
+                exposure = _in_turn(exposure, rounds)
+            effects.append(exposure * spillover_weights(owners == agent, self._market.gamma)[..., None])
         return effects
 
 
-def purchases_of(
-    market: Market,
-    rules: Rules,
-    allocation: Allocation,
-    exposures: Sequence[Floats],
-    luck: Floats,
-    base: Floats | None = None,
-) -> Purchases:
-    return (UnitPurchases if allocation.by_unit else CellPurchases)(
-        market, rules, allocation, exposures, luck, base
-    )
+def _base_of_cells(batch: Batch) -> Floats:
+    """`[round, block, group, owner]`: what each cell buys with no campaign."""
+    market = batch.market
+    if batch.allocation.baselines is None or not market.base_rate:
+        return market.base_rate * batch.allocation.counts
+    # The allocation's totals are for the stated length of the trial, which may not be the true one.
+    return batch.allocation.baselines * (market.base_rate / market.trial.base_rate)
 
 
-def _for_each(by_round: Floats, profiles: Ints) -> Floats:
-    """The rounds again for each profile, unless one row stands for all."""
+def _skilled(effect: Floats, skill: Floats) -> Floats:
+    """Along the last axis, a skill multiplies the mean, and its square multiplies the variance."""
+    return effect * skill ** (1 + np.arange(effect.shape[-1]))
+
+
+def _in_turn(rows: Ints, rounds: Ints) -> Ints:
+    """One row for each of these rounds, starting again from the first when they run out."""
+    return np.asarray(rows[rounds % len(rows)])
+
+
+def _slices(count: int, step: int) -> list[slice]:
+    return [slice(start, start + step) for start in range(0, count, step)]
+
+
+def _for_each_case(by_round: Floats, cases: int) -> Floats:
+    """The rounds over again for each case, and last in memory. A single round stands for all as it is."""
     if len(by_round) == 1:
         return by_round
-    return np.moveaxis(np.tile(np.moveaxis(by_round, 0, -1), len(profiles)), -1, 0)
+    rounds_last = np.moveaxis(by_round, 0, -1)
+    return np.moveaxis(np.tile(rounds_last, cases), -1, 0)

@@ -1,6 +1,6 @@
 """An agent's own simulation of the trial: this very design, on planning worlds."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import reduce
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from ictourney.agents.view import Prospect
 from ictourney.designs.rules import Rules, Ruling
 from ictourney.designs.scores import standings
-from ictourney.engines.purchases import draw_luck, purchases_of
+from ictourney.engines.purchases import Batch, draw_luck, purchases_of
 from ictourney.markets.base import Allocation, Market
 from ictourney.markets.choices import Move
 from ictourney.runtime.arrays import Floats
@@ -18,65 +18,71 @@ from ictourney.runtime.randomness import Streams
 MoveMix = Mapping[Move, float]  # the chance that an agent plays each move
 
 _CELLS_AT_ONCE = 1 << 20
-# Stands in for the infinite score of a zero under the reciprocal.
-_FAR = 1e12
+_FAR = 1e12  # stands in for the infinite score of a zero under the reciprocal
 
 
 class Rehearsal:
     """Every action meets the same rounds, and none of them is a round that is scored."""
 
     def __init__(self, market: Market, rules: Rules, disclosed: Allocation | None, streams: Streams) -> None:
-        self._market, self._rules, self._disclosed, self._streams = market, rules, disclosed, streams
-        self._known = Memo(128 << 20)
-
-    def _stage(self, rounds: int) -> tuple[Allocation, Floats]:
-        market, draw = self._market, self._streams.generator
-        allocation = self._disclosed or self._known.get(
-            rounds, lambda: market.allocate(self._rules, rounds, draw("assign"))
-        )
-        return allocation, self._known.get(
-            (rounds, "luck"), lambda: draw_luck(market, rounds, draw("purchases"))
-        )
-
-    def _mixed(self, agent: int, mix: MoveMix, rounds: int) -> Floats:
-        """The exposure of one move, which in each round is that of a move drawn from the mix."""
-
-        def expose() -> Floats:
-            exposure = self._market.planned_exposure(agent, list(mix), self._stage(rounds)[0], rounds)
-            quantiles = (self._streams.generator("mix", agent).permutation(rounds) + 0.5) / rounds
-            drawn = np.searchsorted(np.cumsum(list(mix.values()))[:-1], quantiles)
-            return exposure[None, drawn, np.arange(rounds) % exposure.shape[1]]
-
-        return self._known.get((agent, rounds, *mix.items()), expose)
+        self._market = market
+        self._rules = rules
+        self._disclosed = disclosed
+        self._streams = streams
+        self._known = Memo(128 << 20)  # a search rehearses again and again against the same rivals
 
     def prospects(
         self, agent: int, rivals: Sequence[MoveMix], moves: Sequence[Move], rounds: int | None
     ) -> list[Prospect]:
-        """`rivals` has an entry for every agent, this one included."""
-        rounds = self._market.rehearsal_rounds(rounds)
-        (allocation, luck), found = self._stage(rounds), []
-        others = [self._mixed(rival, mix, rounds) for rival, mix in enumerate(rivals)]
-        step = max(
-            1, _CELLS_AT_ONCE // (rounds * self._market.trial.units if allocation.by_unit else luck.size)
+        """How each of the agent's moves fares. `rivals` has an entry for every agent, this one included."""
+        market = self._market
+        batch = self._batch(market.rehearsal_rounds(rounds))
+        exposures = [self._exposure_of_mix(rival, mix, batch) for rival, mix in enumerate(rivals)]
+        cells_of_a_move = batch.rounds * market.trial.units if batch.allocation.by_unit else batch.luck.size
+        at_once = max(1, _CELLS_AT_ONCE // cells_of_a_move)
+
+        prospects: list[Prospect] = []
+        for start in range(0, len(moves), at_once):
+            tried = moves[start : start + at_once]
+            exposures[agent] = market.planned_exposure(agent, tried, batch.allocation, batch.rounds)
+            purchases = purchases_of(batch, exposures)
+            profiles = np.zeros((len(tried), len(rivals)), dtype=np.int64)  # each rival has a single move
+            profiles[:, agent] = range(len(tried))
+            for cases in purchases.chunks(len(profiles)):
+                prospects += _prospects(agent, purchases.decide(profiles[cases]), batch.rounds)
+        return prospects
+
+    def _batch(self, rounds: int) -> Batch:
+        market = self._market
+        allocation = self._disclosed or self._known.get(
+            ("assign", rounds),
+            lambda: market.allocate(self._rules, rounds, self._streams.generator("assign")),
         )
-        for start in range(0, len(moves), step):
-            some, exposures = moves[start : start + step], list(others)
-            exposures[agent] = self._market.planned_exposure(agent, some, allocation, rounds)
-            purchases = purchases_of(self._market, self._rules, allocation, exposures, luck)
-            profiles = np.outer(range(len(some)), np.arange(len(others)) == agent)
-            for rows in purchases.chunks(len(profiles)):
-                found += _prospects(agent, purchases.decide(profiles[rows]), rounds)
-        return found
+        luck = self._known.get(
+            ("luck", rounds), lambda: draw_luck(market, rounds, self._streams.generator("purchases"))
+        )
+        return Batch(market, self._rules, allocation, luck)
+
+    def _exposure_of_mix(self, agent: int, mix: MoveMix, batch: Batch) -> Floats:
+        """The exposure of a single move, which in each round is that of a move drawn from the mix."""
+        rounds = batch.rounds
+
+        def expose() -> Floats:
+            exposure = self._market.planned_exposure(agent, list(mix), batch.allocation, rounds)
+            # Evenly spaced levels, so that each move gets its exact share of the rounds.
+            levels = (self._streams.generator("mix", agent).permutation(rounds) + 0.5) / rounds
+            move_in_round = np.searchsorted(np.cumsum(list(mix.values()))[:-1], levels)
+            return exposure[None, move_in_round, np.arange(rounds) % exposure.shape[1]]
+
+        return self._known.get((agent, rounds, *mix.items()), expose)
 
 
-def _prospects(agent: int, ruling: Ruling, rounds: int) -> list[Prospect]:
-    scores = standings(np.maximum(ruling.scores, -_FAR), "sum")
+def _prospects(agent: int, ruling: Ruling, rounds: int) -> Iterator[Prospect]:
+    """One for each case of the ruling."""
+    scores = standings(np.maximum(ruling.scores, -_FAR), "sum")  # [round, agent]
     best_rival = reduce(np.maximum, np.delete(scores, agent, axis=1).T)
-    lead, wins = (
-        (scores[:, agent] - best_rival).reshape(-1, rounds),
-        ruling.shares[:, agent].reshape(-1, rounds),
-    )
-    margin = lead.mean(axis=1) / np.maximum(lead.std(axis=1), 1 / _FAR)
-    return list(
-        map(Prospect, *np.array([wins.mean(axis=1), margin, wins.std(axis=1) / np.sqrt(rounds)]).tolist())
-    )
+    leads = (scores[:, agent] - best_rival).reshape(-1, rounds)  # [case, round]
+    wins = ruling.shares[:, agent].reshape(-1, rounds)
+    margins = leads.mean(axis=1) / np.maximum(leads.std(axis=1), 1 / _FAR)
+    errors = wins.std(axis=1) / np.sqrt(rounds)
+    return map(Prospect, wins.mean(axis=1).tolist(), margins.tolist(), errors.tolist())

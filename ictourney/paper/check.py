@@ -8,7 +8,7 @@ from scipy.special import ndtri
 
 from ictourney.analysis.rows import Row
 from ictourney.designs.rules import Ruling
-from ictourney.engines.purchases import CellPurchases, draw_luck
+from ictourney.engines.purchases import Batch, CellPurchases, draw_luck
 from ictourney.runtime.arrays import Floats
 from ictourney.runtime.randomness import Streams
 from ictourney.scenario.load import bundled_scenario, load_scenario
@@ -97,7 +97,7 @@ class Example:
         allocation = market.allocate(rules, 1, np.random.default_rng(0))  # cell sizes need no draw
         moves = enumerate(self.game.entries(profile))
         exposures = [market.planned_exposure(agent, [(entry,)], allocation, 1) for agent, entry in moves]
-        return CellPurchases(market, rules, allocation, exposures, self.luck)
+        return CellPurchases(Batch(market, rules, allocation, self.luck), exposures)
 
     def play(self, profile: Profile = None) -> Ruling:
         return self._purchases(profile).decide(np.zeros((1, 2), dtype=int))

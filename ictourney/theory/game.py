@@ -8,6 +8,7 @@ from ictourney.designs.base import Outcomes
 from ictourney.designs.entry import find_design, pick_design
 from ictourney.designs.rules import Rules
 from ictourney.inputs.errors import InputError, suggestion
+from ictourney.markets.base import spillover_weights
 from ictourney.markets.kinds import MENU_MARKETS
 from ictourney.markets.menu import MenuMarket
 from ictourney.runtime.arrays import Floats
@@ -76,7 +77,7 @@ class Game:
     def unit_moments(self, entries: Entries) -> tuple[Floats, Floats]:
         """`[block, group, agent]`: the mean and the variance of one unit's outcome in each cell."""
         induced = np.array([menu[entry] for menu, entry in zip(self.market.menus, entries, strict=True)])
-        discount = np.where(np.eye(len(entries), dtype=bool), 1, self.trial.gamma)
+        discount = spillover_weights(np.eye(len(entries), dtype=bool), self.trial.gamma)
         moments = np.einsum("ibgp,ia->bgap", induced, discount)
         return moments[..., 0], moments[..., -1]
 

@@ -79,7 +79,8 @@ class Consumer(mesa.Agent):  # type: ignore[misc]
         mean = mean_purchases(self, own, rivals)
         if mean > _LARGE_DEMAND:
             return float(poisson_quantile(np.array([mean]), ndtri([luck]))[0])
-        purchases, chance = 0, math.exp(-mean)
+        purchases = 0
+        chance = math.exp(-mean)
         while luck > chance > 0:
             luck -= chance
             purchases += 1

@@ -13,7 +13,7 @@ from ictourney.engines.mesa.consumer import Consumer
 from ictourney.markets.base import Allocation
 from ictourney.markets.choices import Move
 
-Reach = Mapping[Consumer, float]
+Reach = Mapping[Consumer, float]  # the share of a campaign's cascades that got to each consumer
 
 
 class Vendor(mesa.Agent):  # type: ignore[misc]
@@ -25,13 +25,15 @@ class Vendor(mesa.Agent):  # type: ignore[misc]
 
     def adopt(self, seeds: Move, expected: Sequence[Reach] = ()) -> None:
         """`expected` is the reach to use when waves are not counted. Rounds take its entries in turn."""
-        self.seeds, self.expected = [self.model.consumers[node] for node in seeds], expected
+        self.seeds = [self.model.consumers[node] for node in seeds]
+        self.expected = expected
         self.convinced: list[Consumer] = []
         self.reach: Reach = {}
 
     def cascade(self) -> Iterator[None]:
         """One cascade from the seeds, pausing at each step. It leaves those reached in `convinced`."""
-        self.convinced, approached = list(self.seeds), list(self.seeds)
+        self.convinced = list(self.seeds)
+        approached = list(self.seeds)
         for seed in self.seeds:
             seed.convinced = True
         talking = list(self.seeds)
@@ -57,31 +59,42 @@ class Vendor(mesa.Agent):  # type: ignore[misc]
             times.update(self.convinced)
         self.reach = {consumer: count / waves for consumer, count in times.items()}
 
+    def run_campaign(self, waves: int) -> Reach:
+        """A whole campaign, without pausing."""
+        for _ in self.campaign(waves):
+            pass
+        return self.reach
+
 
 class Experimenter(mesa.Agent):  # type: ignore[misc]
+    """Assigns the units at the start of a round, and picks the winner at its end."""
+
     rules: Rules
     disclosed: Allocation | None = None
 
     def assign(self, rng: np.random.Generator) -> None:
-        allocation = self.disclosed or self.model.market.allocate(self.rules, 1, rng)
-        assert allocation.assigned is not None
-        self.allocation, self.owners = allocation, allocation.assigned[0].tolist()
+        self.allocation = self.disclosed or self.model.market.allocate(self.rules, 1, rng)
+        self.owners = self.allocation.owners[0].tolist()
 
     def score(self, rng: np.random.Generator) -> Ruling:
-        """Let every unit buy, total the cells, and have the design pick the winner."""
-        units, trial = self.model.units, self.model.market.trial
-        reaches = [vendor.reach for vendor in self.model.vendors]
-        totals = [[0.0] * (trial.agents + 1) for _ in trial.group_sizes]
-        lucks, bought = rng.random(len(units)).tolist(), []
-        for unit, group, owner, luck in zip(units, trial.groups.tolist(), self.owners, lucks, strict=True):
-            shares = [reach.get(unit, 0.0) for reach in reaches]
-            own = 0.0 if owner == HELD_OUT else shares.pop(owner)
-            bought.append(unit.buy(own, sum(shares), luck))
-            totals[group][owner] += bought[-1]
+        """Let every unit buy, and have the design pick the winner of this one round and block."""
+        trial = self.model.market.trial
+        bought = self._purchases(rng)
         if self.rules.scores_units:
-            return self.rules.decide_by_units(
-                trial, np.array([[self.owners]]), np.array([[bought]], dtype=float)
-            )
+            return self.rules.decide_by_units(trial, np.array([[self.owners]]), np.array([[bought]], float))
+        totals = [[0.0] * (trial.agents + 1) for _ in trial.group_sizes]  # the last owner is the holdout
+        for group, owner, purchases in zip(trial.groups.tolist(), self.owners, bought, strict=True):
+            totals[group][owner] += purchases
         return self.rules.decide(
             trial, np.array([[totals]]), self.allocation.counts, self.allocation.baselines
         )
+
+    def _purchases(self, rng: np.random.Generator) -> list[float]:
+        units = self.model.units
+        reaches = [vendor.reach for vendor in self.model.vendors]
+        bought = []
+        for unit, owner, luck in zip(units, self.owners, rng.random(len(units)).tolist(), strict=True):
+            shares = [reach.get(unit, 0.0) for reach in reaches]
+            own = 0.0 if owner == HELD_OUT else shares.pop(owner)
+            bought.append(unit.buy(own, sum(shares), luck))
+        return bought

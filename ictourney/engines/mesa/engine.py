@@ -7,14 +7,13 @@ from functools import cache
 import numpy as np
 
 from ictourney.analysis.samples import ROUND_FOLDS, Sample
-from ictourney.designs.rules import Rules, Ruling
+from ictourney.designs.rules import Ruling
 from ictourney.engines.base import Lineup, Moves, Scorer, Tally
 from ictourney.engines.mesa.contestants import Reach
 from ictourney.engines.mesa.model import ContestModel
 from ictourney.engines.mesa.purchases import ConsumerPurchases
 from ictourney.engines.mesa.survey import Survey, survey
-from ictourney.engines.purchases import Purchases
-from ictourney.markets.base import Allocation
+from ictourney.engines.purchases import Batch, Purchases
 from ictourney.markets.choices import Move
 from ictourney.markets.network import NetworkMarket
 from ictourney.plugins.faults import blamed_on
@@ -25,8 +24,11 @@ from ictourney.runtime.randomness import Streams
 
 
 class MesaEngine:
+    """Plays every round on the model, one consumer at a time. It is slow, and easy to change."""
+
     def __init__(self, market: NetworkMarket, streams: Streams, consumer: Plugin | None) -> None:
-        self._consumer, self._surveys = consumer, dict[tuple[int, Move], Survey]()
+        self._consumer = consumer
+        self._surveys: dict[tuple[int, Move], Survey] = {}
         with self._blame():
             self._model = ContestModel(market, streams, consumer)
 
@@ -41,36 +43,38 @@ class MesaEngine:
 
     def play(self, moves: Moves, lineups: Sequence[Lineup], rounds: int) -> list[Tally]:
         scorers = [Scorer(lineup, rounds) for lineup in lineups]
-        experimenter, starts = self._model.experimenter, range(0, rounds, ROUND_FOLDS)
-        is_expected = self._model.settings.waves == "expected"
+        starts = range(0, rounds, ROUND_FOLDS)
         for start in track(starts, "Playing rounds", len(starts)):
-            batch = range(start, min(start + ROUND_FOLDS, rounds))
+            numbers = range(start, min(start + ROUND_FOLDS, rounds))
             for lineup, scorer in zip(lineups, scorers, strict=True):
-                experimenter.rules, experimenter.disclosed = lineup.rules, lineup.disclosed
-                for row, profile in enumerate(lineup.profiles):
-                    played = [own[place] for own, place in zip(moves, profile, strict=True)]
-                    measured = self._play(played, batch, is_nudged=False)
-                    nudged = self._play(played, batch, is_nudged=True) if is_expected else None
-                    scorer.add(slice(row, row + 1), len(batch), measured, nudged)
+                self._score(moves, lineup, numbers, scorer)
         return [scorer.tally() for scorer in scorers]
 
-    def purchases(
-        self, moves: Moves, rules: Rules, allocation: Allocation, batch: int, luck: Floats
-    ) -> Purchases:
-        model, waves = self._model, self._model.settings.waves
+    def purchases(self, moves: Moves, batch: Batch, number: int) -> Purchases:
+        model = self._model
+        waves = model.settings.waves
 
         @cache
-        def reach(agent: int, place: int, played: int) -> Reach:
+        def reach(agent: int, place: int, round_number: int) -> Reach:
+            move = moves[agent][place]
             if waves == "expected":
-                return self._survey(agent, moves[agent][place]).reach[0]
-            vendor = model.vendors[agent]
-            vendor.adopt(moves[agent][place])
-            model.restart_luck("batch", batch, agent, played)
-            for _ in vendor.campaign(waves):
-                pass
-            return vendor.reach
+                return self._survey(agent, move).reach[0]
+            model.vendors[agent].adopt(move)
+            model.restart_luck("batch", number, agent, round_number)
+            return model.vendors[agent].run_campaign(waves)
 
-        return ConsumerPurchases(model, rules, allocation, reach, luck, self._blame)
+        return ConsumerPurchases(model, batch, reach, self._blame)
+
+    def _score(self, moves: Moves, lineup: Lineup, rounds: range, scorer: Scorer) -> None:
+        """Play every profile of the lineup in these rounds."""
+        self._model.experimenter.rules = lineup.rules
+        self._model.experimenter.disclosed = lineup.disclosed
+        is_reach_measured = self._model.settings.waves == "expected"
+        for row, profile in enumerate(lineup.profiles):
+            played = [moves[agent][place] for agent, place in enumerate(profile)]
+            measured = self._play(played, rounds, is_nudged=False)
+            nudged = self._play(played, rounds, is_nudged=True) if is_reach_measured else None
+            scorer.add(slice(row, row + 1), len(rounds), measured, nudged)
 
     def _survey(self, agent: int, move: Move) -> Survey:
         if (agent, move) not in self._surveys:
@@ -78,20 +82,20 @@ class MesaEngine:
                 self._surveys[agent, move] = survey(self._model, agent, move)
         return self._surveys[agent, move]
 
-    def _play(self, played: Sequence[Move], batch: range, is_nudged: bool) -> Ruling:
+    def _play(self, played: Sequence[Move], rounds: range, is_nudged: bool) -> Ruling:
         model = self._model
         for agent, move in enumerate(played):
             known = self._survey(agent, move)
             model.vendors[agent].adopt(move, known.nudged if is_nudged else known.reach)
-        model.round = batch.start
+        model.round = rounds.start
         with self._blame():
-            for _ in batch:
+            for _ in rounds:
                 model.play_round()
         recorded = model.datacollector.model_vars
         wins, statistics, scores, clipped = (np.array(recorded[name]) for name in Ruling._fields)
         for column in recorded.values():
             column.clear()  # memory must not grow with the rounds
-        return Ruling(wins, statistics[:, None], scores[:, None], clipped)
+        return Ruling(wins, statistics[:, None], scores[:, None], clipped)  # a network is one block
 
     def _blame(self) -> AbstractContextManager[None]:
         consumer = self._consumer

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import mesa
 
+from ictourney.designs.rules import Ruling
 from ictourney.engines.mesa import release
 from ictourney.engines.mesa.consumer import Consumer
 from ictourney.engines.mesa.contestants import Experimenter, Reach, Vendor
@@ -14,32 +15,39 @@ from ictourney.runtime.randomness import Streams
 
 
 class ContestModel(mesa.Model):  # type: ignore[misc]
-    """In each round the experimenter assigns, the vendors' campaigns spread, units buy, and one vendor
-    wins.
-    """
+    """In each round the experimenter assigns, campaigns spread, units buy, and one vendor wins."""
 
     def __init__(self, market: NetworkMarket, streams: Streams, plugin: Plugin | None) -> None:
-        streams, consumer = streams.child("mesa"), plugin.kind() if plugin else Consumer
+        streams = streams.child("mesa")
         super().__init__(rng=int(streams.word("model")))
-        self.market, self.settings, self.streams = market, market.settings, streams
+        self.market = market
+        self.settings = market.settings
+        self.streams = streams
         self.uses_thresholds = self.settings.diffusion == "linear-threshold"
-        own = () if market.baselines is None else (market.baselines / market.length).tolist()
-        network, self.base_rates = market.network, dict(zip(market.trial.unit_ids, own, strict=False))
-        self.consumers = [consumer(self, node) for node in network.nodes]
+        self.base_rates: dict[str, float] = {}  # by node, in a period, if units differ
+        if market.baselines is not None:
+            rates = (market.baselines / market.length).tolist()
+            self.base_rates = dict(zip(market.trial.unit_ids, rates, strict=True))
+
+        kind = plugin.kind() if plugin else Consumer
+        self.consumers = [kind(self, node) for node in market.network.nodes]
+        self._introduce_friends()
+        self.units = [self.consumers[node] for node in market.population.units]
+        self.vendors = [Vendor(self) for _ in range(market.trial.agents)]
+        self.experimenter = Experimenter(self)
+        release(self)
+
+        self.datacollector = mesa.DataCollector({name: name for name in Ruling._fields})
+        self.round = 0
+        self._under_way: Iterator[None] | None = None
+
+    def _introduce_friends(self) -> None:
+        network = self.market.network
         arcs = zip(
             network.sources.tolist(), network.targets.tolist(), network.probabilities.tolist(), strict=True
         )
         for source, target, probability in arcs:
             self.consumers[source].friends.append((self.consumers[target], probability))
-        self.units = [self.consumers[node] for node in market.population.units]
-        self.vendors = [Vendor(self) for _ in range(market.trial.agents)]
-        self.experimenter = Experimenter(self)
-        release(self)
-        self.datacollector = mesa.DataCollector(
-            {name: name for name in ("wins", "statistics", "scores", "clipped")}
-        )
-        self.round = 0
-        self._under_way: Iterator[None] | None = None
 
     def step(self) -> None:
         """Spread the word one step further, or finish the round."""
@@ -65,8 +73,10 @@ class ContestModel(mesa.Model):  # type: ignore[misc]
             self.restart_luck("campaign", index, self.round)
             yield from self._advertise(vendor)
         ruling = self.experimenter.score(self.streams.generator("purchases", self.round))
-        self.wins, self.statistics = ruling.wins[0].tolist(), ruling.statistics[0, 0].tolist()
-        self.scores, self.clipped = ruling.scores[0, 0].tolist(), bool(ruling.clipped[0])
+        self.wins = ruling.wins[0].tolist()
+        self.statistics = ruling.statistics[0, 0].tolist()
+        self.scores = ruling.scores[0, 0].tolist()
+        self.clipped = bool(ruling.clipped[0])
         self.datacollector.collect(self)
         self.round += 1
 
