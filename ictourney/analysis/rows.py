@@ -5,8 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar, Self
 
-from ictourney.analysis.estimates import LEVEL, UNDEFINED, Estimate, Figure
-from ictourney.analysis.samples import Sample
+from ictourney.analysis.estimates import Figure
 
 # A flat row, as JSON, CSV files and DataFrames hold it. An undefined figure is None.
 Row = dict[str, Any]
@@ -65,12 +64,3 @@ class TypedRow:
 def point_words(point: dict[str, Any]) -> str:
     """A point of a sweep as text, such as "market.gamma=0.5 rounds=100"."""
     return " ".join(f"{key}={value}" for key, value in point.items())
-
-
-def with_interval(name: str, estimate: Estimate | None, index: Any = (), prefix: str | None = None) -> Row:
-    place = index if isinstance(index, tuple) else (index,)
-    return figure_columns(name, UNDEFINED if estimate is None else estimate.at(*place), prefix == "")
-
-
-def estimate_performance(sample: Sample, level: float = LEVEL) -> Estimate:
-    return sample.estimate_performance(level)

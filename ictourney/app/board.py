@@ -7,9 +7,9 @@ from typing import Any, cast
 import numpy as np
 
 from ictourney.analysis.estimates import Estimate
-from ictourney.analysis.rows import Row, estimate_performance, with_interval
+from ictourney.analysis.rows import Row, figure_columns
 from ictourney.contest.game import Game, play_together
-from ictourney.contest.league_setup import meet_in_setup
+from ictourney.contest.league_setup import play_league_setup
 from ictourney.contest.setup import Setup
 from ictourney.contest.study import Study
 from ictourney.engines.mesa.model import ContestModel
@@ -95,11 +95,12 @@ class Board:
         return {"best": int(np.argmax(qualities)), "panels": panels}
 
     def _vendor(self, setup: Setup, agent: int, moves: Sequence[Move], wins: Estimate, cascade: int) -> Row:
-        sales = estimate_performance(setup.engine.performance(agent, moves))
+        performance = setup.engine.performance(agent, moves).estimate_performance()
+        sales = Estimate(*map(setup.market.sales, performance))
         return {
-            **with_interval("wins", wins, (0, agent)),
-            **with_interval("sales", Estimate(*map(setup.market.sales, sales)), 1),
-            "natural": float(setup.market.sales(sales.value)[0]),
+            **figure_columns("wins", wins.at(0, agent)),
+            **figure_columns("sales", sales.at(1)),
+            "natural": sales.at(0).value,
             "seeds": list(map(self._point, moves[1])),
             "hops": self._hops(agent, moves[1], cascade),
         }
@@ -143,7 +144,7 @@ class Board:
         settings = {"strategies": [StrategySettings(use="learner")], "league.contests": _CONTESTS}
         try:
             study = league_study(self._study.scenario.changed(settings), self._study.engine)
-            setups = [meet_in_setup(study, index, self._memo)[0] for index in range(_LEARNING_SETUPS)]
+            setups = [play_league_setup(study, index, self._memo) for index in range(_LEARNING_SETUPS)]
         except InputError:
             return []
         return [row for row in league_tables(study, setups)["learning"] if row["strategy"] == "learner"]

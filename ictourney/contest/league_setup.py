@@ -1,4 +1,8 @@
-"""One setup of a league: each strategy meets each, itself included, in every seat."""
+"""One setup of a league: each strategy meets each, itself included, in every seat.
+
+A *seat* is an agent's place in the scenario, with its budget and pool. In a *match*, one strategy has one
+seat and its opponent has all the others.
+"""
 
 from collections.abc import Sequence
 from itertools import product
@@ -11,102 +15,122 @@ from ictourney.analysis.samples import even_share
 from ictourney.contest.game import Game, play_together
 from ictourney.contest.setup import drawn_setup
 from ictourney.contest.study import Study
-from ictourney.engines.base import Moves
+from ictourney.engines.base import Moves, Tally
 from ictourney.markets.choices import Move
 from ictourney.runtime.arrays import Floats, Ints
 from ictourney.runtime.memo import Memo
 from ictourney.runtime.progress import track
 
 
-class Met(NamedTuple):
-    """One design. Figures are means over seats, and the last two over opponents too."""
+class LeagueOutcome(NamedTuple):
+    """One design in one setup. Figures are means over the seats, and over all that is not an axis."""
 
-    matches: Floats  # [strategy, opponent]: the win rate
-    wins: Floats  # [strategy, contest]
-    sales: Floats  # [strategy, contest]: the performance
-    choices: list[int]  # for each strategy, a digest of all that it chose
+    win_rates: Floats  # [strategy, opponent]
+    wins_by_contest: Floats  # [strategy, contest]
+    performance_by_contest: Floats  # [strategy, contest]
+    digests: list[int]  # [strategy]: equal for strategies that always chose alike
 
 
-def meet_in_setup(study: Study, index: int, memo: Memo) -> tuple[list[Met], list[str]]:
-    """What happened under each design, and what was read."""
-    setup, strategies = drawn_setup(study, index, memo), len(study.players[0])
+class LeagueSetup(NamedTuple):
+    designs: list[LeagueOutcome]
+    reading: list[str]  # what was read and assumed
+
+
+class _Schedule(NamedTuple):
+    profiles: Ints  # [profile, seat]: the strategy in each seat, without repeats
+    profile_of: Ints  # [strategy, opponent, seat]: the row of that match among the profiles
+
+
+def play_league_setup(study: Study, index: int, memo: Memo) -> LeagueSetup:
+    setup = drawn_setup(study, index, memo)
     setup.rounds = max(1, even_share(study.scenario.rounds, study.league_setups, index))
     games = [Game(setup, design) for design in study.designs]
-    profiles, places = _line_up(strategies, len(study.players))
+    schedule = _schedule(strategies=len(study.players[0]), seats=len(study.players))
     if study.scenario.league.contests > 1:
-        return [_repeated(game, profiles, places) for game in games], list(setup.market.reading)
-    chosen = [
-        [[_seated(game, seat, strategy).choose() for strategy in range(strategies)] for seat in game.agents]
-        for game in games
-    ]
-    tallies = play_together(games, chosen, profiles)
-    met = [
-        _plain(game, moves, tally.wins.shared().mean, places)
-        for game, moves, tally in zip(games, chosen, tallies, strict=True)
-    ]
-    return met, list(setup.market.reading)
+        outcomes = [_play_repeatedly(game, schedule) for game in games]
+    else:
+        outcomes = _play_once(games, schedule)
+    return LeagueSetup(outcomes, list(setup.market.reading))
 
 
-def _line_up(strategies: int, seats: int) -> tuple[Ints, Ints]:
-    """The distinct profiles, and for each `[strategy, opponent, seat]` the place of its own."""
-    wanted = [
-        [own if other == seat else opponent for other in range(seats)]
-        for own, opponent, seat in product(range(strategies), range(strategies), range(seats))
-    ]
-    profiles, places = np.unique(wanted, axis=0, return_inverse=True)
-    return profiles, places.reshape(strategies, strategies, seats)
+def _schedule(strategies: int, seats: int) -> _Schedule:
+    matches = []
+    for strategy, opponent, seat in product(range(strategies), range(strategies), range(seats)):
+        matches.append([strategy if other == seat else opponent for other in range(seats)])
+    profiles, rows = np.unique(matches, axis=0, return_inverse=True)
+    return _Schedule(profiles, rows.reshape(strategies, strategies, seats))
 
 
 def _seated(game: Game, seat: int, strategy: int) -> Chooser:
-    """Luck goes with the seat, so that two names for one strategy tie."""
+    """Random numbers go with the seat, so that two names for one strategy tie."""
     return game.seat(seat, game.setup.study.players[seat][strategy], ("league", seat))
 
 
-def _plain(game: Game, moves: Moves, wins: Floats, places: Ints) -> Met:
-    matches = wins[places, np.array(game.agents)].mean(axis=2)
-    sales = np.mean([game.setup.engine.performance(*own).mean for own in enumerate(moves)], axis=0)
-    return Met(
-        matches,
-        matches.mean(axis=1, keepdims=True),
-        sales[:, None],
-        list(map(hash, zip(*moves, strict=True))),
+def _play_once(games: Sequence[Game], schedule: _Schedule) -> list[LeagueOutcome]:
+    """Each strategy chooses once in each seat, and its win rate is taken over many rounds."""
+    strategies = range(len(schedule.profile_of))
+    chosen = []
+    for game in games:
+        chosen.append([[_seated(game, seat, one).choose() for one in strategies] for seat in game.agents])
+    tallies = play_together(games, chosen, schedule.profiles)
+    return [_outcome(game, chosen[place], tallies[place], schedule) for place, game in enumerate(games)]
+
+
+def _outcome(game: Game, moves: Moves, tally: Tally, schedule: _Schedule) -> LeagueOutcome:
+    seats = np.array(game.agents)
+    wins = tally.wins.shared().mean  # [profile, seat]
+    win_rates = wins[schedule.profile_of, seats].mean(axis=2)
+    by_seat = [game.setup.engine.performance(seat, moves[seat]).mean for seat in game.agents]
+    return LeagueOutcome(
+        win_rates=win_rates,
+        wins_by_contest=win_rates.mean(axis=1, keepdims=True),
+        performance_by_contest=np.mean(by_seat, axis=0)[:, None],
+        digests=[hash(in_each_seat) for in_each_seat in zip(*moves, strict=True)],
     )
 
 
-def _repeated(game: Game, profiles: Ints, places: Ints) -> Met:
-    from ictourney.contest.match import Match
-    from ictourney.contest.single_rounds import BLOCK, BlockArena  # Mesa is slow to import
+def _play_repeatedly(game: Game, schedule: _Schedule) -> LeagueOutcome:
+    """Every match is a run of contests of one round each, from which strategies that observe can learn."""
+    from ictourney.contest.match import Match  # Mesa is slow to import
+    from ictourney.contest.single_rounds import CONTESTS_AT_ONCE, SingleRounds
 
-    study, (strategies, _, seats) = game.setup.study, places.shape
-    settings, steady = (
-        study.scenario.league,
-        [one for one in range(strategies) if not observes(study.players[0][one])],
-    )
-    fixed: list[dict[int, Move]] = [
-        {one: _seated(game, seat, one).choose(1) for one in steady} for seat in game.agents
-    ]
-    arena = BlockArena(game, [own[0] for own in fixed])
-
-    def seated(profile: Sequence[int]) -> list[Chooser | Move]:
-        return [
-            fixed[seat][one] if one in steady else _seated(game, seat, one)
-            for seat, one in enumerate(profile)
+    settings = game.setup.study.scenario.league
+    strategies, opponents, seats = schedule.profile_of.shape
+    steady = [_steady_moves(game, seat) for seat in game.agents]
+    rounds = SingleRounds(game, naturals=[moves[0] for moves in steady])
+    matches = []
+    for profile in schedule.profiles.tolist():
+        players = [
+            steady[seat][strategy] if strategy in steady[seat] else _seated(game, seat, strategy)
+            for seat, strategy in enumerate(profile)
         ]
+        matches.append(Match(rounds, players, settings.reveal))
 
-    matches = [Match(arena, seated(profile), settings.reveal) for profile in profiles.tolist()]
-    by_contest = np.zeros((strategies, settings.contests))
-    met = Met(np.zeros((strategies, strategies)), by_contest, by_contest.copy(), [0] * strategies)
-    starts = range(0, settings.contests, BLOCK)
+    win_rates = np.zeros((strategies, opponents))
+    wins_by_contest = np.zeros((strategies, settings.contests))
+    performance_by_contest = np.zeros((strategies, settings.contests))
+    digests = [0] * strategies
+    # All matches move on together, so that those with the same moves share the simulated rounds.
+    starts = range(0, settings.contests, CONTESTS_AT_ONCE)
     for start in track(starts, "Contests", len(starts)):
-        block = slice(start, min(start + BLOCK, settings.contests))
-        steps = [match.play(block.stop - start) for match in matches]
-        for strategy, opponent, seat in np.ndindex(places.shape):
-            played = steps[places[strategy, opponent, seat]]
-            wins, moves = zip(*((outcome.wins[seat], moves[seat]) for moves, outcome in played), strict=True)
-            met.matches[strategy, opponent] += sum(wins) / (seats * settings.contests)
-            met.wins[strategy, block] += np.divide(wins, seats * strategies)
-            met.sales[strategy, block] += np.divide(
-                [arena.performance(seat, move) for move in moves], seats * strategies
-            )
-            met.choices[strategy] = hash((met.choices[strategy], moves))
-    return met
+        stop = min(start + CONTESTS_AT_ONCE, settings.contests)
+        histories = [match.play(stop - start) for match in matches]
+        for strategy, opponent, seat in np.ndindex(schedule.profile_of.shape):
+            history = histories[schedule.profile_of[strategy, opponent, seat]]
+            wins = [contest.wins[seat] for contest in history]
+            moves = tuple(contest.moves[seat] for contest in history)
+            performance = [rounds.performance(seat, move) for move in moves]
+            win_rates[strategy, opponent] += sum(wins) / (seats * settings.contests)
+            wins_by_contest[strategy, start:stop] += np.divide(wins, seats * opponents)
+            performance_by_contest[strategy, start:stop] += np.divide(performance, seats * opponents)
+            digests[strategy] = hash((digests[strategy], moves))
+    return LeagueOutcome(win_rates, wins_by_contest, performance_by_contest, digests)
+
+
+def _steady_moves(game: Game, seat: int) -> dict[int, Move]:
+    """By strategy, the move of each that does not observe. Those choose once, and keep to it."""
+    return {
+        place: _seated(game, seat, place).choose(contest=1)
+        for place, strategy in enumerate(game.setup.study.players[seat])
+        if not observes(strategy)
+    }

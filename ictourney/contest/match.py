@@ -1,82 +1,70 @@
-"""Repeated play, as a Mesa model: the same vendors meet in contest after contest."""
+"""Repeated play, as a Mesa model: the same players meet in contest after contest."""
 
 from collections.abc import Sequence
-from typing import NamedTuple, Protocol
 
 from ictourney.agents.choosing import Chooser
 from ictourney.agents.strategy import Feedback
+from ictourney.contest.single_rounds import Contest, SingleRounds
 from ictourney.engines.mesa import mesa, release
-from ictourney.markets.choices import Action, Move
+from ictourney.markets.choices import Move
 
 
-class Outcome(NamedTuple):
-    wins: list[float]  # each vendor's share
-    scores: list[float]
-
-
-class Arena(Protocol):
-    """One setup under one design, on either engine."""
-
-    def outcome(self, moves: tuple[Move, ...], contest: int) -> Outcome:
-        """A single round, whose luck belongs to the contest's number, so that all matches share it."""
-
-    def action(self, seat: int, move: Move) -> Action: ...
-
-    def is_trick(self, seat: int, move: Move) -> bool: ...
-
-
-class Vendor(mesa.Agent):  # type: ignore[misc]
+class Player(mesa.Agent):  # type: ignore[misc]
     """Keeps to one move, unless its strategy observes: that one is asked before every contest."""
 
     def __init__(self, model: "Match", seat: int, strategy: Chooser | Move) -> None:
         super().__init__(model)
         self.seat = seat
-        self.learner = strategy if isinstance(strategy, Chooser) else None
-        self.move: Move = () if isinstance(strategy, Chooser) else strategy
+        self.strategy = strategy
 
-    def choose(self, contest: int) -> Move:
-        if self.learner:
-            self.move = self.learner.choose(contest)
-        return self.move
+    def choose(self, number: int) -> Move:
+        return self.strategy.choose(number) if isinstance(self.strategy, Chooser) else self.strategy
 
-    def hear(self, contest: int, outcome: Outcome) -> None:
-        if not self.learner:
+    def hear(self, number: int, contest: Contest) -> None:
+        """Tell a strategy that observes how the contest went, and what its rivals did if that is revealed."""
+        if not isinstance(self.strategy, Chooser):
             return
-        arena, reveal = self.model.arena, self.model.reveal
-        rivals = [vendor for vendor in self.model.vendors if vendor is not self]
-        self.learner.tell(
-            Feedback(
-                contest=contest,
-                action=arena.action(self.seat, self.move),
-                won=outcome.wins[self.seat],
-                score=outcome.scores[self.seat],
-                rival_scores=tuple(outcome.scores[rival.seat] for rival in rivals),
-                rival_actions=tuple(arena.action(one.seat, one.move) for one in rivals) if reveal else None,
-                rival_tricks=tuple(arena.is_trick(one.seat, one.move) for one in rivals) if reveal else None,
-            )
+        rounds = self.model.rounds
+        rivals = [seat for seat in range(len(contest.moves)) if seat != self.seat]
+        rival_actions = rival_tricks = None
+        if self.model.reveal:
+            rival_actions = tuple(rounds.action(seat, contest.moves[seat]) for seat in rivals)
+            rival_tricks = tuple(rounds.is_trick(seat, contest.moves[seat]) for seat in rivals)
+        feedback = Feedback(
+            contest=number,
+            action=rounds.action(self.seat, contest.moves[self.seat]),
+            won=contest.wins[self.seat],
+            score=contest.scores[self.seat],
+            rival_scores=tuple(contest.scores[seat] for seat in rivals),
+            rival_actions=rival_actions,
+            rival_tricks=rival_tricks,
         )
+        self.strategy.tell(feedback)
 
 
 class Match(mesa.Model):  # type: ignore[misc]
-    """A step is a contest: all vendors choose at once, one round is played, and each hears how it went."""
+    """A step is a contest: all players choose at once, one round is played, and each hears how it went."""
 
-    def __init__(self, arena: Arena, strategies: Sequence[Chooser | Move], reveal: bool) -> None:
-        super().__init__(rng=0)  # never drawn from: the arena and the strategies have their own streams
-        self.arena, self.reveal, self.contest = arena, reveal, 0
-        self.vendors = [Vendor(self, seat, strategy) for seat, strategy in enumerate(strategies)]
+    def __init__(self, rounds: SingleRounds, strategies: Sequence[Chooser | Move], reveal: bool) -> None:
+        super().__init__(rng=0)  # never drawn from: the rounds and the strategies have their own streams
+        self.rounds = rounds
+        self.reveal = reveal
+        self.contests_played = 0
+        self.players = [Player(self, seat, strategy) for seat, strategy in enumerate(strategies)]
         release(self)
 
     def step(self) -> None:
-        self.contest += 1
-        self.moves = tuple(vendor.choose(self.contest) for vendor in self.vendors)
-        self.outcome = self.arena.outcome(self.moves, self.contest)
-        for vendor in self.vendors:
-            vendor.hear(self.contest, self.outcome)
+        self.contests_played += 1
+        number = self.contests_played
+        moves = tuple(player.choose(number) for player in self.players)
+        self.latest = self.rounds.contest(moves, number)
+        for player in self.players:
+            player.hear(number, self.latest)
 
-    def play(self, contests: int) -> list[tuple[tuple[Move, ...], Outcome]]:
+    def play(self, contests: int) -> list[Contest]:
         """Go on for this many contests."""
         played = []
         for _ in range(contests):
             self.step()
-            played.append((self.moves, self.outcome))
+            played.append(self.latest)
         return played

@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from ictourney.analysis.rows import Row, with_interval
+from ictourney.analysis.estimates import UNDEFINED
+from ictourney.analysis.rows import Row, figure_columns
 from ictourney.designs import scores
 from ictourney.designs.entry import find_transform
 from ictourney.designs.rules import Rules
@@ -275,17 +276,23 @@ def _decide(cells: Cells, method: Method, remarks: Remarks) -> Scorecard:
             "agent": name,
             "units": int(cells.observed[..., index].sum()),
             "missing": int((cells.assigned - cells.observed)[..., index].sum()),
-            **with_interval("estimate", estimates, index, prefix=""),
+            **figure_columns("estimate", estimates.at(index) if estimates else UNDEFINED, is_main=True),
             "score": float(found.standings[index]) if np.isfinite(found.standings[index]) else None,
         }
         for index, name in enumerate(cells.agents)
     ]
+    gamma = None
+    if found.has_holdout:
+        gamma = figure_columns("value", found.gamma_estimate().at(0), is_main=True)
     warnings = [f"Warning: {words}" for words in (*remarks.reasons, *remarks.warnings)]
     return Scorecard(
         winner=cells.agents[winner],
         decisive=is_clear and not remarks.reasons,
-        margin={"over": cells.agents[runner_up], **with_interval("value", leads, runner_up, prefix="")},
-        gamma=with_interval("value", found.gamma_estimate(), 0, prefix="") if found.has_holdout else None,
+        margin={
+            "over": cells.agents[runner_up],
+            **figure_columns("value", leads.at(runner_up), is_main=True),
+        },
+        gamma=gamma,
         notes=warnings + remarks.notes,
         _rows=rows,
         reasons=remarks.reasons,

@@ -5,29 +5,29 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ictourney.agents.choosing import observes
-from ictourney.analysis.rows import Row, with_interval
+from ictourney.analysis.estimates import CHANGE_IN_SHARE, SHARE
+from ictourney.analysis.rows import Row
 from ictourney.analysis.samples import over_setups, ratio_over_setups
-from ictourney.contest.league_setup import Met
+from ictourney.analysis.table_rows import LearningRow, MatchRow, StandingRow
+from ictourney.contest.league_setup import LeagueOutcome, LeagueSetup
 from ictourney.contest.study import Study
 from ictourney.results.notes import on_learners
 
 _TIE = 1e-12
 
 
-def league_tables(study: Study, setups: Sequence[Sequence[Met]]) -> dict[str, list[Row]]:
-    designs = [
-        _Design(study, entry.name, met)
-        for entry, met in zip(study.designs, zip(*setups, strict=True), strict=True)
+def league_tables(study: Study, setups: Sequence[LeagueSetup]) -> dict[str, list[Row]]:
+    leagues = [
+        _League(study, design.name, [setup.designs[place] for setup in setups])
+        for place, design in enumerate(study.designs)
     ]
-    return {
-        "standings": [row for design in designs for row in design.standings()],
-        "matches": [row for design in designs for row in design.matches()],
-        **(
-            {"learning": [row for design in designs for row in design.learning()]}
-            if study.scenario.league.contests > 1
-            else {}
-        ),
+    tables = {
+        "standings": [row.columns() for league in leagues for row in league.standings()],
+        "matches": [row.columns() for league in leagues for row in league.matches()],
     }
+    if study.scenario.league.contests > 1:
+        tables["learning"] = [row.columns() for league in leagues for row in league.learning()]
+    return tables
 
 
 def league_notes(study: Study) -> Iterator[str]:
@@ -41,48 +41,62 @@ def league_notes(study: Study) -> Iterator[str]:
         yield "Every seat plays the scenario's strategies, so the agents' own lists were left out."
 
 
-class _Design:
-    def __init__(self, study: Study, name: str, setups: Sequence[Met]) -> None:
-        self._study, self._name, self._setups = study, name, setups
+class _League:
+    """The league under one design. Strategy 0 is natural, and sales are told as a share of its."""
+
+    def __init__(self, study: Study, design: str, setups: Sequence[LeagueOutcome]) -> None:
+        self._study = study
+        self._design = design
         self._strategies = [plugin.name for plugin in study.players[0]]
-        self._matches = np.array([met.matches for met in setups])
-        self._sales = np.array([met.sales for met in setups])
-        self._natural = self._sales[:, 0].mean(axis=1)
+        self._win_rates = np.array([setup.win_rates for setup in setups])  # [setup, strategy, opponent]
+        # These two are [setup, strategy, contest].
+        self._wins_by_contest = np.array([setup.wins_by_contest for setup in setups])
+        self._performance = np.array([setup.performance_by_contest for setup in setups])
+        self._natural_performance = self._performance[:, 0].mean(axis=1)  # [setup]
+        self._digests = list(zip(*(setup.digests for setup in setups), strict=True))  # [strategy][setup]
 
-    def standings(self) -> Iterator[Row]:
-        by_setup = self._matches.mean(axis=2)
-        wins, profit = over_setups(by_setup, (0, 1)), over_setups(by_setup - by_setup[:, :1], (-1, 1))
-        sales = ratio_over_setups(self._sales.mean(axis=2), self._natural)
-        leads = over_setups(by_setup[:, :, None] - by_setup[:, None], (-1, 1))
-        ranks, choices = (
-            1 + (leads.value < -_TIE).sum(axis=1),
-            list(zip(*(met.choices for met in self._setups), strict=True)),
-        )
-        for place in np.argsort(ranks, kind="stable").tolist():
-            is_close = (leads.low[place] <= 0) & (leads.high[place] >= 0) & (ranks != ranks[place])
-            alike = [other for other, own in enumerate(choices) if own == choices[place]]
-            yield {
-                **self._key(place),
-                "rank": int(ranks[place]),
-                **with_interval("win_rate", wins, place, prefix=""),
-                **with_interval("profit", profit, place),
-                **with_interval("sales", sales, place),
-                "close_to": [self._strategies[other] for other in np.flatnonzero(is_close)],
-                "same_as": self._study.built_in_among(0, alike, place) if place else None,
-            }
+    def standings(self) -> Iterator[StandingRow]:
+        """The best first. A strategy is close to another if their paired difference may be nothing."""
+        by_setup = self._win_rates.mean(axis=2)  # [setup, strategy]
+        win_rate = over_setups(by_setup, SHARE)
+        profit = over_setups(by_setup - by_setup[:, :1], CHANGE_IN_SHARE)
+        sales = ratio_over_setups(self._performance.mean(axis=2), self._natural_performance)
+        lead = over_setups(by_setup[:, :, None] - by_setup[:, None], CHANGE_IN_SHARE)  # [strategy, other]
+        ranks = 1 + (lead.value < -_TIE).sum(axis=1)
+        for strategy in np.argsort(ranks, kind="stable").tolist():
+            is_close = (lead.low[strategy] <= 0) & (lead.high[strategy] >= 0) & (ranks != ranks[strategy])
+            yield StandingRow(
+                design=self._design,
+                strategy=self._strategies[strategy],
+                rank=int(ranks[strategy]),
+                win_rate=win_rate.at(strategy),
+                profit=profit.at(strategy),
+                sales=sales.at(strategy),
+                close_to=[self._strategies[other] for other in np.flatnonzero(is_close)],
+                same_as=self._built_in_twin(strategy),
+            )
 
-    def matches(self) -> Iterator[Row]:
-        wins = over_setups(self._matches, (0, 1))
-        for own, opponent in np.ndindex(wins.value.shape):
-            figures = with_interval("win_rate", wins, (own, opponent), prefix="")
-            yield {**self._key(own), "opponent": self._strategies[opponent], **figures}
+    def matches(self) -> Iterator[MatchRow]:
+        names = self._strategies
+        win_rate = over_setups(self._win_rates, SHARE)
+        for strategy, opponent in np.ndindex(win_rate.value.shape):
+            yield MatchRow(self._design, names[strategy], names[opponent], win_rate.at(strategy, opponent))
 
-    def learning(self) -> Iterator[Row]:
-        wins = over_setups(np.array([met.wins for met in self._setups]), (0, 1))
-        sales = ratio_over_setups(self._sales, self._natural)
-        for index in np.ndindex(wins.value.shape):
-            figures = with_interval("win_rate", wins, index, prefix="") | with_interval("sales", sales, index)
-            yield {**self._key(index[0]), "contest": index[1] + 1, **figures}
+    def learning(self) -> Iterator[LearningRow]:
+        win_rate = over_setups(self._wins_by_contest, SHARE)
+        sales = ratio_over_setups(self._performance, self._natural_performance)
+        for strategy, contest in np.ndindex(win_rate.value.shape):
+            yield LearningRow(
+                design=self._design,
+                strategy=self._strategies[strategy],
+                contest=contest + 1,
+                win_rate=win_rate.at(strategy, contest),
+                sales=sales.at(strategy, contest),
+            )
 
-    def _key(self, strategy: int) -> Row:
-        return {"design": self._name, "strategy": self._strategies[strategy]}
+    def _built_in_twin(self, strategy: int) -> str | None:
+        """A strategy of ours that always chose as this one did."""
+        if strategy == 0:
+            return None
+        alike = [other for other, digests in enumerate(self._digests) if digests == self._digests[strategy]]
+        return self._study.built_in_among(0, alike, strategy)

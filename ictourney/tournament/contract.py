@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import ictourney
 from ictourney.agents.choosing import observes
-from ictourney.contest.league_setup import meet_in_setup
+from ictourney.contest.league_setup import play_league_setup
 from ictourney.contest.options import prepare
 from ictourney.contest.playing import play_setup
 from ictourney.contest.study import Study
@@ -103,9 +103,8 @@ def _tables(studies: list[Study], index: int, memo: Memo) -> dict[str, Any]:
             repeated = league_study(
                 study.scenario.changed({"league.contests": 6, "league.reveal": reveal}), None
             )
-            tables[f"reveal {reveal}"] = league_tables(repeated, [meet_in_setup(repeated, 0, memo)[0]])[
-                "learning"
-            ]
+            setup = play_league_setup(repeated, 0, memo)
+            tables[f"reveal {reveal}"] = league_tables(repeated, [setup])["learning"]
     return tables
 
 

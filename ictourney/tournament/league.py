@@ -8,7 +8,7 @@ from typing import Unpack
 from ictourney.agents.strategy import NamedAction
 from ictourney.analysis.league_advice import leaders
 from ictourney.analysis.table_rows import StandingRow
-from ictourney.contest.league_setup import meet_in_setup
+from ictourney.contest.league_setup import play_league_setup
 from ictourney.contest.options import Options, resolve
 from ictourney.contest.setup import require_ranges
 from ictourney.contest.study import Preparer, Study
@@ -48,11 +48,11 @@ def _record(study: Study, options: Options) -> Record:
     memo = Memo(_ROOM)
     indices, workers = range(study.league_setups), options.get("workers", 1)
     playing = run_tasks(
-        meet_in_setup, study, indices, workers, options.get("scheduler"), memo, study.suits_threads
+        play_league_setup, study, indices, workers, options.get("scheduler"), memo, study.suits_threads
     )
     with showing_progress(options.get("progress", False)), closing(playing):
         require_ranges(study, memo)
-        setups, readings = zip(*track(playing, "Setups", len(indices)), strict=True)
+        setups = list(track(playing, "Setups", len(indices)))
     tables = league_tables(study, setups)
     origin = provenance(study)
     origin["scenario"]["league"]["setups"] = len(indices)
@@ -60,7 +60,7 @@ def _record(study: Study, options: Options) -> Record:
         command="league",
         tables=tables,
         notes=list(league_notes(study)),
-        reading=study.loaded + readings[0],
+        reading=study.loaded + setups[0].reading,
         advice=leaders(StandingRow.read(tables["standings"])),
         provenance=origin,
         glossary=glossary([study]),
