@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout, suppress
 from typing import TYPE_CHECKING, Any
 
-from ictourney.inputs.errors import warnings_among
+from ictourney.inputs.cautions import Caution, warnings_among
 
 if TYPE_CHECKING:
     from ictourney.report.blocks import Block
@@ -23,11 +23,8 @@ def say(message: str) -> None:
         line = textwrap.fill(
             line, shutil.get_terminal_size().columns, break_long_words=False, break_on_hyphens=False
         )
-        line = (
-            f"\x1b[1;33m{line}\x1b[0m"
-            if line.startswith("Warning:") and "NO_COLOR" not in os.environ
-            else line
-        )
+        if isinstance(message, Caution) and "NO_COLOR" not in os.environ:
+            line = f"\x1b[1;33m{line}\x1b[0m"
     with suppress(OSError):  # there is nowhere left to say so
         print(line, file=sys.stderr, flush=True)
 
@@ -66,7 +63,7 @@ def emit(as_json: bool, data: dict[str, Any], blocks: Sequence["Block"], said: I
     """The warnings among `said` go to standard error, and into the JSON."""
     warnings = warnings_among(said)
     for warning in warnings:
-        say(f"Warning: {warning}")
+        say(Caution.of(warning))
     if as_json:
         print(json.dumps({"format": 1, "warnings": warnings, **data}, allow_nan=False))
     else:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import ictourney
 from ictourney.cli.options import AddedDesigns, PlayFlags, text, with_flag_groups
 from ictourney.cli.output import emit, say, say_saved, working
+from ictourney.inputs.cautions import Caution
 from ictourney.inputs.errors import InputError
 
 if TYPE_CHECKING:
@@ -77,6 +78,6 @@ def present(result: "Result", as_json: bool) -> None:
     from ictourney.report.story import tell
 
     for place, line in enumerate(result._record.reading):
-        if place < _MOST_READING_LINES or line.startswith("Warning:"):
+        if place < _MOST_READING_LINES or isinstance(line, Caution):
             say(line)
     emit(as_json, result.to_dict() if as_json else {}, [] if as_json else tell(result._record))

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ictourney.analysis.formatting import amount
 from ictourney.analysis.rows import Row, figure_in
+from ictourney.inputs.cautions import Caution
 from ictourney.inputs.errors import listing
 from ictourney.report.blocks import Block, Grid, Paragraph
 from ictourney.report.terminal import as_text
@@ -93,7 +94,7 @@ class Scorecard:
             for row in self._rows
         ]
         return [
-            *(Paragraph(f"Warning: {reason}", "warning") for reason in self.reasons),
+            *(Paragraph(Caution.of(reason), "warning") for reason in self.reasons),
             Paragraph(self._verdict(), "advice"),
             Grid("", ["Agent", "Units", "Missing", "Estimate"], rows),
             *(
@@ -101,7 +102,7 @@ class Scorecard:
                 if self.gamma
                 else []
             ),
-            *(Paragraph(f"Warning: {warning}", "warning") for warning in self.warnings),
+            *(Paragraph(Caution.of(warning), "warning") for warning in self.warnings),
         ]
 
     def _verdict(self) -> str:

@@ -27,6 +27,7 @@ from ictourney.field.rows import Rows, folded, with_tidy_labels, without_gaps, w
 from ictourney.field.scorecard import Scorecard
 from ictourney.field.sheets import labels_in, numbers_in, open_sheet
 from ictourney.inputs import limits
+from ictourney.inputs.cautions import Caution
 from ictourney.inputs.errors import InputError, require_choice
 from ictourney.inputs.table import simplified
 from ictourney.runtime.randomness import Streams
@@ -284,7 +285,7 @@ def _decide(cells: Cells, method: Method, remarks: Remarks) -> Scorecard:
     gamma = None
     if found.has_holdout:
         gamma = figure_columns("value", found.gamma_estimate().at(0), is_main=True)
-    warnings = [f"Warning: {words}" for words in (*remarks.reasons, *remarks.warnings)]
+    warnings = [Caution.of(words) for words in (*remarks.reasons, *remarks.warnings)]
     return Scorecard(
         winner=cells.agents[winner],
         decisive=is_clear and not remarks.reasons,
@@ -293,7 +294,7 @@ def _decide(cells: Cells, method: Method, remarks: Remarks) -> Scorecard:
             **figure_columns("value", leads.at(runner_up), is_main=True),
         },
         gamma=gamma,
-        notes=warnings + remarks.notes,
+        notes=[*warnings, *remarks.notes],
         _rows=rows,
         reasons=remarks.reasons,
         warnings=remarks.warnings,

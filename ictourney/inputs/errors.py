@@ -70,7 +70,3 @@ def require_choice(option: str, value: object, choices: Collection[str]) -> None
 
 def counted(number: int, noun: str, plural: str = "") -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
-
-
-def warnings_among(lines: Iterable[str]) -> list[str]:
-    return [line.removeprefix("Warning: ") for line in lines if line.startswith("Warning: ")]

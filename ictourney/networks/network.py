@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ictourney.inputs.cautions import Caution
 from ictourney.inputs.errors import InputError, clipped, counted
 from ictourney.runtime.arrays import Floats, Ints
 
@@ -137,5 +138,5 @@ class Network:
         )
         return [
             "; ".join([f"{self.name}: {facts}", *self.notes]) + ".",
-            *(f"Warning: {one}" for one in self.warnings),
+            *map(Caution.of, self.warnings),
         ]

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from ictourney.analysis.formatting import amount, percent, points
 from ictourney.analysis.rows import Row, figure_in
 from ictourney.analysis.table_rows import AgentRow, too_close
+from ictourney.inputs.cautions import Caution
 from ictourney.inputs.errors import counted, listing
 from ictourney.report.audit_story import action_words, audit_blocks
 from ictourney.report.blocks import Block, Grid, Paragraph
@@ -34,7 +35,7 @@ _JOBS = {
 def tell(record: Record) -> list[Block]:
     advice, is_decided = Paragraph(record.advice.words, "advice"), record.decision_setups > 0
     blocks: list[Block] = [Paragraph(title(record), "title")]
-    blocks += [Paragraph(line, "warning") for line in record.reading if line.startswith("Warning:")]
+    blocks += [Paragraph(line, "warning") for line in record.reading if isinstance(line, Caution)]
     given = given_blocks(record.tables.get("given", []), list(record.varied))
     if record.command == "league":
         blocks += [advice, *league_blocks(record)]

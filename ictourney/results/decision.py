@@ -6,6 +6,7 @@ from ictourney.analysis.advice import Ranking
 from ictourney.analysis.decision import Decision, Option
 from ictourney.contest.deciding import SetupOutcomes
 from ictourney.contest.study import Study
+from ictourney.inputs.cautions import Caution
 from ictourney.inputs.errors import InputError
 from ictourney.results.record import Findings
 
@@ -30,10 +31,11 @@ def add_decision(study: Study, findings: Findings, setups: Sequence[SetupOutcome
     played = []
     for setup in setups:
         if isinstance(setup, InputError):
-            findings.notes.append(
-                "Warning: the decision was skipped. It draws pools, homes and generated networks afresh, "
+            skipped = Caution.of(
+                "the decision was skipped. It draws pools, homes and generated networks afresh, "
                 f"and in one of its setups: {setup}"
             )
+            findings.notes.append(skipped)
             return
         played.append(setup)
     if not played:

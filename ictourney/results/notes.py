@@ -11,6 +11,7 @@ from ictourney.analysis.rows import Row, figure_in
 from ictourney.analysis.table_rows import AgentRow, too_close
 from ictourney.contest.playing import PlayedSetup
 from ictourney.contest.study import Study
+from ictourney.inputs.cautions import Caution
 from ictourney.inputs.errors import listing
 from ictourney.results.pooling import PooledDesign
 
@@ -45,8 +46,8 @@ def on_the_scores(study: Study, designs: Sequence[PooledDesign]) -> Iterator[str
             )
         saw_negative = any(setup.tally.saw_negative for setup in design.setups)
         if entry.settings.transform == "negative-reciprocal" and saw_negative:
-            yield (
-                f"Warning: under {design.name} some statistics were negative, and -1/T ranks a negative "
+            yield Caution.of(
+                f"under {design.name} some statistics were negative, and -1/T ranks a negative "
                 "one above every positive one."
             )
 
@@ -80,8 +81,8 @@ def on_outselling_natural(designs: Sequence[PooledDesign]) -> Iterator[str]:
         for one in compress(design.deviations, design.verdict.sells_more)
     ]
     if better:
-        yield (
-            f"Warning: {listing(dict.fromkeys(better))} sold more than natural. That is a better action, "
+        yield Caution.of(
+            f"{listing(dict.fromkeys(better))} sold more than natural. That is a better action, "
             "not a trick, so verdicts leave it out."
         )
 

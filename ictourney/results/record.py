@@ -8,7 +8,7 @@ import pandas as pd
 from ictourney.analysis.advice import Advice
 from ictourney.analysis.decision import Decision
 from ictourney.analysis.rows import Row
-from ictourney.inputs.errors import warnings_among
+from ictourney.inputs.cautions import read_lines, warnings_among
 
 FORMAT = 1
 
@@ -38,11 +38,14 @@ COLUMNS = {
         "money",
     ),
 }
-_ALWAYS_SAVED = ("designs", "win_rates", "deviations", "actions", "agents")
+_COMPARISON_TABLES = ("designs", "win_rates", "deviations", "actions", "agents")
+_LEAGUE_TABLES = ("standings", "matches")
 
 
 @dataclass
 class Record:
+    """All that a job found. Every report and plot is made from this alone."""
+
     command: str
     tables: dict[str, list[Row]]
     notes: list[str]
@@ -69,6 +72,7 @@ class Record:
     def frame(self, table: str) -> pd.DataFrame:
         rows = self.tables.get(table)
         frame = pd.DataFrame(rows, columns=self.columns(table))
+        # A figure that is undefined in every row is still a column of numbers.
         return frame.astype({name: float for name in frame if rows and frame[name].isna().all()})
 
     def to_json(self, drawing: bool = True) -> dict[str, Any]:
@@ -90,17 +94,18 @@ class Record:
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Record":
-        always = ("standings", "matches") if data["command"] == "league" else _ALWAYS_SAVED
+        """Keys that earlier releases did not write may be missing."""
+        required = _LEAGUE_TABLES if data["command"] == "league" else _COMPARISON_TABLES
+        provenance = {key: data[key] for key in ("scenario", "engine", "versions", "inputs")}
+        if "source" in data:
+            provenance["source"] = data["source"]
         return cls(
             command=data["command"],
-            tables={table: data[table] for table in COLUMNS if table in data or table in always},
-            notes=data["notes"],
-            reading=data["reading"],
+            tables={table: data[table] for table in COLUMNS if table in data or table in required},
+            notes=read_lines(data["notes"]),
+            reading=read_lines(data["reading"]),
             advice=Advice(data["recommended"], data["recommendation"]),
-            provenance={
-                key: data[key]
-                for key in ("scenario", "engine", "versions", "inputs", *{"source"} & set(data))
-            },
+            provenance=provenance,
             varied=data["varied"],
             drawing=data.get("drawing"),
             glossary=data.get("glossary", {}),
@@ -128,4 +133,6 @@ class Findings:
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Findings":
         decision = data["decision"] and Decision.from_json(data["decision"])
-        return cls(data["tables"], data["notes"], data["reading"], data["drawing"], decision)
+        return cls(
+            data["tables"], read_lines(data["notes"]), read_lines(data["reading"]), data["drawing"], decision
+        )

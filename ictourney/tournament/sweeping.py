@@ -11,6 +11,7 @@ from ictourney.analysis.verdict_advice import advise_by_verdicts_over_grid
 from ictourney.contest.options import Options, resolve, several, with_given
 from ictourney.contest.setup import Setup, require_ranges
 from ictourney.contest.study import Preparer, Study
+from ictourney.inputs.cautions import with_context
 from ictourney.inputs.errors import InputError, listing
 from ictourney.results import folder
 from ictourney.results.checkpoints import Checkpoints
@@ -97,13 +98,6 @@ def _joined(studies: list[Study], axes: dict[str, list[Any]], found: list[Findin
         ]
         for table in dict.fromkeys(table for one in found for table in one.tables)
     }
-    places: dict[str, list[str]] = {}
-    for point, one in zip(points, found, strict=True):
-        for note in one.notes:
-            places.setdefault(note, []).append(point_words(point))
-    notes = [
-        note if len(at) >= len(points) else f"At {listing(at, 3)}: {note}" for note, at in places.items()
-    ]
     reading = list(dict.fromkeys(line for one in found for line in one.reading))
     inputs = {path: digest for study in studies for path, digest in study.inputs.items()}
     decisions = [one.decision for one in found if one.decision]
@@ -115,7 +109,7 @@ def _joined(studies: list[Study], axes: dict[str, list[Any]], found: list[Findin
     return Record(
         command="sweep",
         tables=tables,
-        notes=notes,
+        notes=_joined_notes(points, found),
         reading=reading,
         advice=advice,
         provenance=provenance(studies[0]) | {"inputs": inputs},
@@ -123,3 +117,15 @@ def _joined(studies: list[Study], axes: dict[str, list[Any]], found: list[Findin
         glossary=glossary(studies),
         decision_setups=min(one.decision_setups for one in found),
     )
+
+
+def _joined_notes(points: list[dict[str, Any]], found: list[Findings]) -> list[str]:
+    """Each note once. One that does not hold everywhere says where it does."""
+    places: dict[str, list[str]] = {}
+    for point, findings in zip(points, found, strict=True):
+        for note in findings.notes:
+            places.setdefault(note, []).append(point_words(point))
+    return [
+        note if len(at) >= len(points) else with_context(f"At {listing(at, 3)}", note)
+        for note, at in places.items()
+    ]

@@ -66,6 +66,13 @@ def test_each_point_equals_its_own_comparison_and_shares_the_costly_parts(monkey
         assert swept == [point | row for row in rows]
 
 
+def test_a_warning_at_some_points_is_still_a_warning():
+    vary = {"designs.two-group.transform": ["identity", "negative-reciprocal"]}
+    result = ictourney.sweep("paper-3g", vary, rounds=2000, overrides={"market.units": 4})
+    (warning,) = result.to_dict()["warnings"]
+    assert warning.startswith("At designs.two-group.transform=negative-reciprocal: under two-group some")
+
+
 def test_shared_random_numbers_make_curves_smooth():
     power = ictourney.sweep(SPILLOVER, {"agents.a.actions.broad.away": "3:3.01:0.001"}, rounds=500).designs
     # On separate draws, neighbours would differ by about 1.4 standard errors of 0.02.
