@@ -5,7 +5,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any, TypedDict
 
-from ictourney.contest.study import Preparer, Study
+from ictourney.contest.preparing import Preparer
+from ictourney.contest.study import Study
 from ictourney.inputs.errors import InputError, require_known
 from ictourney.scenario.load import ScenarioSource, extended
 from ictourney.scenario.schema import Scenario

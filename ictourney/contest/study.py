@@ -1,25 +1,18 @@
 """A scenario with everything that it names read and checked, ready to travel to any worker."""
 
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass, field, replace
-from functools import partial
+from dataclasses import dataclass, field
 from typing import TypeVar
 
-from ictourney.agents.strategy import NATURAL, NamedAction, Strategy
+from ictourney.agents.strategy import NATURAL, NamedAction
 from ictourney.analysis.verdicts import GainTest
-from ictourney.designs.cluster import Cluster, Labels
-from ictourney.designs.entry import DesignEntry, find_design
-from ictourney.inputs.errors import InputError, suggestion
+from ictourney.designs.entry import DesignEntry
 from ictourney.markets.base import Market
 from ictourney.markets.files import MarketFiles
 from ictourney.markets.kinds import MARKETS
-from ictourney.plugins.plugin import Plugin, find_class, find_plugin
-from ictourney.runtime.memo import Once
-from ictourney.scenario.overrides import entry_name
-from ictourney.scenario.schema import AgentSettings, DesignSettings, Scenario, StrategySettings
-from ictourney.scenario.validate import checked_groups
+from ictourney.plugins.plugin import Plugin
+from ictourney.scenario.schema import Scenario
 
-ENGINES = ("fast", "mesa")
 _MANY_EDGES = 500_000
 DEFAULT_SETUPS = 8, 64  # of the decision: the fewest and the most
 Choice = TypeVar("Choice", bound=Hashable)
@@ -110,91 +103,3 @@ class Study:
     def loaded(self) -> list[str]:
         paths = dict.fromkeys(plugin.source.path for plugin in self.plugins if plugin.source)
         return [f"Loaded and ran {path}." for path in paths]
-
-
-class Preparer:
-    """Makes studies. Those of one sweep share what was read, so each file is read and sent once."""
-
-    def __init__(self) -> None:
-        self._once = Once()
-
-    def prepare(self, scenario: Scenario, engine: str | None = None) -> Study:
-        study = Study(
-            scenario,
-            [self._players(scenario, agent) for agent in scenario.agents],
-            [self._design(settings, scenario.source) for settings in scenario.designs],
-        )
-        _require_distinct([design.name for design in study.designs], "designs", scenario.source)
-        study.files = study.market.read(scenario, self._once)
-        study.designs = [self._with_clusters(design, study) for design in study.designs]
-        if (consumer := scenario.market.consumer) is not None:
-            from ictourney.engines.mesa.consumer import Consumer
-
-            find = partial(find_class, consumer, Consumer, f"{scenario.source}: market.consumer")
-            study.consumer = self._once(find, Consumer, consumer)
-        study.engine = _engine(study, engine)
-        return study
-
-    def _strategy(self, settings: StrategySettings, source: str) -> Plugin:
-        where = f"{source}: strategies.{settings.name or entry_name(settings.use)}"
-        make = partial(
-            find_plugin, settings.use, Strategy, settings.parameters, settings.name, where, ["name"]
-        )
-        return self._once(make, settings.use, repr(settings))
-
-    def _design(self, settings: DesignSettings, source: str) -> DesignEntry:
-        return self._once(
-            partial(find_design, settings, source), settings.kind, settings.transform, repr(settings)
-        )
-
-    def _with_clusters(self, design: DesignEntry, study: Study) -> DesignEntry:
-        """A file of clusters is read here, so that no worker needs it."""
-        written, source = design.plugin.parameters.get("clusters"), study.scenario.source
-        if design.plugin.origin is not Cluster or not isinstance(written, str | dict):
-            return design
-        key = f"designs.{design.name}.clusters"
-        table = checked_groups(written, source, key)
-        labels = Labels(
-            study.files.read_labels(table, f"{source}: {key}", self._once), table.file or f"{source}: {key}"
-        )
-        return replace(design, plugin=replace(design.plugin, parameters={"clusters": labels}))
-
-    def _players(self, scenario: Scenario, agent: AgentSettings) -> list[Plugin]:
-        listed = scenario.strategies if agent.strategies is None else agent.strategies
-        players: list[Plugin] = []
-        for settings in [StrategySettings(use=NATURAL), *listed]:
-            plugin = self._strategy(settings, scenario.source)
-            if not players or plugin.name != NATURAL or plugin.kind() is not players[0].kind():
-                players.append(plugin)
-        for name, action in agent.actions.items():
-            players.append(
-                Plugin(name, NamedAction, {"action": getattr(action, "seeds", name)}, is_installed=True)
-            )
-        for plugin in players:
-            if "," in plugin.name:
-                raise InputError(
-                    f'{scenario.source}: commas join names into profiles, so rename "{plugin.name}".'
-                )
-        _require_distinct(
-            [plugin.name for plugin in players], f'strategies of agent "{agent.name}"', scenario.source
-        )
-        return players
-
-
-def _engine(study: Study, wanted: str | None) -> str:
-    source = study.scenario.source
-    if wanted is not None and wanted not in ENGINES:
-        raise InputError(f'"{wanted}" is not an engine. {suggestion(wanted, ENGINES)}')
-    if wanted == "fast" and study.consumer:
-        raise InputError(
-            f"{source}: market.consumer runs only in Mesa. Use the engine mesa, or leave the engine out."
-        )
-    if wanted == "mesa" and wanted not in study.market.engines:
-        raise InputError(f"{source}: the Mesa engine plays only the network market. Use the engine fast.")
-    return wanted or ("mesa" if study.consumer else "fast")
-
-
-def _require_distinct(names: list[str], what: str, source: str) -> None:
-    for name in names:
-        if names.count(name) > 1:
-            raise InputError(f'{source}: two {what} have the name "{name}". Give one of them another name.')

@@ -10,8 +10,9 @@ from ictourney.analysis.league_advice import leaders
 from ictourney.analysis.table_rows import StandingRow
 from ictourney.contest.league_setup import play_league_setup
 from ictourney.contest.options import Options, resolve
+from ictourney.contest.preparing import Preparer
 from ictourney.contest.setup import require_ranges
-from ictourney.contest.study import Preparer, Study
+from ictourney.contest.study import Study
 from ictourney.results.folder import LEAGUE_NAMES
 from ictourney.results.glossary import glossary
 from ictourney.results.league_tables import league_notes, league_tables

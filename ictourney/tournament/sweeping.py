@@ -9,8 +9,9 @@ from ictourney.analysis.rows import point_words
 from ictourney.analysis.table_rows import DesignRow
 from ictourney.analysis.verdict_advice import advise_by_verdicts_over_grid
 from ictourney.contest.options import Options, resolve, several, with_given
+from ictourney.contest.preparing import Preparer
 from ictourney.contest.setup import Setup, require_ranges
-from ictourney.contest.study import Preparer, Study
+from ictourney.contest.study import Study
 from ictourney.inputs.cautions import with_context
 from ictourney.inputs.errors import InputError, listing
 from ictourney.results import folder
