@@ -23,12 +23,16 @@ class Chooser:
     """A fresh object of one strategy, in one agent's seat."""
 
     def __init__(self, strategy: Plugin, view: View, choices: Choices, agent: str) -> None:
-        self._view, self._choices, self._object = view, choices, strategy.fresh()
-        self._who, self._file = f'Strategy "{strategy.name}", playing for agent "{agent}"', strategy.file
+        self._view = view
+        self._choices = choices
+        self._object = strategy.fresh()
+        self._who = f'Strategy "{strategy.name}", playing for agent "{agent}"'
+        self._file = strategy.file
         self._is_ours = strategy.is_ours
 
     def choose(self, contest: int | None = None) -> Move:
-        who, frames = self._named(contest), list[FrameType]()
+        who = self._named(contest)
+        frames = list[FrameType]()
         with blamed_on(who, self._file):
             choose = self._object.choose
             with nullcontext() if self._is_ours else _first_frame(frames):

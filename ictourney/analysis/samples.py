@@ -16,7 +16,8 @@ from ictourney.designs.scores import shared
 from ictourney.runtime.arrays import Floats, Ints
 
 ROUND_FOLDS = 64
-_FEWEST_DEGREES, _MOST_DEGREES = 8, 100  # of freedom
+_FEWEST_DEGREES = 8  # of freedom
+_MOST_DEGREES = 100
 
 
 def even_share(total: int, parts: int, place: int) -> int:

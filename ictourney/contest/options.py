@@ -37,10 +37,14 @@ def prepare(scenario: ScenarioSource, options: Options) -> Study:
 
 
 def with_given(study: Study, options: Options) -> Study:
+    """Mark the strategies that the user brought: their own, and those of ours that the options add."""
     added = several(options.get("strategies"))
-    plugins = [plugin for own in study.players for plugin in own]
-    given = (one for one in plugins if not one.is_ours or any(use in (one.name, one.origin) for use in added))
-    return replace(study, given=frozenset(plugin.name for plugin in given))
+    given = set()
+    for plugin in (plugin for own in study.players for plugin in own):
+        was_added = any(use in (plugin.name, plugin.origin) for use in added)
+        if was_added or not plugin.is_ours:
+            given.add(plugin.name)
+    return replace(study, given=frozenset(given))
 
 
 def resolve(scenario: ScenarioSource, options: Options, point: Mapping[str, Any] | None = None) -> Scenario:
@@ -65,6 +69,8 @@ def resolve(scenario: ScenarioSource, options: Options, point: Mapping[str, Any]
 
 
 def several(given: Any) -> list[Any]:
+    """An option that takes a list may be given one thing, or nothing."""
     if given is None:
         return []
-    return list(given) if isinstance(given, Iterable) and not isinstance(given, str | Mapping) else [given]
+    is_one_thing = isinstance(given, str | Mapping) or not isinstance(given, Iterable)
+    return [given] if is_one_thing else list(given)

@@ -24,6 +24,7 @@ class Preparer:
         self._once = Once()
 
     def prepare(self, scenario: Scenario, engine: str | None = None) -> Study:
+        """Every mistake that needs no setup to show is refused here."""
         study = Study(
             scenario,
             [self._players(scenario, agent) for agent in scenario.agents],
@@ -54,27 +55,28 @@ class Preparer:
 
     def _with_clusters(self, design: DesignEntry, study: Study) -> DesignEntry:
         """A file of clusters is read here, so that no worker needs it."""
-        written, source = design.plugin.parameters.get("clusters"), study.scenario.source
+        written = design.plugin.parameters.get("clusters")
+        source = study.scenario.source
         if design.plugin.origin is not Cluster or not isinstance(written, str | dict):
             return design
         key = f"designs.{design.name}.clusters"
         table = checked_groups(written, source, key)
-        labels = Labels(
-            study.files.read_labels(table, f"{source}: {key}", self._once), table.file or f"{source}: {key}"
-        )
+        where = f"{source}: {key}"
+        labels = Labels(study.files.read_labels(table, where, self._once), table.file or where)
         return replace(design, plugin=replace(design.plugin, parameters={"clusters": labels}))
 
     def _players(self, scenario: Scenario, agent: AgentSettings) -> list[Plugin]:
-        listed = scenario.strategies if agent.strategies is None else agent.strategies
-        players: list[Plugin] = []
-        for settings in [StrategySettings(use=NATURAL), *listed]:
+        """Natural, then the agent's other strategies, and then one for each of its named actions."""
+        natural = self._strategy(StrategySettings(use=NATURAL), scenario.source)
+        players = [natural]
+        for settings in scenario.strategies if agent.strategies is None else agent.strategies:
             plugin = self._strategy(settings, scenario.source)
-            if not players or plugin.name != NATURAL or plugin.kind() is not players[0].kind():
+            is_natural_again = plugin.name == NATURAL and plugin.kind() is natural.kind()
+            if not is_natural_again:
                 players.append(plugin)
         for name, action in agent.actions.items():
-            players.append(
-                Plugin(name, NamedAction, {"action": getattr(action, "seeds", name)}, is_installed=True)
-            )
+            parameters = {"action": getattr(action, "seeds", name)}  # on a menu, an action is its name
+            players.append(Plugin(name, NamedAction, parameters, is_installed=True))
         for plugin in players:
             if "," in plugin.name:
                 raise InputError(

@@ -13,23 +13,31 @@ from ictourney.markets.kinds import MARKETS
 from ictourney.plugins.plugin import Plugin
 from ictourney.scenario.schema import Scenario
 
+DEFAULT_SETUPS = (8, 64)  # of the decision: the fewest and the most
+_ROUNDS_FOR_A_SETUP = 150
+_EDGES_IN_ALL_SETUPS = 6_400_000
+_MOST_LEAGUE_SETUPS = 16  # unless the scenario asks for more
 _MANY_EDGES = 500_000
-DEFAULT_SETUPS = 8, 64  # of the decision: the fewest and the most
+
 Choice = TypeVar("Choice", bound=Hashable)
 
 
 @dataclass
 class Study:
+    """All that is needed to play any setup of one job."""
+
     scenario: Scenario
     players: list[list[Plugin]]  # each agent's strategies, with natural first
     designs: list[DesignEntry]
     engine: str = "fast"
-    is_audit: bool = False
-    wants_drawing: bool = True
-    decides: bool = True
-    given: frozenset[str] = frozenset()  # the strategies that the user brought, and so wants to hear about
-    consumer: Plugin | None = None
+    consumer: Plugin | None = None  # a custom one, for the Mesa engine
     files: MarketFiles = field(default_factory=MarketFiles)
+
+    # What the job wants.
+    is_audit: bool = False
+    wants_drawing: bool = True  # of the network, for a plot
+    wants_decision: bool = True
+    given: frozenset[str] = frozenset()  # the strategies that the user brought, and so wants to hear about
 
     @property
     def market(self) -> type[Market]:
@@ -49,7 +57,7 @@ class Study:
 
     @property
     def decision_setups(self) -> int:
-        if not self.decides:
+        if not self.wants_decision:
             return 0
         if self.scenario.decision.setups is not None:
             return self.scenario.decision.setups
@@ -57,7 +65,8 @@ class Study:
 
     @property
     def league_setups(self) -> int:
-        return self.scenario.league.setups or min(16, self.decision_setups or self._affordable_setups() or 16)
+        affordable = self.decision_setups or self._affordable_setups() or _MOST_LEAGUE_SETUPS
+        return self.scenario.league.setups or min(affordable, _MOST_LEAGUE_SETUPS)
 
     @property
     def plays_only_ours(self) -> bool:
@@ -80,26 +89,31 @@ class Study:
         return [*names, *(name for name in added if name not in names)][:count]
 
     def built_in_among(self, agent: int, strategies: Iterable[int], other_than: int) -> str | None:
+        """The name of the first of these strategies that is one of ours."""
         places = set(strategies) - {other_than}
         plugins = (plugin for place, plugin in enumerate(self.players[agent]) if place in places)
         return next((one.name for one in plugins if one.is_ours and one.origin is not NamedAction), None)
 
     def telling_names(self, agent: int, chosen: Sequence[Choice]) -> dict[Choice, str]:
-        """For each distinct choice, the most telling name among the agent's strategies that made it."""
-        named, alike = self.scenario.agents[agent].actions, dict[Choice, list[str]]()
+        """For each distinct choice, the most telling name among the agent's strategies that made it.
+
+        That is natural, or else the action's own name in the scenario, or else the first.
+        """
+        preferred = {NATURAL, *self.scenario.agents[agent].actions}
+        names: dict[Choice, str] = {}
         for name, choice in zip(self.names(agent, len(chosen)), chosen, strict=True):
-            alike.setdefault(choice, []).append(name)
-        return {
-            choice: next((name for name in names if name == NATURAL or name in named), names[0])
-            for choice, names in alike.items()
-        }
+            if choice not in names or (name in preferred and names[choice] not in preferred):
+                names[choice] = name
+        return names
 
     def _affordable_setups(self) -> int:
+        fewest, most = DEFAULT_SETUPS
         edges = max(self.market.edges(self.scenario, self.files), 1)
-        affordable = int(min(self.scenario.rounds / 150, 6_400_000 / edges))
-        return min(max(affordable, DEFAULT_SETUPS[0]), DEFAULT_SETUPS[1])
+        affordable = int(min(self.scenario.rounds / _ROUNDS_FOR_A_SETUP, _EDGES_IN_ALL_SETUPS / edges))
+        return min(max(affordable, fewest), most)
 
     @property
     def loaded(self) -> list[str]:
+        """A line for each file of a user's code."""
         paths = dict.fromkeys(plugin.source.path for plugin in self.plugins if plugin.source)
         return [f"Loaded and ran {path}." for path in paths]

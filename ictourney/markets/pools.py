@@ -33,6 +33,7 @@ def draw_pools(
 
 
 def given_members(network: Network, agent: AgentSettings, source: str) -> set[int]:
+    """The nodes that the scenario itself puts in the agent's pool: those listed, and its actions' seeds."""
     where = f"{source}: agents.{agent.name}"
     is_listed = not isinstance(agent.pool, float)
     members = set(network.locate(agent.pool, f"{where}.pool")) if is_listed else set()

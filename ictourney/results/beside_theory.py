@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from functools import cache
 
+from ictourney.agents.strategy import NATURAL
 from ictourney.analysis.rows import Row
 from ictourney.contest.study import Study
 from ictourney.markets.kinds import MENU_MARKETS
@@ -17,17 +18,16 @@ _AGREEMENT = 0.01
 
 
 def add_theory(study: Study, findings: Findings, are_equal: bool) -> None:
+    """Add a column for each method, which stays None for a design that theory does not cover."""
     scenario = study.scenario
     if scenario.market.kind not in MENU_MARKETS:
         return
+    for row in findings.tables["designs"]:
+        row |= {f"{figure}_{method}": None for figure in ("power", "max_profit") for method in _METHODS}
+    for row in [*findings.tables["win_rates"], *findings.tables["deviations"]]:
+        row |= dict.fromkeys(_METHODS)
+
     market = MENU_MARKETS[scenario.market.kind](scenario)
-    for table, prefixes in (
-        ("designs", ["power_", "max_profit_"]),
-        ("win_rates", [""]),
-        ("deviations", [""]),
-    ):
-        for row in findings.tables[table]:
-            row.update({prefix + method: None for prefix in prefixes for method in _METHODS})
     for design in study.designs:
         rules = design.fresh_rules()
         if not has_theory(rules):
@@ -38,74 +38,86 @@ def add_theory(study: Study, findings: Findings, are_equal: bool) -> None:
             for name, rows in findings.tables.items()
         }
         if len(game.agents) == 2:
-            _add_columns(game, tables, are_equal)
-            findings.notes += _disagreements(design.name, tables)
+            for method in _METHODS:
+                _fill_columns(_WinRates(game, method, tables["actions"]), tables, are_equal)
+            findings.notes += _win_rates_disagree(design.name, tables["win_rates"])
+            findings.notes += _profits_disagree(tables["designs"][0])
         if theorems.has_few_profiles(game):
             findings.notes.append(f"{design.name}: {_theorems(game)}")
 
 
-def _add_columns(game: Game, tables: dict[str, list[Row]], are_equal: bool) -> None:
-    chosen: dict[tuple[str, str], list[str]] = {}
-    for row in tables["actions"]:
-        chosen.setdefault((row["agent"], row["strategy"]), []).append(row["action"])
+class _WinRates:
+    """What one method says of two agents' win rates, given the actions that their strategies chose."""
 
-    @cache
-    def first_wins(method: str, actions: tuple[str, ...]) -> float | None:
-        return _METHODS[method](game, game.entries(actions))
+    def __init__(self, game: Game, method: str, action_rows: list[Row]) -> None:
+        self.game = game
+        self.method = method
+        self._chosen: dict[tuple[str, str], list[str]] = {}  # by agent and strategy, the action in each setup
+        for row in action_rows:
+            self._chosen.setdefault((row["agent"], row["strategy"]), []).append(row["action"])
+        self._first_wins = cache(lambda *actions: _METHODS[method](game, game.entries(actions)))
 
-    def chance(method: str, agent: str, strategy: str, rival_strategy: str) -> float | None:
-        is_first = agent == game.agents[0]
-        strategies = (strategy, rival_strategy) if is_first else (rival_strategy, strategy)
-        by_setup = zip(*(chosen[key] for key in zip(game.agents, strategies, strict=True)), strict=True)
-        chances = [first_wins(method, actions) for actions in by_setup]
-        if None in chances:
+    def of(self, agent: str, strategy: str, rival_strategy: str) -> float | None:
+        """The mean over setups, or None where the method has no answer."""
+        first, second = self.game.agents
+        first_actions = self._chosen[first, strategy if agent == first else rival_strategy]
+        second_actions = self._chosen[second, rival_strategy if agent == first else strategy]
+        by_setup = list(map(self._first_wins, first_actions, second_actions))
+        known = [chance for chance in by_setup if chance is not None]
+        if len(known) < len(by_setup):
             return None
-        mean = sum(filter(None, chances)) / len(chances)
-        return mean if is_first else 1 - mean
+        first_wins = sum(known) / len(known)
+        return first_wins if agent == first else 1 - first_wins
+
+
+def _fill_columns(win_rates: _WinRates, tables: dict[str, list[Row]], are_equal: bool) -> None:
+    """One method's columns, in the rows of one design."""
+    method = win_rates.method
+    for row in tables["win_rates"]:
+        strategies = row["profile"].split(",")
+        del strategies[win_rates.game.agents.index(row["agent"])]
+        row[method] = win_rates.of(row["agent"], row["strategy"], strategies[0])
+    for row in tables["deviations"]:
+        deviating = win_rates.of(row["agent"], row["strategy"], row["rivals"])
+        natural = win_rates.of(row["agent"], NATURAL, row["rivals"])
+        row[method] = None if deviating is None or natural is None else deviating - natural
 
     (design,) = tables["designs"]
-    for method in _METHODS:
-        power = chance(method, design["best_agent"], "natural", "natural")
-        design[f"power_{method}"] = 1.0 if are_equal and power is not None else power
-        for row in tables["win_rates"]:
-            rival_strategy = row["profile"].split(",")[row["agent"] == game.agents[0]]
-            row[method] = chance(method, row["agent"], row["strategy"], rival_strategy)
-        for row in tables["deviations"]:
-            tried, natural = (
-                chance(method, row["agent"], own, row["rivals"]) for own in (row["strategy"], "natural")
-            )
-            row[method] = None if tried is None or natural is None else tried - natural
-        profits = [row[method] for row in tables["deviations"]]
-        design[f"max_profit_{method}"] = None if None in profits else max(profits, default=0.0)
+    power = win_rates.of(design["best_agent"], NATURAL, NATURAL)
+    design[f"power_{method}"] = 1.0 if are_equal and power is not None else power
+    profits = [row[method] for row in tables["deviations"]]
+    design[f"max_profit_{method}"] = None if None in profits else max(profits, default=0.0)
 
 
-def _disagreements(name: str, tables: dict[str, list[Row]]) -> Iterator[str]:
+def _win_rates_disagree(design: str, rows: list[Row]) -> Iterator[str]:
     def gap(row: Row) -> float:
         return 0.0 if None in (row["exact"], row["large_sample"]) else abs(row["exact"] - row["large_sample"])
 
     # Of rows that tie, the last names the actions themselves.
-    worst = max(reversed(tables["win_rates"]), key=lambda row: round(gap(row), 9))
+    worst = max(reversed(rows), key=lambda row: round(gap(row), 9))
     if gap(worst) > _AGREEMENT:
         yield (
-            f"{name}: the large-sample formula and the exact answer disagree. "
+            f"{design}: the large-sample formula and the exact answer disagree. "
             f"In the profile {worst['profile']}, "
             f"{worst['agent']} wins {worst['exact']:.1%}, and the formula says {worst['large_sample']:.1%}."
         )
-    exact, large = (tables["designs"][0][f"max_profit_{method}"] for method in _METHODS)
-    if (
-        exact is not None
-        and large is not None
-        and min(exact, large) < 1e-9
-        and max(exact, large) > _AGREEMENT / 10
-    ):
+
+
+def _profits_disagree(design: Row) -> Iterator[str]:
+    exact = design["max_profit_exact"]
+    large = design["max_profit_large_sample"]
+    if exact is None or large is None:
+        return
+    if min(exact, large) < 1e-9 and max(exact, large) > _AGREEMENT / 10:
         yield (
-            f"{name}: the two disagree on whether a trick pays. The best one gains {100 * exact:.1f} points "
-            f"exactly, and {100 * large:.1f} in large samples."
+            f"{design['design']}: the two disagree on whether a trick pays. The best one gains "
+            f"{100 * exact:.1f} points exactly, and {100 * large:.1f} in large samples."
         )
 
 
 def _theorems(game: Game) -> str:
-    general, margins = theorems.check_general(game), theorems.check_margins(game)
+    general = theorems.check_general(game)
+    margins = theorems.check_margins(game)
     if theorems.check_no_interference(game):
         return "the paper's no-interference theorem applies, so natural is best in large samples."
     if general and margins:

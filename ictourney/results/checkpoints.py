@@ -16,6 +16,7 @@ _OUR_NAME = re.compile(r"(inputs|point-\d+)\.json|\..*\.partial")
 
 
 def write_atomically(path: Path, content: bytes) -> None:
+    """Write beside the file and then swap, so that it is never seen half written."""
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -60,7 +61,8 @@ def discard(directory: Path) -> None:
 
 class Checkpoints:
     def __init__(self, directory: str | os.PathLike[str], fingerprint: str) -> None:
-        self._directory, self._fingerprint = Path(directory), fingerprint
+        self._directory = Path(directory)
+        self._fingerprint = fingerprint
         self._folder = self._directory / FOLDER
         self.are_ours = unfinished_sweep(self._directory) == fingerprint
 

@@ -75,6 +75,7 @@ def require_writable(directory: Directory, force: bool, names: Iterable[str] = C
 
 
 def _earlier_files(folder: Path) -> list[str]:
+    """The files here that an earlier result lists as its own."""
     try:
         content = (folder / RESULT).read_bytes()
     except OSError:
@@ -93,7 +94,8 @@ def _earlier_files(folder: Path) -> list[str]:
 
 def save(data: dict[str, Any], files: Mapping[str, bytes], directory: Directory, force: bool) -> Path:
     """Write a result as JSON, and beside it the files that were made from it."""
-    folder, names = Path(directory), [RESULT, *files]
+    folder = Path(directory)
+    names = [RESULT, *files]
     with claimed(directory, force, names):
         for name in set(_earlier_files(folder)) - set(names):
             (folder / name).unlink(missing_ok=True)

@@ -12,11 +12,12 @@ from ictourney.plugins.plugin import Plugin
 def glossary(studies: Sequence[Study]) -> dict[str, dict[str, str]]:
     plugins = {plugin.name: plugin for study in studies for own in study.players for plugin in own}
     designs = {design.name: design for study in reversed(studies) for design in study.designs}
+    design_lines = {}
+    for name, design in designs.items():
+        variations = _variations(design) if len(studies) == 1 else ()  # in a sweep they may differ by point
+        design_lines[name] = " ".join([summary(design.plugin), *variations])
     return {
-        "designs": {
-            name: " ".join([summary(design.plugin), *(_variations(design) if len(studies) == 1 else ())])
-            for name, design in designs.items()
-        },
+        "designs": design_lines,
         "strategies": {name: summary(plugin) for name, plugin in plugins.items()},
     }
 

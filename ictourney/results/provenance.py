@@ -25,6 +25,7 @@ _LIBRARIES = ("numpy", "scipy", "numba", "networkx", "pymetis", "mesa")
 
 
 def provenance(study: Study) -> dict[str, Any]:
+    """The scenario leaves out the keys of an agent that its market does not take."""
     scenario = plain(study.scenario)
     for agent, key in product(scenario["agents"], {"budget", "pool"} - set(study.market.agent_keys)):
         del agent[key]
@@ -43,7 +44,8 @@ def provenance(study: Study) -> dict[str, Any]:
 
 def fingerprint(studies: Sequence[Study]) -> str:
     """Changes with anything that could change a sweep's results."""
-    digest, known = hashlib.sha256(json.dumps(provenance(studies[0])).encode()), dict[int, bytes]()
+    digest = hashlib.sha256(json.dumps(provenance(studies[0])).encode())
+    known: dict[int, bytes] = {}  # the points share most of their objects
     for study in studies:
         network = study.files.network and study.files.network.fingerprint
         digest.update(json.dumps([plain(study.scenario), study.inputs, study.engine, network]).encode())

@@ -16,7 +16,8 @@ class Memo:
     def __init__(self, capacity: int = 256 << 20) -> None:
         self._capacity = capacity
         self._values: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
-        self._size, self._lock = 0, threading.Lock()
+        self._size = 0
+        self._lock = threading.Lock()
         self._making: WeakValueDictionary[Hashable, threading.RLock] = WeakValueDictionary()
 
     def find(self, key: Hashable) -> Any:

@@ -54,8 +54,9 @@ def run(scenario: ScenarioSource = None, design: object = None, **options: Unpac
     else:
         study = prepare(scenario, options | {"designs": [*several(options.get("designs")), design]})
         chosen = study.designs[-1]
-    study.designs, study.scenario = [chosen], study.scenario.model_copy(update={"designs": [chosen.settings]})
-    study.decides = False
+    study.designs = [chosen]
+    study.scenario = study.scenario.model_copy(update={"designs": [chosen.settings]})
+    study.wants_decision = False
     return _play("run", study, options)
 
 

@@ -109,7 +109,8 @@ def _tables(studies: list[Study], index: int, memo: Memo) -> dict[str, Any]:
 
 
 def _first_play(use: str, role: str) -> tuple[Finding, _Played]:
-    test, played = "valid actions" if role == "strategies" else "valid output", _Played([], [])
+    test = "valid actions" if role == "strategies" else "valid output"
+    played = _Played([], [])
     try:
         for case in [*_CASES, *([] if role == "consumer" else [_MENU_CASE])]:
             study = _study(case, use, role)

@@ -47,7 +47,8 @@ def league(
 
 def _record(study: Study, options: Options) -> Record:
     memo = Memo(_ROOM)
-    indices, workers = range(study.league_setups), options.get("workers", 1)
+    indices = range(study.league_setups)
+    workers = options.get("workers", 1)
     playing = run_tasks(
         play_league_setup, study, indices, workers, options.get("scheduler"), memo, study.suits_threads
     )

@@ -35,10 +35,17 @@ class Result:
     {'two-group': 'no-gain-found', 'single-test-set': 'gameable'}
     """
 
-    designs, win_rates, deviations = _table("designs"), _table("win_rates"), _table("deviations")
-    actions, agents, equilibria = _table("actions"), _table("agents"), _table("equilibria")
-    decision, given = _table("decision"), _table("given")
-    standings, matches, learning = _table("standings"), _table("matches"), _table("learning")
+    designs = _table("designs")
+    win_rates = _table("win_rates")
+    deviations = _table("deviations")
+    actions = _table("actions")
+    agents = _table("agents")
+    equilibria = _table("equilibria")
+    decision = _table("decision")
+    given = _table("given")
+    standings = _table("standings")
+    matches = _table("matches")
+    learning = _table("learning")
 
     def __init__(self, record: Record) -> None:
         self._record = record
@@ -99,7 +106,8 @@ def load_result(directory: str | os.PathLike[str]) -> Result:
 
 def saved(play: Callable[[], Record], options: Options, names: Iterable[str]) -> Result:
     """Play a job, and save it if the options say where. A folder that cannot take it is refused first."""
-    out, force = options.get("out"), options.get("force", False)
+    out = options.get("out")
+    force = options.get("force", False)
     with folder.claimed(out, force, names):
         result = Result(play())
         if out is not None:

@@ -21,25 +21,32 @@ _MOST_IN_A_BUNDLE = 16
 
 
 class _Task(NamedTuple):
+    """One setup, for each of some studies. It is the unit of work that a worker gets."""
+
     studies: Sequence[int]
     setup: int
     is_decision: bool
 
 
 def play_studies(studies: Sequence[Study], options: Options, memo: Memo) -> Generator[Findings, None, None]:
+    """The findings of each study in turn. Tasks come back in the order of `_tasks`."""
     threaded = all(study.suits_threads for study in studies)
     bundles = list(_bundles(studies))
     tasks = [task for bundle in bundles for task in _tasks(studies, bundle)]
-    workers, scheduler = options.get("workers", 1), options.get("scheduler")
-    with closing(run_tasks(_play, studies, tasks, workers, scheduler, memo, threaded)) as playing:
+    playing = run_tasks(
+        _play, studies, tasks, options.get("workers", 1), options.get("scheduler"), memo, threaded
+    )
+    with closing(playing):
         done = track(playing, "Setups", len(tasks))
         for bundle in bundles:
-            own = [studies[index] for index in bundle]
-            found = [gather(study, [one for (one,) in islice(done, study.scenario.setups)]) for study in own]
-            outcomes = list(islice(done, own[0].decision_setups))
-            for place, (study, findings) in enumerate(zip(own, found, strict=True)):
-                add_decision(study, findings, [setup[place] for setup in outcomes])
-                yield findings
+            found = []
+            for index in bundle:
+                own_setups = [played for (played,) in islice(done, studies[index].scenario.setups)]
+                found.append(gather(studies[index], own_setups))
+            drawn_setups = list(islice(done, studies[bundle[0]].decision_setups))  # [setup][study]
+            for place, index in enumerate(bundle):
+                add_decision(studies[index], found[place], [setup[place] for setup in drawn_setups])
+                yield found[place]
 
 
 def _bundles(studies: Sequence[Study]) -> Iterator[list[int]]:
@@ -51,13 +58,15 @@ def _bundles(studies: Sequence[Study]) -> Iterator[list[int]]:
     def kind(study: Study) -> int:
         return study.decision_setups if study.market.setups_differ and study.plays_only_ours else 0
 
-    start, most = 0, 1
+    start = 0
+    most = 1
     while start < len(studies):
         end = start + 1
         while end < min(start + most, len(studies)) and 0 < kind(studies[start]) == kind(studies[end]):
             end += 1
         yield list(range(start, end))
-        start, most = end, min(4 * most, _MOST_IN_A_BUNDLE)
+        start = end
+        most = min(4 * most, _MOST_IN_A_BUNDLE)
 
 
 def _tasks(studies: Sequence[Study], bundle: list[int]) -> Iterator[_Task]:

@@ -41,7 +41,8 @@ def sweep(
     [0.2, 0.2, 0.5, 0.5]
     """
     axes = axes_of(vary)
-    points, memo = points_of(axes), Memo()
+    points = points_of(axes)
+    memo = Memo()
     options["strategies"] = several(options.get("strategies"))  # an iterator would serve one point only
     options["designs"] = several(options.get("designs"))
     with showing_progress(options.get("progress", False)):
