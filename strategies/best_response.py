@@ -7,7 +7,8 @@ import numpy as np
 
 from ictourney import Action, Forecast, Prospect, Strategy, View
 
-_QUICK, _CAREFUL = 512, 16_384  # rounds
+_QUICK = 512  # rounds
+_CAREFUL = 16_384
 _BANDS_OF_RISK = 8
 
 
@@ -19,7 +20,8 @@ class BestResponse(Strategy):
     effort: int | None = None  # the actions to screen; by default, as many as is cheap
 
     def choose(self, view: View) -> Action:
-        effort, is_lucky = self.effort or view.effort, view.waves != "expected"
+        effort = self.effort or view.effort
+        is_lucky = view.waves != "expected"
         screen = _Screen(view, _QUICK if is_lucky else None)
         if every := view.all_actions(effort):
             screen.add(every)
@@ -42,7 +44,8 @@ class BestResponse(Strategy):
                 if screen.leader() == best or len(screen.tried) > effort:
                     break
         for rounds, most in ((None, effort // 40), (_CAREFUL, effort // 200)) if is_lucky else ():
-            contenders, screen = screen.contenders(max(most, 3)), _Screen(view, rounds)
+            contenders = screen.contenders(max(most, 3))
+            screen = _Screen(view, rounds)
             if len(contenders) == 1:
                 return contenders[0]
             screen.add(contenders)
@@ -53,7 +56,8 @@ class _Screen:
     """The actions rehearsed so far, all on the same rounds."""
 
     def __init__(self, view: View, rounds: int | None) -> None:
-        self._view, self._rounds = view, rounds
+        self._view = view
+        self._rounds = rounds
         self.tried: dict[str | frozenset[str], Prospect] = {}
 
     def add(self, actions: Iterable[Action | frozenset[str]]) -> None:
@@ -71,7 +75,8 @@ class _Screen:
         return _action(max(close, key=lambda key: self.tried[key].margin))
 
     def contenders(self, most: int) -> list[Action]:
-        top, leader = max(self.tried.values()), self.leader()
+        top = max(self.tried.values())
+        leader = self.leader()
         within = sum(one.win_rate > top.win_rate - 3 * top.error for one in self.tried.values())
         return [leader, *(action for action in self.ranked()[: min(within, most)] if action != leader)]
 

@@ -29,7 +29,8 @@ class Learner(Strategy):
         return self.actions[int((self.leads / self.tries + hope).argmax())]
 
     def observe(self, feedback: Feedback) -> None:
-        lead, place = feedback.score - max(feedback.rival_scores), self.actions.index(feedback.action)
+        lead = feedback.score - max(feedback.rival_scores)
+        place = self.actions.index(feedback.action)
         lead = lead if np.isfinite(lead) else 0.0
         self.tries[place] += 1
         self.leads[place] += lead

@@ -25,23 +25,23 @@ from ictourney.scenario.schema import StrategySettings
 from ictourney.tournament.league import league_study
 
 _ROUNDS = {"fast": 4096, "mesa": 128}
-_CONTESTS, _LEARNING_SETUPS = 60, 8
+_CONTESTS = 60
+_LEARNING_SETUPS = 8
 
 
 class Board:
     """Its methods run users' plug-ins, so call them one at a time."""
 
     def __init__(self, study: Study) -> None:
-        self._study, self._memo = study, Memo()
+        self._study = study
+        self._memo = Memo()
         setup = Setup(study, 0, self._memo)
         self._market = market = cast(NetworkMarket, setup.market)
         chosen = [Game(setup, design).chosen_moves() for design in study.designs]
         seeds = [seed for moves in chosen for own in moves for move in own for seed in move]
         nodes, self._edges = sample_around(market.network, seeds, setup.streams.generator("drawing"))
-        self._place_of, self._groups = (
-            {node: place for place, node in enumerate(nodes)},
-            market.population.grouping.of_node,
-        )
+        self._place_of = {node: place for place, node in enumerate(nodes)}
+        self._groups = market.population.grouping.of_node
         points = lay_out(self._groups[nodes].tolist(), self._edges)
         low, high = np.quantile(points, [0.01, 0.99], axis=0)
         self._points = ((points - low) / np.maximum(high - low, 1e-9)).clip(0, 1)
@@ -129,7 +129,9 @@ class Board:
 
     def _hops(self, agent: int, move: Move, cascade: int) -> list[list[int]]:
         """One cascade in the Mesa model: the drawn nodes that each step convinces."""
-        model, hops, seen = self._model, [], 0
+        model = self._model
+        hops = []
+        seen = 0
         vendor = model.vendors[agent]
         vendor.adopt(move)
         model.restart_luck("shown", agent, cascade)

@@ -83,7 +83,8 @@ class Outcomes:
     @property
     def agent_means(self) -> Floats:
         """[round, agent]: the mean over all of the agent's units, and 0 if it has none."""
-        totals, counts = np.einsum("rga->ra", self.totals), np.einsum("rga->ra", self.counts)
+        totals = np.einsum("rga->ra", self.totals)
+        counts = np.einsum("rga->ra", self.counts)
         return np.asarray(totals / np.maximum(counts, 1))
 
 

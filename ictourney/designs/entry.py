@@ -55,7 +55,8 @@ def find_transform(transform: object, where: str) -> Transform:
 def find_design(settings: DesignSettings, source: str) -> DesignEntry:
     where = f"{source}: designs.{settings.name or entry_name(settings.kind)}"
     transform = find_transform(settings.transform, f"{where}.transform")
-    parameters, adjust = dict(settings.parameters), False
+    parameters = dict(settings.parameters)
+    adjust = False
     if "adjust" in parameters and not _takes_adjust(find_class(settings.kind, Design, where).kind()):
         adjust = parameters.pop("adjust")
         if not isinstance(adjust, bool):

@@ -98,10 +98,8 @@ class Rules:
         """
         rounds, blocks, *cells = totals.shape
         if self.adjust:
-            totals, trial = (
-                totals - (trial.base_rate * counts if baselines is None else baselines),
-                _adjusted(trial),
-            )
+            totals = totals - (trial.base_rate * counts if baselines is None else baselines)
+            trial = _adjusted(trial)
         counts = np.broadcast_to(counts, totals.shape).reshape(-1, *cells)
         outcomes = Outcomes.from_cells(totals.reshape(-1, *cells), counts)
         if hasattr(self.built_in, "score_blocks"):
@@ -112,14 +110,16 @@ class Rules:
         """The arrays are `[round, block, unit]`."""
         rounds, blocks, units = outcomes.shape
         if self.adjust:
-            outcomes, trial = outcomes - trial.baselines, _adjusted(trial)
+            outcomes = outcomes - trial.baselines
+            trial = _adjusted(trial)
         assigned = np.broadcast_to(assigned, outcomes.shape).reshape(-1, units)
         return self._scored("score_units", trial, rounds, blocks, assigned, outcomes.reshape(-1, units))
 
     def _scored(self, method: str, trial: Trial, rounds: int, blocks: int, *outcomes: Any) -> Ruling:
         with blamed_on(f'Design "{self.name}"', self.file):
             statistics = np.asarray(getattr(self.design, method)(trial, *outcomes), dtype=np.float64)
-        shape, is_finite = (rounds * blocks, trial.agents), np.isfinite(statistics).all()
+        shape = (rounds * blocks, trial.agents)
+        is_finite = np.isfinite(statistics).all()
         if statistics.shape == shape and is_finite:
             return self.judge(statistics.reshape(rounds, blocks, -1))
         if (
@@ -149,10 +149,8 @@ class Rules:
                 f"{statistics[~allowed][0]:g}. Define it for every value that a statistic can take."
             )
         if self.scale is None:
-            wins, was_clipped = (
-                scores.winners(transformed, self.combine),
-                np.zeros(len(statistics), dtype=bool),
-            )
+            wins = scores.winners(transformed, self.combine)
+            was_clipped = np.zeros(len(statistics), dtype=bool)
         else:
             wins, was_clipped = scores.lottery(scores.standings(transformed, "sum"), self.scale)
         return Ruling(wins, statistics, transformed, was_clipped)

@@ -71,8 +71,10 @@ def assign(
     entry = find_design(
         DesignSettings.model_validate({"kind": design, **({"holdout": holdout} if holdout else {})}), "assign"
     )
-    rules, table = entry.fresh_rules(), open_sheet(roster, [unit, group, block, cluster], reading)
-    notes, streams = [f"{table.name}: {note}." for note in table.notes], Streams(random_seed)
+    rules = entry.fresh_rules()
+    table = open_sheet(roster, [unit, group, block, cluster], reading)
+    notes = [f"{table.name}: {note}." for note in table.notes]
+    streams = Streams(random_seed)
     ids = _unit_ids(table, unit, {"group": group, "block": block, "cluster": cluster}, notes)
     graph = None if network is None else as_network(network)
     columns = {
@@ -102,7 +104,8 @@ def assign(
         rules = replace(
             rules, design=Cluster(Labels(dict(zip(ids, clusters.cells(), strict=True)), table.name))
         )
-    owners, by_block = np.empty(len(ids), dtype=int), np.argsort(blocks.codes, kind="stable")
+    owners = np.empty(len(ids), dtype=int)
+    by_block = np.argsort(blocks.codes, kind="stable")
     for label, own in zip(
         blocks.values, np.split(by_block, np.bincount(blocks.codes).cumsum()[:-1]), strict=True
     ):
@@ -179,10 +182,8 @@ def _unit_ids(
     table: Table, unit: str | int | None, others: Mapping[str, str | int | None], notes: list[str]
 ) -> list[str]:
     if unit is None:
-        taken, header = (
-            [table.find(name, what) for what, name in others.items() if name is not None],
-            table.header or [],
-        )
+        taken = [table.find(name, what) for what, name in others.items() if name is not None]
+        header = table.header or []
         named = [column for column in range(table.width) if not header or simplified(header[column])]
         found = next((column for column in [*id_columns(table), *named] if column not in taken), None)
         if found is None:

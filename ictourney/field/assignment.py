@@ -43,7 +43,8 @@ class Assignment:
             raise InputError(
                 f"{path}: this file exists, and an assignment is never overwritten. Choose another folder."
             )
-        frames, made = [self.private, *self.sheets.values()], list[Path]()
+        frames = [self.private, *self.sheets.values()]
+        made = list[Path]()
         partials = [path.with_name(f".{path.name}.{os.getpid()}.partial") for path in paths]
         try:
             Path(directory).mkdir(parents=True, exist_ok=True)

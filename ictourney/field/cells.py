@@ -42,8 +42,11 @@ class Cells:
 
 
 def summarise(rows: Rows, holdout: str | None) -> Cells:
-    name, labels, outcomes = rows.table.name, rows.labels, rows.outcomes
-    arms, agents = labels["agent"], _agents(rows, holdout)
+    name = rows.table.name
+    labels = rows.labels
+    outcomes = rows.outcomes
+    arms = labels["agent"]
+    agents = _agents(rows, holdout)
     strata = [labels.get(what, Column(np.zeros(1, dtype=int), [""])) for what in ("block", "group")]
     shape = (len(strata[0].values), len(strata[1].values), len(agents) + 1)
     if math.prod(shape[:2]) * len(agents) > max(len(outcomes), 10**5):
@@ -54,7 +57,8 @@ def summarise(rows: Rows, holdout: str | None) -> Cells:
     cell = (strata[0].codes * shape[1] + strata[1].codes) * shape[2] + place[arms.codes]
     assigned = np.bincount(cell, minlength=math.prod(shape)).astype(np.float64)
     known = ~np.isnan(outcomes) if np.isnan(outcomes).any() else slice(None)
-    cell, outcomes = cell[known], outcomes[known]
+    cell = cell[known]
+    outcomes = outcomes[known]
     observed = np.bincount(cell, minlength=len(assigned)).astype(np.float64)
     for block, group, agent in np.argwhere(
         observed.reshape(shape)[..., : len(agents) + (holdout is not None)] == 0
@@ -81,7 +85,8 @@ def summarise(rows: Rows, holdout: str | None) -> Cells:
 
 
 def _agents(rows: Rows, holdout: str | None) -> list[str]:
-    name, arms = rows.table.name, rows.labels["agent"].values
+    name = rows.table.name
+    arms = rows.labels["agent"].values
     if holdout is not None and holdout not in arms:
         raise rows.refusal(f'no row has the holdout label "{holdout}". {suggestion(holdout, arms)}')
     agents = sorted(set(arms) - {holdout}, key=label_order)
@@ -97,7 +102,8 @@ def _agents(rows: Rows, holdout: str | None) -> list[str]:
 def _adjusted(means: Floats, fit: Fit, before: Floats, observed: Floats, arms: int) -> tuple[Floats, Fit]:
     """A missing value from before counts as the mean of its group and block."""
     stratum, arm = np.divmod(fit.cell, arms)
-    totals, counts = np.bincount(stratum, np.nan_to_num(before)), np.bincount(stratum, ~np.isnan(before))
+    totals = np.bincount(stratum, np.nan_to_num(before))
+    counts = np.bincount(stratum, ~np.isnan(before))
     centred = np.nan_to_num(before - (totals / np.maximum(counts, 1))[stratum])
     between = np.bincount(fit.cell, centred, len(means)) / np.maximum(observed, 1)
     within = centred - between[fit.cell]
@@ -105,7 +111,8 @@ def _adjusted(means: Floats, fit: Fit, before: Floats, observed: Floats, arms: i
     scales = np.divide(
         1, lengths, out=np.zeros(arms), where=lengths > 1e-9 * np.nanmax(abs(before), initial=0)
     )
-    within, between = within * scales[arm], (between.reshape(-1, arms) * scales).ravel()
+    within = within * scales[arm]
+    between = (between.reshape(-1, arms) * scales).ravel()
     slopes = np.bincount(arm, within * fit.residuals, arms)
     adjusted = fit._replace(residuals=fit.residuals - slopes[arm] * within, within=within, between=between)
     return means - np.tile(slopes, len(means) // arms) * between, adjusted

@@ -24,21 +24,21 @@ _PLACE = re.compile(
 )
 # A mean is far from normal when its own skewness passes the first, which small samples do by luck unless the
 # outcomes' passes the second.
-_SKEW_OF_A_MEAN, _SKEW_OF_OUTCOMES = 0.3, 2.5
+_SKEW_OF_A_MEAN = 0.3
+_SKEW_OF_OUTCOMES = 2.5
 
 
 def check_sample_ratio(
     rows: Rows, cells: Cells, shares: Mapping[str, float] | None, remarks: Remarks
 ) -> None:
-    counts, noun = cells.assigned.sum(axis=(0, 1))[:-1], "units"
+    counts = cells.assigned.sum(axis=(0, 1))[:-1]
+    noun = "units"
     if clusters := rows.labels.get("cluster"):
         arms = rows.labels["agent"]
         pairs = np.unique(clusters.codes * len(arms.values) + arms.codes)
         if len(pairs) == len(clusters.values):  # whole clusters were assigned
-            counts, noun = (
-                np.bincount(pairs % len(arms.values))[list(map(arms.values.index, cells.agents))],
-                "clusters",
-            )
+            counts = np.bincount(pairs % len(arms.values))[list(map(arms.values.index, cells.agents))]
+            noun = "clusters"
     planned = _planned(cells.agents, shares)
     expected = counts.sum() * planned / planned.sum()
     shown = listing(f"{agent}: {count:,.0f}" for agent, count in zip(cells.agents, counts, strict=True))
@@ -70,7 +70,8 @@ def _planned(agents: list[str], shares: Mapping[str, float] | None) -> Floats:
 
 
 def check_missing_outcomes(cells: Cells, remarks: Remarks) -> None:
-    assigned, missing = cells.assigned.sum(axis=(0, 1)), (cells.assigned - cells.observed).sum(axis=(0, 1))
+    assigned = cells.assigned.sum(axis=(0, 1))
+    missing = (cells.assigned - cells.observed).sum(axis=(0, 1))
     if not missing.any():
         remarks.passed.append("No outcome is missing.")
         return
@@ -80,7 +81,8 @@ def check_missing_outcomes(cells: Cells, remarks: Remarks) -> None:
         if count
     )
     remarks.notes.append(f"Missing outcomes were left out: {counts}. If missing means no purchase, write 0.")
-    rate, used = missing.sum() / assigned.sum(), assigned > 0
+    rate = missing.sum() / assigned.sum()
+    used = assigned > 0
     misfit = ((missing - rate * assigned)[used] ** 2 / (assigned[used] * rate * (1 - rate))).sum()
     fault = f"Outcomes are missing unevenly ({counts}), so those left may not be comparable. Find out why."
     remarks.check(fault if chdtrc(used.sum() - 1, misfit) < _RARE else None, "Outcomes are missing evenly.")
@@ -113,12 +115,11 @@ def check_independence(rows: Rows, cells: Cells, used: list[int], remarks: Remar
 
 
 def _nesting(rows: Rows, cells: Cells, column: int) -> str | None:
-    table, arms = rows.table, rows.labels["agent"]
+    table = rows.table
+    arms = rows.labels["agent"]
     heading = table.header[column] if table.header else str(column + 1)
-    is_id, is_place = (
-        column in id_columns(table) and "name" not in simplified(heading),
-        bool(_PLACE.fullmatch(simplified(heading))),
-    )
+    is_id = column in id_columns(table) and "name" not in simplified(heading)
+    is_place = bool(_PLACE.fullmatch(simplified(heading)))
     early = {
         (table.head[place][column], arm)
         for place, arm in zip(rows.places[: len(table.head)].tolist(), arms.codes, strict=False)
@@ -159,9 +160,12 @@ def _filled_codes(column: Column) -> Ints:
 
 def _differ(cells: Cells, codes: Ints) -> bool:
     """An analysis of variance: whether outcomes differ between these clusters by more than luck."""
-    sizes, totals = np.bincount(codes), np.bincount(codes, cells.fit.residuals)
-    between, count = (totals**2 / np.maximum(sizes, 1)).sum(), np.count_nonzero(sizes)
-    within, spare = cells.fit.residuals @ cells.fit.residuals - between, count - len(cells.agents)
+    sizes = np.bincount(codes)
+    totals = np.bincount(codes, cells.fit.residuals)
+    between = (totals**2 / np.maximum(sizes, 1)).sum()
+    count = np.count_nonzero(sizes)
+    within = cells.fit.residuals @ cells.fit.residuals - between
+    spare = count - len(cells.agents)
     if min(spare, len(codes) - count) < 1 or np.median(sizes[sizes > 0]) < 2:
         return False
     return bool(
@@ -181,7 +185,8 @@ def _copies(cells: Cells) -> str | None:
     if times == 1:
         return None
     counts = np.unique(fit.cell + 1j * fit.outcomes, return_counts=True)[1]
-    times, free = math.gcd(*counts.tolist()), len(counts) - np.count_nonzero(cells.observed)
+    times = math.gcd(*counts.tolist())
+    free = len(counts) - np.count_nonzero(cells.observed)
     if free * math.log(times) < -math.log(_RARE):
         return None
     return (

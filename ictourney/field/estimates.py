@@ -31,8 +31,11 @@ class Estimates:
     """Given gamma, every statistic is a weighted sum of cell means."""
 
     def __init__(self, cells: Cells, method: Method) -> None:
-        self._cells, self._method, self._agents = cells, method, len(cells.agents)
-        self.uncertainty, self.has_holdout = Uncertainty(cells), bool(cells.assigned[..., -1].any())
+        self._cells = cells
+        self._method = method
+        self._agents = len(cells.agents)
+        self.uncertainty = Uncertainty(cells)
+        self.has_holdout = bool(cells.assigned[..., -1].any())
         # Groups are weighted by the units assigned, so that missing outcomes do not shift the weights.
         groups = group_weights(Outcomes.from_cells(cells.means, cells.assigned))
         sizes = cells.assigned.sum(axis=(1, 2))
@@ -111,7 +114,8 @@ class Estimates:
     @cached_property
     def _redrawn(self) -> tuple[Floats, Floats]:
         """Gamma and the estimates, with the arms redrawn. They are ratios, so their error is lopsided."""
-        arms, count = np.eye(self._agents + 1), self._agents + 1
+        arms = np.eye(self._agents + 1)
+        count = self._agents + 1
         error = self.uncertainty.error(self._weights((arms[:, None] + arms).reshape(-1, count)))
         sums = error.variance.reshape(count, count)
         if np.isnan(sums).any():
@@ -131,11 +135,14 @@ class Estimates:
         """A count has no slope, so redraw each block. Blocks too small for that get a sign test."""
         if np.isnan(self._variances_by_block).any():
             own = self.ruling.scores[0]
-            won, lost = (own[:, [winner]] > own).sum(axis=0), (own[:, [winner]] < own).sum(axis=0)
-            low, high = betaincinv(won, lost + 1, _ENDS[0]), betaincinv(won + 1, lost, _ENDS[1])
+            won = (own[:, [winner]] > own).sum(axis=0)
+            lost = (own[:, [winner]] < own).sum(axis=0)
+            low = betaincinv(won, lost + 1, _ENDS[0])
+            high = betaincinv(won + 1, lost, _ENDS[1])
             ends = (2 * np.nan_to_num(end, nan=default) - 1 for end, default in ((low, 0), (high, 1)))
             return Estimate(lead, *(end * (won + lost) for end in ends))
-        rng, won = np.random.default_rng(0), np.zeros((_DRAWS // 2, self._agents))
+        rng = np.random.default_rng(0)
+        won = np.zeros((_DRAWS // 2, self._agents))
         for centre, variances in zip(self.statistics, self._variances_by_block, strict=True):
             noise = rng.standard_normal(won.shape) * np.sqrt(variances)
             won += scores.highest(self._method.rules.transform(centre + noise @ self._unmixing[:, :-1].T))

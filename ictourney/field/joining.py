@@ -51,7 +51,8 @@ class Private:
 
     def unit_column(self, table: Table) -> int:
         """The number of the column whose first rows are most often our ids."""
-        ids, header = set(self.labels["unit"].values), table.header or []
+        ids = set(self.labels["unit"].values)
+        header = table.header or []
         exact = [place for place, heading in enumerate(header) if simplified(heading) == "unit"]
         found = max(
             exact or id_columns(table) or range(table.width),
@@ -64,7 +65,8 @@ def joined(
     rows: Rows, private: Private, fold: str | None, missing: str | None, remarks: Remarks
 ) -> tuple[Rows, dict[str, list[str]]]:
     """A row for each assigned unit, with the private file's labels; and the ids of each kind of mismatch."""
-    assigned, units = private.labels["unit"].values, rows.labels["unit"]
+    assigned = private.labels["unit"].values
+    units = rows.labels["unit"]
     place_of = pd.Index(assigned, dtype=object).get_indexer(pd.Index(units.values, dtype=object))
     if (place_of < 0).all():
         raise InputError(
@@ -90,10 +92,12 @@ def joined(
         f"unknown to the assignment left out, the first on FIRST. {cure}",
         "Every unit in the file was assigned.",
     )
-    places, rows = place_of[units.codes[~is_unknown]], rows.only(~is_unknown)
+    places = place_of[units.codes[~is_unknown]]
+    rows = rows.only(~is_unknown)
     differs = np.zeros(len(places), dtype=bool)
     for what in set(LABELS) & set(rows.labels) & set(private.labels):
-        theirs, ours = rows.labels[what], private.labels[what]
+        theirs = rows.labels[what]
+        ours = private.labels[what]
         differs |= (
             np.array(theirs.values, dtype=object)[theirs.codes]
             != np.array(ours.values, dtype=object)[ours.codes[places]]
@@ -140,7 +144,8 @@ def _filled(
     row_of = np.full(len(assigned.values), -1)
     row_of[places] = np.arange(len(places))
     is_absent = row_of < 0
-    ids["missing"], count = assigned.only(is_absent).values, counted(int(is_absent.sum()), "assigned unit")
+    ids["missing"] = assigned.only(is_absent).values
+    count = counted(int(is_absent.sum()), "assigned unit")
     if is_absent.any() and missing == "zero":
         if rows.before is not None or set(rows.labels) - set(private.labels):
             raise InputError(

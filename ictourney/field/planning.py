@@ -28,10 +28,12 @@ from ictourney.runtime.progress import showing_progress, track
 from ictourney.scenario.load import ScenarioSource
 from ictourney.workers.running import run_tasks
 
-_MOST_UNITS, _MOST_UNITS_IF_CUSTOM = 10**10, 20_000
+_MOST_UNITS = 10**10
+_MOST_UNITS_IF_CUSTOM = 20_000
 _POWER = ("power", "power_low", "power_high")
 _LOSS = ("loss", "low", "high", "gamed", "gamed_low", "gamed_high", "tricks")
-_LOWEST, _DECADES = 1e-3, 9
+_LOWEST = 1e-3
+_DECADES = 9
 _ROOM_FOR_SETUPS = 1 << 30
 
 
@@ -58,10 +60,12 @@ def plan(
             )
     for option in sorted(options.keys() & {"workers", "scheduler"}):
         raise InputError(f"plan does not take {option}. Leave it out.")
-    out, force = options.get("out"), options.get("force", False)
+    out = options.get("out")
+    force = options.get("force", False)
     if out is not None:
         require_writable(out, force, [RESULT, "report.html"])
-    study, memo = replace(prepare(scenario, options), wants_drawing=False), Memo(_ROOM_FOR_SETUPS)
+    study = replace(prepare(scenario, options), wants_drawing=False)
+    memo = Memo(_ROOM_FOR_SETUPS)
     with showing_progress(options.get("progress", False)):
         alone = [replace(study, designs=[design]) for design in study.designs]
         searches = [
@@ -70,7 +74,8 @@ def plan(
         rows = [search.smallest() for search in track(searches, "Sizing designs", len(searches))]
         played = [play_setup(study, index, memo) for index in range(study.scenario.setups) if study.given]
     given = gather(study, played).tables["given"] if played else []
-    curve, first = [point for search in searches for point in search.curve], searches[0]
+    curve = [point for search in searches for point in search.curve]
+    first = searches[0]
     sizing = Sizing(
         float(power), f"market.{first.key}", first.notes(), rows, curve, loss and float(loss), given
     )
@@ -86,8 +91,11 @@ class _Search(ABC):
     key: str
 
     def __init__(self, study: Study, memo: Memo, target: float) -> None:
-        self._study, self._memo, self._target = study, memo, target
-        self._rules, self._market = study.designs[0].fresh_rules(), Setup(study, 0, memo).market
+        self._study = study
+        self._memo = memo
+        self._target = target
+        self._rules = study.designs[0].fresh_rules()
+        self._market = Setup(study, 0, memo).market
         self.curve: list[Row] = []
 
     @abstractmethod
@@ -120,7 +128,8 @@ class _Search(ABC):
         while enough - short > 1 + enough * self._slack():
             middle = (short + enough) // 2
             if self._is_enough(tried := point_at(middle)):
-                enough, point = middle, tried
+                enough = middle
+                point = tried
             else:
                 short = middle
         if point is not self.curve[-1]:
@@ -169,7 +178,8 @@ class _ForLoss(_Search):
         study, data = (
             (self._at(size), 1.0) if self.key == "units" else (self._study, size / self._market.length)
         )
-        setups, work = range(study.decision_setups), partial(play_decision_setup, sizes=[data])
+        setups = range(study.decision_setups)
+        work = partial(play_decision_setup, sizes=[data])
         outcomes = list(run_tasks(work, study, setups, 1, None, self._memo, study.suits_threads))
         row = decision_of(study, outcomes).rows()[0].columns()
         if row["loss"] is None:
@@ -224,7 +234,8 @@ class _ForPower(_Search):
     def _why_not(self, largest: Row) -> str:
         if self._are_equal:
             return "The agents are equally good, so no trial can tell them apart, and any hire is right."
-        tables, scenario = self._findings.tables, self._study.scenario
+        tables = self._findings.tables
+        scenario = self._study.scenario
         best = tables["designs"][0]["best_agent"]
         top = max(tables["win_rates"], key=lambda row: row["win_rate"])
         if scenario.setups == 1 and (close := too_close(AgentRow.read(tables["agents"]))):
@@ -240,7 +251,8 @@ class _ForPower(_Search):
         return f"At {self.key} = {largest['size']:,.12g} its power is still {power}, because of {causes}."
 
     def _noise_left(self) -> Iterator[str]:
-        rules, market = self._rules, self._market
+        rules = self._rules
+        market = self._market
         if rules.is_lottery:
             yield "the lottery (lower its scale)"
         if market.trial.gamma == 1:

@@ -41,7 +41,8 @@ class Rows:
         )
 
     def having(self, what: str, values: list[str]) -> Bools:
-        column, wanted = self.labels[what], set(values)
+        column = self.labels[what]
+        wanted = set(values)
         return np.array([value in wanted for value in column.values], dtype=bool)[column.codes]
 
 
@@ -53,7 +54,8 @@ def without_gaps(rows: Rows, keep_na: bool, holdout: str | None, remarks: Remark
             if value in rows.labels[what].values
         ]
         if gaps:
-            is_gap, marked = rows.having(what, gaps), listing(filter(None, gaps))
+            is_gap = rows.having(what, gaps)
+            marked = listing(filter(None, gaps))
             words = (
                 f"{counted(is_gap.sum(), 'row')} with no {what} left out, the first on "
                 f"{rows.where(int(is_gap.argmax()))}."

@@ -90,7 +90,8 @@ def score(
         raise InputError("score needs --outcome COL, and either --assignment DIR or --agent COL. Give them.")
     if missing and assignment is None:
         raise InputError("Only an assignment can tell which units are missing. Give --assignment DIR too.")
-    private, remarks = None if assignment is None else Private.of(assignment), Remarks()
+    private = None if assignment is None else Private.of(assignment)
+    remarks = Remarks()
     holdout = private.holdout if private else None if holdout is None else str(holdout)
     named = {"agent": agent, "group": group, "block": block, "cluster": cluster, "unit": unit}
     rows, used = _read(data, named, outcome, before, decimal, private, reading)
@@ -99,7 +100,8 @@ def score(
         rows, units = joined(rows, private, fold, missing, remarks)
         rows = _as_designed(rows, private, remarks)
     else:
-        rows, units = _cleaned(rows, fold or "mean", keep_na, holdout, remarks), None
+        rows = _cleaned(rows, fold or "mean", keep_na, holdout, remarks)
+        units = None
     is_split = "group" in rows.labels or holdout is not None or bool(private and private.design in _UNGROUPED)
     rules = Rules("score", SingleTestSet(), find_transform(transform, "transform"), combine)
     _require_gamma(
@@ -171,7 +173,9 @@ def _cleaned(rows: Rows, fold: str, keep_na: bool, holdout: str | None, remarks:
     rows = with_tidy_labels(rows, remarks)
     if "unit" not in rows.labels:
         return rows
-    count, missing, rows = len(rows.outcomes), np.isnan(rows.outcomes).sum(), folded(rows, fold)
+    count = len(rows.outcomes)
+    missing = np.isnan(rows.outcomes).sum()
+    rows = folded(rows, fold)
     remarks.notes.append(
         f"{count:,} rows ({missing:,} missing) were folded into {len(rows.outcomes):,} units by their {fold}."
     )
@@ -265,7 +269,8 @@ def _state_assumptions(
 def _decide(cells: Cells, method: Method, remarks: Remarks) -> Scorecard:
     found = Estimates(cells, method)
     winner, runner_up = np.lexsort((-found.standings, -found.ruling.wins[0]))[:2].tolist()
-    leads, estimates = found.leads(winner), found.estimates()
+    leads = found.leads(winner)
+    estimates = found.estimates()
     is_clear = bool((np.delete(leads.low, winner) > 0).all() and found.ruling.wins[0, winner] == 1)
     if (
         found.has_holdout and method.rules.combine == "sum"
@@ -305,7 +310,9 @@ def _decide(cells: Cells, method: Method, remarks: Remarks) -> Scorecard:
 def _second_thoughts(
     cells: Cells, method: Method, found: Estimates, winner: int, is_clear: bool, remarks: Remarks
 ) -> None:
-    name, rules, singles = cells.agents[winner], method.rules, found.uncertainty.is_single.any(axis=2).sum()
+    name = cells.agents[winner]
+    rules = method.rules
+    singles = found.uncertainty.is_single.any(axis=2).sum()
     if found.ruling.wins[0, winner] < 1:
         remarks.notes.append("The top score is tied. The first of the tied agents is named.")
     if singles:

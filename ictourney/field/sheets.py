@@ -71,7 +71,8 @@ def _starts_with_header(table: Table) -> bool:
     def shape(cell: str) -> str:
         return re.sub(r"\d+", "0", cell)
 
-    first, below = table.head[0], list(zip(*table.head[1:], strict=True))
+    first = table.head[0]
+    below = list(zip(*table.head[1:], strict=True))
     if any(map(looks_numeric, first)) or any(
         shape(cell) in map(shape, cells) for cell, cells in zip(first, below, strict=False)
     ):

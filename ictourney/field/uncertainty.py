@@ -27,12 +27,14 @@ class Uncertainty:
     """`weights` are `[output, block, group, agent + 1]` throughout."""
 
     def __init__(self, cells: Cells) -> None:
-        self._cells, fit = cells, cells.fit
+        self._cells = cells
+        fit = cells.fit
         self._within = _Units(cells) if fit.clusters is None else _Clusters(cells, fit.clusters)
         self.is_single: Bools = self._within.sizes.reshape(cells.means.shape) == 1
         # An arm without any variance has shown little: it gets that of about two more units, at the other
         # end.
-        arms, sizes = cells.means.shape[2], self._within.sizes.reshape(cells.means.shape).sum(axis=(0, 1))
+        arms = cells.means.shape[2]
+        sizes = self._within.sizes.reshape(cells.means.shape).sum(axis=(0, 1))
         is_flat = np.bincount(fit.cell, abs(fit.residuals), cells.means.size).reshape(-1, arms).sum(
             axis=0
         ) <= 1e-12 * abs(cells.means * cells.observed).sum(axis=(0, 1))
@@ -49,12 +51,11 @@ class Uncertainty:
         plain = weights * ~is_small[..., None]
         variance, doubt = self._within.error(plain.reshape(len(weights), -1))
         floors = abs(plain).sum(axis=(1, 2)) ** 2 * self._floor.variance
-        variance, doubt = variance + floors.sum(axis=1), doubt + floors**2 @ self._floor.doubt
+        variance = variance + floors.sum(axis=1)
+        doubt = doubt + floors**2 @ self._floor.doubt
         if count := is_small.sum():
-            parts, sizes = (
-                (weights * self._cells.means).sum(axis=3)[:, is_small],
-                abs(weights).sum(axis=3)[:, is_small],
-            )
+            parts = (weights * self._cells.means).sum(axis=3)[:, is_small]
+            sizes = abs(weights).sum(axis=3)[:, is_small]
             total = parts.sum(axis=1, keepdims=True)
             among = ((parts - total * sizes / np.maximum(sizes.sum(axis=1, keepdims=True), 1e-300)) ** 2).sum(
                 axis=1
@@ -63,7 +64,8 @@ class Uncertainty:
             among = np.where(
                 among > 1e-20 * total[:, 0] ** 2, among * count / (count - 1), (2 * total[:, 0] / count) ** 2
             )
-            variance, doubt = variance + among, doubt + among**2 / (count - 1)
+            variance = variance + among
+            doubt = doubt + among**2 / (count - 1)
         is_unknown = ((plain != 0) & self.is_single).any(axis=(1, 2, 3))
         return Error(np.where(is_unknown, np.nan, variance), doubt)
 
@@ -89,8 +91,11 @@ class _Units:
     """HC2, with Welch's degrees of freedom. Without a slope, that is Welch's interval exactly."""
 
     def __init__(self, cells: Cells) -> None:
-        self._fit, self.sizes, self._arms = cells.fit, cells.observed.ravel(), cells.means.shape[2]
-        fit, self._shares = cells.fit, 1 / np.maximum(cells.observed.ravel(), 1)
+        self._fit = cells.fit
+        self.sizes = cells.observed.ravel()
+        self._arms = cells.means.shape[2]
+        fit = cells.fit
+        self._shares = 1 / np.maximum(cells.observed.ravel(), 1)
         left = (1 - self._shares)[fit.cell] - (0 if fit.within is None else fit.within**2)
         squares = fit.residuals**2 / np.where(left > _ALONE, left, np.inf)
         terms = [squares] if fit.within is None else [squares, squares * fit.within, squares * fit.within**2]
@@ -113,11 +118,17 @@ class _Clusters:
     """
 
     def __init__(self, cells: Cells, clusters: Ints) -> None:
-        fit, counts, self._arms = cells.fit, np.maximum(cells.observed.ravel(), 1), cells.means.shape[2]
-        self._fit, self._roots, width = fit, np.sqrt(counts), len(counts) + self._arms
-        columns, entries = [fit.cell], [1 / self._roots[fit.cell]]
+        fit = cells.fit
+        counts = np.maximum(cells.observed.ravel(), 1)
+        self._arms = cells.means.shape[2]
+        self._fit = fit
+        self._roots = np.sqrt(counts)
+        width = len(counts) + self._arms
+        columns = [fit.cell]
+        entries = [1 / self._roots[fit.cell]]
         if fit.within is not None:
-            columns, entries = [fit.cell, len(counts) + fit.cell % self._arms], [*entries, fit.within]
+            columns = [fit.cell, len(counts) + fit.cell % self._arms]
+            entries = [*entries, fit.within]
         slots, slot_of = np.unique(
             np.tile(clusters, len(columns)) * width + np.concatenate(columns), return_inverse=True
         )
@@ -136,10 +147,8 @@ class _Clusters:
             :, self._column
         ]:
             variance = (np.bincount(self._cluster, own * self._scores) ** 2).sum()
-            sizes, leaks = (
-                np.bincount(self._cluster, own * (self._leverage @ own)),
-                self._leverage @ (self._adjustment @ own),
-            )
+            sizes = np.bincount(self._cluster, own * (self._leverage @ own))
+            leaks = self._leverage @ (self._adjustment @ own)
             shared = sparse.csr_array((leaks, (self._cluster, self._column)))
             squares = (
                 (sizes**2).sum()
@@ -152,10 +161,12 @@ class _Clusters:
 
 def _inverse_root(leverage: "sparse.csr_array[np.float64]", cluster: Ints) -> "sparse.csr_array[np.float64]":
     """(I - M)^-1/2, cluster by cluster. Those with as many slots go together."""
-    sizes, parts = np.bincount(cluster)[cluster], []
+    sizes = np.bincount(cluster)[cluster]
+    parts = []
     for size in np.unique(sizes):
         slots = np.flatnonzero(sizes == size).reshape(-1, size)
-        rows, columns = slots.repeat(size, axis=1).ravel(), np.tile(slots, size).ravel()
+        rows = slots.repeat(size, axis=1).ravel()
+        columns = np.tile(slots, size).ravel()
         values, vectors = np.linalg.eigh(np.eye(size) - np.reshape(leverage[rows, columns], (-1, size, size)))
         roots = np.where(values > _ALONE, np.maximum(values, _ALONE) ** -0.5, 0)
         parts.append((((vectors * roots[:, None]) @ vectors.swapaxes(1, 2)).ravel(), rows, columns))

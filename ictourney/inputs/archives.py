@@ -52,7 +52,8 @@ def unpacked(name: str, data: bytes, member: str | None) -> tuple[bytes, str]:
                 data = read_within_limit(name, _STREAMS[kind][1](io.BytesIO(data)))
                 inner = re.sub(r"(?i)\.(gz|bz2|xz)$", "", inner)
             else:
-                (data, inner), member = _from_archive(name, data, kind, member), None
+                (data, inner) = _from_archive(name, data, kind, member)
+                member = None
         except InputError:
             raise
         except (
@@ -92,12 +93,11 @@ def _from_archive(name: str, data: bytes, kind: str, wanted: str | None) -> tupl
     ) as archive:
         opener: Callable[[str], Any]
         if isinstance(archive, zipfile.ZipFile):
-            names, opener = (
-                [entry.filename for entry in archive.infolist() if not entry.is_dir()],
-                archive.open,
-            )
+            names = [entry.filename for entry in archive.infolist() if not entry.is_dir()]
+            opener = archive.open
         else:
-            names, opener = [entry.name for entry in archive if entry.isfile()], archive.extractfile
+            names = [entry.name for entry in archive if entry.isfile()]
+            opener = archive.extractfile
         for document in set(_DOCUMENTS) & set(names):
             raise InputError(f"{name}: this is {_DOCUMENTS[document]}. Save the data as .xlsx or CSV.")
         if wanted is None:
@@ -118,7 +118,8 @@ def _from_archive(name: str, data: bytes, kind: str, wanted: str | None) -> tupl
 
 
 def read_within_limit(name: str, stream: IO[bytes]) -> bytes:
-    pieces, size = [], 0
+    pieces = []
+    size = 0
     while piece := stream.read(1 << 26):
         size += len(piece)
         require_size(name, size)

@@ -72,10 +72,8 @@ def parse_lines(
         if delimiter != SPACES:
             commenting.drop_trailing_comments([row for row in rows if '"' not in lines[row.line - 1]])
     if pads and rows:
-        width, ids = (
-            max(len(row.cells) for row in rows),
-            {cell for row in rows[1:HEAD_ROWS] for cell in row.cells},
-        )
+        width = max(len(row.cells) for row in rows)
+        ids = {cell for row in rows[1:HEAD_ROWS] for cell in row.cells}
         is_title = len(rows[0].cells) != usual_width(rows) and not (
             rows[0].cells[0] in ids or looks_numeric(rows[0].cells[0])
         )

@@ -87,7 +87,8 @@ def parse_numbers(
     if fractions:
         return np.asarray(np.fmin(readings[:, 0], readings[:, 1]))
     if decimal is None:
-        only_dot, only_comma = fits[:, 0] & ~fits[:, 1], fits[:, 1] & ~fits[:, 0]
+        only_dot = fits[:, 0] & ~fits[:, 1]
+        only_comma = fits[:, 1] & ~fits[:, 0]
         if only_dot.any() or only_comma.any():
             decimal = "." if only_dot.sum() >= only_comma.sum() else ","
         else:

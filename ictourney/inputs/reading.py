@@ -54,7 +54,8 @@ def parse_table(
     """With `pads`, rows may differ in length."""
     delimiter = NAMED_DELIMITERS.get(options.delimiter or "", options.delimiter)
     if hint := _EXCEL_HINT.match(text):
-        delimiter, text = delimiter or hint[1], text[hint.end() :]
+        delimiter = delimiter or hint[1]
+        text = text[hint.end() :]
     if delimiter is not None and (len(delimiter) != 1 or not delimiter.isascii() or delimiter in '"\n\r'):
         raise InputError(f'{name}: "{delimiter}" cannot be a delimiter. Give one character, tab or space.')
     *sample, rest = _first_lines(text)

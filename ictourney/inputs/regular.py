@@ -97,7 +97,8 @@ def regular_cells(body: bytes, delimiter: str, width: int) -> RegularCells | Non
     has_quotes = b'"' in body
     if (b"#" in body and b" #" in body) or (delimiter == " " and (b"\t" in body or has_quotes)):
         return None
-    data, separator = np.frombuffer(body, dtype=np.uint8), ord(delimiter)
+    data = np.frombuffer(body, dtype=np.uint8)
+    separator = ord(delimiter)
     is_break = np.empty(len(data) + 1, dtype=bool)  # with one before the first byte
     is_break[0] = True
     np.equal(data, _LINE_FEED, out=is_break[1:])

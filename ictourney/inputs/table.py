@@ -136,7 +136,8 @@ class Table:
 
     def find(self, wanted: str | int, option: str) -> int:
         """The column with this heading, in any case, or else with this number, counted from 1."""
-        wanted, header = str(wanted), self.header or []
+        wanted = str(wanted)
+        header = self.header or []
         for spelling in (str.strip, simplified):
             matches = [
                 index
@@ -159,7 +160,8 @@ class Table:
 
     def require_once(self, column: Column, what: str, cure: str) -> None:
         for row in np.flatnonzero(column.codes != np.arange(len(column.codes)))[:1]:
-            first, value = self.lines[column.first_row(column.codes[row])], column.values[column.codes[row]]
+            first = self.lines[column.first_row(column.codes[row])]
+            value = column.values[column.codes[row]]
             raise InputError(
                 f'{self.place(int(row))}: {what} "{value}" is also on {self.row_word} {first}. {cure}'
             )

@@ -117,7 +117,8 @@ class File:
 
 def read_file(path: str | Path) -> File:
     """A path may go on into an archive, as in `data.zip/edges.csv`."""
-    name, member = str(path), None
+    name = str(path)
+    member = None
     try:
         place = locate(name)
         if archive := next((folder for folder in place.parents if folder.is_file()), None):

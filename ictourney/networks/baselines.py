@@ -44,7 +44,8 @@ def read_baselines(
         table = table.with_header(row or 0)
     if table.width < 2 or not len(table):
         raise InputError(f"{table.name}: it needs rows with a node and its baseline. Check the delimiter.")
-    value, header = table.find(column, "column"), table.header or []
+    value = table.find(column, "column")
+    header = table.header or []
     headed = [place for place, heading in enumerate(header) if simplified(heading)]
     usable = (place for place in [*headings.matching(header, headings.NODE), *headed, 0, 1] if place != value)
     nodes, cells = table.columns(

@@ -53,7 +53,8 @@ def build_network(listing: Listing, options: ReadOptions, sha256: str | None = N
     nodes = sorted(sorted(listing.nodes), key=len)  # the order of `id_order`, in a tenth of the time
     rank = dict(zip(nodes, range(size), strict=True))
     ranks = np.fromiter(map(rank.__getitem__, listing.nodes), dtype=np.int64, count=size)
-    sources, targets = ranks[listing.sources], ranks[listing.targets]
+    sources = ranks[listing.sources]
+    targets = ranks[listing.targets]
 
     directed = bool(listing.directed if options.directed is None else options.directed)
     kept = np.flatnonzero(sources != targets)
@@ -78,7 +79,8 @@ def build_network(listing: Listing, options: ReadOptions, sha256: str | None = N
         probabilities[:] = options.probability
 
     repeats = len(kept) + len(mirrored) - len(arcs) if directed else len(kept) - len(arcs) // 2
-    notes, twins = list(listing.notes), [] if "".join(nodes).isascii() else lookalike_notes(nodes, "ids")
+    notes = list(listing.notes)
+    twins = [] if "".join(nodes).isascii() else lookalike_notes(nodes, "ids")
     if options.directed is None and listing.directed is None:
         notes.insert(0, "no direction declared (option: directed)")
     if options.probability == "column" and options.repeats != "refuse":
@@ -126,7 +128,8 @@ def _checked_values(listing: Listing) -> Floats:
 def _combine(listing: Listing, keys: Ints, rows: Ints, values: Floats, rule: str) -> tuple[Ints, Floats]:
     # Sorting by value too keeps sums and products independent of the row order.
     order = np.lexsort((values[rows], keys))
-    keys, rows = keys[order], rows[order]
+    keys = keys[order]
+    rows = rows[order]
     values = values[rows]
     firsts = np.flatnonzero(np.diff(keys, prepend=-1))
     if not len(keys):

@@ -53,7 +53,8 @@ def with_sound_ids(found: Listing, options: ReadOptions) -> Listing:
 
 
 def _without(found: Listing, is_gap: Bools, kept: Ints) -> Listing:
-    place, numbers = found.place, np.cumsum(~is_gap) - 1
+    place = found.place
+    numbers = np.cumsum(~is_gap) - 1
     return replace(
         found,
         nodes=[node for node, gap in zip(found.nodes, is_gap, strict=True) if not gap],
@@ -71,7 +72,8 @@ def _whole(node: str) -> str:
 
 
 def _signs(nodes: list[str]) -> Iterator[str]:
-    joined, keep = "\n".join(["", *nodes]), "or to text if they are right."
+    joined = "\n".join(["", *nodes])
+    keep = "or to text if they are right."
     odd = (
         _NOT_PLAIN.findall(joined) if "." in joined or "+" in joined or re.search(r"\n0[0-9]", joined) else []
     )

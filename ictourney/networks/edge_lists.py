@@ -52,7 +52,8 @@ def read_edge_list(table: Table, options: ReadOptions) -> Listing:
     )
     if table.width > 3:  # with three cells, the middle one may be a relation
         _require_plain_extras(table, options)
-    warnings, notes = [] if is_chosen else list(doubts(table, ends, sources, targets)), list(table.notes)
+    warnings = [] if is_chosen else list(doubts(table, ends, sources, targets))
+    notes = list(table.notes)
     _require_plain_extras(table, options)
     if table.header is None and options.header is None and not warnings and _stands_apart(sources, targets):
         warnings.append(
@@ -125,7 +126,8 @@ def _end_columns(table: Table, options: ReadOptions) -> tuple[int, int]:
     defaults = [column for column in range(table.width) if column or not is_index]
     ends: list[int | None] = []
     for option, pattern in (("source_column", headings.SOURCE), ("target_column", headings.TARGET)):
-        wanted, matches = getattr(options, option), headings.matching(header, pattern)
+        wanted = getattr(options, option)
+        matches = headings.matching(header, pattern)
         exact = [column for column in matches if simplified(header[column]) == option[:6]]
         if wanted is None and len(exact or matches) > 1:
             raise InputError(

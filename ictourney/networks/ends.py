@@ -22,7 +22,8 @@ _NAME_THEM = "name them with the source_column and target_column options"
 
 def doubts(table: Table, ends: tuple[int, int], sources: Column, targets: Column) -> Iterator[str]:
     """Warnings. Where another pair of columns is plainly the ends, it refuses."""
-    shared, columns = _overlap(sources, targets), dict(zip(ends, (sources, targets), strict=True))
+    shared = _overlap(sources, targets)
+    columns = dict(zip(ends, (sources, targets), strict=True))
     if table.header is None and table.width > 2 and (shared < 0.5 or len(sources.values) == len(table)):
         columns |= {
             place: table.columns(place)[0]
@@ -30,10 +31,8 @@ def doubts(table: Table, ends: tuple[int, int], sources: Column, targets: Column
             if place not in ends and _may_hold_ids(table, place)
         }
     best = max(combinations(sorted(columns), 2), key=lambda pair: _overlap(*map(columns.__getitem__, pair)))
-    most, words = (
-        _overlap(*map(columns.__getitem__, best)),
-        [simplified(table.header[end]) for end in ends] if table.header else ["", ""],
-    )
+    most = _overlap(*map(columns.__getitem__, best))
+    words = [simplified(table.header[end]) for end in ends] if table.header else ["", ""]
     if (shared <= 0.05 and most >= 0.3) or (len(table) >= 10 and most >= 2 * shared + 0.2):
         problem = (
             f"{table.name}: columns {best[0] + 1} and {best[1] + 1} look more like the ends of edges "
@@ -89,7 +88,8 @@ def _are_two_kinds(words: list[str]) -> bool:
 def _overlap(first: Column, second: Column) -> float:
     """The share of their ids that two columns have in common; 0 if one mostly copies the other."""
     merged = Column.of(first.values + second.values)
-    own, other = merged.codes[: len(first.values)], merged.codes[len(first.values) :]
+    own = merged.codes[: len(first.values)]
+    other = merged.codes[len(first.values) :]
     is_copy = np.mean(own[first.codes[:1000]] == other[second.codes[:1000]]) > 0.5
     return 0.0 if is_copy and len(first.codes) > 2 else len(merged.codes) / len(merged.values) - 1
 
@@ -100,7 +100,8 @@ def _may_hold_ids(table: Table, place: int) -> bool:
 
 
 def _holds_more_friends(table: Table, sources: Column, targets: Column, extra: Column) -> bool:
-    ids, filled = {*sources.values, *targets.values}, set(extra.values) - {""}
+    ids = {*sources.values, *targets.values}
+    filled = set(extra.values) - {""}
     if all(map(looks_numeric, filled)):
         return len(sources.values) == len(table) and len(filled & ids) >= max(6, 0.6 * len(ids | filled))
     return len(filled) > 1 and (len(filled & ids) > len(filled) / 4 or not _overlap(sources, targets))

@@ -28,7 +28,8 @@ def generate_network(
     else:
         import networkx as nx
 
-        seed, half = int(rng.integers(2**63)), max(1, round(degree / 2))
+        seed = int(rng.integers(2**63))
+        half = max(1, round(degree / 2))
         if generator == "scale-free":
             graph = nx.barabasi_albert_graph(nodes, half, seed=seed)
         elif generator == "small-world":
@@ -50,7 +51,8 @@ def _communities(nodes: int, edges: int, communities: int, mixing: float, rng: n
     cumulative = np.r_[0, np.cumsum(popularity)]
 
     def members(community: Ints) -> Ints:
-        low, high = cumulative[bounds[community]], cumulative[bounds[community + 1]]
+        low = cumulative[bounds[community]]
+        high = cumulative[bounds[community + 1]]
         found: Ints = np.searchsorted(cumulative, rng.uniform(low, high), side="right").clip(1, nodes) - 1
         return found
 

@@ -10,7 +10,9 @@ from ictourney.networks.options import ReadOptions
 from ictourney.networks.records import Records
 
 _TOKEN = re.compile(r'"[^"]*"|#.*|[\[\]]|[^\s\[\]"]+|"')
-_KEY, _WHOLE, _ENTITY = re.compile(r"[^\W\d][\w.-]*"), re.compile(r"[-+]?[0-9]{1,18}"), re.compile(r"&#?\w+;")
+_KEY = re.compile(r"[^\W\d][\w.-]*")
+_WHOLE = re.compile(r"[-+]?[0-9]{1,18}")
+_ENTITY = re.compile(r"&#?\w+;")
 
 Pairs = list[tuple[str, Any]]
 

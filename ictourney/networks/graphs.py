@@ -22,7 +22,8 @@ def read_graph(graph: "nx.Graph[Any]", name: str, options: ReadOptions) -> Listi
         if node_id(node) in records.nodes:
             raise InputError(f'{name}: two nodes have the id "{node}" when read as text. Rename one.')
         records.nodes[node_id(node)] = {**graph.graph.get("node_default", {}), **data}
-    defaults, is_directed = graph.graph.get("edge_default", {}), graph.is_directed()
+    defaults = graph.graph.get("edge_default", {})
+    is_directed = graph.is_directed()
     records.edges = [
         (node_id(source), node_id(target), defaults | data if defaults else data, is_directed)
         for source, target, data in graph.edges(data=True)

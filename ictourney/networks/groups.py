@@ -91,7 +91,8 @@ def merge_labels(sizes: Mapping[str, int], parts: int, source: str) -> list[list
         )
     members: list[list[str]] = [[label] for label in ordered]
     if len(ordered) > parts:
-        members, totals = [[] for _ in range(parts)], [0] * parts
+        members = [[] for _ in range(parts)]
+        totals = [0] * parts
         for label in sorted(ordered, key=lambda label: -sizes[label]):
             smallest = totals.index(min(totals))
             members[smallest].append(label)

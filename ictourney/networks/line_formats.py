@@ -78,13 +78,13 @@ def read_sif(name: str, text: str, options: ReadOptions) -> Listing:
 
 
 def read_gdf(name: str, text: str, options: ReadOptions) -> Listing:
-    records, header, is_edge = Records(name), list[str](), False
+    records = Records(name)
+    header = list[str]()
+    is_edge = False
     for number, line in enumerate(text.split("\n"), 1):
         if section := re.match(r"(?i)\s*(node|edge)def>(.*)", line):
-            header, is_edge = (
-                [(part.split() or [""])[0].lower() for part in section[2].split(",")],
-                section[1].lower() == "edge",
-            )
+            header = [(part.split() or [""])[0].lower() for part in section[2].split(",")]
+            is_edge = section[1].lower() == "edge"
         elif line.strip() and not is_evident_comment(line):
             quote = "'" if re.search(r"(^|,)\s*'", line) else '"'
             cells = [

@@ -61,10 +61,8 @@ def _two_sided(table: Table, options: ReadOptions) -> Listing | None:
         rows = columns.pop(0).cells() if table.header else list(map(str, range(len(table))))
         names = table.header[1:] if table.header else map(str, range(table.width))
         values = np.nan_to_num(np.column_stack([table.numbers(column, fractions=True) for column in columns]))
-        ids, (row, column) = (
-            Column.of([*(f"left-{one}" for one in rows), *(f"right-{one}" for one in names)]),
-            values.nonzero(),
-        )
+        ids = Column.of([*(f"left-{one}" for one in rows), *(f"right-{one}" for one in names)])
+        (row, column) = values.nonzero()
         note = "a two-sided matrix, so ids start with left- or right-"
         return Listing(
             table.name,
@@ -83,7 +81,8 @@ def _two_sided(table: Table, options: ReadOptions) -> Listing | None:
 
 
 def _has_column_labels(table: Table) -> bool:
-    first, rows = table.head[0], len(table)
+    first = table.head[0]
+    rows = len(table)
     if rows == table.width + 1:
         return len(set(first)) == len(first)
     if rows != table.width or looks_numeric(first[0]) or len(set(first[1:])) != rows - 1:
@@ -144,7 +143,9 @@ def _listing(table: Table, options: ReadOptions, has_row_labels: bool) -> Listin
             f'{table.name}: the column "{stray}" has no row. Give rows and columns the same labels. '
             "If they are two kinds of node, pass --two-sided --format matrix."
         )
-    sources, targets, values = [], [], []
+    sources = []
+    targets = []
+    values = []
     for node, column in zip(column_ids or nodes, columns, strict=True):
         numbers = table.numbers(column, fractions=True)
         rows = np.flatnonzero(np.nan_to_num(numbers))  # an empty cell is no edge

@@ -22,15 +22,18 @@ _SIZE_LINE = re.compile(r"^[ \t]*([^%#\s].*)", re.MULTILINE)
 
 
 def read_matrix_market(name: str, text: str, options: ReadOptions) -> Listing:
-    banner, size_line = BANNER.match(text), _SIZE_LINE.search(text)
+    banner = BANNER.match(text)
+    size_line = _SIZE_LINE.search(text)
     words = banner[1].lower().split() if banner else []
-    is_dense, is_symmetric = "array" in words, "symmetric" in words
+    is_dense = "array" in words
+    is_symmetric = "symmetric" in words
     counts = size_line[1].split() if size_line else []
     if size_line is None or len(counts) != 3 - is_dense or not all(map(COUNT.fullmatch, counts)):
         raise InputError(
             f"{name}: this Matrix Market file has no line of sizes after its comments. Get the whole file."
         )
-    size, line = int(counts[0]), text.count("\n", 0, size_line.start()) + 1
+    size = int(counts[0])
+    line = text.count("\n", 0, size_line.start()) + 1
     if size != int(counts[1]) or {"complex", "hermitian", "skew-symmetric"} & set(words):
         raise InputError(
             f"{name}, line {line}: this is not a square matrix of real numbers, so not a network. "
@@ -38,7 +41,8 @@ def read_matrix_market(name: str, text: str, options: ReadOptions) -> Listing:
         )
     limits.require_at_most(size, limits.MOST_NODES, "nodes", name)
     promised = (size * (size + 1) // 2 if is_symmetric else size * size) if is_dense else int(counts[2])
-    nodes, body = [str(node + 1) for node in range(size)], text[size_line.end() :]
+    nodes = [str(node + 1) for node in range(size)]
+    body = text[size_line.end() :]
     directed = not is_symmetric if banner else None
     if not promised and not body.strip():
         return Listing(name, nodes, np.empty(0, dtype=int), np.empty(0, dtype=int), np.empty(0), directed)

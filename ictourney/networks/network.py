@@ -107,7 +107,8 @@ class Network:
         return [self.index[node] for node in ids]
 
     def probability(self, source: int, target: int) -> float:
-        first, last = self.starts[source], self.starts[source + 1]
+        first = self.starts[source]
+        last = self.starts[source + 1]
         arc = first + np.searchsorted(self.targets[first:last], target)
         return float(self.probabilities[arc]) if arc < last and self.targets[arc] == target else 0.0
 
@@ -117,7 +118,8 @@ class Network:
 
         graph: nx.Graph[Any] = nx.DiGraph() if self.directed else nx.Graph()
         graph.add_nodes_from(self.nodes)
-        ids, sources = np.array(self.nodes, dtype=object), self.sources
+        ids = np.array(self.nodes, dtype=object)
+        sources = self.sources
         if self.directed:
             arcs = zip(ids[sources], ids[self.targets], self.probabilities.tolist(), strict=True)
             graph.add_weighted_edges_from(arcs, weight="probability")

@@ -21,13 +21,16 @@ _EDGE_SECTIONS = ("*arcs", "*edges", "*arcslist", "*edgeslist", "*matrix")
 def read_pajek(name: str, text: str, options: ReadOptions) -> Listing:
     labels: list[str | None] = []
     edges: list[tuple[int, int, str, int, bool]] = []  # ends, value, line, and whether it runs both ways
-    section, row, seen = "", 0, set()
+    section = ""
+    row = 0
+    seen = set()
     is_aside = False
     for line, cells in _rows(text):
         where = f"{name}, line {line}"
         vertex = partial(numbered_node, partial(str, where), len(labels))
         if cells[0].startswith("*"):
-            section, row = cells[0].lower(), 0
+            section = cells[0].lower()
+            row = 0
             if section in _ASIDES or (is_aside and section == "*vertices"):  # a project's other objects
                 is_aside = True
                 continue

@@ -44,7 +44,8 @@ class Records:
     def listing(self, options: ReadOptions, prefers_labels: bool = False) -> Listing:
         ends = [end for edge in self.edges for end in edge[:2]]
         place = {node: index for index, node in enumerate(dict.fromkeys([*self.nodes, *ends]))}
-        ids, notes = list(place), []
+        ids = list(place)
+        notes = []
         if prefers_labels or options.ids == "label":
             keys = ("label", "name") if options.ids == "label" else ("label",)
             labels = [

@@ -7,7 +7,8 @@ import numpy as np
 from ictourney.networks.network import Network
 from ictourney.runtime.arrays import Ints
 
-MOST_NODES, _MOST_EDGES = 450, 2500
+MOST_NODES = 450
+_MOST_EDGES = 2500
 
 
 def sample_around(

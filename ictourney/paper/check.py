@@ -15,7 +15,8 @@ from ictourney.scenario.load import bundled_scenario, load_scenario
 from ictourney.theory.game import Game, Profile
 from ictourney.theory.winning import exact_win, large_sample_win
 
-PAYS, NEVER_PAYS = "> 0", "<= 0"
+PAYS = "> 0"
+NEVER_PAYS = "<= 0"
 _ROUNDING = 0.005
 _Z95 = float(ndtri(0.975))
 # With some forty checks, a 95% interval would miss about twice by chance.
@@ -93,7 +94,8 @@ class Example:
     luck: Floats
 
     def _purchases(self, profile: Profile) -> CellPurchases:
-        market, rules = self.game.market, self.game.rules
+        market = self.game.market
+        rules = self.game.rules
         allocation = market.allocate(rules, 1, np.random.default_rng(0))  # cell sizes need no draw
         moves = enumerate(self.game.entries(profile))
         exposures = [market.planned_exposure(agent, [(entry,)], allocation, 1) for agent, entry in moves]

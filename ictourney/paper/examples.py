@@ -38,7 +38,8 @@ def all_checks(rounds: int = 100_000, random_seed: int = 0) -> list[Check]:
 
 
 def _example_1(bench: Bench) -> Iterator[Check]:
-    agents, purchases = np.array([0, 1, 0, 1]), np.array([0, 1, 4, 1])
+    agents = np.array([0, 1, 0, 1])
+    purchases = np.array([0, 1, 4, 1])
     totals, counts = (np.bincount(agents, weights, 3)[None, None] for weights in (purchases, np.ones(4)))
     means = SingleTestSet().score(
         Trial(2, (4,)), Outcomes.from_cells(totals.astype(float), counts.astype(float))
@@ -119,7 +120,8 @@ def _two_group(bench: Bench) -> Iterator[Check]:
     gamma, home_1, away_1, home_2, away_2 = _rates(bench, "3g")
     yield Check("3(f)", "Rate in G12", away_2 + gamma * home_1, *split.cell_mean(0, 1))
     mean, covariance = split.game.statistic(split.game.natural)
-    statistics, cell = split.play().statistics[:, 0], split.game.counts[0, 0]
+    statistics = split.play().statistics[:, 0]
+    cell = split.game.counts[0, 0]
     yield Check("3(g)", "Mean of T1", home_1 + away_1, float(mean[0, 0]), Simulated.mean_of(statistics[:, 0]))
     yield Check(
         "3(g)",

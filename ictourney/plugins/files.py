@@ -58,7 +58,8 @@ def classes_in(module: ModuleType, base: type) -> dict[str, Any]:
 
 def pick_class(module: ModuleType, base: type, wanted: str | None) -> str:
     """The name of the class that a reference means."""
-    path, classes = module.__file__, classes_in(module, base)
+    path = module.__file__
+    classes = classes_in(module, base)
     if wanted is not None:
         member = getattr(module, wanted, None)
         if not (inspect.isclass(member) and issubclass(member, base)):

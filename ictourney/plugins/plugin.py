@@ -79,7 +79,8 @@ def find_class(use: Any, base: type, where: str) -> Plugin:
                 f'{where}: "{use}" is not an installed {noun}. {hint}Give your own as FILE.py:Class.'
             )
         with blamed_on(f'Loading the {noun} "{use}"'):
-            name, use = use, installed(base)[use].load()
+            name = use
+            use = installed(base)[use].load()
     if not (isinstance(use, base) or (inspect.isclass(use) and issubclass(use, base))):
         raise InputError(
             f"{where}: {clipped(repr(use))} is not a {noun}. Subclass ictourney.{base.__name__}."

@@ -39,7 +39,8 @@ def decision_table(record: Record) -> Grid:
 
 
 def decision_grids(record: Record) -> Iterator[Block]:
-    keys, figures = ", ".join(record.varied), {"loss": "Loses", "behind": "Behind the best", "gamed": "Gamed"}
+    keys = ", ".join(record.varied)
+    figures = {"loss": "Loses", "behind": "Behind the best", "gamed": "Gamed"}
     for design in dict.fromkeys(row["design"] for row in record.tables["decision"]):
         rows = [
             [
@@ -72,7 +73,8 @@ def advised_tricks(record: Record) -> list[str]:
 
 
 def assumptions(record: Record) -> Iterator[Paragraph]:
-    settings, market = record.scenario["decision"], record.scenario["market"]
+    settings = record.scenario["decision"]
+    market = record.scenario["market"]
     stated = {
         "doubt": f"skills uncertain by about {settings['doubt']:.0%}" if settings["doubt"] else "known skills"
     }

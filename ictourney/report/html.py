@@ -86,7 +86,8 @@ def page(record: Record, plots: Mapping[str, bytes]) -> str:
 
 
 def _table(record: Record, name: str) -> list[Block]:
-    rows, columns = record.tables[name], record.columns(name)
+    rows = record.tables[name]
+    columns = record.columns(name)
     cut = (
         f"The first {_MOST_ROWS:,} of {len(rows):,} rows; {name}.csv has all"
         if len(rows) > _MOST_ROWS

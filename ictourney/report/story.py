@@ -33,7 +33,8 @@ _JOBS = {
 
 
 def tell(record: Record) -> list[Block]:
-    advice, is_decided = Paragraph(record.advice.words, "advice"), record.decision_setups > 0
+    advice = Paragraph(record.advice.words, "advice")
+    is_decided = record.decision_setups > 0
     blocks: list[Block] = [Paragraph(title(record), "title")]
     blocks += [Paragraph(line, "warning") for line in record.reading if isinstance(line, Caution)]
     given = given_blocks(record.tables.get("given", []), list(record.varied))
@@ -57,14 +58,16 @@ def tell(record: Record) -> list[Block]:
 
 
 def title(record: Record) -> str:
-    own, job = record.scenario["title"], _JOBS[record.command]
+    own = record.scenario["title"]
+    job = _JOBS[record.command]
     job += f" {listing(record.varied, 3)}" if record.varied else ""
     return f"{own}: {job}" if own else job[0].upper() + job[1:]
 
 
 def _up_close(record: Record, label: str = "") -> Iterator[Block]:
     """The scenario's own setups, where homes are fixed and we know who is best."""
-    setups, best = record.scenario["setups"], record.tables["designs"][0]["best_agent"]
+    setups = record.scenario["setups"]
+    best = record.tables["designs"][0]["best_agent"]
     who = f"{best} is {'truly' if setups == 1 else 'most often'} best"
     who += ", but not clearly" if too_close(AgentRow.read(record.tables["agents"])) else ""
     title = f"{label}{'one setup' if setups == 1 else counted(setups, 'setup')} up close, in which {who}"

@@ -72,7 +72,9 @@ def extended(
     for key in [key for key in overrides if key in inner]:
         override(written, key, overrides[key], name)
     scenario = validate(copied(written), name)
-    scenario._source, scenario._written, scenario._sha256 = name, written, sha256
+    scenario._source = name
+    scenario._written = written
+    scenario._sha256 = sha256
     return scenario
 
 

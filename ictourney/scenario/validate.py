@@ -85,7 +85,8 @@ def validate(written: Mapping[str, Any], source: str) -> Scenario:
 def _require_range(
     key: str, ends: list[float], market: Settings, written: dict[str, Any], source: str
 ) -> None:
-    where, known = f"{source}: decision.ranges", list(_real_keys(market, "market."))
+    where = f"{source}: decision.ranges"
+    known = list(_real_keys(market, "market."))
     if key not in known:
         raise InputError(
             f"{where}: {key} is no setting of this market that takes a real number. {suggestion(key, known)}"
@@ -145,7 +146,9 @@ def _checked(model: type[Model], data: Any, source: str, prefix: str) -> Model:
         return model.model_validate(data)
     except ValidationError as failure:
         error = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
-    place, value, cause = error["loc"], error["input"], error["type"]
+    place = error["loc"]
+    value = error["input"]
+    cause = error["type"]
     path = _path(prefix, place, data)
     if cause == "extra_forbidden":
         table = _TABLES.get(place[0], model) if len(place) > 1 else model

@@ -26,7 +26,10 @@ def has_theory(rules: Rules) -> bool:
 class Game:
     def __init__(self, scenario: Scenario, market: MenuMarket, rules: Rules) -> None:
         assert rules.built_in is not None
-        self.scenario, self.market, self.rules, self.trial = scenario, market, rules, market.trial
+        self.scenario = scenario
+        self.market = market
+        self.rules = rules
+        self.trial = market.trial
         self.agents = [agent.name for agent in scenario.agents]
         size = len(self.agents)
         cells = rules.built_in.equal_cells(self.trial)
@@ -90,7 +93,8 @@ class Game:
     def score(self, entries: Entries) -> tuple[Floats, Floats]:
         """The same for f(T), by the delta method. The covariance is NaN where f has no slope."""
         mean, covariance = self.statistic(entries)
-        transform, step = self.rules.transform, 1e-5 * np.where(mean == 0, 1, np.abs(mean))
+        transform = self.rules.transform
+        step = 1e-5 * np.where(mean == 0, 1, np.abs(mean))
         with np.errstate(all="ignore"):
             slope, wider = ((transform(mean + h) - transform(mean - h)) / (2 * h) for h in (step, 2 * step))
             slope = np.where(np.isclose(slope, wider, rtol=1e-3, atol=0), slope, np.nan)

@@ -59,10 +59,12 @@ def _lookalikes(game: Game, entries: Entries) -> tuple[Actions, Actions]:
 
     At gamma = 1 the spill is the whole of it, under either design.
     """
-    first, second = {}, {}
+    first = {}
+    second = {}
     for agent, (name, entry) in enumerate(zip(game.agents, entries, strict=True)):
         rates = game.market.menus[agent][entry, :, :, 0]
-        home, away = rates[:, agent], rates[:, agent - 1]
+        home = rates[:, agent]
+        away = rates[:, agent - 1]
         first[name] = {"home": home.tolist(), "away": (away + (agent == 0)).tolist()}
         second[name] = {"home": (home + game.trial.gamma * (agent != 0)).tolist(), "away": away.tolist()}
     return first, second

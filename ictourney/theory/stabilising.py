@@ -78,7 +78,8 @@ def stabilising_transform(
     if low is None:
         low = -math.inf if (_values(variance, np.array([0, -1, -1e6])) > 0).all() else 0.0
     _require_range(low, high)
-    domain, halves = _Range(low, high), []
+    domain = _Range(low, high)
+    halves = []
     for sign in (1, -1):
         points, slopes = domain.point(sign * _STEPS)
         inside = np.clip(points, np.nextafter(low, high), np.nextafter(high, low))

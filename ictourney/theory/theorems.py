@@ -159,5 +159,6 @@ def _exceeds(values: Floats, bounds: Floats) -> bool:
 
 
 def _breach(game: Game, agent: int, entry: int, how: str) -> Conditions:
-    name, action = game.agents[agent], game.market.names[agent][entry]
+    name = game.agents[agent]
+    action = game.market.names[agent][entry]
     return Conditions(False, f"{name}'s action {action} {how}", name, action)

@@ -73,13 +73,15 @@ def large_sample_win(game: Game, entries: Entries) -> float | None:
 def exact_win(game: Game, entries: Entries) -> float | None:
     # Cells are equal, so both built-in designs rank two agents by their total outcomes.
     means, variances = ((part * game.counts).sum(axis=1) for part in game.unit_moments(entries))
-    transform, is_normal = game.rules.transform, game.scenario.market.kind == "normal"
+    transform = game.rules.transform
+    is_normal = game.scenario.market.kind == "normal"
     is_single = game.rules.traits.is_fixed
     if game.rules.combine == "sum" and len(means) > 1:
         if transform is not scores.identity:
             can_sum = is_single and not is_normal and len(means) == 2 and transform is scores.signed_sqrt
             return _two_root_blocks(means) if can_sum else None
-        means, variances = means.sum(axis=0, keepdims=True), variances.sum(axis=0, keepdims=True)
+        means = means.sum(axis=0, keepdims=True)
+        variances = variances.sum(axis=0, keepdims=True)
     if transform is scores.negative_reciprocal and is_normal:
         return _majority(map(_reciprocal_odds, means, variances)) if variances.all() else None
     keeps_order = (scores.identity, scores.signed_sqrt, *([scores.negative_reciprocal] if is_single else []))

@@ -19,7 +19,8 @@ _POLL_SECONDS = 3
 
 class ClusterExecutor:
     def __init__(self, client: Any, packed: bytes, address: str) -> None:
-        self._client, self._address = client, address
+        self._client = client
+        self._address = address
         self._await_workers()
         # A task, and not scattered data: each worker fetches it once, and it outlives any of them.
         with warnings.catch_warnings():

@@ -45,7 +45,8 @@ def run_tasks(
     else:
         opening = cluster_executor(pack(work, shared), scheduler)
     with opening as executor:
-        waiting, running = deque(tasks), deque[Any]()
+        waiting = deque(tasks)
+        running = deque[Any]()
         while waiting or running:
             while waiting and len(running) < _AHEAD * executor.slots:
                 running.append(executor.submit(waiting.popleft()))

@@ -44,7 +44,8 @@ def ranking(record: Record, canvas: Canvas) -> None:
 
 
 def head_to_head(record: Record, canvas: Canvas) -> None:
-    names, panels = _strategies(record), []
+    names = _strategies(record)
+    panels = []
     for design, axes in _panels(record, canvas, 1.6 + 0.36 * min(len(names), 20)):
         cells = [
             [
@@ -61,7 +62,8 @@ def head_to_head(record: Record, canvas: Canvas) -> None:
 
 
 def learning(record: Record, canvas: Canvas) -> None:
-    designs, names = _designs(record), _strategies(record)
+    designs = _designs(record)
+    names = _strategies(record)
     figures = (
         ("win_rate", "low", "high", "Win rate, %"),
         ("sales", "sales_low", "sales_high", "Sales, % of natural's"),

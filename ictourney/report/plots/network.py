@@ -40,7 +40,8 @@ def draw_edges(axes: Axes, positions: Floats, edges: Any) -> None:
 def seeds_and_reach(record: Record, canvas: Canvas) -> None:
     drawing = record.drawing
     assert drawing is not None
-    groups, panels = np.array(drawing["groups"]), drawing["panels"]
+    groups = np.array(drawing["groups"])
+    panels = drawing["panels"]
     positions = lay_out(drawing["groups"], drawing["edges"])
     across = min(len(panels), 2)
     down = -(-len(panels) // across)

@@ -38,10 +38,8 @@ def profits(record: Record, canvas: Canvas) -> None:
     axes.set_yticks(range(len(tricks)), [label(f"{agent}: {strategy}") for agent, strategy in tricks])
     axes.set_ylim(max(len(tricks), 1) - 0.5, -0.5)
     axes.set_xlabel("Win rate gained, in points")
-    names, tolerance = (
-        [f"{design['design']}: {design['verdict']}" for design in designs],
-        100 * record.scenario["tolerance"],
-    )
+    names = [f"{design['design']}: {design['verdict']}" for design in designs]
+    tolerance = 100 * record.scenario["tolerance"]
     lotteries = sum("scale" in design for design in record.scenario["designs"])
     if lotteries < len(designs):
         handles.append(axes.axvline(tolerance, color="black", linewidth=0.8, linestyle="--"))

@@ -89,7 +89,9 @@ class Canvas:
     figure: Figure
 
     def __init__(self, ax: Axes | None = None, titled: bool = True) -> None:
-        self._given, self._titled, self._style = ax, titled, mpl.rc_context(STYLE)
+        self._given = ax
+        self._titled = titled
+        self._style = mpl.rc_context(STYLE)
 
     def __enter__(self) -> Self:
         self._style.__enter__()
@@ -127,7 +129,8 @@ class Canvas:
 
     def legend(self, handles: list[Any], names: list[str], columns: int = 2) -> None:
         # Named afterwards, since matplotlib drops an entry whose label starts with an underscore.
-        blanks, columns = ["x"] * len(names), min(len(names), columns)
+        blanks = ["x"] * len(names)
+        columns = min(len(names), columns)
         if self._given:
             drawn = self._given.legend(handles, blanks)
         else:

@@ -44,10 +44,12 @@ def curves(record: Record, canvas: Canvas) -> None:
     is_numeric = all(type(value) in (int, float) for value in values)
     values = sorted(values) if is_numeric else values
     places = values if is_numeric else list(range(len(values)))
-    figures, designs = _figures(record), _designs(record)
+    figures = _figures(record)
+    designs = _designs(record)
     panels = canvas.panels(1.2 + 1.8 * len(figures), len(figures), sharex=True)[:, 0]
     for axes, (name, meaning) in zip(panels, figures.items(), strict=True):
-        cells, handles = _worst(record, name, [key]), []
+        cells = _worst(record, name, [key])
+        handles = []
         for index, design in enumerate(designs):
             value, low, high = (
                 100 * np.array([cells.get((design, str(value)), MISSING) for value in values], dtype=float).T
@@ -76,7 +78,8 @@ def curves(record: Record, canvas: Canvas) -> None:
 
 def heat_map(record: Record, canvas: Canvas) -> None:
     (across, columns), (down, rows) = list(record.varied.items())[:2]
-    designs, count = _designs(record), 2 * len(_designs(record))
+    designs = _designs(record)
+    count = 2 * len(_designs(record))
     grid = canvas.panels(1.6 + count * (0.9 + 0.36 * min(max(len(rows), 3), 11)), count).reshape(2, -1)
     for panels, (name, meaning), colours in zip(grid, _FIGURES.items(), ("Oranges", "cividis"), strict=True):
         found = _worst(record, name, [across, down])

@@ -27,11 +27,9 @@ def sizes(curve: list[Row], key: str, target: float, ax: Axes | None, title: boo
         else (("power", "power_low", "power_high"), "Picks the best agent, %")
     )
     with Canvas(ax, title) as canvas:
-        axes, designs, handles = (
-            canvas.axes(3.6),
-            list(dict.fromkeys(row["design"] for row in curve)),
-            [],
-        )
+        axes = canvas.axes(3.6)
+        designs = list(dict.fromkeys(row["design"] for row in curve))
+        handles = []
         for index, design in enumerate(designs):
             own = [row for row in curve if row["design"] == design]
             value, low, high = ([100 * (row[column] or 0) for row in own] for column in columns)

@@ -46,7 +46,8 @@ def _both_agents(rates: _Rates, canvas: Canvas) -> None:
 
 def _against_natural(rates: _Rates, canvas: Canvas) -> None:
     """More agents have no matrix, so show each one's strategies against natural rivals."""
-    labels, cells = [], []
+    labels = []
+    cells = []
     for agent, strategies in rates.strategies.items():
         for strategy in strategies:
             profile = [strategy if other == agent else "natural" for other in rates.agents]
