@@ -112,7 +112,7 @@ class Board:
         )
         assert allocation.assigned is not None
         owners = np.full(len(self._groups), -1)
-        owners[self._market.population.units] = allocation.assigned[0]
+        owners[self._market.population.units.nodes] = allocation.assigned[0]
         return list(map(int, owners[list(self._place_of)]))
 
     def _point(self, node: int) -> list[float]:

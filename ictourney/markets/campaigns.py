@@ -4,6 +4,7 @@ A *world* is one draw of which edges pass word on. Planning and measuring use se
 agent cannot tune its seeds to the luck that it is scored on.
 """
 
+import hashlib
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
@@ -18,7 +19,7 @@ from ictourney.markets.base import WORLD_FOLDS
 from ictourney.markets.choices import Move
 from ictourney.markets.detail import Detail
 from ictourney.markets.population import Population
-from ictourney.runtime.arrays import Ints
+from ictourney.runtime.arrays import Bools, Ints
 from ictourney.runtime.memo import Memo
 from ictourney.runtime.randomness import Streams
 
@@ -66,10 +67,16 @@ class Campaigner:
         self._totals_of_moves = Memo(_BYTES_KEPT)  # far smaller, so they outlast the lists
 
     def plan(self) -> Plan:
-        """The planning worlds, from which the agent's forecasts come."""
+        """The planning worlds, from which the agent's forecasts come. Its units are in stored order."""
         if self._plan is None:
             self._plan = self._make_plan()
         return self._plan
+
+    def planned_reach(self, moves: Sequence[Move]) -> Ints:
+        """`[move, unit]`: the hits that the plan holds."""
+        population = self._diffusion.population
+        stored = np.array([self.plan().reached(move) for move in moves])
+        return population.units.reordered(stored, population.stored_units)
 
     def reach(self, moves: Sequence[Move]) -> ReachCounts:
         return self._reach_of_lists.get(tuple(moves), lambda: self._count_reach(moves))
@@ -87,25 +94,26 @@ class Campaigner:
     def _make_plan(self) -> Plan:
         diffusion = self._diffusion
         streams = diffusion.streams.child("planning", self._agent)
+        population = diffusion.population
+        is_at_home = population.grouping.of_node[population.stored_units.nodes] == self._agent
         candidates = diffusion.memo.get(
-            ("shortlist", diffusion.key, self._agent, self.pool.tobytes(), self.budget),
-            lambda: self._shortlist(streams.child("screen")),
+            ("shortlist", diffusion.key, self._agent, self.pool.tobytes(), self.budget, _digest(is_at_home)),
+            lambda: self._shortlist(is_at_home, streams.child("screen")),
         )
-        unit_of = diffusion.population.unit_of
+        unit_of = population.stored_units.unit_of
         return diffusion.memo.get(
             ("plan", diffusion.key, self._agent, tuple(candidates)),
             lambda: Plan(diffusion.wiring, unit_of, candidates, streams, self._detail.has_small_plans),
         )
 
-    def _shortlist(self, streams: Streams) -> list[int]:
+    def _shortlist(self, is_at_home: Bools, streams: Streams) -> list[int]:
         population = self._diffusion.population
-        is_at_home = population.grouping.of_node[population.units] == self._agent
         return shortlist(
             population.network,
             self._diffusion.model,
             self.pool,
             self.budget,
-            population.units,
+            population.stored_units.nodes,
             is_at_home,
             streams,
             self._detail.has_small_plans,
@@ -114,19 +122,21 @@ class Campaigner:
     def _count_reach(self, moves: Sequence[Move]) -> ReachCounts:
         """Run the moves that the shared memo does not hold yet, all on the same worlds."""
         diffusion = self._diffusion
+        population = diffusion.population
         memo = diffusion.memo
         runner = self._fastest_runner()
         key = ("reach", diffusion.key, self._agent, diffusion.worlds, type(runner).__name__)
         with memo.making(key):
             counts = {move: memo.find((key, move)) for move in moves}
             new = [move for move in moves if counts[move] is None]
-            unit_of = diffusion.population.unit_of
+            unit_of = population.stored_units.unit_of
             streams = diffusion.streams.child("reach", self._agent)
             counted = count_reach(runner, new, unit_of, diffusion.worlds, WORLD_FOLDS, streams)
             for move, own in zip(new, counted, strict=True):
                 counts[move] = own
                 memo.keep((key, move), own)
-        by_fold = np.stack([counts[move] for move in moves], axis=1)
+        stored = np.stack([counts[move] for move in moves], axis=1)
+        by_fold = population.units.reordered(stored, population.stored_units)
         return ReachCounts(by_fold, by_fold.sum(axis=0, dtype=np.int32))
 
     def _fastest_runner(self) -> Worlds | SparseWorlds:
@@ -141,3 +151,7 @@ class Campaigner:
         friends = np.diff(network.starts)[self.pool]
         best_connected = self.pool[np.argsort(-friends, kind="stable")[: self.budget]]
         return fastest_worlds(network, diffusion.model, [tuple(best_connected.tolist())], _MOVES_ALIKE)
+
+
+def _digest(flags: Bools) -> str:
+    return hashlib.sha256(flags.tobytes()).hexdigest()

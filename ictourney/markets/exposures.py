@@ -82,7 +82,7 @@ class ExpectedReach(ExposureModel):
 
     def planned(self, agent: int, moves: Sequence[Move], allocation: Allocation, rounds: int) -> Floats:
         plan = self._campaigners[agent].plan()
-        counts = np.array([plan.reached(move) for move in moves])
+        counts = self._campaigners[agent].planned_reach(moves)
         hits = self._by_cell(counts[None], allocation, len(allocation.counts))
         return self._as_exposure(hits / (plan.worlds * plan.share))
 
@@ -171,7 +171,9 @@ class CountedWaves(ExposureModel):
             for owners in assignments
         ]
         for key in keys:
-            hits_by_move = self._diffusion.runner.hits(key, moves, self._diffusion.population.unit_of, rounds)
+            hits_by_move = self._diffusion.runner.hits(
+                key, moves, self._diffusion.population.units.unit_of, rounds
+            )
             for move, hits in enumerate(hits_by_move):
                 for owners, counted in zip(assignments, counts, strict=True):
                     self._add_hits(hits, owners, counted[move])

@@ -59,7 +59,7 @@ class NetworkMarket(Market):
         population = draw_population(scenario, files, streams, memo, unknowns)
         self.population = population
         self.network = population.network
-        self.customers = len(population.units)
+        self.customers = len(population.units.nodes)
         self.reading = [*population.network.reading(), population.grouping.summary]
         self.trial = _stated_trial(stated, population)
 
@@ -167,7 +167,7 @@ class NetworkMarket(Market):
         # Until it is told the assignment, an agent takes its home group for its own units.
         owners = self.trial.groups if disclosed is None else disclosed.owners[0]
         sides = np.select([owners == agent, owners != HELD_OUT], [OWN, RIVAL]).astype(np.uint8)
-        return SeedChoices(self.network, self.trial, self._rate, self._campaigners[agent], sides)
+        return SeedChoices(self.population, self.trial, self._rate, self._campaigners[agent], sides)
 
     def planned_exposure(
         self, agent: int, moves: Sequence[Move], allocation: Allocation, rounds: int
@@ -190,7 +190,7 @@ class NetworkMarket(Market):
     def drawing(self, panels: Sequence[Panel], rng: np.random.Generator) -> dict[str, Any]:
         """A sample of the nodes around the panels' seeds, and how likely each panel is to reach them."""
         nodes, edges = sample_around(self.network, [seed for panel in panels for seed in panel.move], rng)
-        units = self.population.unit_of[nodes]
+        units = self.population.units.unit_of[nodes]
         return {
             "size": len(self.network.nodes),
             "groups": self.population.grouping.of_node[nodes].tolist(),
@@ -219,7 +219,7 @@ def _stated_trial(stated: NetworkSettings, population: Population) -> Trial:
         base_rate=float(baselines.mean()),
         baselines=baselines,
         network=population.stated_network,
-        unit_ids=tuple([nodes[node] for node in population.units.tolist()]),
+        unit_ids=tuple([nodes[node] for node in population.units.nodes.tolist()]),
     )
 
 

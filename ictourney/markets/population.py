@@ -24,6 +24,25 @@ NOT_A_UNIT = -1
 
 
 @dataclass(frozen=True)
+class Numbering:
+    """One order of the units."""
+
+    nodes: Ints  # [unit]: its node
+    network_size: int
+
+    @cached_property
+    def unit_of(self) -> Ints:
+        """`[node]`: its place among the units, or `NOT_A_UNIT`."""
+        unit_of = np.full(self.network_size, NOT_A_UNIT, dtype=np.int32)
+        unit_of[self.nodes] = np.arange(len(self.nodes))
+        return unit_of
+
+    def reordered(self, by_unit: Ints, source: "Numbering") -> Ints:
+        """An array whose last axis has the units in the order of `source`, with them in this order."""
+        return by_unit if source is self else by_unit.take(source.unit_of[self.nodes], axis=-1)
+
+
+@dataclass(frozen=True)
 class Population:
     """A *unit* is a node whose purchases count: one that is in a group, and in nobody's pool."""
 
@@ -31,21 +50,16 @@ class Population:
     stated_network: Network  # what a design is told. Its probabilities may not be the true ones
     grouping: Grouping  # group `i` is agent `i`'s home
     pools: list[Ints]  # for each agent, the nodes that it may seed
-    units: Ints  # [unit]: its node. Units are in order of group
+    units: Numbering  # in order of group. This is the order of every axis called `unit`
+    # The order before the homes were drawn. Cascades are stored in it, so that they hold for any homes.
+    stored_units: Numbering
     group_sizes: tuple[int, ...]  # in units
     base_rates: Floats | None  # [unit]: its purchases in a period with no campaign, if units differ
 
     @cached_property
-    def unit_of(self) -> Ints:
-        """`[node]`: its place among the units, or `NOT_A_UNIT`."""
-        unit_of = np.full(len(self.network.nodes), NOT_A_UNIT, dtype=np.int32)
-        unit_of[self.units] = np.arange(len(self.units))
-        return unit_of
-
-    @cached_property
-    def fingerprint(self) -> tuple[str, str, tuple[int, ...]]:
-        """Equal only where the network, the units and their groups are."""
-        return self.network.fingerprint, hashlib.sha256(self.units.tobytes()).hexdigest(), self.group_sizes
+    def fingerprint(self) -> tuple[str, str]:
+        """Equal only where the network and the stored units are."""
+        return self.network.fingerprint, hashlib.sha256(self.stored_units.nodes.tobytes()).hexdigest()
 
 
 def draw_population(
@@ -60,16 +74,20 @@ def draw_population(
     network = stated_network
     if "probability" in values:
         network = replace(network, probabilities=np.full(len(network.targets), values["probability"]))
-    if unknowns:
-        grouping = grouping.in_order(unknowns.homes)
 
     pools = draw_pools(network, scenario.agents, streams.generator("pools"), scenario.source)
     members = _units_by_group(grouping, pools, scenario.source)
-    units = np.concatenate(members)
+    units = stored_units = Numbering(np.concatenate(members), len(network.nodes))
+    if unknowns and list(unknowns.homes) != sorted(unknowns.homes):
+        grouping = grouping.in_order(unknowns.homes)
+        members = [members[group] for group in unknowns.homes]
+        units = Numbering(np.concatenate(members), len(network.nodes))
+
     base_rates = None
     if files.baselines:
-        base_rates = _base_rates_by_node(files.baselines, network, grouping, scenario)[units]
-    return Population(network, stated_network, grouping, pools, units, tuple(map(len, members)), base_rates)
+        base_rates = _base_rates_by_node(files.baselines, network, grouping, scenario)[units.nodes]
+    sizes = tuple(len(group) for group in members)
+    return Population(network, stated_network, grouping, pools, units, stored_units, sizes, base_rates)
 
 
 def _units_by_group(grouping: Grouping, pools: list[Ints], source: str) -> list[Ints]:

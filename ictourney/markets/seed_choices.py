@@ -14,7 +14,8 @@ from ictourney.designs.base import Trial
 from ictourney.inputs.errors import clipped
 from ictourney.markets.campaigns import Campaigner
 from ictourney.markets.choices import BrokenRuleError, Choices, Forecast, Move, Objective, evaluate
-from ictourney.networks.network import Network, id_order
+from ictourney.markets.population import Population
+from ictourney.networks.network import id_order
 from ictourney.runtime.arrays import Floats, Ints
 
 _BASES_KEPT = 128  # a climb comes back to the sets that it has just left
@@ -31,16 +32,17 @@ class SeedChoices(Choices):
     """`sides[unit]` says whether the agent takes the unit for its `OWN`, for a `RIVAL`'s, or for neither."""
 
     def __init__(
-        self, network: Network, trial: Trial, rate: float, campaigner: Campaigner, sides: Ints
+        self, population: Population, trial: Trial, rate: float, campaigner: Campaigner, sides: Ints
     ) -> None:
-        self._nodes = network.nodes
+        self._nodes = population.network.nodes
         self._unit_ids = trial.unit_ids
         self._plan = campaigner.plan
-        self._members = {network.nodes[node]: int(node) for node in campaigner.pool}
+        self._members = {self._nodes[node]: int(node) for node in campaigner.pool}
         self.pool = tuple(self._members)
         self.budget = campaigner.budget
         self._sides = sides
-        self._sides_key = hashlib.sha256(sides.tobytes()).hexdigest()
+        self._stored_sides = population.stored_units.reordered(sides, population.units)
+        self._sides_key = hashlib.sha256(self._stored_sides.tobytes()).hexdigest()
 
         # A plan counts units reached, and a forecast gives rates. This has a factor for each of its fields.
         on_each_side = np.bincount(sides, minlength=3)
@@ -80,7 +82,7 @@ class SeedChoices(Choices):
         return [self._nodes[node] for node in move]
 
     def forecast(self, move: Move) -> Forecast:
-        return Forecast(*(self._plan().alone(move, self._sides) * self._scales).tolist())
+        return Forecast(*(self._plan().alone(move, self._stored_sides) * self._scales).tolist())
 
     def best(self, objective: Objective) -> Move:
         search = self._search(objective)
@@ -111,6 +113,8 @@ class SeedChoices(Choices):
 
         @lru_cache(_BASES_KEPT)
         def values(base: Move) -> Floats:
-            return evaluate(objective, plan.extensions(base, self._sides, self._sides_key) * self._scales)
+            return evaluate(
+                objective, plan.extensions(base, self._stored_sides, self._sides_key) * self._scales
+            )
 
         return Search(plan.candidates, self.budget, values)

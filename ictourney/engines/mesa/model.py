@@ -32,7 +32,7 @@ class ContestModel(mesa.Model):  # type: ignore[misc]
         kind = plugin.kind() if plugin else Consumer
         self.consumers = [kind(self, node) for node in market.network.nodes]
         self._introduce_friends()
-        self.units = [self.consumers[node] for node in market.population.units]
+        self.units = [self.consumers[node] for node in market.population.units.nodes]
         self.vendors = [Vendor(self) for _ in range(market.trial.agents)]
         self.experimenter = Experimenter(self)
         release(self)
