@@ -54,7 +54,7 @@ class Walk(NamedTuple):
 def find_patches(
     wiring: Wiring, live: Ints, walk: Walk, candidates: Ints, unit_of: Ints, batch: Any, found: Patches
 ) -> int:
-    """Fill `found` from worlds that `singly.draw_by_world` drew, and count the patches.
+    """Fill `found` from worlds that `world_by_world.draw_by_world` drew, and count the patches.
 
     `batch` holds the first world's number, the number of worlds in all, and a key and a fraction that say
     which hits to keep.

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ictourney.cascades import skipping, sums
+from ictourney.cascades import sparse_cascades, sums
 from ictourney.cascades.sparse_worlds import SparseWorlds
 from ictourney.cascades.worlds import Seeds, Worlds, batch_widths
 from ictourney.runtime.arrays import Ints
@@ -42,14 +42,18 @@ def count_reach(
         def count(key: np.uint64, width: int) -> None:
             arrivals = sparse.arrivals(key, some, width)
             with lock:
-                skipping.add_by_unit(arrivals, unit_of, by_unit)
+                sparse_cascades.add_by_unit(arrivals, unit_of, by_unit)
 
         in_every_batch(count)
         return [own.copy() for own in by_unit[:-1].view(np.uint16).T[: len(some)]]
 
     if isinstance(runner, SparseWorlds):
-        starts = range(0, len(seed_sets), skipping.SETS_AT_ONCE)
-        return [own for at in starts for own in together(runner, seed_sets[at : at + skipping.SETS_AT_ONCE])]
+        starts = range(0, len(seed_sets), sparse_cascades.SETS_AT_ONCE)
+        return [
+            own
+            for at in starts
+            for own in together(runner, seed_sets[at : at + sparse_cascades.SETS_AT_ONCE])
+        ]
     counts = [
         np.zeros((folds, units), dtype=np.uint16 if fits_16_bits(worlds, folds) else np.int32)
         for _ in seed_sets

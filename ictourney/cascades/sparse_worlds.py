@@ -6,9 +6,9 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ictourney.cascades import skipping
+from ictourney.cascades import sparse_cascades
 from ictourney.cascades.lanes import WORLDS
-from ictourney.cascades.skipping import NO_ROOM, SETS_AT_ONCE, WORLDS_AT_ONCE, Strikes
+from ictourney.cascades.sparse_cascades import NO_ROOM, SETS_AT_ONCE, WORLDS_AT_ONCE, Strikes
 from ictourney.cascades.wiring import INDEPENDENT_CASCADE, wire
 from ictourney.cascades.worlds import Seeds, Worlds
 from ictourney.networks.network import Network
@@ -22,7 +22,7 @@ class SparseWorlds:
 
     def __init__(self, network: Network) -> None:
         if network not in _strikes:
-            _strikes[network] = skipping.strikes_of(wire(network, INDEPENDENT_CASCADE))
+            _strikes[network] = sparse_cascades.strikes_of(wire(network, INDEPENDENT_CASCADE))
         self._strikes, self._local = _strikes[network], threading.local()
 
     def totals(self, key: np.uint64, seed_sets: Sequence[Seeds], width: int = WORLDS) -> Ints:
@@ -30,7 +30,7 @@ class SparseWorlds:
         totals = np.zeros((len(seed_sets), WORLDS), dtype=np.int64)
         for start in range(0, len(seed_sets), SETS_AT_ONCE):
             some = slice(start, start + SETS_AT_ONCE)
-            skipping.add_by_world(self.arrivals(key, seed_sets[some], width), totals[some])
+            sparse_cascades.add_by_world(self.arrivals(key, seed_sets[some], width), totals[some])
         return totals[:, :width]
 
     def arrivals(self, key: np.uint64, seed_sets: Sequence[Seeds], width: int) -> Ints:
@@ -43,7 +43,7 @@ class SparseWorlds:
         room = 1 << 17
         while True:
             if scratch := getattr(self._local, "scratch", None):
-                count = skipping.arrive(self._strikes, key, listed, sets, width, *scratch)
+                count = sparse_cascades.arrive(self._strikes, key, listed, sets, width, *scratch)
                 if count != NO_ROOM:
                     return np.asarray(scratch[-1][:count])
                 room = 4 * len(scratch[-1])

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ictourney.cascades import abreast, singly
+from ictourney.cascades import world_by_world, worlds_at_once
 from ictourney.cascades.lanes import WORLDS, rows_of_lanes
 from ictourney.cascades.wiring import Wiring
 from ictourney.runtime.arrays import Ints
@@ -48,7 +48,7 @@ class Worlds:
         if self._goes_singly(seed_sets, width):
             return self._singly(key, seed_sets, _NO_UNITS, width)[0][:, :width]
         totals = np.zeros((len(seed_sets), WORLDS), dtype=np.int64)
-        abreast.count_reached(
+        worlds_at_once.count_reached(
             self._wiring, self._start(width), key, *_flat(seed_sets), rows_of_lanes(32), totals
         )
         return totals[:, :width]
@@ -63,22 +63,24 @@ class Worlds:
             return
         scratch = self._start(width)
         for seeds in seed_sets:
-            yield abreast.list_hits(self._wiring, scratch, key, np.array(seeds, dtype=np.int64), unit_of)
+            yield worlds_at_once.list_hits(
+                self._wiring, scratch, key, np.array(seeds, dtype=np.int64), unit_of
+            )
 
     def by_world(self, key: np.uint64) -> Ints:
-        """Every arc of the batch, as `singly.draw_by_world` lays them out, until this thread draws again."""
+        """Every arc of the batch, as `draw_by_world` lays them out, until this thread draws again."""
         live = self._scratch().live
         if not hasattr(self._local, "buffer"):
             widest = int(np.diff(self._wiring.starts).max())
-            self._local.buffer = rows_of_lanes(singly.BUFFER_ROWS + widest + 64)
-        singly.draw_by_world(self._wiring, key, self._local.buffer, live)
+            self._local.buffer = rows_of_lanes(world_by_world.BUFFER_ROWS + widest + 64)
+        world_by_world.draw_by_world(self._wiring, key, self._local.buffer, live)
         return live
 
     def cost(self, seed_sets: Sequence[Seeds], width: int = WORLDS) -> Cost:
         """Rough nanoseconds for a batch, fitted to the benchmarks."""
         sets, nodes, arcs = tuple(seed_sets), len(self._wiring.starts) - 1, len(self._wiring.targets)
         if sets and arcs and sets not in self._pilots:
-            self._pilots[sets] = singly.pilot(self._wiring, *_flat(sets), _PILOT_RUNS, nodes)
+            self._pilots[sets] = world_by_world.pilot(self._wiring, *_flat(sets), _PILOT_RUNS, nodes)
         reached, scanned, fired = self._pilots.get(sets, (0, 0, 0))
         if not scanned:
             return Cost(0, math.inf, math.inf)
@@ -101,20 +103,20 @@ class Worlds:
     def _singly(
         self, key: np.uint64, seed_sets: Sequence[Seeds], unit_of: Ints, width: int
     ) -> tuple[Ints, Ints]:
-        return singly.run_worlds(self._wiring, self.by_world(key), width, *_flat(seed_sets), unit_of)
+        return world_by_world.run_worlds(self._wiring, self.by_world(key), width, *_flat(seed_sets), unit_of)
 
-    def _start(self, width: int) -> abreast.Scratch:
+    def _start(self, width: int) -> worlds_at_once.Scratch:
         scratch = self._scratch()
-        scratch.slots[:-1], scratch.slots[-1] = abreast.UNDRAWN, 0
+        scratch.slots[:-1], scratch.slots[-1] = worlds_at_once.UNDRAWN, 0
         scratch.wanted[0] = np.packbits(np.arange(WORLDS) < width, bitorder="little").view("<u8")
         return scratch
 
-    def _scratch(self) -> abreast.Scratch:
+    def _scratch(self) -> worlds_at_once.Scratch:
         if not hasattr(self._local, "scratch"):
             nodes = len(self._wiring.starts) - 1
             # An odd number of tiles keeps their rows from crowding into one set of the cache.
             tiles = len(self._wiring.targets) // 64 + 1 | 1
-            self._local.scratch = abreast.Scratch(
+            self._local.scratch = worlds_at_once.Scratch(
                 live=rows_of_lanes(64 * tiles, np.empty),
                 slots=np.empty(nodes + 1, dtype=np.int64),
                 wanted=rows_of_lanes(1),
@@ -123,7 +125,7 @@ class Worlds:
                 queue=np.empty(1 << nodes.bit_length(), dtype=np.uint32),
                 touched=np.empty(nodes + 1, dtype=np.uint32),
             )
-        scratch: abreast.Scratch = self._local.scratch
+        scratch: worlds_at_once.Scratch = self._local.scratch
         return scratch
 
 

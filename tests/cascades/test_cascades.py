@@ -18,11 +18,11 @@ from support import (
 
 import ictourney
 from ictourney.cascades import sums
-from ictourney.cascades.abreast import draw_arcs
 from ictourney.cascades.lanes import rows_of_lanes
 from ictourney.cascades.reverse import ReverseSets, inbound
 from ictourney.cascades.wiring import wire
 from ictourney.cascades.worlds import Worlds
+from ictourney.cascades.worlds_at_once import draw_arcs
 from ictourney.runtime.randomness import Streams
 
 LOOPY = {

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ictourney.cascades.abreast import draw_arcs
 from ictourney.cascades.coins import uniform
 from ictourney.cascades.compiling import kernel
 from ictourney.cascades.lanes import WORDS, WORLDS, load, lowest_bit, repeat, store
 from ictourney.cascades.wiring import Wiring
+from ictourney.cascades.worlds_at_once import draw_arcs
 from ictourney.runtime.arrays import Ints
 
 # Arcs are drawn into a buffer of this many rows, plus one node's, which stays in the cache.

@@ -2,7 +2,7 @@
 
 Let each arc be struck a Poisson number of times with the mean -log(1 - p), and fire if it is struck at all.
 Then a node needs one draw for its number of strikes, and one to place each, by Walker's alias method. Draws
-are keyed by node and world, so seed sets share their worlds. These are not the worlds of `abreast`.
+are keyed by node and world, so seed sets share their worlds. These are not the worlds of `worlds_at_once`.
 """
 
 from typing import Any, NamedTuple
