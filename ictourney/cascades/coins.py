@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ictourney.cascades.compiling import kernel
+from ictourney.cascades.inlining import inlined
 from ictourney.cascades.lanes import WORDS, Lanes, any_set, below, repeat, word_numbers
 from ictourney.runtime.arrays import Floats, Ints
 
@@ -25,36 +25,39 @@ def as_fractions(probabilities: Floats) -> Ints:
     return np.where(below_one, (np.where(below_one, probabilities, 0) * 2.0**64).astype(np.uint64), CERTAIN)
 
 
-@kernel
+@inlined
 def scramble(word: Any) -> Any:
+    """Turn a 64-bit word into one that looks random, as SplitMix64 does."""
     word = (word ^ (word >> np.uint64(30))) * _MIX_A
     word = (word ^ (word >> np.uint64(27))) * _MIX_B
     return word ^ (word >> np.uint64(31))
 
 
-@kernel
+@inlined
 def _scramble_lanes(words: Lanes) -> Lanes:
     words = (words ^ (words >> repeat(30))) * repeat(_MIX_A)
     words = (words ^ (words >> repeat(27))) * repeat(_MIX_B)
     return words ^ (words >> repeat(31))
 
 
-@kernel
+@inlined
 def open_stream(key: Any, node: Any) -> Stream:
     """Eight xoroshiro128+ generators, seeded by SplitMix64 from the batch's key and the node."""
     place = repeat(key) + (repeat(node * 2 * WORDS) + word_numbers()) * repeat(GOLDEN)
     return _scramble_lanes(place), _scramble_lanes(place + repeat(WORDS) * repeat(GOLDEN))
 
 
-@kernel
+@inlined
 def _advance(stream: Stream) -> tuple[Lanes, Stream]:
+    """One step of xoroshiro128+: 512 random bits, and the stream after them."""
     a, b = stream
     mixed = a ^ b
     first = ((a << repeat(24)) | (a >> repeat(40))) ^ mixed ^ (mixed << repeat(16))
-    return a + b, (first, (mixed << repeat(37)) | (mixed >> repeat(27)))
+    second = (mixed << repeat(37)) | (mixed >> repeat(27))
+    return a + b, (first, second)
 
 
-@kernel
+@inlined
 def _compare_bit(
     heads: Lanes, unsettled: Lanes, bits: Lanes, fraction: Any, position: int
 ) -> tuple[Lanes, Lanes]:
@@ -63,32 +66,38 @@ def _compare_bit(
     return heads | (unsettled & digit & ~bits), unsettled & ~(digit ^ bits)
 
 
-@kernel
+@inlined
 def flip(stream: Stream, fraction: Any) -> tuple[Lanes, Stream]:
-    """Independent coins with exactly this chance, for about nine random bits each, and the stream after
-    them.
+    """A coin for each world, with exactly this chance of heads, and the stream after them.
+
+    The coins are independent, and take about nine random bits each.
     """
     if fraction == CERTAIN:
         return ~repeat(0), stream
-    heads, unsettled = repeat(0), ~repeat(0)
+    heads = repeat(0)
+    unsettled = ~repeat(0)
     for position in range(_SHARED_BITS):
         bits, stream = _advance(stream)
         heads, unsettled = _compare_bit(heads, unsettled, bits, fraction, position)
     # The few worlds left each get a whole word. Three turns nearly always do, so the test is predictable.
-    rest, turns = repeat(fraction << np.uint64(_SHARED_BITS)), 0
+    rest_of_fraction = repeat(fraction << np.uint64(_SHARED_BITS))
+    turns = 0
     while turns < 3 or any_set(unsettled):
         words, stream = _advance(stream)
         others = unsettled & (unsettled + ~repeat(0))  # all but the lowest of each word
-        heads, unsettled, turns = heads | (unsettled & ~others & below(words, rest)), others, turns + 1
+        heads = heads | (unsettled & ~others & below(words, rest_of_fraction))
+        unsettled = others
+        turns += 1
     return heads, stream
 
 
-@kernel
+@inlined
 def draws_below(stream: Stream, fraction: Any) -> Lanes:
     """Like `flip`, but one stream gives the same uniform draws whatever the fraction."""
     if fraction == CERTAIN:
         return ~repeat(0)
-    heads, unsettled = repeat(0), ~repeat(0)
+    heads = repeat(0)
+    unsettled = ~repeat(0)
     for position in range(64):
         bits, stream = _advance(stream)
         heads, unsettled = _compare_bit(heads, unsettled, bits, fraction, position)
@@ -97,7 +106,7 @@ def draws_below(stream: Stream, fraction: Any) -> Lanes:
     return heads
 
 
-@kernel
+@inlined
 def uniform(state: Any) -> tuple[float, Any]:
     """One draw between 0 and 1 by SplitMix64, and the next state."""
     state += GOLDEN

@@ -81,11 +81,12 @@ def _store_at(typing: Any, array: Any, word: Any, lanes: Any) -> Any:
 @intrinsic
 def _prefetch(typing: Any, array: Any, index: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        data, number = context.make_array(array)(context, builder, arguments[0]).data, ir.IntType(32)
+        data = context.make_array(array)(context, builder, arguments[0]).data
+        number = ir.IntType(32)
         address = builder.bitcast(builder.gep(data, [arguments[1]]), ir.IntType(8).as_pointer())
         kind = ir.FunctionType(ir.VoidType(), [address.type, number, number, number])
         fetch = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(fetch, [address, number(0), number(3), number(1)])
+        builder.call(fetch, [address, number(0), number(3), number(1)])  # to read, into every cache, as data
         return context.get_dummy_value()
 
     return types.void(array, types.uint64), emit
@@ -94,7 +95,8 @@ def _prefetch(typing: Any, array: Any, index: Any) -> Any:
 @intrinsic
 def _repeat(typing: Any, word: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        value, vector = context.cast(builder, arguments[0], word, types.uint64), _VECTOR(None)
+        value = context.cast(builder, arguments[0], word, types.uint64)
+        vector = _VECTOR(None)
         for index in range(WORDS):
             vector = builder.insert_element(vector, value, _WORD(index))
         return vector
@@ -128,6 +130,14 @@ def _below(typing: Any, left: Any, right: Any) -> Any:
 def _lowest_bit(typing: Any, word: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.cttz(arguments[0], ir.IntType(1)(1))
+
+    return types.int64(types.uint64), emit
+
+
+@intrinsic
+def _count_bits(typing: Any, word: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.ctpop(arguments[0])
 
     return types.int64(types.uint64), emit
 
@@ -167,3 +177,4 @@ word_numbers: Callable[[], Lanes] = _word_numbers  # 0, 1, ..., 7
 below: Callable[[Lanes, Lanes], Lanes] = _below  # all ones in each word where the left is less
 any_set: Callable[[Lanes], bool] = _any_set
 lowest_bit: Callable[[Any], int] = _lowest_bit  # of a word that is not zero
+count_bits: Callable[[Any], int] = _count_bits  # the ones in a word
