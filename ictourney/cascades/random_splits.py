@@ -1,4 +1,8 @@
-"""Random splits with exact sizes, several times as fast as numpy's shuffle."""
+"""Random splits with exact sizes, several times as fast as numpy's shuffle.
+
+Both functions fill `assigned[round, unit]`. A round's units fall into parts, whose sizes have the running
+totals `ends[part]`, and each part goes to its entry of `owners[round, part]`.
+"""
 
 from typing import Any
 
@@ -9,20 +13,36 @@ from ictourney.cascades.compiling import kernel
 from ictourney.runtime.arrays import Ints
 
 
-@kernel
 def deal(ends: Ints, owners: Ints, state: Any, assigned: Ints) -> None:
-    """Fill each row of `assigned` from that row of `owners`, in parts whose sizes add up to `ends`.
+    """Each unit draws one of the places still open, so every split is equally likely."""
+    _deal(ends, owners, state, assigned, np.empty(len(ends), dtype=np.int64))
 
-    Each unit draws one of the places still open, so every split is equally likely.
+
+def deal_in_bulk(ends: Ints, owners: Ints, state: Any, assigned: Ints) -> None:
+    """About ten times as fast as `deal`, with other splits for the same state.
+
+    Units first draw their parts independently, a byte each. Then units picked at random leave the parts that
+    are too large. No step favours a unit, so every split is equally likely.
     """
-    open_until = np.empty(len(ends), dtype=np.int64)
+    units = assigned.shape[1]
+    highest_lots = np.maximum((256 * ends + units // 2) // max(units, 1) - 1, 0).astype(np.uint8)
+    words = np.empty(units // 8 + 1, dtype=np.uint64)
+    surplus = np.empty(len(ends) + 1, dtype=np.int64)
+    _deal_in_bulk(ends, owners, state, assigned, highest_lots, words, words.view(np.uint8), surplus)
+
+
+@kernel
+def _deal(ends: Ints, owners: Ints, state: Any, assigned: Ints, open_until: Ints) -> None:
+    """`open_until[part]` counts the places still open in that part and those before it."""
     rounds, units = assigned.shape
     for played in range(rounds):
         for part in range(len(ends)):
             open_until[part] = ends[part]
         for unit in range(units):
             luck, state = uniform(state)
-            place, chosen = min(int(luck * (units - unit)), units - unit - 1), 0
+            still_open = units - unit
+            place = min(np.int64(luck * still_open), still_open - 1)
+            chosen = 0
             for part in range(len(ends) - 1):
                 is_past = place >= open_until[part]
                 chosen += is_past
@@ -31,35 +51,57 @@ def deal(ends: Ints, owners: Ints, state: Any, assigned: Ints) -> None:
 
 
 @kernel
-def deal_in_bulk(ends: Ints, owners: Ints, state: Any, assigned: Ints) -> None:
-    """The same job, about ten times as fast, with other splits for the same state.
+def _deal_in_bulk(
+    ends: Ints,
+    owners: Ints,
+    state: Any,
+    assigned: Ints,
+    highest_lots: Ints,
+    words: Ints,
+    lots: Ints,
+    surplus: Ints,
+) -> None:
+    """`lots[unit]` are the bytes of `words`. A unit starts in the first part whose highest lot it is within.
 
-    Units first draw their parts independently, a byte each. Then units picked at random leave the parts that
-    are too large. No step favours a unit, so every split is equally likely.
+    `surplus[owner]` is how many units the owner has too many.
     """
     rounds, units = assigned.shape
-    words, surplus = np.empty(units // 8 + 1, dtype=np.uint64), np.empty(len(ends) + 1, dtype=np.int64)
-    lots = words.view(np.uint8)
+    parts = len(ends)
     for played in range(rounds):
+        row = assigned[played]
+        order = owners[played]
+
+        # Draw the lots.
         for word in range(len(words)):
-            words[word] = scramble(state + np.uint64(word + 1) * GOLDEN)
-        state += np.uint64(len(words)) * GOLDEN
-        row, order, so_far = assigned[played], owners[played], 0
-        first = order[0]
+            state += GOLDEN
+            words[word] = scramble(state)
+
+        # Put every unit in the first part, and move it on once for each part that its lot is past.
+        first_owner = order[0]
         for unit in range(units):
-            row[unit] = first
-        for part in range(len(ends) - 1):
-            edge = np.uint8(max((256 * ends[part] + units // 2) // units - 1, 0))
-            step, past = np.int8(order[part + 1] - order[part]), np.int32(0)
-            for unit in range(units):
-                is_past = np.int8(lots[unit] > edge)
-                row[unit], past = np.int8(row[unit] + (step & -is_past)), np.int32(past + is_past)
-            surplus[order[part]], so_far = units - past - ends[part] - so_far, units - past - ends[part]
-        surplus[order[-1]] = -so_far
-        for owner in order:
+            row[unit] = first_owner
+        surplus_before = np.int64(0)
+        for part in range(parts - 1):
+            highest = highest_lots[part]
+            step = np.int8(order[part + 1] - order[part])
+            moved = np.int32(0)
+            for unit in range(units):  # narrow numbers and no branch, so that it is vectorised
+                is_past = np.int8(lots[unit] > highest)
+                row[unit] = np.int8(row[unit] + (step & -is_past))
+                moved = np.int32(moved + is_past)
+            surplus_so_far = units - moved - ends[part]
+            surplus[order[part]] = surplus_so_far - surplus_before
+            surplus_before = surplus_so_far
+        surplus[order[parts - 1]] = -surplus_before
+
+        # Fill the parts that are too small from those that are too large.
+        for part in range(parts):
+            owner = order[part]
             while surplus[owner] < 0:
                 luck, state = uniform(state)
-                unit = min(int(luck * units), units - 1)
-                if surplus[row[unit]] > 0:
-                    surplus[row[unit]] -= 1
-                    row[unit], surplus[owner] = owner, surplus[owner] + 1
+                picked = min(np.int64(luck * units), units - 1)
+                giver = row[picked]
+                if surplus[giver] > 0:
+                    surplus[giver] -= 1
+                    surplus[owner] += 1
+                    row[picked] = owner
