@@ -38,7 +38,8 @@ def best_seeds(
     limits.require_whole(random_seed, "random_seed", 0, 2**128)
     nodes = np.arange(len(network.nodes))
     sets = ReverseSets(inbound(network, diffusion), nodes, nodes, Streams(random_seed).child("best"), threads)
-    wanted, chunks = max(_SETS_PER_SEED * count, _FEWEST_SETS), 2
+    wanted = max(_SETS_PER_SEED * count, _FEWEST_SETS)
+    chunks = 2
     while True:
         sets.grow_to(chunks)
         chosen, covered = sets.cover(count, np.ones(len(nodes)))

@@ -11,9 +11,10 @@ import numpy as np
 
 from ictourney.cascades.coins import uniform
 from ictourney.cascades.compiling import kernel
+from ictourney.cascades.inlining import inlined
 from ictourney.cascades.wiring import LINEAR_THRESHOLD, arcs_by_target, require_diffusion
 from ictourney.networks.network import Network
-from ictourney.runtime.arrays import Floats, Ints
+from ictourney.runtime.arrays import Bools, Floats, Ints
 from ictourney.runtime.randomness import Streams
 from ictourney.runtime.threads import in_threads
 
@@ -22,12 +23,22 @@ _STEPS_PER_CHUNK = 1 << 18
 
 
 class Inbound(NamedTuple):
-    starts: Ints
-    sources: Ints
-    weights: Floats  # under linear threshold, running totals
-    highest: Floats  # of the probabilities into each node
-    stride: Floats  # 1 / log(1 - highest), which turns a uniform draw into a geometric one
+    """A network's arcs in order of target."""
+
+    starts: Ints  # [node + 1]: the arcs into a node run from its entry to the next
+    sources: Ints  # [arc]
+    weights: Floats  # [arc]: probabilities; under linear threshold, their running totals
+    highest: Floats  # [node]: the highest probability into it
+    stride: Floats  # [node]: 1 / log(1 - highest), which turns a uniform draw into a geometric one
     single: bool  # linear threshold: at most one arc into a node is live
+
+
+class _Sample(NamedTuple):
+    """The sets that hold a candidate. Roots and candidates go by their places in `ReverseSets`."""
+
+    roots: Ints  # [set]
+    sizes: Ints  # [set]: the candidates in it
+    members: Ints  # those candidates, set by set
 
 
 def inbound(network: Network, diffusion: str) -> Inbound:
@@ -40,84 +51,6 @@ def inbound(network: Network, diffusion: str) -> Inbound:
     single = diffusion == LINEAR_THRESHOLD
     weights = running if single else network.probabilities[order]
     return Inbound(starts, network.sources[order], weights, highest, stride, single)
-
-
-@kernel
-def _sample(arcs: Inbound, roots: Ints, candidate_of: Ints, state: Any) -> tuple[Ints, Ints, Ints]:
-    """The root and size of each set that holds a candidate, and those candidates end to end."""
-    starts, sources, weights, highest, stride, single = arcs
-    nodes = len(starts) - 1
-    seen_in, queue = np.zeros(nodes, dtype=np.int32), np.empty(nodes, dtype=np.int32)
-    members = np.empty(_STEPS_PER_CHUNK + nodes, dtype=np.int32)
-    set_roots, sizes = np.empty(_STEPS_PER_CHUNK, dtype=np.int32), np.empty(_STEPS_PER_CHUNK, dtype=np.int32)
-    steps = drawn = kept = used = 0
-    while steps < _STEPS_PER_CHUNK:
-        drawn += 1
-        luck, state = uniform(state)
-        root = min(int(luck * len(roots)), len(roots) - 1)
-        queue[0], seen_in[roots[root]] = roots[root], drawn
-        head, tail, before = 0, 1, used
-        while head < tail:
-            node = queue[head]
-            head += 1
-            if candidate_of[node] >= 0:
-                members[used] = candidate_of[node]
-                used += 1
-            arc, last = starts[node], starts[node + 1]
-            while arc < last and highest[node] > 0:
-                luck, state = uniform(state)
-                if single:
-                    arc += np.searchsorted(weights[arc:last], luck)
-                else:  # jump to the next arc that would fire at the highest probability
-                    arc += int(min(np.log(luck) * stride[node], float(nodes)))
-                if arc >= last:
-                    break
-                fires = single or weights[arc] == highest[node]
-                if not fires:
-                    luck, state = uniform(state)
-                    fires = luck * highest[node] < weights[arc]
-                if fires and seen_in[sources[arc]] != drawn:
-                    seen_in[sources[arc]], queue[tail] = drawn, sources[arc]
-                    tail += 1
-                arc = last if single else arc + 1
-        steps += tail
-        if used > before:
-            set_roots[kept], sizes[kept] = root, used - before
-            kept += 1
-    return set_roots[:kept].copy(), sizes[:kept].copy(), members[:used].copy()
-
-
-@kernel
-def _cover(bounds: Ints, members: Ints, values: Floats, candidates: int, picks: int) -> tuple[Ints, float]:
-    """Greedy cover with every gain kept exact, so it holds for negative values too, as lazy greedy does
-    not.
-    """
-    gains, starts = np.zeros(candidates), np.zeros(candidates + 2, dtype=np.int64)
-    for index in range(len(values)):
-        for place in range(bounds[index], bounds[index + 1]):
-            gains[members[place]] += values[index]
-            starts[members[place] + 2] += 1
-    for candidate in range(candidates):
-        starts[candidate + 2] += starts[candidate + 1]
-    sets_of = np.empty(len(members), dtype=np.int32)
-    for index in range(len(values)):
-        for place in range(bounds[index], bounds[index + 1]):
-            sets_of[starts[members[place] + 1]] = index
-            starts[members[place] + 1] += 1
-    covered, chosen, total = np.zeros(len(values), dtype=np.bool_), np.empty(picks, dtype=np.int64), 0.0
-    for pick in range(picks):
-        best = 0
-        for candidate in range(candidates):
-            if gains[candidate] > gains[best]:
-                best = candidate
-        chosen[pick], total = best, total + gains[best]
-        for index in sets_of[starts[best] : starts[best + 1]]:
-            if not covered[index]:
-                covered[index] = True
-                for place in range(bounds[index], bounds[index + 1]):
-                    gains[members[place]] -= values[index]
-        gains[best] = -np.inf
-    return chosen, total
 
 
 @dataclass
@@ -133,20 +66,160 @@ class ReverseSets:
     def __post_init__(self) -> None:
         self._candidate_of = np.full(len(self.arcs.highest), -1, dtype=np.int32)
         self._candidate_of[self.candidates] = np.arange(len(self.candidates))
-        self._parts: list[Ints] = [np.empty(0, dtype=np.int32)] * 3
+        nothing = np.empty(0, dtype=np.int32)
+        self._sample = _Sample(nothing, nothing, nothing)
         self.chunks = 0
 
     def grow_to(self, chunks: int) -> None:
-        def sample(chunk: int) -> tuple[Ints, Ints, Ints]:
-            return _sample(self.arcs, self.roots, self._candidate_of, self.streams.word(chunk))
-
-        drawn = list(in_threads(sample, range(self.chunks, chunks), self.threads))
-        self._parts = [np.concatenate(pieces) for pieces in zip(self._parts, *drawn, strict=True)]
+        drawn = list(in_threads(self._draw_chunk, range(self.chunks, chunks), self.threads))
+        self._sample = _Sample(*map(np.concatenate, zip(self._sample, *drawn, strict=True)))
         self.chunks = chunks
 
     def cover(self, picks: int, root_values: Floats) -> tuple[Ints, float]:
         """The greedy picks in order, and the total value of the sets that they cover."""
-        set_roots, sizes, members = self._parts
+        set_roots, sizes, members = self._sample
         bounds = np.r_[0, np.cumsum(sizes, dtype=np.int64)]
-        chosen, total = _cover(bounds, members, root_values[set_roots], len(self.candidates), picks)
+        values = root_values[set_roots]
+
+        gains = np.zeros(len(self.candidates))
+        starts = np.zeros(len(self.candidates) + 2, dtype=np.int64)
+        sets_of = np.empty(len(members), dtype=np.int32)
+        _index_by_candidate(bounds, members, values, gains, starts, sets_of)
+
+        is_covered = np.zeros(len(values), dtype=np.bool_)
+        chosen = np.empty(picks, dtype=np.int64)
+        total = _pick_greedily(bounds, members, values, gains, starts, sets_of, is_covered, chosen)
         return self.candidates[chosen], total
+
+    def _draw_chunk(self, chunk: int) -> _Sample:
+        """The sets from the random stream with this number."""
+        nodes = len(self._candidate_of)
+        seen_in = np.zeros(nodes, dtype=np.int32)
+        queue = np.empty(nodes, dtype=np.int32)
+        found = _Sample(
+            roots=np.empty(_STEPS_PER_CHUNK, dtype=np.int32),
+            sizes=np.empty(_STEPS_PER_CHUNK, dtype=np.int32),
+            members=np.empty(_STEPS_PER_CHUNK + nodes, dtype=np.int32),
+        )
+        state = self.streams.word(chunk)
+        sets, members = _draw_sets(self.arcs, self.roots, self._candidate_of, state, seen_in, queue, found)
+        return _Sample(found.roots[:sets].copy(), found.sizes[:sets].copy(), found.members[:members].copy())
+
+
+@kernel
+def _draw_sets(
+    arcs: Inbound, roots: Ints, candidate_of: Ints, state: Any, seen_in: Ints, queue: Ints, found: _Sample
+) -> tuple[int, int]:
+    """Fill `found` by walking back from random roots, and count its sets and its members.
+
+    `seen_in[node]` is the last walk that came to the node.
+    """
+    starts, sources, weights, highest, stride, single = arcs
+    set_roots, sizes, members = found
+    nodes = len(starts) - 1
+    steps = walk = sets = used = 0
+    while steps < _STEPS_PER_CHUNK:
+        walk += 1
+        luck, state = uniform(state)
+        root = min(int(luck * len(roots)), len(roots) - 1)
+        queue[0] = roots[root]
+        seen_in[roots[root]] = walk
+        head = 0
+        tail = 1
+        used_before = used
+        while head < tail:
+            node = queue[head]
+            head += 1
+            if candidate_of[node] >= 0:
+                members[used] = candidate_of[node]
+                used += 1
+            arc = starts[node]
+            last = starts[node + 1]
+            while arc < last and highest[node] > 0:
+                luck, state = uniform(state)
+                if single:
+                    arc = _first_at_least(weights, arc, last, luck)
+                else:  # jump to the next arc that would fire at the highest probability
+                    arc += np.int64(min(np.log(luck) * stride[node], np.float64(nodes)))
+                if arc >= last:
+                    break
+                fires = single or weights[arc] == highest[node]
+                if not fires:
+                    luck, state = uniform(state)
+                    fires = luck * highest[node] < weights[arc]
+                if fires and seen_in[sources[arc]] != walk:
+                    seen_in[sources[arc]] = walk
+                    queue[tail] = sources[arc]
+                    tail += 1
+                arc = last if single else arc + 1
+        steps += tail
+        if used > used_before:
+            set_roots[sets] = root
+            sizes[sets] = used - used_before
+            sets += 1
+    return sets, used
+
+
+@inlined
+def _first_at_least(rising: Floats, low: int, high: int, level: float) -> int:
+    """The first place from `low` to `high` whose entry is at least the level, or else `high`."""
+    while low < high:
+        middle = (low + high) >> 1
+        if rising[np.uint64(middle)] < level:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@kernel
+def _index_by_candidate(
+    bounds: Ints, members: Ints, values: Floats, gains: Floats, starts: Ints, sets_of: Ints
+) -> None:
+    """Add up the value of each candidate's sets in `gains`, and list them in `sets_of` by a counting sort.
+
+    Those of candidate `c` end up from `starts[c]` to `starts[c + 1]`.
+    """
+    for index in range(len(values)):
+        for place in range(bounds[index], bounds[index + 1]):
+            gains[members[place]] += values[index]
+            starts[members[place] + 2] += 1
+    for candidate in range(len(gains)):
+        starts[candidate + 2] += starts[candidate + 1]
+    for index in range(len(values)):
+        for place in range(bounds[index], bounds[index + 1]):
+            sets_of[starts[members[place] + 1]] = index
+            starts[members[place] + 1] += 1
+
+
+@kernel
+def _pick_greedily(
+    bounds: Ints,
+    members: Ints,
+    values: Floats,
+    gains: Floats,
+    starts: Ints,
+    sets_of: Ints,
+    is_covered: Bools,
+    chosen: Ints,
+) -> float:
+    """Fill `chosen`, each time with the candidate that gains most, and give the value covered.
+
+    Every gain is kept exact, so this holds for negative values too, as lazy greedy does not.
+    """
+    total = 0.0
+    for pick in range(len(chosen)):
+        best = 0
+        for candidate in range(len(gains)):
+            if gains[candidate] > gains[best]:
+                best = candidate
+        chosen[pick] = best
+        total += gains[best]
+        for entry in range(starts[best], starts[best + 1]):
+            index = sets_of[entry]
+            if not is_covered[index]:
+                is_covered[index] = True
+                for place in range(bounds[index], bounds[index + 1]):
+                    gains[members[place]] -= values[index]
+        gains[best] = -np.inf
+    return total
