@@ -28,41 +28,57 @@ def count_reach(
     streams: Streams,
 ) -> list[Ints]:
     """For each seed set, `counts[fold, unit]`: the worlds of that fold in which it reaches that unit."""
-    units, lock = int(unit_of.max()) + 1, threading.Lock()
+    if not seed_sets:
+        return []
+    if isinstance(runner, Worlds):
+        return _count_dense(runner, seed_sets, unit_of, worlds, folds, streams)
+    counts = []
+    for start in range(0, len(seed_sets), sparse_cascades.SETS_AT_ONCE):
+        some = seed_sets[start : start + sparse_cascades.SETS_AT_ONCE]
+        counts += _count_sparse(runner, some, unit_of, worlds, folds, streams)
+    return counts
 
-    def in_every_batch(count: Callable[[np.uint64, int], None]) -> None:
-        batches = list(enumerate(batch_widths(worlds))) if seed_sets else []
-        counting = in_threads(lambda batch: count(streams.word(batch[0]), batch[1]), batches)
-        for _ in track(counting, "Measuring reach", len(batches)):
-            pass
 
-    def together(sparse: SparseWorlds, some: Sequence[Seeds]) -> list[Ints]:
-        by_unit = np.zeros((units + 1, folds, -(-len(some) // 4)), dtype=np.int64)
+def _count_dense(
+    runner: Worlds, seed_sets: Sequence[Seeds], unit_of: Ints, worlds: int, folds: int, streams: Streams
+) -> list[Ints]:
+    """`count_reach` from each set's list of hits."""
+    units = int(unit_of.max()) + 1
+    dtype = np.uint16 if fits_16_bits(worlds, folds) else np.int32
+    counts: list[Ints] = [np.zeros((folds, units), dtype=dtype) for _ in seed_sets]
+    lock = threading.Lock()
 
-        def count(key: np.uint64, width: int) -> None:
-            arrivals = sparse.arrivals(key, some, width)
-            with lock:
-                sparse_cascades.add_by_unit(arrivals, unit_of, by_unit)
-
-        in_every_batch(count)
-        return [own.copy() for own in by_unit[:-1].view(np.uint16).T[: len(some)]]
-
-    if isinstance(runner, SparseWorlds):
-        starts = range(0, len(seed_sets), sparse_cascades.SETS_AT_ONCE)
-        return [
-            own
-            for at in starts
-            for own in together(runner, seed_sets[at : at + sparse_cascades.SETS_AT_ONCE])
-        ]
-    counts = [
-        np.zeros((folds, units), dtype=np.uint16 if fits_16_bits(worlds, folds) else np.int32)
-        for _ in seed_sets
-    ]
-
-    def one_by_one(key: np.uint64, width: int) -> None:
+    def count_batch(key: np.uint64, width: int) -> None:
         for hits, total in zip(runner.hits(key, seed_sets, unit_of, width), counts, strict=True):
             with lock:
                 sums.add_by_fold(hits, total)
 
-    in_every_batch(one_by_one)
+    _in_every_batch(count_batch, worlds, streams)
     return counts
+
+
+def _count_sparse(
+    runner: SparseWorlds, seed_sets: Sequence[Seeds], unit_of: Ints, worlds: int, folds: int, streams: Streams
+) -> list[Ints]:
+    """`count_reach` for up to eight sets, which run together. A word holds four sets' counts."""
+    units = int(unit_of.max()) + 1
+    words = -(-len(seed_sets) // 4)
+    packed = np.zeros((units + 1, folds, words), dtype=np.int64)
+    lock = threading.Lock()
+
+    def count_batch(key: np.uint64, width: int) -> None:
+        arrivals = runner.arrivals(key, seed_sets, width)
+        with lock:
+            sparse_cascades.add_by_unit(arrivals, unit_of, packed)
+
+    _in_every_batch(count_batch, worlds, streams)
+    by_set = packed[:-1].view(np.uint16).T  # [set, fold, unit]
+    return [counts.copy() for counts in by_set[: len(seed_sets)]]
+
+
+def _in_every_batch(count_batch: Callable[[np.uint64, int], None], worlds: int, streams: Streams) -> None:
+    """Call the function with each batch's key and width, in threads."""
+    widths = batch_widths(worlds)
+    counting = in_threads(lambda batch: count_batch(streams.word(batch), widths[batch]), range(len(widths)))
+    for _ in track(counting, "Measuring reach", len(widths)):
+        pass
