@@ -57,13 +57,13 @@ class SparseWorlds:
 def fastest_worlds(
     network: Network, diffusion: str, typical: Sequence[Seeds], sharing: float = 1
 ) -> Worlds | SparseWorlds:
-    """For seed sets like these, of which `sharing` cost.skipping worlds as much as one, having seeds in common.
+    """For seed sets like these, of which `sharing` cost sparse worlds as much as one, having seeds in common.
 
     The two kinds draw different worlds, so keep one for all that is compared.
     """
     runner = Worlds(wire(network, diffusion))
     cost = runner.cost(typical)
-    dense_cost = min(cost.abreast, cost.singly)
-    if diffusion == INDEPENDENT_CASCADE and cost.skipping < sharing * dense_cost:
+    dense_cost = min(cost.at_once, cost.world_by_world)
+    if diffusion == INDEPENDENT_CASCADE and cost.sparse < sharing * dense_cost:
         return SparseWorlds(network)
     return runner

@@ -19,34 +19,42 @@ _ROUNDING = 1e-3
 class Wiring(NamedTuple):
     """An arc is live in a world if a uniform draw falls from its `low` to its `high`.
 
-    In an independent cascade each arc has its own draw, and `low` is empty. Under linear threshold
+    In an independent cascade each arc has its own draw, and `low` is None. Under linear threshold
     the arcs into a node share one draw and have disjoint ranges, which is the same model
     (Kempe, Kleinberg and Tardos, 2003).
     """
 
-    starts: Ints
-    targets: Ints
-    low: Ints
-    high: Ints
+    starts: Ints  # [node + 1]: the arcs out of a node run from its entry to the next
+    targets: Ints  # [arc]
+    low: Ints | None  # [arc]: a 64-bit binary fraction, as is `high`
+    high: Ints  # [arc]
 
 
 _wirings: WeakKeyDictionary[Network, dict[str, Wiring]] = WeakKeyDictionary()
 
 
 def wire(network: Network, diffusion: str) -> Wiring:
+    """The network's wiring under this model. It is made once, and kept as long as the network is."""
     known = _wirings.setdefault(network, {})
     if diffusion not in known:
         require_diffusion(network, diffusion)
-        low, high = np.empty(0), network.probabilities
+        targets = network.targets.view(np.uint32)
         if diffusion == LINEAR_THRESHOLD:
-            order, _, ends = arcs_by_target(network)
-            low, high = np.empty_like(high), np.empty_like(high)
-            is_first = np.diff(network.targets[order], prepend=-1) != 0
-            high[order], low[order] = ends, np.where(is_first, 0, np.roll(ends, 1))
-        known[diffusion] = Wiring(
-            network.starts, network.targets.view(np.uint32), as_fractions(low), as_fractions(high)
-        )
+            known[diffusion] = Wiring(network.starts, targets, *_disjoint_ranges(network))
+        else:
+            known[diffusion] = Wiring(network.starts, targets, None, as_fractions(network.probabilities))
     return known[diffusion]
+
+
+def _disjoint_ranges(network: Network) -> tuple[Ints, Ints]:
+    """Each arc's `low` and `high`, when the weights into a node are laid end to end."""
+    order, _, ends = arcs_by_target(network)
+    is_first = np.diff(network.targets[order], prepend=-1) != 0
+    low = np.empty_like(network.probabilities)
+    high = np.empty_like(network.probabilities)
+    low[order] = np.where(is_first, 0, np.roll(ends, 1))
+    high[order] = ends
+    return as_fractions(low), as_fractions(high)
 
 
 def arcs_by_target(network: Network) -> tuple[Ints, Ints, Floats]:
@@ -59,6 +67,7 @@ def arcs_by_target(network: Network) -> tuple[Ints, Ints, Floats]:
 
 
 def require_diffusion(network: Network, diffusion: str) -> None:
+    """Refuse an unknown model, or weights that the model cannot take."""
     if diffusion == INDEPENDENT_CASCADE:
         return
     if diffusion != LINEAR_THRESHOLD:

@@ -1,93 +1,108 @@
-"""Cascades one world at a time, on the same worlds. This wins where a node is reached in few of them.
+"""Cascades one world at a time, in the same worlds as `worlds_at_once`.
 
-The bits are transposed, so that one word says which of 64 arcs are live in one world.
+This wins where a node is reached in few of them. In every function here, `live` is what `draw_by_world`
+drew, and the seed sets lie end to end in `seeds` and start at `bounds`.
 """
-
-from typing import Any
 
 import numpy as np
 
-from ictourney.cascades.coins import uniform
+from ictourney.cascades.arc_draws import where_drawn, world_at
 from ictourney.cascades.compiling import kernel
-from ictourney.cascades.lanes import WORDS, WORLDS, load, lowest_bit, repeat, store
+from ictourney.cascades.inlining import inlined
+from ictourney.cascades.lanes import WORLDS, lowest_bit
 from ictourney.cascades.wiring import Wiring
-from ictourney.cascades.worlds_at_once import draw_arcs
-from ictourney.runtime.arrays import Ints
+from ictourney.runtime.arrays import Bools, Ints
 
-# Arcs are drawn into a buffer of this many rows, plus one node's, which stays in the cache.
-BUFFER_ROWS = 512
-_ALL, _ONE = np.uint64(2**64 - 1), np.uint64(1)
-
-
-@kernel
-def _transpose(rows: Ints, top: int) -> None:
-    """Flip 64 rows about the diagonal, in each word at once, by swapping ever smaller corners."""
-    size, mask = 32, np.uint64(2**32 - 1)
-    while size:
-        for start in range(top, top + 64, 2 * size):
-            for row in range(start, start + size):
-                upper, lower = load(rows, row), load(rows, row + size)
-                swapped = ((upper >> repeat(size)) ^ lower) & repeat(mask)
-                store(rows, row, upper ^ (swapped << repeat(size)))
-                store(rows, row + size, lower ^ swapped)
-        size >>= 1
-        mask ^= mask << np.uint64(size)
+_ALL = np.uint64(2**64 - 1)
+_ONE = np.uint64(1)
+_NO_UNITS = np.empty(0, dtype=np.int32)
+_FIRST_ROOM = 1 << 16  # hits
 
 
-@kernel
-def draw_by_world(wiring: Wiring, key: Any, buffer: Ints, live: Ints) -> None:
-    """Bit `a % 64` of `live[w % 64 * tiles + a // 64, w // 64]` is arc `a` in world `w`."""
-    starts, tiles, nodes = wiring.starts, len(live) // 64, len(wiring.starts) - 1
-    done = node = 0  # tiles written, and nodes drawn
-    while node < nodes:
-        first = node
-        while node < nodes and starts[node] - 64 * done < BUFFER_ROWS:
-            node += 1
-        draw_arcs(wiring, buffer, key, first, node, starts[first] - 64 * done)
-        held = starts[node] - 64 * done
-        full = held // 64 if node < nodes else (held + 63) // 64
-        for tile in range(full):
-            _transpose(buffer, 64 * tile)
-            for row in range(64):
-                store(live, row * tiles + done + tile, load(buffer, 64 * tile + row))
-        for row in range(64 * full, held):
-            store(buffer, row - 64 * full, load(buffer, row))
-        done += full
+def count_reached(wiring: Wiring, live: Ints, width: int, seeds: Ints, bounds: Ints) -> Ints:
+    """`[seed set, world]`: the nodes reached."""
+    counts, _ = _run_batch(wiring, live, width, seeds, bounds, _NO_UNITS)
+    return counts
 
 
-@kernel
-def run_worlds(
+def list_hits(wiring: Wiring, live: Ints, width: int, seeds: Ints, bounds: Ints, unit_of: Ints) -> list[Ints]:
+    """For each seed set, a hit, `unit * WORLDS + world`, for each unit and world that it reaches."""
+    counts, hits = _run_batch(wiring, live, width, seeds, bounds, unit_of)
+    sizes = counts.sum(axis=1)
+    ends = sizes.cumsum()
+    by_set = np.empty_like(hits)
+    _sort_by_set(hits, counts, ends - sizes, by_set)
+    return np.split(by_set, ends[:-1])
+
+
+def _run_batch(
     wiring: Wiring, live: Ints, width: int, seeds: Ints, bounds: Ints, unit_of: Ints
 ) -> tuple[Ints, Ints]:
-    """The nodes reached by `[seed set, world]`; or, if `unit_of` is not empty, the units and their hits by
-    set.
+    """The `counts` and `hits` of `_run_worlds` for a whole batch, with as much room as the hits need."""
+    nodes = len(wiring.starts) - 1
+    seen = np.zeros(nodes, dtype=np.bool_)
+    queue = np.empty(nodes + 1, dtype=np.uint32)
+    counts = np.zeros((len(bounds) - 1, WORLDS), dtype=np.int64)
+    hits = np.empty(_FIRST_ROOM, dtype=np.uint32)
+    turn = used = 0
+    while True:
+        turn, used = _run_worlds(
+            wiring, live, width, seeds, bounds, unit_of, seen, queue, counts, hits, turn, used
+        )
+        if turn == WORLDS:
+            return counts, hits[:used]
+        roomier = np.empty(4 * len(hits), dtype=np.uint32)
+        roomier[:used] = hits[:used]
+        hits = roomier
+
+
+@kernel
+def _run_worlds(
+    wiring: Wiring,
+    live: Ints,
+    width: int,
+    seeds: Ints,
+    bounds: Ints,
+    unit_of: Ints,
+    seen: Bools,
+    queue: Ints,
+    counts: Ints,
+    hits: Ints,
+    first_turn: int,
+    used: int,
+) -> tuple[int, int]:
+    """Fill `counts[seed set, world]` with the units reached, and add their hits after the `used` ones.
+
+    If `unit_of` is empty, it counts nodes and lists no hits. It stops early if `hits` is full, and returns
+    the `first_turn` and `used` from which to go on.
     """
-    starts, targets, tiles = wiring.starts, wiring.targets, len(live) // 64
-    nodes, sets = len(starts) - 1, len(bounds) - 1
-    seen, queue = np.zeros(nodes, dtype=np.bool_), np.empty(nodes + 1, dtype=np.uint32)
-    counts, hits, used = np.zeros((sets, WORLDS), dtype=np.int64), np.empty(1 << 16, dtype=np.uint32), 0
-    for turn in range(WORLDS):
-        world = _world_at(turn)
-        arcs = live[turn // WORDS * tiles :, turn % WORDS]
-        for index in range(sets if world < width else 0):
+    starts = wiring.starts
+    targets = wiring.targets
+    for turn in range(first_turn, WORLDS):
+        world = world_at(turn)
+        if world >= width:
+            continue
+        first_row, last_row, column = where_drawn(live, turn)
+        arcs = live[first_row:last_row, column]
+        used_before = used
+        for index in range(len(bounds) - 1):
             size = _cascade(starts, targets, arcs, seeds[bounds[index] : bounds[index + 1]], seen, queue)
             if len(unit_of):
                 if used + size > len(hits):
-                    hits = _grown(hits, used, 2 * (used + size))
+                    return turn, used_before
                 size = _note_hits(queue[:size], unit_of, world, hits[used:])
                 used += size
             counts[index, world] = size
-    return counts, _by_set(hits[:used], counts)
+    return WORLDS, used
 
 
-@kernel
-def _world_at(turn: int) -> int:
-    """Worlds that share cache lines run one after another."""
-    return turn % WORDS * 64 + turn // WORDS
+@inlined
+def _cascade(starts: Ints, targets: Ints, arcs: Ints, seeds: Ints, seen: Bools, queue: Ints) -> int:
+    """List in `queue` the nodes that the seeds reach along one world's `arcs`, and count them.
 
-
-@kernel
-def _cascade(starts: Ints, targets: Ints, arcs: Ints, seeds: Ints, seen: Ints, queue: Ints) -> int:
+    `seen` starts and ends all false. Every node met is written, but only a new one moves the tail, which
+    saves a branch that luck decides.
+    """
     head = tail = 0
     for seed in seeds:
         queue[tail] = seed
@@ -96,8 +111,10 @@ def _cascade(starts: Ints, targets: Ints, arcs: Ints, seeds: Ints, seen: Ints, q
     while head < tail:
         node = queue[np.uint64(head)]
         head += 1
-        first, last = np.uint64(starts[node]), np.uint64(starts[node + _ONE])
-        word, last_word = first >> np.uint64(6), last >> np.uint64(6)
+        first = np.uint64(starts[node])
+        last = np.uint64(starts[node + _ONE])
+        word = first >> np.uint64(6)
+        last_word = last >> np.uint64(6)
         fired = arcs[word] & (_ALL << (first & np.uint64(63)))
         while True:
             if word == last_word:
@@ -117,8 +134,9 @@ def _cascade(starts: Ints, targets: Ints, arcs: Ints, seeds: Ints, seen: Ints, q
     return tail
 
 
-@kernel
+@inlined
 def _note_hits(reached: Ints, unit_of: Ints, world: int, hits: Ints) -> int:
+    """Write a hit for each reached node that is a unit, and count them."""
     size = 0
     for node in reached:
         hits[np.uint64(size)] = unit_of[node] * WORLDS + world
@@ -127,50 +145,14 @@ def _note_hits(reached: Ints, unit_of: Ints, world: int, hits: Ints) -> int:
 
 
 @kernel
-def _grown(hits: Ints, used: int, size: int) -> Ints:
-    grown = np.empty(size, dtype=np.uint32)
-    for place in range(used):
-        grown[place] = hits[place]
-    return grown
-
-
-@kernel
-def _by_set(hits: Ints, counts: Ints) -> Ints:
-    ordered, places, read = np.empty_like(hits), np.zeros(len(counts) + 1, dtype=np.int64), 0
-    for index in range(len(counts)):
-        places[index + 1] = places[index] + counts[index].sum()
-    for turn in range(WORLDS if len(hits) else 0):
+def _sort_by_set(hits: Ints, counts: Ints, places: Ints, by_set: Ints) -> None:
+    """Copy hits that come world by world into `by_set`, where each set's begin at its entry of `places`."""
+    read = 0
+    for turn in range(WORLDS):
         for index in range(len(counts)):
-            size = counts[index, _world_at(turn)]
-            source, target = hits[read : read + size], ordered[places[index] :]
-            for place in range(size):
-                target[place] = source[place]
-            places[index], read = places[index] + size, read + size
-    return ordered
-
-
-@kernel
-def pilot(wiring: Wiring, seeds: Ints, bounds: Ints, runs: int, most: int) -> tuple[float, float, float]:
-    """The nodes that a plain cascade reaches, and the arcs that it scans and fires, on average.
-
-    It starts no run once it has reached `most` nodes in all.
-    """
-    starts, targets, low, high = wiring
-    seen_in, queue = np.zeros(len(starts), dtype=np.int32), np.empty(len(starts) + len(seeds), dtype=np.int64)
-    state, nodes, arcs, fired, run = np.uint64(0), 0, 0, 0, 0
-    while run < runs and nodes < most:
-        run += 1
-        index, head, tail = run * 7919 % (len(bounds) - 1), 0, 0
-        for seed in seeds[bounds[index] : bounds[index + 1]]:
-            queue[tail], seen_in[seed], tail = seed, run, tail + 1
-        while head < tail:
-            for arc in range(starts[queue[head]], starts[queue[head] + 1]):
-                luck, state = uniform(state)
-                if luck * 2.0**64 < (high[arc] - low[arc] if len(low) else high[arc]):
-                    fired += 1
-                    if seen_in[targets[arc]] != run:
-                        queue[tail], seen_in[targets[arc]], tail = targets[arc], run, tail + 1
-                arcs += 1
-            head += 1
-        nodes += tail
-    return nodes / run, arcs / run, fired / run
+            size = counts[index, world_at(turn)]
+            write = places[index]
+            for step in range(size):
+                by_set[np.uint64(write + step)] = hits[np.uint64(read + step)]
+            places[index] += size
+            read += size

@@ -1,6 +1,7 @@
 import random
 
 import networkx as nx
+import numba
 import numpy as np
 import pytest
 from hypothesis import given
@@ -18,11 +19,11 @@ from support import (
 
 import ictourney
 from ictourney.cascades import sums
+from ictourney.cascades.arc_draws import draw_arcs
 from ictourney.cascades.lanes import rows_of_lanes
 from ictourney.cascades.reverse import ReverseSets, inbound
 from ictourney.cascades.wiring import wire
 from ictourney.cascades.worlds import Worlds
-from ictourney.cascades.worlds_at_once import draw_arcs
 from ictourney.runtime.randomness import Streams
 
 LOOPY = {
@@ -36,6 +37,13 @@ LOOPY = {
 }
 nodes = st.integers(0, 11).map(str)
 pairs = st.tuples(nodes, nodes).filter(lambda pair: pair[0] != pair[1])
+
+
+@numba.njit
+def draw_every_arc(wiring, live, key):
+    starts, targets, low, high = wiring
+    for node in range(len(starts) - 1):
+        draw_arcs(starts, targets, low, high, live, key, node, starts[node])
 
 
 def test_spread_is_the_exact_mean_on_a_graph_with_cycles_and_one_way_edges():
@@ -98,19 +106,29 @@ def test_both_kernels_give_plain_reachability_in_the_same_worlds(diffusion, size
     network = ictourney.read_network(graph)
     wiring, key, sets = wire(network, diffusion), np.uint64(size), [(0,), (), (1, 2)]
     live = rows_of_lanes(len(network.targets))
-    draw_arcs(wiring, live, key, 0, len(network.nodes), 0)
+    draw_every_arc(wiring, live, key)
     fired = np.unpackbits(live.view(np.uint8), axis=1, bitorder="little")[:, width - 1].astype(bool)
     last_world = list(zip(network.sources[fired].tolist(), network.targets[fired].tolist(), strict=True))
     unit_of, answers = np.arange(len(network.nodes), dtype=np.int32) - 1, []  # node 0 is no unit
-    for goes_singly in (False, True):
+    for goes_world_by_world in (False, True):
         runner = Worlds(wiring)
-        runner._goes_singly = lambda *_, choice=goes_singly: choice
+        runner._goes_world_by_world = lambda *_, choice=goes_world_by_world: choice
         totals = runner.totals(key, sets, width)
         assert totals[:, -1].tolist() == [len(reachable(last_world, seeds)) for seeds in sets]
         answers.append(
             (totals.tolist(), [sorted(hits.tolist()) for hits in runner.hits(key, sets, unit_of, width)])
         )
     assert answers[0] == answers[1]
+
+
+def test_world_by_world_loses_no_hit_when_it_needs_more_room():
+    network = ictourney.read_network(nx.path_graph(400, nx.DiGraph), probability=1)
+    runner = Worlds(wire(network, "independent-cascade"))
+    runner._goes_world_by_world = lambda *_: True
+    seeds = [0, 399, 100]
+    found = runner.hits(np.uint64(1), [(seed,) for seed in seeds], np.arange(400, dtype=np.int32))
+    for seed, hits in zip(seeds, found, strict=True):
+        assert np.array_equal(np.sort(hits), np.arange(seed * 512, 400 * 512))
 
 
 @pytest.mark.parametrize(
@@ -187,6 +205,15 @@ def test_sums_match_plain_loops():
         if (played := world) < 9:
             by_hit[played, groups[unit], assigned[played, unit]] -= 1
     assert not by_cell.any() and not by_hit.any() and not by_fold.any()
+
+
+@pytest.mark.parametrize("most", [2**16 - 1, 2**16])
+def test_sums_by_cell_are_exact_on_both_sides_of_16_bits(most):
+    weights = np.full((1, 1, 3), most, dtype=np.int32)
+    assigned = np.array([[0, 1, 1]], dtype=np.int8)
+    by_cell = np.zeros((1, 1, 1, 2), dtype=np.int64)
+    sums.sum_by_cell(weights, most, np.array([0, 3]), assigned, np.array([0, 1], dtype=np.int8), by_cell)
+    assert by_cell.ravel().tolist() == [most, 2 * most]
 
 
 def test_bad_arguments_are_refused():
