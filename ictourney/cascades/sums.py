@@ -24,58 +24,80 @@ def add_by_fold(hits: Ints, counts: Ints) -> None:
 @kernel
 def add_by_cell(hits: Ints, groups: Ints, assigned: Ints, sums: Ints) -> None:
     """Count a batch's hits into `sums[round, group, agent]`. Each world is played in its own round."""
-    fixed = len(assigned) == 1
+    is_fixed = len(assigned) == 1
     for hit in hits:
-        unit, played = np.uint64(hit // WORLDS), np.uint64(hit % WORLDS)
-        sums[played, groups[unit], assigned[np.uint64(0) if fixed else played, unit]] += 1
+        unit = np.uint64(hit // WORLDS)
+        played = np.uint64(hit % WORLDS)
+        row = np.uint64(0) if is_fixed else played
+        sums[played, groups[unit], assigned[row, unit]] += 1
 
 
 @kernel
 def add_by_unit(hits: Ints, shift: int, counts: Ints) -> None:
+    """Count hits into `counts[unit]`. The lowest `shift` bits of a hit are its world."""
     for hit in hits:
         counts[np.uint64(hit >> shift)] += 1
 
 
-@kernel
 def sum_by_cell(weights: Ints, most: int, bounds: Ints, assigned: Ints, owners: Ints, sums: Ints) -> None:
     """Add `weights[fold, action, unit]`, each at most `most`, into `sums[action, round, group, agent]`.
 
-    Rounds take the folds in turn, and every unit is assigned to one of the `owners`.
+    Rounds take the folds in turn, and each group's units start at its entry of `bounds`. Every entry of
+    `assigned[round, unit]` is one of the `owners`. If it has a single row, that holds for all rounds.
     """
+    if most < 2**16:  # so that one compiled version serves nearly every call
+        weights = weights.astype(np.uint16, copy=False)
+    units_at_once = min(_UNITS_IN_CACHE, (2**31 - 1) // most)  # so that their sum fits 32 bits
+    _sum_by_cell(weights, units_at_once, bounds, assigned, owners, sums)
+
+
+@kernel
+def _sum_by_cell(
+    weights: Ints, units_at_once: int, bounds: Ints, assigned: Ints, owners: Ints, sums: Ints
+) -> None:
+    """The inner loops have 32 bits and no branch, so that they are vectorised."""
     folds, actions, _ = weights.shape
-    fixed, step = len(assigned) == 1, min(_UNITS_IN_CACHE, (2**31 - 1) // most)
+    rounds = sums.shape[1]
+    is_fixed = len(assigned) == 1
     for group in range(len(bounds) - 1):
-        for first in range(bounds[group], bounds[group + 1], step):
-            last = min(first + step, bounds[group + 1])
+        for start in range(bounds[group], bounds[group + 1], units_at_once):
+            first = np.uint64(start)
+            last = np.uint64(min(start + units_at_once, bounds[group + 1]))
             for fold in range(folds):
                 for action in range(actions):
-                    values, whole = weights[fold, action, first:last], np.int32(0)
-                    for unit in range(len(values)):
-                        whole = np.int32(whole + values[unit])
-                    for played in range(fold, sums.shape[1], folds):
-                        owner_of, rest = assigned[0 if fixed else played, first:last], whole
-                        for owner in owners[1:]:
+                    whole = np.int32(0)
+                    for unit in range(first, last):
+                        whole = np.int32(whole + weights[fold, action, unit])
+                    for played in range(fold, rounds, folds):
+                        row = 0 if is_fixed else played
+                        rest = whole  # the first owner gets what the others leave
+                        for index in range(1, len(owners)):
+                            owner = owners[index]
                             total = np.int32(0)
-                            for unit in range(len(values)):  # 32 bits and no branch, so that it is vectorised
-                                total = np.int32(total + (values[unit] & -np.int32(owner_of[unit] == owner)))
+                            for unit in range(first, last):
+                                mask = -np.int32(assigned[row, unit] == owner)
+                                total = np.int32(total + (weights[fold, action, unit] & mask))
                             sums[action, played, group, owner] += total
                             rest -= total
                         sums[action, played, group, owners[0]] += rest
 
 
 @kernel
-def renumber_hits(hits: Ints, batch: int, worlds: int, key: Any, keep: Any) -> Ints:
-    """A batch's hits as `unit * worlds + world` among all batches, thinned to the fraction `keep`."""
+def renumber_hits(hits: Ints, batch: int, worlds: int, key: Any, keep: Any) -> int:
+    """Rewrite a batch's hits as `unit * worlds + world` among all batches, thinned to the fraction `keep`.
+
+    Those kept move to the front, and it counts them.
+    """
     kept = 0
     for hit in hits:
         hits[kept] = hit // WORLDS * worlds + batch * WORLDS + hit % WORLDS
         kept += scramble(key + np.uint64(hit)) <= keep
-    return hits[:kept].copy()
+    return kept
 
 
 @kernel
 def add_baselines(baselines: Floats, groups: Ints, assigned: Ints, sums: Floats) -> None:
-    """Into `sums[round, group, agent]`."""
+    """Add `baselines[unit]` into `sums[round, group, agent]`."""
     for played in range(len(assigned)):
         for unit in range(len(baselines)):
             sums[played, groups[unit], assigned[played, unit]] += baselines[unit]
@@ -83,15 +105,18 @@ def add_baselines(baselines: Floats, groups: Ints, assigned: Ints, sums: Floats)
 
 @kernel
 def invert_poisson(means: Floats, levels: Floats, counts: Floats) -> bool:
-    """Fill `counts` with quantiles, and say whether any mean was too large for that."""
+    """Fill `counts[unit]` with Poisson quantiles, and say whether any mean was too large for that."""
     is_left = False
     for unit in range(len(means)):
-        mean, level, count = means[unit], levels[unit], 0
+        mean = means[unit]
+        level = levels[unit]
+        count = 0
         is_left |= mean > LARGEST_INVERTED
         if level > 1 - mean and mean <= LARGEST_INVERTED:  # most units buy nothing, and need no exponential
             term = np.exp(-mean)
             while level > term > 0:
-                level, count = level - term, count + 1
+                level -= term
+                count += 1
                 term *= mean / count
         counts[unit] = count
     return is_left
