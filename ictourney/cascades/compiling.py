@@ -1,25 +1,63 @@
-"""How kernels are compiled: cached on disk, free of the GIL, and announced the first time."""
+"""How kernels are compiled: cached on disk, free of the GIL, and announced the first time.
 
+A user's first run waits for the compiler, so kernels are kept cheap to compile:
+
+- A kernel makes no arrays, and returns none. Its caller passes in the output and any scratch memory.
+- Only Python calls a kernel. What kernels call is marked `@inlined`.
+- Each mix of argument types is compiled anew, so callers keep to one.
+"""
+
+import gc
 import sys
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import compiler, event
 from numba.core.caching import FunctionCache
+from numba.core.codegen import JITCodeLibrary
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def kernel(function: Function) -> Function:
-    # A helper is inlined, or each call would pass vectors through memory and count references.
-    is_helper = function.__name__.startswith("_") or function.__module__.endswith(".coins")
-    options = {"nogil": True, "error_model": "numpy", "forceinline": is_helper}
-    compiled = numba.njit(**options)(function)
+    """Compile the function when Python first calls it, or load it from the cache."""
+    compiled = numba.njit(
+        function,
+        nogil=True,
+        error_model="numpy",  # no checks for division by zero
+        _nrt=False,  # no allocation, and so no counting of references
+        no_cfunc_wrapper=True,
+        no_rewrites=True,  # they serve expressions on whole arrays
+        pipeline_class=_QuickCompiler,
+    )
     with suppress(RuntimeError):  # nowhere to keep a cache, not even the home folder
         compiled._cache = _ForgivingCache(function)
     return cast(Function, compiled)
+
+
+class _QuickCompiler(compiler.Compiler):  # type: ignore[misc]
+    """numba's own compiler, less two costs that buy nothing."""
+
+    def compile_extra(self, function: Any) -> Any:
+        self.state.library = _OptimisedOnce(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library.enable_object_caching()
+        # Compiling makes so many objects that the garbage collector would scan them again and again.
+        was_collecting = gc.isenabled()
+        gc.disable()
+        try:
+            return super().compile_extra(function)
+        finally:
+            if was_collecting:
+                gc.enable()
+
+
+class _OptimisedOnce(JITCodeLibrary):  # type: ignore[misc]
+    """Skips numba's early pass over each function, which its pass over the whole kernel repeats."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        pass
 
 
 class _ForgivingCache(FunctionCache):  # type: ignore[misc]
