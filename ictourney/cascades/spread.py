@@ -52,19 +52,21 @@ def spread(
         if isinstance(seeds, str) or not isinstance(seeds, Iterable):
             raise InputError(f'seed_sets holds {seeds!r}. Give a list of lists, such as [["1", "2"], ["3"]].')
         sets.append(tuple(dict.fromkeys(network.locate(seeds, "seeds"))))
-    runner, streams = fastest_worlds(network, diffusion, sets), Streams(random_seed)
+    runner = fastest_worlds(network, diffusion, sets)
+    streams = Streams(random_seed)
 
     def moments(batch: tuple[int, int]) -> Floats:
-        totals = runner.totals(streams.word("spread", batch[0]), sets, batch[1]).astype(np.float64)
+        number, width = batch
+        totals = runner.totals(streams.word("spread", number), sets, width).astype(np.float64)
         return np.array([totals.sum(axis=1), (totals * totals).sum(axis=1)])
 
     batches = list(enumerate(batch_widths(worlds)))
-    mean, square = np.divide(
-        sum(track(in_threads(moments, batches, threads), "Cascades", len(batches))), worlds
-    )
+    by_batch = track(in_threads(moments, batches, threads), "Cascades", len(batches))
+    mean, square = np.divide(sum(by_batch), worlds)
     margin = stdtrit(worlds - 1, 0.975) * np.sqrt(np.maximum(square - mean**2, 0) / (worlds - 1))
     ids = np.fromiter(([network.nodes[seed] for seed in seeds] for seeds in sets), dtype=object)
-    low, high = np.maximum(mean - margin, list(map(len, sets))), np.minimum(mean + margin, len(network.nodes))
+    low = np.maximum(mean - margin, list(map(len, sets)))
+    high = np.minimum(mean + margin, len(network.nodes))
     table = pd.DataFrame(dict(enumerate([ids, mean, low, high])), copy=False)
     table.columns = _COLUMNS.copy()
     return table
