@@ -117,10 +117,15 @@ class Plan:
         return np.asarray(np.array([mean, own, rival, np.sqrt(np.maximum(variance, 0))]).T / self.share)
 
     def _reach_per_world(self) -> float:
-        """The nodes that each candidate reaches alone, summed over candidates, in an average pilot world."""
+        """The nodes that each candidate reaches alone, summed over candidates, in an average pilot world.
+
+        `Worlds.totals` gives the same number, but a first run would have to compile it just for this.
+        """
         each_alone = [(node,) for node in self.candidates]
-        reached = Worlds(self._wiring).totals(self._streams.word("pilot"), each_alone, _PILOT_WORLDS)
-        return float(reached.sum() / _PILOT_WORLDS)
+        every_node_counts = np.zeros_like(self._unit_of)
+        key = self._streams.word("pilot")
+        hits = Worlds(self._wiring).hits(key, each_alone, every_node_counts, _PILOT_WORLDS)
+        return sum(map(len, hits)) / _PILOT_WORLDS
 
     def _covering(self, candidates: Seeds) -> Cover:
         """Find these candidates' patches in all of the plan's worlds."""
