@@ -4,6 +4,7 @@ A user's first run waits for the compiler, so kernels are kept cheap to compile:
 
 - A kernel makes no arrays, and returns none. Its caller passes in the output and any scratch memory.
 - Only Python calls a kernel. What kernels call is marked `@inlined`.
+- Neither may use closures, comprehensions or `with`.
 - Each mix of argument types is compiled anew, so callers keep to one.
 """
 
@@ -20,6 +21,18 @@ from numba.core.codegen import JITCodeLibrary
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# numba's passes for closures, `with` blocks, `literal_unroll` and the like, which kernels do without.
+_UNUSED_PASSES = {
+    "InlineClosureLikes",
+    "InlineInlinables",
+    "InlineOverloads",
+    "FindLiterallyCalls",
+    "LiteralPropagationSubPipelinePass",
+    "LiteralUnroll",
+    "MakeFunctionToJitFunction",
+    "WithLifting",
+}
+
 
 def kernel(function: Function) -> Function:
     """Compile the function when Python first calls it, or load it from the cache."""
@@ -30,15 +43,25 @@ def kernel(function: Function) -> Function:
         _nrt=False,  # no allocation, and so no counting of references
         no_cfunc_wrapper=True,
         no_rewrites=True,  # they serve expressions on whole arrays
-        pipeline_class=_QuickCompiler,
+        pipeline_class=_KernelCompiler,
     )
     with suppress(RuntimeError):  # nowhere to keep a cache, not even the home folder
         compiled._cache = _ForgivingCache(function)
     return cast(Function, compiled)
 
 
-class _QuickCompiler(compiler.Compiler):  # type: ignore[misc]
-    """numba's own compiler, less two costs that buy nothing."""
+class LeanCompiler(compiler.CompilerBase):  # type: ignore[misc]
+    """numba's own compiler, less the passes that would find nothing to do."""
+
+    def define_pipelines(self) -> list[Any]:
+        pipeline = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
+        pipeline.passes = [step for step in pipeline.passes if step[0].__name__ not in _UNUSED_PASSES]
+        pipeline.finalize()
+        return [pipeline]
+
+
+class _KernelCompiler(LeanCompiler):
+    """Also drops two costs that only a whole kernel has."""
 
     def compile_extra(self, function: Any) -> Any:
         self.state.library = _OptimisedOnce(self.state.targetctx.codegen(), function.__qualname__)

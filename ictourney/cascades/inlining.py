@@ -15,6 +15,8 @@ from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
 
+from ictourney.cascades.compiling import LeanCompiler
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -59,7 +61,7 @@ def _translate(function: Callable[..., Any], argument_types: tuple[Any, ...]) ->
     target = cpu_target.target_context
     library = _IntermediateCode(target.codegen(), function.__qualname__)
     return compiler.compile_extra(
-        cpu_target.typing_context, target, function, argument_types, None, flags, {}, library
+        cpu_target.typing_context, target, function, argument_types, None, flags, {}, library, LeanCompiler
     )
 
 
