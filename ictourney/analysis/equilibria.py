@@ -5,7 +5,6 @@ from functools import partial
 from itertools import islice
 
 import numpy as np
-from scipy.optimize import minimize
 from scipy.special import softmax
 
 from ictourney.analysis.estimates import bonferroni_level
@@ -158,6 +157,8 @@ def _by_fictitious_play(payoffs: Floats) -> Iterator[Mix]:
 
 def _polished(payoffs: Floats, mix: Mix) -> Mix:
     """Minimise the squared gains from deviating, which are zero exactly at an equilibrium."""
+    from scipy.optimize import minimize  # slow to import, and seldom needed
+
     ends_of_agents = np.cumsum([len(own) for own in mix])[:-1]
 
     def as_mix(weights: Floats) -> Mix:

@@ -1,25 +1,20 @@
 """Games of two agents in which one wins what the other loses."""
 
+from itertools import combinations, product
+
 import numpy as np
 
-from ictourney.runtime.arrays import Bools, Floats
+from ictourney.runtime.arrays import Bools, Floats, Ints
 
 Mix = list[Floats]  # for each agent, [strategy]: the chance that it plays it
+
+_SMALL_GAME = 16  # cells
 
 
 def minimax(table: Floats) -> Mix:
     """Solve the game in which the second agent pays the first `table[first's strategy, second's]`."""
-    rows = np.arange(table.shape[0])
-    columns = np.arange(table.shape[1])
-    for _ in range(min(table.shape)):
-        rows = rows[undominated(table[np.ix_(rows, columns)])]
-        columns = columns[undominated(-table[np.ix_(rows, columns)].T)]
-    left = table[np.ix_(rows, columns)]
-    has_saddle_point = left.min(axis=1).max() >= left.max(axis=0).min()
-    solution = (
-        _by_indifference(left) if left.shape == (2, 2) and not has_saddle_point else _by_programme(left)
-    )
-
+    rows, columns = _never_dominated(table)
+    solution = _solution(table[rows][:, columns])
     first = np.zeros(table.shape[0])
     second = np.zeros(table.shape[1])
     first[rows] = solution[0]
@@ -39,12 +34,42 @@ def tidied(chances: Floats) -> Floats:
     return np.asarray(kept / kept.sum())
 
 
-def _by_indifference(table: Floats) -> Mix:
-    """Each agent mixes so that its rival's two strategies pay the same. This common case needs no solver."""
-    (top_left, top_right), (bottom_left, bottom_right) = table
-    first = abs(np.array([bottom_right - bottom_left, top_right - top_left]))
-    second = abs(np.array([bottom_right - top_right, bottom_left - top_left]))
-    return [first / first.sum(), second / second.sum()]
+def _never_dominated(table: Floats) -> tuple[Ints, Ints]:
+    """The rows and the columns that are left when dominated ones are struck out again and again."""
+    rows = np.arange(table.shape[0])
+    columns = np.arange(table.shape[1])
+    while True:
+        rows = rows[undominated(table[rows][:, columns])]
+        is_kept = undominated(-table[rows][:, columns].T)
+        if is_kept.all():
+            return rows, columns
+        columns = columns[is_kept]
+
+
+def _solution(table: Floats) -> Mix:
+    """In a small game each agent nearly always mixes two strategies, and that needs no slow solver."""
+    if table.size == 1:
+        return [np.ones(1), np.ones(1)]
+    if table.size <= _SMALL_GAME:
+        pairs = [combinations(range(size), 2) for size in table.shape]
+        for rows, columns in product(*pairs):
+            first, second = _by_indifference(table, list(rows), list(columns))
+            most_for_first = (table @ second).max()
+            least_for_first = (first @ table).min()
+            if most_for_first - least_for_first <= 1e-12 * np.ptp(table):  # neither can do better
+                return [first, second]
+    return _by_programme(table)
+
+
+def _by_indifference(table: Floats, rows: list[int], columns: list[int]) -> Mix:
+    """Each agent mixes two strategies, so that its rival's two pay the same if that can be done."""
+    (top_left, top_right), (bottom_left, bottom_right) = table[rows][:, columns]
+    first = np.zeros(table.shape[0])
+    second = np.zeros(table.shape[1])
+    first[rows] = abs(bottom_right - bottom_left), abs(top_right - top_left)
+    second[columns] = abs(bottom_right - top_right), abs(bottom_left - top_left)
+    with np.errstate(invalid="ignore"):  # ties give NaN, which is no solution
+        return [first / first.sum(), second / second.sum()]
 
 
 def _by_programme(table: Floats) -> Mix:
