@@ -36,7 +36,8 @@ TRANSFORMS: dict[str, Transform] = {
 
 def _across_agents(operation: np.ufunc, values: Floats) -> Floats:
     """numpy reduces a short last axis slowly, so go column by column."""
-    return np.asarray(reduce(operation, np.moveaxis(values, -1, 0)))[..., None]
+    columns = [values[..., agent, None] for agent in range(values.shape[-1])]
+    return np.asarray(reduce(operation, columns))
 
 
 def _sizes(scores: Floats) -> Floats:
@@ -65,7 +66,10 @@ def winners(scores: Floats, combine: str) -> Floats:
 def shared(wins: Floats, whole: float = 1.0) -> Floats:
     """Win rates along the last axis, with what nobody won shared equally."""
     left = whole - _across_agents(np.add, wins)
-    return np.asarray(wins + np.where(abs(left) > _TIE, left, 0) / wins.shape[-1])
+    is_left = abs(left) > _TIE
+    if not is_left.any():
+        return wins
+    return np.asarray(wins + np.where(is_left, left, 0) / wins.shape[-1])
 
 
 def lottery(scores: Floats, scale: float) -> tuple[Floats, Bools]:

@@ -85,7 +85,11 @@ class CellPurchases(Purchases):
     def __init__(self, batch: Batch, exposures: Sequence[Floats], base: Floats | None = None) -> None:
         market = batch.market
         self.rounds = batch.rounds
-        self._batch = batch
+        # Not the whole batch, whose assignment of single units is large and is needed no more.
+        self._market = market
+        self._rules = batch.rules
+        self._counts = batch.allocation.counts
+        self._baselines = batch.allocation.baselines
         self._cells = np.flatnonzero(batch.allocation.counts.any(axis=0))
         self._luck = self._by_cell(batch.luck[..., None])[..., 0]  # [cell, round]
         base = _base_of_cells(batch) if base is None else base
@@ -102,9 +106,9 @@ class CellPurchases(Purchases):
         return [effects[profiles[:, agent]] for agent, effects in enumerate(self._effects)]
 
     def added(self, profiles: Ints) -> Floats:
-        market = self._batch.market
+        market = self._market
         in_the_trial = [effects[..., 0].sum(axis=1).mean(axis=1) for effects in self.effects(profiles)]
-        units_assigned = self._batch.allocation.counts[0].sum()
+        units_assigned = self._counts[0].sum()
         scale = market.customers * market.blocks / (units_assigned * market.length)
         return np.asarray(scale * np.column_stack(in_the_trial))
 
@@ -117,23 +121,22 @@ class CellPurchases(Purchases):
         if skills is not None:
             effects = [_skilled(own, skills[:, agent, None, None, None]) for agent, own in enumerate(effects)]
         parameters = (self._base + sum(effects)) * data
-        drawn = self._batch.market.cell_totals(parameters, self._luck)  # [case, cell, round]
+        drawn = self._market.cell_totals(parameters, self._luck)  # [case, cell, round]
 
         # Put the empty cells back. The rounds stay last in memory, though they become the first axis.
-        every_cell = self._batch.luck.shape[1:]
+        every_cell = self._counts.shape[1:]
         totals = np.zeros((math.prod(every_cell), len(profiles), self.rounds))
         totals[self._cells] = drawn.swapaxes(0, 1)
-        return np.moveaxis(totals.reshape(*every_cell, -1), -1, 0)
+        return _rounds_first(totals.reshape(*every_cell, -1))
 
     def decide(self, profiles: Ints, skills: Floats | None = None, data: float = 1) -> Ruling:
-        market, rules, allocation, _ = self._batch
+        market = self._market
         trial = market.trial if data == 1 else market.enlarged(data)
-        counts = allocation.counts * (trial.units / market.trial.units)
+        counts = _for_each_case(self._counts * (trial.units / market.trial.units), len(profiles))
         baselines = None
-        if rules.adjust and allocation.baselines is not None:
-            baselines = _for_each_case(allocation.baselines, len(profiles)) * data
-        totals = self.totals(profiles, skills, data)
-        return rules.decide(trial, totals, _for_each_case(counts, len(profiles)), baselines)
+        if self._rules.adjust and self._baselines is not None:
+            baselines = _for_each_case(self._baselines, len(profiles)) * data
+        return self._rules.decide(trial, self.totals(profiles, skills, data), counts, baselines)
 
     def _by_cell(self, values: Floats) -> Floats:
         """From `[..., round, block, group, owner, parameter]` to `[..., cell, round, parameter]`."""
@@ -224,6 +227,8 @@ def _base_of_cells(batch: Batch) -> Floats:
 
 def _skilled(effect: Floats, skill: Floats) -> Floats:
     """Along the last axis, a skill multiplies the mean, and its square multiplies the variance."""
+    if effect.shape[-1] == 1:
+        return effect * skill
     return effect * skill ** (1 + np.arange(effect.shape[-1]))
 
 
@@ -240,5 +245,10 @@ def _for_each_case(by_round: Floats, cases: int) -> Floats:
     """The rounds over again for each case, and last in memory. A single round stands for all as it is."""
     if len(by_round) == 1:
         return by_round
-    rounds_last = np.moveaxis(by_round, 0, -1)
-    return np.moveaxis(np.tile(rounds_last, cases), -1, 0)
+    rounds_last = by_round.transpose(1, 2, 3, 0)
+    return _rounds_first(np.concatenate([rounds_last] * cases, axis=-1))
+
+
+def _rounds_first(cells: Floats) -> Floats:
+    """From `[block, group, owner, round]` to `[round, block, group, owner]`, without moving any memory."""
+    return cells.transpose(3, 0, 1, 2)
