@@ -25,6 +25,7 @@ _FEWEST_WORLDS = 2 * WORLDS
 _HITS_BUDGET = 8_000_000
 _BITS_BUDGET = 1 << 28
 _PILOT_WORLDS = 16
+_LIGHT_PILOT_WORLDS = 4
 _LARGEST_UNSCREENED = 512
 _SHORTLIST = 96
 _MOST_ARCS_IN_THREADS = 4_000_000  # each thread holds 64 bytes for every arc
@@ -51,7 +52,7 @@ class Plan:
         self._streams = streams
         self._units = int(unit_of.max()) + 1
 
-        hits_per_world = max(self._reach_per_world(), 1)
+        hits_per_world = max(self._reach_per_world(_LIGHT_PILOT_WORLDS if is_light else _PILOT_WORLDS), 1)
         self.worlds = WORLDS if is_light else _worlds_that_fit(hits_per_world, self._units)
         all_hits = hits_per_world * self.worlds
         budget = _HITS_BUDGET / (4 if is_light else 1)
@@ -116,7 +117,7 @@ class Plan:
         variance = square - mean**2 - mean * (1 - self.share)  # the last term is what thinning adds
         return np.asarray(np.array([mean, own, rival, np.sqrt(np.maximum(variance, 0))]).T / self.share)
 
-    def _reach_per_world(self) -> float:
+    def _reach_per_world(self, worlds: int) -> float:
         """The nodes that each candidate reaches alone, summed over candidates, in an average pilot world.
 
         `Worlds.totals` gives the same number, but a first run would have to compile it just for this.
@@ -124,8 +125,8 @@ class Plan:
         each_alone = [(node,) for node in self.candidates]
         every_node_counts = np.zeros_like(self._unit_of)
         key = self._streams.word("pilot")
-        hits = Worlds(self._wiring).hits(key, each_alone, every_node_counts, _PILOT_WORLDS)
-        return sum(map(len, hits)) / _PILOT_WORLDS
+        hits = Worlds(self._wiring).hits(key, each_alone, every_node_counts, worlds)
+        return sum(map(len, hits)) / worlds
 
     def _covering(self, candidates: Seeds) -> Cover:
         """Find these candidates' patches in all of the plan's worlds."""

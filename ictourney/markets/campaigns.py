@@ -63,6 +63,7 @@ class Campaigner:
         self._agent = agent
         self._detail = detail
         self._plan: Plan | None = None
+        self._runner: Worlds | SparseWorlds | None = None
         self._reach_of_lists = Memo(_BYTES_KEPT)  # every batch of rounds asks for the same list of moves
         self._totals_of_moves = Memo(_BYTES_KEPT)  # far smaller, so they outlast the lists
 
@@ -124,7 +125,9 @@ class Campaigner:
         diffusion = self._diffusion
         population = diffusion.population
         memo = diffusion.memo
-        runner = self._fastest_runner()
+        if self._runner is None:
+            self._runner = self._fastest_runner()
+        runner = self._runner
         key = ("reach", diffusion.key, self._agent, diffusion.worlds, type(runner).__name__)
         with memo.making(key):
             counts = {move: memo.find((key, move)) for move in moves}
