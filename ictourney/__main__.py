@@ -1,4 +1,4 @@
-from ictourney.cli.main import main
+from ictourney.cli.main import run_as_process
 
 if __name__ == "__main__":
-    main()
+    run_as_process()
