@@ -3,6 +3,8 @@
 All sales are purchases that campaigns add, beyond what customers would have bought anyway.
 """
 
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -72,6 +74,22 @@ def drawing_lots(outcome: TrialOutcome) -> TrialOutcome:
     agents = outcome.qualities.shape[1]
     even_chances = np.full_like(outcome.hire_chances, 1 / agents)
     return replace(outcome, trial_sales=outcome.natural_sales, hire_chances=even_chances, tricks={})
+
+
+def joined(parts: Sequence[TrialOutcome]) -> TrialOutcome:
+    """One outcome with the draws of all these, each of which must have as many."""
+    tricks: dict[str, float] = defaultdict(float)
+    for part in parts:
+        for name, share in part.tricks.items():
+            tricks[name] += share / len(parts)
+    return TrialOutcome(
+        length=parts[0].length,
+        qualities=np.concatenate([part.qualities for part in parts]),
+        natural_sales=np.concatenate([part.natural_sales for part in parts]),
+        trial_sales=np.concatenate([part.trial_sales for part in parts]),
+        hire_chances=np.concatenate([part.hire_chances for part in parts]),
+        tricks=dict(tricks),
+    )
 
 
 def _regrets(outcome: TrialOutcome) -> Floats:

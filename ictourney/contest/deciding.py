@@ -6,16 +6,17 @@ This simulates. `analysis/outcomes.py` turns what it finds into losses.
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import partial
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import helmert
 from scipy.special import ndtri
 
-from ictourney.analysis.outcomes import TrialOutcome
+from ictourney.analysis.outcomes import TrialOutcome, joined
 from ictourney.analysis.play import BATCHES, Play, PricedGames, is_trick
 from ictourney.contest.game import Game
-from ictourney.contest.moves import Translation, distinct_moves
+from ictourney.contest.moves import distinct_moves
 from ictourney.contest.setup import Setup, drawn_setup
 from ictourney.contest.study import Study
 from ictourney.engines.base import Moves
@@ -34,16 +35,37 @@ _ROUNDS = (*BATCHES, 256)
 def play_decision_setup(
     study: Study, index: int, memo: Memo, sizes: Sequence[float] = STATED_AND_TENFOLD
 ) -> SetupOutcomes:
-    """`sizes` are amounts of data, as multiples of what the stated trial gives."""
-    setup = drawn_setup(study, index, memo)
-    games = [Game(setup, design) for design in study.designs]
-    chosen = [game.chosen_moves() for game in games]
-    agents = _draw_agents(setup, distinct_moves(*chosen))
+    """`sizes` are amounts of data, as multiples of what the stated trial gives.
+
+    Much of the noise between setups is which agent got the better home. With two agents, a setup is therefore
+    played with the homes both ways round. The two ways make one outcome, and so count once in an interval.
+    """
+    setups = [drawn_setup(study, index, memo)]
+    rng = setups[0].streams.generator("skills")
+    skills = [draw_skills(len(study.players), study.scenario.decision.doubt, rng)]
+    if study.swaps_homes:
+        setups.append(drawn_setup(study, index, memo, swap_homes=True))
+        skills = _halves(skills[0])
+
+    games = [[Game(setup, design) for design in study.designs] for setup in setups]  # [way round][design]
+    chosen = [[game.chosen_moves() for game in row] for row in games]
+    # Both ways round share the reach of each move, and measuring all moves at once draws the worlds once.
+    all_moves = distinct_moves(*chain.from_iterable(chosen))
+    agents = [_agents_in(setup, all_moves, own) for setup, own in zip(setups, skills, strict=True)]
+
     outcomes = []
-    for game, moves in zip(games, chosen, strict=True):
-        trial = _Trial(game, moves, agents)
-        outcomes.append([trial.outcome(size) for size in sizes])
+    for design in range(len(study.designs)):
+        trials = [_Trial(games[way][design], chosen[way][design], agents[way]) for way in range(len(setups))]
+        outcomes.append([joined([trial.outcome(size) for trial in trials]) for size in sizes])
     return outcomes
+
+
+def _halves(skills: Floats) -> list[Floats]:
+    """Deal two agents' draws out in order of the first one's lead, so that each half spans all the leads."""
+    if len(skills) == 1:
+        return [skills, skills]
+    by_lead = skills[np.argsort(skills[:, 0] / skills[:, 1])]
+    return [by_lead[0::2], by_lead[1::2]]
 
 
 def draw_skills(agents: int, doubt: float, rng: np.random.Generator) -> Floats:
@@ -62,7 +84,7 @@ def draw_skills(agents: int, doubt: float, rng: np.random.Generator) -> Floats:
 class _Agents(NamedTuple):
     """The agents of one setup, as every design meets them."""
 
-    moves: Moves  # all that each chose under any design, with natural first
+    moves: Moves  # all that each chose in any game, with natural first
     sales: list[Floats]  # for each agent, [move]: what it sells in a period once hired, at a skill of 1
     skills: Floats  # [draw, agent]
     order: list[int]  # in which they take turns to reply
@@ -74,13 +96,12 @@ class _Agents(NamedTuple):
         return np.asarray(self.skills * natural_sales)
 
 
-def _draw_agents(setup: Setup, moves: Moves) -> _Agents:
+def _agents_in(setup: Setup, moves: Moves, skills: Floats) -> _Agents:
     performance = [setup.engine.performance(agent, own).mean for agent, own in enumerate(moves)]
-    doubt = setup.study.scenario.decision.doubt
     return _Agents(
         moves=moves,
         sales=[setup.market.sales(own) for own in performance],
-        skills=draw_skills(len(moves), doubt, setup.streams.generator("skills")),
+        skills=skills,
         order=setup.streams.generator("turns").permutation(len(moves)).tolist(),
     )
 
@@ -91,7 +112,7 @@ class _Trial:
     def __init__(self, game: Game, chosen: Moves, agents: _Agents) -> None:
         self._game = game
         self._agents = agents
-        self._among_all_moves = Translation(distinct_moves(chosen), agents.moves)
+        self._moves = distinct_moves(chosen)
         self._tricks = [self._trick_names(agent, chosen) for agent in game.agents]
         self._batches: dict[int, Purchases] = {}
 
@@ -133,16 +154,16 @@ class _Trial:
 
     def _wins(self, size: float, draws: Ints, profiles: Ints, batch: int) -> Floats:
         """`[case, round, agent]`."""
-        return self._purchases(batch).wins(self._among_all_moves(profiles), self._agents.skills[draws], size)
+        return self._purchases(batch).wins(profiles, self._agents.skills[draws], size)
 
     def _sales(self, draws: Ints, profiles: Ints) -> Floats:
         """`[case]`: what all campaigns add in a period."""
-        by_agent = self._purchases(_SCORING_BATCH).added(self._among_all_moves(profiles))
+        by_agent = self._purchases(_SCORING_BATCH).added(profiles)
         return np.asarray((by_agent * self._agents.skills[draws]).sum(axis=1))
 
     def _purchases(self, batch: int) -> Purchases:
         if batch not in self._batches:
-            self._batches[batch] = self._game.purchases(self._agents.moves, batch, _ROUNDS[batch])
+            self._batches[batch] = self._game.purchases(self._moves, batch, _ROUNDS[batch])
         return self._batches[batch]
 
     def _trick_shares(self, plays: Sequence[Play]) -> dict[str, float]:

@@ -43,6 +43,7 @@ class Game:
 
         rehearsal_streams = setup.streams.child("rehearsal")
         self._rehearsal = Rehearsal(market, design.fresh_rules(), self.disclosed, rehearsal_streams)
+        self._rehearsals = 0
         # What strategies imagine that their rivals play, by the strategy's name and the rival.
         self._imagined: dict[tuple[str, int], Move] = {}
         self._being_imagined: set[tuple[str, int]] = set()
@@ -50,7 +51,7 @@ class Game:
     def chosen_moves(self) -> Moves:
         """`[agent][strategy]`: what every strategy of every agent does."""
         return [
-            [self.choose(agent, strategy) for strategy in track(own, "Strategies choosing", len(own))]
+            [self._choose_once(agent, strategy) for strategy in track(own, "Strategies choosing", len(own))]
             for agent, own in enumerate(self.setup.study.players)
         ]
 
@@ -106,6 +107,22 @@ class Game:
         luck = draw_luck(market, rounds, streams.generator("purchases", number))
         return self.setup.engine.purchases(moves, Batch(market, self.rules, allocation, luck), number)
 
+    def _choose_once(self, agent: int, strategy: Plugin) -> Move:
+        """Like `choose`, but a choice that the design cannot have affected is made once for all designs.
+
+        Our own strategies learn of the design only from a disclosed assignment, or by rehearsing.
+        """
+        if not strategy.is_ours or self.disclosed:
+            return self.choose(agent, strategy)
+        shared = self.setup.moves_under_any_design
+        if (agent, strategy.name) in shared:
+            return shared[agent, strategy.name]
+        rehearsals_before = self._rehearsals
+        move = self.choose(agent, strategy)
+        if self._rehearsals == rehearsals_before:
+            shared[agent, strategy.name] = move
+        return move
+
     def _rehearse(
         self,
         agent: int,
@@ -114,6 +131,7 @@ class Game:
         against: str | None,
         rounds: int | None,
     ) -> list[Prospect]:
+        self._rehearsals += 1
         if against is not None:
             rivals = self._rivals_playing(against, agent)
         return self._rehearsal.prospects(agent, rivals or self._naturals, moves, rounds)

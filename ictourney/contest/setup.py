@@ -12,7 +12,7 @@ from ictourney.engines.fast import FastEngine
 from ictourney.inputs import limits
 from ictourney.inputs.errors import InputError, NoNetworkError
 from ictourney.markets.base import Market, Unknowns
-from ictourney.markets.choices import Choices
+from ictourney.markets.choices import Choices, Move
 from ictourney.markets.detail import FULL, QUICK
 from ictourney.markets.network import NetworkMarket
 from ictourney.runtime.memo import Memo
@@ -35,6 +35,7 @@ class Setup:
         detail = QUICK if unknowns else FULL
         self.market = study.market(scenario, study.files, self.streams, memo, unknowns, detail)
         _require_playable(study, self.market)
+        self.moves_under_any_design: dict[tuple[int, str], Move] = {}  # by agent and name of strategy
 
     @cached_property
     def choices(self) -> list[Choices]:
@@ -50,7 +51,7 @@ class Setup:
         return MesaEngine(cast(NetworkMarket, self.market), self.streams, self.study.consumer)
 
 
-def drawn_setup(study: Study, index: int, memo: Memo) -> Setup:
+def drawn_setup(study: Study, index: int, memo: Memo, swap_homes: bool = False) -> Setup:
     """A setup of the decision or of a league, in which the homes and the ranges are drawn too."""
     settings = study.scenario.decision
     streams = Streams(study.scenario.random_seed).child("draw", index)
@@ -61,6 +62,8 @@ def drawn_setup(study: Study, index: int, memo: Memo) -> Setup:
     homes = list(range(len(study.players)))
     if settings.homes == "random":
         streams.generator("homes").shuffle(homes)
+    if swap_homes:
+        homes.reverse()
     return Setup(study, index, memo, Unknowns(values, homes))
 
 

@@ -56,17 +56,31 @@ class Study:
         return [*strategies, *(design.plugin for design in self.designs), *filter(None, [self.consumer])]
 
     @property
+    def swaps_homes(self) -> bool:
+        """Whether the decision plays each of its setups with the homes both ways round."""
+        homes_matter = self.market.setups_differ and self.scenario.decision.homes == "random"
+        return homes_matter and len(self.players) == 2
+
+    @property
     def decision_setups(self) -> int:
         if not self.wants_decision:
             return 0
         if self.scenario.decision.setups is not None:
             return self.scenario.decision.setups
-        return 0 if self.engine == "mesa" else self._affordable_setups()
+        if self.engine == "mesa":
+            return 0
+        affordable = self._affordable_setups()
+        if not self.swaps_homes:
+            return affordable
+        # With the homes swapped, fewer setups tell designs apart as well. To equal 64 without, it took about
+        # 17 on the generated network and 26 on ego-Facebook, whose hubs make setups differ in other ways.
+        share = 3 / 8 if self.files.network is None else 1 / 2
+        return max(int(share * affordable), DEFAULT_SETUPS[0])
 
     @property
     def league_setups(self) -> int:
-        affordable = self.decision_setups or self._affordable_setups() or _MOST_LEAGUE_SETUPS
-        return self.scenario.league.setups or min(affordable, _MOST_LEAGUE_SETUPS)
+        usual = self.scenario.decision.setups or self._affordable_setups() or _MOST_LEAGUE_SETUPS
+        return self.scenario.league.setups or min(usual, _MOST_LEAGUE_SETUPS)
 
     @property
     def plays_only_ours(self) -> bool:

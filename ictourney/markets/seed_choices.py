@@ -28,6 +28,31 @@ class _Units(frozenset[str]):
         return iter(sorted(super().__iter__(), key=id_order))
 
 
+class _SidedPlan:
+    """A plan's counts of units reached, for one division of the units into own and rival.
+
+    With the homes swapped, own and rival units only change places. So both ways ask the plan the same
+    questions, which it answers once, and one of them swaps two columns of the answers.
+    """
+
+    def __init__(self, campaigner: Campaigner, stored_sides: Ints) -> None:
+        self._plan = campaigner.plan
+        self._sides = stored_sides
+        self._columns = [0, 1, 2, 3]  # in the order of a forecast's fields
+        if stored_sides[0] == RIVAL:
+            self._sides = np.select([stored_sides == OWN, stored_sides == RIVAL], [RIVAL, OWN]).astype(
+                np.uint8
+            )
+            self._columns = [0, 2, 1, 3]
+        self._key = hashlib.sha256(self._sides.tobytes()).hexdigest()
+
+    def alone(self, move: Move) -> Floats:
+        return self._plan().alone(move, self._sides)[self._columns]
+
+    def extensions(self, base: Move) -> Floats:
+        return self._plan().extensions(base, self._sides, self._key).take(self._columns, axis=1)
+
+
 class SeedChoices(Choices):
     """`sides[unit]` says whether the agent takes the unit for its `OWN`, for a `RIVAL`'s, or for neither."""
 
@@ -41,8 +66,7 @@ class SeedChoices(Choices):
         self.pool = tuple(self._members)
         self.budget = campaigner.budget
         self._sides = sides
-        self._stored_sides = population.stored_units.reordered(sides, population.units)
-        self._sides_key = hashlib.sha256(self._stored_sides.tobytes()).hexdigest()
+        self._planner = _SidedPlan(campaigner, population.stored_units.reordered(sides, population.units))
 
         # A plan counts units reached, and a forecast gives rates. This has a factor for each of its fields.
         on_each_side = np.bincount(sides, minlength=3)
@@ -82,7 +106,7 @@ class SeedChoices(Choices):
         return [self._nodes[node] for node in move]
 
     def forecast(self, move: Move) -> Forecast:
-        return Forecast(*(self._plan().alone(move, self._stored_sides) * self._scales).tolist())
+        return Forecast(*(self._planner.alone(move) * self._scales).tolist())
 
     def best(self, objective: Objective) -> Move:
         search = self._search(objective)
@@ -109,12 +133,8 @@ class SeedChoices(Choices):
         return search.improved([search.greedy()])
 
     def _search(self, objective: Objective) -> Search:
-        plan = self._plan()
-
         @lru_cache(_BASES_KEPT)
         def values(base: Move) -> Floats:
-            return evaluate(
-                objective, plan.extensions(base, self._stored_sides, self._sides_key) * self._scales
-            )
+            return evaluate(objective, self._planner.extensions(base) * self._scales)
 
-        return Search(plan.candidates, self.budget, values)
+        return Search(self._plan().candidates, self.budget, values)

@@ -191,10 +191,21 @@ def test_money_is_purchases_times_their_value_and_is_saved_with_the_advice(tmp_p
     assert (tmp_path / "out/decision.png").exists() and "in money" in loaded.recommendation
 
 
+FIXED_HOMES = {"decision.homes": "fixed"}
+
+
 @pytest.mark.decision_setups(*DEFAULT_SETUPS)
 @pytest.mark.parametrize(
     ("settings", "setups"),
-    [({}, 64), ({"rounds": 3000}, 20), ({"rounds": 10}, 8), ({"market.network.nodes": 80_000}, 16)],
+    [
+        (FIXED_HOMES, 64),
+        (FIXED_HOMES | {"rounds": 3000}, 20),
+        (FIXED_HOMES | {"market.network.nodes": 80_000}, 16),
+        ({"agents": [{}, {}, {}]}, 64),
+        ({}, 24),
+        ({"market.network": nx.karate_club_graph()}, 32),
+        ({"rounds": 10}, 8),
+    ],
 )
 def test_the_default_number_of_setups(settings, setups):
     assert prepare(None, {"overrides": settings}).decision_setups == setups
