@@ -15,7 +15,8 @@ from typing import Any, NamedTuple
 
 import ictourney
 
-_FIRST_RELEASE = "20eed34"
+FIRST_RELEASE = "20eed34"  # version 0.1.0
+SECOND_RELEASE = "a05f3d8"  # version 0.2.0
 NETWORKS = {
     "ego-Facebook": "facebook_combined.txt",
     "Wiki-Vote": "Wiki-Vote.txt",
@@ -61,9 +62,15 @@ class Usage(NamedTuple):
     cpu: float
 
 
-def measured(*arguments: object, threads: int | None = None, folder: Path | None = None) -> Usage:
-    """What a fresh Python process with these arguments takes."""
-    environment = dict(os.environ, **({"ICTOURNEY_THREADS": str(threads)} if threads else {}))
+def measured(
+    *arguments: object, threads: int | None = None, folder: Path | None = None, cache: str | None = None
+) -> Usage:
+    """What a fresh Python process with these arguments takes. `cache` is where it keeps its kernels."""
+    environment = dict(os.environ)
+    if threads:
+        environment["ICTOURNEY_THREADS"] = str(threads)
+    if cache:
+        environment["NUMBA_CACHE_DIR"] = cache
     # A child starts with its parent's peak, so a small process in between does the measuring.
     between = (
         "import resource, subprocess, sys, time\n"
@@ -77,16 +84,18 @@ def measured(*arguments: object, threads: int | None = None, folder: Path | None
     return Usage(seconds, peak / (2**20 if sys.platform == "darwin" else 2**10), cpu)
 
 
-def command(*arguments: object, threads: int | None = None, folder: Path | None = None) -> Usage:
-    return measured("-m", "ictourney", *arguments, threads=threads, folder=folder)
+def command(
+    *arguments: object, threads: int | None = None, folder: Path | None = None, cache: str | None = None
+) -> Usage:
+    return measured("-m", "ictourney", *arguments, threads=threads, folder=folder, cache=cache)
 
 
 @cache
-def first_release() -> Path:
-    """A folder in which Python finds version 0.1.0, from git's history, as a peer."""
-    folder = Path(tempfile.gettempdir()) / f"ictourney-{_FIRST_RELEASE}"
+def release(commit: str) -> Path:
+    """A folder in which Python finds an earlier version, from git's history, as a peer."""
+    folder = Path(tempfile.gettempdir()) / f"ictourney-{commit}"
     if not folder.exists():
-        packed = subprocess.check_output(["git", "archive", _FIRST_RELEASE], cwd=Path(__file__).parents[1])
+        packed = subprocess.check_output(["git", "archive", commit], cwd=Path(__file__).parents[1])
         with tarfile.open(fileobj=io.BytesIO(packed)) as archive:
             archive.extractall(folder, filter="data")
         for name in ("strategies", "scenarios"):

@@ -9,6 +9,7 @@ from reading import reading, scoring
 from sweeps import sweeps
 from tournaments import comparison, engines, menus, million, scale, setups, startup, ten_million
 from villages import designs, villages
+from waiting import first_run, waiting
 
 SUITES = (
     cascades,
@@ -17,6 +18,8 @@ SUITES = (
     threads,
     seeds,
     comparison,
+    first_run,
+    waiting,
     engines,
     setups,
     scale,

@@ -4,7 +4,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from common import Report, command, fastest, first_release, measured
+from common import FIRST_RELEASE, Report, command, fastest, measured, release
 
 import ictourney
 
@@ -16,7 +16,10 @@ def _beside_first_release(
 ) -> None:
     """The two take turns, and each one's best run counts."""
     command("compare", "--rounds", 1, "--set", "agents.a.pool=0.3")  # compiles, if need be
-    pairs = [[command("compare", *flags, folder=own) for own in (None, first_release())] for _ in range(runs)]
+    pairs = [
+        [command("compare", *flags, folder=own) for own in (None, release(FIRST_RELEASE))]
+        for _ in range(runs)
+    ]
     ours, theirs = map(min, zip(*pairs, strict=True))
     time, memory = ours.seconds / theirs.seconds, ours.memory / theirs.memory
     report.check(
@@ -97,7 +100,7 @@ def setups(report: Report) -> None:
 
     command("compare", "--rounds", 1)  # compiles, if need be
     for name, flags in (("default", ()), ("ego-Facebook", ("--network", report.path("ego-Facebook")))):
-        ours, theirs = cost(*flags, *NO_DECISION), cost(*flags, folder=first_release())
+        ours, theirs = cost(*flags, *NO_DECISION), cost(*flags, folder=release(FIRST_RELEASE))
         report.check(
             ours <= theirs / 3, f"a setup on {name}: {ours:.2f} s of CPU, {ours / theirs:.2f}x 0.1.0"
         )
@@ -110,7 +113,7 @@ def generated(nodes: int) -> tuple[str, ...]:
 def _at_size(report: Report, nodes: int, most_memory: float) -> None:
     command("compare", "--rounds", 1, "--set", "agents.a.pool=0.3")  # compiles, if need be
     ours = command("compare", *generated(nodes), *NO_DECISION)
-    theirs = command("compare", *generated(nodes), folder=first_release())
+    theirs = command("compare", *generated(nodes), folder=release(FIRST_RELEASE))
     report.check(
         ours.cpu <= theirs.cpu / 2 and ours.memory <= most_memory,
         f"{10 * nodes:,} edges: {ours.seconds:.0f} s, {ours.cpu:.0f} s of CPU ({ours.cpu / theirs.cpu:.2f}x "
