@@ -9,7 +9,7 @@ from ictourney.report.blocks import Block, Grid, Paragraph
 from ictourney.results.record import Record
 
 _FIGURES = {"loss": "Loses", "hires_best": "Hires best", "gamed": "Gamed", "loss_tenfold": "10x data"}
-_LOTS = "No trial: hire at random."
+_LOTS = "The same trial, with the winner drawn by lot."
 
 
 def opening(record: Record) -> Paragraph:
