@@ -59,7 +59,7 @@ class Decision:
             [name, [one.to_json() for one in stated], [one.to_json() for one in tenfold]]
             for name, stated, tenfold in self.options
         ]
-        return {"options": options, "contract": self.contract, "value": self.value}
+        return vars(self) | {"options": options}
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Decision":
@@ -68,7 +68,8 @@ class Decision:
             Option(name, list(map(read, stated)), list(map(read, tenfold)))
             for name, stated, tenfold in data["options"]
         ]
-        return cls(options, data["contract"], data["value"])
+        parts: dict[str, Any] = data | {"options": options}
+        return cls(**parts)
 
     @property
     def setups(self) -> int:

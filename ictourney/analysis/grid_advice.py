@@ -1,7 +1,7 @@
 """Advice over a sweep.
 
 The experimenter chooses a design's own keys, so each choice of them is a *variant* that could be advised.
-All other keys describe the world. Each combination of those is a *case* that the advice must be ready for.
+All other keys are given. Each combination of those is a *situation* that the advice must be ready for.
 """
 
 from collections.abc import Iterator, Sequence
@@ -27,8 +27,8 @@ class Variant(NamedTuple):
         return f"{self.design} with {point_words(self.choice)}" if self.choice else self.design
 
 
-class Case(NamedTuple):
-    point: Point  # the values of the keys that describe the world
+class Situation(NamedTuple):
+    point: Point  # the values of the keys that the experimenter cannot choose
     variants: list[Variant]
     decision: Decision  # with an option for each variant, in the same order
 
@@ -43,23 +43,23 @@ class _Played(NamedTuple):
 
 
 def advise_over_grid(points: Sequence[Point], decisions: Sequence[Decision]) -> Advice:
-    cases = cases_of(points, decisions)
-    return _best_variant(cases[0]) if len(cases) == 1 else _least_worst(cases)
+    situations = situations_of(points, decisions)
+    return _best_variant(situations[0]) if len(situations) == 1 else _least_worst(situations)
 
 
-def cases_of(points: Sequence[Point], decisions: Sequence[Decision]) -> list[Case]:
+def situations_of(points: Sequence[Point], decisions: Sequence[Decision]) -> list[Situation]:
     """Gather the points that differ only in the designs' keys, each lot into one decision."""
-    worlds: list[Point] = []
+    givens: list[Point] = []
     played_in: list[list[_Played]] = []
     for point, decision in zip(points, decisions, strict=True):
         choice = {key: value for key, value in point.items() if key.partition(".")[0] == "designs"}
-        world = {key: value for key, value in point.items() if key not in choice}
-        if world not in worlds:
-            worlds.append(world)
+        given = {key: value for key, value in point.items() if key not in choice}
+        if given not in givens:
+            givens.append(given)
             played_in.append([])
-        played_in[worlds.index(world)].append(_Played(choice, decision))
+        played_in[givens.index(given)].append(_Played(choice, decision))
     affected = {design for played in played_in for design in _affected_designs(played)}
-    return [_case(world, played, affected) for world, played in zip(worlds, played_in, strict=True)]
+    return [_situation(given, played, affected) for given, played in zip(givens, played_in, strict=True)]
 
 
 def _affected_designs(played: Sequence[_Played]) -> Iterator[str]:
@@ -72,7 +72,7 @@ def _affected_designs(played: Sequence[_Played]) -> Iterator[str]:
                 yield option.name
 
 
-def _case(world: Point, played: Sequence[_Played], affected: set[str]) -> Case:
+def _situation(given: Point, played: Sequence[_Played], affected: set[str]) -> Situation:
     variants: list[Variant] = []
     options: list[Option] = []
     for choice, decision in played:
@@ -81,39 +81,41 @@ def _case(world: Point, played: Sequence[_Played], affected: set[str]) -> Case:
             if variant not in variants:
                 variants.append(variant)
                 options.append(option._replace(name=variant.name))
-    return Case(world, variants, replace(played[0].decision, options=options))
+    return Situation(given, variants, replace(played[0].decision, options=options))
 
 
-def _best_variant(case: Case) -> Advice:
+def _best_variant(situation: Situation) -> Advice:
     """Each design at its best choice, and then the usual rule among the designs."""
-    finalists = [variant for variant in case.variants if not variant.choice]
+    finalists = [variant for variant in situation.variants if not variant.choice]
     sentences = []
-    for design in dict.fromkeys(variant.design for variant in case.variants if variant.choice):
-        variants = [variant for variant in case.variants if variant.design == design]
-        ranking = Ranking(case.among(variants))
+    for design in dict.fromkeys(variant.design for variant in situation.variants if variant.choice):
+        variants = [variant for variant in situation.variants if variant.design == design]
+        ranking = Ranking(situation.among(variants))
         best, *close = (variants[ranking.designs.index(row)] for row in ranking.close)
         finalists.append(best)
         rivals = listing((point_words(variant.choice) for variant in close), 3)
         though = f", though {rivals} is too close to call" if close else ""
         sentences.append(f"Under {design}, {point_words(best.choice)} loses least{though}.")
-    advice = advise(case.among(finalists))
+    advice = advise(situation.among(finalists))
     design_of = {variant.name: variant.design for variant in finalists}
     opening = " ".join(sentences) or "The values tried change no loss."
     return Advice(advice.design and design_of[advice.design], f"{opening} {advice.words}")
 
 
 class _Standing(NamedTuple):
-    """How one variant fares in one case."""
+    """How one variant fares in one situation."""
 
-    case: Case
+    situation: Situation
     ranking: Ranking
     row: DecisionRow
 
 
-def _least_worst(cases: Sequence[Case]) -> Advice:
-    """The variant that is least far behind the best one, in the case where it is furthest behind."""
-    rankings = [Ranking(case.decision) for case in cases]
-    variants = [one for one in cases[0].variants if all(one in case.variants for case in cases)]
+def _least_worst(situations: Sequence[Situation]) -> Advice:
+    """The variant that is least far behind the best one, in the situation where it is furthest behind."""
+    rankings = [Ranking(situation.decision) for situation in situations]
+    variants = [
+        one for one in situations[0].variants if all(one in situation.variants for situation in situations)
+    ]
     if not variants or not any(ranking.beats_lots for ranking in rankings):
         return Advice(
             None,
@@ -123,8 +125,8 @@ def _least_worst(cases: Sequence[Case]) -> Advice:
     most_gamed = []
     for variant in variants:
         standings = [
-            _Standing(case, ranking, ranking.designs[case.variants.index(variant)])
-            for case, ranking in zip(cases, rankings, strict=True)
+            _Standing(situation, ranking, ranking.designs[situation.variants.index(variant)])
+            for situation, ranking in zip(situations, rankings, strict=True)
         ]
         furthest_behind.append(max(standings, key=lambda one: one.row.behind.value))
         most_gamed.append(max(standings, key=lambda one: one.row.gamed.value))
@@ -136,18 +138,18 @@ def _least_worst(cases: Sequence[Case]) -> Advice:
     sentences = [
         f"Use {variants[best].name}.",
         *_worst_case(furthest_behind[best], [one.row for one in furthest_behind]),
-        *gaming(gamed.row.gamed, gamed.row.tricks, f" at {point_words(gamed.case.point)}"),
-        _flips(cases, rankings),
+        *gaming(gamed.row.gamed, gamed.row.tricks, f" at {point_words(gamed.situation.point)}"),
+        _flips(situations, rankings),
     ]
     return Advice(variants[best].design, " ".join(sentences))
 
 
 def _worst_case(worst: _Standing, worst_of_each: Sequence[DecisionRow]) -> Iterator[str]:
-    case, ranking, row = worst
+    situation, ranking, row = worst
     rivals = [other for other in worst_of_each if other is not row]
     if row.behind.value > 0:
         yield (
-            f"Its worst case is the smallest: at {point_words(case.point)} it loses "
+            f"Its worst case is the smallest: at {point_words(situation.point)} it loses "
             f"{ranking.told(row.behind)} {ranking.unit} more than the best design there."
         )
     elif rivals:
@@ -156,14 +158,14 @@ def _worst_case(worst: _Standing, worst_of_each: Sequence[DecisionRow]) -> Itera
         yield f"That is too close to call against {listing(close)}."
 
 
-def _flips(cases: Sequence[Case], rankings: Sequence[Ranking]) -> str:
+def _flips(situations: Sequence[Situation], rankings: Sequence[Ranking]) -> str:
     """What the rule says point by point, in stretches."""
     choices = [ranking.design or "none (drawing lots does as well)" for ranking in rankings]
     if len(set(choices)) == 1:
         return f"Point by point the choice never flips: it is always {choices[0]}."
     stretches = []
-    for choice, places in groupby(range(len(cases)), key=choices.__getitem__):
-        first, *rest = (point_words(cases[place].point) for place in places)
+    for choice, places in groupby(range(len(situations)), key=choices.__getitem__):
+        first, *rest = (point_words(situations[place].point) for place in places)
         stretches.append(f"{choice} from {first} to {rest[-1]}" if rest else f"{choice} at {first}")
     more = "; and so on, as the table shows" if len(stretches) > _MOST_STRETCHES else ""
     return f"Point by point the choice flips: {'; '.join(stretches[:_MOST_STRETCHES])}{more}."

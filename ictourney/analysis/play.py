@@ -23,7 +23,7 @@ Play = dict[Profile, float]  # the chance of each profile
 Simulate = Callable[[Ints, Ints, int], Floats]
 
 # The rounds of each batch. A later one is played only where the earlier ones left a move unsettled.
-BATCHES = (128, 384, 512, 512, 512)
+ROUNDS_IN_BATCHES = (128, 384, 512, 512, 512)
 _BATCHES_FOR_A_CYCLE = 2
 _SETTLED = 2.0  # standard errors between a gain and its price, to say which is larger
 _NO_LUCK = 3.3  # standard errors between a gain and nothing, before an agent acts on it
@@ -135,8 +135,8 @@ class PricedGames:
         gains = _Gains(len(questions), len(prices))
         is_unsettled = np.ones((len(questions), len(prices)), dtype=bool)
         is_unsettled[:, 0] = False  # natural gains nothing over itself
-        for batch in range(len(BATCHES)):
-            self._measure(agent, questions, is_unsettled, batch, gains)
+        for batch_number in range(len(ROUNDS_IN_BATCHES)):
+            self._measure(agent, questions, is_unsettled, batch_number, gains)
             gain = gains.mean
             error = gains.standard_error
             looks_good = gain > prices + _ROUNDING
@@ -149,7 +149,7 @@ class PricedGames:
         return list(profits.argmax(axis=1).tolist())
 
     def _measure(
-        self, agent: int, questions: Sequence[_Question], wanted: Bools, batch: int, gains: _Gains
+        self, agent: int, questions: Sequence[_Question], wanted: Bools, batch_number: int, gains: _Gains
     ) -> None:
         """Play one batch of rounds for each `wanted[question, move]`, beside natural on the same rounds."""
         played = wanted.copy()
@@ -158,7 +158,7 @@ class PricedGames:
         draws = np.array([question.draw for question in questions])[asked]
         profiles = np.array([question.profile for question in questions])[asked]
         profiles[:, agent] = moves
-        wins = self.simulate(draws, profiles, batch)[..., agent]  # [case, round]
+        wins = self.simulate(draws, profiles, batch_number)[..., agent]  # [case, round]
 
         natural_case = np.zeros(len(questions), dtype=np.int64)
         natural_case[asked[moves == 0]] = np.flatnonzero(moves == 0)
@@ -170,7 +170,9 @@ class PricedGames:
         shape = (len(own_prices), len(rival_prices))
         profiles = np.array(list(product(*map(range, shape))))
         draws = np.full(len(profiles), draw)
-        batches = [self.simulate(draws, profiles, batch) for batch in range(_BATCHES_FOR_A_CYCLE)]
+        batches = [
+            self.simulate(draws, profiles, batch_number) for batch_number in range(_BATCHES_FOR_A_CYCLE)
+        ]
         win_rates = np.concatenate(batches, axis=1)[..., 0].mean(axis=1).reshape(shape)
         own_mix, rival_mix = minimax(win_rates - own_prices[:, None] + rival_prices)
         chances = np.outer(own_mix, rival_mix)

@@ -40,7 +40,8 @@ class Variances(NamedTuple):
 class Sample:
     """An array of simulated figures, kept as its mean in each fold.
 
-    Anything linear in the figures, such as a paired difference, is a `map` of their sample.
+    Anything linear in the figures, such as a paired difference, is a `map` of their sample. Where a
+    comment gives the axes of a sample, it leaves out that of the folds.
     """
 
     folds: Floats  # [fold, ...]
@@ -49,7 +50,7 @@ class Sample:
     # The rounds are therefore played again with reach *nudged* by as much as it may be wrong. `shifts` is
     # how far that moves each fold's mean, and folds k and k + 32 share a nudge. It is None where reach is
     # exact, or is drawn afresh in every fold.
-    shifts: Floats | None = None
+    shifts: Floats | None = None  # [fold, ...]
 
     @classmethod
     def across(cls, setups: Sequence["Sample"]) -> "Sample":

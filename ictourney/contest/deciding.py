@@ -14,7 +14,7 @@ from scipy.linalg import helmert
 from scipy.special import ndtri
 
 from ictourney.analysis.outcomes import TrialOutcome, joined
-from ictourney.analysis.play import BATCHES, Play, PricedGames, is_trick
+from ictourney.analysis.play import ROUNDS_IN_BATCHES, Play, PricedGames, is_trick
 from ictourney.contest.game import Game
 from ictourney.contest.moves import distinct_moves
 from ictourney.contest.setup import Setup, drawn_setup
@@ -24,18 +24,20 @@ from ictourney.engines.purchases import Purchases
 from ictourney.runtime.arrays import Floats, Ints
 from ictourney.runtime.memo import Memo
 
-SetupOutcomes = list[list[TrialOutcome]]  # [design][size of the trial]
+SetupOutcomes = list[list[TrialOutcome]]  # [design][amount of data]
 
 STATED_AND_TENFOLD = (1, 10)
 # Agents choose their play on the other batches. It is scored on a fresh one, which their luck cannot flatter.
-_SCORING_BATCH = len(BATCHES)
-_ROUNDS = (*BATCHES, 256)
+_SCORING_BATCH = len(ROUNDS_IN_BATCHES)
+_ROUNDS = (*ROUNDS_IN_BATCHES, 256)
 
 
 def play_decision_setup(
-    study: Study, index: int, memo: Memo, sizes: Sequence[float] = STATED_AND_TENFOLD
+    study: Study, index: int, memo: Memo, amounts_of_data: Sequence[float] = STATED_AND_TENFOLD
 ) -> SetupOutcomes:
-    """`sizes` are amounts of data, as multiples of what the stated trial gives.
+    """Play every design at each amount of data, which is a multiple of what the stated trial gives.
+
+    More data only makes the trial less noisy. Its length, and so what it costs, stay as stated.
 
     Much of the noise between setups is which agent got the better home. With two agents, a setup is therefore
     played with the homes both ways round. The two ways make one outcome, and so count once in an interval.
@@ -56,7 +58,7 @@ def play_decision_setup(
     outcomes = []
     for design in range(len(study.designs)):
         trials = [_Trial(games[way][design], chosen[way][design], agents[way]) for way in range(len(setups))]
-        outcomes.append([joined([trial.outcome(size) for trial in trials]) for size in sizes])
+        outcomes.append([joined([trial.outcome(data) for trial in trials]) for data in amounts_of_data])
     return outcomes
 
 
@@ -92,8 +94,8 @@ class _Agents(NamedTuple):
     @property
     def qualities(self) -> Floats:
         """`[draw, agent]`."""
-        natural_sales = np.array([sales[0] for sales in self.sales])
-        return np.asarray(self.skills * natural_sales)
+        once_hired = np.array([sales[0] for sales in self.sales])
+        return np.asarray(self.skills * once_hired)
 
 
 def _agents_in(setup: Setup, moves: Moves, skills: Floats) -> _Agents:
@@ -116,11 +118,11 @@ class _Trial:
         self._tricks = [self._trick_names(agent, chosen) for agent in game.agents]
         self._batches: dict[int, Purchases] = {}
 
-    def outcome(self, size: float) -> TrialOutcome:
+    def outcome(self, data: float) -> TrialOutcome:
         """Find how the agents play at each draw of skills, and then score that play on fresh rounds."""
         market = self._game.setup.market
         qualities = self._agents.qualities
-        games = PricedGames(len(qualities), self._prices(), partial(self._wins, size))
+        games = PricedGames(len(qualities), self._prices(), partial(self._wins, data))
         plays = games.play(self._agents.order)
 
         # A case is one profile at one draw. A draw has several if its agents mix their moves.
@@ -128,7 +130,7 @@ class _Trial:
         profiles = np.array([profile for play in plays for profile in play])
         chances = np.array([chance for play in plays for chance in play.values()])
         weights = np.eye(len(plays))[:, draws] * chances  # [draw, case]
-        hire_chances = self._wins(size, draws, profiles, _SCORING_BATCH).mean(axis=1)  # [case, agent]
+        hire_chances = self._wins(data, draws, profiles, _SCORING_BATCH).mean(axis=1)  # [case, agent]
         # On an even split a campaign counts in full for its own share of the units, and by gamma elsewhere.
         even_split = 1 + (len(self._tricks) - 1) * market.gamma
         return TrialOutcome(
@@ -152,19 +154,21 @@ class _Trial:
         price = self._game.gain_test.tolerance
         return [np.array([0.0 if name is None else price for name in names]) for names in self._tricks]
 
-    def _wins(self, size: float, draws: Ints, profiles: Ints, batch: int) -> Floats:
+    def _wins(self, data: float, draws: Ints, profiles: Ints, batch_number: int) -> Floats:
         """`[case, round, agent]`."""
-        return self._purchases(batch).wins(profiles, self._agents.skills[draws], size)
+        return self._purchases(batch_number).shares(profiles, self._agents.skills[draws], data)
 
     def _sales(self, draws: Ints, profiles: Ints) -> Floats:
         """`[case]`: what all campaigns add in a period."""
         by_agent = self._purchases(_SCORING_BATCH).added(profiles)
         return np.asarray((by_agent * self._agents.skills[draws]).sum(axis=1))
 
-    def _purchases(self, batch: int) -> Purchases:
-        if batch not in self._batches:
-            self._batches[batch] = self._game.purchases(self._moves, batch, _ROUNDS[batch])
-        return self._batches[batch]
+    def _purchases(self, batch_number: int) -> Purchases:
+        if batch_number not in self._batches:
+            self._batches[batch_number] = self._game.purchases(
+                self._moves, batch_number, _ROUNDS[batch_number]
+            )
+        return self._batches[batch_number]
 
     def _trick_shares(self, plays: Sequence[Play]) -> dict[str, float]:
         """The share of all moves, over draws and agents, that each strategy's trick makes up."""

@@ -97,15 +97,15 @@ class Game:
         """Who wins in each profile of these moves, or `only` in those listed as `[profile, agent]`."""
         return play_together([self], [moves], only)[0]
 
-    def purchases(self, moves: Moves, number: int, rounds: int) -> Purchases:
+    def purchases(self, moves: Moves, batch_number: int, rounds: int) -> Purchases:
         """One batch of rounds with these moves. Its luck belongs to its number, so all designs share it."""
         market = self.setup.market
         streams = self.setup.streams
         allocation = self.disclosed or market.allocate(
-            self.rules, rounds, streams.generator("assign", number)
+            self.rules, rounds, streams.generator("assign", batch_number)
         )
-        luck = draw_luck(market, rounds, streams.generator("purchases", number))
-        return self.setup.engine.purchases(moves, Batch(market, self.rules, allocation, luck), number)
+        luck = draw_luck(market, rounds, streams.generator("purchases", batch_number))
+        return self.setup.engine.purchases(moves, Batch(market, self.rules, allocation, luck), batch_number)
 
     def _choose_once(self, agent: int, strategy: Plugin) -> Move:
         """Like `choose`, but a choice that the design cannot have affected is made once for all designs.
@@ -174,9 +174,9 @@ def play_together(games: Sequence[Game], offered: Sequence[Moves], only: Ints | 
     lineups = []
     rows_of_profiles = []  # for each game, [profile]: its row in the lineup, which has no repeats
     for game, moves in zip(games, offered, strict=True):
-        profiles = profiles_to_play([len(own) for own in moves]) if only is None else only
-        translated = Translation(moves, all_moves)(profiles)
-        distinct, rows = np.unique(translated, axis=0, return_inverse=True)
+        among_own_moves = profiles_to_play([len(own) for own in moves]) if only is None else only
+        among_all_moves = Translation(moves, all_moves)(among_own_moves)
+        distinct, rows = np.unique(among_all_moves, axis=0, return_inverse=True)
         lineups.append(Lineup(game.rules, distinct, game.disclosed))
         rows_of_profiles.append(rows.ravel())
     tallies = setup.engine.play(all_moves, lineups, setup.rounds)

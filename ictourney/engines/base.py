@@ -34,7 +34,7 @@ class LotteryTally(NamedTuple):
 class Tally(NamedTuple):
     """What happened over all rounds of one lineup."""
 
-    wins: Sample  # [profile, agent]
+    wins: Sample  # [profile, agent]. A round that nobody won counts for nobody
     estimates: Sample  # [profile, agent]: the design's statistic, summed over blocks
     lottery: LotteryTally | None
     saw_negative: bool  # whether any statistic fell below zero
@@ -56,7 +56,7 @@ class Engine(Protocol):
     """Simulates one setup. The fast engine and the Mesa engine are two independent ways to do so."""
 
     def performance(self, agent: int, moves: Sequence[Move]) -> Sample:
-        """`[move]`: what it would sell for each unit, if every unit were this agent's."""
+        """`[move]`: what it would sell if every unit were this agent's. See `Market.performance`."""
 
     def reach(self, agent: int, moves: Sequence[Move]) -> Floats:
         """`[move, unit]`: on a network, the chance that one cascade reaches the unit."""
@@ -64,8 +64,8 @@ class Engine(Protocol):
     def play(self, moves: Moves, lineups: Sequence[Lineup], rounds: int) -> list[Tally]:
         """Play this many rounds of every profile of every lineup. All of them meet the same luck."""
 
-    def purchases(self, moves: Moves, batch: Batch, number: int) -> Purchases:
-        """One batch of rounds, to be played at any skills. Its `number` names the luck of its cascades."""
+    def purchases(self, moves: Moves, batch: Batch, batch_number: int) -> Purchases:
+        """One batch of rounds, to be played at any skills. Its number names the luck of its cascades."""
 
 
 class Scorer:

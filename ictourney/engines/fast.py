@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from ictourney.analysis.samples import Sample
+from ictourney.analysis.samples import ROUND_FOLDS, Sample
 from ictourney.engines.base import Lineup, Moves, Scorer, Tally
 from ictourney.engines.purchases import Batch, Purchases, draw_luck, purchases_of
 from ictourney.markets.base import Allocation, Exposure, Market
@@ -42,6 +42,7 @@ class FastEngine:
 
     def play(self, moves: Moves, lineups: Sequence[Lineup], rounds: int) -> list[Tally]:
         market = self._market
+        assert market.batch_rounds % ROUND_FOLDS == 0  # so that every batch starts at the first fold
         for agent, own in enumerate(moves):
             self.performance(agent, own)  # measures reach with all cores, before the batches need it
         scorers = [Scorer(lineup, rounds) for lineup in lineups]
@@ -54,9 +55,9 @@ class FastEngine:
                 _score(batch, lineup, [by_lineup[place] for by_lineup in exposures], scorers[place])
         return [scorer.tally() for scorer in scorers]
 
-    def purchases(self, moves: Moves, batch: Batch, number: int) -> Purchases:
+    def purchases(self, moves: Moves, batch: Batch, batch_number: int) -> Purchases:
         exposures = [
-            self._market.exposure(agent, own, batch.allocation, number, batch.rounds)
+            self._market.exposure(agent, own, batch.allocation, batch_number, batch.rounds)
             for agent, own in enumerate(moves)
         ]
         return purchases_of(batch, exposures)

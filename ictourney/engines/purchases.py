@@ -60,8 +60,8 @@ class Purchases(ABC):
     def decide(self, profiles: Ints, skills: Floats | None = None, data: float = 1) -> Ruling:
         """The ruling's rounds run through the whole batch for each case in turn."""
 
-    def wins(self, profiles: Ints, skills: Floats, data: float = 1) -> Floats:
-        """`[case, round, agent]`, with a round that nobody won shared equally."""
+    def shares(self, profiles: Ints, skills: Floats, data: float = 1) -> Floats:
+        """`[case, round, agent]`: its share of the win. A round that nobody won is shared equally."""
         rulings = (self.decide(profiles[cases], skills[cases], data) for cases in self.chunks(len(profiles)))
         return np.concatenate([ruling.shares for ruling in rulings]).reshape(len(profiles), self.rounds, -1)
 
@@ -79,7 +79,7 @@ class CellPurchases(Purchases):
     """A sum of Poisson draws is Poisson, so only cells' totals are drawn.
 
     Inside, block, group and owner are one axis `cell`, which has only the cells that get any units. Rounds
-    come after it, so that numpy's inner loops are long.
+    come after it, so that numpy's inner loops are long. That axis has length 1 where rounds are alike.
     """
 
     def __init__(self, batch: Batch, exposures: Sequence[Floats], base: Floats | None = None) -> None:
@@ -116,7 +116,7 @@ class CellPurchases(Purchases):
         return _slices(cases, max(1, _CELLS_AT_ONCE // max(self._luck.size, 1)))
 
     def totals(self, profiles: Ints, skills: Floats | None = None, data: float = 1) -> Floats:
-        """`[round, block, group, owner]`: what each cell buys, with the rounds of each case in turn."""
+        """`[case and round, block, group, owner]`: what each cell buys, for each case in turn."""
         effects = self.effects(profiles)
         if skills is not None:
             effects = [_skilled(own, skills[:, agent, None, None, None]) for agent, own in enumerate(effects)]

@@ -179,7 +179,7 @@ class _ForLoss(_Search):
             (self._at(size), 1.0) if self.key == "units" else (self._study, size / self._market.length)
         )
         setups = range(study.decision_setups)
-        work = partial(play_decision_setup, sizes=[data])
+        work = partial(play_decision_setup, amounts_of_data=[data])
         outcomes = list(run_tasks(work, study, setups, 1, None, self._memo, study.suits_threads))
         row = decision_of(study, outcomes).rows()[0].columns()
         if row["loss"] is None:

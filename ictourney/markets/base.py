@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ictourney.analysis.samples import ROUND_FOLDS
 from ictourney.designs.base import Trial
 from ictourney.designs.rules import Rules
 from ictourney.designs.scores import identity
@@ -29,8 +30,9 @@ from ictourney.runtime.memo import Memo, Once
 from ictourney.runtime.randomness import Streams
 from ictourney.scenario.schema import Scenario
 
-# Worlds fall into this many folds, whose differences show the error in expected reach.
-WORLD_FOLDS = 32
+# Worlds fall into this many folds, whose differences show the error in expected reach. Each nudges
+# two folds of rounds, as `Sample.shifts` needs.
+WORLD_FOLDS = ROUND_FOLDS // 2
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,9 @@ class Allocation:
     """Who gets which units in a batch of rounds."""
 
     counts: Floats  # [round, block, group, owner]: the units in each cell
-    assigned: Ints | None = None  # [round and block, unit]: its owner, in markets that tell units apart
+    # [row, unit]: its agent, or -1 for the holdout, which as an index is the last owner. Rows run through
+    # the blocks of each round in turn. It is None where units are not told apart.
+    assigned: Ints | None = None
     baselines: Floats | None = None  # like `counts`: each cell's total, where units' base rates differ
     by_unit: bool = False  # whether the design scores single units, so that cells' totals will not do
 
@@ -50,7 +54,7 @@ class Allocation:
 
     @property
     def nbytes(self) -> int:
-        return self.counts.nbytes + (0 if self.assigned is None else self.assigned.nbytes)
+        return sum(part.nbytes for part in (self.counts, self.assigned, self.baselines) if part is not None)
 
 
 class Exposure(NamedTuple):
@@ -107,7 +111,7 @@ class Market(ABC):
     blocks: int = 1
     customers: float  # the units that a contract would serve, in each block
 
-    batch_rounds: int  # how many rounds to simulate at once
+    batch_rounds: int  # how many rounds to simulate at once: a multiple of the 64 folds
     size_key = "units"  # the setting that stands for the size of a trial
     notes: Sequence[str] = ()
     reading: Sequence[str] = ()  # what was read and assumed
@@ -153,19 +157,28 @@ class Market(ABC):
 
     @abstractmethod
     def performance(self, agent: int, moves: Sequence[Move]) -> Floats:
-        """`[fold, move]`: independent measurements, or a single row if it is exact."""
+        """`[fold, move]`: independent measurements, or a single row if it is exact.
+
+        As in the paper, it is the mean purchases of a unit over the trial, summed over the groups. Where
+        there are groups, that is the number of agents times the mean over all units. `sales` undoes this.
+        """
 
     @abstractmethod
     def exposures(
-        self, agent: int, moves: Sequence[Move], allocations: Sequence[Allocation], batch: int, rounds: int
+        self,
+        agent: int,
+        moves: Sequence[Move],
+        allocations: Sequence[Allocation],
+        batch_number: int,
+        rounds: int,
     ) -> list[Exposure]:
         """One for each allocation, on the worlds that are scored."""
 
     def exposure(
-        self, agent: int, moves: Sequence[Move], allocation: Allocation, batch: int, rounds: int
+        self, agent: int, moves: Sequence[Move], allocation: Allocation, batch_number: int, rounds: int
     ) -> Floats:
         """`Exposure.measured` alone."""
-        return self.exposures(agent, moves, [allocation], batch, rounds)[0].measured
+        return self.exposures(agent, moves, [allocation], batch_number, rounds)[0].measured
 
     @abstractmethod
     def sales(self, performance: Floats) -> Floats:
@@ -210,7 +223,7 @@ class Market(ABC):
         rules.require_playable(self.trial, where)
 
     def cell_totals(self, parameters: Floats, luck: Floats) -> Floats:
-        """Unknowns each cell's total from a standard normal `luck`, which profiles and designs share."""
+        """Draw each cell's total from a standard normal `luck`, which profiles and designs share."""
         return poisson_quantile(parameters[..., 0], luck)
 
     def unit_luck(self, shape: tuple[int, ...], rng: np.random.Generator) -> Floats:

@@ -97,13 +97,14 @@ class Campaigner:
         streams = diffusion.streams.child("planning", self._agent)
         population = diffusion.population
         is_at_home = population.grouping.of_node[population.stored_units.nodes] == self._agent
+        key = (diffusion.key, self._agent, self._detail.has_small_plans)
         candidates = diffusion.memo.get(
-            ("shortlist", diffusion.key, self._agent, self.pool.tobytes(), self.budget, _digest(is_at_home)),
+            ("shortlist", key, self.pool.tobytes(), self.budget, _digest(is_at_home)),
             lambda: self._shortlist(is_at_home, streams.child("screen")),
         )
         unit_of = population.stored_units.unit_of
         return diffusion.memo.get(
-            ("plan", diffusion.key, self._agent, tuple(candidates)),
+            ("plan", key, tuple(candidates)),
             lambda: Plan(diffusion.wiring, unit_of, candidates, streams, self._detail.has_small_plans),
         )
 

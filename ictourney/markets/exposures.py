@@ -28,21 +28,26 @@ class ExposureModel(ABC):
         self, trial: Trial, rate: float, diffusion: Diffusion, campaigners: Sequence[Campaigner]
     ) -> None:
         self._trial = trial
-        self._rate = rate  # the purchases over the whole trial by a unit who is sure to be reached
+        self._rate_over_trial = rate  # the purchases over the whole trial by a unit who is sure to be reached
         self._diffusion = diffusion
         self._campaigners = campaigners
 
     @abstractmethod
     def scored(
-        self, agent: int, moves: Sequence[Move], allocations: Sequence[Allocation], batch: int, rounds: int
+        self,
+        agent: int,
+        moves: Sequence[Move],
+        allocations: Sequence[Allocation],
+        batch_number: int,
+        rounds: int,
     ) -> list[Exposure]:
         """One for each allocation, on the worlds that are scored."""
 
     def measured(
-        self, agent: int, moves: Sequence[Move], allocation: Allocation, batch: int, rounds: int
+        self, agent: int, moves: Sequence[Move], allocation: Allocation, batch_number: int, rounds: int
     ) -> Floats:
         """`Exposure.measured` alone."""
-        return self.scored(agent, moves, [allocation], batch, rounds)[0].measured
+        return self.scored(agent, moves, [allocation], batch_number, rounds)[0].measured
 
     @abstractmethod
     def planned(self, agent: int, moves: Sequence[Move], allocation: Allocation, rounds: int) -> Floats:
@@ -59,14 +64,19 @@ class ExposureModel(ABC):
 
     def _as_exposure(self, reached: Floats) -> Floats:
         """From units reached, `[move, round, group, owner]`. A network has one block and one parameter."""
-        return self._rate * reached[:, :, None, :, :, None]
+        return self._rate_over_trial * reached[:, :, None, :, :, None]
 
 
 class ExpectedReach(ExposureModel):
     """A campaign reaches each unit by its chance of being reached, with no luck from round to round."""
 
     def scored(
-        self, agent: int, moves: Sequence[Move], allocations: Sequence[Allocation], batch: int, rounds: int
+        self,
+        agent: int,
+        moves: Sequence[Move],
+        allocations: Sequence[Allocation],
+        batch_number: int,
+        rounds: int,
     ) -> list[Exposure]:
         exposures = []
         for allocation in allocations:
@@ -76,7 +86,7 @@ class ExpectedReach(ExposureModel):
         return exposures
 
     def measured(
-        self, agent: int, moves: Sequence[Move], allocation: Allocation, batch: int, rounds: int
+        self, agent: int, moves: Sequence[Move], allocation: Allocation, batch_number: int, rounds: int
     ) -> Floats:
         return self._as_exposure(self._mean_reached(agent, moves, allocation))
 
@@ -96,13 +106,16 @@ class ExpectedReach(ExposureModel):
     def _nudged(
         self, reached: Floats, agent: int, moves: Sequence[Move], allocation: Allocation, rounds: int
     ) -> Floats:
-        """Each round's reach, moved towards that of one fold of worlds. Rounds take the folds in turn."""
+        """`reached`, moved towards one fold of worlds in each round. Rounds take the folds in turn.
+
+        It is `[move, round, group, owner]`. By unit it is `[move, round, unit, 1]`, with one round a fold.
+        """
         counts = self._campaigners[agent].reach(moves).by_fold
-        assignments = len(allocation.counts)
-        in_fold = self._by_cell(counts, allocation, max(assignments, min(rounds, WORLD_FOLDS)))
         folds = np.arange(WORLD_FOLDS if allocation.by_unit else rounds) % WORLD_FOLDS
-        if assignments == 1 and not allocation.by_unit:  # the first 32 rounds stand for all
-            in_fold = in_fold[:, folds]
+        if allocation.by_unit or len(allocation.counts) > 1:
+            in_fold = self._by_cell(counts, allocation, rounds)
+        else:  # the assignment never changes, so rounds with the same fold are alike
+            in_fold = self._by_cell(counts, allocation, min(rounds, WORLD_FOLDS))[:, folds]
         worlds = self._diffusion.worlds
         fold_sizes = even_shares(worlds, WORLD_FOLDS)[folds, None, None]
         return nudged(reached, in_fold / fold_sizes, fold_sizes, worlds)
@@ -134,20 +147,29 @@ class CountedWaves(ExposureModel):
         self._waves_rehearsed = min(waves, _MOST_WAVES_REHEARSED)
 
     def scored(
-        self, agent: int, moves: Sequence[Move], allocations: Sequence[Allocation], batch: int, rounds: int
+        self,
+        agent: int,
+        moves: Sequence[Move],
+        allocations: Sequence[Allocation],
+        batch_number: int,
+        rounds: int,
     ) -> list[Exposure]:
         assignments = [None if allocation.by_unit else allocation.owners for allocation in allocations]
-        keys = [self._diffusion.streams.word("waves", agent, batch, wave) for wave in range(self._waves)]
+        keys = [
+            self._diffusion.streams.word("waves", agent, batch_number, wave) for wave in range(self._waves)
+        ]
         return [Exposure(measured) for measured in self._run(moves, assignments, rounds, keys)]
 
     def planned(self, agent: int, moves: Sequence[Move], allocation: Allocation, rounds: int) -> Floats:
         streams = self._diffusion.streams
         batches = []
-        for batch, width in enumerate(batch_widths(rounds)):
+        for batch_number, width in enumerate(batch_widths(rounds)):
             owners = allocation.owners
             if len(owners) > 1:
-                owners = owners[batch * WORLDS :][:width]
-            keys = [streams.word("rehearsal", agent, batch, wave) for wave in range(self._waves_rehearsed)]
+                owners = owners[batch_number * WORLDS :][:width]
+            keys = [
+                streams.word("rehearsal", agent, batch_number, wave) for wave in range(self._waves_rehearsed)
+            ]
             batches += self._run(moves, [None if allocation.by_unit else owners], width, keys)
         return np.concatenate(batches, axis=1)
 

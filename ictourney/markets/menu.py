@@ -170,7 +170,12 @@ class MenuMarket(Market):
         return np.asarray(means.sum(axis=1)[None])
 
     def exposures(
-        self, agent: int, moves: Sequence[Move], allocations: Sequence[Allocation], batch: int, rounds: int
+        self,
+        agent: int,
+        moves: Sequence[Move],
+        allocations: Sequence[Allocation],
+        batch_number: int,
+        rounds: int,
     ) -> list[Exposure]:
         # What a move induces on one unit is the same in every round, and whoever owns the unit.
         on_one_unit = self.menus[agent][_entries(moves), None, :, :, None, :]

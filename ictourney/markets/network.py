@@ -63,11 +63,12 @@ class NetworkMarket(Market):
         self.reading = [*population.network.reading(), population.grouping.summary]
         self.trial = _stated_trial(stated, population)
 
+        # The settings give rates for one period, and a market gives them for the whole trial.
         self.settings = _true_settings(stated, population, unknowns, detail)
         self.gamma = self.settings.gamma
         self.length = self.settings.length
         self.waves = self.settings.waves
-        self._rate = self.settings.rate * self.length
+        self._rate_over_trial = self.settings.rate * self.length
         self.base_rate = self.settings.base_rate * self.length
         if population.base_rates is not None:
             self.baselines = population.base_rates * self.length
@@ -85,8 +86,10 @@ class NetworkMarket(Market):
 
     def _exposure_model(self, diffusion: Diffusion) -> ExposureModel:
         if self.settings.waves == "expected":
-            return ExpectedReach(self.trial, self._rate, diffusion, self._campaigners)
-        return CountedWaves(self.trial, self._rate, diffusion, self._campaigners, self.settings.waves)
+            return ExpectedReach(self.trial, self._rate_over_trial, diffusion, self._campaigners)
+        return CountedWaves(
+            self.trial, self._rate_over_trial, diffusion, self._campaigners, self.settings.waves
+        )
 
     # Before any setup is drawn.
 
@@ -143,7 +146,7 @@ class NetworkMarket(Market):
 
     def performance(self, agent: int, moves: Sequence[Move]) -> Floats:
         mean_reached = self._campaigners[agent].units_reached(moves) / self.fold_sizes[:, None]
-        return np.asarray(self.trial.agents * self._rate * mean_reached / self.trial.units)
+        return np.asarray(self.trial.agents * self._rate_over_trial * mean_reached / self.trial.units)
 
     def sales(self, performance: Floats) -> Floats:
         return performance * self.trial.units / (self.trial.agents * self.length)
@@ -152,14 +155,19 @@ class NetworkMarket(Market):
         return np.asarray(self._campaigners[agent].reach(moves).overall / self.settings.worlds)
 
     def exposures(
-        self, agent: int, moves: Sequence[Move], allocations: Sequence[Allocation], batch: int, rounds: int
+        self,
+        agent: int,
+        moves: Sequence[Move],
+        allocations: Sequence[Allocation],
+        batch_number: int,
+        rounds: int,
     ) -> list[Exposure]:
-        return self._exposure.scored(agent, moves, allocations, batch, rounds)
+        return self._exposure.scored(agent, moves, allocations, batch_number, rounds)
 
     def exposure(
-        self, agent: int, moves: Sequence[Move], allocation: Allocation, batch: int, rounds: int
+        self, agent: int, moves: Sequence[Move], allocation: Allocation, batch_number: int, rounds: int
     ) -> Floats:
-        return self._exposure.measured(agent, moves, allocation, batch, rounds)
+        return self._exposure.measured(agent, moves, allocation, batch_number, rounds)
 
     # The agents' side.
 
@@ -167,7 +175,9 @@ class NetworkMarket(Market):
         # Until it is told the assignment, an agent takes its home group for its own units.
         owners = self.trial.groups if disclosed is None else disclosed.owners[0]
         sides = np.select([owners == agent, owners != HELD_OUT], [OWN, RIVAL]).astype(np.uint8)
-        return SeedChoices(self.population, self.trial, self._rate, self._campaigners[agent], sides)
+        return SeedChoices(
+            self.population, self.trial, self._rate_over_trial, self._campaigners[agent], sides
+        )
 
     def planned_exposure(
         self, agent: int, moves: Sequence[Move], allocation: Allocation, rounds: int

@@ -12,7 +12,7 @@ from ictourney.results.record import Findings
 
 
 def decision_of(study: Study, setups: Sequence[SetupOutcomes]) -> Decision:
-    """The first size of trial that was played stands for the stated one, and the last for ten times that."""
+    """The first amount of data that was played stands for the stated one, and the last for ten times that."""
     options = [
         Option(
             design.name,

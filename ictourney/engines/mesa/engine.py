@@ -50,7 +50,7 @@ class MesaEngine:
                 self._score(moves, lineup, numbers, scorer)
         return [scorer.tally() for scorer in scorers]
 
-    def purchases(self, moves: Moves, batch: Batch, number: int) -> Purchases:
+    def purchases(self, moves: Moves, batch: Batch, batch_number: int) -> Purchases:
         model = self._model
         waves = model.settings.waves
 
@@ -60,7 +60,7 @@ class MesaEngine:
             if waves == "expected":
                 return self._survey(agent, move).reach[0]
             model.vendors[agent].adopt(move)
-            model.restart_luck("batch", number, agent, round_number)
+            model.restart_luck("batch", batch_number, agent, round_number)
             return model.vendors[agent].run_campaign(waves)
 
         return ConsumerPurchases(model, batch, reach, self._blame)
