@@ -8,7 +8,7 @@ from ictourney.analysis.estimates import Figure
 from ictourney.analysis.formatting import VISIBLE, amount, money, share
 from ictourney.inputs.errors import listing
 
-FOUND_BY_AUDIT = "best-response"
+BEST_RESPONSE = "best-response"  # the one strategy that an audit adds to the decision
 
 
 class Advice(NamedTuple):
@@ -55,7 +55,7 @@ def advise(decision: Decision) -> Advice:
         *_closeness(now),
         *gaming(now.choice.gamed, now.choice.tricks),
         *_price_of_less_gaming(now),
-        *_found_by_audit(now),
+        *_found_by_search(now),
         *_more_data(now, later),
     ]
     return Advice(now.design, " ".join(sentences))
@@ -73,7 +73,7 @@ def _no_design(now: Ranking, later: Ranking) -> Iterator[str]:
     )
     if later.design:
         yield f"With ten times the data, {later.design} would."
-    yield from _found_by_audit(now)
+    yield from _found_by_search(now)
     yield "Run ictourney plan to size a trial that is worth running."
 
 
@@ -110,9 +110,9 @@ def _price_of_less_gaming(ranking: Ranking) -> Iterator[str]:
         )
 
 
-def _found_by_audit(ranking: Ranking) -> Iterator[str]:
-    if cheated := [row.design for row in ranking.designs if FOUND_BY_AUDIT in row.tricks]:
-        yield f"The search found a cheat of its own, {FOUND_BY_AUDIT}, under {listing(cheated)}."
+def _found_by_search(ranking: Ranking) -> Iterator[str]:
+    if cheated := [row.design for row in ranking.designs if BEST_RESPONSE in row.tricks]:
+        yield f"The search found a cheat of its own, {BEST_RESPONSE}, under {listing(cheated)}."
 
 
 def _more_data(now: Ranking, later: Ranking) -> Iterator[str]:

@@ -21,7 +21,7 @@ class TrialOutcome:
 
     length: float  # the periods that the trial lasts
     qualities: Floats  # [draw, agent]: Q, what its natural action sells in a period once it is hired
-    natural_sales: Floats  # [draw]: S₀, what all agents would sell in a period of the trial, without tricks
+    natural_sales: Floats  # [draw]: S₀, what natural play would sell in a period, with the units split evenly
     trial_sales: Floats  # [draw]: S, what they do sell in a period of the trial
     hire_chances: Floats  # [draw, agent]: w
     tricks: dict[str, float]  # the share of play that is a trick, by the strategy that chose it
@@ -40,7 +40,7 @@ class TrialOutcome:
 
 
 def trial_loss(outcome: TrialOutcome) -> float:
-    """The sales lost during the trial, against natural play: length · (S₀ - S)."""
+    """The sales lost during the trial, against natural play on an even split: length · (S₀ - S)."""
     shortfall = outcome.natural_sales - outcome.trial_sales
     is_rounding = abs(shortfall) <= _ROUNDING * abs(outcome.trial_sales)
     return outcome.length * float(np.where(is_rounding, 0, shortfall).mean())
@@ -70,7 +70,7 @@ def share_gamed(outcome: TrialOutcome) -> float:
 
 
 def drawing_lots(outcome: TrialOutcome) -> TrialOutcome:
-    """The same trial with the winner drawn by lot. Nobody can gain by a trick, so all play natural."""
+    """A trial as long, on an even split, whose winner is drawn by lot. So nobody plays a trick."""
     agents = outcome.qualities.shape[1]
     even_chances = np.full_like(outcome.hire_chances, 1 / agents)
     return replace(outcome, trial_sales=outcome.natural_sales, hire_chances=even_chances, tricks={})

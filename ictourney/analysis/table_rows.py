@@ -13,7 +13,7 @@ class DesignRow(TypedRow):
     design: str
     verdict: str
     best_agent: str
-    power: Figure
+    power: Figure  # the chance that a best agent wins. The `undecided` rounds count against it
     max_profit: Figure
     undecided: Figure
     to_settle: str | None
@@ -117,8 +117,8 @@ class StandingRow(TypedRow):
     strategy: str
     rank: int
     win_rate: Figure
-    profit: Figure
-    sales: Figure
+    profit: Figure  # the win rate less natural's
+    sales: Figure  # as a share of natural's
     close_to: list[str]
     same_as: str | None
 

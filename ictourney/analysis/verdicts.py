@@ -82,8 +82,9 @@ class Verdict(NamedTuple):
 
     word: str
     profit: Estimate  # with its plain interval
-    sells_more: Bools  # whether it clearly outsells natural, and so is no trick
-    pays: Bools  # whether it is a trick that clearly gains more than the tolerance
+    sells_more: Bools  # whether it clearly outsells natural over all setups, and so is no trick
+    # Whether it clearly gains more than the tolerance without selling more, over all setups or within one.
+    pays: Bools
     paying: frozenset[PayingTrick]  # those that pay
     to_settle: MoreData
 

@@ -37,7 +37,7 @@ class Audit:
     dominant: list[list[bool | None]]  # [agent][strategy]. None if too few profiles were played to tell
     is_closed: bool  # whether the last search found no reply that pays
     is_complete: bool  # whether all equilibria among these moves were found
-    is_exhaustive: bool  # whether the search tried every action
+    is_exhaustive: bool  # whether each search tried every action. Only the worst equilibria get one
 
 
 def audit_game(
@@ -49,7 +49,7 @@ def audit_game(
     for passes in track(range(1, MOST_PASSES + 1), "Searching for replies", MOST_PASSES):
         solution = solve(moves, tally.wins.shared(), game.gain_test, best_agents)
         replies = search.challenge(moves, [one.by_move(moves) for one in solution.equilibria])
-        grown = [own + new for own, new in zip(moves, replies.paying, strict=True)]
+        grown = [own + new for own, new in zip(moves, replies.worth_adding, strict=True)]
         if grown == moves or passes == MOST_PASSES or not plays_all([len(own) for own in grown]):
             break
         moves = grown
@@ -66,7 +66,7 @@ def audit_game(
             [None if dominant is None else move in dominant[agent] for move in moves[agent]]
             for agent in game.agents
         ],
-        is_closed=bool(audited) and not any(replies.paying),
+        is_closed=bool(audited) and not any(replies.worth_adding),
         is_complete=solution.is_complete,
         is_exhaustive=all(game.searches_all(agent) for agent in game.agents),
     )

@@ -40,24 +40,25 @@ def play_decision_setup(
     More data only makes the trial less noisy. Its length, and so what it costs, stay as stated.
 
     Much of the noise between setups is which agent got the better home. With two agents, a setup is therefore
-    played with the homes both ways round. The two ways make one outcome, and so count once in an interval.
+    played with the homes both ways round. Each way gets half of the draws of skill. The two make one
+    outcome, and so count once in an interval.
     """
-    setups = [drawn_setup(study, index, memo)]
-    rng = setups[0].streams.generator("skills")
+    ways = [drawn_setup(study, index, memo)]
+    rng = ways[0].streams.generator("skills")
     skills = [draw_skills(len(study.players), study.scenario.decision.doubt, rng)]
     if study.swaps_homes:
-        setups.append(drawn_setup(study, index, memo, swap_homes=True))
+        ways.append(drawn_setup(study, index, memo, swap_homes=True))
         skills = _halves(skills[0])
 
-    games = [[Game(setup, design) for design in study.designs] for setup in setups]  # [way round][design]
+    games = [[Game(setup, design) for design in study.designs] for setup in ways]  # [way round][design]
     chosen = [[game.chosen_moves() for game in row] for row in games]
     # Both ways round share the reach of each move, and measuring all moves at once draws the worlds once.
     all_moves = distinct_moves(*chain.from_iterable(chosen))
-    agents = [_agents_in(setup, all_moves, own) for setup, own in zip(setups, skills, strict=True)]
+    agents = [_agents_in(setup, all_moves, own) for setup, own in zip(ways, skills, strict=True)]
 
     outcomes = []
     for design in range(len(study.designs)):
-        trials = [_Trial(games[way][design], chosen[way][design], agents[way]) for way in range(len(setups))]
+        trials = [_Trial(games[way][design], chosen[way][design], agents[way]) for way in range(len(ways))]
         outcomes.append([joined([trial.outcome(data) for trial in trials]) for data in amounts_of_data])
     return outcomes
 

@@ -24,7 +24,8 @@ _MOST_SEARCHED = 3  # equilibria in a pass, the worst first. The others meet the
 
 class Replies(NamedTuple):
     exploitability: list[Figure]  # for each equilibrium, the most that any move gains against it
-    paying: list[list[Move]]  # for each agent, the new moves that clearly gain more than the tolerance
+    # For each agent, the new moves that surely gain, and seem to pass the tolerance. The verdict is stricter.
+    worth_adding: list[list[Move]]
 
 
 class _Switch(NamedTuple):
@@ -54,16 +55,16 @@ class ReplySearch:
         test = self._game.gain_test
         tried = self._with_replies(moves, equilibria[:_MOST_SEARCHED])
         switches = [_Switch(agent, move) for agent, own in enumerate(tried) for move in own]
-        replies = Replies(exploitability=[], paying=[[] for _ in moves])
+        replies = Replies(exploitability=[], worth_adding=[[] for _ in moves])
         for mixes, gains in zip(equilibria, self._gains(tried, switches, equilibria), strict=True):
             changes_nothing = np.array([list(mixes[agent]) == [move] for agent, move in switches])
             gain = test.estimate(gains, changes_nothing)
             replies.exploitability.append(Figure(*(float(max(part.max(), 0)) for part in gain)))
-            pays = (gain.value > test.tolerance) & (gain.low > 0)
-            for place in np.flatnonzero(pays):
+            is_worth_adding = (gain.value > test.tolerance) & (gain.low > 0)
+            for place in np.flatnonzero(is_worth_adding):
                 agent, move = switches[place]
-                if move not in moves[agent] and move not in replies.paying[agent]:
-                    replies.paying[agent].append(move)
+                if move not in moves[agent] and move not in replies.worth_adding[agent]:
+                    replies.worth_adding[agent].append(move)
         return replies
 
     def _with_replies(self, moves: Moves, equilibria: Sequence[Mixes]) -> Moves:

@@ -21,7 +21,7 @@ from ictourney.markets.choices import Move
 class Equilibrium(NamedTuple):
     kind: str  # dominant, pure or mixed
     mix: Mix  # over each agent's distinct moves
-    power: Sample  # the chance that a best agent wins
+    power: Sample  # the chance of hiring a best agent, with lots drawn in a round that nobody won
     regret: float  # the most that any agent would gain by another of its moves
 
     def by_move(self, moves: Moves) -> list[MoveMix]:

@@ -79,6 +79,7 @@ class Study:
 
     @property
     def league_setups(self) -> int:
+        """A league draws its setups as the decision does, and by default no more than that was given."""
         usual = self.scenario.decision.setups or self._affordable_setups() or _MOST_LEAGUE_SETUPS
         return self.scenario.league.setups or min(usual, _MOST_LEAGUE_SETUPS)
 

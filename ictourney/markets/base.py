@@ -4,7 +4,8 @@ These axes come up again and again:
 
 - `round`: one run of the whole trial. An axis of length 1 stands for every round.
 - `block`: one of several independent copies of the market. Only the paper's markets have more than one.
-- `group`: a part of the units, such as a town. Group `i` is agent `i`'s home.
+- `group`: a part of the units, such as a town. Once the homes are drawn, groups are renumbered so that
+  group `i` is agent `i`'s home.
 - `owner`: the agent that a unit is assigned to, and last the holdout. A *cell* is one group and one owner.
 - `parameter`: of the distribution of outcomes. First the mean, and in the normal market then the variance.
 """

@@ -78,7 +78,7 @@ def on_outselling_natural(designs: Sequence[PooledDesign]) -> Iterator[str]:
     better = [
         f"{design.strategies[one.agent][one.strategy]} (agent {design.agents[one.agent]})"
         for design in designs
-        for one in compress(design.deviations, design.verdict.sells_more)
+        for one in compress(design.deviations, design.verdict.sells_more & ~design.verdict.pays)
     ]
     if better:
         yield Caution.of(

@@ -27,7 +27,8 @@ class PooledDesign:
         self.gain_test = study.gain_test(design)
         self.agents = [agent.name for agent in study.scenario.agents]
 
-        # An audit can add more replies in one setup than in another.
+        # An audit can add more replies in one setup than in another. The n-th reply of each setup shares a
+        # name, though they are different moves. That is why a trick that pays in any one setup counts.
         sizes = [max(len(one.actions[agent]) for one in played) for agent in range(len(self.agents))]
         self.setups = [_padded(one, sizes) for one in played]
         self.best_agents = [setup.best_agents for setup in setups]  # for each setup
