@@ -1,4 +1,4 @@
-from ictourney.cli.main import run_as_process
+from ictourney.cli.main import main
 
 if __name__ == "__main__":
-    run_as_process()
+    main()

@@ -2,7 +2,6 @@
 
 import atexit
 import errno
-import gc
 import os
 import sys
 from collections.abc import Callable
@@ -15,8 +14,6 @@ from ictourney.cli import app as browser_app
 from ictourney.cli import check, field, listing, network, new, paper, play, report, spread
 from ictourney.cli.output import say
 from ictourney.inputs.errors import InputError, WorkerError
-
-_OBJECTS_BETWEEN_COLLECTIONS = 20_000
 
 app = typer.Typer(
     add_completion=False,
@@ -58,19 +55,6 @@ def _start(
     if version or context.invoked_subcommand is None:
         print(f"ictourney {ictourney.__version__}" if version else context.get_help())
         raise typer.Exit
-
-
-def run_as_process() -> None:
-    """The command, where the whole process is ours.
-
-    Our libraries make a great many objects that live to the end. Scanning them for garbage again and again,
-    and once more on the way out, would take a tenth of a short run.
-    """
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    try:
-        main()
-    finally:
-        gc.freeze()
 
 
 def main() -> None:

@@ -1,5 +1,7 @@
 """The commands that play a scenario."""
 
+import gc
+import sys
 from typing import TYPE_CHECKING, Annotated, Any
 
 import ictourney
@@ -68,8 +70,13 @@ def league(
 
 
 def _play(job: str, flags: PlayFlags, **own: Any) -> None:
+    play = getattr(ictourney, job)  # imports the libraries
+    if sys.stdout is sys.__stdout__:  # the process is ours
+        # Spare the garbage collector the libraries' objects. This comes before any plug-in is loaded, since
+        # the last collection closes the files that those leave open.
+        gc.freeze()
     with working():
-        result = getattr(ictourney, job)(flags.scenario, **own, **flags.options())
+        result = play(flags.scenario, **own, **flags.options())
     present(result, flags.as_json)
     say_saved(flags.out)
 
