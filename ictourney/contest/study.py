@@ -74,7 +74,7 @@ class Study:
             return affordable
         # With the homes swapped, fewer setups tell designs apart as well. To equal 64 without, it took about
         # 17 on the generated network and 26 on ego-Facebook, whose hubs make setups differ in other ways.
-        share = 3 / 8 if self.files.network is None else 1 / 2
+        share = 3 / 8 if self.files.network is None else 7 / 16
         return max(int(share * affordable), DEFAULT_SETUPS[0])
 
     @property

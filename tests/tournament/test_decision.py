@@ -203,7 +203,7 @@ FIXED_HOMES = {"decision.homes": "fixed"}
         (FIXED_HOMES | {"market.network.nodes": 80_000}, 16),
         ({"agents": [{}, {}, {}]}, 64),
         ({}, 24),
-        ({"market.network": nx.karate_club_graph()}, 32),
+        ({"market.network": nx.karate_club_graph()}, 28),
         ({"rounds": 10}, 8),
     ],
 )
