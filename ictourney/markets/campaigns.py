@@ -4,7 +4,6 @@ A *world* is one draw of which edges pass word on. Planning and measuring use se
 agent cannot tune its seeds to the luck that it is scored on.
 """
 
-import hashlib
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
@@ -19,7 +18,7 @@ from ictourney.markets.base import WORLD_FOLDS
 from ictourney.markets.choices import Move
 from ictourney.markets.detail import Detail
 from ictourney.markets.population import Population
-from ictourney.runtime.arrays import Bools, Ints
+from ictourney.runtime.arrays import Bools, Ints, digest
 from ictourney.runtime.memo import Memo
 from ictourney.runtime.randomness import Streams
 
@@ -99,7 +98,7 @@ class Campaigner:
         is_at_home = population.grouping.of_node[population.stored_units.nodes] == self._agent
         key = (diffusion.key, self._agent, self._detail.has_small_plans)
         candidates = diffusion.memo.get(
-            ("shortlist", key, self.pool.tobytes(), self.budget, _digest(is_at_home)),
+            ("shortlist", key, self.pool.tobytes(), self.budget, digest(is_at_home)),
             lambda: self._shortlist(is_at_home, streams.child("screen")),
         )
         unit_of = population.stored_units.unit_of
@@ -155,7 +154,3 @@ class Campaigner:
         friends = np.diff(network.starts)[self.pool]
         best_connected = self.pool[np.argsort(-friends, kind="stable")[: self.budget]]
         return fastest_worlds(network, diffusion.model, [tuple(best_connected.tolist())], _MOVES_ALIKE)
-
-
-def _digest(flags: Bools) -> str:
-    return hashlib.sha256(flags.tobytes()).hexdigest()

@@ -1,6 +1,5 @@
 """Who is who on one setup's network: the agents' pools, the units, and each unit's group."""
 
-import hashlib
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import cast
@@ -14,7 +13,7 @@ from ictourney.markets.pools import draw_pools, given_members
 from ictourney.networks.baselines import Baselines
 from ictourney.networks.groups import NO_GROUP, Grouping
 from ictourney.networks.network import Network
-from ictourney.runtime.arrays import Floats, Ints
+from ictourney.runtime.arrays import Floats, Ints, digest
 from ictourney.runtime.memo import Memo
 from ictourney.runtime.randomness import Streams
 from ictourney.scenario.markets import NetworkSettings
@@ -59,7 +58,7 @@ class Population:
     @cached_property
     def fingerprint(self) -> tuple[str, str]:
         """Equal only where the network and the stored units are."""
-        return self.network.fingerprint, hashlib.sha256(self.stored_units.nodes.tobytes()).hexdigest()
+        return self.network.fingerprint, digest(self.stored_units.nodes)
 
 
 def draw_population(

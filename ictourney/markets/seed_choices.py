@@ -1,6 +1,5 @@
 """An agent's choices on a network: sets of seeds from its pool."""
 
-import hashlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property, lru_cache
 from itertools import compress
@@ -16,7 +15,7 @@ from ictourney.markets.campaigns import Campaigner
 from ictourney.markets.choices import BrokenRuleError, Choices, Forecast, Move, Objective, evaluate
 from ictourney.markets.population import Population
 from ictourney.networks.network import id_order
-from ictourney.runtime.arrays import Floats, Ints
+from ictourney.runtime.arrays import Floats, Ints, digest
 
 _BASES_KEPT = 128  # a climb comes back to the sets that it has just left
 
@@ -44,7 +43,7 @@ class _SidedPlan:
                 np.uint8
             )
             self._columns = [0, 2, 1, 3]
-        self._key = hashlib.sha256(self._sides.tobytes()).hexdigest()
+        self._key = digest(self._sides)
 
     def alone(self, move: Move) -> Floats:
         return self._plan().alone(move, self._sides)[self._columns]
