@@ -84,10 +84,6 @@ def _saving(ranking: Ranking) -> Iterator[str]:
         f"It loses {ranking.told(row.loss)} {ranking.unit}, and against drawing lots it saves "
         f"{ranking.told(row.saves)}{cash}."
     )
-    if row.loss.value < 0:
-        yield (
-            "The loss is negative since agents aim at their own customers, which sells more during the trial."
-        )
     if not row.saves.is_clearly_positive:
         yield "That saving is not clear."
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ictourney.analysis import outcomes
-from ictourney.analysis.estimates import SHARE, Estimate, Figure
+from ictourney.analysis.estimates import NEVER_NEGATIVE, SHARE, Estimate, Figure
 from ictourney.analysis.outcomes import TrialOutcome
 from ictourney.analysis.rows import TypedRow
 from ictourney.analysis.samples import over_setups, ratio_over_setups
@@ -90,8 +90,13 @@ class Decision:
         return replace(self, options=[option._replace(outcomes=option.tenfold) for option in self.options])
 
     def losses(self) -> Floats:
-        """`[setup, option]`, with drawing lots last: the sales lost in all. Every ranking follows this."""
-        return self._trial_losses() + self._hiring_losses()
+        """`[setup, option]`, with drawing lots last: the sales lost in all. Every ranking follows this.
+
+        A trial is for choosing. So an option that on average sells more during it gets no credit for that.
+        """
+        trial_losses = self._trial_losses()
+        loses_in_trial = trial_losses.mean(axis=0) > 0
+        return np.where(loses_in_trial, trial_losses, 0) + self._hiring_losses()
 
     def rows(self, in_purchases: bool = False) -> list[DecisionRow]:
         """A row for each option, and last one for drawing lots.
@@ -99,19 +104,23 @@ class Decision:
         Losses are shares of the sales at stake, unless they are wanted `in_purchases`.
         """
         estimate_sales = over_setups if in_purchases else partial(ratio_over_setups, wholes=self.at_stake)
+
+        def estimate_loss(sales: Floats) -> Estimate:
+            return estimate_sales(sales).within(NEVER_NEGATIVE if in_purchases else SHARE)
+
         lost = self.losses()
         leader = lost[:, :-1].mean(axis=0).argmin()
         saved = lost[:, [-1]] - lost
         estimates = {
-            "loss": estimate_sales(lost),
+            "loss": estimate_loss(lost),
             "trial_loss": estimate_sales(self._trial_losses()),
-            "hiring_loss": estimate_sales(self._hiring_losses()),
+            "hiring_loss": estimate_loss(self._hiring_losses()),
             "hires_best": over_setups(self._measure(outcomes.chance_of_hiring_best), SHARE),
             "gamed": over_setups(self._measure(outcomes.share_gamed), SHARE),
-            "loss_tenfold": estimate_sales(self.tenfold().losses()),
+            "loss_tenfold": estimate_loss(self.tenfold().losses()),
             "behind": estimate_sales(lost - lost[:, [leader]]),
             "saves": estimate_sales(saved),
-            "money": self._estimate_money(lost),
+            "money": self._estimate_money(lost).within(NEVER_NEGATIVE),
             "money_saved": self._estimate_money(saved),
         }
         rows = []

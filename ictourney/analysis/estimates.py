@@ -12,6 +12,7 @@ LEVEL = 0.95  # how often an interval should hold the truth
 Bounds = tuple[float, float]
 SHARE: Bounds = (0, 1)
 CHANGE_IN_SHARE: Bounds = (-1, 1)
+NEVER_NEGATIVE: Bounds = (0, math.inf)
 
 
 def bonferroni_level(comparisons: int) -> float:
@@ -63,6 +64,13 @@ class Estimate(NamedTuple):
     @classmethod
     def undefined(cls, shape: tuple[int, ...]) -> "Estimate":
         return cls.exact(np.full(shape, np.nan))
+
+    def within(self, bounds: Bounds) -> "Estimate":
+        """With each interval cut off at the bounds, unless its own figure lies beyond them."""
+        lowest, highest = bounds
+        low = np.where(self.value < lowest, self.low, np.maximum(self.low, lowest))
+        high = np.where(self.value > highest, self.high, np.minimum(self.high, highest))
+        return Estimate(self.value, low, high)
 
     def at(self, *index: Any) -> Figure:
         """The figure at this index. An estimate of a single number needs none."""

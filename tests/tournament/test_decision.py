@@ -33,7 +33,7 @@ def test_the_figures_match_quadrature(case):
     for name, prefix in (("loss", ""), ("hires_best", "hires_best_"), ("gamed", "gamed_")):
         error = error_of(found, f"{prefix}low", f"{prefix}high").to_numpy()
         assert (abs(found[name].to_numpy() - expected[name]) <= 3 * error + 0.0005).all()
-    assert found.loss.tolist() == pytest.approx((found.trial_loss + found.hiring_loss).tolist())
+    assert found.loss.tolist() == pytest.approx((found.trial_loss.clip(lower=0) + found.hiring_loss).tolist())
 
 
 def test_intervals_cover_the_loss():

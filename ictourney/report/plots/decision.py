@@ -17,10 +17,10 @@ def losses(record: Record, canvas: Canvas) -> None:
     trial, hiring, tenfold = (
         [100 * row[name] for row in rows] for name in ("trial_loss", "hiring_loss", "loss_tenfold")
     )
+    counted = [max(part, 0) for part in trial]  # a trial gets no credit for selling more
     handles = [
-        axes.barh(now, trial, _BAR, color=colour(0)),
-        # A trial that adds sales lies left of zero, so the other part starts there.
-        axes.barh(now, hiring, _BAR, [max(part, 0) for part in trial], color=colour(1)),
+        axes.barh(now, counted, _BAR, color=colour(0)),
+        axes.barh(now, hiring, _BAR, counted, color=colour(1)),
         axes.barh(later, tenfold, _BAR, color="#bbbbbb"),
     ]
     _mark(axes, now, rows, ("loss", "low", "high"))
