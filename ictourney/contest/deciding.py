@@ -166,8 +166,9 @@ class _Trial:
 
     def _purchases(self, batch_number: int) -> Purchases:
         if batch_number not in self._batches:
+            drift = self._game.setup.study.scenario.decision.drift
             self._batches[batch_number] = self._game.purchases(
-                self._moves, batch_number, _ROUNDS[batch_number]
+                self._moves, batch_number, _ROUNDS[batch_number], drift
             )
         return self._batches[batch_number]
 

@@ -13,7 +13,7 @@ from ictourney.contest.moves import Translation, distinct_moves
 from ictourney.contest.setup import Setup
 from ictourney.designs.entry import DesignEntry
 from ictourney.engines.base import Lineup, Moves, Tally
-from ictourney.engines.purchases import Batch, Purchases, draw_luck
+from ictourney.engines.purchases import Batch, Purchases, draw_drift, draw_luck
 from ictourney.engines.rehearsal import MoveMix, Rehearsal
 from ictourney.inputs.errors import InputError, suggestion
 from ictourney.markets.base import Allocation
@@ -97,15 +97,22 @@ class Game:
         """Who wins in each profile of these moves, or `only` in those listed as `[profile, agent]`."""
         return play_together([self], [moves], only)[0]
 
-    def purchases(self, moves: Moves, batch_number: int, rounds: int) -> Purchases:
-        """One batch of rounds with these moves. Its luck belongs to its number, so all designs share it."""
+    def purchases(self, moves: Moves, batch_number: int, rounds: int, drift: float = 0) -> Purchases:
+        """One batch of rounds with these moves. Its luck belongs to its number, so all designs share it.
+
+        `drift` is how far each group's usual sales stray from their base rates in a round.
+        """
         market = self.setup.market
         streams = self.setup.streams
         allocation = self.disclosed or market.allocate(
             self.rules, rounds, streams.generator("assign", batch_number)
         )
         luck = draw_luck(market, rounds, streams.generator("purchases", batch_number))
-        return self.setup.engine.purchases(moves, Batch(market, self.rules, allocation, luck), batch_number)
+        batch = Batch(market, self.rules, allocation, luck)
+        if drift:
+            factors = draw_drift(market, drift, rounds, streams.generator("drift", batch_number))
+            batch = batch._replace(drift=factors)
+        return self.setup.engine.purchases(moves, batch, batch_number)
 
     def _choose_once(self, agent: int, strategy: Plugin) -> Move:
         """Like `choose`, but a choice that the design cannot have affected is made once for all designs.

@@ -26,6 +26,11 @@ def draw_luck(market: Market, rounds: int, rng: np.random.Generator) -> Floats:
     return rng.standard_normal((rounds, market.blocks, agents, agents + 1))
 
 
+def draw_drift(market: Market, drift: float, rounds: int, rng: np.random.Generator) -> Floats:
+    """`[round, group]`: what each group's base rates are multiplied by. It is lognormal, with a mean of 1."""
+    return np.exp(drift * rng.standard_normal((rounds, market.trial.agents)) - drift**2 / 2)
+
+
 class Batch(NamedTuple):
     """Some rounds of one design: all that they hold before the agents move."""
 
@@ -33,6 +38,7 @@ class Batch(NamedTuple):
     rules: Rules
     allocation: Allocation
     luck: Floats  # from `draw_luck`
+    drift: Floats | None = None  # from `draw_drift`. Only the decision's rounds have one
 
     @property
     def rounds(self) -> int:
@@ -93,6 +99,8 @@ class CellPurchases(Purchases):
         self._cells = np.flatnonzero(batch.allocation.counts.any(axis=0))
         self._luck = self._by_cell(batch.luck[..., None])[..., 0]  # [cell, round]
         base = _base_of_cells(batch) if base is None else base
+        if batch.drift is not None and base.any():
+            base = base * batch.drift[:, None, :, None]
         self._base = self._by_cell(base[..., None])  # [cell, round, 1]
 
         owners = self._cells % (market.trial.agents + 1)
@@ -157,6 +165,7 @@ class UnitPurchases(Purchases):
         self._owners = batch.allocation.owners.reshape(-1, market.blocks, market.trial.units)
         stated_base = market.base_rate if market.baselines is None else market.baselines
         self._base = np.broadcast_to(stated_base if base is None else base, market.trial.units)
+        self._drift = batch.drift if self._base.any() else None
         # The batch's luck is by cell. Its bits seed the units' luck, so that all cases still share theirs.
         self._seed = int(batch.luck.view(np.uint64).flat[0])
 
@@ -199,6 +208,9 @@ class UnitPurchases(Purchases):
     def _parameters(self, profile: Ints, skills: Floats, rounds: Ints, rate_factor: float) -> Floats:
         """`[round, block, unit, parameter]`: what each unit buys, from its base and all campaigns."""
         parameters: Floats = self._base[:, None] * rate_factor
+        if self._drift is not None:
+            drift_of_units = self._drift[rounds][:, self._market.trial.groups]
+            parameters = parameters * drift_of_units[:, None, :, None]
         for effect, skill in zip(self._effects(profile, rounds), skills, strict=True):
             effect *= _skilled(np.full(effect.shape[-1], rate_factor), skill)
             parameters = np.add(effect, parameters, out=effect)  # in place, since these arrays are large

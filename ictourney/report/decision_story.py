@@ -1,10 +1,11 @@
 """The decision, told in one screen."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from ictourney.analysis.formatting import money, share
 from ictourney.analysis.rows import figure_in
-from ictourney.inputs.errors import counted, listing
+from ictourney.inputs.errors import counted
 from ictourney.report.blocks import Block, Grid, Paragraph
 from ictourney.results.record import Record
 
@@ -73,21 +74,31 @@ def advised_tricks(record: Record) -> list[str]:
 
 
 def assumptions(record: Record) -> Iterator[Paragraph]:
-    settings = record.scenario["decision"]
-    market = record.scenario["market"]
-    stated = {
-        "doubt": f"skills uncertain by about {settings['doubt']:.0%}" if settings["doubt"] else "known skills"
-    }
-    stated["contract"] = f"a contract of {_periods(settings['contract'])}"
-    stated["length"] = f"a trial of {_periods(market.get('length', 1))}"
-    kept = [
-        words for key, words in stated.items() if not any(one.endswith(f".{key}") for one in record.varied)
-    ]
-    kept += [f"{key} from {low:g} to {high:g}" for key, (low, high) in settings["ranges"].items()]
-    words = f"Assumed, over {counted(record.decision_setups, 'setup')}: {listing(kept)}."
-    if market.get("waves") == "expected" and "market.waves" not in record.varied:
+    ranges = record.scenario["decision"]["ranges"]
+    stated = [words for key, words in _stated(record.scenario) if key not in (*record.varied, *ranges)]
+    drawn = [f"{key} from {low:g} to {high:g}" for key, (low, high) in ranges.items()]
+    words = f"Assumed, over {counted(record.decision_setups, 'setup')}: {'; '.join([*stated, *drawn])}."
+    if record.scenario["market"].get("waves") == "expected" and "market.waves" not in record.varied:
         words += " Campaigns reach as many as expected; a single one is luckier (try --set market.waves=1)."
     yield Paragraph(words, "note")
+
+
+def _stated(scenario: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    """The settings that the decision rests on, each as its key and in words."""
+    settings = scenario["decision"]
+    market = scenario["market"]
+    doubt = settings["doubt"]
+    yield "decision.doubt", f"skills uncertain by about {_rough_percent(doubt)}" if doubt else "known skills"
+    yield "decision.contract", f"a contract of {_periods(settings['contract'])}"
+    yield "market.length", f"a trial of {_periods(market.get('length', 1))}"
+    if market.get("base_rate") or "market.base_rate" in settings["ranges"]:
+        drift = settings.get("drift", 0)  # a result that was saved without one had none
+        words = f"a drift of about {_rough_percent(drift)}" if drift else "no drift"
+        yield "decision.drift", f"{words} in each group's usual sales"
+
+
+def _rough_percent(fraction: float) -> str:
+    return f"{100 * fraction:.3g}%"
 
 
 def _periods(count: float) -> str:

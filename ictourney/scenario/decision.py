@@ -42,6 +42,7 @@ def _ranges(table: Any) -> dict[str, list[float]]:
 class DecisionSettings(Settings):
     setups: Annotated[Whole, Field(ge=0, le=limits.MOST_SETUPS)] | None = None
     doubt: Annotated[Number, Field(ge=0, le=3)] = 0.25
+    drift: Annotated[Number, Field(ge=0, le=3)] = 0.1
     contract: Annotated[Number, Field(ge=0, le=1e12)] = 12.0
     homes: Literal["random", "fixed"] = "random"
     value: Annotated[Number, Field(gt=0, le=1e15)] | None = None

@@ -110,7 +110,10 @@ def _written(source: ScenarioSource) -> tuple[dict[str, Any], str, str | None]:
 def _from_result(text: str, name: str) -> dict[str, Any]:
     """A saved result holds its scenario, with paths as they were from the folder where it ran."""
     try:
-        return dict(json.loads(_INSTALLED.sub(_as_bundled, text))["scenario"])
+        written = dict(json.loads(_INSTALLED.sub(_as_bundled, text))["scenario"])
+        if "decision" in written:  # one that was saved without a drift was made with none
+            written["decision"] = {"drift": 0.0} | written["decision"]
+        return written
     except (ValueError, LookupError, TypeError, RecursionError):
         raise InputError(
             f"{name}: this is not an ictourney result. Give a TOML scenario, or a result.json."

@@ -1,0 +1,83 @@
+"""Towns whose usual sales drift, and customers whose base rates differ."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from support import REFERENCE, SMALL, assert_same_tables, error_of
+
+import ictourney
+
+pytestmark = pytest.mark.decision_setups(2, 2)
+TOWNS = REFERENCE / "towns" / "towns.toml"
+EXPECTED = pd.read_csv(REFERENCE / "towns" / "expected.csv").query("fees == 'none'")
+SELLING = SMALL | {"market.base_rate": 1}
+
+
+class ByUnits(ictourney.Design):
+    """single-test-set, scored from single units."""
+
+    def assign(self, trial, rng):
+        return trial.groups
+
+    def score_units(self, trial, assigned, outcomes):
+        means = [
+            (outcomes * (assigned == agent)).sum(axis=1) / (assigned == agent).sum(axis=1) for agent in (0, 1)
+        ]
+        return np.column_stack(means)
+
+
+def assert_matches(decision, drift, length, designs):
+    """`designs` maps each row of the decision to the reference's design that it should equal."""
+    expected = EXPECTED.query("drift == @drift").set_index("option")
+    for name, reference in designs.items():
+        found = decision.set_index("design").loc[name]
+        for figure, prefix in (("loss", ""), ("hires_best", "hires_best_"), ("gamed", "gamed_")):
+            error = error_of(found, f"{prefix}low", f"{prefix}high")
+            assert abs(found[figure] - expected[figure][f"{reference}:{length}"]) <= 3 * error + 0.001
+
+
+def towns(**settings):
+    overrides = {"rounds": 2} | {key.replace("__", "."): value for key, value in settings.items()}
+    return ictourney.compare(TOWNS, overrides=overrides)
+
+
+@pytest.mark.parametrize("drift", [0, 0.1])
+@pytest.mark.parametrize("length", [1, 32])
+def test_the_figures_match_the_exact_ones(drift, length):
+    result = towns(decision__drift=drift, market__length=length, decision__setups=24)
+    assert_matches(result.decision, drift, length, {name: name for name in ("single-test-set", "two-group")})
+
+
+def test_neither_single_units_nor_adjusting_escape_the_drift():
+    designs = [ByUnits(), {"kind": "single-test-set", "adjust": True, "name": "adjusted"}]
+    result = towns(designs=designs, market__length=32, decision__setups=8)
+    assert_matches(result.decision, 0.1, 32, dict.fromkeys(["by-units", "adjusted"], "single-test-set"))
+
+
+def test_the_mesa_engine_drifts_too():
+    settings = {"rounds": 2, "market.length": 32, "market.worlds": 256, "decision.setups": 8}
+    result = ictourney.compare(TOWNS, engine="mesa", overrides=settings | {"designs": ["single-test-set"]})
+    assert_matches(result.decision, 0.1, 32, {"single-test-set": "single-test-set"})
+
+
+def test_drift_needs_a_base_rate_and_touches_only_the_decision():
+    def played(job, settings, drift):
+        return job(overrides=settings | {"decision.drift": drift})
+
+    assert_same_tables(*(played(ictourney.compare, SMALL, drift) for drift in (0, 1)))
+    steady, drifting = (played(ictourney.compare, SELLING, drift) for drift in (0, 1))
+    assert_same_tables(steady, drifting, ["designs", "win_rates", "deviations"])
+    assert steady.decision.loss[0] != drifting.decision.loss[0]
+    assert_same_tables(*(played(ictourney.league, SELLING, drift) for drift in (0, 1)), ["standings"])
+
+
+def test_a_result_that_was_saved_without_a_drift_had_none(tmp_path):
+    steady = ictourney.compare(overrides=SELLING | {"decision.drift": 0})
+    saved = steady.to_dict()
+    del saved["scenario"]["decision"]["drift"]
+    path = tmp_path / "result.json"
+    path.write_text(json.dumps(saved))
+    assert "no drift" in " ".join(repr(ictourney.load_result(path)).split())
+    assert_same_tables(ictourney.compare(path), steady)
