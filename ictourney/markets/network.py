@@ -64,14 +64,15 @@ class NetworkMarket(Market):
         self.trial = _stated_trial(stated, population)
 
         # The settings give rates for one period, and a market gives them for the whole trial.
-        self.settings = _true_settings(stated, population, unknowns, detail)
+        base_rates = _true_base_rates(stated, population, unknowns)
+        self.settings = _true_settings(stated, base_rates, unknowns, detail)
         self.gamma = self.settings.gamma
         self.length = self.settings.length
         self.waves = self.settings.waves
         self._rate_over_trial = self.settings.rate * self.length
         self.base_rate = self.settings.base_rate * self.length
-        if population.base_rates is not None:
-            self.baselines = population.base_rates * self.length
+        if base_rates is not None:
+            self.baselines = base_rates * self.length
             self.base_rate = float(self.baselines.mean())
         self.size_key = "length" if self.base_rate else "rate"  # a longer trial raises both rates
         is_large = self.trial.units > _MANY_UNITS and self.waves == "expected"
@@ -233,12 +234,21 @@ def _stated_trial(stated: NetworkSettings, population: Population) -> Trial:
     )
 
 
+def _true_base_rates(
+    stated: NetworkSettings, population: Population, unknowns: Unknowns | None
+) -> Floats | None:
+    """`[unit]`, if units differ. A range on the base rate moves all of them in proportion."""
+    if population.base_rates is None or unknowns is None or "base_rate" not in unknowns.values:
+        return population.base_rates
+    return np.asarray(population.base_rates * (unknowns.values["base_rate"] / stated.base_rate))
+
+
 def _true_settings(
-    stated: NetworkSettings, population: Population, unknowns: Unknowns | None, detail: Detail
+    stated: NetworkSettings, base_rates: Floats | None, unknowns: Unknowns | None, detail: Detail
 ) -> NetworkSettings:
     """The settings by which this setup really runs. Their `base_rate` is always a number."""
     changes: dict[str, Any] = dict(unknowns.values) if unknowns else {}
     changes["worlds"] = min(stated.worlds, detail.most_worlds)
-    if population.base_rates is not None:
-        changes["base_rate"] = float(population.base_rates.mean())
+    if base_rates is not None:
+        changes["base_rate"] = float(base_rates.mean())
     return stated.changed(changes)

@@ -20,6 +20,7 @@ from ictourney.scenario.markets import NetworkSettings
 from ictourney.scenario.schema import Scenario
 
 NOT_A_UNIT = -1
+_LEAST_UNEVENNESS = 1e-12  # keeps the shape of the gamma distribution finite
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ class Population:
     # The order before the homes were drawn. Cascades are stored in it, so that they hold for any homes.
     stored_units: Numbering
     group_sizes: tuple[int, ...]  # in units
-    base_rates: Floats | None  # [unit]: its purchases in a period with no campaign, if units differ
+    base_rates: Floats | None  # [unit]: its stated purchases in a period with no campaign, if units differ
 
     @cached_property
     def fingerprint(self) -> tuple[str, str]:
@@ -85,6 +86,9 @@ def draw_population(
     base_rates = None
     if files.baselines:
         base_rates = _base_rates_by_node(files.baselines, network, grouping, scenario)[units.nodes]
+    elif unevenness := values.get("unevenness", stated.unevenness):
+        factors = _uneven_factors(unevenness, len(network.nodes), streams.generator("base rates"))
+        base_rates = stated.base_rate * factors[units.nodes]
     sizes = tuple(len(group) for group in members)
     return Population(network, stated_network, grouping, pools, units, stored_units, sizes, base_rates)
 
@@ -100,6 +104,12 @@ def _units_by_group(grouping: Grouping, pools: list[Ints], source: str) -> list[
                 "Use smaller pools or budgets, or other groups."
             )
     return members
+
+
+def _uneven_factors(unevenness: float, nodes: int, rng: np.random.Generator) -> Floats:
+    """`[node]`: gamma draws with a mean of 1, and `unevenness` as their standard deviation."""
+    shape = max(unevenness, _LEAST_UNEVENNESS) ** -2
+    return rng.gamma(shape, 1 / shape, nodes)
 
 
 def _base_rates_by_node(

@@ -95,6 +95,11 @@ def _stated(scenario: dict[str, Any]) -> Iterator[tuple[str, str]]:
         drift = settings.get("drift", 0)  # a result that was saved without one had none
         words = f"a drift of about {_rough_percent(drift)}" if drift else "no drift"
         yield "decision.drift", f"{words} in each group's usual sales"
+    if unevenness := market.get("unevenness"):
+        words = f"customers whose usual sales differ by about {_rough_percent(unevenness)}"
+        if any(design.get("adjust") for design in scenario["designs"]):
+            words += " (adjust knows these exactly, which flatters it)"
+        yield "market.unevenness", words
 
 
 def _rough_percent(fraction: float) -> str:

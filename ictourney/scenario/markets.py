@@ -103,6 +103,7 @@ class NetworkSettings(TableSettings):
     gamma: Share = 0.5
     rate: Rate = 1.0
     base_rate: Annotated[Any, BeforeValidator(_base_rate)] = 0.0
+    unevenness: Annotated[Number, Field(ge=0, le=100)] = 0.0
     length: Annotated[Number, Field(gt=0, le=1e12)] = 1.0
     waves: Annotated[Any, BeforeValidator(_waves)] = "expected"
     worlds: Annotated[Whole, Field(ge=32, le=limits.MOST_WORLDS)] = 8192
@@ -115,6 +116,20 @@ class NetworkSettings(TableSettings):
     ids: str | None = None
     missing_ids: str | None = None
     two_sided: bool | None = None
+
+    @model_validator(mode="after")
+    def _unevenness_has_a_mean(self) -> Self:
+        if self.unevenness and isinstance(self.base_rate, BaselineFile):
+            raise ValueError(
+                "unevenness draws each customer's base rate, but base_rate reads them from a file. "
+                "Remove unevenness, or give base_rate as a number"
+            )
+        if self.unevenness and not self.base_rate:
+            raise ValueError(
+                "unevenness spreads customers' usual sales around base_rate, which is 0. "
+                "Set market.base_rate above 0, or remove unevenness"
+            )
+        return self
 
     def more_worlds(self, factor: float) -> dict[str, float]:
         return {"market.worlds": self.worlds * factor} if factor > 1 else {}

@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 from support import REFERENCE, SMALL, assert_same_tables, error_of
 
 import ictourney
@@ -81,3 +82,74 @@ def test_a_result_that_was_saved_without_a_drift_had_none(tmp_path):
     path.write_text(json.dumps(saved))
     assert "no drift" in " ".join(repr(ictourney.load_result(path)).split())
     assert_same_tables(ictourney.compare(path), steady)
+
+
+def test_unevenness_draws_gamma_base_rates_that_a_design_is_told_as_stated():
+    told = {}
+
+    class Listens(ictourney.Design):
+        def assign(self, trial, rng):
+            return trial.groups
+
+        def score(self, trial, outcomes):
+            told.setdefault(frozenset(trial.unit_ids), trial.baselines)
+            return outcomes.agent_means
+
+    settings = {"market.base_rate": 3, "market.unevenness": 0.5, "designs": [Listens()], "strategies": []}
+    ictourney.compare(rounds=2, ranges={"market.base_rate": (30, 40)}, overrides=settings)
+    assert len(told) == 3 and len({baselines[0] for baselines in told.values()}) == 3
+    assert all(stats.kstest(own, stats.gamma(4, scale=3 / 4).cdf).pvalue > 0.001 for own in told.values())
+
+
+def test_a_range_on_the_base_rate_moves_uneven_customers():
+    means = []
+
+    class Counts(ictourney.Design):
+        def assign(self, trial, rng):
+            return trial.groups
+
+        def score(self, trial, outcomes):
+            means.append(outcomes.totals.sum(axis=(1, 2)).mean() / trial.baselines.sum())
+            return outcomes.agent_means
+
+    settings = {"market.rate": 0, "market.unevenness": 1, "designs": [Counts()], "decision.drift": 0}
+    ictourney.compare(ranges={"market.base_rate": (4, 4.001)}, overrides=SELLING | settings)
+    assert {round(mean) for mean in means} == {1, 4}  # in the scenario's own setup, and in the decision
+
+
+def test_uneven_customers_blur_a_trial_in_both_engines_until_it_adjusts():
+    designs = ["two-group", {"kind": "two-group", "adjust": True, "name": "adjusted"}]
+    settings = {"market.unevenness": 2, "market.rate": 8, "market.worlds": 256, "designs": designs}
+    settings |= {"decision.setups": 0, "rounds": 512, "agents.a.actions": {}, "agents.b.actions": {}}
+    fast, mesa = (
+        ictourney.compare(TOWNS, engine=engine, overrides=settings).designs for engine in ("fast", "mesa")
+    )
+    error = np.sqrt(2 * 0.25 / 512)  # the most that a difference of two win rates can have
+    assert (abs(fast.power - mesa.power) < 3.5 * error).all()
+    assert all(table.power[1] - table.power[0] > 3 * error for table in (fast, mesa))
+
+
+@pytest.mark.slow
+def test_workers_and_saved_results_keep_drift_and_unevenness(tmp_path):
+    settings = SELLING | {"market.unevenness": 1, "decision.drift": 0.3}
+    alone = ictourney.compare(overrides=settings)
+    assert_same_tables(ictourney.compare(overrides=settings, workers=2, out=tmp_path), alone)
+    assert_same_tables(ictourney.compare(tmp_path / "result.json"), alone)
+    assert "a drift of about 30%" in " ".join(repr(ictourney.load_result(tmp_path)).split())
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        (["--set", "decision.drift=-0.1"], ["decision.drift", "at least 0"]),
+        (["--set", "decision.drift=inf"], ["decision.drift", "finite"]),
+        (["--set", "market.unevenness=-1"], ["market.unevenness", "at least 0"]),
+        (["--set", "market.unevenness=inf"], ["market.unevenness", "finite"]),
+        (["--set", "market.unevenness=1"], ["unevenness", "Set market.base_rate above 0"]),
+        (["--range", "market.unevenness=0:1"], ["decision.ranges", "Set market.base_rate above 0"]),
+        (["uneven-baselines", "--set", "market.unevenness=1"], ["unevenness", "from a file"]),
+        (["paper-3g", "--set", "market.unevenness=1"], ["market.unevenness", "spillover market"]),
+    ],
+)
+def test_a_bad_drift_or_unevenness_is_refused(cli, flags, words):
+    cli("compare", *flags).assert_refused(*words)

@@ -21,6 +21,8 @@ _KEYS = {
     "market.gamma": "Spillover, \N{GREEK SMALL LETTER GAMMA}",
     "market.rate": "Purchases by a customer who is reached",
     "market.base_rate": "Purchases with no campaign",
+    "market.unevenness": "Unevenness of customers' usual sales",
+    "decision.drift": "Drift in a group's usual sales",
     "market.length": "Length of the trial, in periods",
     "market.units": "Customers in the trial",
     "market.waves": "Cascades in a round",
