@@ -89,14 +89,8 @@ def evidence_of(setups: Sequence[PlayedDesign]) -> Evidence:
 
 def _best_agents(setup: Setup, moves: Moves) -> list[int]:
     qualities = [float(setup.engine.performance(agent, own).mean[0]) for agent, own in enumerate(moves)]
-    best = int(np.argmax(qualities))
-    equals = []
-    for agent, quality in enumerate(qualities):
-        # On a network, agents with the same seeds are equal, though each was measured on worlds of its own.
-        has_same_seeds = setup.market.network is not None and moves[agent][0] == moves[best][0]
-        if has_same_seeds or np.isclose(quality, qualities[best], rtol=1e-12, atol=0):
-            equals.append(agent)
-    return equals
+    is_best = np.isclose(qualities, max(qualities), rtol=1e-12, atol=0)
+    return list(np.flatnonzero(is_best).tolist())
 
 
 def _played_design(game: Game, moves: Moves, tally: Tally, audit: Audit | None) -> PlayedDesign:

@@ -53,12 +53,19 @@ class ReachCounts(NamedTuple):
 
 
 class Campaigner:
-    """Runs one agent's cascades when they are first needed, and remembers what they showed."""
+    """Runs one agent's cascades when they are first needed, and remembers what they showed.
 
-    def __init__(self, diffusion: Diffusion, agent: int, budget: int, detail: Detail) -> None:
+    It has worlds of its own, unless it is given a `host` whose worlds to share.
+    """
+
+    def __init__(
+        self, diffusion: Diffusion, agent: int, budget: int, detail: Detail, host: "Campaigner | None"
+    ) -> None:
         self.pool = diffusion.population.pools[agent]
         self.budget = budget
         self._diffusion = diffusion
+        self.worlds_of: int = host.worlds_of if host else agent  # the agent after whom its streams are named
+        self._host = host
         self._agent = agent
         self._detail = detail
         self._plan: Plan | None = None
@@ -93,10 +100,10 @@ class Campaigner:
 
     def _make_plan(self) -> Plan:
         diffusion = self._diffusion
-        streams = diffusion.streams.child("planning", self._agent)
+        streams = diffusion.streams.child("planning", self.worlds_of)
         population = diffusion.population
         is_at_home = population.grouping.of_node[population.stored_units.nodes] == self._agent
-        key = (diffusion.key, self._agent, self._detail.has_small_plans)
+        key = (diffusion.key, self.worlds_of, self._detail.has_small_plans)
         candidates = diffusion.memo.get(
             ("shortlist", key, self.pool.tobytes(), self.budget, digest(is_at_home)),
             lambda: self._shortlist(is_at_home, streams.child("screen")),
@@ -126,14 +133,14 @@ class Campaigner:
         population = diffusion.population
         memo = diffusion.memo
         if self._runner is None:
-            self._runner = self._fastest_runner()
+            self._runner = (self._host or self)._fastest_runner()
         runner = self._runner
-        key = ("reach", diffusion.key, self._agent, diffusion.worlds, type(runner).__name__)
+        key = ("reach", diffusion.key, self.worlds_of, diffusion.worlds, type(runner).__name__)
         with memo.making(key):
             counts = {move: memo.find((key, move)) for move in moves}
             new = [move for move in moves if counts[move] is None]
             unit_of = population.stored_units.unit_of
-            streams = diffusion.streams.child("reach", self._agent)
+            streams = diffusion.streams.child("reach", self.worlds_of)
             counted = count_reach(runner, new, unit_of, diffusion.worlds, WORLD_FOLDS, streams)
             for move, own in zip(new, counted, strict=True):
                 counts[move] = own
@@ -154,3 +161,18 @@ class Campaigner:
         friends = np.diff(network.starts)[self.pool]
         best_connected = self.pool[np.argsort(-friends, kind="stable")[: self.budget]]
         return fastest_worlds(network, diffusion.model, [tuple(best_connected.tolist())], _MOVES_ALIKE)
+
+
+def campaigners_of(diffusion: Diffusion, budgets: Sequence[int], detail: Detail) -> list[Campaigner]:
+    """One for each agent.
+
+    Where pools overlap, two agents may take the same action. All then plan and are measured on the first
+    one's worlds, so that the luck of the worlds cannot make equals look different.
+    """
+    members = np.concatenate(diffusion.population.pools)
+    pools_overlap = len(np.unique(members)) < len(members)
+    campaigners: list[Campaigner] = []
+    for agent, budget in enumerate(budgets):
+        host = campaigners[0] if campaigners and pools_overlap else None
+        campaigners.append(Campaigner(diffusion, agent, budget, detail, host))
+    return campaigners

@@ -13,7 +13,7 @@ from ictourney.cascades.lanes import WORLDS
 from ictourney.designs.base import HELD_OUT, Trial
 from ictourney.designs.rules import Rules, count_cells
 from ictourney.markets.base import WORLD_FOLDS, Allocation, Exposure, Market, Panel, Unknowns
-from ictourney.markets.campaigns import Campaigner, Diffusion
+from ictourney.markets.campaigns import Diffusion, campaigners_of
 from ictourney.markets.choices import Move
 from ictourney.markets.detail import FULL, Detail
 from ictourney.markets.exposures import CountedWaves, ExpectedReach, ExposureModel
@@ -80,9 +80,7 @@ class NetworkMarket(Market):
 
         self._detail = detail
         diffusion = Diffusion(population, self.settings.diffusion, self.settings.worlds, streams, memo)
-        self._campaigners = [
-            Campaigner(diffusion, place, agent.budget, detail) for place, agent in enumerate(scenario.agents)
-        ]
+        self._campaigners = campaigners_of(diffusion, [agent.budget for agent in scenario.agents], detail)
         self._exposure = self._exposure_model(diffusion)
 
     def _exposure_model(self, diffusion: Diffusion) -> ExposureModel:
@@ -144,6 +142,10 @@ class NetworkMarket(Market):
     @property
     def fold_sizes(self) -> Ints:
         return even_shares(self.settings.worlds, WORLD_FOLDS)
+
+    def worlds_of(self, agent: int) -> int:
+        """The agent on whose worlds this one's reach is measured."""
+        return self._campaigners[agent].worlds_of
 
     def performance(self, agent: int, moves: Sequence[Move]) -> Floats:
         mean_reached = self._campaigners[agent].units_reached(moves) / self.fold_sizes[:, None]

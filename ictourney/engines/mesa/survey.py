@@ -33,7 +33,7 @@ def survey(model: ContestModel, agent: int, move: Move) -> Survey:
 class _Surveyor:
     def __init__(self, model: ContestModel, agent: int, move: Move) -> None:
         self._model = model
-        self._agent = agent
+        self._worlds_of = model.market.worlds_of(agent)
         self._vendor = model.vendors[agent]
         self._vendor.adopt(move)
         self._fold_sizes = model.market.fold_sizes
@@ -75,7 +75,7 @@ class _Surveyor:
         )
 
     def _campaign(self, waves: int, *stream: int) -> Reach:
-        self._model.restart_luck("survey", self._agent, *stream)
+        self._model.restart_luck("survey", self._worlds_of, *stream)
         return self._vendor.run_campaign(waves)
 
     def _performance(self, reach: Reach) -> float:
