@@ -76,6 +76,14 @@ def drawing_lots(outcome: TrialOutcome) -> TrialOutcome:
     return replace(outcome, trial_sales=outcome.natural_sales, hire_chances=even_chances, tricks={})
 
 
+def among_equals(outcome: TrialOutcome, measured: Floats) -> TrialOutcome:
+    """The outcome of agents who differ only in skill. `measured[agent]` is its quality at a skill of 1."""
+    if not measured.all():  # a quality of 0 hides the skill behind it
+        return outcome
+    skills = outcome.qualities / measured
+    return replace(outcome, qualities=skills * measured.mean())
+
+
 def joined(parts: Sequence[TrialOutcome]) -> TrialOutcome:
     """One outcome with the draws of all these, each of which must have as many."""
     tricks: dict[str, float] = defaultdict(float)

@@ -4,7 +4,7 @@ This simulates. `analysis/outcomes.py` turns what it finds into losses.
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import chain
 from typing import NamedTuple
@@ -15,21 +15,29 @@ from scipy.special import ndtri
 
 from ictourney.analysis.outcomes import TrialOutcome, joined
 from ictourney.analysis.play import ROUNDS_IN_BATCHES, Play, PricedGames, is_trick
+from ictourney.analysis.qualities import MeasuredQualities, worlds_needed
+from ictourney.analysis.samples import Sample
 from ictourney.contest.game import Game
 from ictourney.contest.moves import distinct_moves
 from ictourney.contest.setup import Setup, drawn_setup
 from ictourney.contest.study import Study
 from ictourney.engines.base import Moves
 from ictourney.engines.purchases import Purchases
+from ictourney.markets.detail import QUICK, Detail
 from ictourney.runtime.arrays import Floats, Ints
 from ictourney.runtime.memo import Memo
-
-SetupOutcomes = list[list[TrialOutcome]]  # [design][amount of data]
 
 STATED_AND_TENFOLD = (1, 10)
 # Agents choose their play on the other batches. It is scored on a fresh one, which their luck cannot flatter.
 _SCORING_BATCH = len(ROUNDS_IN_BATCHES)
 _ROUNDS = (*ROUNDS_IN_BATCHES, 256)
+
+_Games = list[list[Game]]  # [way round][design]
+
+
+class SetupOutcomes(NamedTuple):
+    outcomes: list[list[TrialOutcome]]  # [design][amount of data]
+    measured: MeasuredQualities
 
 
 def play_decision_setup(
@@ -43,24 +51,49 @@ def play_decision_setup(
     played with the homes both ways round. Each way gets half of the draws of skill. The two make one
     outcome, and so count once in an interval.
     """
-    ways = [drawn_setup(study, index, memo)]
-    rng = ways[0].streams.generator("skills")
-    skills = [draw_skills(len(study.players), study.scenario.decision.doubt, rng)]
-    if study.swaps_homes:
-        ways.append(drawn_setup(study, index, memo, swap_homes=True))
-        skills = _halves(skills[0])
-
-    games = [[Game(setup, design) for design in study.designs] for setup in ways]  # [way round][design]
+    games_at = partial(_games, study, index, memo)
+    games = games_at(QUICK)
     chosen = [[game.chosen_moves() for game in row] for row in games]
     # Both ways round share the reach of each move, and measuring all moves at once draws the worlds once.
     all_moves = distinct_moves(*chain.from_iterable(chosen))
+    games, measured = _measured_well(games, all_moves, games_at)
+
+    ways = [row[0].setup for row in games]
+    rng = ways[0].streams.generator("skills")
+    skills = [draw_skills(len(study.players), study.scenario.decision.doubt, rng)]
+    if study.swaps_homes:
+        skills = _halves(skills[0])
     agents = [_agents_in(setup, all_moves, own) for setup, own in zip(ways, skills, strict=True)]
 
     outcomes = []
     for design in range(len(study.designs)):
         trials = [_Trial(games[way][design], chosen[way][design], agents[way]) for way in range(len(ways))]
         outcomes.append([joined([trial.outcome(data) for trial in trials]) for data in amounts_of_data])
-    return outcomes
+    return SetupOutcomes(outcomes, measured)
+
+
+def _games(study: Study, index: int, memo: Memo, detail: Detail) -> _Games:
+    swaps = (False, True) if study.swaps_homes else (False,)
+    ways = [drawn_setup(study, index, memo, swap_homes, detail) for swap_homes in swaps]
+    return [[Game(setup, design) for design in study.designs] for setup in ways]
+
+
+def _measured_well(
+    games: _Games, moves: Moves, games_at: Callable[[Detail], _Games]
+) -> tuple[_Games, MeasuredQualities]:
+    """The same games, on as many worlds as the agents' qualities need, and those qualities."""
+    while True:
+        setup = games[0][0].setup
+        scenario = setup.study.scenario
+        naturals = [setup.engine.performance(agent, own).folds[:, 0] for agent, own in enumerate(moves)]
+        sales = Sample(setup.market.sales(np.column_stack(naturals)), setup.market.fold_sizes)
+        measured = MeasuredQualities.of(sales)
+
+        worlds = int(sales.sizes.sum())
+        needed = worlds_needed(worlds, measured.worst_error, scenario.decision.doubt)
+        if min(needed, scenario.market.worlds) <= worlds:
+            return games, measured
+        games = games_at(QUICK._replace(most_worlds=needed))
 
 
 def _halves(skills: Floats) -> list[Floats]:

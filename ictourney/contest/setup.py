@@ -13,7 +13,7 @@ from ictourney.inputs import limits
 from ictourney.inputs.errors import InputError, NoNetworkError
 from ictourney.markets.base import Market, Unknowns
 from ictourney.markets.choices import Choices, Move
-from ictourney.markets.detail import FULL, QUICK
+from ictourney.markets.detail import FULL, QUICK, Detail
 from ictourney.markets.network import NetworkMarket
 from ictourney.runtime.memo import Memo
 from ictourney.runtime.randomness import Streams
@@ -26,13 +26,14 @@ class Setup:
     have `unknowns` and get less detail.
     """
 
-    def __init__(self, study: Study, index: int, memo: Memo, unknowns: Unknowns | None = None) -> None:
+    def __init__(
+        self, study: Study, index: int, memo: Memo, unknowns: Unknowns | None = None, detail: Detail = FULL
+    ) -> None:
         scenario = study.scenario
         _require_memory(study)
         self.study = study
         self.streams = Streams(scenario.random_seed).child("drawn setup" if unknowns else "setup", index)
         self.rounds = even_share(scenario.rounds, scenario.setups, index)
-        detail = QUICK if unknowns else FULL
         self.market = study.market(scenario, study.files, self.streams, memo, unknowns, detail)
         _require_playable(study, self.market)
         self.moves_under_any_design: dict[tuple[int, str], Move] = {}  # by agent and name of strategy
@@ -51,7 +52,9 @@ class Setup:
         return MesaEngine(cast(NetworkMarket, self.market), self.streams, self.study.consumer)
 
 
-def drawn_setup(study: Study, index: int, memo: Memo, swap_homes: bool = False) -> Setup:
+def drawn_setup(
+    study: Study, index: int, memo: Memo, swap_homes: bool = False, detail: Detail = QUICK
+) -> Setup:
     """A setup of the decision or of a league, in which the homes and the ranges are drawn too."""
     settings = study.scenario.decision
     streams = Streams(study.scenario.random_seed).child("draw", index)
@@ -64,7 +67,7 @@ def drawn_setup(study: Study, index: int, memo: Memo, swap_homes: bool = False) 
         streams.generator("homes").shuffle(homes)
     if swap_homes:
         homes.reverse()
-    return Setup(study, index, memo, Unknowns(values, homes))
+    return Setup(study, index, memo, Unknowns(values, homes), detail)
 
 
 def require_ranges(study: Study, memo: Memo) -> None:
@@ -75,7 +78,7 @@ def require_ranges(study: Study, memo: Memo) -> None:
             continue
         for end in ends:
             try:
-                Setup(study, 0, memo, Unknowns({key.removeprefix("market."): end}, homes))
+                Setup(study, 0, memo, Unknowns({key.removeprefix("market."): end}, homes), QUICK)
             except InputError as error:
                 raise InputError(f"At the end {end:g} of the range of {key}: {error}") from None
 

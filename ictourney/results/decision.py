@@ -1,28 +1,63 @@
 """Add the decision to what one scenario showed."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from ictourney.analysis.advice import Ranking
 from ictourney.analysis.decision import Decision, Option
+from ictourney.analysis.outcomes import TrialOutcome, among_equals
+from ictourney.analysis.qualities import differ_only_by_error, tolerable_error, worlds_needed
 from ictourney.contest.deciding import SetupOutcomes
 from ictourney.contest.study import Study
+from ictourney.inputs import limits
 from ictourney.inputs.cautions import Caution
 from ictourney.inputs.errors import InputError
 from ictourney.results.record import Findings
 
 
-def decision_of(study: Study, setups: Sequence[SetupOutcomes]) -> Decision:
-    """The first amount of data that was played stands for the stated one, and the last for ten times that."""
+def decision_of(
+    study: Study, setups: Sequence[SetupOutcomes], stated: int = 0, tenfold: int = -1
+) -> Decision:
+    """`stated` and `tenfold` are places among the amounts of data that were played."""
+    are_equal = _count_as_equal(study, setups)
+
+    def outcomes(design: int, data: int) -> list[TrialOutcome]:
+        if are_equal:
+            return [among_equals(setup.outcomes[design][data], setup.measured.values) for setup in setups]
+        return [setup.outcomes[design][data] for setup in setups]
+
     options = [
-        Option(
-            design.name,
-            outcomes=[setup[place][0] for setup in setups],
-            tenfold=[setup[place][-1] for setup in setups],
-        )
+        Option(design.name, outcomes(place, stated), outcomes(place, tenfold))
         for place, design in enumerate(study.designs)
     ]
     settings = study.scenario.decision
     return Decision(options, settings.contract, settings.value)
+
+
+def notes_on_decision(study: Study, setups: Sequence[SetupOutcomes]) -> Iterator[str]:
+    """How far to trust it."""
+    if _count_as_equal(study, setups):
+        yield (
+            "The agents' campaigns differ by no more than the error of measuring them, "
+            "so the decision counts them as equally good."
+        )
+    doubt = study.scenario.decision.doubt
+    error = _worst_error(setups)
+    if error > tolerable_error(doubt):
+        worlds = min(worlds_needed(study.scenario.market.worlds, error, doubt), limits.MOST_WORLDS)
+        yield Caution.of(
+            f"what an agent sells is measured with a standard error of up to {error:.1%}, which may pass "
+            f"for a difference in skill. Set market.worlds to {worlds}."
+        )
+
+
+def _worst_error(setups: Sequence[SetupOutcomes]) -> float:
+    return max(setup.measured.worst_error for setup in setups)
+
+
+def _count_as_equal(study: Study, setups: Sequence[SetupOutcomes]) -> bool:
+    """Beside enough doubt the error of measuring does no harm, and the qualities stay as measured."""
+    error_matters = _worst_error(setups) > study.scenario.decision.doubt / 4
+    return error_matters and differ_only_by_error([setup.measured for setup in setups])
 
 
 def add_decision(study: Study, findings: Findings, setups: Sequence[SetupOutcomes | InputError]) -> None:
@@ -41,6 +76,7 @@ def add_decision(study: Study, findings: Findings, setups: Sequence[SetupOutcome
     if not played:
         return
     findings.decision = decision_of(study, played)
+    findings.notes += notes_on_decision(study, played)
     choice = Ranking(findings.decision).design
     for row in findings.decision.rows():
         findings.tables["decision"].append(row.columns() | {"recommended": row.design == choice})

@@ -142,6 +142,7 @@ class MenuSettings(Settings):
     units: Annotated[Whole, Field(ge=1, le=limits.MOST_UNITS)] = 200
     blocks: Annotated[Whole, Field(ge=1, le=limits.MOST_BLOCKS)] = 1
     consumer: ClassVar[None] = None
+    worlds: ClassVar[int] = 1  # what an action brings is exact
 
     def more_worlds(self, factor: float) -> dict[str, float]:
         return {}

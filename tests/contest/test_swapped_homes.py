@@ -55,7 +55,7 @@ def test_both_ways_find_the_units_that_a_plain_cascade_reaches():
 
 
 def test_the_pair_is_one_outcome_with_all_the_draws_of_skill(study):
-    (outcome, _), _ = play_decision_setup(study, 0, Memo())
+    (outcome, _), _ = play_decision_setup(study, 0, Memo()).outcomes
     leads = outcome.qualities[:, 0] / outcome.qualities[:, 1]
     assert len(set(leads)) == 12
     assert (np.diff(np.column_stack(np.split(leads, 2)).ravel()) > 0).all()  # the two ways take turns
