@@ -1,0 +1,51 @@
+"""The one rule by which every job chooses among its options. `docs/decision.md` states it in words."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from ictourney.analysis.estimates import Estimate, Figure
+from ictourney.runtime.arrays import Floats
+
+NEGLIGIBLE_SHARE = 0.0025  # of the sales at stake
+EQUALLY_GAMED = 0.01  # shares of play that differ by no more than this count as equal
+
+
+class Candidate(NamedTuple):
+    name: str
+    losses: Floats  # [setup]. Less is better, so money that is earned counts as a negative loss
+    gamed: float
+    is_trial: bool = True
+
+
+class Yardstick(NamedTuple):
+    """How a gap between two options is measured."""
+
+    estimate: Callable[[Floats], Estimate]  # from the gap in each setup
+    negligible: float  # in the unit of that estimate
+
+    def gap(self, losses: Floats, smaller_losses: Floats) -> Figure:
+        return self.estimate(losses - smaller_losses).at()
+
+    def matters(self, gap: Figure) -> bool:
+        """Whether the gap is both beyond the simulation's error and large enough to care about."""
+        return gap.is_clearly_positive and gap.value >= self.negligible
+
+
+class Choice(NamedTuple):
+    name: str
+    close: list[str]  # the leader and those close to it, the best figure first. The chosen one is among them
+
+
+def choose(candidates: Sequence[Candidate], yardstick: Yardstick) -> Choice | None:
+    """Among the leader and those close to it: no trial, then the least gamed, then the best figure."""
+    if not candidates:
+        return None
+    # Names break exact ties, so that the order in which options were listed never matters.
+    by_figure = sorted(candidates, key=lambda one: (one.losses.mean(), one.name))
+    leader = by_figure[0]
+    close = [one for one in by_figure if not yardstick.matters(yardstick.gap(one.losses, leader.losses))]
+
+    simplest = [one for one in close if not one.is_trial] or close
+    least_gamed = min(one.gamed for one in simplest)
+    fairest = [one for one in simplest if one.gamed <= least_gamed + EQUALLY_GAMED]
+    return Choice(fairest[0].name, [one.name for one in close])
