@@ -1,11 +1,20 @@
-"""The one rule that picks a design from a decision, and the words that go with it."""
+"""The advice from one decision: a headline, and what else a reader should know."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from ictourney.analysis.decision import Decision, DecisionRow
-from ictourney.analysis.estimates import Figure
-from ictourney.analysis.formatting import VISIBLE, amount, money, share
+from ictourney.analysis.formatting import VISIBLE, money
+from ictourney.analysis.headline import (
+    MOSTLY_GAMED,
+    explained,
+    sentence,
+    though_gamed,
+    tricks_under,
+    why,
+    why_none,
+)
+from ictourney.analysis.ranking import Ranking
 from ictourney.inputs.errors import listing
 
 BEST_RESPONSE = "best-response"  # the one strategy that an audit adds to the decision
@@ -13,113 +22,91 @@ BEST_RESPONSE = "best-response"  # the one strategy that an audit adds to the de
 
 class Advice(NamedTuple):
     design: str | None  # None if no design can be recommended
-    words: str
-
-
-class Ranking:
-    """The design with the least loss or, among those too close to call, the least gamed."""
-
-    def __init__(self, decision: Decision) -> None:
-        self._has_shares = decision.has_shares
-        *self.designs, self.lots = decision.rows(in_purchases=not self._has_shares)
-        not_behind = [row for row in self.designs if not row.behind.is_clearly_positive]
-        self.close = sorted(not_behind, key=lambda row: row.loss.value)  # the leader comes first
-        self.choice = min(self.close, key=lambda row: row.gamed.value)
-        self.beats_lots = any(row.saves.is_clearly_positive for row in self.designs)
-        self.unit = "of the sales at stake" if self._has_shares else "in sales"
+    headline: str  # what to do, and why
+    details: str = ""
 
     @property
-    def design(self) -> str | None:
-        return self.choice.design if self.beats_lots else None
-
-    def row(self, design: str) -> DecisionRow:
-        return next(row for row in self.designs if row.design == design)
-
-    def told(self, sales: Figure) -> str:
-        return share(sales) if self._has_shares else amount(sales)
+    def words(self) -> str:
+        return f"{self.headline} {self.details}".rstrip()
 
 
-def advise(decision: Decision) -> Advice:
-    """The rule's choice, with a sentence for each thing that a reader should know about it."""
-    if decision.setups == 1:
-        return Advice(
-            None, "One setup gives no intervals, so no design is clearly good. Raise decision.setups."
-        )
+def advise(decision: Decision, meanings: Mapping[str, str]) -> Advice:
+    """The rule's choice. `meanings` has a line on each design, where there is one."""
     now = Ranking(decision)
     later = Ranking(decision.tenfold())
-    if now.design is None:
-        return Advice(None, " ".join(_no_design(now, later)))
-    sentences = [
-        f"Use {now.design}.",
-        *_saving(now),
-        *_closeness(now),
-        *gaming(now.choice.gamed, now.choice.tricks),
-        *_price_of_less_gaming(now),
-        *_found_by_search(now),
-        *_more_data(now, later),
+    chosen = now.choice
+    if chosen is None:
+        step, reason = why_none(now, later)
+        headline = f"No design is advised: {step}. {sentence(reason)}"
+        return Advice(None, headline, " ".join([*no_credit(now), *found_by_search(now)]))
+
+    design = explained(chosen.design, meanings.get(chosen.design))
+    headline = f"Use {design}{though_gamed(chosen)}. {sentence(why(now, chosen))}"
+    details = [
+        _saving(now, chosen),
+        *_gaming(chosen),
+        *_other_rivals(now, chosen),
+        *no_credit(now),
+        *found_by_search(now),
+        *_more_data(now, later, chosen.design),
     ]
-    return Advice(now.design, " ".join(sentences))
+    return Advice(chosen.design, headline, " ".join(details))
 
 
-def gaming(gamed: Figure, tricks: Sequence[str], where: str = "") -> Iterator[str]:
-    if gamed.value >= VISIBLE:
-        yield f"It is gamed: {share(gamed)} of play is a trick ({listing(tricks, 2)}){where}."
-
-
-def _no_design(now: Ranking, later: Ranking) -> Iterator[str]:
-    yield (
-        f"No design clearly beats drawing lots, which loses {now.told(now.lots.loss)} {now.unit}; "
-        f"the best of them loses {now.told(now.close[0].loss)}."
-    )
-    if later.design:
-        yield f"With ten times the data, {later.design} would."
-    yield from _found_by_search(now)
-    yield "Run ictourney plan to size a trial that is worth running."
-
-
-def _saving(ranking: Ranking) -> Iterator[str]:
-    row = ranking.choice
-    cash = f", or {money(row.money_saved)} in money" if row.money_saved.is_defined else ""
-    yield (
-        f"It loses {ranking.told(row.loss)} {ranking.unit}, and against drawing lots it saves "
-        f"{ranking.told(row.saves)}{cash}."
-    )
-    if not row.saves.is_clearly_positive:
-        yield "That saving is not clear."
-
-
-def _closeness(ranking: Ranking) -> Iterator[str]:
-    if others := [row for row in ranking.close if row is not ranking.choice]:
-        is_less_gamed = ranking.choice.gamed.value + VISIBLE <= min(row.gamed.value for row in others)
-        reason = "is gamed least" if is_less_gamed else "is gamed no more"
-        yield f"It is too close to call against {listing(row.design for row in others)}, but {reason}."
-
-
-def _price_of_less_gaming(ranking: Ranking) -> Iterator[str]:
-    """A clear lead can still be tiny, and then a reader may prefer the design that is gamed less."""
-    half_as_gamed = ranking.choice.gamed.value / 2
-    if fairer := [row for row in ranking.designs if row.gamed.value + VISIBLE <= half_as_gamed]:
-        row = min(fairer, key=lambda row: row.loss.value)
+def no_credit(ranking: Ranking) -> Iterator[str]:
+    """Without this, a reader who sees a negative `trial_loss` could not make the loss add up."""
+    selling_more = [row.design for row in ranking.designs if row.trial_loss.high < -VISIBLE]
+    if selling_more:
         yield (
-            f"With {row.design}, which is gamed less, you lose {ranking.told(row.behind)} more "
-            f"than with {ranking.close[0].design}."
+            f"Under {listing(selling_more)} the campaigns sell more during the trial than honest ones would "
+            "on an even split. That earns no credit, since a trial is for choosing."
         )
 
 
-def _found_by_search(ranking: Ranking) -> Iterator[str]:
+def found_by_search(ranking: Ranking) -> Iterator[str]:
     if cheated := [row.design for row in ranking.designs if BEST_RESPONSE in row.tricks]:
         yield f"The search found a cheat of its own, {BEST_RESPONSE}, under {listing(cheated)}."
 
 
-def _more_data(now: Ranking, later: Ranking) -> Iterator[str]:
-    chosen = later.row(now.choice.design)
-    if later.choice is not chosen and later.design:
-        if any(row is chosen for row in later.close):
-            yield f"With ten times the data the choice would go to {later.design}, but only just."
-        else:
-            yield (
-                f"With ten times the data, use {later.design} instead: it would lose "
-                f"{later.told(later.choice.loss)}, against {later.told(chosen.loss)}."
-            )
-    elif len(now.close) > 1 and [row.design for row in later.close] == [chosen.design]:
-        yield f"With ten times the data {chosen.design} is clearly best, and loses {later.told(chosen.loss)}."
+def _saving(ranking: Ranking, chosen: DecisionRow) -> str:
+    cash = f", or {money(chosen.money_saved)} in money" if chosen.money_saved.is_defined else ""
+    saving = f"{ranking.told(chosen.saves)} {ranking.unit}"
+    return f"Against drawing the winner by lot, {chosen.design} saves {saving}{cash}."
+
+
+def _gaming(chosen: DecisionRow) -> Iterator[str]:
+    """More than this is in the headline."""
+    if VISIBLE <= chosen.gamed.value <= MOSTLY_GAMED:
+        yield f"Still, {tricks_under(chosen)}."
+
+
+def _other_rivals(ranking: Ranking, chosen: DecisionRow) -> Iterator[str]:
+    """Those besides the closest, where the table might seem to speak for them."""
+    others = [row for row in ranking.designs if row is not chosen and row is not ranking.rival]
+    if close := [row.design for row in others if row in ranking.close]:
+        yield f"It is also too close to call against {listing(close)}."
+    unproven = [row for row in others if row not in ranking.close and row.loss.value < chosen.loss.value]
+    if unproven:
+        names = listing(row.design for row in unproven)
+        yield f"The smaller loss of {names} is too uncertain to show that it beats drawing lots."
+    half_as_gamed = chosen.gamed.value / 2
+    fairer = [row for row in ranking.designs if row.gamed.value + VISIBLE <= half_as_gamed]
+    if fairer and fairer[0] in others:
+        yield f"{fairer[0].design} is gamed less, and loses {ranking.told(fairer[0].loss)}."
+
+
+def _more_data(now: Ranking, later: Ranking, design: str) -> Iterator[str]:
+    chosen = later.row(design)
+    if later.choice is None:
+        return
+    losses = f"would lose {later.told(later.choice.loss)}"
+    if later.choice is chosen:
+        rival = now.rival and later.row(now.rival.design)
+        if rival and later.is_behind(rival, chosen):
+            against = f"against {later.told(rival.loss)} for {rival.design}"
+            yield f"With ten times the data {design} {losses}, {against}."
+    elif chosen in later.close:
+        yield f"With ten times the data the choice would go to {later.choice.design}, but only just."
+    else:
+        instead = f"use {later.choice.design} instead"
+        yield f"With ten times the data, {instead}: it {losses}, against {later.told(chosen.loss)}."

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ from ictourney.analysis import outcomes
 from ictourney.analysis.estimates import NEVER_NEGATIVE, SHARE, Estimate, Figure
 from ictourney.analysis.outcomes import TrialOutcome
 from ictourney.analysis.rows import TypedRow
+from ictourney.analysis.rule import NEGLIGIBLE_SHARE, Yardstick
 from ictourney.analysis.samples import over_setups, ratio_over_setups
 from ictourney.runtime.arrays import Floats
 
@@ -59,7 +60,7 @@ class Decision:
             [name, [one.to_json() for one in stated], [one.to_json() for one in tenfold]]
             for name, stated, tenfold in self.options
         ]
-        return vars(self) | {"options": options}
+        return {"options": options, "contract": self.contract, "value": self.value}
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Decision":
@@ -75,7 +76,7 @@ class Decision:
     def setups(self) -> int:
         return len(self.options[0].outcomes)
 
-    @property
+    @cached_property
     def at_stake(self) -> Floats:
         """`[setup]`. It is the same for every option."""
         return np.array([outcomes.sales_at_stake(one, self.contract) for one in self.options[0].outcomes])
@@ -84,6 +85,19 @@ class Decision:
     def has_shares(self) -> bool:
         """Whether losses can be told as shares of the sales at stake."""
         return bool(self.at_stake.sum() > 0)
+
+    @property
+    def yardstick(self) -> Yardstick:
+        """For gaps between `losses`. Where there are no shares, no gap is too small to count."""
+        if self.has_shares:
+            return Yardstick(partial(ratio_over_setups, wholes=self.at_stake), NEGLIGIBLE_SHARE)
+        return Yardstick(over_setups, negligible=0)
+
+    def share_lost_by_lot(self) -> float:
+        """How much less an agent who is drawn by lot sells than the best one, as a share of that one's."""
+        qualities = np.concatenate([outcome.qualities for outcome in self.options[0].outcomes])
+        best = qualities.max(axis=1).mean()
+        return float((best - qualities.mean()) / abs(best)) if best else 0.0
 
     def tenfold(self) -> "Decision":
         """The same decision with ten times the data."""
@@ -97,6 +111,10 @@ class Decision:
         trial_losses = self._trial_losses()
         loses_in_trial = trial_losses.mean(axis=0) > 0
         return np.where(loses_in_trial, trial_losses, 0) + self._hiring_losses()
+
+    def chances_of_hiring_best(self) -> Floats:
+        """`[setup, option]`, with drawing lots last."""
+        return self._measure(outcomes.chance_of_hiring_best)
 
     def rows(self, in_purchases: bool = False) -> list[DecisionRow]:
         """A row for each option, and last one for drawing lots.
@@ -115,7 +133,7 @@ class Decision:
             "loss": estimate_loss(lost),
             "trial_loss": estimate_sales(self._trial_losses()),
             "hiring_loss": estimate_loss(self._hiring_losses()),
-            "hires_best": over_setups(self._measure(outcomes.chance_of_hiring_best), SHARE),
+            "hires_best": over_setups(self.chances_of_hiring_best(), SHARE),
             "gamed": over_setups(self._measure(outcomes.share_gamed), SHARE),
             "loss_tenfold": estimate_loss(self.tenfold().losses()),
             "behind": estimate_sales(lost - lost[:, [leader]]),

@@ -1,171 +1,163 @@
-"""Advice over a sweep.
+"""Advice over a sweep. The rule chooses in each situation, and this sums its choices up."""
 
-The experimenter chooses a design's own keys, so each choice of them is a *variant* that could be advised.
-All other keys are given. Each combination of those is a *situation* that the advice must be ready for.
-"""
-
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
 from itertools import groupby
-from typing import Any, NamedTuple
+from numbers import Real
+from typing import NamedTuple
 
-from ictourney.analysis.advice import Advice, Ranking, advise, gaming
-from ictourney.analysis.decision import Decision, DecisionRow, Option
-from ictourney.analysis.rows import point_words
+from ictourney.analysis.advice import Advice, advise
+from ictourney.analysis.decision import DecisionRow
+from ictourney.analysis.headline import explained, sentence, though_gamed, why, why_none
+from ictourney.analysis.ranking import Ranking
+from ictourney.analysis.rows import Row, point_words
+from ictourney.analysis.situations import Situation, Variant
 from ictourney.inputs.errors import listing
 
-Point = dict[str, Any]
-_MOST_STRETCHES = 6
+_MOST_STRETCHES = 5
 
 
-class Variant(NamedTuple):
-    design: str
-    choice: Point  # the values of the designs' keys. It is empty if they do not affect this design
+class _Case(NamedTuple):
+    """One situation, and what the rule makes of it."""
+
+    situation: Situation
+    ranking: Ranking
 
     @property
-    def name(self) -> str:
-        return f"{self.design} with {point_words(self.choice)}" if self.choice else self.design
-
-
-class Situation(NamedTuple):
-    point: Point  # the values of the keys that the experimenter cannot choose
-    variants: list[Variant]
-    decision: Decision  # with an option for each variant, in the same order
-
-    def among(self, variants: Sequence[Variant]) -> Decision:
-        options = [self.decision.options[self.variants.index(variant)] for variant in variants]
-        return replace(self.decision, options=options)
-
-
-class _Played(NamedTuple):
-    choice: Point
-    decision: Decision
-
-
-def advise_over_grid(points: Sequence[Point], decisions: Sequence[Decision]) -> Advice:
-    situations = situations_of(points, decisions)
-    return _best_variant(situations[0]) if len(situations) == 1 else _least_worst(situations)
-
-
-def situations_of(points: Sequence[Point], decisions: Sequence[Decision]) -> list[Situation]:
-    """Gather the points that differ only in the designs' keys, each lot into one decision."""
-    givens: list[Point] = []
-    played_in: list[list[_Played]] = []
-    for point, decision in zip(points, decisions, strict=True):
-        choice = {key: value for key, value in point.items() if key.partition(".")[0] == "designs"}
-        given = {key: value for key, value in point.items() if key not in choice}
-        if given not in givens:
-            givens.append(given)
-            played_in.append([])
-        played_in[givens.index(given)].append(_Played(choice, decision))
-    affected = {design for played in played_in for design in _affected_designs(played)}
-    return [_situation(given, played, affected) for given, played in zip(givens, played_in, strict=True)]
-
-
-def _affected_designs(played: Sequence[_Played]) -> Iterator[str]:
-    """Those whose outcomes differ between the choices."""
-    first_outcomes: dict[str, object] = {}
-    for _, decision in played:
-        for option in decision.options:
-            outcomes = [outcome.to_json() for outcome in option.outcomes]
-            if first_outcomes.setdefault(option.name, outcomes) != outcomes:
-                yield option.name
-
-
-def _situation(given: Point, played: Sequence[_Played], affected: set[str]) -> Situation:
-    variants: list[Variant] = []
-    options: list[Option] = []
-    for choice, decision in played:
-        for option in decision.options:
-            variant = Variant(option.name, choice if option.name in affected else {})
-            if variant not in variants:
-                variants.append(variant)
-                options.append(option._replace(name=variant.name))
-    return Situation(given, variants, replace(played[0].decision, options=options))
-
-
-def _best_variant(situation: Situation) -> Advice:
-    """Each design at its best choice, and then the usual rule among the designs."""
-    finalists = [variant for variant in situation.variants if not variant.choice]
-    sentences = []
-    for design in dict.fromkeys(variant.design for variant in situation.variants if variant.choice):
-        variants = [variant for variant in situation.variants if variant.design == design]
-        ranking = Ranking(situation.among(variants))
-        best, *close = (variants[ranking.designs.index(row)] for row in ranking.close)
-        finalists.append(best)
-        rivals = listing((point_words(variant.choice) for variant in close), 3)
-        though = f", though {rivals} is too close to call" if close else ""
-        sentences.append(f"Under {design}, {point_words(best.choice)} loses least{though}.")
-    advice = advise(situation.among(finalists))
-    design_of = {variant.name: variant.design for variant in finalists}
-    opening = " ".join(sentences) or "The values tried change no loss."
-    return Advice(advice.design and design_of[advice.design], f"{opening} {advice.words}")
+    def where(self) -> str:
+        return point_words(self.situation.point)
 
 
 class _Standing(NamedTuple):
     """How one variant fares in one situation."""
 
-    situation: Situation
-    ranking: Ranking
+    case: _Case
     row: DecisionRow
 
 
-def _least_worst(situations: Sequence[Situation]) -> Advice:
-    """The variant that is least far behind the best one, in the situation where it is furthest behind."""
-    rankings = [Ranking(situation.decision) for situation in situations]
-    variants = [
-        one for one in situations[0].variants if all(one in situation.variants for situation in situations)
-    ]
-    if not variants or not any(ranking.beats_lots for ranking in rankings):
-        return Advice(
-            None,
-            "No design clearly beats drawing lots on this grid. Run ictourney plan to size a longer trial.",
-        )
-    furthest_behind = []
-    most_gamed = []
-    for variant in variants:
-        standings = [
-            _Standing(situation, ranking, ranking.designs[situation.variants.index(variant)])
-            for situation, ranking in zip(situations, rankings, strict=True)
-        ]
-        furthest_behind.append(max(standings, key=lambda one: one.row.behind.value))
-        most_gamed.append(max(standings, key=lambda one: one.row.gamed.value))
-    best = min(
-        range(len(variants)),
-        key=lambda place: (furthest_behind[place].row.behind.value, most_gamed[place].row.gamed.value),
+def advise_over_grid(situations: Sequence[Situation], meanings: Mapping[str, str]) -> Advice:
+    """`meanings` has a line on each design, where there is one."""
+    if len(situations) == 1:
+        return _in_one_situation(situations[0], meanings)
+    cases = [_Case(situation, Ranking(situation.decision)) for situation in situations]
+    names = {case.ranking.design for case in cases}
+    if len(names) > 1:
+        return _where_it_flips(cases)
+    name = names.pop()
+    if name is None:
+        return _none_anywhere(cases)
+    return _same_everywhere(cases, situations[0].variant(name), meanings)
+
+
+def mark_chosen(decision_rows: Sequence[Row], situations: Sequence[Situation]) -> None:
+    """Add the column `chosen`. Where `recommended` looks at one point, it looks across the designs' keys."""
+    for row in decision_rows:
+        row["chosen"] = False
+    for situation in situations:
+        name = Ranking(situation.decision).design
+        if name is None:
+            continue
+        variant = situation.variant(name)
+        wanted = situation.point | variant.choice | {"design": variant.design}
+        for row in decision_rows:
+            row["chosen"] |= all(row[key] == value for key, value in wanted.items())
+
+
+def _in_one_situation(situation: Situation, meanings: Mapping[str, str]) -> Advice:
+    variants = situation.variants
+    of_variants = {one.name: meanings[one.design] for one in variants if one.design in meanings}
+    advice = advise(situation.decision, of_variants)
+    design = situation.variant(advice.design).design if advice.design else None
+    return advice._replace(design=design)
+
+
+def _same_everywhere(cases: Sequence[_Case], variant: Variant, meanings: Mapping[str, str]) -> Advice:
+    standings = _standings(cases, variant.name)
+    weakest = min(standings, key=_lead_over_rival)
+    design = explained(variant.name, meanings.get(variant.design))
+    what = f"Use {design} at every {_what_varies(cases)} that was tried{_though_gamed(standings)}."
+    reason = why(weakest.case.ranking, weakest.row)
+    return Advice(variant.design, f"{what} Its case is weakest at {weakest.case.where}, where {reason}.")
+
+
+def _none_anywhere(cases: Sequence[_Case]) -> Advice:
+    best_case = max(cases, key=lambda case: case.ranking.designs[0].saves.value)
+    step, reason = why_none(best_case.ranking, Ranking(best_case.situation.decision.tenfold()))
+    return Advice(
+        None,
+        f"No design is advised at any {_what_varies(cases)} that was tried. "
+        f"At {best_case.where}, where a trial does best, {reason}.",
+        sentence(f"there, {step}"),
     )
-    gamed = most_gamed[best]
-    sentences = [
-        f"Use {variants[best].name}.",
-        *_worst_case(furthest_behind[best], [one.row for one in furthest_behind]),
-        *gaming(gamed.row.gamed, gamed.row.tricks, f" at {point_words(gamed.situation.point)}"),
-        _flips(situations, rankings),
-    ]
-    return Advice(variants[best].design, " ".join(sentences))
 
 
-def _worst_case(worst: _Standing, worst_of_each: Sequence[DecisionRow]) -> Iterator[str]:
-    situation, ranking, row = worst
-    rivals = [other for other in worst_of_each if other is not row]
+def _where_it_flips(cases: Sequence[_Case]) -> Advice:
+    """For one choice over the whole grid: of those named somewhere, the one that is never far behind."""
+    flips = f"The choice flips: use {_stretches(cases)}."
+    named = {case.ranking.design for case in cases}
+    played_everywhere = set.intersection(*({one.name for one in case.situation.variants} for case in cases))
+    standings = {name: _standings(cases, name) for name in sorted(played_everywhere) if name in named}
+    if not standings:
+        return Advice(None, f"{flips} None of these was played at every point, so none is advised for all.")
+
+    worst = {name: max(own, key=lambda one: one.row.behind.value) for name, own in standings.items()}
+    best, *others = sorted(worst, key=lambda name: worst[name].row.behind.value)
+    case, row = worst[best]
     if row.behind.value > 0:
-        yield (
-            f"Its worst case is the smallest: at {point_words(situation.point)} it loses "
-            f"{ranking.told(row.behind)} {ranking.unit} more than the best design there."
-        )
-    elif rivals:
-        yield "It loses least everywhere on the grid."
-    if close := [rival.design for rival in rivals if rival.behind.low <= row.behind.high]:
-        yield f"That is too close to call against {listing(close)}."
+        more = f"{case.ranking.told(row.behind)} {case.ranking.unit} more than the best design there"
+        reason = f"at worst, at {case.where}, it loses {more}"
+    else:
+        reason = "no other design loses less at any of them"
+    if others:
+        rival = worst[others[0]]
+        reason += f", while {others[0]} can fall {rival.case.ranking.told(rival.row.behind)} behind"
+    one_for_all = f"If one design must serve for all, use {best}{_though_gamed(standings[best])}: {reason}."
+    return Advice(case.situation.variant(best).design, f"{flips} {one_for_all}")
 
 
-def _flips(situations: Sequence[Situation], rankings: Sequence[Ranking]) -> str:
-    """What the rule says point by point, in stretches."""
-    choices = [ranking.design or "none (drawing lots does as well)" for ranking in rankings]
-    if len(set(choices)) == 1:
-        return f"Point by point the choice never flips: it is always {choices[0]}."
-    stretches = []
-    for choice, places in groupby(range(len(situations)), key=choices.__getitem__):
-        first, *rest = (point_words(situations[place].point) for place in places)
-        stretches.append(f"{choice} from {first} to {rest[-1]}" if rest else f"{choice} at {first}")
-    more = "; and so on, as the table shows" if len(stretches) > _MOST_STRETCHES else ""
-    return f"Point by point the choice flips: {'; '.join(stretches[:_MOST_STRETCHES])}{more}."
+def _standings(cases: Sequence[_Case], name: str) -> list[_Standing]:
+    return [_Standing(case, case.ranking.row(name)) for case in cases]
+
+
+def _lead_over_rival(standing: _Standing) -> float:
+    ranking = standing.case.ranking
+    rival = ranking.rival or ranking.lots
+    return rival.loss.value - standing.row.loss.value
+
+
+def _though_gamed(standings: Sequence[_Standing]) -> str:
+    case, row = max(standings, key=lambda one: one.row.gamed.value)
+    return though_gamed(row, f"at {case.where} ")
+
+
+def _what_varies(cases: Sequence[_Case]) -> str:
+    keys = list(cases[0].situation.point)
+    return f"{'value' if len(keys) == 1 else 'combination'} of {listing(keys)}"
+
+
+def _stretches(cases: Sequence[_Case]) -> str:
+    """Where each choice holds. "From here to there" is true only along one key, with its values in order."""
+    values = [list(case.situation.point.values()) for case in cases]
+    if all(len(own) == 1 and isinstance(own[0], Real) for own in values):
+        in_order = sorted(cases, key=lambda case: list(case.situation.point.values()))
+        runs = [list(run) for _, run in groupby(in_order, key=_choice_words)]
+        if len(runs) <= _MOST_STRETCHES:
+            return "; ".join(map(_along_one_key, runs))
+    by_choice = groupby(sorted(cases, key=_choice_words), key=_choice_words)
+    return "; ".join(_at_some_points(list(alike), len(cases)) for _, alike in by_choice)
+
+
+def _choice_words(case: _Case) -> str:
+    return case.ranking.design or "no design"
+
+
+def _along_one_key(run: Sequence[_Case]) -> str:
+    if len(run) == 1:
+        return f"{_choice_words(run[0])} at {run[0].where}"
+    (last,) = run[-1].situation.point.values()
+    return f"{_choice_words(run[0])} from {run[0].where} to {last}"
+
+
+def _at_some_points(alike: Sequence[_Case], points: int) -> str:
+    if len(alike) == 1:
+        return f"{_choice_words(alike[0])} at {alike[0].where}"
+    return f"{_choice_words(alike[0])} at {len(alike)} of the {points} points, such as {alike[0].where}"

@@ -34,7 +34,7 @@ def advise_by_verdicts_over_grid(rows: Sequence[DesignRow], setups: int) -> Advi
 
 def _with_its_limits(advice: Advice, setups: int) -> Advice:
     return advice._replace(
-        words=f"{advice.words} No decision was made, so this is limited to {counted(setups, 'setup')} with "
+        headline=f"{advice.headline} No decision was made, so this is limited to {counted(setups, 'setup')} with "
         "fixed homes and known skills, and does not weigh what a wrong hire costs."
     )
 

@@ -7,7 +7,6 @@ from functools import partial
 from numbers import Real
 from typing import Unpack
 
-from ictourney.analysis.advice import gaming
 from ictourney.analysis.formatting import percent
 from ictourney.analysis.rows import Row, figure_in
 from ictourney.analysis.table_rows import AgentRow, too_close
@@ -16,7 +15,7 @@ from ictourney.contest.options import Options, prepare
 from ictourney.contest.playing import play_setup
 from ictourney.contest.setup import Setup, require_ranges
 from ictourney.contest.study import Study
-from ictourney.field.sizing import Sizing
+from ictourney.field.sizing import Sizing, gaming
 from ictourney.inputs.errors import InputError
 from ictourney.markets.menu import MenuMarket
 from ictourney.results.decision import decision_of

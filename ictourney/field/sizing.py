@@ -1,7 +1,7 @@
 """The answer of `plan`."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from ictourney.analysis.advice import gaming
-from ictourney.analysis.formatting import percent
+from ictourney.analysis.estimates import Figure as Estimated
+from ictourney.analysis.formatting import VISIBLE, percent, share
 from ictourney.analysis.rows import Row, figure_in
+from ictourney.inputs.errors import listing
 from ictourney.report.blocks import Block, Grid, Paragraph
 from ictourney.report.given_story import given_blocks
 from ictourney.report.terminal import as_text
@@ -19,6 +20,11 @@ from ictourney.report.terminal import as_text
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+
+def gaming(gamed: Estimated, tricks: Sequence[str]) -> Iterator[str]:
+    if gamed.value >= VISIBLE:
+        yield f"It is gamed: {share(gamed)} of play is a trick ({listing(tricks, 2)})."
 
 
 @dataclass(frozen=True, repr=False)

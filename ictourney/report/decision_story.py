@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ictourney.analysis.formatting import money, share
+from ictourney.analysis.headline import explained
 from ictourney.analysis.rows import figure_in
 from ictourney.inputs.errors import counted
 from ictourney.report.blocks import Block, Grid, Paragraph
@@ -17,8 +18,14 @@ def opening(record: Record) -> Paragraph:
     agents = len(record.scenario["agents"])
     return Paragraph(
         f"You try out {agents} agents, and hire the one whose customers buy most. They know it, and may play "
-        "tricks that win the trial without selling more."
+        "tricks that win the trial without selling more.",
+        "note",
     )
+
+
+def details(record: Record) -> Iterator[Paragraph]:
+    if record.advice.details:
+        yield Paragraph(record.advice.details)
 
 
 def decision_table(record: Record) -> Grid:
@@ -47,7 +54,7 @@ def decision_grids(record: Record) -> Iterator[Block]:
             [
                 ", ".join(str(row[key]) for key in record.varied),
                 *(share(figure_in(row, name)) for name in figures),
-                "yes" * row["recommended"],
+                "yes" if row.get("chosen", row["recommended"]) else "",
             ]
             for row in record.rows("decision", design=design)
         ]
@@ -61,7 +68,8 @@ def glossary_lines(record: Record, tricks: list[str]) -> Iterator[Paragraph]:
         {"drawing-lots": _LOTS} if record.tables.get("decision") and not record.varied else {}
     )
     for name, words in lines.items():
-        yield Paragraph(f"{name}: {words}", "note")
+        if explained(name, words) not in record.advice.headline:
+            yield Paragraph(f"{name}: {words}", "note")
     for name in dict.fromkeys(tricks):
         if name in strategies:
             yield Paragraph(f"{name}, a trick: {strategies[name]}", "note")

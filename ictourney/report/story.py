@@ -14,6 +14,7 @@ from ictourney.report.decision_story import (
     assumptions,
     decision_grids,
     decision_table,
+    details,
     glossary_lines,
     opening,
 )
@@ -33,7 +34,7 @@ _JOBS = {
 
 
 def tell(record: Record) -> list[Block]:
-    advice = Paragraph(record.advice.words, "advice")
+    advice = Paragraph(record.advice.headline, "advice")
     is_decided = record.decision_setups > 0
     blocks: list[Block] = [Paragraph(title(record), "title")]
     blocks += [Paragraph(line, "warning") for line in record.reading if isinstance(line, Caution)]
@@ -42,8 +43,9 @@ def tell(record: Record) -> list[Block]:
         blocks += [advice, *league_blocks(record)]
     elif is_decided:
         shown = [] if record.varied else [row for _, row in _best_tricks(record) if row]
-        blocks += [opening(record), advice]
+        blocks += [advice, *details(record)]
         blocks += decision_grids(record) if record.varied else [decision_table(record)]
+        blocks.append(opening(record))
         blocks += glossary_lines(record, [*advised_tricks(record), *(row["strategy"] for row in shown)])
         blocks += [] if record.varied else _up_close(record, "An example: ")
         blocks += [*given, *assumptions(record)]

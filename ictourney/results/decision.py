@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-from ictourney.analysis.advice import Ranking
 from ictourney.analysis.decision import Decision, Option
 from ictourney.analysis.outcomes import TrialOutcome, among_equals
 from ictourney.analysis.qualities import differ_only_by_error, tolerable_error, worlds_needed
+from ictourney.analysis.ranking import Ranking
 from ictourney.contest.deciding import SetupOutcomes
 from ictourney.contest.study import Study
 from ictourney.inputs import limits

@@ -8,6 +8,8 @@ from ictourney.designs.entry import DesignEntry
 from ictourney.inputs.errors import clipped
 from ictourney.plugins.plugin import Plugin
 
+_UNEXPLAINED = "Your own."
+
 
 def glossary(studies: Sequence[Study]) -> dict[str, dict[str, str]]:
     plugins = {plugin.name: plugin for study in studies for own in study.players for plugin in own}
@@ -22,12 +24,18 @@ def glossary(studies: Sequence[Study]) -> dict[str, dict[str, str]]:
     }
 
 
+def design_meanings(studies: Sequence[Study]) -> dict[str, str]:
+    """The glossary's line on each design that has anything to say."""
+    lines = glossary(studies)["designs"]
+    return {name: line for name, line in lines.items() if line != _UNEXPLAINED}
+
+
 def summary(plugin: Plugin) -> str:
     """The first line of the class's own docstring."""
     kind = plugin.kind()
     line = inspect.cleandoc(vars(kind).get("__doc__") or "").partition("\n")[0]
     is_written = line and not line.startswith(f"{kind.__name__}(")  # a dataclass makes one up
-    return clipped(line, 200) if is_written else "Your own."
+    return clipped(line, 200) if is_written else _UNEXPLAINED
 
 
 def _variations(design: DesignEntry) -> Iterator[str]:

@@ -85,6 +85,7 @@ class Record:
             "warnings": warnings_among([*self.reading, *self.notes]),
             "recommended": self.advice.design,
             "recommendation": self.advice.words,
+            "headline": self.advice.headline,
             "varied": self.varied,
             "glossary": self.glossary,
             "decision_setups": self.decision_setups,
@@ -99,12 +100,15 @@ class Record:
         provenance = {key: data[key] for key in ("scenario", "engine", "versions", "inputs")}
         if "source" in data:
             provenance["source"] = data["source"]
+        headline = data.get("headline", data["recommendation"])
         return cls(
             command=data["command"],
             tables={table: data[table] for table in COLUMNS if table in data or table in required},
             notes=read_lines(data["notes"]),
             reading=read_lines(data["reading"]),
-            advice=Advice(data["recommended"], data["recommendation"]),
+            advice=Advice(
+                data["recommended"], headline, data["recommendation"].removeprefix(headline).lstrip()
+            ),
             provenance=provenance,
             varied=data["varied"],
             drawing=data.get("drawing"),

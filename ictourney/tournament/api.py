@@ -12,7 +12,7 @@ from ictourney.contest.study import Study
 from ictourney.designs.entry import pick_design
 from ictourney.plugins.files import split_reference
 from ictourney.results.folder import COMPARISON_NAMES
-from ictourney.results.glossary import glossary
+from ictourney.results.glossary import design_meanings, glossary
 from ictourney.results.provenance import provenance
 from ictourney.results.record import Record
 from ictourney.runtime.memo import Memo
@@ -86,7 +86,7 @@ def _record(command: str, study: Study, options: Options) -> Record:
         require_ranges(study, memo)
         (found,) = play_studies([study], options, memo)
     if found.decision:
-        advice = advise(found.decision)
+        advice = advise(found.decision, design_meanings([study]))
     else:
         designs = DesignRow.read(found.tables["designs"])
         advice = advise_by_verdict(designs, len(study.players), study.scenario.setups)

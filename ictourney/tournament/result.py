@@ -57,8 +57,13 @@ class Result:
 
     @property
     def recommendation(self) -> str:
-        """The advice, in words."""
+        """The advice, in words. It starts with the `headline`."""
         return self._record.advice.words
+
+    @property
+    def headline(self) -> str:
+        """What to do, and why."""
+        return self._record.advice.headline
 
     @property
     def recommended(self) -> str | None:

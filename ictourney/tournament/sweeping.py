@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from contextlib import closing
 from typing import Any, Unpack
 
-from ictourney.analysis.grid_advice import advise_over_grid
+from ictourney.analysis.grid_advice import advise_over_grid, mark_chosen
 from ictourney.analysis.rows import point_words
+from ictourney.analysis.situations import is_chosen, situations_of
 from ictourney.analysis.table_rows import DesignRow
 from ictourney.analysis.verdict_advice import advise_by_verdicts_over_grid
 from ictourney.contest.options import Options, resolve, several, with_given
@@ -16,7 +17,7 @@ from ictourney.inputs.cautions import with_context
 from ictourney.inputs.errors import InputError, listing
 from ictourney.results import folder
 from ictourney.results.checkpoints import Checkpoints
-from ictourney.results.glossary import glossary
+from ictourney.results.glossary import design_meanings, glossary
 from ictourney.results.provenance import fingerprint, plain, provenance
 from ictourney.results.record import Findings, Record
 from ictourney.runtime.memo import Memo
@@ -104,7 +105,10 @@ def _joined(studies: list[Study], axes: dict[str, list[Any]], found: list[Findin
     inputs = {path: digest for study in studies for path, digest in study.inputs.items()}
     decisions = [one.decision for one in found if one.decision]
     if len(decisions) == len(found):
-        advice = advise_over_grid(points, decisions)
+        situations = situations_of(points, decisions)
+        advice = advise_over_grid(situations, design_meanings(studies))
+        if any(map(is_chosen, axes)):
+            mark_chosen(tables["decision"], situations)
     else:
         designs = DesignRow.read(tables["designs"])
         advice = advise_by_verdicts_over_grid(designs, min(one.scenario.setups for one in studies))

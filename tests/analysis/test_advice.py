@@ -1,103 +1,197 @@
+"""The one rule, and the words that go with it, on made-up options."""
+
+import re
+from dataclasses import replace
+
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ictourney.analysis.advice import advise
 from ictourney.analysis.decision import Decision, Option
+from ictourney.analysis.grid_advice import advise_over_grid, mark_chosen
 from ictourney.analysis.outcomes import TrialOutcome
-from ictourney.analysis.play import PricedGames
+from ictourney.analysis.ranking import Ranking
+from ictourney.analysis.rule import Candidate, Yardstick, choose
+from ictourney.analysis.samples import over_setups
+from ictourney.analysis.situations import situations_of
 
 
-def outcome(loss, gamed=0):
-    """A sale of 1 is at stake, and a wrong hire loses 0.4 of it. So drawing lots loses 0.2."""
-    wrong = loss / 0.4
-    tricks = {"trick": gamed} if gamed else {}
-    return TrialOutcome(
-        0, np.array([[1, 0.6]]), np.ones(1), np.ones(1), np.array([[1 - wrong, wrong]]), tricks
+def outcome(hiring, gamed=0, trial=0, gap=0.4):
+    """A sale of 1 is at stake, and a wrong hire loses `gap` of it. So drawing lots loses half of that."""
+    wrong = hiring / gap
+    tricks = {"bluff": gamed} if gamed else {}
+    qualities = np.array([[1, 1 - gap]])
+    return TrialOutcome(1, qualities, np.zeros(1), np.array([-trial]), np.array([[1 - wrong, wrong]]), tricks)
+
+
+def option(name, hiring, gamed=0, trial=0, tenfold=None, noise=0.01, gap=0.4):
+    """Its mean losses are exactly as stated, and its luck belongs to its name."""
+    lucks = noise * np.random.default_rng(ord(name)).permutation([-1, 1] * 8)
+    stated, later = (
+        [outcome(loss + luck, gamed, trial, gap) for luck in lucks] for loss in (hiring, tenfold or hiring)
     )
+    return Option(name, stated, later)
 
 
-def decision(**designs):
-    """Each design is its loss, the share of tricks, and its loss with ten times the data."""
-    options = []
-    for name, (loss, gamed, tenfold) in designs.items():
-        noise = 0.01 * np.random.default_rng(ord(name)).permutation([-1, 1] * 8)
-        stated = [outcome(loss + luck, gamed) for luck in noise]
-        options.append(Option(name, stated, [outcome(tenfold + luck, gamed) for luck in noise]))
-    return Decision(options, contract=1)
+def sentences(words):
+    return re.split(r"(?<=\.) (?=[A-Z])", words)
+
+
+CASES = {
+    "clearly ahead": (
+        [option("x", 0.03), option("y", 0.1)],
+        "x",
+        ["y, hires the best agent less often (75.0% ±1.4 of the time, against 92.5% ±1.4).", "saves 17.0%"],
+    ),
+    "close, so the less gamed": (
+        [option("x", 0.03, gamed=0.7), option("y", 0.032)],
+        "y",
+        ["x, hires the best agent about as often and is too close to call", "but 70.0% of the agents' play"],
+    ),
+    "a clear gap that is negligible": (
+        [option("x", 0.03, gamed=0.7, noise=0), option("y", 0.0324, noise=0)],
+        "y",
+        ["too close to call"],
+    ),
+    "a clear gap that just matters": (
+        [option("x", 0.03, gamed=0.7, noise=0), option("y", 0.0326, noise=0)],
+        "x",
+        ["Use x, though 70.0% of", "nearly as often and is gamed less, but loses more sales"],
+    ),
+    "gamed within a point": (
+        [option("x", 0.03, gamed=0.009), option("y", 0.032)],
+        "x",
+        ["little reason to prefer either", "Still, 0.9% of"],
+    ),
+    "the rival hires better and loses in the trial": (
+        [option("x", 0.01, gamed=0.7, trial=0.06), option("y", 0.04)],
+        "y",
+        ["x, hires the best agent more often, but loses more sales (7.0% ±0.6", "mostly during the trial"],
+    ),
+    "no credit for selling more": (
+        [option("x", 0.1, gamed=0.9, trial=-0.2), option("y", 0.05)],
+        "y",
+        ["Under x the campaigns sell more"],
+    ),
+    "more data would change it": (
+        [option("x", 0.03, gamed=0.7), option("y", 0.1, tenfold=0.001)],
+        "x",
+        ["though 70.0%", "use y instead"],
+    ),
+    "a third is gamed less": (
+        [option("x", 0.03, gamed=0.7), option("y", 0.032, gamed=0.6), option("z", 0.1)],
+        "y",
+        ["against 60.0% under y", "z is gamed less, and loses 10.0%"],
+    ),
+    "the least loss is no candidate": (
+        [option("x", 0.17, noise=0.1), option("y", 0.18)],
+        "y",
+        ["x, may lose no more", "not shown to be worth more"],
+    ),
+    "alone": ([option("x", 0.03)], "x", ["It loses 3.0% ±0.6 of the sales at stake, against 20.0%"]),
+    "too small": ([option("x", 0.199, tenfold=0.05), option("y", 0.3)], None, ["ten times", "too small"]),
+    "a clear saving that is negligible": ([option("x", 0.198, noise=0)], None, ["too small", "plan"]),
+    "too few setups": ([option("x", 0.14, noise=0.12)], None, ["raise decision.setups"]),
+    "worse than lots": ([option("x", 0.3, gamed=0.9)], None, ["try another design", "90.0% of"]),
+    "nearly equal agents": ([option("x", 0, noise=0, gap=0.004)], None, ["next to nothing to choose"]),
+}
 
 
 @pytest.mark.parametrize("order", [1, -1])
-@pytest.mark.parametrize(
-    ("designs", "choice", "said", "unsaid"),
-    [
-        ({"x": (0.03, 0, 0.01), "y": (0.1, 0, 0.1)}, "x", ["17.0%"], ["close", "gamed", "ten times"]),
-        (
-            {"x": (0.03, 0.7, 0.03), "y": (0.032, 0, 0.032)},
-            "y",
-            ["too close to call", "gamed least"],
-            ["is gamed:"],
-        ),
-        (
-            {"x": (0.03, 0.7, 0.03), "y": (0.1, 0, 0.001)},
-            "x",
-            ["is gamed: 70.0%", "With y, which is gamed less, you lose 7.0%", "use y instead"],
-            ["close"],
-        ),
-        ({"x": (0.03, 0.7, 0.03), "y": (0.032, 0, 0.001)}, "y", ["the data y is clearly best"], []),
-        (
-            {"x": (0.03, 0.7, 0.03), "y": (0.032, 0.6, 0.032), "z": (0.1, 0, 0.1)},
-            "y",
-            ["With z, which is gamed less, you lose 7.0%", "more than with x."],
-            [],
-        ),
-        ({"x": (0.199, 0, 0.05), "y": (0.3, 0, 0.3)}, None, ["drawing lots", "plan", "ten times"], ["Use"]),
-    ],
+@pytest.mark.parametrize("case", CASES)
+def test_the_rule_and_its_reasons(order, case):
+    options, choice, said = CASES[case]
+    advice = advise(Decision(options[::order], contract=1), {})
+    assert advice.design == choice and len(sentences(advice.headline)) == 2
+    assert [words for words in said if words not in advice.words] == []
+
+
+def test_a_short_contract_is_not_blamed_on_the_agents():
+    outcomes = [replace(outcome(0.01), natural_sales=np.ones(1), trial_sales=np.ones(1))] * 4
+    advice = advise(Decision([Option("x", outcomes, outcomes)], contract=0.001), {})
+    assert advice.design is None and "contract is too short" in advice.words
+
+
+def test_the_headline_says_what_the_design_is():
+    meanings = {"x": "Each town is split. AB tests pick the winner."}
+    advice = advise(Decision([option("x", 0.03)], contract=1), meanings)
+    assert advice.words.startswith("Use x (each town is split; AB tests pick the winner).")
+
+
+def test_no_trial_is_preferred_only_when_it_is_close():
+    def chosen(loss_unseen):
+        trial = Candidate("trial", np.zeros(4), gamed=0)
+        unseen = Candidate("unseen", np.full(4, loss_unseen), gamed=0, is_trial=False)
+        return choose([trial, unseen], Yardstick(over_setups, negligible=1)).name
+
+    assert [chosen(0.9), chosen(1.1)] == ["unseen", "trial"]
+
+
+# Few distinct values, so that ties and near ties are common.
+FIGURES = st.fixed_dictionaries(
+    {
+        "hiring": st.sampled_from([0.03, 0.032, 0.034, 0.04, 0.19, 0.199, 0.25]),
+        "gamed": st.sampled_from([0, 0.008, 0.016, 0.4, 0.7]),
+        "trial": st.sampled_from([-0.05, 0, 0, 0.002, 0.05]),
+        "noise": st.sampled_from([0, 0.003, 0.03]),
+    }
 )
-def test_the_rule(order, designs, choice, said, unsaid):
-    advice = advise(decision(**dict(list(designs.items())[::order])))
-    assert advice.design == choice
-    assert all(words in advice.words for words in said) and not any(words in advice.words for words in unsaid)
 
 
-def exact(table):
-    def wins(draws, profiles, batch):
-        return np.repeat(table[tuple(profiles.T)][:, None], 4, axis=1)
-
-    return wins
+def made_up(figures):
+    return Decision([option(name, **own) for name, own in zip("wxyz", figures, strict=False)], contract=1)
 
 
-@given(st.integers(1, 4), st.integers(1, 4), st.integers(0, 999))
-def test_two_agents_play_a_solution_of_the_priced_game(own, rivals, seed):
-    first, prices = (
-        np.random.default_rng(seed).random((own, rivals)),
-        [0.1 * (np.arange(n) > 0) for n in (own, rivals)],
-    )
-    (play,) = PricedGames(1, prices, exact(np.stack([first, 1 - first], axis=-1))).play(
-        [seed % 2, 1 - seed % 2]
-    )
-    chances, net = np.zeros_like(first), first - prices[0][:, None] + prices[1]
-    for profile, chance in play.items():
-        chances[profile] = chance
-    assert (net @ chances.sum(axis=0)).max() == pytest.approx((chances.sum(axis=1) @ net).min(), abs=1e-4)
+@settings(max_examples=150)
+@given(st.lists(FIGURES, min_size=1, max_size=4), st.randoms(use_true_random=False))
+def test_the_advice_does_not_depend_on_the_order_of_the_options(figures, rng):
+    decision = made_up(figures)
+    shuffled = replace(decision, options=rng.sample(decision.options, len(figures)))
+    advice = advise(decision, {})
+    assert advise(shuffled, {}) == advice and len(sentences(advice.headline)) == 2
+    if advice.design:
+        row = Ranking(decision).row(advice.design)
+        assert row.saves.low > 0 and row.saves.value >= 0.0025
+        assert ("though" in sentences(advice.headline)[0]) == (row.gamed.value > 0.5)
 
 
-def test_a_cycle_among_three_is_averaged():
-    table = np.zeros((2, 2, 1, 3))
-    table[..., 0, 0], table[..., 0, 1] = np.eye(2), 1 - np.eye(2)
-    (play,) = PricedGames(1, [np.zeros(2), np.zeros(2), np.zeros(1)], exact(table)).play([0, 1, 2])
-    assert len(play) == 4 and sum(chance * profile[0] for profile, chance in play.items()) == pytest.approx(
-        0.5
-    )
+@settings(max_examples=100)
+@given(st.lists(st.lists(FIGURES, min_size=3, max_size=3), min_size=2, max_size=4), st.permutations(range(4)))
+def test_a_sweeps_headline_never_disagrees_with_its_table(figures, values):
+    decisions = [made_up(own) for own in figures]
+    points = [{"k": value} for value in values[: len(figures)]]
+    advice = advise_over_grid(situations_of(points, decisions), {})
+    by_point = {point["k"]: advise(one, {}).design for point, one in zip(points, decisions, strict=True)}
+    named = set(by_point.values())
+    assert len(sentences(advice.headline)) == 2
+    if len(named) == 1:
+        assert {advice.design} == named and "flips" not in advice.words
+        assert advice.words.startswith(f"Use {advice.design} at every" if advice.design else "No design")
+        return
+
+    told = {}
+    for choice, first, last in re.findall(
+        r"([wxy]|no design) (?:at|from) k=(\d)(?: to (\d))?", sentences(advice.headline)[0]
+    ):
+        stretch = range(int(first), int(last or first) + 1)
+        told |= {value: choice for value in stretch if value in by_point}
+    assert advice.words.startswith("The choice flips")
+    assert told == {value: choice or "no design" for value, choice in by_point.items()}
+    worst = {name: max(Ranking(one).row(name).behind.value for one in decisions) for name in named - {None}}
+    assert worst[advice.design] == min(worst.values()) and f"use {advice.design}" in advice.words
 
 
-def test_noise_is_no_reason_to_cheat():
-    rng = np.random.default_rng(0)
-
-    def coin(draws, profiles, batch):
-        return np.eye(2)[rng.integers(2, size=(len(profiles), 256))]
-
-    plays = PricedGames(300, [np.array([0, 0.02, 0.02])] * 2, coin).play([0, 1])
-    # A trick gets five looks at 3.3 standard errors, and there are four tricks: under 1% of games.
-    assert np.mean([play != {(0, 0): 1} for play in plays]) < 0.01 + 3 * np.sqrt(0.01 / 300)
+@given(st.lists(st.lists(FIGURES, min_size=2, max_size=2), min_size=2, max_size=3))
+def test_a_sweep_over_a_designs_key_is_one_choice_among_all_its_variants(figures):
+    decisions = [made_up(own) for own in figures]
+    points = [{"designs.k": value} for value in range(len(figures))]
+    situations = situations_of(points, decisions)
+    advice = advise_over_grid(situations, {})
+    rows = [point | row.columns() for point, one in zip(points, decisions, strict=True) for row in one.rows()]
+    mark_chosen(rows, situations)
+    chosen = [row for row in rows if row["chosen"]]
+    assert {row["design"] for row in chosen} == {advice.design} - {None}
+    if len(chosen) == 1:
+        assert advice.words.startswith(f"Use {advice.design} with designs.k={chosen[0]['designs.k']}")

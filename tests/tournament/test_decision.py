@@ -65,7 +65,7 @@ def test_equal_agents_of_known_skill_are_not_worth_a_trial(seed, agents):
     menu = {"broad": {"home": 3, "away": 3}, "a-hair-worse": {"home": 3, "away": 2.99}}
     scenario = {"market": {"kind": "spillover"}, "agents": [{"actions": menu}] * agents}
     result = decide(scenario, 8, seed, decision__doubt=0)
-    assert result.recommended is None and "plan" in result.recommendation
+    assert result.recommended is None and "next to nothing to choose between the agents" in result.headline
     assert result.decision.hires_best.tolist() == pytest.approx([1] * 3)
     assert (result.decision.loss == 0).all() and (result.decision.gamed == 0).all()
 
@@ -214,7 +214,9 @@ def test_the_default_number_of_setups(settings, setups):
 def test_a_sweep_over_a_designs_key_names_the_value_that_loses_least():
     vary = {"designs.two-group.holdout": [0.6, 0, 0.3]}
     result = ictourney.sweep(SPILLOVER, vary, rounds=64, overrides={"decision": {"setups": 16, "doubt": 0}})
-    assert "holdout=0 loses least" in result.recommendation and result.recommended == "two-group"
+    assert result.headline.startswith("Use two-group with designs.two-group.holdout=0 ")
+    chosen = result.decision.query("chosen")[["design", "designs.two-group.holdout"]]
+    assert chosen.to_numpy().tolist() == [["two-group", 0]] and result.recommended == "two-group"
 
 
 def test_a_sweep_over_the_market_names_the_smallest_worst_case_and_the_flip():
@@ -224,5 +226,6 @@ def test_a_sweep_over_the_market_names_the_smallest_worst_case_and_the_flip():
     worst = result.decision.query("design != 'drawing-lots'").groupby("design").behind.max()
     assert result.recommended == worst.idxmin()
     assert (
-        "flips: single-test-set at market.units=40; two-group at market.units=200000" in result.recommendation
+        "flips: use single-test-set at market.units=40; two-group at market.units=200000"
+        in result.recommendation
     )
