@@ -33,10 +33,11 @@ def advise_by_verdicts_over_grid(rows: Sequence[DesignRow], setups: int) -> Advi
 
 
 def _with_its_limits(advice: Advice, setups: int) -> Advice:
-    return advice._replace(
-        headline=f"{advice.headline} No decision was made, so this is limited to {counted(setups, 'setup')} with "
-        "fixed homes and known skills, and does not weigh what a wrong hire costs."
+    limits = (
+        f"No decision was made, so this is limited to {counted(setups, 'setup')} with fixed homes and "
+        "known skills, and does not weigh what a wrong hire costs."
     )
+    return advice._replace(headline=f"{advice.headline} {limits}")
 
 
 def _for_safe_design(row: DesignRow, agents: int) -> Advice:

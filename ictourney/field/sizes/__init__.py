@@ -1,0 +1,1 @@
+"""The ways in which `plan` looks for the smallest trial that meets a target."""

@@ -1,0 +1,77 @@
+"""Size a trial by its power in the scenario's own setups, where we know who is best."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from ictourney.analysis.formatting import percent
+from ictourney.analysis.rows import Row, figure_in
+from ictourney.analysis.table_rows import AgentRow, too_close
+from ictourney.contest.playing import play_setup
+from ictourney.contest.study import Study
+from ictourney.field.sizes.search import SizeSearch
+from ictourney.results.findings import agent_rows, gather
+from ictourney.results.notes import on_the_best_agent
+from ictourney.runtime.memo import Memo
+
+_POWER = ("power", "power_low", "power_high")
+
+
+class PowerSearch(SizeSearch):
+    steps_per_decade = 200
+
+    def __init__(self, study: Study, memo: Memo, target: float) -> None:
+        super().__init__(replace(study, players=[own[:1] for own in study.players]), memo, target)
+        self.key = self._market.size_key
+
+    def notes(self) -> list[str]:
+        is_single = self._market.setups_differ and self._study.scenario.setups == 1
+        return [
+            *self._findings.reading,
+            *self._truth_notes,
+            *["This is for one setup, in which we know who is best. Plan by loss to cover them all."]
+            * is_single,
+            *(["A higher rate stands for a longer trial."] * (self.key == "rate")),
+            "This assumes that every agent plays natural. Run compare at the size that you choose, "
+            "to see whether they would. In brackets: 95% intervals.",
+        ]
+
+    def _measure(self, size: float) -> Row:
+        study = self._at(size)
+        played = [play_setup(study, index, self._memo) for index in range(study.scenario.setups)]
+        self._findings = gather(study, played)
+        self._truth_notes = list(on_the_best_agent(study, played, agent_rows(study, played)))
+        self._are_equal = all(len(one.best_agents) == len(study.players) for one in played)
+        return {key: self._findings.tables["designs"][0][key] for key in _POWER}
+
+    def _is_enough(self, point: Row) -> bool:
+        return bool(point["power"] >= self._target) and not self._are_equal
+
+    def _why_not(self, largest: Row) -> str:
+        if self._are_equal:
+            return "The agents are equally good, so no trial can tell them apart, and any hire is right."
+        tables = self._findings.tables
+        scenario = self._study.scenario
+        best = tables["designs"][0]["best_agent"]
+        top = max(tables["win_rates"], key=lambda row: row["win_rate"])
+        if scenario.setups == 1 and (close := too_close(AgentRow.read(tables["agents"]))):
+            return f"It is not clear whether {close[0]} or {close[1]} is best."
+        if top["agent"] != best and top["win_rate"] > 0.9 and scenario.setups == 1:
+            return (
+                f"It converges on the wrong agent: {top['agent']} wins {top['win_rate']:.0%} of the largest "
+                "trials, "
+                f"though {best} is best."
+            )
+        power = percent(figure_in(largest, "power"))
+        causes = " or ".join(self._noise_left()) or "the agents being too close"
+        return f"At {self.key} = {largest['size']:,.12g} its power is still {power}, because of {causes}."
+
+    def _noise_left(self) -> Iterator[str]:
+        rules = self._rules
+        market = self._market
+        if rules.is_lottery:
+            yield "the lottery (lower its scale)"
+        if market.trial.gamma == 1:
+            yield "gamma = 1, where every unit gets every campaign in full"
+        yield from market.lasting_noise(rules)
+        if rules.traits.is_fixed and market.setups_differ and self._study.scenario.setups > 1:
+            yield "setups in which it converges on the wrong agent"
