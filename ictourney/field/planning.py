@@ -13,7 +13,7 @@ from ictourney.inputs.errors import InputError
 from ictourney.results.findings import gather
 from ictourney.results.folder import RESULT, require_writable
 from ictourney.runtime.memo import Memo
-from ictourney.runtime.progress import showing_progress, track
+from ictourney.runtime.progress import showing_progress
 from ictourney.scenario.load import ScenarioSource
 
 _ROOM_FOR_SETUPS = 1 << 30
@@ -49,17 +49,21 @@ def plan(
     study = replace(prepare(scenario, options), wants_drawing=False)
     memo = Memo(_ROOM_FOR_SETUPS)
     with showing_progress(options.get("progress", False)):
-        alone = [replace(study, designs=[design]) for design in study.designs]
-        searches = [
-            PowerSearch(one, memo, power) if loss is None else LossSearch(one, memo, loss) for one in alone
-        ]
-        rows = [search.smallest() for search in track(searches, "Sizing designs", len(searches))]
+        if loss is None:
+            found = PowerSearch.for_each_design(study, memo, power)
+        else:
+            found = LossSearch.for_each_design(study, memo, loss)
         played = [play_setup(study, index, memo) for index in range(study.scenario.setups) if study.given]
     given = gather(study, played).tables["given"] if played else []
-    curve = [point for search in searches for point in search.curve]
-    first = searches[0]
     sizing = Sizing(
-        float(power), f"market.{first.key}", first.notes(), rows, curve, loss and float(loss), given
+        power=float(power),
+        key=f"market.{found.key}",
+        notes=found.notes,
+        _designs=found.designs,
+        _curve=found.curve,
+        loss=None if loss is None else float(loss),
+        _given=given,
+        _needs_trial=found.needs_trial,
     )
     if out is not None:
         sizing.save(out, force=force)

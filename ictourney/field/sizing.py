@@ -9,10 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from ictourney.analysis.estimates import Figure as Estimated
-from ictourney.analysis.formatting import VISIBLE, percent, share
+from ictourney.analysis.formatting import percent
 from ictourney.analysis.rows import Row, figure_in
-from ictourney.inputs.errors import listing
+from ictourney.field.sizes.by_loss import gaming
 from ictourney.report.blocks import Block, Grid, Paragraph
 from ictourney.report.given_story import given_blocks
 from ictourney.report.terminal import as_text
@@ -20,11 +19,6 @@ from ictourney.report.terminal import as_text
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-
-
-def gaming(gamed: Estimated, tricks: Sequence[str]) -> Iterator[str]:
-    if gamed.value >= VISIBLE:
-        yield f"It is gamed: {share(gamed)} of play is a trick ({listing(tricks, 2)})."
 
 
 @dataclass(frozen=True, repr=False)
@@ -45,10 +39,11 @@ class Sizing:
     _curve: list[Row]
     loss: float | None = None  # if this, and not the power, was the target
     _given: Sequence[Row] = ()
+    _needs_trial: bool = True
 
     @property
     def designs(self) -> pd.DataFrame:
-        """`size` is missing where none is enough, and `reason` then says why."""
+        """`size` is missing where none is enough, or no trial is needed. `reason` then says why."""
         return pd.DataFrame(self._designs)
 
     @property
@@ -89,30 +84,35 @@ class Sizing:
         )
 
     def blocks(self) -> list[Block]:
-        blocks: list[Block] = []
-        name, heading = ("power", "Picks the best agent") if self.loss is None else ("loss", "Loses")
-        for row in self._designs:
-            points = [point for point in self._curve if point["design"] == row["design"]]
-            # Where the curve is flat, its first point stands for the rest.
-            shown = [next(flat) for _, flat in groupby(points, key=lambda point: round(point[name], 3))]
-            curve = [[f"{point['size']:,.12g}", percent(figure_in(point, name))] for point in shown]
-            blocks += [
-                Paragraph(f"{row['design']}: {self._answer(row)}", "advice"),
-                Grid("", [self.key, heading], curve),
-            ]
-        return [*blocks, *given_blocks(self._given), *(Paragraph(note, "note") for note in self.notes)]
+        if self._needs_trial:
+            answers = [block for row in self._designs for block in self._about(row)]
+        else:  # every design then has the same reason
+            answers = [Paragraph(self._designs[0]["reason"], "advice")]
+        return [*answers, *given_blocks(self._given), *(Paragraph(note, "note") for note in self.notes)]
+
+    def _about(self, row: Row) -> Iterator[Block]:
+        """One design's answer, and its curve."""
+        yield Paragraph(f"{row['design']}: {self._answer(row)}", "advice")
+        name = "power" if self.loss is None else "loss"
+        points = [point for point in self._curve if point["design"] == row["design"]]
+        # Where the curve is flat, its first point stands for the rest.
+        shown = [next(flat) for _, flat in groupby(points, key=lambda point: round(point[name], 3))]
+        cells = [[f"{point['size']:,.12g}", percent(figure_in(point, name))] for point in shown]
+        yield Grid("", [self.key, "Picks the best agent" if self.loss is None else "Loses"], cells)
 
     def _answer(self, row: Row) -> str:
         if row["size"] is None:
-            target = (
-                f"gives {100 * self.power:g}%" if self.loss is None else f"loses at most {100 * self.loss:g}%"
-            )
-            return f"No size {target}. {row['reason']}"
+            return f"No size {self._target_words()}. {row['reason']}"
         setting = f"{self.key} = {row['size']:.12g}"
+        if self.loss is not None:
+            return " ".join([f"{setting} loses {percent(figure_in(row, 'loss'))}.", *gaming(row)])
+        power = percent(figure_in(row, "power"))
+        return f"{setting} picks the best agent {power} of the time, if nobody plays a trick."
+
+    def _target_words(self) -> str:
         if self.loss is None:
-            return f"{setting} picks the best agent {percent(figure_in(row, 'power'))} of the time."
-        tricks = gaming(figure_in(row, "gamed"), row["tricks"])
-        return " ".join([f"{setting} loses {percent(figure_in(row, 'loss'))}.", *tricks])
+            return f"picks the best agent {100 * self.power:g}% of the time"
+        return f"loses at most {100 * self.loss:g}%"
 
     def __repr__(self) -> str:
         return as_text(self.blocks())

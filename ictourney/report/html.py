@@ -38,8 +38,8 @@ def _template(name: str) -> Template:
 
 
 def plain_page(title: str, blocks: list[Block], plot: bytes) -> str:
-    """The plot follows the first table."""
-    end = 1 + next(place for place, block in enumerate(blocks) if isinstance(block, Grid))
+    """The plot follows the first table, or the first block if there is no table."""
+    end = 1 + next((place for place, block in enumerate(blocks) if isinstance(block, Grid)), 0)
     return _template("frame").render(
         title=title, lead=blocks[:end], rest=blocks[end:], image=base64.b64encode(plot).decode()
     )

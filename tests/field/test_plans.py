@@ -59,3 +59,18 @@ def test_plan_by_loss_agrees_with_the_loss_at_ten_times_the_data(cli):
         "No size loses at most 1%"
         in cli("plan", "paper-3g", "--loss", 0.01, "--set", "decision.setups=2").words
     )
+
+
+@pytest.mark.parametrize("scenario", ["default", "paper-3g"])
+def test_a_loss_that_drawing_lots_meets_needs_no_trial(scenario, tmp_path):
+    settings = (SMALL if scenario == "default" else {}) | {"decision.setups": 3, "strategies": []}
+    by_lot = ictourney.compare(scenario, overrides=settings).decision.loss.iloc[-1]
+    loose = ictourney.plan(scenario, loss=1.01 * by_lot, overrides=settings, out=tmp_path)
+    assert loose.designs["size"].isna().all()
+    assert list(loose.designs.loss) == pytest.approx([by_lot] * 2)
+    assert all("needs no trial" in reason for reason in loose.designs.reason)
+    assert repr(loose).startswith("This target needs no trial")
+    assert "needs no trial" in (tmp_path / "report.html").read_text()
+
+    tight = ictourney.plan(scenario, loss=0.8 * by_lot, overrides=settings)
+    assert tight.designs["size"].notna().any() and "needs no trial" not in repr(tight)

@@ -1,18 +1,16 @@
 """Size a trial by what its decision loses, with the agents playing to win."""
 
-from functools import partial
+from collections.abc import Iterator
 
-from ictourney.analysis.formatting import percent
+from ictourney.analysis.decision import DecisionRow
+from ictourney.analysis.formatting import VISIBLE, percent, share
 from ictourney.analysis.rows import Row, figure_in
-from ictourney.contest.deciding import play_decision_setup
 from ictourney.contest.setup import require_ranges
 from ictourney.contest.study import Study
-from ictourney.field.sizes.search import SizeSearch
-from ictourney.field.sizing import gaming
-from ictourney.inputs.errors import InputError
-from ictourney.results.decision import decision_of
+from ictourney.field.sizes.search import SizeSearch, play_decision
+from ictourney.inputs.errors import InputError, listing
+from ictourney.results.decision import decision_of, notes_on_decision
 from ictourney.runtime.memo import Memo
-from ictourney.workers.running import run_tasks
 
 _LOSS = ("loss", "low", "high", "gamed", "gamed_low", "gamed_high", "tricks")
 
@@ -33,23 +31,29 @@ class LossSearch(SizeSearch):
         return [
             *self._study.loaded,
             *self._market.reading,
+            *self._notes_on_decision,
             "Agents play to win, as in compare. Losses keep the weights of the stated trial and contract, so "
             "they leave out what a longer trial itself costs. In brackets: 95% intervals.",
         ]
 
     def _measure(self, size: float) -> Row:
-        study, data = (
-            (self._at(size), 1.0) if self.key == "units" else (self._study, size / self._market.length)
-        )
-        setups = range(study.decision_setups)
-        work = partial(play_decision_setup, amounts_of_data=[data])
-        outcomes = list(run_tasks(work, study, setups, 1, None, self._memo, study.suits_threads))
-        row = decision_of(study, outcomes).rows()[0].columns()
-        if row["loss"] is None:
+        if self.key == "units":
+            study = self._at(size)
+            data = 1.0
+        else:
+            study = self._study
+            data = size / self._market.length
+        setups = play_decision(study, self._memo, [data])
+        design, lots = decision_of(study, setups).rows()
+        if not design.loss.is_defined:
             raise InputError(
                 f"{study.scenario.source}: no sales are at stake, so there is no loss. Plan by power."
             )
-        return {key: row[key] for key in _LOSS}
+        self._notes_on_decision = list(notes_on_decision(study, setups))
+        if lots.loss.value <= self._target:
+            reason = f"This target needs no trial: drawing the winner by lot loses only {percent(lots.loss)}."
+            self.by_lot = _loss_columns(lots) | {"reason": reason}
+        return _loss_columns(design)
 
     def _is_enough(self, point: Row) -> bool:
         return bool(point["loss"] <= self._target)
@@ -58,7 +62,18 @@ class LossSearch(SizeSearch):
         return 0.03 if self.key == "units" else 0.0
 
     def _why_not(self, largest: Row) -> str:
-        still = (
-            f"At {self.key} = {largest['size']:,.12g} it still loses {percent(figure_in(largest, 'loss'))}."
-        )
-        return " ".join([still, *gaming(figure_in(largest, "gamed"), largest["tricks"])])
+        loss = percent(figure_in(largest, "loss"))
+        still = f"At {self.key} = {largest['size']:,.12g} it still loses {loss}."
+        return " ".join([still, *gaming(largest)])
+
+
+def gaming(point: Row) -> Iterator[str]:
+    """A sentence on the tricks at one point of the curve, if there are any."""
+    gamed = figure_in(point, "gamed")
+    if gamed.value >= VISIBLE:
+        yield f"It is gamed: {share(gamed)} of play is a trick ({listing(point['tricks'], 2)})."
+
+
+def _loss_columns(row: DecisionRow) -> Row:
+    columns = row.columns()
+    return {name: columns[name] for name in _LOSS}

@@ -8,7 +8,7 @@ from ictourney.analysis.rows import Row, figure_in
 from ictourney.analysis.table_rows import AgentRow, too_close
 from ictourney.contest.playing import play_setup
 from ictourney.contest.study import Study
-from ictourney.field.sizes.search import SizeSearch
+from ictourney.field.sizes.search import ARE_EQUAL, SizeSearch
 from ictourney.results.findings import agent_rows, gather
 from ictourney.results.notes import on_the_best_agent
 from ictourney.runtime.memo import Memo
@@ -48,7 +48,7 @@ class PowerSearch(SizeSearch):
 
     def _why_not(self, largest: Row) -> str:
         if self._are_equal:
-            return "The agents are equally good, so no trial can tell them apart, and any hire is right."
+            return ARE_EQUAL
         tables = self._findings.tables
         scenario = self._study.scenario
         best = tables["designs"][0]["best_agent"]

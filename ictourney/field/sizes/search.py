@@ -1,19 +1,51 @@
 """The search along one design's sizes."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
 from ictourney.analysis.rows import Row
+from ictourney.contest.deciding import SetupOutcomes, play_decision_setup
 from ictourney.contest.setup import Setup
 from ictourney.contest.study import Study
 from ictourney.markets.menu import MenuMarket
 from ictourney.runtime.memo import Memo
+from ictourney.runtime.progress import track
+from ictourney.workers.running import run_tasks
 
+DECADES = 9  # that lengths and rates span, from the smallest that is tried
+_SMALLEST = 1e-3
 _MOST_UNITS = 10**10
 _MOST_UNITS_IF_CUSTOM = 20_000
-_LOWEST = 1e-3
-_DECADES = 9
+ARE_EQUAL = "The agents are equally good, so no trial can tell them apart, and any hire is right."
+
+
+class Sizes(NamedTuple):
+    """What a way of sizing found."""
+
+    key: str  # of the market: the setting that stands for size
+    designs: list[Row]
+    curve: list[Row]
+    notes: list[str]
+    needs_trial: bool  # False if drawing lots meets the target
+
+
+def size_at(step: int, steps_per_decade: int) -> float:
+    """A length or a rate, on a scale where every step multiplies it by the same factor."""
+    return float(f"{_SMALLEST * 10 ** (step / steps_per_decade):.3g}")
+
+
+def play_decision(study: Study, memo: Memo, amounts_of_data: Sequence[float]) -> list[SetupOutcomes]:
+    """Each of the decision's setups, at these multiples of the data that the stated trial gives."""
+    work = partial(play_decision_setup, amounts_of_data=amounts_of_data)
+    return list(run_tasks(work, study, range(study.decision_setups), 1, None, memo, study.suits_threads))
+
+
+def unsized(point: Row, reason: str) -> Row:
+    """The row of a design that gets no size: either none is enough, or drawing lots would do."""
+    return point | {"size": None, "reason": reason}
 
 
 class SizeSearch(ABC):
@@ -29,6 +61,17 @@ class SizeSearch(ABC):
         self._rules = study.designs[0].fresh_rules()
         self._market = Setup(study, 0, memo).market
         self.curve: list[Row] = []
+        self.by_lot: Row | None = (
+            None  # its figures and `reason`, once drawing lots is seen to meet the target
+        )
+
+    @classmethod
+    def for_each_design(cls, study: Study, memo: Memo, target: float) -> Sizes:
+        searches = [cls(replace(study, designs=[design]), memo, target) for design in study.designs]
+        rows = [search.smallest() for search in track(searches, "Sizing designs", len(searches))]
+        curve = [point for search in searches for point in search.curve]
+        first = searches[0]
+        return Sizes(first.key, rows, curve, first.notes(), needs_trial=first.by_lot is None)
 
     @abstractmethod
     def notes(self) -> list[str]: ...
@@ -52,11 +95,13 @@ class SizeSearch(ABC):
         for enough in ladder:
             point = point_at(enough)
             self.curve.append(point)
+            if self.by_lot:
+                return point | {"size": None} | self.by_lot
             if self._is_enough(point):
                 break
             short = enough
         else:
-            return point | {"size": None, "reason": self._why_not(point)}
+            return unsized(point, self._why_not(point))
         while enough - short > 1 + enough * self._slack():
             middle = (short + enough) // 2
             if self._is_enough(tried := point_at(middle)):
@@ -76,8 +121,8 @@ class SizeSearch(ABC):
         """Sizes by whole-number steps, and the steps of the ladder."""
         if not isinstance(self._market, MenuMarket):
             steps = self.steps_per_decade
-            ladder = list(range(0, _DECADES * steps + 1, steps))
-            return lambda step: float(f"{_LOWEST * 10 ** (step / steps):.3g}"), ladder
+            ladder = list(range(0, DECADES * steps + 1, steps))
+            return lambda step: size_at(step, steps), ladder
         cells = self._market.fewest_units(self._rules)
         most = max(1, (_MOST_UNITS if self._rules.built_in else _MOST_UNITS_IF_CUSTOM) // cells)
         return lambda step: cells * step, [*(4**rung for rung in range(20) if 4**rung < most), most]
