@@ -56,6 +56,13 @@ class Study:
         return [*strategies, *(design.plugin for design in self.designs), *filter(None, [self.consumer])]
 
     @property
+    def draws_network_or_pools(self) -> bool:
+        if not self.market.setups_differ:
+            return False
+        has_drawn_pool = any(isinstance(agent.pool, float) for agent in self.scenario.agents)
+        return self.files.network is None or has_drawn_pool
+
+    @property
     def swaps_homes(self) -> bool:
         """Whether the decision plays each of its setups with the homes both ways round."""
         homes_matter = self.market.setups_differ and self.scenario.decision.homes == "random"

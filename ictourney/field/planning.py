@@ -6,9 +6,14 @@ from typing import Unpack
 
 from ictourney.contest.options import Options, prepare
 from ictourney.contest.playing import play_setup
+from ictourney.contest.setup import require_ranges
+from ictourney.contest.study import Study
+from ictourney.field.sizes.by_hiring import size_by_hiring
 from ictourney.field.sizes.by_loss import LossSearch
 from ictourney.field.sizes.by_power import PowerSearch
+from ictourney.field.sizes.search import Sizes
 from ictourney.field.sizing import Sizing
+from ictourney.inputs.cautions import Caution
 from ictourney.inputs.errors import InputError
 from ictourney.results.findings import gather
 from ictourney.results.folder import RESULT, require_writable
@@ -50,7 +55,7 @@ def plan(
     memo = Memo(_ROOM_FOR_SETUPS)
     with showing_progress(options.get("progress", False)):
         if loss is None:
-            found = PowerSearch.for_each_design(study, memo, power)
+            found = _size_by_power(study, memo, power)
         else:
             found = LossSearch.for_each_design(study, memo, loss)
         played = [play_setup(study, index, memo) for index in range(study.scenario.setups) if study.given]
@@ -68,3 +73,18 @@ def plan(
     if out is not None:
         sizing.save(out, force=force)
     return sizing
+
+
+def _size_by_power(study: Study, memo: Memo, target: float) -> Sizes:
+    if not (study.decision_setups and study.draws_network_or_pools):
+        return PowerSearch.for_each_design(study, memo, target)
+    require_ranges(study, memo)
+    try:
+        return size_by_hiring(study, memo, target)
+    except InputError as error:
+        # A design with fixed ids fails only where pools are drawn afresh. Any other fault comes up again.
+        found = PowerSearch.for_each_design(study, memo, target)
+        caution = Caution.of(
+            f"this plan rests on the scenario's own setups alone, since in one of the decision's: {error}"
+        )
+        return found._replace(notes=[caution, *found.notes])

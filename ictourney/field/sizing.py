@@ -107,7 +107,8 @@ class Sizing:
         if self.loss is not None:
             return " ".join([f"{setting} loses {percent(figure_in(row, 'loss'))}.", *gaming(row)])
         power = percent(figure_in(row, "power"))
-        return f"{setting} picks the best agent {power} of the time, if nobody plays a trick."
+        answer = f"{setting} picks the best agent {power} of the time, if nobody plays a trick."
+        return " ".join([answer, *_how_sure(row)])
 
     def _target_words(self) -> str:
         if self.loss is None:
@@ -116,3 +117,15 @@ class Sizing:
 
     def __repr__(self) -> str:
         return as_text(self.blocks())
+
+
+def _how_sure(row: Row) -> Iterator[str]:
+    """The interval of the size itself, which only a plan over the decision's setups has."""
+    least = row.get("size_low")
+    most = row.get("size_high")
+    if least is None:
+        return
+    if most is None:
+        yield "The simulation cannot rule out that no size is enough. Raise decision.setups."
+    elif least < most:
+        yield f"The size needed lies between {least:,.12g} and {most:,.12g}."

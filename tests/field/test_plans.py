@@ -1,12 +1,14 @@
 """Sizing a trial."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from support import BRIDGE, ONE_SHOT, REFERENCE, SMALL, error_of
 
 import ictourney
 
 SPILLOVER = REFERENCE / "spillover.toml"
+TOWNS = REFERENCE / "towns" / "towns.toml"
 
 
 def test_the_planned_size_gives_the_power_and_the_wrong_agent_is_named(cli):
@@ -74,3 +76,85 @@ def test_a_loss_that_drawing_lots_meets_needs_no_trial(scenario, tmp_path):
 
     tight = ictourney.plan(scenario, loss=0.8 * by_lot, overrides=settings)
     assert tight.designs["size"].notna().any() and "needs no trial" not in repr(tight)
+
+
+def towns_with_drawn_pools(**settings):
+    """Each pool is two random customers besides the agent's own seed, which natural still picks."""
+    overrides = {"decision.setups": 24, "rounds": 2}
+    for agent in "ab":
+        overrides[f"agents.{agent}.pool"] = 0.001
+        overrides[f"agents.{agent}.actions"] = {"wide": {"seeds": [f"{agent}-wide"]}}
+    return overrides | {key.replace("__", "."): value for key, value in settings.items()}
+
+
+def test_with_drawn_pools_the_size_is_that_at_which_the_exact_chance_of_hiring_well_is_met():
+    exact = pd.read_csv(TOWNS.with_name("expected.csv")).query("fees == 'none' and drift == 0.1")
+    at_8 = exact.set_index("option").loc["two-group:8"]
+    assert at_8.gamed == 0
+    sizing = ictourney.plan(TOWNS, at_8.hires_best, overrides=towns_with_drawn_pools())
+    single, split = sizing.designs.to_dict("records")
+    assert sizing.key == "market.length"
+    # The interval is about two standard errors each way, and one step is a factor of 1.155.
+    slack = 1.155 * (split["size_high"] / split["size_low"])
+    assert 8 / slack <= split["size"] <= 8 * slack and slack < 2
+    assert split["size_low"] <= split["size"] <= split["size_high"]
+    assert np.isnan(single["size"]) and "no trial outlasts the drift" in single["reason"]
+
+
+def test_drift_is_not_the_whole_reason_where_the_design_fails_without_it_too():
+    settings = towns_with_drawn_pools(designs=["single-test-set"], market__waves=1, decision__setups=8)
+    (reason,) = ictourney.plan(TOWNS, 0.999, overrides=settings).designs.reason
+    assert "outlasts" not in reason and "luck in the cascades" in reason
+
+
+@pytest.mark.parametrize("base_rate", [0, 0.5])
+def test_a_plan_over_drawn_setups_holds_for_other_seeds_and_for_compare(base_rate):
+    settings = SMALL | {"market.base_rate": base_rate, "designs": ["two-group"], "decision.setups": 12}
+    plans = [ictourney.plan(power=0.8, overrides=settings, random_seed=seed) for seed in range(3)]
+    sizes = [plan.designs["size"][0] for plan in plans]
+    assert max(sizes) <= 2 * min(sizes)
+    assert plans[0].key == ("market.length" if base_rate else "market.rate")
+
+    planned = settings | {plans[0].key: sizes[0], "strategies": []}
+    decision = ictourney.compare(overrides=planned, random_seed=0).decision
+    assert decision.hires_best[0] == pytest.approx(plans[0].designs.power[0])
+
+
+def test_a_plan_chooses_the_length_whatever_is_drawn():
+    settings = SMALL | {"designs": ["two-group"], "decision.setups": 2}
+    rates = {"market.rate": (1, 2)}
+    plain = ictourney.plan(overrides=settings, ranges=rates)
+    with_lengths = ictourney.plan(overrides=settings, ranges=rates | {"market.length": (1, 50)})
+    assert plain.key == "market.length" and plain.to_dict() == with_lengths.to_dict()
+
+
+def test_a_power_that_drawing_lots_has_needs_no_trial():
+    sizing = ictourney.plan(power=0.5, overrides=SMALL | {"decision.setups": 2})
+    assert sizing.designs["size"].isna().all() and repr(sizing).startswith("This target needs no trial")
+
+
+def test_fixed_pools_are_planned_without_the_decision():
+    with_setups, without = (
+        ictourney.plan(TOWNS, overrides={"decision.setups": n}, rounds=500) for n in (8, 0)
+    )
+    assert with_setups.to_dict() == without.to_dict()
+    assert "usual sales as known" in " ".join(without.notes)
+
+
+def test_a_design_that_fails_only_in_drawn_setups_is_planned_in_the_scenario_s_own():
+    class KnowsItsUnits(ictourney.Design):
+        ids = None
+
+        def assign(self, trial, rng):
+            KnowsItsUnits.ids = KnowsItsUnits.ids or trial.unit_ids
+            assert trial.unit_ids == KnowsItsUnits.ids
+            return trial.groups
+
+        def score(self, trial, outcomes):
+            return outcomes.agent_means
+
+    settings = SMALL | {"designs": [KnowsItsUnits()]}
+    own = ictourney.plan(power=0.6, overrides=settings | {"decision.setups": 0})
+    fallen_back = ictourney.plan(power=0.6, overrides=settings | {"decision.setups": 2})
+    assert fallen_back.to_dict()["designs"] == own.to_dict()["designs"]
+    assert fallen_back.notes[0].startswith("Warning: this plan rests on the scenario's own setups")

@@ -8,12 +8,15 @@ from ictourney.analysis.rows import Row, figure_in
 from ictourney.analysis.table_rows import AgentRow, too_close
 from ictourney.contest.playing import play_setup
 from ictourney.contest.study import Study
-from ictourney.field.sizes.search import ARE_EQUAL, SizeSearch
+from ictourney.designs.rules import Rules
+from ictourney.field.sizes.search import SizeSearch
+from ictourney.markets.base import Market
 from ictourney.results.findings import agent_rows, gather
 from ictourney.results.notes import on_the_best_agent
 from ictourney.runtime.memo import Memo
 
 _POWER = ("power", "power_low", "power_high")
+ARE_EQUAL = "The agents are equally good, so no trial can tell them apart, and any hire is right."
 
 
 class PowerSearch(SizeSearch):
@@ -24,16 +27,15 @@ class PowerSearch(SizeSearch):
         self.key = self._market.size_key
 
     def notes(self) -> list[str]:
-        is_single = self._market.setups_differ and self._study.scenario.setups == 1
-        return [
-            *self._findings.reading,
-            *self._truth_notes,
-            *["This is for one setup, in which we know who is best. Plan by loss to cover them all."]
-            * is_single,
-            *(["A higher rate stands for a longer trial."] * (self.key == "rate")),
-            "This assumes that every agent plays natural. Run compare at the size that you choose, "
-            "to see whether they would. In brackets: 95% intervals.",
-        ]
+        scenario = self._study.scenario
+        notes = [*self._findings.reading, *self._truth_notes]
+        if self._market.setups_differ and scenario.setups == 1:
+            notes.append(
+                "This is for one setup, in which we know who is best. Plan by loss to cover them all."
+            )
+        if self._market.base_rate and self._market.setups_differ and scenario.decision.drift:
+            notes.append("It takes each group's usual sales as known. A plan by loss lets them drift.")
+        return [*notes, *notes_on_power(self.key)]
 
     def _measure(self, size: float) -> Row:
         study = self._at(size)
@@ -62,16 +64,26 @@ class PowerSearch(SizeSearch):
                 f"though {best} is best."
             )
         power = percent(figure_in(largest, "power"))
-        causes = " or ".join(self._noise_left()) or "the agents being too close"
-        return f"At {self.key} = {largest['size']:,.12g} its power is still {power}, because of {causes}."
+        causes = list(noise_left(self._rules, self._market))
+        if self._rules.traits.is_fixed and self._market.setups_differ and scenario.setups > 1:
+            causes.append("setups in which it converges on the wrong agent")
+        because = " or ".join(causes) or "the agents being too close"
+        return f"At {self.key} = {largest['size']:,.12g} its power is still {power}, because of {because}."
 
-    def _noise_left(self) -> Iterator[str]:
-        rules = self._rules
-        market = self._market
-        if rules.is_lottery:
-            yield "the lottery (lower its scale)"
-        if market.trial.gamma == 1:
-            yield "gamma = 1, where every unit gets every campaign in full"
-        yield from market.lasting_noise(rules)
-        if rules.traits.is_fixed and market.setups_differ and self._study.scenario.setups > 1:
-            yield "setups in which it converges on the wrong agent"
+
+def noise_left(rules: Rules, market: Market) -> Iterator[str]:
+    """The luck that no size of trial averages out."""
+    if rules.is_lottery:
+        yield "the lottery (lower its scale)"
+    if market.trial.gamma == 1:
+        yield "gamma = 1, where every unit gets every campaign in full"
+    yield from market.lasting_noise(rules)
+
+
+def notes_on_power(key: str) -> Iterator[str]:
+    if key == "rate":
+        yield "A higher rate stands for a longer trial."
+    yield (
+        "This assumes that no agent plays a trick. Run compare at the size that you choose, "
+        "to see whether they would. In brackets: 95% intervals."
+    )

@@ -19,7 +19,6 @@ DECADES = 9  # that lengths and rates span, from the smallest that is tried
 _SMALLEST = 1e-3
 _MOST_UNITS = 10**10
 _MOST_UNITS_IF_CUSTOM = 20_000
-ARE_EQUAL = "The agents are equally good, so no trial can tell them apart, and any hire is right."
 
 
 class Sizes(NamedTuple):
@@ -40,7 +39,8 @@ def size_at(step: int, steps_per_decade: int) -> float:
 def play_decision(study: Study, memo: Memo, amounts_of_data: Sequence[float]) -> list[SetupOutcomes]:
     """Each of the decision's setups, at these multiples of the data that the stated trial gives."""
     work = partial(play_decision_setup, amounts_of_data=amounts_of_data)
-    return list(run_tasks(work, study, range(study.decision_setups), 1, None, memo, study.suits_threads))
+    playing = run_tasks(work, study, range(study.decision_setups), 1, None, memo, study.suits_threads)
+    return list(track(playing, "Setups", study.decision_setups))
 
 
 def unsized(point: Row, reason: str) -> Row:
