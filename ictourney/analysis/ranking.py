@@ -4,7 +4,7 @@ from ictourney.analysis.decision import Decision, DecisionRow
 from ictourney.analysis.estimates import Figure
 from ictourney.analysis.formatting import amount, share
 from ictourney.analysis.rule import Candidate, choose
-from ictourney.analysis.samples import over_setups
+from ictourney.analysis.setup_means import over_setups
 
 
 class Ranking:

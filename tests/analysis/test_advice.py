@@ -14,7 +14,7 @@ from ictourney.analysis.grid_advice import advise_over_grid, mark_chosen
 from ictourney.analysis.outcomes import TrialOutcome
 from ictourney.analysis.ranking import Ranking
 from ictourney.analysis.rule import Candidate, Yardstick, choose
-from ictourney.analysis.samples import over_setups
+from ictourney.analysis.setup_means import over_setups
 from ictourney.analysis.situations import situations_of
 
 

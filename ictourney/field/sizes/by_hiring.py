@@ -12,7 +12,7 @@ from typing import NamedTuple
 from ictourney.analysis.estimates import SHARE, Figure
 from ictourney.analysis.formatting import percent
 from ictourney.analysis.rows import Row, figure_columns
-from ictourney.analysis.samples import over_setups
+from ictourney.analysis.setup_means import over_setups
 from ictourney.contest.setup import Setup
 from ictourney.contest.study import Study
 from ictourney.field.sizes.by_power import ARE_EQUAL, noise_left, notes_on_power
