@@ -19,10 +19,22 @@ def percent(figure: Figure) -> str:
 
 
 def share(figure: Figure) -> str:
-    """The same in less room: 58.1% ±2.1, with the wider side of the interval."""
-    if not figure.is_defined or not figure.has_width:
+    """The same in less room: 58.1% ±2.1, with the wider side of the interval.
+
+    Where that would seem to pass 0 or 100% though the interval does not, both of its ends are given.
+    """
+    shown = round(100 * figure.value, 1)
+    margin = round(_margin_in_points(figure), 1)
+    seems_below_0 = shown - margin < 0 <= figure.low
+    seems_above_100 = shown + margin > 100 and figure.high <= 1
+    if not figure.has_width or seems_below_0 or seems_above_100:
         return percent(figure)
-    return f"{figure.value:z.1%} ±{max(100 * figure.margin, 0.1):.1f}"
+    return f"{figure.value:z.1%} ±{margin:.1f}"
+
+
+def _margin_in_points(figure: Figure) -> float:
+    """Never so small that it would print as 0."""
+    return max(100 * figure.margin, 0.1)
 
 
 def points(figure: Figure) -> str:
@@ -39,7 +51,10 @@ def points(figure: Figure) -> str:
 def gain(figure: Figure) -> str:
     """A change in a share, in points and little room: +12.0 ±2.9."""
     sign = "+" if figure.value >= VISIBLE else ""
-    return sign + share(figure).replace("%", "")
+    if not figure.is_defined:
+        return NOT_AVAILABLE
+    margin = f" ±{_margin_in_points(figure):.1f}" if figure.has_width else ""
+    return f"{sign}{100 * figure.value:z.1f}{margin}"
 
 
 def amount(figure: Figure) -> str:
