@@ -1,15 +1,44 @@
 """Means over the decision's setups, with intervals that allow for a few setups that lose far more."""
 
 import numpy as np
+from scipy.special import stdtrit
 
-from ictourney.analysis.estimates import Bounds, Estimate
+from ictourney.analysis.estimates import LEVEL, Bounds, Estimate
 from ictourney.analysis.samples import Sample
 from ictourney.runtime.arrays import Floats
 
+# With fewer setups than this, even the widened intervals held the truth only about nine times in ten.
+ENOUGH_SETUPS = 16
+
 
 def over_setups(figures: Floats, bounds: Bounds | None = None) -> Estimate:
-    """The mean of `[setup, ...]`, whose setups are independent and count alike."""
-    return Sample(figures, np.ones(len(figures), dtype=np.int64)).estimate(bounds=bounds)
+    """The mean of `[setup, ...]`, whose setups are independent and count alike.
+
+    Losses are skewed: most setups lose little, and a few lose much. A run that misses those few has both a
+    low mean and a narrow Student's interval. So the interval is widened on the side of the long tail.
+    """
+    mean, low, high = Sample(figures, np.ones(len(figures), dtype=np.int64)).estimate(bounds=bounds)
+    shift = _shift_for_skew(figures - mean)
+    low = low + np.minimum(shift, 0)
+    high = high + np.maximum(shift, 0)
+    if bounds is None:
+        return Estimate(mean, low, high)
+    return Estimate(mean, np.clip(low, *bounds), np.clip(high, *bounds))
+
+
+def _shift_for_skew(deviations: Floats) -> Floats:
+    """How far skewness moves the ends of Student's interval, by Hall's (1992) expansion of the t statistic.
+
+    That is skewness · (2t² + 1) / (6 √n) standard errors, for n setups and Student's quantile t.
+    """
+    setups = len(deviations)
+    if setups < 3:
+        return np.zeros(deviations.shape[1:])
+    variance = (deviations**2).sum(axis=0) / (setups - 1)
+    third_moment = (deviations**3).sum(axis=0) * setups / ((setups - 1) * (setups - 2))
+    skew_in_units = np.divide(third_moment, variance, out=np.zeros(np.shape(variance)), where=variance > 0)
+    quantile = stdtrit(setups - 1, (1 + LEVEL) / 2)
+    return np.asarray(skew_in_units * (2 * quantile**2 + 1) / (6 * setups))
 
 
 def ratio_over_setups(parts: Floats, wholes: Floats) -> Estimate:

@@ -6,6 +6,7 @@ from ictourney.analysis.decision import Decision, Option
 from ictourney.analysis.outcomes import TrialOutcome, among_equals
 from ictourney.analysis.qualities import differ_only_by_error, tolerable_error, worlds_needed
 from ictourney.analysis.ranking import Ranking
+from ictourney.analysis.setup_means import ENOUGH_SETUPS
 from ictourney.contest.deciding import SetupOutcomes
 from ictourney.contest.study import Study
 from ictourney.inputs import limits
@@ -35,6 +36,11 @@ def decision_of(
 
 def notes_on_decision(study: Study, setups: Sequence[SetupOutcomes]) -> Iterator[str]:
     """How far to trust it."""
+    if 1 < len(setups) < ENOUGH_SETUPS:
+        yield Caution.of(
+            f"{len(setups)} setups are too few for the intervals to hold 95% of the time. "
+            f"Set decision.setups to {ENOUGH_SETUPS} or more."
+        )
     if _count_as_equal(study, setups):
         yield (
             "The agents' campaigns differ by no more than the error of measuring them, "
