@@ -71,7 +71,7 @@ def found_by_search(ranking: Ranking) -> Iterator[str]:
 def _saving(ranking: Ranking, chosen: DecisionRow) -> str:
     cash = f", or {money(chosen.money_saved)} in money" if chosen.money_saved.is_defined else ""
     saving = f"{ranking.told(chosen.saves)} {ranking.unit}"
-    return f"Against drawing the winner by lot, {chosen.design} saves {saving}{cash}."
+    return f"Against drawing lots, {chosen.design} saves {saving}{cash}."
 
 
 def _gaming(chosen: DecisionRow) -> Iterator[str]:
@@ -103,8 +103,7 @@ def _more_data(now: Ranking, later: Ranking, design: str) -> Iterator[str]:
     if later.choice is chosen:
         rival = now.rival and later.row(now.rival.design)
         if rival and later.is_behind(rival, chosen):
-            against = f"against {later.told(rival.loss)} for {rival.design}"
-            yield f"With ten times the data {design} {losses}, {against}."
+            yield f"With ten times the data {design} {losses}, and {rival.design} {later.told(rival.loss)}."
     elif chosen in later.close:
         yield f"With ten times the data the choice would go to {later.choice.design}, but only just."
     else:

@@ -98,7 +98,7 @@ class Sizing:
         # Where the curve is flat, its first point stands for the rest.
         shown = [next(flat) for _, flat in groupby(points, key=lambda point: round(point[name], 3))]
         cells = [[f"{point['size']:,.12g}", percent(figure_in(point, name))] for point in shown]
-        yield Grid("", [self.key, "Picks the best agent" if self.loss is None else "Loses"], cells)
+        yield Grid("", [self.key, "Best wins if none cheats" if self.loss is None else "Sales lost"], cells)
 
     def _answer(self, row: Row) -> str:
         if row["size"] is None:
@@ -107,7 +107,7 @@ class Sizing:
         if self.loss is not None:
             return " ".join([f"{setting} loses {percent(figure_in(row, 'loss'))}.", *gaming(row)])
         power = percent(figure_in(row, "power"))
-        answer = f"{setting} picks the best agent {power} of the time, if nobody plays a trick."
+        answer = f"{setting} picks the best agent {power} of the time, if none cheats."
         return " ".join([answer, *_how_sure(row)])
 
     def _target_words(self) -> str:

@@ -10,17 +10,21 @@ from ictourney.inputs.errors import counted
 from ictourney.report.blocks import Block, Grid, Paragraph
 from ictourney.results.record import Record
 
-_FIGURES = {"loss": "Loses", "hires_best": "Hires best", "gamed": "Gamed", "loss_tenfold": "10x data"}
+_FIGURES = {
+    "loss": "Sales lost",
+    "hires_best": "Hires best",
+    "gamed": "Tricks",
+    "loss_tenfold": "Lost, 10x data",
+}
 _LOTS = "The same trial, with the winner drawn by lot."
 
 
 def opening(record: Record) -> Paragraph:
     agents = len(record.scenario["agents"])
-    return Paragraph(
-        f"You try out {agents} agents, and hire the one whose customers buy most. They know it, and may play "
-        "tricks that win the trial without selling more.",
-        "note",
-    )
+    words = f"You try out {agents} agents, and hire the one whose customers buy most. They know it"
+    if "is a trick" not in record.advice.words:  # where the advice says that, it explains the word
+        words += ", and may play tricks that win the trial without selling more"
+    return Paragraph(f"{words}.", "note")
 
 
 def details(record: Record) -> Iterator[Paragraph]:
@@ -40,15 +44,15 @@ def decision_table(record: Record) -> Grid:
         for row in rows
     ]
     return Grid(
-        "Sales lost in the trial and by a wrong hire, and with ten times the data",
-        ["Design", *_FIGURES.values(), *["Money"] * has_money],
+        "When agents play to win. Sales are lost in the trial, and by a wrong hire",
+        ["Design", *_FIGURES.values(), *["Money lost"] * has_money],
         cells,
     )
 
 
 def decision_grids(record: Record) -> Iterator[Block]:
     keys = ", ".join(record.varied)
-    figures = {"loss": "Loses", "behind": "Behind the best", "gamed": "Gamed"}
+    figures = {"loss": "Sales lost", "behind": "Behind the best", "gamed": "Tricks"}
     for design in dict.fromkeys(row["design"] for row in record.tables["decision"]):
         rows = [
             [
@@ -59,7 +63,9 @@ def decision_grids(record: Record) -> Iterator[Block]:
             for row in record.rows("decision", design=design)
         ]
         if record.rows("designs", design=design):
-            yield Grid(f"{design}, by {keys}", ["At", *figures.values(), "Advised"], rows)
+            yield Grid(
+                f"{design}, by {keys}, when agents play to win", ["At", *figures.values(), "Advised"], rows
+            )
 
 
 def glossary_lines(record: Record, tricks: list[str]) -> Iterator[Paragraph]:

@@ -22,8 +22,8 @@ _CAPTIONS = {
     "profits": "What each trick adds to an agent's chance of winning",
     "win-rates": "Who wins under each choice of strategies",
     "network": "Where each strategy puts its seeds, and whom they reach",
-    "sweep": "The best trick, the chance of picking the best agent, and the loss",
-    "heat-map": "The best trick and the chance of picking the best agent, over two settings",
+    "sweep": "The best trick, how often the best agent wins if none cheats, and the loss",
+    "heat-map": "The best trick, and how often the best agent wins if none cheats, over two settings",
 }
 
 

@@ -107,9 +107,8 @@ def _grid(record: Record) -> Iterator[Block]:
             ]
             for row in record.rows("designs", design=design)
         ]
-        yield Grid(
-            f"{design}, by {keys}", ["At", "Verdict", "Picks the best agent", "Best trick, points"], rows
-        )
+        header = ["At", "Verdict", "Best wins if none cheats", "Best trick, points"]
+        yield Grid(f"{design}, by {keys}", header, rows)
 
 
 def _best_tricks(record: Record) -> Iterator[tuple[Row, Row | None]]:
@@ -145,7 +144,7 @@ def _theory(record: Record) -> Iterator[Block]:
         ]
         for row in record.tables["designs"]
         for label, name, simulated in (
-            ("Picks the best", "power", percent),
+            ("Best wins, no tricks", "power", percent),
             ("Best trick", "max_profit", points),
         )
         if any(row.get(f"power_{method}") is not None for method in THEORIES) and record.command != "run"

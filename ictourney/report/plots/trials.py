@@ -22,9 +22,9 @@ def estimates(rows: list[Row], ax: Axes | None, title: bool) -> Figure:
 
 def sizes(curve: list[Row], key: str, target: float, ax: Axes | None, title: bool) -> Figure:
     columns, meaning = (
-        (("loss", "low", "high"), "Sales lost, %")
+        (("loss", "low", "high"), "Sales lost when agents play to win, %")
         if "loss" in curve[0]
-        else (("power", "power_low", "power_high"), "Picks the best agent, %")
+        else (("power", "power_low", "power_high"), "Picks the best agent if none cheats, %")
     )
     with Canvas(ax, title) as canvas:
         axes = canvas.axes(3.6)
