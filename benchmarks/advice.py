@@ -1,19 +1,21 @@
 """Whether the advice holds still when only the random seed, the job or the order of the agents changes."""
 
+import statistics
 from collections import Counter
 
 import numpy as np
-from common import Report
+from common import Report, command
 
 import ictourney
 
+NEGLIGIBLE = 0.0025  # of the sales at stake
 REVERSED = {"agents": [{"name": "b", "budget": 5}, {"name": "a", "budget": 6}]}
 
 
 def _may_be_named(result: ictourney.Result) -> set[str]:
-    """The designs that this result's own table cannot tell from its best."""
-    designs = result.decision.query("design != 'drawing-lots'")
-    return set(designs.design[designs.behind_low <= 0])
+    """The designs that, by this result's own table, beat drawing lots and are close to its best."""
+    candidates = result.decision.query("saves_low > 0 and saves >= @NEGLIGIBLE")
+    return set(candidates.query("behind_low <= 0 or behind < @NEGLIGIBLE").design)
 
 
 def is_consistent(compared: ictourney.Result, audited: ictourney.Result) -> bool:
@@ -52,3 +54,20 @@ def steadiness(report: Report) -> None:
             f"{name}: {dict(named)}; {unexplained} unexplained differences; "
             f"order moves a loss by {max(gaps):.2f} intervals at most; two-group gamed {max(gamed):.2%}",
         )
+
+
+def plans(report: Report) -> None:
+    """A plan over drawn pools must hold still between random seeds, and not take much longer than compare."""
+    network = report.data / "networks" / "email-Eu-core.txt"
+    sizes = []
+    for seed in range(3):
+        sizing = ictourney.plan(
+            power=0.7, network=network, overrides={"market.base_rate": 0.5}, random_seed=seed
+        )
+        sizes.append(float(sizing.designs.set_index("design")["size"]["two-group"]))
+    report.check(max(sizes) <= 2 * min(sizes), f"two-group needs lengths of {sizes} (within a factor of 2)")
+
+    flags = ["--network", network, "--set", "market.base_rate=0.5"]
+    turns = [(command("plan", "--power", 0.7, *flags), command("compare", *flags)) for _ in range(3)]
+    ratio = statistics.median(plan.seconds / compare.seconds for plan, compare in turns)
+    report.check(ratio <= 3, f"the plan takes {ratio:.2f} times as long as compare (at most 3)")

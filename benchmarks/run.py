@@ -1,9 +1,10 @@
 """python benchmarks/run.py DATA [SUITE ...]"""
 
-from advice import steadiness
+from advice import plans, steadiness
 from audits import audits, disclosure, search
 from cascades import cascades, pynetim, seeds, threads, threshold
 from common import main
+from intervals import coverage
 from leagues import leagues
 from reading import reading, scoring
 from sweeps import sweeps
@@ -37,6 +38,8 @@ SUITES = (
     designs,
     villages,
     steadiness,
+    plans,
+    coverage,
 )
 
 if __name__ == "__main__":

@@ -25,7 +25,8 @@ def villages(report: Report) -> None:
     told = cluster | {"disclose": "assignment", "name": "cluster-told"}
     adjusted = [design | {"adjust": True, "name": f"{design['kind']}-adjusted"} for design in plain]
     base = {"market.base_rate": {"file": households, "column": "adopted"}}
-    for settings in ({"designs": [*plain, told]}, {"designs": plain + adjusted} | base):
+    cases = [{"designs": [*plain, told]}, {"market.base_rate": 1}, {"designs": plain + adjusted} | base]
+    for settings in cases:
         result = ictourney.compare(network=ties, overrides={"market.length": 4} | settings)
         print(result.decision[["design", "loss", "low", "high", "gamed"]].round(3).to_string(index=False))
         print(result.recommendation)
