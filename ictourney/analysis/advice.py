@@ -8,6 +8,7 @@ from ictourney.analysis.formatting import VISIBLE, money
 from ictourney.analysis.headline import (
     MOSTLY_GAMED,
     explained,
+    is_gamed_more,
     sentence,
     though_gamed,
     tricks_under,
@@ -58,8 +59,8 @@ def no_credit(ranking: Ranking) -> Iterator[str]:
     selling_more = [row.design for row in ranking.designs if row.trial_loss.high < -VISIBLE]
     if selling_more:
         yield (
-            f"Under {listing(selling_more)} the campaigns sell more during the trial than honest ones would "
-            "on an even split. That earns no credit, since a trial is for choosing."
+            "The campaigns sell more during the trial than honest ones would on an even split, under "
+            f"{listing(selling_more)}. That earns no credit, since a trial is for choosing."
         )
 
 
@@ -105,7 +106,9 @@ def _more_data(now: Ranking, later: Ranking, design: str) -> Iterator[str]:
         if rival and later.is_behind(rival, chosen):
             yield f"With ten times the data {design} {losses}, and {rival.design} {later.told(rival.loss)}."
     elif chosen in later.close:
-        yield f"With ten times the data the choice would go to {later.choice.design}, but only just."
+        if is_gamed_more(chosen, later.choice):  # otherwise the two are alike, and luck swapped them
+            fairer = later.choice.design
+            yield f"With ten times the data {fairer} would lose about as little, and be gamed less."
     else:
         instead = f"use {later.choice.design} instead"
         yield f"With ten times the data, {instead}: it {losses}, against {later.told(chosen.loss)}."

@@ -64,7 +64,7 @@ def why(ranking: Ranking, chosen: DecisionRow) -> str:
 def _too_close(ranking: Ranking, chosen: DecisionRow, rival: DecisionRow) -> str:
     """The losses do not settle it, so it went by how much each is gamed, or by a hair."""
     tie = f"is too close to call on lost sales {_losses(ranking, rival, chosen)}"
-    if rival.loss.value >= chosen.loss.value and not _is_gamed_more(rival, chosen):
+    if rival.loss.value >= chosen.loss.value and not is_gamed_more(rival, chosen):
         return f"{tie} and is gamed no more, so this run gives little reason to prefer either"
     fault = tricks_under(rival)
     if chosen.gamed.value >= VISIBLE:
@@ -81,7 +81,7 @@ def _behind(ranking: Ranking, chosen: DecisionRow, rival: DecisionRow) -> str:
     merits = []
     if hiring != _LESS_OFTEN:
         merits.append(f"hires the best agent {hiring}")
-    if _is_gamed_more(chosen, rival):
+    if is_gamed_more(chosen, rival):
         merits.append("is gamed less")
 
     gap = rival.loss.value - chosen.loss.value
@@ -94,7 +94,7 @@ def _behind(ranking: Ranking, chosen: DecisionRow, rival: DecisionRow) -> str:
         fault = f"hires the best agent {hiring} ({chances})"
     else:
         fault = f"{loses_more}, mostly by wrong hires"
-    if _is_gamed_more(rival, chosen):
+    if is_gamed_more(rival, chosen):
         fault += f", and {tricks_under(rival)}"
     return f"{' and '.join(merits)}, but {fault}" if merits else fault
 
@@ -103,7 +103,7 @@ def _losses(ranking: Ranking, rival: DecisionRow, chosen: DecisionRow) -> str:
     return f"({ranking.told(rival.loss)}, against {ranking.told(chosen.loss)})"
 
 
-def _is_gamed_more(row: DecisionRow, other: DecisionRow) -> bool:
+def is_gamed_more(row: DecisionRow, other: DecisionRow) -> bool:
     return row.gamed.value > other.gamed.value + EQUALLY_GAMED
 
 
@@ -111,8 +111,8 @@ def _how_often_it_hires_best(ranking: Ranking, rival: DecisionRow, chosen: Decis
     lead = ranking.lead_in_hiring(rival, chosen)
     if abs(lead.value) <= _ABOUT_AS_OFTEN:
         return "about as often" if lead.high >= 0 else "nearly as often"
-    if lead.is_clearly_positive:
-        return "more often"
+    if lead.value > 0:
+        return "more often" if lead.is_clearly_positive else "perhaps more often"
     return _LESS_OFTEN if lead.high < 0 else "perhaps as often"
 
 

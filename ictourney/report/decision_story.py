@@ -109,6 +109,8 @@ def _stated(scenario: dict[str, Any]) -> Iterator[tuple[str, str]]:
         drift = settings.get("drift", 0)  # a result that was saved without one had none
         words = f"a drift of about {_rough_percent(drift)}" if drift else "no drift"
         yield "decision.drift", f"{words} in each group's usual sales"
+    elif "base_rate" in market:  # then nothing drifts, which flatters a design that compares whole groups
+        yield "market.base_rate", "no sales without a campaign"
     if unevenness := market.get("unevenness"):
         words = f"customers whose usual sales differ by about {_rough_percent(unevenness)}"
         if any(design.get("adjust") for design in scenario["designs"]):

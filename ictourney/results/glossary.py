@@ -40,10 +40,13 @@ def summary(plugin: Plugin) -> str:
 
 def _variations(design: DesignEntry) -> Iterator[str]:
     settings = design.settings
-    if given := [
-        f"{key} = {value}" for key, value in settings.parameters.items() if isinstance(value, int | float)
-    ]:
-        yield f"With {', '.join(given)}."
+    numbers = {key: value for key, value in settings.parameters.items() if isinstance(value, int | float)}
+    if design.adjust:
+        del numbers["adjust"]
+    if numbers:
+        yield f"With {', '.join(f'{key} = {value}' for key, value in numbers.items())}."
+    if design.adjust:
+        yield "Each customer's usual sales are subtracted first."
     if settings.transform != "identity":
         yield "Scores are transformed."
     if settings.disclose == "assignment":

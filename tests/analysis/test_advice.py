@@ -73,12 +73,22 @@ CASES = {
     "no credit for selling more": (
         [option("x", 0.1, gamed=0.9, trial=-0.2), option("y", 0.05)],
         "y",
-        ["Under x the campaigns sell more"],
+        ["campaigns sell more", "under x. That earns no credit"],
     ),
     "more data would change it": (
         [option("x", 0.03, gamed=0.7), option("y", 0.1, tenfold=0.001)],
         "x",
         ["though 70.0%", "use y instead"],
+    ),
+    "more data would let the honest one catch up": (
+        [option("x", 0.03, gamed=0.3), option("y", 0.1, tenfold=0.03)],
+        "x",
+        ["y would lose about as little, and be gamed less"],
+    ),
+    "the rival may hire better": (
+        [option("x", 0.05, gamed=0.7, noise=0.04), option("y", 0.065, noise=0.04)],
+        "y",
+        ["x, hires the best agent perhaps more often"],
     ),
     "a third is gamed less": (
         [option("x", 0.03, gamed=0.7), option("y", 0.032, gamed=0.6), option("z", 0.1)],

@@ -7,9 +7,10 @@ import pytest
 from support import BRIDGE, ONE_SHOT, REFERENCE, SMALL_FLAGS, TABLES
 
 import ictourney
+from ictourney.contest.study import DEFAULT_SETUPS
 
 
-@pytest.mark.decision_setups(4, 4)
+@pytest.mark.decision_setups(*DEFAULT_SETUPS)
 def test_compare_tells_the_story_on_one_screen(cli):
     finished = cli("compare", "--out", "out")
     lines = finished.out.splitlines()
