@@ -17,6 +17,7 @@ from ictourney.inputs.cautions import Caution
 from ictourney.inputs.errors import InputError
 from ictourney.results.findings import gather
 from ictourney.results.folder import RESULT, require_writable
+from ictourney.results.glossary import design_meanings
 from ictourney.runtime.memo import Memo
 from ictourney.runtime.progress import showing_progress
 from ictourney.scenario.load import ScenarioSource
@@ -60,10 +61,11 @@ def plan(
             found = LossSearch.for_each_design(study, memo, loss)
         played = [play_setup(study, index, memo) for index in range(study.scenario.setups) if study.given]
     given = gather(study, played).tables["given"] if played else []
+    meanings = [f"{name}: {words}" for name, words in design_meanings([study]).items()]
     sizing = Sizing(
         power=float(power),
         key=f"market.{found.key}",
-        notes=found.notes,
+        notes=[*meanings, *found.notes],
         _designs=found.designs,
         _curve=found.curve,
         loss=None if loss is None else float(loss),

@@ -12,6 +12,7 @@ import pandas as pd
 from ictourney.analysis.formatting import percent
 from ictourney.analysis.rows import Row, figure_in
 from ictourney.field.sizes.by_loss import gaming
+from ictourney.inputs.errors import listing
 from ictourney.report.blocks import Block, Grid, Paragraph
 from ictourney.report.given_story import given_blocks
 from ictourney.report.terminal import as_text
@@ -19,6 +20,12 @@ from ictourney.report.terminal import as_text
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+_SIZE_WORDS = {
+    "market.units": "{} customers",
+    "market.length": "a length of {} periods",
+    "market.rate": "a rate of {} purchases by each customer who is reached",
+}
 
 
 @dataclass(frozen=True, repr=False)
@@ -85,14 +92,29 @@ class Sizing:
 
     def blocks(self) -> list[Block]:
         if self._needs_trial:
-            answers = [block for row in self._designs for block in self._about(row)]
+            answers: list[Block] = [Paragraph(self._summary(), "advice")]
+            answers += [block for row in self._designs for block in self._about(row)]
         else:  # every design then has the same reason
             answers = [Paragraph(self._designs[0]["reason"], "advice")]
         return [*answers, *given_blocks(self._given), *(Paragraph(note, "note") for note in self.notes)]
 
+    def _summary(self) -> str:
+        """Every design's answer in two sentences, since a reader may stop there."""
+        sized = [f"{self._size_words(row)} under {row['design']}" for row in self._designs if row["size"]]
+        failing = [row["design"] for row in self._designs if not row["size"]]
+        target = self._target_words() + (" if none cheats" if self.loss is None else " of the sales at stake")
+        if not sized:
+            return f"No trial {target}, under any of these designs."
+        summary = f"The smallest trial that {target} has {', or '.join(sized)}."
+        return f"{summary} No size is enough under {listing(failing)}." if failing else summary
+
+    def _size_words(self, row: Row) -> str:
+        size = f"{row['size']:,.12g}"
+        return _SIZE_WORDS[self.key].format(size)
+
     def _about(self, row: Row) -> Iterator[Block]:
         """One design's answer, and its curve."""
-        yield Paragraph(f"{row['design']}: {self._answer(row)}", "advice")
+        yield Paragraph(f"{row['design']}: {self._answer(row)}")
         name = "power" if self.loss is None else "loss"
         points = [point for point in self._curve if point["design"] == row["design"]]
         # Where the curve is flat, its first point stands for the rest.

@@ -99,6 +99,8 @@ def test_with_drawn_pools_the_size_is_that_at_which_the_exact_chance_of_hiring_w
     assert 8 / slack <= split["size"] <= 8 * slack and slack < 2
     assert split["size_low"] <= split["size"] <= split["size_high"]
     assert np.isnan(single["size"]) and "no trial outlasts the drift" in single["reason"]
+    lead = " ".join(repr(sizing).partition("\n\n")[0].split())
+    assert f"{split['size']:g} periods under two-group. No size is enough under single-test-set." in lead
 
 
 def test_drift_is_not_the_whole_reason_where_the_design_fails_without_it_too():
@@ -157,4 +159,4 @@ def test_a_design_that_fails_only_in_drawn_setups_is_planned_in_the_scenario_s_o
     own = ictourney.plan(power=0.6, overrides=settings | {"decision.setups": 0})
     fallen_back = ictourney.plan(power=0.6, overrides=settings | {"decision.setups": 2})
     assert fallen_back.to_dict()["designs"] == own.to_dict()["designs"]
-    assert fallen_back.notes[0].startswith("Warning: this plan rests on the scenario's own setups")
+    assert "Warning: this plan rests on the scenario's own setups" in " ".join(fallen_back.notes)

@@ -132,9 +132,10 @@ class _HiringSearch:
         steady = self._power_without_drift(design)
         drift_matters = steady is not None and steady.low > power.high
         if steady is not None and drift_matters and steady.value >= self._target:
+            drift = self._study.scenario.decision.drift
             return (
-                f"{still}, since no trial outlasts the drift in each group's usual sales. "
-                f"With decision.drift = 0 it would be {percent(steady)}."
+                f"{still}, since no trial outlasts the drift of about {drift:.0%} in each group's usual "
+                f"sales. With decision.drift = 0 it would be {percent(steady)}."
             )
         causes = ["the drift in each group's usual sales"] if drift_matters else []
         causes += noise_left(self._study.designs[design].fresh_rules(), self._market)

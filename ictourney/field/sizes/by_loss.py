@@ -51,7 +51,10 @@ class LossSearch(SizeSearch):
             )
         self._notes_on_decision = list(notes_on_decision(study, setups))
         if lots.loss.value <= self._target:
-            reason = f"This target needs no trial: drawing the winner by lot loses only {percent(lots.loss)}."
+            reason = (
+                f"This target needs no trial: picking an agent at random loses {percent(lots.loss)} of the "
+                "sales at stake. A trial may well lose less, so set a smaller loss to size one."
+            )
             self.by_lot = _loss_columns(lots) | {"reason": reason}
         return _loss_columns(design)
 

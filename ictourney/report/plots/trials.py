@@ -36,7 +36,7 @@ def sizes(curve: list[Row], key: str, target: float, ax: Axes | None, title: boo
             axes.vlines([row["size"] for row in own], low, high, colour(index))
             handles += axes.plot([row["size"] for row in own], value, **series(index))
         axes.axhline(100 * target, color=GREY, linewidth=0.8, linestyle=":")
-        axes.set(xscale="log", xlabel=key_words(key), ylabel=meaning)
+        axes.set(xscale="log", xlabel=key_words(key), ylabel=label(meaning, 24))
         canvas.title("The size of the trial, against the dotted target")
         canvas.legend(handles, designs)
     return canvas.figure
