@@ -59,8 +59,8 @@ def no_credit(ranking: Ranking) -> Iterator[str]:
     selling_more = [row.design for row in ranking.designs if row.trial_loss.high < -VISIBLE]
     if selling_more:
         yield (
-            "The campaigns sell more during the trial than honest ones would on an even split, under "
-            f"{listing(selling_more)}. That earns no credit, since a trial is for choosing."
+            f"During the trial itself, campaigns under {listing(selling_more)} sell more than honest ones "
+            "would on an even split. That earns no credit, since a trial is for choosing."
         )
 
 

@@ -102,16 +102,17 @@ def _where_it_flips(cases: Sequence[_Case]) -> Advice:
     worst = {name: max(own, key=lambda one: one.row.behind.value) for name, own in standings.items()}
     best, *others = sorted(worst, key=lambda name: worst[name].row.behind.value)
     case, row = worst[best]
+    reason = "which no other design beats at any point"
+    details = []
     if row.behind.value > 0:
-        more = f"{case.ranking.told(row.behind)} {case.ranking.unit} more than the best design there"
-        reason = f"at worst, at {case.where}, it loses {more}"
-    else:
-        reason = "no other design loses less at any of them"
-    if others:
-        rival = worst[others[0]]
-        reason += f", while {others[0]} can fall {rival.case.ranking.told(rival.row.behind)} behind"
-    one_for_all = f"If one design must serve for all, use {best}{_though_gamed(standings[best])}: {reason}."
-    return Advice(case.situation.variant(best).design, f"{flips} {one_for_all}")
+        reason = f"which falls at most {case.ranking.told(row.behind)} {case.ranking.unit} behind the best"
+        details.append(f"{best} is furthest behind at {case.where}.")
+    for other in others[:1]:
+        rival_case, rival = worst[other]
+        gap = rival_case.ranking.told(rival.behind)
+        details.append(f"{other} can fall {gap} behind, at {rival_case.where}.")
+    one_for_all = f"If one design must serve for all, use {best}, {reason}{_though_gamed(standings[best])}."
+    return Advice(case.situation.variant(best).design, f"{flips} {one_for_all}", " ".join(details))
 
 
 def _standings(cases: Sequence[_Case], name: str) -> list[_Standing]:
@@ -125,8 +126,8 @@ def _lead_over_rival(standing: _Standing) -> float:
 
 
 def _though_gamed(standings: Sequence[_Standing]) -> str:
-    case, row = max(standings, key=lambda one: one.row.gamed.value)
-    return though_gamed(row, f"at {case.where} ")
+    most_gamed = max(standings, key=lambda one: one.row.gamed.value)
+    return though_gamed(most_gamed.row, "up to ")
 
 
 def _what_varies(cases: Sequence[_Case]) -> str:

@@ -38,9 +38,9 @@ def tricks_under(row: DecisionRow) -> str:
     )
 
 
-def though_gamed(row: DecisionRow, where: str = "") -> str:
+def though_gamed(row: DecisionRow, qualifier: str = "") -> str:
     """What must be added wherever a design is advised though most of its play is a trick."""
-    return f", though {where}{tricks_under(row)}" if row.gamed.value > MOSTLY_GAMED else ""
+    return f", though {qualifier}{tricks_under(row)}" if row.gamed.value > MOSTLY_GAMED else ""
 
 
 def why(ranking: Ranking, chosen: DecisionRow) -> str:

@@ -73,7 +73,7 @@ CASES = {
     "no credit for selling more": (
         [option("x", 0.1, gamed=0.9, trial=-0.2), option("y", 0.05)],
         "y",
-        ["campaigns sell more", "under x. That earns no credit"],
+        ["campaigns under x sell more", "earns no credit"],
     ),
     "more data would change it": (
         [option("x", 0.03, gamed=0.7), option("y", 0.1, tenfold=0.001)],
