@@ -13,6 +13,8 @@ from ictourney.inputs import limits
 from ictourney.inputs.cautions import Caution
 from ictourney.inputs.errors import InputError
 from ictourney.results.record import Findings
+from ictourney.scenario.decision import DecisionSettings
+from ictourney.scenario.schema import Scenario
 
 
 def decision_of(
@@ -41,6 +43,8 @@ def notes_on_decision(study: Study, setups: Sequence[SetupOutcomes]) -> Iterator
             f"{len(setups)} setups are too few for the intervals to hold 95% of the time. "
             f"Set decision.setups to {ENOUGH_SETUPS} or more."
         )
+    if _drifts_in_vain(study.scenario):
+        yield Caution.of("decision.drift does nothing without usual sales. Set market.base_rate.")
     if _count_as_equal(study, setups):
         yield (
             "The agents' campaigns differ by no more than the error of measuring them, "
@@ -54,6 +58,13 @@ def notes_on_decision(study: Study, setups: Sequence[SetupOutcomes]) -> Iterator
             f"what an agent sells is measured with a standard error of up to {error:.1%}, which may pass "
             f"for a difference in skill. Set market.worlds to {worlds}."
         )
+
+
+def _drifts_in_vain(scenario: Scenario) -> bool:
+    """Whether the user set a drift of their own, though nobody buys without a campaign."""
+    settings = scenario.decision
+    has_base_rate = getattr(scenario.market, "base_rate", 0) or "market.base_rate" in settings.ranges
+    return not has_base_rate and settings.drift not in (0, DecisionSettings().drift)
 
 
 def _worst_error(setups: Sequence[SetupOutcomes]) -> float:

@@ -15,6 +15,7 @@ from ictourney.scenario.values import Settings
 
 Model = TypeVar("Model", bound=Settings)
 
+_ONLY_IN_DECISION = DecisionSettings.model_fields.keys() - Scenario.model_fields.keys()
 _TABLES: dict[object, type[Settings]] = {
     "network": Generator,
     "groups": Groups,
@@ -155,6 +156,8 @@ def _checked(model: type[Model], data: Any, source: str, prefix: str) -> Model:
         hint = suggestion(str(place[-1]), table.model_fields, path.removesuffix(str(place[-1])))
         if place[-1] in Scenario.model_fields:
             hint = f"It belongs at the top of the file, above every [table], or in --set {place[-1]}=VALUE."
+        elif table is not DecisionSettings and place[-1] in _ONLY_IN_DECISION:
+            hint = f"Did you mean decision.{place[-1]}?"
         here = (
             f" of the {data['kind']} market"
             if isinstance(data.get("kind"), str) and "Did you" not in hint
@@ -167,6 +170,8 @@ def _checked(model: type[Model], data: Any, source: str, prefix: str) -> Model:
         cure = str(error["ctx"]["error"])
     elif place and place[-1] in ("gamma", "mixing", "rewiring", "tolerance"):
         cure = "Give a number from 0 to 1"
+    elif place and place[-1] in ("doubt", "drift") and cause != "finite_number":
+        cure = "Give a number of at least 0 and at most 3, where 0.1 means about 10%"
     else:
         cure = _CURES[cause].format(**error.get("ctx", {})) if cause in _CURES else error["msg"]
     if isinstance(value, dict | list):

@@ -74,6 +74,12 @@ def test_drift_needs_a_base_rate_and_touches_only_the_decision():
     assert_same_tables(*(played(ictourney.league, SELLING, drift) for drift in (0, 1)), ["standings"])
 
 
+@pytest.mark.parametrize(("settings", "warns"), [(SMALL, True), (SELLING, False)])
+def test_a_drift_that_can_do_nothing_gets_a_warning(settings, warns):
+    notes = ictourney.compare(overrides=settings | {"decision.drift": 0.3, "strategies": []}).notes
+    assert any("decision.drift does nothing" in note for note in notes) == warns
+
+
 def test_a_result_that_was_saved_without_a_drift_had_none(tmp_path):
     steady = ictourney.compare(overrides=SELLING | {"decision.drift": 0})
     saved = steady.to_dict()
@@ -142,6 +148,8 @@ def test_workers_and_saved_results_keep_drift_and_unevenness(tmp_path):
     ("flags", "words"),
     [
         (["--set", "decision.drift=-0.1"], ["decision.drift", "at least 0"]),
+        (["--set", "decision.drift=30"], ["decision.drift", "0.1 means about 10%"]),
+        (["--set", "market.drift=0.3"], ["market.drift", "Did you mean decision.drift?"]),
         (["--set", "decision.drift=inf"], ["decision.drift", "finite"]),
         (["--set", "market.unevenness=-1"], ["market.unevenness", "at least 0"]),
         (["--set", "market.unevenness=inf"], ["market.unevenness", "finite"]),
