@@ -17,7 +17,8 @@ from ictourney.contest.game import Game
 from ictourney.contest.moves import distinct_moves
 from ictourney.contest.replies import ReplySearch
 from ictourney.contest.solving import Equilibrium, solve
-from ictourney.engines.base import Moves, Tally
+from ictourney.engines.base import Tally
+from ictourney.markets.choices import Moves
 from ictourney.runtime.progress import track
 
 MOST_PASSES = 6

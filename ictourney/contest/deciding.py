@@ -21,8 +21,8 @@ from ictourney.contest.game import Game
 from ictourney.contest.moves import distinct_moves
 from ictourney.contest.setup import Setup, drawn_setup
 from ictourney.contest.study import Study
-from ictourney.engines.base import Moves
 from ictourney.engines.purchases import Purchases
+from ictourney.markets.choices import Moves
 from ictourney.markets.detail import QUICK, Detail
 from ictourney.runtime.arrays import Floats, Ints
 from ictourney.runtime.memo import Memo

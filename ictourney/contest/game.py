@@ -12,12 +12,12 @@ from ictourney.analysis.profiles import profiles_to_play
 from ictourney.contest.moves import Translation, distinct_moves
 from ictourney.contest.setup import Setup
 from ictourney.designs.entry import DesignEntry
-from ictourney.engines.base import Lineup, Moves, Tally
+from ictourney.engines.base import Lineup, Tally
 from ictourney.engines.purchases import Batch, Purchases, draw_drift, draw_luck
-from ictourney.engines.rehearsal import MoveMix, Rehearsal
+from ictourney.engines.rehearsal import Rehearsal
 from ictourney.inputs.errors import InputError, suggestion
-from ictourney.markets.base import Allocation
-from ictourney.markets.choices import Move
+from ictourney.markets.allocation import Allocation
+from ictourney.markets.choices import Move, MoveMix, Moves
 from ictourney.plugins.plugin import Plugin, find_class, installed
 from ictourney.runtime.arrays import Ints
 from ictourney.runtime.progress import track

@@ -15,8 +15,8 @@ from ictourney.analysis.samples import even_share
 from ictourney.contest.game import Game, play_together
 from ictourney.contest.setup import drawn_setup
 from ictourney.contest.study import Study
-from ictourney.engines.base import Moves, Tally
-from ictourney.markets.choices import Move
+from ictourney.engines.base import Tally
+from ictourney.markets.choices import Move, Moves
 from ictourney.runtime.arrays import Floats, Ints
 from ictourney.runtime.memo import Memo
 from ictourney.runtime.progress import track

@@ -8,8 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ictourney.engines.base import Moves
-from ictourney.markets.choices import Move
+from ictourney.markets.choices import Move, Moves
 from ictourney.runtime.arrays import Ints
 
 

@@ -13,9 +13,9 @@ from ictourney.contest.game import Game, play_together
 from ictourney.contest.moves import distinct_moves
 from ictourney.contest.setup import Setup
 from ictourney.contest.study import Study
-from ictourney.engines.base import Moves, Tally
+from ictourney.engines.base import Tally
 from ictourney.markets.base import Panel
-from ictourney.markets.choices import Action, Move
+from ictourney.markets.choices import Action, Move, Moves
 from ictourney.runtime.memo import Memo
 
 _MOST_AGENTS_PICTURED = 4

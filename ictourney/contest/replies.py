@@ -12,9 +12,7 @@ from ictourney.analysis.estimates import Figure
 from ictourney.analysis.samples import Sample
 from ictourney.contest.game import Game
 from ictourney.contest.moves import distinct_moves
-from ictourney.engines.base import Moves
-from ictourney.engines.rehearsal import MoveMix
-from ictourney.markets.choices import Move
+from ictourney.markets.choices import Move, MoveMix, Moves
 from ictourney.runtime.arrays import Floats
 
 Mixes = Sequence[MoveMix]  # one for each agent

@@ -13,9 +13,7 @@ from ictourney.analysis.samples import Sample
 from ictourney.analysis.verdicts import GainTest
 from ictourney.analysis.zero_sum import Mix
 from ictourney.contest.moves import distinct_moves, places_in
-from ictourney.engines.base import Moves
-from ictourney.engines.rehearsal import MoveMix
-from ictourney.markets.choices import Move
+from ictourney.markets.choices import Move, MoveMix, Moves
 
 
 class Equilibrium(NamedTuple):

@@ -10,11 +10,9 @@ from ictourney.analysis.samples import FoldSums, Sample
 from ictourney.designs.rules import Rules, Ruling
 from ictourney.designs.scores import winners
 from ictourney.engines.purchases import Batch, Purchases
-from ictourney.markets.base import Allocation
-from ictourney.markets.choices import Move
+from ictourney.markets.allocation import Allocation
+from ictourney.markets.choices import Move, Moves
 from ictourney.runtime.arrays import Floats, Ints
-
-Moves = Sequence[Sequence[Move]]  # a list for each agent
 
 
 @dataclass(frozen=True)

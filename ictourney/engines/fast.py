@@ -6,10 +6,11 @@ from functools import partial
 from typing import NamedTuple
 
 from ictourney.analysis.samples import ROUND_FOLDS, Sample
-from ictourney.engines.base import Lineup, Moves, Scorer, Tally
+from ictourney.engines.base import Lineup, Scorer, Tally
 from ictourney.engines.purchases import Batch, Purchases, draw_luck, purchases_of
-from ictourney.markets.base import Allocation, Exposure, Market
-from ictourney.markets.choices import Move
+from ictourney.markets.allocation import Allocation
+from ictourney.markets.base import Exposure, Market
+from ictourney.markets.choices import Move, Moves
 from ictourney.runtime.arrays import Floats
 from ictourney.runtime.progress import track
 from ictourney.runtime.randomness import Streams

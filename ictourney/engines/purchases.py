@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ictourney.designs.rules import Rules, Ruling
-from ictourney.markets.base import Allocation, Market, spillover_weights
+from ictourney.markets.allocation import Allocation
+from ictourney.markets.base import Market, spillover_weights
 from ictourney.runtime.arrays import Floats, Ints
 
 # Arrays of about these sizes stay in the processor's cache.

@@ -1,6 +1,6 @@
 """An agent's own simulation of the trial: this very design, on planning worlds."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from functools import reduce
 
 import numpy as np
@@ -9,13 +9,12 @@ from ictourney.agents.view import Prospect
 from ictourney.designs.rules import Rules, Ruling
 from ictourney.designs.scores import standings
 from ictourney.engines.purchases import Batch, draw_luck, purchases_of
-from ictourney.markets.base import Allocation, Market
-from ictourney.markets.choices import Move
+from ictourney.markets.allocation import Allocation
+from ictourney.markets.base import Market
+from ictourney.markets.choices import Move, MoveMix
 from ictourney.runtime.arrays import Floats
 from ictourney.runtime.memo import Memo
 from ictourney.runtime.randomness import Streams
-
-MoveMix = Mapping[Move, float]  # the chance that an agent plays each move
 
 _CELLS_AT_ONCE = 1 << 20
 _FAR = 1e12  # stands in for the infinite score of a zero under the reciprocal

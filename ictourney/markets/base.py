@@ -12,7 +12,6 @@ These axes come up again and again:
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,6 +20,7 @@ from ictourney.analysis.samples import ROUND_FOLDS
 from ictourney.designs.base import Trial
 from ictourney.designs.rules import Rules
 from ictourney.designs.scores import identity
+from ictourney.markets.allocation import Allocation
 from ictourney.markets.choices import Choices, Move
 from ictourney.markets.detail import FULL, Detail
 from ictourney.markets.files import MarketFiles
@@ -34,28 +34,6 @@ from ictourney.scenario.schema import Scenario
 # Worlds fall into this many folds, whose differences show the error in expected reach. Each nudges
 # two folds of rounds, as `Sample.shifts` needs.
 WORLD_FOLDS = ROUND_FOLDS // 2
-
-
-@dataclass(frozen=True)
-class Allocation:
-    """Who gets which units in a batch of rounds."""
-
-    counts: Floats  # [round, block, group, owner]: the units in each cell
-    # [row, unit]: its agent, or -1 for the holdout, which as an index is the last owner. Rows run through
-    # the blocks of each round in turn. It is None where units are not told apart.
-    assigned: Ints | None = None
-    baselines: Floats | None = None  # like `counts`: each cell's total, where units' base rates differ
-    by_unit: bool = False  # whether the design scores single units, so that cells' totals will not do
-
-    @property
-    def owners(self) -> Ints:
-        """`assigned`, for a caller who knows that units are told apart."""
-        assert self.assigned is not None
-        return self.assigned
-
-    @property
-    def nbytes(self) -> int:
-        return sum(part.nbytes for part in (self.counts, self.assigned, self.baselines) if part is not None)
 
 
 class Exposure(NamedTuple):

@@ -1,7 +1,7 @@
 """What one agent can do in a market, and what it expects each action to bring."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -15,6 +15,8 @@ from ictourney.runtime.arrays import Floats
 Action = Sequence[str] | str
 # An action once checked: its seeds as node numbers in order, or its place in the menu.
 Move = tuple[int, ...]
+Moves = Sequence[Sequence[Move]]  # a list for each agent
+MoveMix = Mapping[Move, float]  # the chance that an agent plays each move
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,8 @@ from ictourney.analysis.samples import ROUND_FOLDS
 from ictourney.designs.base import Trial
 from ictourney.designs.rules import Rules, count_cells
 from ictourney.inputs.errors import InputError, clipped, counted, listing
-from ictourney.markets.base import Allocation, Exposure, Market, Unknowns
+from ictourney.markets.allocation import Allocation
+from ictourney.markets.base import Exposure, Market, Unknowns
 from ictourney.markets.choices import BrokenRuleError, Choices, Forecast, Move, Objective, evaluate
 from ictourney.runtime.arrays import Floats
 from ictourney.scenario.markets import MenuSettings

@@ -12,14 +12,15 @@ from ictourney.cascades.cover import OWN, RIVAL
 from ictourney.cascades.lanes import WORLDS
 from ictourney.designs.base import HELD_OUT, Trial
 from ictourney.designs.rules import Rules, count_cells
-from ictourney.markets.base import WORLD_FOLDS, Allocation, Exposure, Market, Panel, Unknowns
+from ictourney.markets.allocation import Allocation
+from ictourney.markets.base import WORLD_FOLDS, Exposure, Market, Panel, Unknowns
 from ictourney.markets.campaigns import Diffusion, campaigners_of
 from ictourney.markets.choices import Move
 from ictourney.markets.detail import FULL, Detail
-from ictourney.markets.exposures import CountedWaves, ExpectedReach, ExposureModel
 from ictourney.markets.files import MarketFiles
 from ictourney.markets.population import NOT_A_UNIT, Population, draw_population
 from ictourney.markets.seed_choices import SeedChoices
+from ictourney.markets.separate_campaigns import CountedWaves, ExpectedReach, ExposureModel
 from ictourney.networks.network import Network
 from ictourney.networks.sample import sample_around
 from ictourney.runtime.arrays import Floats, Ints

@@ -10,7 +10,7 @@ import numpy as np
 from ictourney.designs.base import HELD_OUT
 from ictourney.designs.rules import Rules, Ruling
 from ictourney.engines.mesa.consumer import Consumer
-from ictourney.markets.base import Allocation
+from ictourney.markets.allocation import Allocation
 from ictourney.markets.choices import Move
 
 Reach = Mapping[Consumer, float]  # the share of a campaign's cascades that got to each consumer

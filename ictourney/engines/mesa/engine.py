@@ -8,13 +8,13 @@ import numpy as np
 
 from ictourney.analysis.samples import ROUND_FOLDS, Sample
 from ictourney.designs.rules import Ruling
-from ictourney.engines.base import Lineup, Moves, Scorer, Tally
+from ictourney.engines.base import Lineup, Scorer, Tally
 from ictourney.engines.mesa.contestants import Reach
 from ictourney.engines.mesa.model import ContestModel
 from ictourney.engines.mesa.purchases import ConsumerPurchases
 from ictourney.engines.mesa.survey import Survey, survey
 from ictourney.engines.purchases import Batch, Purchases
-from ictourney.markets.choices import Move
+from ictourney.markets.choices import Move, Moves
 from ictourney.markets.network import NetworkMarket
 from ictourney.plugins.faults import blamed_on
 from ictourney.plugins.plugin import Plugin

@@ -11,7 +11,7 @@ from ictourney.engines.mesa.contestants import Reach
 from ictourney.engines.mesa.model import ContestModel
 from ictourney.markets.base import WORLD_FOLDS
 from ictourney.markets.choices import Move
-from ictourney.markets.exposures import nudged
+from ictourney.markets.separate_campaigns import nudged
 from ictourney.runtime.arrays import Floats
 
 

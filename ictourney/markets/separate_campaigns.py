@@ -15,7 +15,8 @@ from ictourney.cascades.lanes import WORLDS
 from ictourney.cascades.planning import MOST_WORLDS, Plan
 from ictourney.cascades.worlds import batch_widths
 from ictourney.designs.base import HELD_OUT, Trial
-from ictourney.markets.base import WORLD_FOLDS, Allocation, Exposure
+from ictourney.markets.allocation import Allocation
+from ictourney.markets.base import WORLD_FOLDS, Exposure
 from ictourney.markets.campaigns import Campaigner, Diffusion
 from ictourney.markets.choices import Move
 from ictourney.runtime.arrays import Floats, Ints
