@@ -2,16 +2,16 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import partial
 from typing import NamedTuple
 
 from ictourney.analysis.samples import ROUND_FOLDS, Sample
 from ictourney.engines.base import Lineup, Scorer, Tally
 from ictourney.engines.purchases import Batch, Purchases, draw_luck, purchases_of
 from ictourney.markets.allocation import Allocation
-from ictourney.markets.base import Exposure, Market
+from ictourney.markets.base import Market
 from ictourney.markets.choices import Move, Moves
-from ictourney.runtime.arrays import Floats
+from ictourney.markets.exposures import Scored
+from ictourney.runtime.arrays import Floats, Ints
 from ictourney.runtime.progress import track
 from ictourney.runtime.randomness import Streams
 from ictourney.runtime.threads import in_threads
@@ -23,6 +23,27 @@ class _Assigned(NamedTuple):
     number: int
     rounds: int
     allocations: list[Allocation]  # one for each lineup
+
+
+class _Lot(NamedTuple):
+    """As many of a lineup's profiles as fit in memory. That is nearly always all of them."""
+
+    lineup: Lineup
+    first: int  # the row in the lineup of its first profile
+    profiles: Ints
+    scorer: Scorer  # of the whole lineup
+
+    def score(self, batch: Batch, exposures: Scored) -> None:
+        """Play every profile on this batch: as measured, and with reach nudged if it is not exact."""
+        measured = purchases_of(batch, exposures.measured)
+        nudged = purchases_of(batch, exposures.nudged) if exposures.nudged else None
+        for cases in measured.chunks(len(self.profiles)):
+            profiles = self.profiles[cases]
+            start = self.first + cases.start
+            nudged_ruling = nudged.decide(profiles) if nudged else None
+            self.scorer.add(
+                slice(start, start + len(profiles)), batch.rounds, measured.decide(profiles), nudged_ruling
+            )
 
 
 class FastEngine:
@@ -47,21 +68,36 @@ class FastEngine:
         for agent, own in enumerate(moves):
             self.performance(agent, own)  # measures reach with all cores, before the batches need it
         scorers = [Scorer(lineup, rounds) for lineup in lineups]
-        threads = None if market.network else 1
-        spread = in_threads(partial(self._spread, moves), self._assign(lineups, rounds), threads)
-        for assigned, exposures in track(spread, "Playing rounds", math.ceil(rounds / market.batch_rounds)):
-            luck = draw_luck(market, assigned.rounds, self._streams.generator("purchases", assigned.number))
-            for place, lineup in enumerate(lineups):
-                batch = Batch(market, lineup.rules, assigned.allocations[place], luck)
-                _score(batch, lineup, [by_lineup[place] for by_lineup in exposures], scorers[place])
+        by_unit = any(lineup.rules.scores_units for lineup in lineups)
+        fit_in_memory = market.exposure_model.profiles_at_once(by_unit, min(rounds, market.batch_rounds))
+        at_once = max(1, fit_in_memory // len(lineups))
+        for first in range(0, max(len(lineup.profiles) for lineup in lineups), at_once):
+            lots = [
+                _Lot(lineup, first, lineup.profiles[first : first + at_once], scorer)
+                for lineup, scorer in zip(lineups, scorers, strict=True)
+                if first < len(lineup.profiles)
+            ]
+            self._play_lots(moves, lots, rounds)
         return [scorer.tally() for scorer in scorers]
 
     def purchases(self, moves: Moves, batch: Batch, batch_number: int) -> Purchases:
-        exposures = [
-            self._market.exposure(agent, own, batch.allocation, batch_number, batch.rounds)
-            for agent, own in enumerate(moves)
-        ]
+        exposures = self._market.exposure_model.measured(moves, batch.allocation, batch_number, batch.rounds)
         return purchases_of(batch, exposures)
+
+    def _play_lots(self, moves: Moves, lots: Sequence[_Lot], rounds: int) -> None:
+        """Play every round. Luck belongs to the number of a batch, so later lots meet the same rounds."""
+        market = self._market
+        spread = market.exposure_model.spreading(moves, [lot.profiles for lot in lots])
+
+        def with_exposures(assigned: _Assigned) -> tuple[_Assigned, list[Scored]]:
+            return assigned, spread(assigned.allocations, assigned.number, assigned.rounds)
+
+        threads = None if market.network else 1
+        batches = in_threads(with_exposures, self._assign([lot.lineup for lot in lots], rounds), threads)
+        for assigned, exposures in track(batches, "Playing rounds", math.ceil(rounds / market.batch_rounds)):
+            luck = draw_luck(market, assigned.rounds, self._streams.generator("purchases", assigned.number))
+            for lot, allocation, scored in zip(lots, assigned.allocations, exposures, strict=True):
+                lot.score(Batch(market, lot.lineup.rules, allocation, luck), scored)
 
     def _assign(self, lineups: Sequence[Lineup], rounds: int) -> Iterator[_Assigned]:
         market = self._market
@@ -73,21 +109,3 @@ class FastEngine:
                 for lineup in lineups
             ]
             yield _Assigned(number, size, allocations)
-
-    def _spread(self, moves: Moves, assigned: _Assigned) -> tuple[_Assigned, list[list[Exposure]]]:
-        """The batch again, and its exposures as `[agent][lineup]`."""
-        exposures = [
-            self._market.exposures(agent, own, assigned.allocations, assigned.number, assigned.rounds)
-            for agent, own in enumerate(moves)
-        ]
-        return assigned, exposures
-
-
-def _score(batch: Batch, lineup: Lineup, exposures: Sequence[Exposure], scorer: Scorer) -> None:
-    """Play every profile on this batch: as measured, and with reach nudged if it is not exact."""
-    measured = purchases_of(batch, [exposure.measured for exposure in exposures])
-    nudged_exposures = [exposure.nudged for exposure in exposures if exposure.nudged is not None]
-    nudged = purchases_of(batch, nudged_exposures) if nudged_exposures else None
-    for rows in measured.chunks(len(lineup.profiles)):
-        profiles = lineup.profiles[rows]
-        scorer.add(rows, batch.rounds, measured.decide(profiles), nudged.decide(profiles) if nudged else None)

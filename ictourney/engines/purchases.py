@@ -6,6 +6,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ import numpy as np
 from ictourney.designs.rules import Rules, Ruling
 from ictourney.markets.allocation import Allocation
 from ictourney.markets.base import Market, spillover_weights
+from ictourney.markets.exposures import Exposures
 from ictourney.runtime.arrays import Floats, Ints
 
 # Arrays of about these sizes stay in the processor's cache.
@@ -73,11 +75,8 @@ class Purchases(ABC):
         return np.concatenate([ruling.shares for ruling in rulings]).reshape(len(profiles), self.rounds, -1)
 
 
-def purchases_of(batch: Batch, exposures: Sequence[Floats], base: Floats | None = None) -> Purchases:
-    """`exposures` has one array for each agent, as `Exposure` describes.
-
-    `base` is what is bought with no campaign, by cell or by unit, if that is not what the market says.
-    """
+def purchases_of(batch: Batch, exposures: Exposures, base: Floats | None = None) -> Purchases:
+    """`base` is what is bought with no campaign, by cell or by unit, if the market's figure will not do."""
     kind = UnitPurchases if batch.allocation.by_unit else CellPurchases
     return kind(batch, exposures, base)
 
@@ -89,7 +88,7 @@ class CellPurchases(Purchases):
     come after it, so that numpy's inner loops are long. That axis has length 1 where rounds are alike.
     """
 
-    def __init__(self, batch: Batch, exposures: Sequence[Floats], base: Floats | None = None) -> None:
+    def __init__(self, batch: Batch, exposures: Exposures, base: Floats | None = None) -> None:
         market = batch.market
         self.rounds = batch.rounds
         # Not the whole batch, whose assignment of single units is large and is needed no more.
@@ -98,25 +97,17 @@ class CellPurchases(Purchases):
         self._counts = batch.allocation.counts
         self._baselines = batch.allocation.baselines
         self._cells = np.flatnonzero(batch.allocation.counts.any(axis=0))
-        self._luck = self._by_cell(batch.luck[..., None])[..., 0]  # [cell, round]
+        self._luck = _by_cell(batch.luck[..., None], self._cells)[..., 0]  # [cell, round]
         base = _base_of_cells(batch) if base is None else base
         if batch.drift is not None and base.any():
             base = base * batch.drift[:, None, :, None]
-        self._base = self._by_cell(base[..., None])  # [cell, round, 1]
-
-        owners = self._cells % (market.trial.agents + 1)
-        self._effects = []  # for each agent, [move, cell, round, parameter]
-        for agent, exposure in enumerate(exposures):
-            weights = spillover_weights(owners == agent, market.gamma)
-            self._effects.append(self._by_cell(exposure) * weights[:, None, None])
-
-    def effects(self, profiles: Ints) -> list[Floats]:
-        """For each agent, `[case, cell, round, parameter]`: what its campaign adds."""
-        return [effects[profiles[:, agent]] for agent, effects in enumerate(self._effects)]
+        self._base = _by_cell(base[..., None], self._cells)  # [cell, round, 1]
+        # What each campaign adds, as [cell, round, parameter].
+        self._effects = exposures.changed(partial(_weighted_by_cell, self._cells, market))
 
     def added(self, profiles: Ints) -> Floats:
         market = self._market
-        in_the_trial = [effects[..., 0].sum(axis=1).mean(axis=1) for effects in self.effects(profiles)]
+        in_the_trial = [effects[..., 0].sum(axis=1).mean(axis=1) for effects in self._effects.of(profiles)]
         units_assigned = self._counts[0].sum()
         scale = market.customers * market.blocks / (units_assigned * market.length)
         return np.asarray(scale * np.column_stack(in_the_trial))
@@ -126,7 +117,7 @@ class CellPurchases(Purchases):
 
     def totals(self, profiles: Ints, skills: Floats | None = None, data: float = 1) -> Floats:
         """`[case and round, block, group, owner]`: what each cell buys, for each case in turn."""
-        effects = self.effects(profiles)
+        effects = self._effects.of(profiles)
         if skills is not None:
             effects = [_skilled(own, skills[:, agent, None, None, None]) for agent, own in enumerate(effects)]
         parameters = (self._base + sum(effects)) * data
@@ -147,22 +138,16 @@ class CellPurchases(Purchases):
             baselines = _for_each_case(self._baselines, len(profiles)) * data
         return self._rules.decide(trial, self.totals(profiles, skills, data), counts, baselines)
 
-    def _by_cell(self, values: Floats) -> Floats:
-        """From `[..., round, block, group, owner, parameter]` to `[..., cell, round, parameter]`."""
-        flat = values.reshape(*values.shape[:-4], -1, values.shape[-1])
-        return np.ascontiguousarray(flat.swapaxes(-2, -3)[..., self._cells, :, :])
-
 
 class UnitPurchases(Purchases):
     """For a design that scores single units. Its arrays are large, so it takes a few rounds at a time."""
 
-    def __init__(self, batch: Batch, exposures: Sequence[Floats], base: Floats | None = None) -> None:
+    def __init__(self, batch: Batch, exposures: Exposures, base: Floats | None = None) -> None:
         market = batch.market
         self.rounds = batch.rounds
         self._market = market
         self._rules = batch.rules
-        # For each agent, [move, round, block, unit, parameter].
-        self._exposures = [exposure[..., 0, :] for exposure in exposures]
+        self._exposures = exposures
         self._owners = batch.allocation.owners.reshape(-1, market.blocks, market.trial.units)
         stated_base = market.base_rate if market.baselines is None else market.baselines
         self._base = np.broadcast_to(stated_base if base is None else base, market.trial.units)
@@ -173,13 +158,14 @@ class UnitPurchases(Purchases):
     def added(self, profiles: Ints) -> Floats:
         market = self._market
         total = np.zeros(profiles.shape)
-        for rounds in self._stretches(copies=1):
-            for case, profile in enumerate(profiles):
-                total[case] += [effect[..., 0].sum() for effect in self._effects(profile, rounds)]
+        for case, profile in enumerate(profiles):
+            exposures = self._exposures.of_one(profile)
+            for rounds in self._stretches(copies=1):
+                total[case] += [effect[..., 0].sum() for effect in self._effects(exposures, rounds)]
         return total * market.customers / (market.trial.units * market.length * self.rounds)
 
     def chunks(self, cases: int) -> list[slice]:
-        return _slices(cases, _CASES_AT_ONCE)
+        return _slices(cases, min(_CASES_AT_ONCE, self._exposures.most_at_once))
 
     def decide(self, profiles: Ints, skills: Floats | None = None, data: float = 1) -> Ruling:
         market = self._market
@@ -189,12 +175,13 @@ class UnitPurchases(Purchases):
         copies = trial.units // market.trial.units
         rng = np.random.default_rng(self._seed)
 
+        exposures = [self._exposures.of_one(profile) for profile in profiles]
         by_case: list[list[Ruling]] = [[] for _ in profiles]
         for rounds in self._stretches(copies):
             owners = _in_turn(self._owners, rounds).repeat(copies, axis=-1)
             luck = market.unit_luck(owners.shape, rng)
-            for case, profile in enumerate(profiles):
-                parameters = self._parameters(profile, skills[case], rounds, data / copies)
+            for case in range(len(profiles)):
+                parameters = self._parameters(exposures[case], skills[case], rounds, data / copies)
                 if copies > 1:
                     parameters = parameters.repeat(copies, axis=2)
                 outcomes = market.unit_outcomes(parameters, luck)
@@ -206,27 +193,41 @@ class UnitPurchases(Purchases):
         at_once = max(1, _UNITS_AT_ONCE // (copies * self._owners[0].size))
         return np.split(np.arange(self.rounds), range(at_once, self.rounds, at_once))
 
-    def _parameters(self, profile: Ints, skills: Floats, rounds: Ints, rate_factor: float) -> Floats:
+    def _parameters(
+        self, exposures: Sequence[Floats], skills: Floats, rounds: Ints, rate_factor: float
+    ) -> Floats:
         """`[round, block, unit, parameter]`: what each unit buys, from its base and all campaigns."""
         parameters: Floats = self._base[:, None] * rate_factor
         if self._drift is not None:
             drift_of_units = self._drift[rounds][:, self._market.trial.groups]
             parameters = parameters * drift_of_units[:, None, :, None]
-        for effect, skill in zip(self._effects(profile, rounds), skills, strict=True):
+        for effect, skill in zip(self._effects(exposures, rounds), skills, strict=True):
             effect *= _skilled(np.full(effect.shape[-1], rate_factor), skill)
             parameters = np.add(effect, parameters, out=effect)  # in place, since these arrays are large
         return parameters
 
-    def _effects(self, profile: Ints, rounds: Ints) -> list[Floats]:
+    def _effects(self, exposures: Sequence[Floats], rounds: Ints) -> list[Floats]:
         """For each agent, `[round, block, unit, parameter]`: what its campaign adds."""
         owners = _in_turn(self._owners, rounds)
         effects = []
-        for agent, move in enumerate(profile):
-            exposure = self._exposures[agent][move]
+        for agent, whole_batch in enumerate(exposures):
+            exposure = whole_batch[..., 0, :]  # a unit has one owner
             if len(exposure) > 1:
                 exposure = _in_turn(exposure, rounds)
             effects.append(exposure * spillover_weights(owners == agent, self._market.gamma)[..., None])
         return effects
+
+
+def _by_cell(values: Floats, cells: Ints) -> Floats:
+    """From `[..., round, block, group, owner, parameter]` to `[..., cell, round, parameter]`."""
+    flat = values.reshape(*values.shape[:-4], -1, values.shape[-1])
+    return np.ascontiguousarray(flat.swapaxes(-2, -3)[..., cells, :, :])
+
+
+def _weighted_by_cell(cells: Ints, market: Market, agent: int, exposures: Floats) -> Floats:
+    owners = cells % (market.trial.agents + 1)
+    weights = spillover_weights(owners == agent, market.gamma)
+    return _by_cell(exposures, cells) * weights[:, None, None]
 
 
 def _base_of_cells(batch: Batch) -> Floats:

@@ -12,7 +12,8 @@ from ictourney.engines.purchases import Batch, draw_luck, purchases_of
 from ictourney.markets.allocation import Allocation
 from ictourney.markets.base import Market
 from ictourney.markets.choices import Move, MoveMix
-from ictourney.runtime.arrays import Floats
+from ictourney.markets.exposure_model import Rehearsed
+from ictourney.markets.exposures import ByMove
 from ictourney.runtime.memo import Memo
 from ictourney.runtime.randomness import Streams
 
@@ -28,7 +29,7 @@ class Rehearsal:
         self._rules = rules
         self._disclosed = disclosed
         self._streams = streams
-        self._known = Memo(128 << 20)  # a search rehearses again and again against the same rivals
+        self._known = Memo(128 << 20)
 
     def prospects(
         self, agent: int, rivals: Sequence[MoveMix], moves: Sequence[Move], rounds: int | None
@@ -36,17 +37,17 @@ class Rehearsal:
         """How each of the agent's moves fares. `rivals` has an entry for every agent, this one included."""
         market = self._market
         batch = self._batch(market.rehearsal_rounds(rounds))
-        exposures = [self._exposure_of_mix(rival, mix, batch) for rival, mix in enumerate(rivals)]
+        rehearsed = Rehearsed(batch.allocation, batch.rounds, rivals, self._streams, self._known)
         cells_of_a_move = batch.rounds * market.trial.units if batch.allocation.by_unit else batch.luck.size
         at_once = max(1, _CELLS_AT_ONCE // cells_of_a_move)
 
         prospects: list[Prospect] = []
         for start in range(0, len(moves), at_once):
             tried = moves[start : start + at_once]
-            exposures[agent] = market.planned_exposure(agent, tried, batch.allocation, batch.rounds)
-            purchases = purchases_of(batch, exposures)
-            profiles = np.zeros((len(tried), len(rivals)), dtype=np.int64)  # each rival has a single move
-            profiles[:, agent] = range(len(tried))
+            exposures = market.exposure_model.planned(agent, tried, rehearsed)
+            purchases = purchases_of(batch, ByMove(exposures))
+            last_entries = [len(own) - 1 for own in exposures]  # a rival may have one for all the moves tried
+            profiles = np.minimum.outer(range(len(tried)), last_entries)
             for cases in purchases.chunks(len(profiles)):
                 prospects += _prospects(agent, purchases.decide(profiles[cases]), batch.rounds)
         return prospects
@@ -61,19 +62,6 @@ class Rehearsal:
             ("luck", rounds), lambda: draw_luck(market, rounds, self._streams.generator("purchases"))
         )
         return Batch(market, self._rules, allocation, luck)
-
-    def _exposure_of_mix(self, agent: int, mix: MoveMix, batch: Batch) -> Floats:
-        """The exposure of a single move, which in each round is that of a move drawn from the mix."""
-        rounds = batch.rounds
-
-        def expose() -> Floats:
-            exposure = self._market.planned_exposure(agent, list(mix), batch.allocation, rounds)
-            # Evenly spaced levels, so that each move gets its exact share of the rounds.
-            levels = (self._streams.generator("mix", agent).permutation(rounds) + 0.5) / rounds
-            move_in_round = np.searchsorted(np.cumsum(list(mix.values()))[:-1], levels)
-            return exposure[None, move_in_round, np.arange(rounds) % exposure.shape[1]]
-
-        return self._known.get((agent, rounds, *mix.items()), expose)
 
 
 def _prospects(agent: int, ruling: Ruling, rounds: int) -> Iterator[Prospect]:

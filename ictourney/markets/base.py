@@ -23,6 +23,7 @@ from ictourney.designs.scores import identity
 from ictourney.markets.allocation import Allocation
 from ictourney.markets.choices import Choices, Move
 from ictourney.markets.detail import FULL, Detail
+from ictourney.markets.exposure_model import ExposureModel
 from ictourney.markets.files import MarketFiles
 from ictourney.markets.poisson_draws import poisson_by_unit, poisson_quantile
 from ictourney.networks.network import Network
@@ -34,18 +35,6 @@ from ictourney.scenario.schema import Scenario
 # Worlds fall into this many folds, whose differences show the error in expected reach. Each nudges
 # two folds of rounds, as `Sample.shifts` needs.
 WORLD_FOLDS = ROUND_FOLDS // 2
-
-
-class Exposure(NamedTuple):
-    """What each of an agent's moves adds to the expected total of each cell, before `spillover_weights`.
-
-    Arrays are `[move, round, block, group, owner, parameter]`. If the allocation is `by_unit`, they are
-    `[move, round, block, unit, 1, parameter]`, and if they have too few rounds, those are taken in turn.
-    """
-
-    measured: Floats
-    # With reach moved towards one fold of worlds, by as much as it may be wrong. None if it is exact.
-    nudged: Floats | None = None
 
 
 def spillover_weights(is_own: Bools, gamma: float) -> Floats:
@@ -79,6 +68,7 @@ class Market(ABC):
     setups_differ = False  # whether a setup draws anything that a result depends on
 
     trial: Trial  # what a design is told
+    exposure_model: ExposureModel  # what campaigns do to the units
 
     # What is really so. Rates are for the whole trial, and not for one period.
     gamma: float
@@ -143,35 +133,12 @@ class Market(ABC):
         """
 
     @abstractmethod
-    def exposures(
-        self,
-        agent: int,
-        moves: Sequence[Move],
-        allocations: Sequence[Allocation],
-        batch_number: int,
-        rounds: int,
-    ) -> list[Exposure]:
-        """One for each allocation, on the worlds that are scored."""
-
-    def exposure(
-        self, agent: int, moves: Sequence[Move], allocation: Allocation, batch_number: int, rounds: int
-    ) -> Floats:
-        """`Exposure.measured` alone."""
-        return self.exposures(agent, moves, [allocation], batch_number, rounds)[0].measured
-
-    @abstractmethod
     def sales(self, performance: Floats) -> Floats:
         """The purchases that an action of this performance adds in a period, with every unit its own."""
 
     @abstractmethod
     def enlarged(self, data: float) -> Trial:
         """The trial that gives this many times the data."""
-
-    def planned_exposure(
-        self, agent: int, moves: Sequence[Move], allocation: Allocation, rounds: int
-    ) -> Floats:
-        """Like `exposure`, on the agent's planning worlds."""
-        return self.exposure(agent, moves, allocation, 0, rounds)
 
     def reach(self, agent: int, moves: Sequence[Move]) -> Floats:
         """`[move, unit]`: the chance that one cascade reaches each unit that is told apart."""

@@ -85,6 +85,11 @@ class Campaigner:
         stored = np.array([self.plan().reached(move) for move in moves])
         return population.units.reordered(stored, population.stored_units)
 
+    def planned_hits_of_a_move(self) -> float:
+        """About how many hits the plan holds for a move that spends the budget."""
+        plan = self.plan()
+        return plan.size / len(plan.candidates) * self.budget
+
     def reach(self, moves: Sequence[Move]) -> ReachCounts:
         return self._reach_of_lists.get(tuple(moves), lambda: self._count_reach(moves))
 

@@ -12,8 +12,9 @@ from ictourney.designs.base import Trial
 from ictourney.designs.rules import Rules, count_cells
 from ictourney.inputs.errors import InputError, clipped, counted, listing
 from ictourney.markets.allocation import Allocation
-from ictourney.markets.base import Exposure, Market, Unknowns
+from ictourney.markets.base import Market, Unknowns
 from ictourney.markets.choices import BrokenRuleError, Choices, Forecast, Move, Objective, evaluate
+from ictourney.markets.exposure_model import LoneExposure, SeparateCampaigns
 from ictourney.runtime.arrays import Floats
 from ictourney.scenario.markets import MenuSettings
 from ictourney.scenario.schema import Scenario
@@ -60,6 +61,30 @@ class MenuChoices(Choices):
         return [(entry,) for entry in range(len(self.pool))] if len(self.pool) <= most else None
 
 
+class _MenuExposures(SeparateCampaigns):
+    def __init__(self, trial: Trial, menus: Sequence[Floats]) -> None:
+        self._trial = trial
+        self._menus = menus
+
+    def _scored_alone(
+        self,
+        agent: int,
+        moves: Sequence[Move],
+        allocations: Sequence[Allocation],
+        batch_number: int,
+        rounds: int,
+    ) -> list[LoneExposure]:
+        # What a move induces on one unit is the same in every round, and whoever owns the unit.
+        on_one_unit = self._menus[agent][_entries(moves), None, :, :, None, :]
+        exposures = []
+        for allocation in allocations:
+            if allocation.by_unit:
+                exposures.append(LoneExposure(on_one_unit[:, :, :, self._trial.groups]))
+            else:
+                exposures.append(LoneExposure(on_one_unit * allocation.counts[..., None]))
+        return exposures
+
+
 class MenuMarket(Market):
     has_groups = False
 
@@ -94,6 +119,7 @@ class MenuMarket(Market):
             np.array([self._induced(place, self._by_block(action)) for action in agent.actions.values()])
             for place, agent in enumerate(scenario.agents)
         ]
+        self.exposure_model = _MenuExposures(self.trial, self.menus)
 
     @abstractmethod
     def _induced(self, agent: int, action: dict[str, Floats]) -> Floats:
@@ -169,24 +195,6 @@ class MenuMarket(Market):
     def performance(self, agent: int, moves: Sequence[Move]) -> Floats:
         means = self.qualities(agent)[_entries(moves), :, 0]  # [move, block]
         return np.asarray(means.sum(axis=1)[None])
-
-    def exposures(
-        self,
-        agent: int,
-        moves: Sequence[Move],
-        allocations: Sequence[Allocation],
-        batch_number: int,
-        rounds: int,
-    ) -> list[Exposure]:
-        # What a move induces on one unit is the same in every round, and whoever owns the unit.
-        on_one_unit = self.menus[agent][_entries(moves), None, :, :, None, :]
-        exposures = []
-        for allocation in allocations:
-            if allocation.by_unit:
-                exposures.append(Exposure(on_one_unit[:, :, :, self.trial.groups]))
-            else:
-                exposures.append(Exposure(on_one_unit * allocation.counts[..., None]))
-        return exposures
 
     def sales(self, performance: Floats) -> Floats:
         return performance * self.customers / (self.trial.agents if self.has_groups else 1)

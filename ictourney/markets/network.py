@@ -13,14 +13,16 @@ from ictourney.cascades.lanes import WORLDS
 from ictourney.designs.base import HELD_OUT, Trial
 from ictourney.designs.rules import Rules, count_cells
 from ictourney.markets.allocation import Allocation
-from ictourney.markets.base import WORLD_FOLDS, Exposure, Market, Panel, Unknowns
+from ictourney.markets.base import WORLD_FOLDS, Market, Panel, Unknowns
 from ictourney.markets.campaigns import Diffusion, campaigners_of
+from ictourney.markets.cell_sums import MeanReach, WaveCounts
 from ictourney.markets.choices import Move
 from ictourney.markets.detail import FULL, Detail
+from ictourney.markets.exposure_model import ExposureModel
 from ictourney.markets.files import MarketFiles
 from ictourney.markets.population import NOT_A_UNIT, Population, draw_population
 from ictourney.markets.seed_choices import SeedChoices
-from ictourney.markets.separate_campaigns import CountedWaves, ExpectedReach, ExposureModel
+from ictourney.markets.separate_campaigns import CountedWaves, ExpectedReach
 from ictourney.networks.network import Network
 from ictourney.networks.sample import sample_around
 from ictourney.runtime.arrays import Floats, Ints
@@ -82,14 +84,14 @@ class NetworkMarket(Market):
         self._detail = detail
         diffusion = Diffusion(population, self.settings.diffusion, self.settings.worlds, streams, memo)
         self._campaigners = campaigners_of(diffusion, [agent.budget for agent in scenario.agents], detail)
-        self._exposure = self._exposure_model(diffusion)
+        self.exposure_model = self._exposure_model(diffusion)
 
     def _exposure_model(self, diffusion: Diffusion) -> ExposureModel:
         if self.settings.waves == "expected":
-            return ExpectedReach(self.trial, self._rate_over_trial, diffusion, self._campaigners)
-        return CountedWaves(
-            self.trial, self._rate_over_trial, diffusion, self._campaigners, self.settings.waves
-        )
+            mean_reach = MeanReach(self.trial, self._rate_over_trial, diffusion.worlds)
+            return ExpectedReach(mean_reach, diffusion, self._campaigners)
+        wave_counts = WaveCounts(self.trial, self._rate_over_trial, self.settings.waves)
+        return CountedWaves(wave_counts, diffusion, self._campaigners)
 
     # Before any setup is drawn.
 
@@ -158,21 +160,6 @@ class NetworkMarket(Market):
     def reach(self, agent: int, moves: Sequence[Move]) -> Floats:
         return np.asarray(self._campaigners[agent].reach(moves).overall / self.settings.worlds)
 
-    def exposures(
-        self,
-        agent: int,
-        moves: Sequence[Move],
-        allocations: Sequence[Allocation],
-        batch_number: int,
-        rounds: int,
-    ) -> list[Exposure]:
-        return self._exposure.scored(agent, moves, allocations, batch_number, rounds)
-
-    def exposure(
-        self, agent: int, moves: Sequence[Move], allocation: Allocation, batch_number: int, rounds: int
-    ) -> Floats:
-        return self._exposure.measured(agent, moves, allocation, batch_number, rounds)
-
     # The agents' side.
 
     def choices(self, agent: int, disclosed: Allocation | None) -> SeedChoices:
@@ -183,21 +170,13 @@ class NetworkMarket(Market):
             self.population, self.trial, self._rate_over_trial, self._campaigners[agent], sides
         )
 
-    def planned_exposure(
-        self, agent: int, moves: Sequence[Move], allocation: Allocation, rounds: int
-    ) -> Floats:
-        return self._exposure.planned(agent, moves, allocation, rounds)
-
     def rehearsal_rounds(self, wanted: int | None) -> int:
         usual = self._detail.rehearsal_rounds
         fit_in_memory = max(256, _REHEARSAL_BYTES // self.trial.units)
         return min(wanted or usual, 4 * usual, fit_in_memory)
 
     def effort(self, agent: int) -> int:
-        campaigner = self._campaigners[agent]
-        plan = campaigner.plan()
-        hits_of_an_action = plan.size / len(plan.candidates) * campaigner.budget
-        steps_for_an_action = _STEPS_IN_A_RULING + hits_of_an_action * self._exposure.rehearsal_work(plan)
+        steps_for_an_action = _STEPS_IN_A_RULING + self.exposure_model.steps_to_rehearse(agent)
         actions = int(_STEPS_IN_A_SEARCH / steps_for_an_action)
         return max(actions // self._detail.search_divisor, self._detail.least_effort)
 

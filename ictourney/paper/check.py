@@ -97,8 +97,8 @@ class Example:
         market = self.game.market
         rules = self.game.rules
         allocation = market.allocate(rules, 1, np.random.default_rng(0))  # cell sizes need no draw
-        moves = enumerate(self.game.entries(profile))
-        exposures = [market.planned_exposure(agent, [(entry,)], allocation, 1) for agent, entry in moves]
+        moves = [[(entry,)] for entry in self.game.entries(profile)]
+        exposures = market.exposure_model.measured(moves, allocation, batch_number=0, rounds=1)
         return CellPurchases(Batch(market, rules, allocation, self.luck), exposures)
 
     def play(self, profile: Profile = None) -> Ruling:

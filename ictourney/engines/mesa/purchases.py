@@ -12,6 +12,7 @@ from ictourney.engines.mesa.consumer import Consumer, mean_purchases
 from ictourney.engines.mesa.contestants import Reach
 from ictourney.engines.mesa.model import ContestModel
 from ictourney.engines.purchases import Batch, Purchases, purchases_of
+from ictourney.markets.exposures import ByMove
 from ictourney.runtime.arrays import Floats, Ints
 
 # Takes an agent, the place of its move, and the number of a round.
@@ -62,7 +63,7 @@ class ConsumerPurchases(Purchases):
         with self._blame():
             credits = self._credits(profile)
         exposures = [own[None, :, None, :, :, None] for own in credits]  # one move, block and parameter
-        return purchases_of(self._batch, exposures, self._base)
+        return purchases_of(self._batch, ByMove(exposures), self._base)
 
     def _credits(self, profile: tuple[int, ...]) -> Floats:
         """`[agent, round, group, owner]`, or by unit `[agent, round, unit, 1]`."""

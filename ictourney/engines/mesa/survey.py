@@ -10,8 +10,8 @@ from ictourney.engines.mesa.consumer import Consumer, mean_purchases
 from ictourney.engines.mesa.contestants import Reach
 from ictourney.engines.mesa.model import ContestModel
 from ictourney.markets.base import WORLD_FOLDS
+from ictourney.markets.cell_sums import nudged
 from ictourney.markets.choices import Move
-from ictourney.markets.separate_campaigns import nudged
 from ictourney.runtime.arrays import Floats
 
 
