@@ -7,12 +7,13 @@ import numpy as np
 from ictourney.cascades.coins import draws_below, flip, open_stream
 from ictourney.cascades.compiling import kernel
 from ictourney.cascades.inlining import inlined
-from ictourney.cascades.lanes import WORDS, load, repeat, store
+from ictourney.cascades.lanes import WORDS, WORLDS, load, repeat, store
 from ictourney.cascades.wiring import Wiring
 from ictourney.runtime.arrays import Ints
 
 # Arcs are drawn into a buffer of this many rows, plus one node's, which stays in the cache.
 BUFFER_ROWS = 512
+_UNDRAWN = -1
 
 
 @inlined
@@ -36,6 +37,27 @@ def draw_arcs(
         for arc in range(first, last):
             shared = open_stream(key, np.int64(targets[arc]))
             store(live, arc + shift, draws_below(shared, high[arc]) & ~draws_below(shared, low[arc]))
+
+
+def start_batch(slots: Ints, wanted: Ints, width: int) -> None:
+    """Forget the arcs that `drawn_from` has drawn, and set the first `width` worlds in the row `wanted`."""
+    slots[:-1] = _UNDRAWN
+    slots[-1] = 0
+    wanted[0] = np.packbits(np.arange(WORLDS) < width, bitorder="little").view("<u8")
+
+
+@inlined
+def drawn_from(wiring: Wiring, live: Ints, slots: Ints, key: Any, node: int) -> Any:
+    """The row of `live` at which the node's arcs start. They are drawn when they are first asked for.
+
+    `slots` keeps that row for each node, and last the number of rows in use.
+    """
+    starts, targets, low, high = wiring
+    if slots[node] == _UNDRAWN:
+        slots[node] = slots[-1]
+        slots[-1] += starts[node + 1] - starts[node]
+        draw_arcs(starts, targets, low, high, live, key, node, slots[node])
+    return slots[node]
 
 
 @kernel

@@ -48,7 +48,7 @@ def open_stream(key: Any, node: Any) -> Stream:
 
 
 @inlined
-def _advance(stream: Stream) -> tuple[Lanes, Stream]:
+def fair_coins(stream: Stream) -> tuple[Lanes, Stream]:
     """One step of xoroshiro128+: 512 random bits, and the stream after them."""
     a, b = stream
     mixed = a ^ b
@@ -77,13 +77,13 @@ def flip(stream: Stream, fraction: Any) -> tuple[Lanes, Stream]:
     heads = repeat(0)
     unsettled = ~repeat(0)
     for position in range(_SHARED_BITS):
-        bits, stream = _advance(stream)
+        bits, stream = fair_coins(stream)
         heads, unsettled = _compare_bit(heads, unsettled, bits, fraction, position)
     # The few worlds left each get a whole word. Three turns nearly always do, so the test is predictable.
     rest_of_fraction = repeat(fraction << np.uint64(_SHARED_BITS))
     turns = 0
     while turns < 3 or any_set(unsettled):
-        words, stream = _advance(stream)
+        words, stream = fair_coins(stream)
         others = unsettled & (unsettled + ~repeat(0))  # all but the lowest of each word
         heads = heads | (unsettled & ~others & below(words, rest_of_fraction))
         unsettled = others
@@ -99,7 +99,7 @@ def draws_below(stream: Stream, fraction: Any) -> Lanes:
     heads = repeat(0)
     unsettled = ~repeat(0)
     for position in range(64):
-        bits, stream = _advance(stream)
+        bits, stream = fair_coins(stream)
         heads, unsettled = _compare_bit(heads, unsettled, bits, fraction, position)
         if position >= 10 and not any_set(unsettled):
             break

@@ -7,7 +7,7 @@ from itertools import chain
 import numpy as np
 
 from ictourney.cascades import world_by_world, worlds_at_once
-from ictourney.cascades.arc_draws import BUFFER_ROWS, draw_by_world
+from ictourney.cascades.arc_draws import BUFFER_ROWS, draw_by_world, start_batch
 from ictourney.cascades.costs import CascadeSize, Cost, cost_of_batch, pilot
 from ictourney.cascades.lanes import WORLDS, rows_of_lanes
 from ictourney.cascades.wiring import Wiring
@@ -35,7 +35,7 @@ class Worlds:
 
     def totals(self, key: np.uint64, seed_sets: Sequence[Seeds], width: int = WORLDS) -> Ints:
         """`[seed set, world]`: the nodes reached in the batch with this key."""
-        seeds, bounds = _end_to_end(seed_sets)
+        seeds, bounds = end_to_end(seed_sets)
         if self._goes_world_by_world(seed_sets, width):
             totals = world_by_world.count_reached(self._wiring, self.by_world(key), width, seeds, bounds)
         else:
@@ -49,7 +49,7 @@ class Worlds:
         wiring = self._wiring
         if self._goes_world_by_world(seed_sets, width):
             live = self.by_world(key)
-            yield from world_by_world.list_hits(wiring, live, width, *_end_to_end(seed_sets), unit_of)
+            yield from world_by_world.list_hits(wiring, live, width, *end_to_end(seed_sets), unit_of)
         else:
             scratch = self._start_batch(width)
             for seeds in seed_sets:
@@ -68,7 +68,7 @@ class Worlds:
         """What a batch of these seed sets would take, each way."""
         sets = tuple(seed_sets)
         if sets and len(self._wiring.targets) and sets not in self._pilots:
-            self._pilots[sets] = pilot(self._wiring, *_end_to_end(sets))
+            self._pilots[sets] = pilot(self._wiring, *end_to_end(sets))
         size = self._pilots.get(sets, CascadeSize())
         return cost_of_batch(self._wiring, size, len(sets), sum(map(len, sets)), width)
 
@@ -78,7 +78,7 @@ class Worlds:
 
     def _start_batch(self, width: int) -> worlds_at_once.Scratch:
         scratch = self._scratch()
-        scratch.start_batch(width)
+        start_batch(scratch.slots, scratch.wanted, width)
         return scratch
 
     def _scratch(self) -> worlds_at_once.Scratch:
@@ -92,7 +92,7 @@ class Worlds:
         return scratch
 
 
-def _end_to_end(seed_sets: Sequence[Seeds]) -> tuple[Ints, Ints]:
+def end_to_end(seed_sets: Sequence[Seeds]) -> tuple[Ints, Ints]:
     """All seeds in one array, and where each set starts."""
     seeds = np.fromiter(chain.from_iterable(seed_sets), dtype=np.int64)
     bounds = np.cumsum([0, *map(len, seed_sets)])

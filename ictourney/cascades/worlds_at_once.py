@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ictourney.cascades.arc_draws import draw_arcs
+from ictourney.cascades.arc_draws import drawn_from
 from ictourney.cascades.compiling import kernel
 from ictourney.cascades.inlining import inlined
 from ictourney.cascades.lanes import (
@@ -21,7 +21,6 @@ from ictourney.cascades.lanes import (
 from ictourney.cascades.wiring import Wiring
 from ictourney.runtime.arrays import Ints
 
-_UNDRAWN = -1
 _UNSEEN = 0
 _WAITING = 1
 _DONE = 2
@@ -51,12 +50,6 @@ class Scratch(NamedTuple):
             touched=np.empty(nodes + 1, dtype=np.uint32),
         )
 
-    def start_batch(self, width: int) -> None:
-        """Forget the arcs drawn so far, and count only the first `width` worlds from now on."""
-        self.slots[:-1] = _UNDRAWN
-        self.slots[-1] = 0
-        self.wanted[0] = np.packbits(np.arange(WORLDS) < width, bitorder="little").view("<u8")
-
 
 def count_reached(wiring: Wiring, scratch: Scratch, key: np.uint64, seeds: Ints, bounds: Ints) -> Ints:
     """`[seed set, world]`: the nodes reached. The sets lie end to end in `seeds`, and start at `bounds`."""
@@ -79,7 +72,7 @@ def _cascade(wiring: Wiring, scratch: Scratch, key: Any, seeds: Ints) -> Any:
 
     A node waits in the queue again whenever a new world reaches it. Its arcs are drawn at its first visit.
     """
-    starts, targets, low, high = wiring
+    starts, targets, _, _ = wiring
     live, slots, wanted, reached, state, queue, touched = scratch
     wrap = np.uint64(len(queue) - 1)
     head = tail = found = np.uint64(0)
@@ -96,12 +89,8 @@ def _cascade(wiring: Wiring, scratch: Scratch, key: Any, seeds: Ints) -> Any:
         state[node] = _DONE
         first = starts[node]
         last = starts[node + 1]
-        if slots[node] == _UNDRAWN:
-            slots[node] = slots[-1]
-            slots[-1] += last - first
-            draw_arcs(starts, targets, low, high, live, key, node, slots[node])
         told = load(reached, node)
-        shift = slots[node] - first
+        shift = drawn_from(wiring, live, slots, key, node) - first
         for arc in range(first, last):
             friend = targets[np.uint64(arc)]
             before = load(reached, friend)
