@@ -1,5 +1,6 @@
 """Oracles in plain Python, and small cases that several test files share."""
 
+from collections import Counter, defaultdict
 from itertools import product
 from pathlib import Path
 
@@ -106,3 +107,37 @@ def assert_covers_95(covered, most=1.0):
     """Of independent trials, within 3.5 standard errors of 95%; or up to `most`, for cautious intervals."""
     slack = 3.5 * np.sqrt(0.95 * 0.05 / len(covered))
     assert 0.95 - slack <= np.mean(covered) <= min(0.95 + slack, most)
+
+
+def exact_race(live_arcs, seeds):
+    """For each campaign, the chance that each node takes it, with every tie followed each way."""
+    chances = [Counter() for _ in seeds]
+
+    def go_on(taken, heard, chance):
+        if not heard:
+            for node, campaign in taken.items():
+                chances[campaign][node] += chance
+            return
+        ways = list(product(*heard.values()))
+        for picks in ways:
+            fresh = dict(zip(heard, picks, strict=True))
+            hearing = defaultdict(set)
+            for source, target in live_arcs:
+                if source in fresh and target not in taken and target not in fresh:
+                    hearing[target].add(fresh[source])
+            go_on(taken | fresh, hearing, chance / len(ways))
+
+    seeded = defaultdict(set)
+    for campaign, own in enumerate(seeds):
+        for node in own:
+            seeded[node].add(campaign)
+    go_on({}, seeded, 1.0)
+    return chances
+
+
+def exact_race_over_worlds(arcs, seeds):
+    chances = [Counter() for _ in seeds]
+    for live, chance in every_world(arcs):
+        for total, in_world in zip(chances, exact_race(live, seeds), strict=True):
+            total.update({node: chance * share for node, share in in_world.items()})
+    return chances

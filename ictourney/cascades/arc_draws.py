@@ -47,7 +47,7 @@ def start_batch(slots: Ints, wanted: Ints, width: int) -> None:
 
 
 @inlined
-def drawn_from(wiring: Wiring, live: Ints, slots: Ints, key: Any, node: int) -> Any:
+def drawn_from(wiring: Wiring, live: Ints, slots: Ints, key: Any, node: Any) -> Any:
     """The row of `live` at which the node's arcs start. They are drawn when they are first asked for.
 
     `slots` keeps that row for each node, and last the number of rows in use.
