@@ -1,7 +1,7 @@
 """Expected reach, measured in folds of worlds so that its own error can be carried along."""
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
@@ -31,7 +31,14 @@ def count_reach(
     if not seed_sets:
         return []
     if isinstance(runner, Worlds):
-        return _count_dense(runner, seed_sets, unit_of, worlds, folds, streams)
+        return count_hits(
+            lambda key, width: runner.hits(key, seed_sets, unit_of, width),
+            len(seed_sets),
+            int(unit_of.max()) + 1,
+            worlds,
+            folds,
+            streams,
+        )
     counts = []
     for start in range(0, len(seed_sets), sparse_cascades.SETS_AT_ONCE):
         some = seed_sets[start : start + sparse_cascades.SETS_AT_ONCE]
@@ -39,17 +46,21 @@ def count_reach(
     return counts
 
 
-def _count_dense(
-    runner: Worlds, seed_sets: Sequence[Seeds], unit_of: Ints, worlds: int, folds: int, streams: Streams
+def count_hits(
+    hits_in_batch: Callable[[np.uint64, int], Iterable[Ints]],
+    campaigns: int,
+    units: int,
+    worlds: int,
+    folds: int,
+    streams: Streams,
 ) -> list[Ints]:
-    """`count_reach` from each set's list of hits."""
-    units = int(unit_of.max()) + 1
+    """`count_reach` for any campaigns whose hits can be listed, given the key and the width of a batch."""
     dtype = np.uint16 if fits_16_bits(worlds, folds) else np.int32
-    counts: list[Ints] = [np.zeros((folds, units), dtype=dtype) for _ in seed_sets]
+    counts: list[Ints] = [np.zeros((folds, units), dtype=dtype) for _ in range(campaigns)]
     lock = threading.Lock()
 
     def count_batch(key: np.uint64, width: int) -> None:
-        for hits, total in zip(runner.hits(key, seed_sets, unit_of, width), counts, strict=True):
+        for hits, total in zip(hits_in_batch(key, width), counts, strict=True):
             with lock:
                 sums.add_by_fold(hits, total)
 

@@ -136,21 +136,16 @@ class Campaigner:
         """Run the moves that the shared memo does not hold yet, all on the same worlds."""
         diffusion = self._diffusion
         population = diffusion.population
-        memo = diffusion.memo
         if self._runner is None:
             self._runner = (self._host or self)._fastest_runner()
         runner = self._runner
         key = ("reach", diffusion.key, self.worlds_of, diffusion.worlds, type(runner).__name__)
-        with memo.making(key):
-            counts = {move: memo.find((key, move)) for move in moves}
-            new = [move for move in moves if counts[move] is None]
-            unit_of = population.stored_units.unit_of
-            streams = diffusion.streams.child("reach", self.worlds_of)
-            counted = count_reach(runner, new, unit_of, diffusion.worlds, WORLD_FOLDS, streams)
-            for move, own in zip(new, counted, strict=True):
-                counts[move] = own
-                memo.keep((key, move), own)
-        stored = np.stack([counts[move] for move in moves], axis=1)
+        unit_of = population.stored_units.unit_of
+        streams = diffusion.streams.child("reach", self.worlds_of)
+        counts = diffusion.memo.get_each(
+            key, moves, lambda new: count_reach(runner, new, unit_of, diffusion.worlds, WORLD_FOLDS, streams)
+        )
+        stored = np.stack(counts, axis=1)
         by_fold = population.units.reordered(stored, population.stored_units)
         return ReachCounts(by_fold, by_fold.sum(axis=0, dtype=np.int32))
 

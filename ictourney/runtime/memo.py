@@ -3,10 +3,11 @@
 import os
 import threading
 from collections import OrderedDict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any, TypeVar, cast
 from weakref import WeakValueDictionary
 
+Item = TypeVar("Item", bound=Hashable)
 Value = TypeVar("Value")
 
 
@@ -47,6 +48,18 @@ class Memo:
                 value = make()
                 self.keep(key, value)
             return value
+
+    def get_each(
+        self, key: Hashable, items: Sequence[Item], make: Callable[[list[Item]], Sequence[Value]]
+    ) -> list[Value]:
+        """A value for each item, kept under the key and the item. The missing ones are made in one call."""
+        with self.making(key):
+            values = {item: self.find((key, item)) for item in items}
+            missing = [item for item, value in values.items() if value is None]
+            for item, value in zip(missing, make(missing) if missing else [], strict=True):
+                values[item] = value
+                self.keep((key, item), value)
+        return [values[item] for item in items]
 
 
 class Once:
