@@ -122,6 +122,7 @@ class _Agents(NamedTuple):
 
     moves: Moves  # all that each chose in any game, with natural first
     sales: list[Floats]  # for each agent, [move]: what it sells in a period once hired, at a skill of 1
+    sales_together: Floats  # [agent]: the same for natural, while the others' natural campaigns run too
     skills: Floats  # [draw, agent]
     order: list[int]  # in which they take turns to reply
 
@@ -137,6 +138,7 @@ def _agents_in(setup: Setup, moves: Moves, skills: Floats) -> _Agents:
     return _Agents(
         moves=moves,
         sales=[setup.market.sales(own) for own in performance],
+        sales_together=setup.market.sales(setup.engine.performance_together([own[0] for own in moves])),
         skills=skills,
         order=setup.streams.generator("turns").permutation(len(moves)).tolist(),
     )
@@ -167,10 +169,11 @@ class _Trial:
         hire_chances = self._wins(data, draws, profiles, _SCORING_BATCH).mean(axis=1)  # [case, agent]
         # On an even split a campaign counts in full for its own share of the units, and by gamma elsewhere.
         even_split = 1 + (len(self._tricks) - 1) * market.gamma
+        natural_together = self._agents.skills * self._agents.sales_together
         return TrialOutcome(
             length=market.length,
             qualities=qualities,
-            natural_sales=even_split * qualities.mean(axis=1),
+            natural_sales=even_split * natural_together.mean(axis=1),
             trial_sales=weights @ self._sales(draws, profiles),
             hire_chances=weights @ hire_chances,
             tricks=self._trick_shares(plays),

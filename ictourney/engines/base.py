@@ -56,6 +56,9 @@ class Engine(Protocol):
     def performance(self, agent: int, moves: Sequence[Move]) -> Sample:
         """`[move]`: what it would sell if every unit were this agent's. See `Market.performance`."""
 
+    def performance_together(self, profile: Sequence[Move]) -> Floats:
+        """`[agent]`: the mean performance of each of these moves while the others run too."""
+
     def reach(self, agent: int, moves: Sequence[Move]) -> Floats:
         """`[move, unit]`: on a network, the chance that one cascade reaches the unit."""
 

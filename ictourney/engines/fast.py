@@ -59,6 +59,9 @@ class FastEngine:
     def performance(self, agent: int, moves: Sequence[Move]) -> Sample:
         return Sample(self._market.performance(agent, moves), self._market.fold_sizes)
 
+    def performance_together(self, profile: Sequence[Move]) -> Floats:
+        return self._market.performance_together(profile)
+
     def reach(self, agent: int, moves: Sequence[Move]) -> Floats:
         return self._market.reach(agent, moves)
 

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ictourney.analysis.samples import ROUND_FOLDS
+from ictourney.analysis.samples import ROUND_FOLDS, Sample
 from ictourney.designs.base import Trial
 from ictourney.designs.rules import Rules
 from ictourney.designs.scores import identity
@@ -77,6 +77,7 @@ class Market(ABC):
     baselines: Floats | None = None  # [unit], if their base rates differ
     network: Network | None = None
     waves: int | str = "expected"
+    rivalry: str = "none"
     blocks: int = 1
     customers: float  # the units that a contract would serve, in each block
 
@@ -132,6 +133,11 @@ class Market(ABC):
         there are groups, that is the number of agents times the mean over all units. `sales` undoes this.
         """
 
+    def performance_together(self, profile: Sequence[Move]) -> Floats:
+        """`[agent]`: the mean `performance` of each of these moves, while the others run too."""
+        alone = [self.performance(agent, [move])[:, 0] for agent, move in enumerate(profile)]
+        return Sample(np.column_stack(alone), self.fold_sizes).mean
+
     @abstractmethod
     def sales(self, performance: Floats) -> Floats:
         """The purchases that an action of this performance adds in a period, with every unit its own."""
@@ -150,6 +156,8 @@ class Market(ABC):
 
     def is_estimated_by(self, rules: Rules) -> bool:
         """Whether the design's score is an unbiased estimate of performance here."""
+        if self.rivalry != "none":  # a campaign then reaches less than it would alone, by its rivals' choice
+            return False
         design = rules.built_in
         return design is not None and rules.transform is identity and design.is_unbiased(self.has_groups)
 

@@ -10,7 +10,12 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from ictourney.runtime.arrays import Floats, Ints
+from ictourney.runtime.memo import Memo
+
+_BYTES_KEPT = 64 << 20
 
 # Takes an agent and several of its exposures, one after another on the first axis. It must keep that axis.
 Change = Callable[[int, Floats], Floats]
@@ -48,6 +53,42 @@ class ByMove(Exposures):
 
     def changed(self, change: Change) -> "ByMove":
         return ByMove([change(agent, own) for agent, own in enumerate(self._by_agent)])
+
+
+class ByProfile(Exposures):
+    """For campaigns that race: an exposure depends on every agent's move.
+
+    There are too many profiles to work out all, so `find` is asked for those that are wanted. It takes
+    `[profile, agent]`, and gives `[profile, agent, ...]`.
+    """
+
+    def __init__(self, find: Callable[[Ints], Floats], most_at_once: int = sys.maxsize) -> None:
+        self._find = find
+        self.most_at_once = most_at_once
+        self._known = Memo(_BYTES_KEPT)
+
+    @classmethod
+    def listed(cls, profiles: Ints, exposures: Floats) -> "ByProfile":
+        """For exposures that are worked out already. No other profile may be asked for."""
+        row_of = {tuple(profile): row for row, profile in enumerate(profiles.tolist())}
+        return cls(lambda wanted: exposures[[row_of[tuple(profile)] for profile in wanted.tolist()]])
+
+    def of_one(self, profile: Ints) -> list[Floats]:
+        return list(self._each(profile[None])[0])
+
+    def of(self, profiles: Ints) -> list[Floats]:
+        return list(np.stack(self._each(profiles), axis=1))
+
+    def changed(self, change: Change) -> "ByProfile":
+        def find(profiles: Ints) -> Floats:
+            by_agent = self._find(profiles).swapaxes(0, 1)
+            return np.stack([change(agent, own) for agent, own in enumerate(by_agent)], axis=1)
+
+        return ByProfile(find, self.most_at_once)
+
+    def _each(self, profiles: Ints) -> list[Floats]:
+        wanted = [tuple(profile) for profile in profiles.tolist()]
+        return self._known.get_each("profile", wanted, lambda new: list(self._find(np.array(new))))
 
 
 class Scored(NamedTuple):

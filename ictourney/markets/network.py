@@ -21,6 +21,8 @@ from ictourney.markets.detail import FULL, Detail
 from ictourney.markets.exposure_model import ExposureModel
 from ictourney.markets.files import MarketFiles
 from ictourney.markets.population import NOT_A_UNIT, Population, draw_population
+from ictourney.markets.races import Races
+from ictourney.markets.racing_campaigns import CountedRaces, ExpectedRace
 from ictourney.markets.seed_choices import SeedChoices
 from ictourney.markets.separate_campaigns import CountedWaves, ExpectedReach
 from ictourney.networks.network import Network
@@ -72,6 +74,7 @@ class NetworkMarket(Market):
         self.gamma = self.settings.gamma
         self.length = self.settings.length
         self.waves = self.settings.waves
+        self.rivalry = self.settings.rivalry
         self._rate_over_trial = self.settings.rate * self.length
         self.base_rate = self.settings.base_rate * self.length
         if base_rates is not None:
@@ -84,13 +87,18 @@ class NetworkMarket(Market):
         self._detail = detail
         diffusion = Diffusion(population, self.settings.diffusion, self.settings.worlds, streams, memo)
         self._campaigners = campaigners_of(diffusion, [agent.budget for agent in scenario.agents], detail)
+        self._races = None if self.rivalry == "none" else Races(diffusion, detail)
         self.exposure_model = self._exposure_model(diffusion)
 
     def _exposure_model(self, diffusion: Diffusion) -> ExposureModel:
         if self.settings.waves == "expected":
             mean_reach = MeanReach(self.trial, self._rate_over_trial, diffusion.worlds)
+            if self._races:
+                return ExpectedRace(mean_reach, self.trial, self._races, self._campaigners)
             return ExpectedReach(mean_reach, diffusion, self._campaigners)
         wave_counts = WaveCounts(self.trial, self._rate_over_trial, self.settings.waves)
+        if self._races:
+            return CountedRaces(wave_counts, self.trial, self._races, self._campaigners)
         return CountedWaves(wave_counts, diffusion, self._campaigners)
 
     # Before any setup is drawn.
@@ -106,11 +114,14 @@ class NetworkMarket(Market):
 
     @classmethod
     def bytes_needed(cls, scenario: Scenario, files: MarketFiles, strategies: int, engine: str) -> float:
-        generator = cast(NetworkSettings, scenario.market).network
+        settings = cast(NetworkSettings, scenario.market)
+        generator = settings.network
         nodes = len(files.network.nodes) if files.network else generator.nodes
         arcs = len(files.network.targets) if files.network else nodes * generator.degree
         threads = thread_count() + 1
         worlds = arcs * (100 + 64 * threads)
+        if settings.rivalry != "none":
+            worlds += 64 * threads * (arcs + nodes * (2 + len(scenario.agents)))
         reach = nodes * 4 * WORLD_FOLDS * strategies
         assignments = nodes * 600 * len(scenario.designs) * threads
         consumers = 150 * arcs + 2000 * nodes if engine == "mesa" else 0
@@ -151,7 +162,15 @@ class NetworkMarket(Market):
         return self._campaigners[agent].worlds_of
 
     def performance(self, agent: int, moves: Sequence[Move]) -> Floats:
-        mean_reached = self._campaigners[agent].units_reached(moves) / self.fold_sizes[:, None]
+        return self._as_performance(self._campaigners[agent].units_reached(moves) / self.fold_sizes[:, None])
+
+    def performance_together(self, profile: Sequence[Move]) -> Floats:
+        if self._races is None:
+            return super().performance_together(profile)
+        reached = self._races.overall_reach([tuple(profile)]).sum(axis=1)
+        return self._as_performance(reached / self.settings.worlds)
+
+    def _as_performance(self, mean_reached: Floats) -> Floats:
         return np.asarray(self.trial.agents * self._rate_over_trial * mean_reached / self.trial.units)
 
     def sales(self, performance: Floats) -> Floats:

@@ -97,6 +97,7 @@ class NetworkSettings(TableSettings):
     directed: bool | None = None
     probability: Any = "weighted-cascade"
     diffusion: Literal["independent-cascade", "linear-threshold"] = "independent-cascade"
+    rivalry: Literal["none", "first-come"] = "none"
     groups: Annotated[
         Groups | None, BeforeValidator(lambda value: {"file": value} if isinstance(value, str) else value)
     ] = None
@@ -128,6 +129,15 @@ class NetworkSettings(TableSettings):
             raise ValueError(
                 "unevenness spreads customers' usual sales around base_rate, which is 0. "
                 "Set market.base_rate above 0, or remove unevenness"
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _race_has_cascades(self) -> Self:
+        if self.rivalry != "none" and self.diffusion != "independent-cascade":
+            raise ValueError(
+                f'campaigns cannot race (rivalry = "{self.rivalry}") under linear thresholds. '
+                'Set market.diffusion to "independent-cascade", or market.rivalry to "none"'
             )
         return self
 

@@ -2,7 +2,7 @@
 
 import string
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from pydantic import ValidationError
 
@@ -54,6 +54,11 @@ def validate(written: Mapping[str, Any], source: str) -> Scenario:
         problem = "is missing" if kind is None else f"cannot be {kind!r}"
         raise InputError(f"{source}: market.kind {problem}. {suggestion(str(kind or ''), MARKETS)}")
     market_model, action_model = MARKETS[kind]
+    if kind != "network" and "rivalry" in cast(dict[str, Any], market):
+        raise InputError(
+            f"{source}: market.rivalry says whether campaigns race through a network, and the {kind} market "
+            'has none. Remove it, or use a scenario whose market.kind is "network".'
+        )
     data["market"] = _checked(market_model, market, source, "market")
     for key in ("strategies", "designs", "agents"):
         if key not in data and (default := default_for(key, written)):

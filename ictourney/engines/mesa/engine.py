@@ -38,6 +38,9 @@ class MesaEngine:
         ]
         return Sample(np.column_stack(folds), self._model.market.fold_sizes)
 
+    def performance_together(self, profile: Sequence[Move]) -> Floats:
+        return np.array([self.performance(agent, [move]).mean[0] for agent, move in enumerate(profile)])
+
     def reach(self, agent: int, moves: Sequence[Move]) -> Floats:
         return np.array([self._survey(agent, move).chances for move in moves])
 
