@@ -56,6 +56,8 @@ def wait_for(condition):
 @contextmanager
 def started(*arguments, **options):
     """A Python process that ends with the test."""
+    # A shell's background jobs ignore Ctrl-C, and so would their children. A handler is not inherited.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     with subprocess.Popen([sys.executable, *map(str, arguments)], text=True, **options) as process:
         try:
             yield process
