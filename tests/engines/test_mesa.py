@@ -121,3 +121,23 @@ def test_the_fast_engine_never_imports_mesa():
         f"import sys, ictourney; ictourney.compare({str(BRIDGE)!r}, rounds=1); print('mesa' in sys.modules)"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
+
+
+class Restated(ictourney.Consumer):
+    def demand(self, own, rivals):
+        return self.base_rate + self.rate * (own + self.gamma * rivals)
+
+
+class HasItsOwnRate(ictourney.Consumer):
+    def __init__(self, model, node):
+        super().__init__(model, node)
+        self.rate = "weekly"
+
+
+@pytest.mark.parametrize("consumer", [Restated, HasItsOwnRate])
+def test_a_consumer_reads_gamma_rate_and_its_own_base_rate_or_may_hide_them(consumer):
+    market = {"gamma": 0.3, "rate": 4, "base_rate": 2, "unevenness": 1, "length": 3, "worlds": 64}
+    overrides = {f"market.{key}": value for key, value in market.items()}
+    standard = ictourney.run(BRIDGE, engine="mesa", rounds=32, overrides=overrides)
+    custom = ictourney.run(BRIDGE, rounds=32, overrides=overrides | {"market.consumer": consumer})
+    assert custom.win_rates.equals(standard.win_rates)

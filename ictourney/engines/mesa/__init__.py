@@ -1,4 +1,4 @@
-"""The model in Mesa. Read `consumer.py`, `contestants.py` and `model.py` for its plainest statement."""
+"""The model in Mesa. Start with `consumer.py`, `contestants.py`, `race.py` and `model.py`."""
 
 import multiprocessing
 

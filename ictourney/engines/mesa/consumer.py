@@ -1,6 +1,8 @@
 """A node of the network, who passes word of mouth on and buys."""
 
 import math
+from collections.abc import Mapping
+from functools import cached_property
 from typing import Any, final
 
 import mesa
@@ -14,9 +16,10 @@ _LARGE_DEMAND = 100
 
 
 class Consumer(mesa.Agent):  # type: ignore[misc]
-    """A node in the Mesa engine. Override `tells`, `is_convinced` or `demand` to change the model.
+    """A node in the Mesa engine. Override `tells`, `is_convinced`, `picks` or `demand` to change the model.
 
-    The model makes each one, with its `node` and `friends`. Draw only from `self.random`.
+    The model makes each one, with its `node` and `friends`. It can read the market's `gamma` and `rate`, and
+    its own `base_rate`. Draw only from `self.random`.
 
     >>> class Deaf(ictourney.Consumer):
     ...     def demand(self, own, rivals):
@@ -40,6 +43,23 @@ class Consumer(mesa.Agent):  # type: ignore[misc]
                 f"{cls.__name__} overrides buy. Override demand, so that performance follows too."
             )
 
+    # These three are cached properties, so that a subclass may keep attributes of its own by the same names.
+
+    @cached_property
+    def gamma(self) -> float:
+        """The weight of a campaign that is not that of this consumer's own vendor."""
+        return float(self.model.settings.gamma)
+
+    @cached_property
+    def rate(self) -> float:
+        """The purchases in a period that its own vendor's campaign adds, if that is sure to reach it."""
+        return float(self.model.settings.rate)
+
+    @cached_property
+    def base_rate(self) -> float:
+        """This consumer's purchases in a period with no campaign."""
+        return float(self.model.base_rate_of(self.node))
+
     def forget(self) -> None:
         """Called after every cascade that came near this consumer."""
         self.convinced = False
@@ -59,13 +79,17 @@ class Consumer(mesa.Agent):  # type: ignore[misc]
             self._threshold = self.random.random()
         return bool(self.pressure > self._threshold)
 
+    def picks(self, heard: Mapping[int, int]) -> int:
+        """In a race, the campaign that it takes if it hears several in one step.
+
+        `heard` counts the friends who told of each. A campaign goes by its vendor's place, from 0.
+        """
+        return int(self.random.choice(list(heard)))
+
     def demand(self, own: float, rivals: float) -> float:
         """Mean purchases in a period, given the reach of its own vendor and the summed reach of the rest."""
         market = self.model.settings
-        return float(
-            self.model.base_rates.get(self.node, market.base_rate)
-            + market.rate * (own + market.gamma * rivals)
-        )
+        return float(self.model.base_rate_of(self.node) + market.rate * (own + market.gamma * rivals))
 
     def hear(self, probability: float) -> bool:
         self.friends_heard += 1

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -12,7 +12,8 @@ from ictourney.engines.base import Lineup, Scorer, Tally
 from ictourney.engines.mesa.contestants import Reach
 from ictourney.engines.mesa.model import ContestModel
 from ictourney.engines.mesa.purchases import ConsumerPurchases
-from ictourney.engines.mesa.survey import Survey, survey
+from ictourney.engines.mesa.race import run_racing_campaigns
+from ictourney.engines.mesa.survey import Survey, survey, survey_race
 from ictourney.engines.purchases import Batch, Purchases
 from ictourney.markets.choices import Move, Moves
 from ictourney.markets.network import NetworkMarket
@@ -22,6 +23,8 @@ from ictourney.runtime.arrays import Floats
 from ictourney.runtime.progress import track
 from ictourney.runtime.randomness import Streams
 
+_RACES_KEPT = 64
+
 
 class MesaEngine:
     """Plays every round on the model, one consumer at a time. It is slow, and easy to change."""
@@ -29,6 +32,7 @@ class MesaEngine:
     def __init__(self, market: NetworkMarket, streams: Streams, consumer: Plugin | None) -> None:
         self._consumer = consumer
         self._surveys: dict[tuple[int, Move], Survey] = {}
+        self._race_surveys = lru_cache(_RACES_KEPT)(self._survey_race)
         with self._blame():
             self._model = ContestModel(market, streams, consumer)
 
@@ -39,18 +43,18 @@ class MesaEngine:
         return Sample(np.column_stack(folds), self._model.market.fold_sizes)
 
     def performance_together(self, profile: Sequence[Move]) -> Floats:
-        return np.array([self.performance(agent, [move]).mean[0] for agent, move in enumerate(profile)])
+        folds = [known.performance for known in self._surveys_together(profile)]
+        return Sample(np.column_stack(folds), self._model.market.fold_sizes).mean
 
     def reach(self, agent: int, moves: Sequence[Move]) -> Floats:
         return np.array([self._survey(agent, move).chances for move in moves])
 
     def play(self, moves: Moves, lineups: Sequence[Lineup], rounds: int) -> list[Tally]:
         scorers = [Scorer(lineup, rounds) for lineup in lineups]
-        starts = range(0, rounds, ROUND_FOLDS)
-        for start in track(starts, "Playing rounds", len(starts)):
-            numbers = range(start, min(start + ROUND_FOLDS, rounds))
-            for lineup, scorer in zip(lineups, scorers, strict=True):
-                self._score(moves, lineup, numbers, scorer)
+        # A profile plays all of its rounds before the next, so that its race is surveyed only once.
+        places = [(place, row) for place, lineup in enumerate(lineups) for row in range(len(lineup.profiles))]
+        for place, row in track(places, "Playing profiles", len(places)):
+            self._score(moves, lineups[place], row, rounds, scorers[place])
         return [scorer.tally() for scorer in scorers]
 
     def purchases(self, moves: Moves, batch: Batch, batch_number: int) -> Purchases:
@@ -58,26 +62,34 @@ class MesaEngine:
         waves = model.settings.waves
 
         @cache
-        def reach(agent: int, place: int, round_number: int) -> Reach:
-            move = moves[agent][place]
-            if waves == "expected":
-                return self._survey(agent, move).reach[0]
+        def reach_alone(agent: int, move: Move, round_number: int) -> Reach:
             model.vendors[agent].adopt(move)
             model.restart_luck("batch", batch_number, agent, round_number)
             return model.vendors[agent].run_campaign(waves)
 
-        return ConsumerPurchases(model, batch, reach, self._blame)
+        def reaches(profile: tuple[int, ...], round_number: int) -> list[Reach]:
+            played = [moves[agent][place] for agent, place in enumerate(profile)]
+            if waves == "expected":
+                return [known.reach[0] for known in self._surveys_together(played)]
+            if model.is_race:
+                model.adopt(played)
+                model.restart_luck("batch race", batch_number, round_number)
+                return run_racing_campaigns(model.vendors, waves)
+            return [reach_alone(agent, move, round_number) for agent, move in enumerate(played)]
 
-    def _score(self, moves: Moves, lineup: Lineup, rounds: range, scorer: Scorer) -> None:
-        """Play every profile of the lineup in these rounds."""
+        return ConsumerPurchases(model, batch, reaches, self._blame)
+
+    def _score(self, moves: Moves, lineup: Lineup, row: int, rounds: int, scorer: Scorer) -> None:
+        """Play every round of one profile of the lineup."""
         self._model.experimenter.rules = lineup.rules
         self._model.experimenter.disclosed = lineup.disclosed
         is_reach_measured = self._model.settings.waves == "expected"
-        for row, profile in enumerate(lineup.profiles):
-            played = [moves[agent][place] for agent, place in enumerate(profile)]
-            measured = self._play(played, rounds, is_nudged=False)
-            nudged = self._play(played, rounds, is_nudged=True) if is_reach_measured else None
-            scorer.add(slice(row, row + 1), len(rounds), measured, nudged)
+        played = [moves[agent][place] for agent, place in enumerate(lineup.profiles[row])]
+        for start in range(0, rounds, ROUND_FOLDS):
+            numbers = range(start, min(start + ROUND_FOLDS, rounds))
+            measured = self._play(played, numbers, is_nudged=False)
+            nudged = self._play(played, numbers, is_nudged=True) if is_reach_measured else None
+            scorer.add(slice(row, row + 1), len(numbers), measured, nudged)
 
     def _survey(self, agent: int, move: Move) -> Survey:
         if (agent, move) not in self._surveys:
@@ -85,11 +97,25 @@ class MesaEngine:
                 self._surveys[agent, move] = survey(self._model, agent, move)
         return self._surveys[agent, move]
 
+    def _survey_race(self, profile: tuple[Move, ...]) -> list[Survey]:
+        with self._blame():
+            return survey_race(self._model, profile)
+
+    def _surveys_together(self, played: Sequence[Move]) -> list[Survey]:
+        """What each of these moves brings while the others run too."""
+        if self._model.is_race:
+            return self._race_surveys(tuple(played))
+        return [self._survey(agent, move) for agent, move in enumerate(played)]
+
     def _play(self, played: Sequence[Move], rounds: range, is_nudged: bool) -> Ruling:
         model = self._model
-        for agent, move in enumerate(played):
-            known = self._survey(agent, move)
-            model.vendors[agent].adopt(move, known.nudged if is_nudged else known.reach)
+        if model.settings.waves == "expected":
+            for vendor, move, known in zip(
+                model.vendors, played, self._surveys_together(played), strict=True
+            ):
+                vendor.adopt(move, known.nudged if is_nudged else known.reach)
+        else:
+            model.adopt(played)
         model.round = rounds.start
         with self._blame():
             for _ in rounds:

@@ -1,6 +1,6 @@
 """The contest as a Mesa model."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import mesa
 
@@ -8,6 +8,8 @@ from ictourney.designs.rules import Ruling
 from ictourney.engines.mesa import release
 from ictourney.engines.mesa.consumer import Consumer
 from ictourney.engines.mesa.contestants import Experimenter, Reach, Vendor
+from ictourney.engines.mesa.race import racing_campaigns
+from ictourney.markets.choices import Move
 from ictourney.markets.network import NetworkMarket
 from ictourney.plugins.plugin import Plugin
 from ictourney.runtime.arrays import Floats
@@ -24,6 +26,7 @@ class ContestModel(mesa.Model):  # type: ignore[misc]
         self.settings = market.settings
         self.streams = streams
         self.uses_thresholds = self.settings.diffusion == "linear-threshold"
+        self.is_race = self.settings.rivalry == "first-come"
         self.base_rates: dict[str, float] = {}  # by node, in a period, if units differ
         if market.baselines is not None:
             rates = (market.baselines / market.length).tolist()
@@ -60,6 +63,14 @@ class ContestModel(mesa.Model):  # type: ignore[misc]
             pass
         self._under_way = None
 
+    def base_rate_of(self, node: str) -> float:
+        return float(self.base_rates.get(node, self.settings.base_rate))
+
+    def adopt(self, profile: Sequence[Move]) -> None:
+        """Give each vendor its seeds."""
+        for vendor, move in zip(self.vendors, profile, strict=True):
+            vendor.adopt(move)
+
     def as_reach(self, chances: Floats) -> Reach:
         return {self.units[unit]: float(chances[unit]) for unit in chances.nonzero()[0]}
 
@@ -69,9 +80,7 @@ class ContestModel(mesa.Model):  # type: ignore[misc]
 
     def _one_round(self) -> Iterator[None]:
         self.experimenter.assign(self.streams.generator("assign", self.round))
-        for index, vendor in enumerate(self.vendors):
-            self.restart_luck("campaign", index, self.round)
-            yield from self._advertise(vendor)
+        yield from self._advertise()
         ruling = self.experimenter.score(self.streams.generator("purchases", self.round))
         self.wins = ruling.wins[0].tolist()
         self.statistics = ruling.statistics[0, 0].tolist()
@@ -80,8 +89,16 @@ class ContestModel(mesa.Model):  # type: ignore[misc]
         self.datacollector.collect(self)
         self.round += 1
 
-    def _advertise(self, vendor: Vendor) -> Iterator[None]:
-        if self.settings.waves == "expected":
-            vendor.reach = vendor.expected[self.round % len(vendor.expected)]
-        else:
-            yield from vendor.campaign(self.settings.waves)
+    def _advertise(self) -> Iterator[None]:
+        """Leave each vendor's reach in this round in its `reach`."""
+        waves = self.settings.waves
+        if waves != "expected" and self.is_race:
+            self.restart_luck("race", self.round)
+            yield from racing_campaigns(self.vendors, waves)
+            return
+        for index, vendor in enumerate(self.vendors):
+            self.restart_luck("campaign", index, self.round)
+            if waves == "expected":
+                vendor.reach = vendor.expected[self.round % len(vendor.expected)]
+            else:
+                yield from vendor.campaign(waves)

@@ -15,8 +15,8 @@ from ictourney.engines.purchases import Batch, Purchases, purchases_of
 from ictourney.markets.exposures import ByMove
 from ictourney.runtime.arrays import Floats, Ints
 
-# Takes an agent, the place of its move, and the number of a round.
-ReachInRound = Callable[[int, int, int], Reach]
+# Takes a profile and the number of a round, and gives each agent's reach.
+ReachInRound = Callable[[tuple[int, ...], int], Sequence[Reach]]
 
 _PROFILES_KEPT = 64
 
@@ -73,7 +73,7 @@ class ConsumerPurchases(Purchases):
         cells = (trial.units, 1) if allocation.by_unit else (trial.agents, trial.agents + 1)
         credits = np.zeros((trial.agents, rounds, *cells))
         for number in range(rounds):
-            reaches = [self._reach(agent, move, number) for agent, move in enumerate(profile)]
+            reaches = self._reach(profile, number)
             owners = allocation.owners[number % len(allocation.owners)]
             reached = dict.fromkeys(one for reach in reaches for one in reach if one in self._unit_of)
             for consumer in reached:

@@ -2,6 +2,8 @@
 
 import math
 from collections import Counter
+from collections.abc import Callable, Sequence
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +11,7 @@ import numpy as np
 from ictourney.engines.mesa.consumer import Consumer, mean_purchases
 from ictourney.engines.mesa.contestants import Reach
 from ictourney.engines.mesa.model import ContestModel
+from ictourney.engines.mesa.race import run_racing_campaigns
 from ictourney.markets.base import WORLD_FOLDS
 from ictourney.markets.cell_sums import nudged
 from ictourney.markets.choices import Move
@@ -16,7 +19,7 @@ from ictourney.runtime.arrays import Floats
 
 
 class Survey(NamedTuple):
-    """What one move of one agent brings, when its campaign runs alone."""
+    """What one move of one agent brings, alone or in a race."""
 
     performance: Floats  # [fold]
     chances: Floats  # [unit]: of being reached by one cascade
@@ -24,22 +27,49 @@ class Survey(NamedTuple):
     nudged: list[Reach]  # likewise, with an entry for each fold
 
 
+# Takes a number of waves, and then the numbers that name their luck.
+_Campaign = Callable[..., Reach]
+
+
 def survey(model: ContestModel, agent: int, move: Move) -> Survey:
-    surveyor = _Surveyor(model, agent, move)
-    waves = model.settings.waves
-    return surveyor.expected() if waves == "expected" else surveyor.counted(waves)
+    """The move's campaign, run alone."""
+    vendor = model.vendors[agent]
+    vendor.adopt(move)
+
+    def campaign(waves: int, *stream: int) -> Reach:
+        model.restart_luck("survey", model.market.worlds_of(agent), *stream)
+        return vendor.run_campaign(waves)
+
+    return _Surveyor(model, campaign).survey()
+
+
+def survey_race(model: ContestModel, profile: Sequence[Move]) -> list[Survey]:
+    """Each agent's campaign, when all of these moves race."""
+    model.adopt(profile)
+
+    @cache  # all agents are surveyed in the same races
+    def campaigns(waves: int, *stream: int) -> list[Reach]:
+        model.restart_luck("survey race", *stream)
+        return run_racing_campaigns(model.vendors, waves)
+
+    def campaign_of(agent: int, waves: int, *stream: int) -> Reach:
+        return campaigns(waves, *stream)[agent]
+
+    return [_Surveyor(model, partial(campaign_of, agent)).survey() for agent in range(len(profile))]
 
 
 class _Surveyor:
-    def __init__(self, model: ContestModel, agent: int, move: Move) -> None:
+    def __init__(self, model: ContestModel, campaign: _Campaign) -> None:
         self._model = model
-        self._worlds_of = model.market.worlds_of(agent)
-        self._vendor = model.vendors[agent]
-        self._vendor.adopt(move)
+        self._campaign = campaign
         self._fold_sizes = model.market.fold_sizes
         self._base = {unit: mean_purchases(unit, 0.0, 0.0) for unit in model.units}
 
-    def counted(self, waves: int) -> Survey:
+    def survey(self) -> Survey:
+        waves = self._model.settings.waves
+        return self._expected() if waves == "expected" else self._counted(waves)
+
+    def _counted(self, waves: int) -> Survey:
         """Run whole campaigns of this many waves, until each fold has had its worlds."""
         runs = np.array([math.ceil(size / waves) for size in self._fold_sizes])
         performance = np.zeros(WORLD_FOLDS)
@@ -52,7 +82,7 @@ class _Surveyor:
         chances = np.array([reach[unit] for unit in self._model.units]) / runs.sum()
         return Survey(performance / runs, chances, reach=[], nudged=[])
 
-    def expected(self) -> Survey:
+    def _expected(self) -> Survey:
         """Run each fold's worlds as one long campaign."""
         model = self._model
         sizes = self._fold_sizes
@@ -73,10 +103,6 @@ class _Surveyor:
             reach=[model.as_reach(chances)],
             nudged=[model.as_reach(moved) for moved in nudged(chances, by_fold, sizes[:, None], worlds)],
         )
-
-    def _campaign(self, waves: int, *stream: int) -> Reach:
-        self._model.restart_luck("survey", self._worlds_of, *stream)
-        return self._vendor.run_campaign(waves)
 
     def _performance(self, reach: Reach) -> float:
         """What the campaign adds if every unit is this vendor's own, for each unit of its fair share."""
