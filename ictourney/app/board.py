@@ -1,6 +1,6 @@
 """What the page shows, as plain data: a drawing that stays put, and what happens with each choice."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any, cast
 
@@ -12,7 +12,9 @@ from ictourney.contest.game import Game, play_together
 from ictourney.contest.league_setup import play_league_setup
 from ictourney.contest.setup import Setup
 from ictourney.contest.study import Study
+from ictourney.engines.mesa.contestants import Vendor
 from ictourney.engines.mesa.model import ContestModel
+from ictourney.engines.mesa.race import race
 from ictourney.inputs.errors import InputError
 from ictourney.markets.choices import Move
 from ictourney.markets.network import NetworkMarket
@@ -27,6 +29,8 @@ from ictourney.tournament.league import league_study
 _ROUNDS = {"fast": 4096, "mesa": 128}
 _CONTESTS = 60
 _LEARNING_SETUPS = 8
+
+_Hops = list[list[int]]  # for each step of a cascade, the drawn nodes that it convinces
 
 
 class Board:
@@ -89,12 +93,13 @@ class Board:
             games, chosen, play_together(games, chosen, np.ones((1, len(strategies)), int)), strict=True
         ):
             wins = tally.wins.estimate_share(game.gain_test.counts_events)
-            vendors = [self._vendor(setup, agent, own, wins, cascade) for agent, own in enumerate(moves)]
+            hops = self._hops([picked for _, picked in moves], cascade)
+            vendors = [self._vendor(setup, agent, own, wins, hops[agent]) for agent, own in enumerate(moves)]
             panels.append({"owners": self._owners(game), "vendors": vendors})
         qualities = [setup.engine.performance(agent, own).mean[0] for agent, own in enumerate(chosen[0])]
         return {"best": int(np.argmax(qualities)), "panels": panels}
 
-    def _vendor(self, setup: Setup, agent: int, moves: Sequence[Move], wins: Estimate, cascade: int) -> Row:
+    def _vendor(self, setup: Setup, agent: int, moves: Sequence[Move], wins: Estimate, hops: _Hops) -> Row:
         performance = setup.engine.performance(agent, moves).estimate_performance()
         sales = Estimate(*map(setup.market.sales, performance))
         return {
@@ -102,7 +107,7 @@ class Board:
             **figure_columns("sales", sales.at(1)),
             "natural": sales.at(0).value,
             "seeds": list(map(self._point, moves[1])),
-            "hops": self._hops(agent, moves[1], cascade),
+            "hops": hops,
         }
 
     def _owners(self, game: Game) -> list[int]:
@@ -127,18 +132,27 @@ class Board:
         )
         return list(map(float, self._points[near].mean(axis=0).round(3)))
 
-    def _hops(self, agent: int, move: Move, cascade: int) -> list[list[int]]:
-        """One cascade in the Mesa model: the drawn nodes that each step convinces."""
+    def _hops(self, profile: Sequence[Move], cascade: int) -> list[_Hops]:
+        """One cascade of each vendor in the Mesa model."""
         model = self._model
+        model.adopt(profile)
+        if model.is_race:
+            model.restart_luck("shown race", cascade)
+            return self._watch(race(model.vendors), model.vendors)
         hops = []
-        seen = 0
-        vendor = model.vendors[agent]
-        vendor.adopt(move)
-        model.restart_luck("shown", agent, cascade)
-        for _ in vendor.cascade():
-            nodes = (self._market.network.index[consumer.node] for consumer in vendor.convinced[seen:])
-            hops.append([self._place_of[node] for node in nodes if node in self._place_of])
-            seen = len(vendor.convinced)
+        for agent, vendor in enumerate(model.vendors):
+            model.restart_luck("shown", agent, cascade)
+            hops += self._watch(vendor.cascade(), [vendor])
+        return hops
+
+    def _watch(self, steps: Iterator[None], vendors: Sequence[Vendor]) -> list[_Hops]:
+        hops: list[_Hops] = [[] for _ in vendors]
+        seen = [0] * len(vendors)
+        for _ in steps:
+            for place, vendor in enumerate(vendors):
+                nodes = [self._market.network.index[one.node] for one in vendor.convinced[seen[place] :]]
+                hops[place].append([self._place_of[node] for node in nodes if node in self._place_of])
+                seen[place] = len(vendor.convinced)
         return hops
 
     def _learning(self) -> list[Row]:
