@@ -1,19 +1,23 @@
 """What a strategy may see."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from numbers import Integral
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ictourney.inputs.errors import InputError, NoNetworkError
+from ictourney.inputs.errors import InputError, NoNetworkError, clipped, counted
 from ictourney.inputs.limits import MOST_ROUNDS, require_whole
 from ictourney.markets.choices import Action, BrokenRuleError, Choices, Forecast, Move, Objective
 from ictourney.networks.network import Network
 
 if TYPE_CHECKING:
     import networkx as nx
+
+# What the rivals play in a rehearsal: a strategy by its name, a move for each rival, or None for natural.
+Against = str | Sequence[Move] | None
 
 
 class Prospect(NamedTuple):
@@ -41,7 +45,8 @@ class View:
     """What `Strategy.choose` is given: read-only, fresh each time, and only what the design discloses.
 
     `pool` holds the ids that may be seeded (in the paper's markets, the menu's names), and `budget` says
-    how many. `gamma`, `waves` and `design` describe the trial. `rng` is the only generator to draw from.
+    how many. `rival_pools` holds the rivals' pools, in the agents' order. `gamma`, `waves`, `rivalry` and
+    `design` describe the trial. `rng` is the only generator to draw from.
 
     >>> class First(ictourney.Strategy):
     ...     def choose(self, view):
@@ -55,11 +60,18 @@ class View:
     gamma: float
     design: str  # its kind, such as "two-group"
     waves: int | str  # the cascades in a round, or "expected" if they hold no luck
+    rivalry: str  # "first-come" if campaigns race for the same customers, and otherwise "none"
     rng: np.random.Generator = field(repr=False)
     _choices: Choices = field(repr=False)
+    _rivals: Sequence[Choices] = field(repr=False)
     _effort: Callable[[], int] = field(repr=False)
     _network: Network | None = field(repr=False)
-    _rehearse: Callable[[Sequence[Move], str | None, int | None], list[Prospect]] = field(repr=False)
+    _rehearse: Callable[[Sequence[Move], Against, int | None], list[Prospect]] = field(repr=False)
+
+    @property
+    def rival_pools(self) -> tuple[tuple[str, ...], ...]:
+        """Each rival's `pool`, in the agents' order."""
+        return tuple(rival.pool for rival in self._rivals)
 
     @property
     def own_units(self) -> frozenset[str]:
@@ -106,15 +118,45 @@ class View:
         return None if moves is None else [self._choices.action(move) for move in moves]
 
     def rehearse(
-        self, actions: Iterable[Action], against: str | None = None, rounds: int | None = None
+        self,
+        actions: Iterable[Action],
+        against: str | Iterable[Action] | None = None,
+        rounds: int | None = None,
     ) -> list[Prospect]:
-        """Play each action under this very design, on planning worlds.
+        """Play each action under this very design, on planning worlds. Few `rounds` make it quick.
 
-        The rivals play the installed strategy named `against`, or else natural. Few `rounds` make it quick.
+        The rivals play natural, unless `against` names an installed strategy, or lists an action for each
+        rival from its entry of `rival_pools`. With one rival, its list of seeds will do.
         """
         if rounds is not None:
             require_whole(rounds, "rounds", 2, MOST_ROUNDS)
-        return self._rehearse([self._move(action) for action in actions], against, rounds)
+        rivals = against if against is None or isinstance(against, str) else self._rivals_moves(against)
+        return self._rehearse([self._move(action) for action in actions], rivals, rounds)
+
+    def _rivals_moves(self, against: object) -> list[Move]:
+        if not isinstance(against, Iterable) or isinstance(against, Mapping):
+            raise InputError(
+                f"against cannot be {clipped(repr(against))}. Give the name of an installed strategy, "
+                "or a list with an action for each rival."
+            )
+        actions = list(against)
+        if len(self._rivals) == 1 and all(isinstance(entry, str | Integral) for entry in actions):
+            actions = [actions]
+        if len(actions) != len(self._rivals):
+            raise InputError(
+                f"against has {counted(len(actions), 'entry', 'entries')} for "
+                f"{counted(len(self._rivals), 'rival')}. List an action for each pool in view.rival_pools."
+            )
+        moves = []
+        for place, (rival, action) in enumerate(zip(self._rivals, actions, strict=True)):
+            try:
+                moves.append(rival.move(action))
+            except BrokenRuleError as error:
+                raise InputError(
+                    f"It rehearsed against a rival's action that {error.fault}. Give that rival a list of "
+                    f"at most {rival.budget} from view.rival_pools[{place}]."
+                ) from None
+        return moves
 
     def _move(self, action: Action) -> Move:
         try:

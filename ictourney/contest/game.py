@@ -7,7 +7,7 @@ import numpy as np
 
 from ictourney.agents.choosing import Chooser
 from ictourney.agents.strategy import Strategy
-from ictourney.agents.view import Prospect, View
+from ictourney.agents.view import Against, Prospect, View
 from ictourney.analysis.profiles import profiles_to_play
 from ictourney.contest.moves import Translation, distinct_moves
 from ictourney.contest.setup import Setup
@@ -78,7 +78,9 @@ class Game:
             design=self.design.kind,
             rng=self.setup.streams.generator(*stream),
             waves=market.waves,
+            rivalry=market.rivalry,
             _choices=choices,
+            _rivals=[rival for seat, rival in enumerate(self.choices) if seat != agent],
             _effort=partial(market.effort, agent),
             _network=market.network,
             _rehearse=partial(self._rehearse, agent, rivals),
@@ -135,7 +137,7 @@ class Game:
         agent: int,
         rivals: Sequence[MoveMix] | None,
         moves: Sequence[Move],
-        against: str | None,
+        against: Against,
         rounds: int | None,
     ) -> list[Prospect]:
         self._rehearsals += 1
@@ -143,16 +145,17 @@ class Game:
             rivals = self._rivals_playing(against, agent)
         return self._rehearsal.prospects(agent, rivals or self._naturals, moves, rounds)
 
-    def _rivals_playing(self, name: str, agent: int) -> list[MoveMix]:
-        """An entry for every agent: the rivals play the installed strategy of this name."""
-        if not isinstance(name, str) or name not in installed(Strategy):
-            raise InputError(
-                f"against={name!r} is no installed strategy. {suggestion(str(name), installed(Strategy))}"
-            )
+    def _rivals_playing(self, against: str | Sequence[Move], agent: int) -> list[MoveMix]:
+        """An entry for every agent: the rivals play these moves, or the installed strategy of this name."""
+        rivals = [seat for seat in self.agents if seat != agent]
+        if isinstance(against, str):
+            if against not in installed(Strategy):
+                hint = suggestion(against, installed(Strategy))
+                raise InputError(f"against={against!r} is no installed strategy. {hint}")
+            against = [self._imagine(against, rival) for rival in rivals]
         mixes = list(self._naturals)
-        for rival in self.agents:
-            if rival != agent:
-                mixes[rival] = {self._imagine(name, rival): 1.0}
+        for rival, move in zip(rivals, against, strict=True):
+            mixes[rival] = {move: 1.0}
         return mixes
 
     def _imagine(self, name: str, rival: int) -> Move:

@@ -56,6 +56,10 @@ def evaluate(objective: Objective, forecasts: Floats) -> Floats:
 class BrokenRuleError(InputError):
     """An action that the market does not allow. The message completes "The action ..."."""
 
+    def __init__(self, fault: str, cure: str) -> None:
+        super().__init__(f"{fault}. {cure}.")
+        self.fault = fault  # alone, for an action that is not the strategy's own and so has another cure
+
 
 class Choices(ABC):
     pool: tuple[str, ...]

@@ -35,11 +35,11 @@ class MenuChoices(Choices):
             action = action[0]
         if not isinstance(action, str):
             raise BrokenRuleError(
-                f"is of the wrong type: {clipped(repr(action))}. Return one name from view.pool."
+                f"is of the wrong type: {clipped(repr(action))}", "Return one name from view.pool"
             )
         if action not in self.pool:
             raise BrokenRuleError(
-                f'"{clipped(action)}" is outside its pool. Choose from: {listing(self.pool)}.'
+                f'"{clipped(action)}" is outside its pool', f"Choose from: {listing(self.pool)}"
             )
         return (self.pool.index(action),)
 

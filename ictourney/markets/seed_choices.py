@@ -81,23 +81,23 @@ class SeedChoices(Choices):
         """Seeds must be ids from the pool, without repeats, and within the budget."""
         if isinstance(action, str | bytes | Mapping) or not isinstance(action, Iterable):
             raise BrokenRuleError(
-                f"is of the wrong type: {type(action).__name__} ({clipped(repr(action))}). "
-                "Return a list of node ids."
+                f"is of the wrong type: {type(action).__name__} ({clipped(repr(action))})",
+                "Return a list of node ids",
             )
         seeds: list[int] = []
         for node in action:
             if not isinstance(node, str | Integral) or isinstance(node, bool):
-                raise BrokenRuleError(f"holds {clipped(repr(node))}, of the wrong type. Node ids are text.")
+                raise BrokenRuleError(f"holds {clipped(repr(node))}, of the wrong type", "Node ids are text")
             if str(node) not in self._members:
                 raise BrokenRuleError(
-                    f'holds "{clipped(str(node))}", outside its pool. Choose from view.pool.'
+                    f'holds "{clipped(str(node))}", outside its pool', "Choose from view.pool"
                 )
             if self._members[str(node)] in seeds:
-                raise BrokenRuleError(f'has the seed "{clipped(str(node))}" repeated. List each seed once.')
+                raise BrokenRuleError(f'has the seed "{clipped(str(node))}" repeated', "List each seed once")
             seeds.append(self._members[str(node)])
             if len(seeds) > self.budget:
                 raise BrokenRuleError(
-                    f"has more seeds than the budget of {self.budget}. Return at most view.budget."
+                    f"has more seeds than the budget of {self.budget}", "Return at most view.budget"
                 )
         return tuple(sorted(seeds))
 

@@ -1,9 +1,11 @@
 import pytest
 from scipy import stats
+from support import SMALL
 
 from ictourney.contest.game import Game
 from ictourney.contest.options import prepare
 from ictourney.contest.setup import Setup
+from ictourney.engines.rehearsal import Rehearsal
 from ictourney.runtime.memo import Memo
 
 MENU = {"steady": {"mean": 2, "variance": 1}, "wild": {"mean": 1.5, "variance": 100}}
@@ -32,3 +34,20 @@ def test_it_plays_any_moves(game):
 def test_the_best_reply_follows_the_rivals_mix(game, strong, reply):
     # In closed form, the gamble is better once the rival is strong over 51% of the time.
     assert game.best_reply(0, [{STEADY: 1}, {STRONG: strong, WEAK: 1 - strong}]) == reply
+
+
+@pytest.mark.parametrize("waves", ["expected", 1])
+def test_a_rehearsal_of_a_race_against_a_mix_is_the_mix_of_the_rehearsals(waves):
+    overrides = SMALL | {"market.rivalry": "first-come", "market.waves": waves, "market.rate": 3}
+    study = prepare("default", {"overrides": overrides})
+    game = Game(Setup(study, 0, Memo()), study.designs[1])
+    own, rival = (moves[0] for moves in game.chosen_moves())
+
+    def prospect(mix):
+        rehearsal = Rehearsal(game.setup.market, game.rules, None, game.setup.streams)
+        return rehearsal.prospects(0, [{own: 1.0}, mix], [own[:1], own], rounds=4096)[0]
+
+    strong, absent = prospect({rival: 1.0}), prospect({(): 1.0})
+    mixed = prospect({rival: 0.75, (): 0.25})
+    assert absent.win_rate - strong.win_rate > 0.3
+    assert abs(mixed.win_rate - (0.75 * strong.win_rate + 0.25 * absent.win_rate)) < 4 * mixed.error
