@@ -1,7 +1,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import chain, combinations, zip_longest
-from math import comb
+from math import comb, inf
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from ictourney import Action, Forecast, Prospect, Strategy, View
 _QUICK = 512  # rounds
 _CAREFUL = 16_384
 _BANDS_OF_RISK = 8
+_FEWEST_SWAPS = 6
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,8 @@ class BestResponse(Strategy):
             # The aims of the four built-ins propose the first actions, and blends of them propose swaps.
             aims = [_aim(), _aim(risk=1), _aim(risk=-1), _aim(spill=view.gamma)]
             screen.add(map(view.best, aims))
+            if view.rivalry != "none":
+                _Blocking(view, screen, effort // 2 if is_lucky else effort).search()
             if is_lucky:
                 _explore(view, screen, effort)
             aims += [
@@ -87,6 +90,64 @@ def _action(key: str | frozenset[str]) -> Action:
 
 def _aim(risk: float = 0, spill: float | None = None) -> Callable[[Forecast], float]:
     return lambda f: (f.performance if spill is None else f.own - spill * f.rival) + risk * f.risk
+
+
+class _Blocking:
+    """Forecasts describe a campaign alone, so only rehearsals show which seeds get in a rival's way.
+
+    This climbs by their margin, which moves even where the win rate is flat. Seeds are tried in order of
+    what they added when last tried. A seed takes from a rival only what it reaches, so the best alone start.
+    """
+
+    def __init__(self, view: View, screen: _Screen, effort: int) -> None:
+        self._budget = view.budget
+        self._screen = screen
+        self._effort = effort
+        self._width = max(_FEWEST_SWAPS, effort // (8 * view.budget))
+        best_alone = view.nearby([], _aim(), max(effort // 4, _FEWEST_SWAPS))
+        self._worth = {action[0]: inf for action in best_alone if action}
+
+    def search(self) -> None:
+        """Climb from the best action so far, and then from one that is built up from no seeds."""
+        self._climb(frozenset(self._screen.leader()))
+        self._climb(frozenset())
+
+    def _climb(self, seeds: frozenset[str]) -> None:
+        while len(self._screen.tried) < self._effort:
+            better = self._first_better(seeds)
+            if better is None:
+                return
+            seeds = better
+
+    def _first_better(self, seeds: frozenset[str]) -> frozenset[str] | None:
+        """Add a seed if the budget allows, or else swap one out, starting with the one least missed."""
+        fewer = [seeds - {seed} for seed in sorted(seeds)]
+        self._screen.add([seeds, *fewer])
+        bases = sorted(fewer, key=self._margin, reverse=True)
+        if len(seeds) < self._budget:
+            bases.insert(0, seeds)
+        for base in bases:
+            best = max([base, *self._extended(base)], key=self._margin)
+            if self._margin(best) > self._margin(seeds):
+                return best
+            if len(self._screen.tried) >= self._effort:
+                break
+        return None
+
+    def _extended(self, base: frozenset[str]) -> list[frozenset[str]]:
+        """The base with each seed that is untried, or else with each of the most promising."""
+        others = sorted(
+            (seed for seed in self._worth if seed not in base), key=lambda seed: -self._worth[seed]
+        )
+        untried = sum(self._worth[seed] == inf for seed in others)
+        extended = {seed: base | {seed} for seed in others[: max(untried, self._width)]}
+        self._screen.add(extended.values())
+        for seed, action in extended.items():
+            self._worth[seed] = self._margin(action) - self._margin(base)
+        return list(extended.values())
+
+    def _margin(self, seeds: frozenset[str]) -> float:
+        return self._screen.tried[seeds].margin
 
 
 def _explore(view: View, screen: _Screen, effort: int) -> None:
