@@ -13,15 +13,19 @@ from ictourney.cli.options import Json
 from ictourney.cli.output import emit
 from ictourney.inputs.errors import InputError, suggestion
 
+# Custom consumers run in Mesa, which is far slower than the fast engine.
+_QUICKLY = "--rounds 200 --set market.worlds=128 --set decision.setups=0"
 _NEXT = {
     "strategy": "ictourney check {file}, and then: ictourney league --strategy {file}",
     "design": "ictourney check {file}, and then: ictourney compare --design {file}",
+    "consumer": "ictourney check {file}, and then: ictourney compare race --set market.consumer={file} "
+    + _QUICKLY,
     "scenario": "ictourney compare {file}",
 }
 
 
 def new(
-    kind: Annotated[str, Argument(metavar="strategy|design|scenario")],
+    kind: Annotated[str, Argument(metavar="strategy|design|consumer|scenario")],
     name: Annotated[str, Argument(metavar="NAME")],
     as_json: Json = False,
 ) -> None:
@@ -46,7 +50,9 @@ def new(
     template = Template(resources.files("ictourney.cli").joinpath(f"starters/{kind}.txt").read_text("utf-8"))
     try:
         with path.open("x", encoding="utf-8") as file:
-            file.write(template.substitute(name=class_name, file=path.name, title=path.stem))
+            file.write(
+                template.substitute(name=class_name, file=path.name, title=path.stem, quickly=_QUICKLY)
+            )
     except FileExistsError:
         raise InputError(
             f"{path}: this file exists, and is never overwritten. Choose another name."

@@ -106,7 +106,9 @@ def test_natural_campaigns_that_block_each_other_lose_nothing_by_the_trial_itsel
     arcs = dict.fromkeys([("a", "x1"), ("x1", "x2"), ("x2", "y2"), ("y2", "x2"), ("y2", "y1")], 1.0)
     arcs |= dict.fromkeys([("b", "y1"), ("y1", "y2"), ("x2", "x1")], 1.0)
     scenario = scenario_on(arcs, [["a"], ["b"]], worlds=32, waves=waves) | {"designs": ["two-group"]}
-    row = ictourney.compare(scenario, engine=engine, rounds=64, overrides={"decision.setups": 2}).decision.iloc[0]
+    row = ictourney.compare(
+        scenario, engine=engine, rounds=64, overrides={"decision.setups": 2}
+    ).decision.iloc[0]
     assert row.design == "two-group"
     assert abs(row.trial_loss) < 1e-9
 

@@ -1,3 +1,4 @@
+import re
 import textwrap
 from dataclasses import dataclass
 
@@ -223,6 +224,19 @@ def test_starters_run_as_they_are_and_are_never_overwritten(cli):
         "compare", "study.toml", *SMALL_FLAGS, "--strategy", "my-idea.py", "--design", "dealt.py", "--json"
     ).json
     assert {("dealt", "my-idea")} < {(row["design"], row["strategy"]) for row in data["actions"]}
+
+
+def test_the_consumer_starter_runs_as_it_says_with_and_without_its_commented_methods(cli, tmp_path):
+    advice = cli("new", "consumer", "weary").words
+    assert cli("check", "weary.py", "--json").json["passed"]
+    command = advice.split("and then: ictourney ")[1].split()
+    smaller = ["--rounds", 4, "--set", "market.network.nodes=80", "--set", "strategies=[]", "--json"]
+    first = cli(*command, *smaller).json
+    starter = tmp_path / "weary.py"
+    starter.write_text(re.sub(r"(?m)^    # (def |    )", r"    \1", starter.read_text()))
+    second = cli(*command, *smaller).json
+    assert first["engine"] == "mesa"
+    assert second["agents"][0]["quality"] < first["agents"][0]["quality"]
 
 
 @pytest.mark.parametrize(
