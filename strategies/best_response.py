@@ -23,14 +23,21 @@ class BestResponse(Strategy):
     def choose(self, view: View) -> Action:
         effort = self.effort or view.effort
         is_lucky = view.waves != "expected"
-        screen = _Screen(view, _QUICK if is_lucky else None)
+        is_race = view.rivalry != "none"
+        # Where a rehearsal is costly, all actions get a quick one, and only the contenders a longer one.
+        finals: list[tuple[int | None, int]] = []
+        if is_lucky or is_race:
+            finals.append((None, effort // 40))
+        if is_lucky:
+            finals.append((_CAREFUL, effort // 200))
+        screen = _Screen(view, _QUICK if finals else None)
         if every := view.all_actions(effort):
             screen.add(every)
         else:
             # The aims of the four built-ins propose the first actions, and blends of them propose swaps.
             aims = [_aim(), _aim(risk=1), _aim(risk=-1), _aim(spill=view.gamma)]
             screen.add(map(view.best, aims))
-            if view.rivalry != "none":
+            if is_race:
                 _Blocking(view, screen, effort // 2 if is_lucky else effort).search()
             if is_lucky:
                 _explore(view, screen, effort)
@@ -46,7 +53,7 @@ class BestResponse(Strategy):
                 screen.add(action for aim in aims for action in view.nearby(best, aim))
                 if screen.leader() == best or len(screen.tried) > effort:
                     break
-        for rounds, most in ((None, effort // 40), (_CAREFUL, effort // 200)) if is_lucky else ():
+        for rounds, most in finals:
             contenders = screen.contenders(max(most, 3))
             screen = _Screen(view, rounds)
             if len(contenders) == 1:
