@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ictourney.analysis.overlap import overlap
 from ictourney.analysis.samples import Sample
 from ictourney.analysis.verdicts import Evidence, PayingTrick, reach_verdict
 from ictourney.contest.auditing import Audit, audit_game
@@ -42,6 +43,7 @@ class PlayedSetup:
     reading: list[str]  # what was read and assumed
     notes: list[str]
     drawing: dict[str, Any] | None  # a sample of the network, for its plot
+    overlap: Sample  # of the natural campaigns, each measured alone. It is 0 without a network
 
     @property
     def qualities(self) -> list[Sample]:
@@ -70,7 +72,10 @@ def play_setup(study: Study, index: int, memo: Memo) -> PlayedSetup:
     drawing = None
     if study.wants_drawing and index == 0:
         drawing = market.drawing(list(_panels(setup, chosen)), setup.streams.generator("drawing"))
-    return PlayedSetup(designs, best_agents, list(market.reading), list(market.notes), drawing)
+    naturals = [setup.engine.reach_in_folds(agent, own[0]) for agent, own in enumerate(chosen[0])]
+    return PlayedSetup(
+        designs, best_agents, list(market.reading), list(market.notes), drawing, overlap(naturals)
+    )
 
 
 def evidence_of(setups: Sequence[PlayedDesign]) -> Evidence:

@@ -62,6 +62,9 @@ class Engine(Protocol):
     def reach(self, agent: int, moves: Sequence[Move]) -> Floats:
         """`[move, unit]`: on a network, the chance that one cascade reaches the unit."""
 
+    def reach_in_folds(self, agent: int, move: Move) -> Sample:
+        """`[unit]`: the same for one move, with the folds from which its error follows."""
+
     def play(self, moves: Moves, lineups: Sequence[Lineup], rounds: int) -> list[Tally]:
         """Play this many rounds of every profile of every lineup. All of them meet the same luck."""
 

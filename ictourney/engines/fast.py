@@ -65,6 +65,9 @@ class FastEngine:
     def reach(self, agent: int, moves: Sequence[Move]) -> Floats:
         return self._market.reach(agent, moves)
 
+    def reach_in_folds(self, agent: int, move: Move) -> Sample:
+        return self._market.reach_in_folds(agent, move)
+
     def play(self, moves: Moves, lineups: Sequence[Lineup], rounds: int) -> list[Tally]:
         market = self._market
         assert market.batch_rounds % ROUND_FOLDS == 0  # so that every batch starts at the first fold

@@ -150,6 +150,10 @@ class Market(ABC):
         """`[move, unit]`: the chance that one cascade reaches each unit that is told apart."""
         return np.empty((len(moves), 0))
 
+    def reach_in_folds(self, agent: int, move: Move) -> Sample:
+        """`[unit]`: the same for one move, with the folds from which its error follows."""
+        return Sample(np.empty((len(self.fold_sizes), 0)), self.fold_sizes)
+
     def drawing(self, panels: Sequence[Panel], rng: np.random.Generator) -> dict[str, Any] | None:
         """What a result keeps, so that the market can be drawn without its files."""
         return None

@@ -6,7 +6,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from ictourney.analysis.samples import even_shares
+from ictourney.analysis.samples import Sample, even_shares
 from ictourney.cascades import sums
 from ictourney.cascades.cover import OWN, RIVAL
 from ictourney.cascades.lanes import WORLDS
@@ -178,6 +178,10 @@ class NetworkMarket(Market):
 
     def reach(self, agent: int, moves: Sequence[Move]) -> Floats:
         return np.asarray(self._campaigners[agent].reach(moves).overall / self.settings.worlds)
+
+    def reach_in_folds(self, agent: int, move: Move) -> Sample:
+        counts = self._campaigners[agent].reach([move]).by_fold[:, 0]
+        return Sample(counts / self.fold_sizes[:, None], self.fold_sizes)
 
     # The agents' side.
 

@@ -47,7 +47,10 @@ class MesaEngine:
         return Sample(np.column_stack(folds), self._model.market.fold_sizes).mean
 
     def reach(self, agent: int, moves: Sequence[Move]) -> Floats:
-        return np.array([self._survey(agent, move).chances for move in moves])
+        return np.array([self._survey(agent, move).chances.mean for move in moves])
+
+    def reach_in_folds(self, agent: int, move: Move) -> Sample:
+        return self._survey(agent, move).chances
 
     def play(self, moves: Moves, lineups: Sequence[Lineup], rounds: int) -> list[Tally]:
         scorers = [Scorer(lineup, rounds) for lineup in lineups]

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ictourney.analysis.samples import Sample
 from ictourney.engines.mesa.consumer import Consumer, mean_purchases
 from ictourney.engines.mesa.contestants import Reach
 from ictourney.engines.mesa.model import ContestModel
@@ -22,7 +23,7 @@ class Survey(NamedTuple):
     """What one move of one agent brings, alone or in a race."""
 
     performance: Floats  # [fold]
-    chances: Floats  # [unit]: of being reached by one cascade
+    chances: Sample  # [unit]: of being reached by one cascade
     reach: list[Reach]  # the same as one entry for the vendor to adopt, or no entry if waves are counted
     nudged: list[Reach]  # likewise, with an entry for each fold
 
@@ -73,14 +74,15 @@ class _Surveyor:
         """Run whole campaigns of this many waves, until each fold has had its worlds."""
         runs = np.array([math.ceil(size / waves) for size in self._fold_sizes])
         performance = np.zeros(WORLD_FOLDS)
-        reach = Counter[Consumer]()
+        by_fold = np.zeros((WORLD_FOLDS, len(self._model.units)))
         for fold in range(WORLD_FOLDS):
+            reach = Counter[Consumer]()
             for run in range(runs[fold]):
                 campaign = self._campaign(waves, fold, run)
                 performance[fold] += self._performance(campaign)
                 reach.update(campaign)
-        chances = np.array([reach[unit] for unit in self._model.units]) / runs.sum()
-        return Survey(performance / runs, chances, reach=[], nudged=[])
+            by_fold[fold] = [reach[unit] / runs[fold] for unit in self._model.units]
+        return Survey(performance / runs, Sample(by_fold, runs), reach=[], nudged=[])
 
     def _expected(self) -> Survey:
         """Run each fold's worlds as one long campaign."""
@@ -99,7 +101,7 @@ class _Surveyor:
             without_fold[fold] = self._performance(model.as_reach(others))
         return Survey(
             performance=(worlds * with_all - (worlds - sizes) * without_fold) / sizes,
-            chances=chances,
+            chances=Sample(by_fold, sizes),
             reach=[model.as_reach(chances)],
             nudged=[model.as_reach(moved) for moved in nudged(chances, by_fold, sizes[:, None], worlds)],
         )
