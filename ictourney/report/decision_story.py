@@ -111,6 +111,8 @@ def _stated(scenario: dict[str, Any]) -> Iterator[tuple[str, str]]:
         yield "decision.drift", f"{words} in each group's usual sales"
     elif "base_rate" in market:  # then nothing drifts, which flatters a design that compares whole groups
         yield "market.base_rate", "no sales without a campaign"
+    if market.get("rivalry") == "first-come":
+        yield "market.rivalry", "customers who keep the first campaign that they hear"
     if unevenness := market.get("unevenness"):
         words = f"customers whose usual sales differ by about {_rough_percent(unevenness)}"
         if any(design.get("adjust") for design in scenario["designs"]):

@@ -39,11 +39,13 @@ def tell(record: Record) -> list[Block]:
     blocks: list[Block] = [Paragraph(title(record), "title")]
     blocks += [Paragraph(line, "warning") for line in record.reading if isinstance(line, Caution)]
     given = given_blocks(record.tables.get("given", []), list(record.varied))
+    # A warning that bears on the advice must not hide below the tables. A sweep may have one for each point.
+    urgent = [note for note in record.notes if isinstance(note, Caution) and is_decided and not record.varied]
     if record.command == "league":
         blocks += [advice, *league_blocks(record)]
     elif is_decided:
         shown = [] if record.varied else [row for _, row in _best_tricks(record) if row]
-        blocks += [advice, *details(record)]
+        blocks += [advice, *(Paragraph(note, "warning") for note in urgent), *details(record)]
         blocks += decision_grids(record) if record.varied else [decision_table(record)]
         blocks.append(opening(record))
         blocks += glossary_lines(record, [*advised_tricks(record), *(row["strategy"] for row in shown)])
@@ -53,8 +55,9 @@ def tell(record: Record) -> list[Block]:
         blocks += _grid(record) if record.varied else _up_close(record)
         blocks += _in_full(record) if record.command == "run" else []
         blocks += [*given, advice]
-    notes = record.notes[:_MOST_NOTES]
-    if rest := len(record.notes) - len(notes):
+    other_notes = [note for note in record.notes if note not in urgent]
+    notes = other_notes[:_MOST_NOTES]
+    if rest := len(other_notes) - len(notes):
         notes.append(f"The JSON result holds {counted(rest, 'more note')}.")
     return [*blocks, *(Paragraph(note, "note") for note in [*notes, _footer(record)])]
 

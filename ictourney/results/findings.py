@@ -10,6 +10,7 @@ from ictourney.results import notes, tables
 from ictourney.results.beside_theory import add_theory
 from ictourney.results.design_row import design_row
 from ictourney.results.pooling import PooledDesign
+from ictourney.results.race_notes import on_overlap
 from ictourney.results.record import Findings
 
 
@@ -30,6 +31,7 @@ def gather(study: Study, setups: Sequence[PlayedSetup]) -> Findings:
         rows["equilibria"] = [row for design in designs for row in tables.equilibrium_rows(design)]
     remarks = [
         *setups[0].notes,
+        *on_overlap(study, setups),
         *notes.on_the_best_agent(study, setups, agents),
         *notes.on_the_scores(study, designs),
         *notes.on_lotteries(rows["designs"]),

@@ -1,0 +1,47 @@
+"""Warnings that a result leaves out what vendors who chase the same customers can do to each other."""
+
+from collections.abc import Iterator, Sequence
+
+from ictourney.analysis.formatting import share
+from ictourney.analysis.samples import Sample
+from ictourney.contest.playing import PlayedSetup
+from ictourney.contest.study import Study
+from ictourney.inputs.cautions import Caution
+from ictourney.scenario.markets import NetworkSettings
+
+# Below this, blocking has not been seen to pay under two-group. `docs/findings.md` has the measurements.
+OVERLAP_THAT_MATTERS = 0.2
+_RACE = "--set market.rivalry=first-come"
+
+
+def on_overlap(study: Study, setups: Sequence[PlayedSetup]) -> Iterator[str]:
+    market = study.scenario.market
+    overlap = Sample.across([setup.overlap for setup in setups]).estimate_share(counts_events=False).at()
+    if not isinstance(market, NetworkSettings) or overlap.value < OVERLAP_THAT_MATTERS:
+        return
+    fact = f"the agents' campaigns reach many of the same customers (an overlap of {share(overlap)})"
+    if market.rivalry == "none":
+        yield Caution.of(
+            f"{fact}, and this run lets a customer follow more than one. If the first to arrive keeps the "
+            f"customer, an agent may win by blocking its rival, and the advice may change. {_cure(market)}"
+        )
+    elif not _looks_for_blocks(study):
+        yield Caution.of(
+            f"{fact}, so an agent may win by blocking its rival. No built-in strategy that was played here "
+            "tries that. Run ictourney audit with the same settings, which does."
+        )
+
+
+def _cure(market: NetworkSettings) -> str:
+    if market.diffusion == "independent-cascade":
+        return f"To see, run ictourney audit with {_RACE}."
+    return (
+        "The race cannot be played under linear thresholds. For a rough check, run ictourney audit with "
+        f"{_RACE} --set market.diffusion=independent-cascade."
+    )
+
+
+def _looks_for_blocks(study: Study) -> bool:
+    return any(
+        plugin.is_ours and plugin.kind().__name__ == "BestResponse" for own in study.players for plugin in own
+    )
