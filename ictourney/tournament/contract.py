@@ -11,7 +11,7 @@ from ictourney.contest.playing import play_setup
 from ictourney.contest.study import Study
 from ictourney.inputs.errors import InputError, NoNetworkError, WorkerError, suggestion
 from ictourney.plugins.files import SourceFile, classes_in, split_reference
-from ictourney.plugins.plugin import installed
+from ictourney.plugins.plugin import find_class, installed
 from ictourney.results.findings import gather
 from ictourney.results.league_tables import league_tables
 from ictourney.runtime.memo import Memo
@@ -24,6 +24,7 @@ _CASES: list[dict[str, Any]] = [
     {"market": _NETWORK, "agents": [{"budget": 3, "pool": 0.1}, {"budget": 2, "pool": 0.1}]},
     {"market": _NETWORK | {"directed": True, "waves": 1}, "agents": [{"budget": 1}] * 3},
 ]
+_RACE_CASE: dict[str, Any] = {"market": _NETWORK | {"rivalry": "first-come", "probability": 0.4}}
 _MENU_CASE: dict[str, Any] = {"market": {"kind": "spillover"}, "agents": [{"actions": _MENU}] * 2}
 _NEEDS_NETWORK = "If it is meant for networks only, give the class needs_network = True."
 _REPLAYS = (
@@ -108,16 +109,24 @@ def _tables(studies: list[Study], index: int, memo: Memo) -> dict[str, Any]:
     return tables
 
 
+def _cases(use: str, role: str) -> list[dict[str, Any]]:
+    if role != "consumer":
+        return [*_CASES, _MENU_CASE]
+    consumer = find_class(use, ictourney.Consumer, use).kind()
+    breaks_ties = consumer.picks is not ictourney.Consumer.picks  # which only a race asks of it
+    return [*_CASES, _RACE_CASE] if breaks_ties else _CASES
+
+
 def _first_play(use: str, role: str) -> tuple[Finding, _Played]:
     test = "valid actions" if role == "strategies" else "valid output"
     played = _Played([], [])
     try:
-        for case in [*_CASES, *([] if role == "consumer" else [_MENU_CASE])]:
+        for case in _cases(use, role):
             study = _study(case, use, role)
             played.tables.append(_tables([study], 0, Memo()))
             played.studies.append(study)
     except InputError as error:
-        if len(played.tables) < len(_CASES):
+        if role == "consumer" or len(played.tables) < len(_CASES):
             return Finding(use, test, False, str(error)), played
         if any(isinstance(cause, NoNetworkError) for cause in (error, error.__cause__)):
             return Finding(use, test, True, "On networks only."), played

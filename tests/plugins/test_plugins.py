@@ -262,3 +262,13 @@ def test_check_blames_only_the_class_that_breaks_in_a_worker(write):
     )
     failed = [(one.plugin, one.test) for one in check(str(path)) if not one.passed]
     assert failed == [(f"{path}:Mine", "works in a worker process")]
+
+
+def test_check_plays_a_race_for_a_consumer_that_breaks_ties(cli, write):
+    write(
+        "c.py",
+        "import ictourney\nclass C(ictourney.Consumer):\n    def picks(self, heard):\n        return 9\n",
+    )
+    finished = cli("check", "c.py")
+    assert finished.status == 2
+    assert "picks returned 9" in finished.err

@@ -82,4 +82,5 @@ def seeds_and_reach(record: Record, canvas: Canvas) -> None:
         if len(groups) < drawing["size"]
         else "All nodes"
     )
-    canvas.title(f"{shown}. Area shows the chance of being reached, up to {top:.0%}.")
+    alone = " with no rival in the way" if record.scenario["market"].get("rivalry", "none") != "none" else ""
+    canvas.title(f"{shown}. Area shows the chance of being reached{alone}, up to {top:.0%}.")
