@@ -20,6 +20,7 @@ from ictourney.report.decision_story import (
 )
 from ictourney.report.given_story import given_blocks
 from ictourney.report.league_story import league_blocks
+from ictourney.results.race_notes import is_on_overlap
 from ictourney.results.record import Record
 
 THEORIES = ("exact", "large_sample")
@@ -39,8 +40,8 @@ def tell(record: Record) -> list[Block]:
     blocks: list[Block] = [Paragraph(title(record), "title")]
     blocks += [Paragraph(line, "warning") for line in record.reading if isinstance(line, Caution)]
     given = given_blocks(record.tables.get("given", []), list(record.varied))
-    # A warning that bears on the advice must not hide below the tables. A sweep may have one for each point.
-    urgent = [note for note in record.notes if isinstance(note, Caution) and is_decided and not record.varied]
+    # This warning may overturn the advice, so it goes beside it. A sweep may have one for each point.
+    urgent = [note for note in record.notes if is_on_overlap(note) and is_decided and not record.varied]
     if record.command == "league":
         blocks += [advice, *league_blocks(record)]
     elif is_decided:

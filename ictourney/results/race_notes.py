@@ -11,6 +11,7 @@ from ictourney.scenario.markets import NetworkSettings
 
 # Below this, blocking has not been seen to pay under two-group. `docs/findings.md` has the measurements.
 OVERLAP_THAT_MATTERS = 0.2
+_FACT = "the agents' campaigns reach many of the same customers"
 _RACE = "--set market.rivalry=first-come"
 
 
@@ -19,7 +20,7 @@ def on_overlap(study: Study, setups: Sequence[PlayedSetup]) -> Iterator[str]:
     overlap = Sample.across([setup.overlap for setup in setups]).estimate_share(counts_events=False).at()
     if not isinstance(market, NetworkSettings) or overlap.value < OVERLAP_THAT_MATTERS:
         return
-    fact = f"the agents' campaigns reach many of the same customers (an overlap of {share(overlap)})"
+    fact = f"{_FACT} (an overlap of {share(overlap)})"
     if market.rivalry == "none":
         yield Caution.of(
             f"{fact}, and this run lets a customer follow more than one. If the first to arrive keeps the "
@@ -30,6 +31,11 @@ def on_overlap(study: Study, setups: Sequence[PlayedSetup]) -> Iterator[str]:
             f"{fact}, so an agent may win by blocking its rival. No built-in strategy that was played here "
             "tries that. Run ictourney audit with the same settings, which does."
         )
+
+
+def is_on_overlap(note: str) -> bool:
+    """By its words, since a saved result holds only those."""
+    return isinstance(note, Caution) and note.words.startswith(_FACT)
 
 
 def _cure(market: NetworkSettings) -> str:
