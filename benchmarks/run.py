@@ -6,6 +6,8 @@ from cascades import cascades, pynetim, seeds, threads, threshold
 from common import main
 from intervals import coverage
 from leagues import leagues
+from overlaps import overlap
+from races import blocking, race_cost, race_kernel
 from reading import reading, scoring
 from sweeps import sweeps
 from tournaments import comparison, engines, menus, million, scale, setups, startup, ten_million
@@ -39,6 +41,10 @@ SUITES = (
     villages,
     steadiness,
     plans,
+    race_kernel,
+    race_cost,
+    blocking,
+    overlap,
     coverage,
 )
 
