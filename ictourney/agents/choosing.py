@@ -11,7 +11,6 @@ from ictourney.agents.strategy import Feedback
 from ictourney.agents.view import View
 from ictourney.inputs.errors import InputError
 from ictourney.markets.choices import BrokenRuleError, Choices, Move
-from ictourney.plugins.faults import blamed_on
 from ictourney.plugins.plugin import Plugin
 
 
@@ -27,13 +26,13 @@ class Chooser:
         self._choices = choices
         self._object = strategy.fresh()
         self._who = f'Strategy "{strategy.name}", playing for agent "{agent}"'
-        self._file = strategy.file
+        self._code = strategy.code
         self._is_ours = strategy.is_ours
 
     def choose(self, contest: int | None = None) -> Move:
         who = self._named(contest)
         frames = list[FrameType]()
-        with blamed_on(who, self._file):
+        with self._code.called(who):
             choose = self._object.choose
             with nullcontext() if self._is_ours else _first_frame(frames):
                 action = choose(self._view)
@@ -42,13 +41,13 @@ class Chooser:
         try:
             return self._choices.move(action)
         except BrokenRuleError as error:
-            own = [frame for frame in frames if frame.f_code.co_filename == self._file]
+            own = [frame for frame in frames if frame.f_code.co_filename == self._code.file]
             line = f", line {own[0].f_lineno}" if own else ""
-            where = f"{self._file}{line}: " if self._file and not self._is_ours else ""
+            where = f"{self._code.file}{line}: " if self._code.file and not self._is_ours else ""
             raise InputError(f"{where}{who} broke a rule: its action {error}") from None
 
     def tell(self, feedback: Feedback) -> None:
-        with blamed_on(self._named(feedback.contest), self._file):
+        with self._code.called(self._named(feedback.contest)):
             self._object.observe(feedback)
 
     def _named(self, contest: int | None) -> str:

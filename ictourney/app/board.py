@@ -13,7 +13,7 @@ from ictourney.contest.league_setup import play_league_setup
 from ictourney.contest.setup import Setup
 from ictourney.contest.study import Study
 from ictourney.engines.mesa.contestants import Vendor
-from ictourney.engines.mesa.model import ContestModel
+from ictourney.engines.mesa.model import ContestModel, consumer_called
 from ictourney.engines.mesa.race import race
 from ictourney.inputs.errors import InputError
 from ictourney.markets.choices import Move
@@ -49,7 +49,8 @@ class Board:
         points = lay_out(self._groups[nodes].tolist(), self._edges)
         low, high = np.quantile(points, [0.01, 0.99], axis=0)
         self._points = ((points - low) / np.maximum(high - low, 1e-9)).clip(0, 1)
-        self._model = ContestModel(market, setup.streams, study.consumer)
+        with consumer_called(study.consumer):
+            self._model = ContestModel(market, setup.streams, study.consumer)
 
     def opening(self) -> dict[str, Any]:
         """All that never changes."""
@@ -93,7 +94,8 @@ class Board:
             games, chosen, play_together(games, chosen, np.ones((1, len(strategies)), int)), strict=True
         ):
             wins = tally.wins.estimate_share(game.gain_test.counts_events)
-            hops = self._hops([picked for _, picked in moves], cascade)
+            with consumer_called(study.consumer):
+                hops = self._hops([picked for _, picked in moves], cascade)
             vendors = [self._vendor(setup, agent, own, wins, hops[agent]) for agent, own in enumerate(moves)]
             panels.append({"owners": self._owners(game), "vendors": vendors})
         qualities = [setup.engine.performance(agent, own).mean[0] for agent, own in enumerate(chosen[0])]

@@ -39,7 +39,7 @@ class DesignEntry:
             self.transform,
             settings.combine,
             settings.scale,
-            self.plugin.file,
+            self.plugin.code,
             self.adjust,
         )
 

@@ -1,7 +1,7 @@
 """A design with its transform and winner rule: all that the experimenter does, checked as it goes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, cast
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from ictourney.designs import scores
 from ictourney.designs.base import HELD_OUT, BuiltInDesign, Design, Outcomes, Traits, Trial, scored_by_units
 from ictourney.inputs.errors import InputError, PluginError, clipped, counted
-from ictourney.plugins.faults import blamed_on
+from ictourney.plugins.faults import UsersCode, blamed_on
 from ictourney.runtime.arrays import Bools, Floats, Ints
 
 
@@ -37,7 +37,7 @@ class Rules:
     transform: scores.Transform = scores.identity
     combine: str = "sum"
     scale: float | None = None  # of the lottery, if there is one
-    file: str | None = None
+    code: UsersCode = field(default_factory=UsersCode)
     adjust: bool = False  # whether each unit's expected baseline is subtracted before scoring
 
     @property
@@ -79,7 +79,7 @@ class Rules:
             return self.built_in.assign_rounds(trial, rounds, rng)
         assigned = np.empty((rounds, trial.units), dtype=np.int8)
         for row in assigned:
-            with blamed_on(f'Design "{self.name}"', self.file):
+            with self.code.called(f'Design "{self.name}"'):
                 drawn = np.asarray(self.design.assign(trial, rng))
             is_whole = drawn.shape == row.shape and drawn.dtype.kind in "iub"
             if not is_whole or drawn.min() < HELD_OUT or drawn.max() >= trial.agents:
@@ -116,7 +116,7 @@ class Rules:
         return self._scored("score_units", trial, rounds, blocks, assigned, outcomes.reshape(-1, units))
 
     def _scored(self, method: str, trial: Trial, rounds: int, blocks: int, *outcomes: Any) -> Ruling:
-        with blamed_on(f'Design "{self.name}"', self.file):
+        with self.code.called(f'Design "{self.name}"'):
             statistics = np.asarray(getattr(self.design, method)(trial, *outcomes), dtype=np.float64)
         shape = (rounds * blocks, trial.agents)
         is_finite = np.isfinite(statistics).all()

@@ -4,10 +4,12 @@ import os
 import sysconfig
 import traceback
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
+from typing import NamedTuple
 
 from ictourney.inputs.errors import InputError, PluginError, clipped
+from ictourney.plugins.neighbours import Neighbours
 
 _LIBRARIES = (
     f"{Path(__file__).parents[1]}{os.sep}",
@@ -25,6 +27,19 @@ def blamed_on(culprit: str, file: str | None = None) -> Iterator[None]:
     except (Exception, SystemExit) as error:
         what = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
         raise PluginError(f"{culprit} raised an error{_place(error, file)}. {clipped(what, 600)}") from error
+
+
+class UsersCode(NamedTuple):
+    """Where a plug-in was written. Every call of its code goes through `called`."""
+
+    file: str | None = None
+    neighbours: Neighbours | None = None  # if it was given as a file
+
+    @contextmanager
+    def called(self, culprit: str) -> Iterator[None]:
+        importable = self.neighbours.importable() if self.neighbours else nullcontext()
+        with importable, blamed_on(culprit, self.file):
+            yield
 
 
 def _place(error: BaseException, file: str | None) -> str:

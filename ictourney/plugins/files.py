@@ -4,14 +4,15 @@ import hashlib
 import inspect
 import re
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
 from ictourney.inputs.errors import InputError, listing, suggestion
 from ictourney.inputs.text import read_file
-from ictourney.plugins.faults import blamed_on
+from ictourney.plugins.faults import UsersCode
+from ictourney.plugins.neighbours import Neighbours, shared_neighbours
 
 _REFERENCE = re.compile(r"(?P<path>.+\.py)(?::(?P<member>[^/\\]*))?", re.IGNORECASE)
 
@@ -27,24 +28,32 @@ class SourceFile:
     path: str
     text: str
     sha256: str
+    own_neighbours: Neighbours | None = None  # or else it shares those of its folder
 
     @classmethod
     def read(cls, path: str) -> "SourceFile":
         file = read_file(path)
         return cls(path, file.text()[0], file.sha256)
 
+    @property
+    def folder(self) -> Path:
+        return Path(self.path).resolve().parent
+
+    @property
+    def code(self) -> UsersCode:
+        return UsersCode(self.path, self.own_neighbours or shared_neighbours(self.folder))
+
+    def with_own_neighbours(self) -> "SourceFile":
+        """A copy for which the modules beside the file run anew. It cannot travel to a worker."""
+        return replace(self, own_neighbours=Neighbours(self.folder))
+
     def run(self) -> ModuleType:
         """A new module each time, so not even a class attribute carries over from one use to the next."""
         module = ModuleType(f"ictourney_plugin_{hashlib.sha256(self.path.encode()).hexdigest()[:12]}")
         module.__file__ = self.path
         sys.modules[module.__name__] = module  # dataclasses look their module up
-        folder = str(Path(self.path).resolve().parent)
-        sys.path.append(folder)  # as for a script, the modules beside it can be imported
-        try:
-            with blamed_on(f"Loading {self.path}", self.path):
-                exec(compile(self.text, self.path, "exec"), module.__dict__)
-        finally:
-            sys.path.remove(folder)
+        with self.code.called(f"Loading {self.path}"):
+            exec(compile(self.text, self.path, "exec"), module.__dict__)
         return module
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ictourney.inputs.errors import InputError, PluginError, clipped, suggestion
-from ictourney.plugins.faults import blamed_on
+from ictourney.plugins.faults import UsersCode, blamed_on
 from ictourney.plugins.files import SourceFile, pick_class, split_reference
 
 _LATER_NAMES = ("learner", "tit-for-tat", "unit-split", "cluster")
@@ -34,6 +34,10 @@ class Plugin:
             return None
 
     @property
+    def code(self) -> UsersCode:
+        return self.source.code if self.source else UsersCode(self.file)
+
+    @property
     def is_ours(self) -> bool:
         return not self.source and self.kind().__module__.startswith("ictourney.")
 
@@ -44,7 +48,7 @@ class Plugin:
 
     def fresh(self) -> Any:
         kind = self.kind()
-        with blamed_on(f'Making "{self.name}"', self.file):
+        with self.code.called(f'Making "{self.name}"'):
             if self.source or self.origin is kind:
                 return kind(**copy.deepcopy(dict(self.parameters)))
             return copy.deepcopy(self.origin)

@@ -1,8 +1,7 @@
 """Whole tournaments on the Mesa model."""
 
 from collections.abc import Sequence
-from contextlib import AbstractContextManager, nullcontext
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 
 import numpy as np
 
@@ -10,14 +9,13 @@ from ictourney.analysis.samples import ROUND_FOLDS, Sample
 from ictourney.designs.rules import Ruling
 from ictourney.engines.base import Lineup, Scorer, Tally
 from ictourney.engines.mesa.contestants import Reach
-from ictourney.engines.mesa.model import ContestModel
+from ictourney.engines.mesa.model import ContestModel, consumer_called
 from ictourney.engines.mesa.purchases import ConsumerPurchases
 from ictourney.engines.mesa.race import run_racing_campaigns
 from ictourney.engines.mesa.survey import Survey, survey, survey_race
 from ictourney.engines.purchases import Batch, Purchases
 from ictourney.markets.choices import Move, Moves
 from ictourney.markets.network import NetworkMarket
-from ictourney.plugins.faults import blamed_on
 from ictourney.plugins.plugin import Plugin
 from ictourney.runtime.arrays import Floats
 from ictourney.runtime.progress import track
@@ -30,7 +28,7 @@ class MesaEngine:
     """Plays every round on the model, one consumer at a time. It is slow, and easy to change."""
 
     def __init__(self, market: NetworkMarket, streams: Streams, consumer: Plugin | None) -> None:
-        self._consumer = consumer
+        self._blame = partial(consumer_called, consumer)
         self._surveys: dict[tuple[int, Move], Survey] = {}
         self._race_surveys = lru_cache(_RACES_KEPT)(self._survey_race)
         with self._blame():
@@ -128,7 +126,3 @@ class MesaEngine:
         for column in recorded.values():
             column.clear()  # memory must not grow with the rounds
         return Ruling(wins, statistics[:, None], scores[:, None], clipped)  # a network is one block
-
-    def _blame(self) -> AbstractContextManager[None]:
-        consumer = self._consumer
-        return blamed_on(f'Consumer "{consumer.name}"', consumer.file) if consumer else nullcontext()

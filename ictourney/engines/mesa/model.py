@@ -1,6 +1,7 @@
 """The contest as a Mesa model."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
 
 import mesa
 
@@ -102,3 +103,8 @@ class ContestModel(mesa.Model):  # type: ignore[misc]
                 vendor.reach = vendor.expected[self.round % len(vendor.expected)]
             else:
                 yield from vendor.campaign(waves)
+
+
+def consumer_called(plugin: Plugin | None) -> AbstractContextManager[None]:
+    """Goes round every use of a model, whose consumers may be a user's code."""
+    return plugin.code.called(f'Consumer "{plugin.name}"') if plugin else nullcontext()
