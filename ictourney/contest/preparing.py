@@ -13,6 +13,7 @@ from ictourney.runtime.memo import Once
 from ictourney.scenario.overrides import entry_name
 from ictourney.scenario.schema import AgentSettings, DesignSettings, Scenario, StrategySettings
 from ictourney.scenario.validate import checked_groups
+from ictourney.scenario.values import parts_of
 
 ENGINES = ("fast", "mesa")
 
@@ -46,12 +47,10 @@ class Preparer:
         make = partial(
             find_plugin, settings.use, Strategy, settings.parameters, settings.name, where, ["name"]
         )
-        return self._once(make, settings.use, repr(settings))
+        return self._once(make, Strategy, *parts_of(settings))
 
     def _design(self, settings: DesignSettings, source: str) -> DesignEntry:
-        return self._once(
-            partial(find_design, settings, source), settings.kind, settings.transform, repr(settings)
-        )
+        return self._once(partial(find_design, settings, source), DesignEntry, *parts_of(settings))
 
     def _with_clusters(self, design: DesignEntry, study: Study) -> DesignEntry:
         """A file of clusters is read here, so that no worker needs it."""

@@ -7,7 +7,7 @@ import math
 import os
 import platform
 import uuid
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 from itertools import product
 from pathlib import Path
@@ -20,6 +20,7 @@ from pydantic import BaseModel
 import ictourney
 from ictourney.contest.study import Study
 from ictourney.networks.network import Network
+from ictourney.scenario.values import parts_of
 
 _LIBRARIES = ("numpy", "scipy", "numba", "networkx", "pymetis", "mesa")
 
@@ -50,11 +51,27 @@ def fingerprint(studies: Sequence[Study]) -> str:
         network = study.files.network and study.files.network.fingerprint
         digest.update(json.dumps([plain(study.scenario), study.inputs, study.engine, network]).encode())
         code = [plugin.origin for plugin in study.plugins if not plugin.source]
+        for plugin in study.plugins:
+            digest.update(_objects_among(plugin.parameters))
         for thing in [study.files.labels, *code, *(design.transform for design in study.designs)]:
             if id(thing) not in known:
                 known[id(thing)] = hashlib.sha256(_identity(thing)).digest()
             digest.update(known[id(thing)])
     return digest.hexdigest()
+
+
+def _objects_among(parameters: Mapping[str, Any]) -> bytes:
+    """The state of those that the scenario's JSON only names, such as an array."""
+    states = []
+    for part in parts_of(dict(parameters)):
+        if inspect.isclass(part) or inspect.isfunction(part):
+            states.append(_identity(part))
+        elif type(part) is not str:
+            try:
+                states.append(cloudpickle.dumps(part))
+            except Exception:  # a change cannot be ruled out, so nothing is resumed
+                states.append(uuid.uuid4().bytes)
+    return b"".join(states)
 
 
 def _identity(thing: Any) -> bytes:

@@ -1,6 +1,6 @@
 """The kinds of value that settings take."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from numbers import Integral, Real
 from typing import Annotated, Any, Self
 
@@ -57,3 +57,23 @@ class Settings(BaseModel):
             new = getattr(settings, own).changed({inner: value}) if inner else value
             settings = settings.model_copy(update={own: new})
         return settings
+
+
+def parts_of(value: Any) -> Iterator[Any]:
+    """Settings taken apart, to tell whether two are the same.
+
+    A plain value comes as text. Any other object comes as it is, since its `repr` may leave most of it out,
+    as that of a long array does.
+    """
+    if isinstance(value, BaseModel):
+        value = dict(value)
+    if type(value) in (set, frozenset) and all(type(inner) in (str, int) for inner in value):
+        yield f"{type(value).__name__} of {sorted(map(repr, value))}"
+    elif type(value) in (dict, list, tuple):
+        yield f"{type(value).__name__} of {len(value)}"
+        for inner in value.items() if isinstance(value, dict) else value:
+            yield from parts_of(inner)
+    elif value is None or type(value) in (str, int, float, bool):
+        yield repr(value)
+    else:
+        yield value

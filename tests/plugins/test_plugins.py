@@ -3,11 +3,14 @@ import textwrap
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 import pytest
 from support import BRIDGE, REFERENCE, SMALL, SMALL_FLAGS, assert_same_tables, error_of, graph_of
 
 import ictourney
+from ictourney.contest.options import prepare
 from ictourney.plugins.plugin import installed
+from ictourney.results.provenance import fingerprint
 from ictourney.tournament.contract import check
 
 
@@ -272,3 +275,39 @@ def test_check_plays_a_race_for_a_consumer_that_breaks_ties(cli, write):
     finished = cli("check", "c.py")
     assert finished.status == 2
     assert "picks returned 9" in finished.err
+
+
+@dataclass
+class ByWeights(ictourney.Strategy):
+    weights: object
+
+    def choose(self, view):
+        return view.pool[int(np.asarray(self.weights)[500])]
+
+
+def long_settings(kind):
+    """Two of them that differ only in the middle, which their `repr` leaves out."""
+    first, second = np.zeros((2, 1001))
+    second[500] = 1
+    assert repr(kind(first)) == repr(kind(second))
+    return kind(first), kind(second)
+
+
+@pytest.mark.parametrize("kind", [np.array, pd.Series])
+def test_settings_that_print_alike_are_told_apart(kind):
+    overrides = {
+        f"agents.{agent}.strategies": [{"use": ByWeights, "weights": weights}]
+        for agent, weights in zip("ab", long_settings(kind), strict=True)
+    }
+    actions = ictourney.run(REFERENCE / "spillover.toml", overrides=overrides, rounds=2).actions
+    menus = [list(agent.actions) for agent in ictourney.load_scenario(REFERENCE / "spillover.toml").agents]
+    assert list(actions.query("strategy == 'by-weights'").action) == [menus[0][0], menus[1][1]]
+
+
+@pytest.mark.parametrize("kind", [np.array, pd.Series])
+def test_a_sweep_does_not_resume_with_settings_that_only_print_alike(kind):
+    def fingerprint_with(weights):
+        return fingerprint([prepare("paper-3g", {"strategies": [{"use": ByWeights, "weights": weights}]})])
+
+    first, second = long_settings(kind)
+    assert fingerprint_with(first) == fingerprint_with(long_settings(kind)[0]) != fingerprint_with(second)
