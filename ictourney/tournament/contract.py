@@ -9,13 +9,14 @@ from ictourney.contest.league_setup import play_league_setup
 from ictourney.contest.options import prepare
 from ictourney.contest.playing import play_setup
 from ictourney.contest.study import Study
-from ictourney.inputs.errors import InputError, NoNetworkError, WorkerError, suggestion
+from ictourney.inputs.errors import InputError, NoNetworkError, WorkerError, listing, suggestion
 from ictourney.plugins.files import SourceFile, classes_in, split_reference
 from ictourney.plugins.plugin import find_class, installed
 from ictourney.results.findings import gather
 from ictourney.results.league_tables import league_tables
 from ictourney.runtime.memo import Memo
 from ictourney.tournament.league import league_study
+from ictourney.tournament.shared_state import shared_state
 from ictourney.workers.running import run_tasks
 
 _NETWORK = {"kind": "network", "worlds": 64, "network": {"nodes": 120, "degree": 6}}
@@ -27,6 +28,9 @@ _CASES: list[dict[str, Any]] = [
 _RACE_CASE: dict[str, Any] = {"market": _NETWORK | {"rivalry": "first-come", "probability": 0.4}}
 _MENU_CASE: dict[str, Any] = {"market": {"kind": "spillover"}, "agents": [{"actions": _MENU}] * 2}
 _NEEDS_NETWORK = "If it is meant for networks only, give the class needs_network = True."
+_OWN_STATE = (
+    "Create what it remembers in __init__, as in self.history = []. For a cache, use functools.cache."
+)
 _REPLAYS = (
     (
         "repeatable under one random seed",
@@ -51,7 +55,8 @@ class _Played(NamedTuple):
 
 def check(*targets: str) -> list[Finding]:
     """Test installed names, `FILE.py:Class`, or every plug-in in `FILE.py`."""
-    tried = [_first_play(use, role) for target in targets for use, role in _plugins(target)]
+    plugins = [plugin for target in targets for plugin in _plugins(target)]
+    tried = [_first_play(use, role) for use, role in plugins]
     valid = [played for finding, played in tried if finding.passed]
     # Workers are slow to start, so all plug-ins share them unless one must be singled out.
     together = _Played(
@@ -59,8 +64,10 @@ def check(*targets: str) -> list[Finding]:
     )
     is_fine = len(valid) > 1 and not _fault(together, 2, "")
     findings = []
-    for finding, played in tried:
+    for (use, role), (finding, played) in zip(plugins, tried, strict=True):
         findings.append(finding)
+        if finding.passed and (sharing := _sharing(use, role)):
+            findings.append(sharing)
         for test, workers, cure in _REPLAYS if finding.passed else ():
             fault = "" if is_fine and workers > 1 else _fault(played, workers, cure)
             findings.append(Finding(finding.plugin, test, not fault, fault))
@@ -91,7 +98,7 @@ def _plugins(target: str) -> list[tuple[str, str]]:
     return found
 
 
-def _study(case: dict[str, Any], use: str, role: str) -> Study:
+def _study(case: dict[str, Any], use: str | type, role: str) -> Study:
     setting = {"market.consumer": use} if role == "consumer" else {role: [use]}
     return prepare(case | {"strategies": [], "rounds": 64}, {"overrides": setting})
 
@@ -132,6 +139,25 @@ def _first_play(use: str, role: str) -> tuple[Finding, _Played]:
             return Finding(use, test, True, "On networks only."), played
         return Finding(use, test, False, f"In a spillover market: {error} {_NEEDS_NETWORK}"), played
     return Finding(use, test, True), played
+
+
+def _sharing(use: str, role: str) -> Finding | None:
+    """None if nothing is shared. Only a learner fails for it, since anything else may just keep a cache."""
+    bases = {"strategies": ictourney.Strategy, "designs": ictourney.Design}
+    plugin = find_class(use, bases.get(role) or ictourney.Consumer, use)
+    if plugin.is_ours:
+        return None
+    test = "keeps its state to itself"
+    try:
+        names = shared_state(plugin, lambda kind: _tables([_study(_CASES[0], kind, role)], 0, Memo()))
+    except InputError as error:
+        return Finding(
+            use, test, not observes(plugin), f"When all seats share its class: {error} {_OWN_STATE}"
+        )
+    if not names:
+        return None
+    fault = f"It changes {listing(names, 4)}, which its other seats and matches can see too."
+    return Finding(use, test, not observes(plugin), f"{fault} {_OWN_STATE}")
 
 
 def _fault(played: _Played, workers: int, cure: str) -> str:
