@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from itertools import islice
 from types import FrameType
-from typing import Any
+from typing import Any, Protocol
 
 from ictourney.agents.strategy import Feedback
 from ictourney.agents.view import View
@@ -16,6 +16,21 @@ from ictourney.plugins.plugin import Plugin
 
 def observes(strategy: Plugin) -> bool:
     return callable(getattr(strategy.kind(), "observe", None))
+
+
+class Seated(Protocol):
+    """A strategy in one agent's seat, whether its code runs here or in a process of its own."""
+
+    def choose(self, contest: int | None = None) -> Move: ...
+
+    def tell(self, feedback: Feedback) -> None: ...
+
+
+class BrokenActionError(InputError):
+    """A strategy returned an action that is not allowed."""
+
+    fault: str  # completes "Its action ...", and ends with the cure
+    line: int | None  # from which it was returned
 
 
 class Chooser:
@@ -41,14 +56,22 @@ class Chooser:
         try:
             return self._choices.move(action)
         except BrokenRuleError as error:
-            own = [frame for frame in frames if frame.f_code.co_filename == self._code.file]
-            line = f", line {own[0].f_lineno}" if own else ""
-            where = f"{self._code.file}{line}: " if self._code.file and not self._is_ours else ""
-            raise InputError(f"{where}{who} broke a rule: its action {error}") from None
+            raise self._refusal(who, str(error), frames) from None
 
     def tell(self, feedback: Feedback) -> None:
         with self._code.called(self._named(feedback.contest)):
             self._object.observe(feedback)
+
+    def _refusal(self, who: str, fault: str, frames: list[FrameType]) -> BrokenActionError:
+        file = self._code.file
+        line = next((frame.f_lineno for frame in frames if frame.f_code.co_filename == file), None)
+        where = ""
+        if file and not self._is_ours:
+            where = f"{file}, line {line}: " if line else f"{file}: "
+        refusal = BrokenActionError(f"{where}{who} broke a rule: its action {fault}")
+        refusal.fault = fault
+        refusal.line = line
+        return refusal
 
     def _named(self, contest: int | None) -> str:
         return f"{self._who}{f' in contest {contest}' if contest else ''},"

@@ -99,11 +99,21 @@ class _ForgivingCache(FunctionCache):  # type: ignore[misc]
             super().save_overload(*compiled)
 
 
+def is_ours(compilation: Any) -> bool:
+    """Whether this event of numba's is about one of our kernels."""
+    return str(compilation.data["dispatcher"].py_func.__module__).startswith("ictourney.")
+
+
+def keep_quiet() -> None:
+    """For a process whose output is not the user's terminal."""
+    _FirstCompilation.announced = True
+
+
 class _FirstCompilation(event.Listener):  # type: ignore[misc]
     announced = False
 
     def on_start(self, started: Any) -> None:
-        if not self.announced and started.data["dispatcher"].py_func.__module__.startswith("ictourney."):
+        if not self.announced and is_ours(started):
             self.announced = True
             print("Compiling the kernels that this job needs. Each is compiled only once.", file=sys.stderr)
 

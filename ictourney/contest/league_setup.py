@@ -10,16 +10,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ictourney.agents.choosing import Chooser, observes
+from ictourney.agents.choosing import Chooser, Seated, observes
 from ictourney.analysis.samples import even_share
+from ictourney.contest.entrants import Place
 from ictourney.contest.game import Game, play_together
 from ictourney.contest.setup import drawn_setup
 from ictourney.contest.study import Study
-from ictourney.engines.base import Tally
 from ictourney.markets.choices import Move, Moves
+from ictourney.plugins.plugin import Plugin
 from ictourney.runtime.arrays import Floats, Ints
 from ictourney.runtime.memo import Memo
 from ictourney.runtime.progress import track
+
+_PROFILES_AT_ONCE = 2048
 
 
 class LeagueOutcome(NamedTuple):
@@ -45,7 +48,7 @@ def play_league_setup(study: Study, index: int, memo: Memo) -> LeagueSetup:
     setup = drawn_setup(study, index, memo)
     setup.rounds = max(1, even_share(study.scenario.rounds, study.league_setups, index))
     games = [Game(setup, design) for design in study.designs]
-    schedule = _schedule(strategies=len(study.players[0]), seats=len(study.players))
+    schedule = _schedule(strategies=len(study.league_names), seats=len(study.players))
     if study.scenario.league.contests > 1:
         outcomes = [_play_repeatedly(game, schedule) for game in games]
     else:
@@ -61,24 +64,47 @@ def _schedule(strategies: int, seats: int) -> _Schedule:
     return _Schedule(profiles, rows.reshape(strategies, strategies, seats))
 
 
-def _seated(game: Game, seat: int, strategy: int) -> Chooser:
+def seated(game: Game, seat: int, strategy: Plugin) -> Chooser:
     """Random numbers go with the seat, so that two names for one strategy tie."""
-    return game.seat(seat, game.setup.study.players[seat][strategy], ("league", seat))
+    return game.seat(seat, strategy, ("league", seat))
+
+
+def _place(game: Game, seat: int) -> Place:
+    return Place(game.setup.index, game.design.name, seat)
+
+
+def _first_moves(game: Game, seat: int) -> list[Move]:
+    """`[strategy]`."""
+    study = game.setup.study
+    moves = [seated(game, seat, strategy).choose() for strategy in study.players[seat]]
+    return moves + [entrant.moves[_place(game, seat)] for entrant in study.entrants]
 
 
 def _play_once(games: Sequence[Game], schedule: _Schedule) -> list[LeagueOutcome]:
     """Each strategy chooses once in each seat, and its win rate is taken over many rounds."""
-    strategies = range(len(schedule.profile_of))
-    chosen = []
-    for game in games:
-        chosen.append([[_seated(game, seat, one).choose() for one in strategies] for seat in game.agents])
-    tallies = play_together(games, chosen, schedule.profiles)
-    return [_outcome(game, chosen[place], tallies[place], schedule) for place, game in enumerate(games)]
+    chosen = [[_first_moves(game, seat) for seat in game.agents] for game in games]
+    wins = _wins(games, chosen, schedule.profiles)
+    return [_outcome(game, chosen[place], wins[place], schedule) for place, game in enumerate(games)]
 
 
-def _outcome(game: Game, moves: Moves, tally: Tally, schedule: _Schedule) -> LeagueOutcome:
+def _wins(games: Sequence[Game], chosen: Sequence[Moves], profiles: Ints) -> Floats:
+    """`[game, profile, seat]`. A class has too many profiles to keep the folds of all, so they go in lots."""
+    # Many strategies choose alike, and the first of them can stand in for the others.
+    stand_ins = []
+    for seat in games[0].agents:
+        choices = list(zip(*(moves[seat] for moves in chosen), strict=True))
+        stand_ins.append(np.array([choices.index(own) for own in choices])[profiles[:, seat]])
+    distinct, rows = np.unique(np.column_stack(stand_ins), axis=0, return_inverse=True)
+
+    lots = []
+    for start in range(0, len(distinct), _PROFILES_AT_ONCE):
+        tallies = play_together(games, chosen, distinct[start : start + _PROFILES_AT_ONCE])
+        lots.append([tally.wins.shared().mean for tally in tallies])
+    return np.concatenate(lots, axis=1)[:, rows.ravel()]
+
+
+def _outcome(game: Game, moves: Moves, wins: Floats, schedule: _Schedule) -> LeagueOutcome:
     seats = np.array(game.agents)
-    wins = tally.wins.shared().mean  # [profile, seat]
     win_rates = wins[schedule.profile_of, seats].mean(axis=2)
     by_seat = [game.setup.engine.performance(seat, moves[seat]).mean for seat in game.agents]
     return LeagueOutcome(
@@ -101,7 +127,7 @@ def _play_repeatedly(game: Game, schedule: _Schedule) -> LeagueOutcome:
     matches = []
     for profile in schedule.profiles.tolist():
         players = [
-            steady[seat][strategy] if strategy in steady[seat] else _seated(game, seat, strategy)
+            steady[seat][strategy] if strategy in steady[seat] else _learner(game, seat, strategy)
             for seat, strategy in enumerate(profile)
         ]
         matches.append(Match(rounds, players, settings.reveal))
@@ -129,8 +155,25 @@ def _play_repeatedly(game: Game, schedule: _Schedule) -> LeagueOutcome:
 
 def _steady_moves(game: Game, seat: int) -> dict[int, Move]:
     """By strategy, the move of each that does not observe. Those choose once, and keep to it."""
-    return {
-        place: _seated(game, seat, place).choose(contest=1)
-        for place, strategy in enumerate(game.setup.study.players[seat])
+    study = game.setup.study
+    players = study.players[seat]
+    moves = {
+        place: seated(game, seat, strategy).choose(contest=1)
+        for place, strategy in enumerate(players)
         if not observes(strategy)
     }
+    for place, entrant in enumerate(study.entrants, start=len(players)):
+        if entrant.seat_learner is None:
+            moves[place] = entrant.moves[_place(game, seat)]
+    return moves
+
+
+def _learner(game: Game, seat: int, strategy: int) -> Seated:
+    """A fresh object, for one match."""
+    study = game.setup.study
+    players = study.players[seat]
+    if strategy < len(players):
+        return seated(game, seat, players[strategy])
+    seat_learner = study.entrants[strategy - len(players)].seat_learner
+    assert seat_learner is not None
+    return seat_learner(_place(game, seat))

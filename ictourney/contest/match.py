@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ictourney.agents.choosing import Chooser
+from ictourney.agents.choosing import Seated
 from ictourney.agents.strategy import Feedback
 from ictourney.contest.single_rounds import Contest, SingleRounds
 from ictourney.engines.mesa import mesa, release
@@ -12,17 +12,17 @@ from ictourney.markets.choices import Move
 class Player(mesa.Agent):  # type: ignore[misc]
     """Keeps to one move, unless its strategy observes: that one is asked before every contest."""
 
-    def __init__(self, model: "Match", seat: int, strategy: Chooser | Move) -> None:
+    def __init__(self, model: "Match", seat: int, strategy: Seated | Move) -> None:
         super().__init__(model)
         self.seat = seat
         self.strategy = strategy
 
     def choose(self, number: int) -> Move:
-        return self.strategy.choose(number) if isinstance(self.strategy, Chooser) else self.strategy
+        return self.strategy if isinstance(self.strategy, tuple) else self.strategy.choose(number)
 
     def hear(self, number: int, contest: Contest) -> None:
         """Tell a strategy that observes how the contest went, and what its rivals did if that is revealed."""
-        if not isinstance(self.strategy, Chooser):
+        if isinstance(self.strategy, tuple):
             return
         rounds = self.model.rounds
         rivals = [seat for seat in range(len(contest.moves)) if seat != self.seat]
@@ -45,7 +45,7 @@ class Player(mesa.Agent):  # type: ignore[misc]
 class Match(mesa.Model):  # type: ignore[misc]
     """A step is a contest: all players choose at once, one round is played, and each hears how it went."""
 
-    def __init__(self, rounds: SingleRounds, strategies: Sequence[Chooser | Move], reveal: bool) -> None:
+    def __init__(self, rounds: SingleRounds, strategies: Sequence[Seated | Move], reveal: bool) -> None:
         super().__init__(rng=0)  # never drawn from: the rounds and the strategies have their own streams
         self.rounds = rounds
         self.reveal = reveal

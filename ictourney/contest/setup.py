@@ -32,6 +32,7 @@ class Setup:
         scenario = study.scenario
         _require_memory(study)
         self.study = study
+        self.index = index
         self.streams = Streams(scenario.random_seed).child("drawn setup" if unknowns else "setup", index)
         self.rounds = even_share(scenario.rounds, scenario.setups, index)
         self.market = study.market(scenario, study.files, self.streams, memo, unknowns, detail)

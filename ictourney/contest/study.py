@@ -6,6 +6,7 @@ from typing import TypeVar
 
 from ictourney.agents.strategy import NATURAL, NamedAction
 from ictourney.analysis.verdicts import GainTest
+from ictourney.contest.entrants import Entrant
 from ictourney.designs.entry import DesignEntry
 from ictourney.markets.base import Market
 from ictourney.markets.files import MarketFiles
@@ -38,6 +39,7 @@ class Study:
     wants_drawing: bool = True  # of the network, for a plot
     wants_decision: bool = True
     given: frozenset[str] = frozenset()  # the strategies that the user brought, and so wants to hear about
+    entrants: Sequence[Entrant] = ()  # in a league, they follow the players in every seat
 
     @property
     def market(self) -> type[Market]:
@@ -89,6 +91,10 @@ class Study:
         """A league draws its setups as the decision does, and by default no more than that was given."""
         usual = self.scenario.decision.setups or self._affordable_setups() or _MOST_LEAGUE_SETUPS
         return self.scenario.league.setups or min(usual, _MOST_LEAGUE_SETUPS)
+
+    @property
+    def league_names(self) -> list[str]:
+        return [strategy.name for strategies in (self.players[0], self.entrants) for strategy in strategies]
 
     @property
     def plays_only_ours(self) -> bool:

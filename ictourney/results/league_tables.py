@@ -47,7 +47,7 @@ class _League:
     def __init__(self, study: Study, design: str, setups: Sequence[LeagueOutcome]) -> None:
         self._study = study
         self._design = design
-        self._strategies = [plugin.name for plugin in study.players[0]]
+        self._strategies = study.league_names
         self._win_rates = np.array([setup.win_rates for setup in setups])  # [setup, strategy, opponent]
         # These two are [setup, strategy, contest].
         self._wins_by_contest = np.array([setup.wins_by_contest for setup in setups])

@@ -72,8 +72,13 @@ class Parcel:
 
 
 def pack(work: Work, shared: Any) -> bytes:
+    return pickled((_SameVersion(), work, shared))
+
+
+def pickled(value: Any) -> bytes:
+    """Users' classes go by value if another process could not import them."""
     try:
-        return bytes(cloudpickle.dumps((_SameVersion(), work, shared)))
+        return bytes(cloudpickle.dumps(value))
     except Exception as error:  # a user's object decides what pickling raises
         raise InputError(
             f"A strategy, design or consumer cannot be sent to a worker ({error}). "
