@@ -28,6 +28,7 @@ LAYERS = [
     "theory",
     "workers",
     "contest",
+    "entries",
     "results",
     "report",
     "tournament",
