@@ -21,7 +21,6 @@ def given_blocks(rows: Sequence[Row], keys: Sequence[str] = ()) -> Iterator[Bloc
             for row in rows
             if row["strategy"] == name
         ]
-        header = [", ".join([*keys, "design", "agent"]).capitalize(), "Wins", "Profit", "Sales", "Chose as"]
-        yield Grid(
-            f"{name} against natural rivals: profit in points, and sales beside natural's", header, cells
-        )
+        where = ", ".join([*keys, "design", "agent"]).capitalize()
+        header = [where, "Contests won", "Points over natural", "Sales (natural = 100%)", "Same action as"]
+        yield Grid(f"{name} against natural rivals", header, cells)
