@@ -1,10 +1,10 @@
-"""Who leads a league, in a sentence for each design."""
+"""Who leads a league, in a sentence for each design, or in one for all entries."""
 
 from collections.abc import Sequence
 
 from ictourney.analysis.advice import Advice
-from ictourney.analysis.table_rows import StandingRow
-from ictourney.inputs.errors import listing
+from ictourney.analysis.table_rows import LeaderRow, StandingRow
+from ictourney.inputs.errors import counted, listing
 
 
 def leaders(standings: Sequence[StandingRow]) -> Advice:
@@ -17,3 +17,20 @@ def leaders(standings: Sequence[StandingRow]) -> Advice:
         but = f", but that is too close to call against {listing(close, 4)}" if close else ""
         sentences.append(f"Under {design}, {names} {verb}{but}.")
     return Advice(None, " ".join(sentences))
+
+
+def winners(leaderboard: Sequence[LeaderRow], forfeits: int) -> Advice:
+    top = [row for row in leaderboard if row.rank == 1]
+    names = listing((row.entry for row in top), 4)
+    close = dict.fromkeys(name for row in top for name in row.close_to)
+    field = f"the {len(leaderboard)} entries that finished"
+    if len(leaderboard) == 1:
+        lead = f"{names} is the only entry that finished"
+    elif close:
+        verb = "leads" if len(top) == 1 else "tie for the lead among"
+        lead = f"{names} {verb} {field}, but that is too close to call against {listing(close, 4)}"
+    else:
+        verb = "wins" if len(top) == 1 else "tie for first"
+        lead = f"{names} {verb}, of {field}"
+    out = f" {counted(forfeits, 'entry', 'entries')} forfeited." if forfeits else ""
+    return Advice(None, f"{lead}.{out}")

@@ -124,6 +124,30 @@ class StandingRow(TypedRow):
 
 
 @dataclass(frozen=True)
+class LeaderRow(TypedRow):
+    main_figure = "win_rate"
+
+    entry: str
+    rank: int  # among the entries
+    win_rate: Figure
+    sales: Figure
+    close_to: list[str]  # entries
+
+
+@dataclass(frozen=True)
+class OpponentRow(TypedRow):
+    """Where one of the scenario's own strategies stands among the entries."""
+
+    main_figure = "win_rate"
+
+    strategy: str
+    entries_ahead: int
+    win_rate: Figure
+    sales: Figure
+    close_to: list[str]  # entries
+
+
+@dataclass(frozen=True)
 class MatchRow(TypedRow):
     main_figure = "win_rate"
 

@@ -23,6 +23,7 @@ def text(metavar: str, help_text: str, *names: str) -> Any:
 
 
 AddedDesigns = Annotated[list[str] | None, text("NAME|FILE.py[:Class]", "Add a design. May be repeated.")]
+TimeLimit = Annotated[float | None, text("SECONDS", "For an entry to load or answer. Default: 10.")]
 
 
 def with_flag_groups(command: Callable[..., None]) -> Callable[..., None]:

@@ -5,7 +5,7 @@ import sys
 from typing import TYPE_CHECKING, Annotated, Any
 
 import ictourney
-from ictourney.cli.options import AddedDesigns, PlayFlags, text, with_flag_groups
+from ictourney.cli.options import AddedDesigns, PlayFlags, TimeLimit, text, with_flag_groups
 from ictourney.cli.output import emit, say, say_saved, working
 from ictourney.inputs.cautions import Caution
 from ictourney.inputs.errors import InputError
@@ -63,10 +63,12 @@ def league(
     contests: Annotated[
         int | None, text("N", "Contests in a row in each match, for strategies that learn.")
     ] = None,
+    entries: Annotated[str | None, text("DIR", "A folder of strategies to rank, such as a class's.")] = None,
+    time_limit: TimeLimit = None,
     design: AddedDesigns = None,
 ) -> None:
     """Rank strategies: each meets each, in every seat."""
-    _play("league", flags, contests=contests, designs=design)
+    _play("league", flags, contests=contests, entries=entries, time_limit=time_limit, designs=design)
 
 
 def _play(job: str, flags: PlayFlags, **own: Any) -> None:

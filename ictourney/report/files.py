@@ -1,4 +1,4 @@
-"""The files that are made from a record: CSV tables, plots and the page."""
+"""The files that are made from a record: CSV tables, logs, plots and the page."""
 
 from pathlib import Path
 from typing import Any
@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 import ictourney
 from ictourney.analysis.rows import Row
 from ictourney.report.blocks import Block
-from ictourney.report.escaping import csv_text
+from ictourney.report.escaping import csv_text, printable
 from ictourney.report.html import page, plain_page
 from ictourney.report.plots import draw, kinds_for
 from ictourney.report.plots.style import rendered
@@ -18,6 +18,9 @@ from ictourney.results.record import FORMAT, Record
 
 def files_of(record: Record) -> dict[str, bytes]:
     files = {f"{table}.csv": _csv(record, table).encode("utf-8", "replace") for table in record.tables}
+    for entry, lines in record.logs.items():
+        text = "".join(f"{printable(line.expandtabs())}\n" for line in lines)
+        files[folder.log_name(entry)] = text.encode()
     plots = {kind: _images(kind, draw(record, kind)) for kind in kinds_for(record)}
     files["report.html"] = page(record, {kind: own[f"{kind}.png"] for kind, own in plots.items()}).encode(
         "utf-8", "replace"

@@ -59,11 +59,11 @@ def page(record: Record, plots: Mapping[str, bytes]) -> str:
     )
     story = [block for block in story if block not in warnings + advice]
     is_led = "decision" in images or record.command in ("league", "sweep")
-    end = (
-        next((place + 1 for place, block in enumerate(story) if isinstance(block, Grid)), 0)
-        if "decision" in images
-        else 0
-    )
+    end = 0
+    if "decision" in images:
+        end = next((place + 1 for place, block in enumerate(story) if isinstance(block, Grid)), 0)
+    elif "leaderboard" in record.tables:  # a class wants that and the forfeits before any plot
+        end = len(story)
     main = [images.pop("decision" if "decision" in images else next(iter(images)))] if is_led else []
     source = [f"Played: {record.provenance['source']}."] if "source" in record.provenance else []
     return _template("page").render(
@@ -106,6 +106,8 @@ def _command(record: Record) -> str:
     words = ["ictourney", record.command, "result.json"]
     for key, values in record.varied.items():
         words += ["--vary", f"{key}={','.join(map(_toml, values))}"]
+    if entries := record.provenance.get("entries"):
+        words += ["--entries", entries["folder"], "--time-limit", f"{entries['time_limit']:g}"]
     return shlex.join(words + ["--engine", "mesa"] * (record.provenance["engine"] == "mesa"))
 
 

@@ -19,6 +19,7 @@ from ictourney.report.decision_story import (
     opening,
 )
 from ictourney.report.given_story import given_blocks
+from ictourney.report.leaderboard_story import leaderboard_blocks
 from ictourney.report.league_story import league_blocks
 from ictourney.results.race_notes import is_on_overlap
 from ictourney.results.record import Record
@@ -43,7 +44,7 @@ def tell(record: Record) -> list[Block]:
     # This warning may overturn the advice, so it goes beside it. A sweep may have one for each point.
     urgent = [note for note in record.notes if is_on_overlap(note) and is_decided and not record.varied]
     if record.command == "league":
-        blocks += [advice, *league_blocks(record)]
+        blocks += [advice, *(leaderboard_blocks if "leaderboard" in record.tables else league_blocks)(record)]
     elif is_decided:
         shown = [] if record.varied else [row for _, row in _best_tricks(record) if row]
         blocks += [advice, *(Paragraph(note, "warning") for note in urgent), *details(record)]

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -30,8 +31,18 @@ COMPARISON_NAMES = _names(
     "profits win-rates network sweep heat-map decision",
 )
 LEAGUE_NAMES = _names("standings matches learning", "ranking head-to-head learning")
-_OUR_NAMES = tuple(dict.fromkeys(COMPARISON_NAMES + LEAGUE_NAMES + _names("scores curve", "score plan")))
+ENTRY_NAMES = (*LEAGUE_NAMES, "leaderboard.csv", "opponents.csv", "forfeits.csv")
+_LOG = re.compile(r"logs/[^/\\:\0]+\.txt")
+_OUR_NAMES = tuple(dict.fromkeys(COMPARISON_NAMES + ENTRY_NAMES + _names("scores curve", "score plan")))
 Directory = str | os.PathLike[str]
+
+
+def log_name(entry: str) -> str:
+    """Entries have names that suit a file, but a saved result may have been edited."""
+    name = f"logs/{entry}.txt"
+    if not _LOG.fullmatch(name):
+        raise InputError(f'"{entry}" cannot name the log of an entry. Run the league again.')
+    return name
 
 
 @contextmanager
@@ -82,9 +93,10 @@ def _earlier_files(folder: Path) -> list[str]:
         return []
     try:
         data = json.loads(content)
-        return (
-            [name for name in _OUR_NAMES if name in data["files"]] if "ictourney" in data["versions"] else []
-        )
+        if "ictourney" not in data["versions"]:
+            return []
+        logs = [name for name in data["files"] if _LOG.fullmatch(name)]
+        return [name for name in _OUR_NAMES if name in data["files"]] + logs
     except (ValueError, RecursionError):  # cut short, so its list of files is lost
         is_ours = _START.startswith(content.rstrip(b"\0")[: len(_START)])
         return [name for name in _OUR_NAMES if is_ours and os.path.lexists(folder / name)]

@@ -18,7 +18,7 @@ _TIE = 1e-12
 
 def league_tables(study: Study, setups: Sequence[LeagueSetup]) -> dict[str, list[Row]]:
     leagues = [
-        _League(study, design.name, [setup.designs[place] for setup in setups])
+        League(study, design.name, [setup.designs[place] for setup in setups])
         for place, design in enumerate(study.designs)
     ]
     tables = {
@@ -41,7 +41,7 @@ def league_notes(study: Study) -> Iterator[str]:
         yield "Every seat plays the scenario's strategies, so the agents' own lists were left out."
 
 
-class _League:
+class League:
     """The league under one design. Strategy 0 is natural, and sales are told as a share of its."""
 
     def __init__(self, study: Study, design: str, setups: Sequence[LeagueOutcome]) -> None:

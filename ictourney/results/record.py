@@ -21,6 +21,9 @@ COLUMNS = {
     "agents": ("agent", "quality", "low", "high"),
     "equilibria": ("design", "setup", "kind", "profile", "power", "performance_lost", "regret"),
     "given": ("design", "agent", "strategy", "win_rate", "low", "high", "profit", "sales", "same_as"),
+    "leaderboard": ("entry", "rank", "win_rate", "low", "high", "sales", "close_to"),
+    "opponents": ("strategy", "entries_ahead", "win_rate", "low", "high", "sales", "close_to"),
+    "forfeits": ("entry", "reason", "file", "line"),
     "standings": ("design", "strategy", "rank", "win_rate", "low", "high", "profit", "sales"),
     "matches": ("design", "strategy", "opponent", "win_rate", "low", "high"),
     "learning": ("design", "strategy", "contest", "win_rate", "low", "high", "sales"),
@@ -56,6 +59,7 @@ class Record:
     drawing: dict[str, Any] | None = None  # a sample of the network, for its plot
     glossary: dict[str, dict[str, str]] = field(default_factory=dict)  # a line on each design and strategy
     decision_setups: int = 0
+    logs: dict[str, list[str]] = field(default_factory=dict)  # the first lines that each entry printed
 
     @property
     def scenario(self) -> dict[str, Any]:
@@ -75,7 +79,8 @@ class Record:
         # A figure that is undefined in every row is still a column of numbers.
         return frame.astype({name: float for name in frame if rows and frame[name].isna().all()})
 
-    def to_json(self, drawing: bool = True) -> dict[str, Any]:
+    def to_json(self, whole: bool = True) -> dict[str, Any]:
+        """Only the `whole` has the drawing and the logs, which are needed to make a result's files."""
         return {
             "format": FORMAT,
             "command": self.command,
@@ -90,7 +95,8 @@ class Record:
             "glossary": self.glossary,
             "decision_setups": self.decision_setups,
             **self.provenance,
-            **({"drawing": self.drawing} if drawing else {}),
+            **({"drawing": self.drawing} if whole else {}),
+            **({"logs": self.logs} if whole and self.logs else {}),
         }
 
     @classmethod
@@ -98,8 +104,7 @@ class Record:
         """Keys that earlier releases did not write may be missing."""
         required = _LEAGUE_TABLES if data["command"] == "league" else _COMPARISON_TABLES
         provenance = {key: data[key] for key in ("scenario", "engine", "versions", "inputs")}
-        if "source" in data:
-            provenance["source"] = data["source"]
+        provenance |= {key: data[key] for key in ("source", "entries") if key in data}
         headline = data.get("headline", data["recommendation"])
         return cls(
             command=data["command"],
@@ -114,6 +119,7 @@ class Record:
             drawing=data.get("drawing"),
             glossary=data.get("glossary", {}),
             decision_setups=data.get("decision_setups", 0),
+            logs=data.get("logs", {}),
         )
 
 

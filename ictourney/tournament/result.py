@@ -28,7 +28,8 @@ class Result:
     """What a job found. Print it to read the advice.
 
     Its tables are DataFrames, empty where the job has none: `decision`, `designs`, `win_rates`,
-    `deviations`, `actions`, `agents`, `given`, `equilibria`, `standings`, `matches` and `learning`.
+    `deviations`, `actions`, `agents`, `given`, `equilibria`, `standings`, `matches`, `learning`,
+    `leaderboard`, `opponents` and `forfeits`.
 
     >>> result = ictourney.compare("paper-3g")
     >>> result.designs.set_index("design").verdict.to_dict()
@@ -46,6 +47,9 @@ class Result:
     standings = _table("standings")
     matches = _table("matches")
     learning = _table("learning")
+    leaderboard = _table("leaderboard")
+    opponents = _table("opponents")
+    forfeits = _table("forfeits")
 
     def __init__(self, record: Record) -> None:
         self._record = record
@@ -72,7 +76,7 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
-        return self._record.to_json(drawing=False)
+        return self._record.to_json(whole=False)
 
     def plot(self, kind: str | None = None, *, ax: "Axes | None" = None, title: bool = True) -> "Figure":
         """A matplotlib figure: by default the job's main one, or else the `kind` named.

@@ -1,0 +1,57 @@
+"""The leaderboard of a league with entries, and its forfeits."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from ictourney.analysis.formatting import share
+from ictourney.analysis.rows import Row, figure_in
+from ictourney.inputs.errors import listing
+from ictourney.report.blocks import Block, Grid, Paragraph
+from ictourney.report.league_story import schedule_words
+from ictourney.results.record import Record
+
+_HEADER = ["Rank", "Entry", "Contests won", "Sales (natural = 100%)", "Could be"]
+
+
+def leaderboard_blocks(record: Record) -> Iterator[Block]:
+    entries = record.tables["leaderboard"]
+    rank_of = {row["entry"]: row["rank"] for row in entries}
+    sharing = Counter(rank_of.values())
+    lines = [(-row["win_rate"], _entry_cells(row, rank_of, sharing)) for row in entries]
+    lines += [(-row["win_rate"], _opponent_cells(row)) for row in record.tables["opponents"]]
+    lines.sort(key=lambda line: round(line[0], 11))  # stable, so an opponent follows the entries that it ties
+    yield Grid("Leaderboard", _HEADER, [cells for _, cells in lines])
+
+    designs = list(dict.fromkeys(row["design"] for row in record.tables["standings"]))
+    under = f"under {designs[0]}" if len(designs) == 1 else f"and figures are means over {listing(designs)}"
+    yield Paragraph(
+        f"{schedule_words(record)}, {under}. Those in brackets are there to be played against, and take no "
+        'rank. "Could be" spans the ranks that are too close to call, and = marks an exact tie. Sales are '
+        "what the entry's action would sell with no rival.",
+        "note",
+    )
+    yield from forfeit_blocks(record.tables["forfeits"], "Forfeits")
+
+
+def forfeit_blocks(forfeits: Sequence[Row], heading: str) -> Iterator[Block]:
+    if forfeits:
+        yield Paragraph(heading, "heading")
+    for row in forfeits:
+        line = f", line {row['line']}" if row["line"] else ""
+        yield Paragraph(f"{row['file']}{line}: {row['reason']}")
+
+
+def _entry_cells(row: Row, rank_of: dict[str, int], sharing: Counter[int]) -> list[str]:
+    rank = row["rank"]
+    ranks = [rank, *(rank_of[name] for name in row["close_to"])]
+    last = max(ranks) + sharing[max(ranks)] - 1  # those who tie fill the ranks after their own
+    could_be = f"{min(ranks)} to {last}" if row["close_to"] else ""
+    return [f"{rank}{'=' * (sharing[rank] > 1)}", row["entry"], *_figures(row), could_be]
+
+
+def _opponent_cells(row: Row) -> list[str]:
+    return ["", f"({row['strategy']})", *_figures(row), ""]
+
+
+def _figures(row: Row) -> list[str]:
+    return [share(figure_in(row, "win_rate")), share(figure_in(row, "sales"))]
