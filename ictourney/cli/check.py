@@ -1,21 +1,74 @@
 """ictourney check"""
 
+from pathlib import Path
 from typing import Annotated
 
 from typer import Argument
 
-from ictourney.cli.options import Json
+from ictourney.cli.options import Json, TimeLimit, text
 from ictourney.cli.output import emit, working
-from ictourney.inputs.errors import InputError
+from ictourney.inputs.errors import InputError, counted, listing
 
 
 def check(
     target: Annotated[
-        str, Argument(metavar="FILE", help="FILE.py[:Class], an installed name, or a scenario.")
+        str,
+        Argument(
+            metavar="FILE|DIR", help="FILE.py[:Class], an installed name, a scenario, or a folder of entries."
+        ),
     ],
+    scenario: Annotated[str | None, text("NAME|FILE", "For a folder: the league's. Default: race.")] = None,
+    contests: Annotated[int | None, text("N", "For a folder: contests in a match. Default: 20.")] = None,
+    time_limit: TimeLimit = None,
     as_json: Json = False,
 ) -> None:
-    """Run the contract tests on a strategy, design or consumer."""
+    """Test a strategy, design or consumer, or a folder of entries."""
+    if _is_folder(target):
+        _check_entries(target, scenario, contests, time_limit, as_json)
+    elif (scenario, contests, time_limit) != (None, None, None):
+        raise InputError(
+            f"{target}: --scenario, --contests and --time-limit apply only to a folder of entries. "
+            "Give the folder that holds the file."
+        )
+    else:
+        _check_plugin(target, as_json)
+
+
+def _is_folder(target: str) -> bool:
+    """An installed name keeps its meaning, even beside a folder of that name."""
+    import ictourney
+    from ictourney.plugins.plugin import installed
+
+    is_installed = any(target in installed(base) for base in (ictourney.Strategy, ictourney.Design))
+    return (Path(target).is_dir() or target.endswith(("/", "\\"))) and not is_installed
+
+
+def _check_entries(
+    folder: str, scenario: str | None, contests: int | None, time_limit: float | None, as_json: bool
+) -> None:
+    from ictourney.report.blocks import Block, Paragraph
+    from ictourney.report.leaderboard_story import forfeit_blocks
+    from ictourney.tournament.entry_check import check_entries
+
+    with working():
+        checked = check_entries(folder, scenario, contests, time_limit)
+    blocks: list[Block] = []
+    if checked.passed:
+        blocks.append(Paragraph(f"Ready to play: {listing(checked.passed, 1000)}.", "advice"))
+    blocks += forfeit_blocks(checked.forfeits, "These would forfeit")
+    tried = (
+        f"Tried on the scenario {checked.scenario}, with {checked.time_limit:g} s for each call. An entry "
+        f"that learns also played {counted(checked.contests, 'contest')} in a row against natural and itself."
+    )
+    blocks += [Paragraph(note, "note") for note in [*checked.notes, tried]]
+    data = checked._asdict() | {"passed": not checked.forfeits, "entries": checked.passed}
+    emit(as_json, data, blocks)
+    if checked.forfeits:
+        entries = counted(len(checked.forfeits), "entry", "entries")
+        raise InputError(f"{folder}: {entries} would forfeit. Follow the advice for each, and check again.")
+
+
+def _check_plugin(target: str, as_json: bool) -> None:
     from ictourney.contest.options import prepare
     from ictourney.contest.setup import Setup
     from ictourney.report.blocks import Grid
