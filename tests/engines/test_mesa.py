@@ -28,7 +28,8 @@ def assert_engines_agree(scenario, **options):
     return slow
 
 
-@pytest.mark.parametrize("path", [pytest.param(BRIDGE, marks=pytest.mark.slow), ONE_SHOT])
+@pytest.mark.slow
+@pytest.mark.parametrize("path", [BRIDGE, ONE_SHOT])
 def test_the_engines_agree_on_the_bridge(path):
     assert_matches_reference(assert_engines_agree(path, rounds=1000), path.name)
 

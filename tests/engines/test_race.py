@@ -158,6 +158,7 @@ def test_mesa_races_with_none_of_the_kernel(monkeypatch):
     assert len(ictourney.run(TWO, engine="mesa", rounds=8, overrides={"market.worlds": 32}).win_rates)
 
 
+@pytest.mark.slow
 def test_a_run_without_the_race_compiles_none_of_it():
     code = (
         "import ictourney; from ictourney.cascades import race_steps as steps\n"

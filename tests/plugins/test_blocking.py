@@ -115,9 +115,8 @@ def test_the_search_comes_close_to_brute_force_with_a_third_of_the_actions():
     assert (best - found).mean() < 0.02
 
 
-@pytest.mark.parametrize(
-    "random_seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 5))]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("random_seed", range(5))
 def test_skill_pays_in_the_bundled_race(random_seed):
     wins = ictourney.league("race", random_seed=random_seed).standings.set_index("strategy").win_rate
     assert wins["best-response"] >= wins["natural"] + 0.05

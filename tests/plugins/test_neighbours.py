@@ -102,6 +102,7 @@ def test_a_design_and_a_strategy_that_rehearses_under_it_each_keep_their_own(wri
     assert_each_ran_its_own(two_folders(write, inside=inside), design=design)
 
 
+@pytest.mark.slow
 def test_check_finds_a_module_that_is_imported_inside_choose_in_a_worker_too(cli, write):
     write("lazy/tools.py", PICKS.format(place=0))
     write("lazy/lazy.py", STRATEGY.format(name="lazy", top="", inside="from tools import pick"))

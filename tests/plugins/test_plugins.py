@@ -208,6 +208,7 @@ def test_a_faulty_design_is_explained(method, returns, words):
 
 
 @pytest.mark.decision_setups(2, 2)
+@pytest.mark.slow
 def test_an_object_from_a_script_works_in_a_worker():
     class Last(ictourney.Strategy):
         def choose(self, view):
@@ -229,6 +230,7 @@ def test_starters_run_as_they_are_and_are_never_overwritten(cli):
     assert {("dealt", "my-idea")} < {(row["design"], row["strategy"]) for row in data["actions"]}
 
 
+@pytest.mark.slow
 def test_the_consumer_starter_runs_as_it_says_with_and_without_its_commented_methods(cli, tmp_path):
     advice = cli("new", "consumer", "weary").words
     assert cli("check", "weary.py", "--json").json["passed"]

@@ -40,6 +40,7 @@ def test_setups_that_add_different_replies_share_one_table(counter):
 
 
 @pytest.mark.parametrize(("pool", "budget"), [(60, 2), (24, 3)])
+@pytest.mark.slow
 def test_the_heuristic_search_comes_close_to_brute_force(pool, budget):
     shortfalls = [gambles.shortfall_of_search(number, pool, budget, 300, 600) for number in range(3)]
     assert max(shortfalls) < 0.02

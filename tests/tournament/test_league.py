@@ -124,6 +124,7 @@ def test_a_fault_in_contest_37_is_named_with_its_line(cli, write, choose, observ
     cli("league", SPILLOVER, *flags).assert_refused('"late"', "contest 37", "late.py", *fragments)
 
 
+@pytest.mark.slow
 def test_workers_and_saving_change_nothing(cli, tmp_path):
     flags = "league", "learning", "--contests", 4, "--set", "league.setups=3", "--json"
     alone, shared = cli(*flags, "--out", "out").json, cli(*flags, "--workers", 2).json

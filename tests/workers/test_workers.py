@@ -168,6 +168,7 @@ def test_a_strategy_that_raises_in_a_worker_is_named(cli, write):
     )
 
 
+@pytest.mark.slow
 def test_a_script_without_a_guard_gets_an_explanation(write):
     script = write(
         "script.py", "import ictourney\nictourney.sweep('paper-3g', {'rounds': [5, 6]}, workers=2)\n"
