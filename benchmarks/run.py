@@ -3,6 +3,7 @@
 from advice import plans, steadiness
 from audits import audits, disclosure, search
 from cascades import cascades, pynetim, seeds, threads, threshold
+from classes import class_of_30, class_of_300
 from common import main
 from intervals import coverage
 from leagues import leagues
@@ -37,6 +38,8 @@ SUITES = (
     disclosure,
     sweeps,
     leagues,
+    class_of_30,
+    class_of_300,
     designs,
     villages,
     steadiness,
