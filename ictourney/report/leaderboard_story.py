@@ -10,7 +10,7 @@ from ictourney.report.blocks import Block, Grid, Paragraph
 from ictourney.report.league_story import schedule_words
 from ictourney.results.record import Record
 
-_HEADER = ["Rank", "Entry", "Contests won", "Sales (natural = 100%)", "Could be"]
+_HEADER = ["Rank", "Entry", "Contests won", "Sales (natural = 100%)", "Rank could be"]
 
 
 def leaderboard_blocks(record: Record) -> Iterator[Block]:
@@ -25,9 +25,9 @@ def leaderboard_blocks(record: Record) -> Iterator[Block]:
     designs = list(dict.fromkeys(row["design"] for row in record.tables["standings"]))
     under = f"under {designs[0]}" if len(designs) == 1 else f"and figures are means over {listing(designs)}"
     yield Paragraph(
-        f"{schedule_words(record)}, {under}. Those in brackets are there to be played against, and take no "
-        'rank. "Could be" spans the ranks that are too close to call, and = marks an exact tie. Sales are '
-        "what the entry's action would sell with no rival.",
+        f"{schedule_words(record)}, {under}. Names in brackets are the scenario's own opponents, and take no "
+        "rank. The last column spans the ranks that are too close to call, and = marks an exact tie. Sales "
+        "are what an entry would sell with no rival, beside natural, which just sells all that it can.",
         "note",
     )
     yield from forfeit_blocks(record.tables["forfeits"], "Forfeits")
@@ -45,7 +45,7 @@ def _entry_cells(row: Row, rank_of: dict[str, int], sharing: Counter[int]) -> li
     rank = row["rank"]
     ranks = [rank, *(rank_of[name] for name in row["close_to"])]
     last = max(ranks) + sharing[max(ranks)] - 1  # those who tie fill the ranks after their own
-    could_be = f"{min(ranks)} to {last}" if row["close_to"] else ""
+    could_be = f"{min(ranks)} to {last}" if min(ranks) < last else f"only {rank}"
     return [f"{rank}{'=' * (sharing[rank] > 1)}", row["entry"], *_figures(row), could_be]
 
 
