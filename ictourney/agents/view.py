@@ -130,6 +130,12 @@ class View:
         """
         if rounds is not None:
             require_whole(rounds, "rounds", 2, MOST_ROUNDS)
+        actions = list(actions)
+        if self._network is not None and any(isinstance(action, str | Integral) for action in actions):
+            raise InputError(
+                "view.rehearse takes a list of actions, and each action is a list of seeds. "
+                "For a single action, write view.rehearse([seeds])."
+            )
         rivals = against if against is None or isinstance(against, str) else self._rivals_moves(against)
         return self._rehearse([self._move(action) for action in actions], rivals, rounds)
 

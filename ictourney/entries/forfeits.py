@@ -5,9 +5,17 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ictourney.agents.choosing import BrokenActionError
-from ictourney.inputs.errors import InputError, PluginError, clipped
+from ictourney.inputs.errors import InputError, PluginError, clipped, suggestion
 
 _LONGEST_ERROR = 240
+_CURES: dict[type[BaseException], str] = {
+    NameError: "Check the name's spelling, and define or import it before this line.",
+    KeyError: "Look up only keys that are there. Ids are text, such as '7', and differ between networks.",
+    IndexError: "Check the list's length first. Positions count from 0, and a list may be empty.",
+    ZeroDivisionError: "Do not divide by a number that can be 0.",
+    TypeError: "Print the values on this line, to see which is not of the kind that it needs.",
+}
+_ANY_CURE = "Print the values on this line to see why, and try again with ictourney check."
 
 
 class Forfeit(NamedTuple):
@@ -88,4 +96,12 @@ def _reason(error: BaseException, doing: str) -> str:
     if isinstance(error, InputError):  # ours, which names its own cure
         return f"It was stopped {doing}. {words}."
     what = f"{type(error).__name__} ({words})" if words else type(error).__name__
-    return f"It raised {what} {doing}. Mend this line, so that it works in every setup and contest."
+    return f"It raised {what} {doing}. {_cure(error)}"
+
+
+def _cure(error: BaseException) -> str:
+    if isinstance(error, AttributeError) and error.name:
+        if error.obj is None:
+            return "The value before the dot is None. Look for a function that returns nothing."
+        return suggestion(error.name, (name for name in dir(error.obj) if not name.startswith("_")))
+    return next((cure for kind, cure in _CURES.items() if isinstance(error, kind)), _ANY_CURE)

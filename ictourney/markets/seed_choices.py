@@ -87,7 +87,10 @@ class SeedChoices(Choices):
         seeds: list[int] = []
         for node in action:
             if not isinstance(node, str | Integral) or isinstance(node, bool):
-                raise BrokenRuleError(f"holds {clipped(repr(node))}, of the wrong type", "Node ids are text")
+                raise BrokenRuleError(
+                    f"holds {clipped(repr(node))}, of the wrong type",
+                    "An action is a plain list of ids from view.pool, with nothing else in it",
+                )
             if str(node) not in self._members:
                 raise BrokenRuleError(
                     f'holds "{clipped(str(node))}", outside its pool', "Choose from view.pool"
