@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ictourney.analysis.advice import Advice
 from ictourney.analysis.table_rows import LeaderRow, StandingRow
-from ictourney.inputs.errors import counted, listing
+from ictourney.inputs.errors import counted, joined, listing
 
 
 def leaders(standings: Sequence[StandingRow]) -> Advice:
@@ -21,16 +21,13 @@ def leaders(standings: Sequence[StandingRow]) -> Advice:
 
 def winners(leaderboard: Sequence[LeaderRow], forfeits: int) -> Advice:
     top = [row for row in leaderboard if row.rank == 1]
-    names = listing((row.entry for row in top), 4)
-    close = dict.fromkeys(name for row in top for name in row.close_to)
-    field = f"the {len(leaderboard)} entries that finished"
+    names = joined([row.entry for row in top], 4)
+    close = list(dict.fromkeys(name for row in top for name in row.close_to))
     if len(leaderboard) == 1:
-        lead = f"{names} is the only entry that finished"
-    elif close:
-        verb = "leads" if len(top) == 1 else "tie for the lead among"
-        lead = f"{names} {verb} {field}, but that is too close to call against {listing(close, 4)}"
+        lead = f"{names} is the only entry that finished."
     else:
-        verb = "wins" if len(top) == 1 else "tie for first"
-        lead = f"{names} {verb}, of {field}"
+        verb = "share first place" if len(top) > 1 else "leads" if close else "wins"
+        but = f", but it is too close to call against {joined(close, 4)}" if close else ""
+        lead = f"{names} {verb}{but}. {len(leaderboard)} entries finished."
     out = f" {counted(forfeits, 'entry', 'entries')} forfeited." if forfeits else ""
-    return Advice(None, f"{lead}.{out}")
+    return Advice(None, lead + out)

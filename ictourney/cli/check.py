@@ -56,11 +56,18 @@ def _check_entries(
     if checked.passed:
         blocks.append(Paragraph(f"Ready to play: {listing(checked.passed, 1000)}.", "advice"))
     blocks += forfeit_blocks(checked.forfeits, "These would forfeit")
-    tried = (
-        f"Tried on the scenario {checked.scenario}, with {checked.time_limit:g} s for each call. An entry "
-        f"that learns also played {counted(checked.contests, 'contest')} in a row against natural and itself."
-    )
-    blocks += [Paragraph(note, "note") for note in [*checked.notes, tried]]
+    notes = list(checked.notes)
+    if len(checked.passed) > 1:
+        notes.append(
+            "Each was tried as an entry of its own. A folder handed in as one entry may hold only one."
+        )
+    notes.append(f"Each call had {checked.time_limit:g} s. Played: {checked.scenario}.")
+    if checked.learners:
+        notes.append(
+            f"Entries that learn also played {counted(checked.contests, 'contest')} in a row, against "
+            f"natural and themselves: {listing(checked.learners)}."
+        )
+    blocks += [Paragraph(note, "note") for note in notes]
     data = checked._asdict() | {"passed": not checked.forfeits, "entries": checked.passed}
     emit(as_json, data, blocks)
     if checked.forfeits:

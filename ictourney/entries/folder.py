@@ -95,6 +95,7 @@ class Submissions:
     folder: Path
     entries: list[Entry] = field(default_factory=list)  # in order of file name
     left_out: list[str] = field(default_factory=list)  # files that cannot be meant as entries
+    skipped: list[str] = field(default_factory=list)  # strategies in files whose names start with _
 
     @property
     def hashes(self) -> dict[str, str]:
@@ -126,6 +127,7 @@ def read_submissions(given: str | os.PathLike[str]) -> Submissions:
             found.entries.append(Entry(path, forfeit=Forfeit(cure)))
         else:
             found.left_out.append(path.name)
+    found.skipped = _skipped_strategies(found.folder)
     found.entries = [entry for entry in found.entries if not _is_surely_helper(entry)]
     if not found.entries:
         others = f", only {listing(found.left_out, 4)}" if found.left_out else ""
@@ -142,6 +144,11 @@ def _entry(path: Path, code: Code | Forfeit, is_imported: bool) -> Entry:
     if code.text is None:
         return Entry(path, code, Forfeit(_WRONG_ENCODING), is_imported)
     return Entry(path, code, is_imported=is_imported)
+
+
+def _skipped_strategies(folder: Path) -> list[str]:
+    codes = [_read(path) for path in sorted(folder.glob("_*")) if _is_python(path)]
+    return [code.path.name for code in codes if isinstance(code, Code) and code.may_define_strategy]
 
 
 def _is_surely_helper(entry: Entry) -> bool:

@@ -56,15 +56,17 @@ class Host:
         self._playing: tuple[int, str] | None = None  # the setup and the design
         self._seated: dict[int, tuple[Place, Chooser]] = {}  # by the league's ticket
 
-    def load(self, doing: str) -> dict[str, bool]:
-        """Find the class that plays, and say whether it learns and wants to see its rivals' actions."""
+    def load(self, doing: str) -> dict[str, bool | list[str]]:
+        """Name the classes that could play, and say whether the last learns and needs its rivals' actions."""
         with self._entry_runs(doing, "load"):
             module = self._source.with_own_neighbours().run()
-            member = _class_that_plays(module)
+            classes = _complete_strategies(module)
+            member = classes[-1]
             kind = getattr(module, member)
             _require_no_arguments(kind)
             self._plugin = Plugin(member, member)
             return {
+                "classes": classes,
                 "observes": callable(getattr(kind, "observe", None)),
                 "needs_reveal": bool(getattr(kind, "needs_reveal", False)),
             }
@@ -112,11 +114,11 @@ class Host:
             raise ForfeitError(for_error(error, doing, self._terms.folder)) from None
 
 
-def _class_that_plays(module: ModuleType) -> str:
-    """The last strategy in the file."""
+def _complete_strategies(module: ModuleType) -> list[str]:
+    """In the file's order. An entry with none forfeits."""
     strategies = classes_in(module, Strategy)
     if complete := [name for name, kind in strategies.items() if not inspect.isabstract(kind)]:
-        return complete[-1]
+        return complete
     if strategies:
         name, kind = strategies.popitem()
         method = min(kind.__abstractmethods__)

@@ -39,6 +39,7 @@ class Candidate:
     entry: Entry
     forfeit: Forfeit | None = None
     moves: dict[Place, Move] = field(default_factory=dict)
+    classes: list[str] = field(default_factory=list)  # the strategies in its file, of which the last plays
     observes: bool = False
     needs_reveal: bool = False
     process: EntryProcess | None = None  # kept running only if it learns during matches
@@ -112,6 +113,7 @@ class Roster:
         designs = [design.name for design in study.designs]
         try:
             traits = process.ask("load", "while loading")
+            candidate.classes = traits["classes"]
             candidate.observes = traits["observes"]
             candidate.needs_reveal = traits["needs_reveal"]
             for where in itertools.product(range(study.league_setups), designs, range(len(study.players))):

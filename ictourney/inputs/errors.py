@@ -1,7 +1,7 @@
 """The error for a mistake in the input, and helpers for wording it."""
 
 import difflib
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 
 
 class InputError(ValueError):
@@ -43,6 +43,13 @@ def listing(names: Iterable[object], most: int = 12) -> str:
     shown = [clipped(str(name)) for name in names]
     rest = f" and {len(shown) - most:,} more" if len(shown) > most else ""
     return ", ".join(shown[:most]) + rest
+
+
+def joined(names: Sequence[str], most: int = 12) -> str:
+    """As a sentence lists them: a, b and c."""
+    if not 1 < len(names) <= most:
+        return listing(names, most)
+    return f"{listing(names[:-1], most)} and {clipped(names[-1])}"
 
 
 def clipped(text: str, most: int = 60) -> str:

@@ -10,7 +10,7 @@ from ictourney.report.blocks import Block, Grid, Paragraph
 from ictourney.report.league_story import schedule_words
 from ictourney.results.record import Record
 
-_HEADER = ["Rank", "Entry", "Contests won", "Sales (natural = 100%)", "Rank could be"]
+_HEADER = ["Rank", "Entry", "Contests won", "Sales", "Rank could be"]
 
 
 def leaderboard_blocks(record: Record) -> Iterator[Block]:
@@ -25,9 +25,10 @@ def leaderboard_blocks(record: Record) -> Iterator[Block]:
     designs = list(dict.fromkeys(row["design"] for row in record.tables["standings"]))
     under = f"under {designs[0]}" if len(designs) == 1 else f"and figures are means over {listing(designs)}"
     yield Paragraph(
-        f"{schedule_words(record)}, {under}. Names in brackets are the scenario's own opponents, and take no "
-        "rank. The last column spans the ranks that are too close to call, and = marks an exact tie. Sales "
-        "are what an entry would sell with no rival, beside natural, which just sells all that it can.",
+        f"{schedule_words(record)}, {under}. Contests won include those against itself. Names in brackets "
+        "are the scenario's own opponents, and take no rank. The last column spans the ranks that are too "
+        "close to call, and = marks an exact tie. Sales are what an entry would sell with no rival, as a "
+        "share of what natural does, which just sells all that it can.",
         "note",
     )
     yield from forfeit_blocks(record.tables["forfeits"], "Forfeits")

@@ -24,6 +24,7 @@ def entry_tables(
     standings = list(League(study, "", [_over_designs(setup.designs) for setup in setups]).standings())
     names = {entrant.name for entrant in study.entrants}
     ranks = np.array([row.rank for row in standings if row.strategy in names])
+    files = {candidate.name: candidate.entry.file for candidate in candidates}
     leaderboard = []
     opponents = []
     for row in standings:
@@ -34,7 +35,7 @@ def entry_tables(
         else:
             opponents.append(OpponentRow(row.strategy, entries_ahead, row.win_rate, row.sales, close_to))
     return {
-        "leaderboard": [row.columns() for row in leaderboard],
+        "leaderboard": [row.columns() | {"file": files[row.entry]} for row in leaderboard],
         "opponents": [row.columns() for row in opponents],
         "forfeits": forfeit_rows(candidates),
     }
@@ -68,7 +69,22 @@ def on_the_folder(submissions: Submissions, candidates: Sequence[Candidate]) -> 
     yield from on_changed_names(candidates)
     if submissions.left_out:
         names = listing(submissions.left_out, _MOST_NAMED)
-        yield f"Not played, since an entry is a .py file or a subfolder with one: {names}."
+        yield f"Not taken for entries, since they are not .py files: {names}. Entries may still read them."
+    if submissions.skipped:
+        names = listing(submissions.skipped, _MOST_NAMED)
+        yield f"Skipped, since the name starts with _: {names}. Rename a file that should play."
+    for candidate in candidates:
+        if not candidate.forfeit:
+            yield from _on_likely_slips(candidate)
+
+
+def _on_likely_slips(candidate: Candidate) -> Iterator[str]:
+    """What breaks no rule, but may not be what the student meant."""
+    file = candidate.entry.file
+    if len(candidate.classes) > 1:
+        yield f"{file} defines {len(candidate.classes)} strategies. The last plays: {candidate.classes[-1]}."
+    if not any(candidate.moves.values()):
+        yield f"{file} returned an empty list every time, so it seeds nobody."
 
 
 def on_learning_entries(study: Study, candidates: Sequence[Candidate]) -> Iterator[str]:

@@ -20,6 +20,7 @@ USUAL_CONTESTS = 20  # unless the scenario has matches of its own, so that `obse
 class CheckedEntries(NamedTuple):
     passed: list[str]
     forfeits: list[Row]
+    learners: list[str]  # which also played matches
     notes: list[str]
     scenario: str
     contests: int
@@ -49,6 +50,7 @@ def check_entries(
     return CheckedEntries(
         passed=[candidate.name for candidate in roster.remaining],
         forfeits=forfeit_rows(candidates),
+        learners=[candidate.name for candidate in roster.remaining if candidate.observes and contests > 1],
         notes=list(on_the_folder(submissions, candidates)),
         scenario=study.scenario.source,
         contests=contests,

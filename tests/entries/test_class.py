@@ -78,6 +78,7 @@ def test_entries_get_the_figures_that_they_would_as_plain_files_without_the_forf
     by_design = result.standings.groupby("strategy").win_rate.mean()
     assert list(result.leaderboard.win_rate) == pytest.approx(sorted(by_design[list(names)], reverse=True))
     assert list(result.leaderboard["rank"]) == [1, 2]
+    assert dict(zip(result.leaderboard.entry, result.leaderboard.file, strict=True)) == names
     for row in result.opponents.itertuples():
         assert row.entries_ahead == (by_design[list(names)] > by_design[row.strategy]).sum()
 
@@ -157,6 +158,17 @@ def test_check_gives_the_league_s_forfeits(played, cli, write):
     assert checked["entries"] == ["=first-b-", "learner"]
     write("alone/mine.py", entry())
     assert "Ready to play: mine." in cli("check", "alone").words
+
+
+def test_check_points_out_what_breaks_no_rule_but_may_be_a_slip(cli, tmp_path):
+    two_classes = entry() + entry("return []").replace("Mine", "Idle")
+    hand_in(tmp_path / "mine", {"two.py": two_classes, "_draft.py": entry(), "_notes.py": "", "data.csv": ""})
+    (tmp_path / "quick.json").write_text(json.dumps(ictourney.league(QUICK).to_dict()))
+    words = cli("check", tmp_path / "mine", "--scenario", tmp_path / "quick.json").words
+    assert "two.py defines 2 strategies. The last plays: Idle." in words
+    assert "two.py returned an empty list every time" in words
+    assert "starts with _: _draft.py. Rename" in words
+    assert "not .py files: data.csv." in words and "learn" not in words
 
 
 def is_running(process):
