@@ -68,6 +68,16 @@ def amount(figure: Figure) -> str:
     return f"{value:z,.{digits}f} ({low:z,.{digits}f} to {high:z,.{digits}f})"
 
 
+def periods(count: float, word: str = "period") -> str:
+    """A length of time in the user's own word for a period: 8 weeks."""
+    is_plain = count == 1 or word.endswith("s")
+    return f"{count:,.6g} {word}{'' if is_plain else 's'}"
+
+
+def rough_percent(fraction: float) -> str:
+    return f"{100 * fraction:.3g}%"
+
+
 def money(figure: Figure) -> str:
     """A sum with its margin: 6,096 ±256."""
     digits = 0 if abs(figure.value) >= 100 else 2

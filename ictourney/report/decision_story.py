@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from ictourney.analysis.formatting import money, share
+from ictourney.analysis.formatting import money, periods, rough_percent, share
 from ictourney.analysis.headline import explained
 from ictourney.analysis.rows import figure_in
 from ictourney.inputs.errors import counted
@@ -102,27 +102,20 @@ def _stated(scenario: dict[str, Any]) -> Iterator[tuple[str, str]]:
     settings = scenario["decision"]
     market = scenario["market"]
     doubt = settings["doubt"]
-    yield "decision.doubt", f"skills uncertain by about {_rough_percent(doubt)}" if doubt else "known skills"
-    yield "decision.contract", f"a contract of {_periods(settings['contract'])}"
-    yield "market.length", f"a trial of {_periods(market.get('length', 1))}"
+    period = settings.get("period", "period")  # earlier releases saved none
+    yield "decision.doubt", f"skills uncertain by about {rough_percent(doubt)}" if doubt else "known skills"
+    yield "decision.contract", f"a contract of {periods(settings['contract'], period)}"
+    yield "market.length", f"a trial of {periods(market.get('length', 1), period)}"
     if market.get("base_rate") or "market.base_rate" in settings["ranges"]:
         drift = settings.get("drift", 0)  # a result that was saved without one had none
-        words = f"a drift of about {_rough_percent(drift)}" if drift else "no drift"
+        words = f"a drift of about {rough_percent(drift)}" if drift else "no drift"
         yield "decision.drift", f"{words} in each group's usual sales"
     elif "base_rate" in market:  # then nothing drifts, which flatters a design that compares whole groups
         yield "market.base_rate", "no sales without a campaign"
     if market.get("rivalry") == "first-come":
         yield "market.rivalry", "customers who keep the first campaign that they hear"
     if unevenness := market.get("unevenness"):
-        words = f"customers whose usual sales differ by about {_rough_percent(unevenness)}"
+        words = f"customers whose usual sales differ by about {rough_percent(unevenness)}"
         if any(design.get("adjust") for design in scenario["designs"]):
             words += " (adjust knows these exactly, which flatters it)"
         yield "market.unevenness", words
-
-
-def _rough_percent(fraction: float) -> str:
-    return f"{100 * fraction:.3g}%"
-
-
-def _periods(count: float) -> str:
-    return f"{count:g} period{'s' * (count != 1)}"

@@ -36,6 +36,7 @@ def gather(study: Study, setups: Sequence[PlayedSetup]) -> Findings:
         *notes.on_the_scores(study, designs),
         *notes.on_lotteries(rows["designs"]),
         *notes.on_learners(study),
+        *notes.on_costs(study),
         *notes.on_outselling_natural(designs),
         *notes.on_unplayed_profiles(study),
     ]

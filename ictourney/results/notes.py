@@ -74,6 +74,17 @@ def on_learners(study: Study) -> Iterator[str]:
         )
 
 
+def on_costs(study: Study) -> Iterator[str]:
+    """For a job that counts purchases alone."""
+    scenario = study.scenario
+    has_fees = any(agent.fee or agent.start_fee for agent in scenario.agents)
+    if has_fees or scenario.decision.trial_cost:
+        yield (
+            "These figures leave out the fees and the cost of the trial. "
+            "On a network, ictourney appraise counts them."
+        )
+
+
 def on_outselling_natural(designs: Sequence[PooledDesign]) -> Iterator[str]:
     better = [
         f"{design.strategies[one.agent][one.strategy]} (agent {design.agents[one.agent]})"

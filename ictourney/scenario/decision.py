@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from ictourney.inputs import limits
-from ictourney.scenario.values import Number, Settings, Whole
+from ictourney.scenario.values import Cost, Name, Number, Settings, Whole
 
 
 def _flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -46,6 +46,8 @@ class DecisionSettings(Settings):
     contract: Annotated[Number, Field(ge=0, le=1e12)] = 12.0
     homes: Literal["random", "fixed"] = "random"
     value: Annotated[Number, Field(gt=0, le=1e15)] | None = None
+    period: Name = "period"  # a word for the output, such as "week"
+    trial_cost: Cost = 0.0
     ranges: Annotated[Any, BeforeValidator(_ranges)] = Field(default_factory=dict)
 
 

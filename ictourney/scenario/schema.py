@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, ConfigDict, Field, PrivateAttr, TypeAdapte
 from ictourney.inputs import limits
 from ictourney.scenario.decision import DecisionSettings, LeagueSettings
 from ictourney.scenario.markets import MenuSettings, NetworkSettings
-from ictourney.scenario.values import Listed, Name, Nodes, Number, Settings, Share, Text, Whole
+from ictourney.scenario.values import Cost, Listed, Name, Nodes, Number, Settings, Share, Text, Whole
 
 DEFAULT_STRATEGIES = ("natural", "risk-seeking", "conservative", "free-riding")
 _NODES: TypeAdapter[list[str]] = TypeAdapter(Nodes)
@@ -66,6 +66,8 @@ class AgentSettings(Settings):
     name: Name
     budget: Annotated[Whole, Field(ge=1)] = 5
     pool: Annotated[Any, BeforeValidator(_pool)] = 0.05
+    fee: Cost = 0.0  # for each period that it works
+    start_fee: Cost = 0.0  # once, if it works at all
     strategies: Strategies | None = None
     actions: dict[Name, Any] = Field(default_factory=dict)
 
