@@ -22,7 +22,7 @@ from ictourney.contest.moves import distinct_moves
 from ictourney.contest.setup import Setup, drawn_setup
 from ictourney.contest.study import Study
 from ictourney.engines.purchases import Purchases
-from ictourney.markets.choices import Moves
+from ictourney.markets.choices import Move, Moves
 from ictourney.markets.detail import QUICK, Detail
 from ictourney.runtime.arrays import Floats, Ints
 from ictourney.runtime.memo import Memo
@@ -43,33 +43,51 @@ class SetupOutcomes(NamedTuple):
 def play_decision_setup(
     study: Study, index: int, memo: Memo, amounts_of_data: Sequence[float] = STATED_AND_TENFOLD
 ) -> SetupOutcomes:
-    """Play every design at each amount of data, which is a multiple of what the stated trial gives.
+    return DecisionSetup(study, index, memo).play(amounts_of_data)
 
-    More data only makes the trial less noisy. Its length, and so what it costs, stay as stated.
+
+class DecisionSetup:
+    """A drawn setup, once every strategy has chosen under every design.
 
     Much of the noise between setups is which agent got the better home. With two agents, a setup is therefore
     played with the homes both ways round. Each way gets half of the draws of skill. The two make one
     outcome, and so count once in an interval.
     """
-    games_at = partial(_games, study, index, memo)
-    games = games_at(QUICK)
-    chosen = [[game.chosen_moves() for game in row] for row in games]
-    # Both ways round share the reach of each move, and measuring all moves at once draws the worlds once.
-    all_moves = distinct_moves(*chain.from_iterable(chosen))
-    games, measured = _measured_well(games, all_moves, games_at)
 
-    ways = [row[0].setup for row in games]
-    rng = ways[0].streams.generator("skills")
-    skills = [draw_skills(len(study.players), study.scenario.decision.doubt, rng)]
-    if study.swaps_homes:
-        skills = _halves(skills[0])
-    agents = [_agents_in(setup, all_moves, own) for setup, own in zip(ways, skills, strict=True)]
+    def __init__(self, study: Study, index: int, memo: Memo) -> None:
+        games_at = partial(_games, study, index, memo)
+        games = games_at(QUICK)
+        self._chosen = [[game.chosen_moves() for game in row] for row in games]
+        # Both ways round share the reach of each move. Measuring all moves at once draws the worlds once.
+        self._all_moves = distinct_moves(*chain.from_iterable(self._chosen))
+        self._games, self._measured = _measured_well(games, self._all_moves, games_at)
 
-    outcomes = []
-    for design in range(len(study.designs)):
-        trials = [_Trial(games[way][design], chosen[way][design], agents[way]) for way in range(len(ways))]
-        outcomes.append([joined([trial.outcome(data) for trial in trials]) for data in amounts_of_data])
-    return SetupOutcomes(outcomes, measured)
+    @property
+    def first_way(self) -> Setup:
+        return self._games[0][0].setup
+
+    @property
+    def naturals(self) -> list[Move]:
+        return [own[0] for own in self._all_moves]
+
+    def play(self, amounts_of_data: Sequence[float]) -> SetupOutcomes:
+        """Play every design at each amount of data, which is a multiple of what the stated trial gives.
+
+        More data only makes the trial less noisy. An outcome's `length` stays as stated.
+        """
+        study = self.first_way.study
+        rng = self.first_way.streams.generator("skills")
+        skills = [draw_skills(len(study.players), study.scenario.decision.doubt, rng)]
+        if study.swaps_homes:
+            skills = _halves(skills[0])
+        ways = range(len(self._games))
+        agents = [_agents_in(self._games[way][0].setup, self._all_moves, skills[way]) for way in ways]
+
+        outcomes = []
+        for design in range(len(study.designs)):
+            trials = [_Trial(self._games[way][design], self._chosen[way][design], agents[way]) for way in ways]
+            outcomes.append([joined([trial.outcome(data) for trial in trials]) for data in amounts_of_data])
+        return SetupOutcomes(outcomes, self._measured)
 
 
 def _games(study: Study, index: int, memo: Memo, detail: Detail) -> _Games:

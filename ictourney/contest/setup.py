@@ -58,17 +58,25 @@ def drawn_setup(
 ) -> Setup:
     """A setup of the decision or of a league, in which the homes and the ranges are drawn too."""
     settings = study.scenario.decision
-    streams = Streams(study.scenario.random_seed).child("draw", index)
-    values = {
-        key.removeprefix("market."): streams.generator("range", key).uniform(*ends)
-        for key, ends in settings.ranges.items()
-    }
     homes = list(range(len(study.players)))
     if settings.homes == "random":
-        streams.generator("homes").shuffle(homes)
+        _draws(study, index).generator("homes").shuffle(homes)
     if swap_homes:
         homes.reverse()
-    return Setup(study, index, memo, Unknowns(values, homes), detail)
+    return Setup(study, index, memo, Unknowns(drawn_values(study, index), homes), detail)
+
+
+def drawn_values(study: Study, index: int) -> dict[str, float]:
+    """Where each range falls in a drawn setup, by its key within the market."""
+    streams = _draws(study, index)
+    return {
+        key.removeprefix("market."): streams.generator("range", key).uniform(*ends)
+        for key, ends in study.scenario.decision.ranges.items()
+    }
+
+
+def _draws(study: Study, index: int) -> Streams:
+    return Streams(study.scenario.random_seed).child("draw", index)
 
 
 def require_ranges(study: Study, memo: Memo) -> None:

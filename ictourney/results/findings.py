@@ -31,7 +31,7 @@ def gather(study: Study, setups: Sequence[PlayedSetup]) -> Findings:
         rows["equilibria"] = [row for design in designs for row in tables.equilibrium_rows(design)]
     remarks = [
         *setups[0].notes,
-        *on_overlap(study, setups),
+        *on_overlap(study, [setup.overlap for setup in setups]),
         *notes.on_the_best_agent(study, setups, agents),
         *notes.on_the_scores(study, designs),
         *notes.on_lotteries(rows["designs"]),

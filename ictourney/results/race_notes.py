@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 
 from ictourney.analysis.formatting import share
 from ictourney.analysis.samples import Sample
-from ictourney.contest.playing import PlayedSetup
 from ictourney.contest.study import Study
 from ictourney.inputs.cautions import Caution
 from ictourney.scenario.markets import NetworkSettings
@@ -15,9 +14,10 @@ _FACT = "the agents' campaigns reach many of the same customers"
 _RACE = "--set market.rivalry=first-come"
 
 
-def on_overlap(study: Study, setups: Sequence[PlayedSetup]) -> Iterator[str]:
+def on_overlap(study: Study, overlaps: Sequence[Sample]) -> Iterator[str]:
+    """`overlaps` has that of the natural campaigns in each setup."""
     market = study.scenario.market
-    overlap = Sample.across([setup.overlap for setup in setups]).estimate_share(counts_events=False).at()
+    overlap = Sample.across(overlaps).estimate_share(counts_events=False).at()
     if not isinstance(market, NetworkSettings) or overlap.value < OVERLAP_THAT_MATTERS:
         return
     fact = f"{_FACT} (an overlap of {share(overlap)})"
