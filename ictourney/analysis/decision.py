@@ -1,6 +1,5 @@
 """The decision's table: what each option is expected to lose, with intervals across setups."""
 
-from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -144,7 +143,8 @@ class Decision:
         rows = []
         for place, option in enumerate(self._with_drawing_lots()):
             figures = {column: estimate.at(place) for column, estimate in estimates.items()}
-            rows.append(DecisionRow(design=option.name, tricks=_commonest_tricks(option), **figures))
+            tricks = outcomes.commonest_tricks(option.outcomes)
+            rows.append(DecisionRow(design=option.name, tricks=tricks, **figures))
         return rows
 
     def _with_drawing_lots(self) -> list[Option]:
@@ -166,11 +166,3 @@ class Decision:
         if self.value is None:
             return Estimate.undefined(purchases.shape[1:])
         return over_setups(self.value * purchases)
-
-
-def _commonest_tricks(option: Option) -> list[str]:
-    """The strategies whose tricks were played, the commonest first."""
-    shares = Counter[str]()
-    for outcome in option.outcomes:
-        shares.update(outcome.tricks)
-    return [name for name, _ in shares.most_common()]

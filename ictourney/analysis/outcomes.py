@@ -3,7 +3,7 @@
 All sales are purchases that campaigns add, beyond what customers would have bought anyway.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -67,6 +67,20 @@ def chance_of_hiring_best(outcome: TrialOutcome) -> float:
 
 def share_gamed(outcome: TrialOutcome) -> float:
     return sum(outcome.tricks.values())
+
+
+def commonest_tricks(outcomes: Sequence[TrialOutcome]) -> list[str]:
+    """The strategies whose tricks were played, the commonest first."""
+    shares = Counter[str]()
+    for outcome in outcomes:
+        shares.update(outcome.tricks)
+    return [name for name, _ in shares.most_common()]
+
+
+def always_hiring(outcome: TrialOutcome, agent: int) -> TrialOutcome:
+    hire_chances = np.zeros_like(outcome.hire_chances)
+    hire_chances[:, agent] = 1
+    return replace(outcome, hire_chances=hire_chances)
 
 
 def drawing_lots(outcome: TrialOutcome) -> TrialOutcome:

@@ -1,0 +1,237 @@
+"""What each option is worth in money: a trial of some length, one agent hired unseen, or nobody.
+
+These are the formulas of `docs/appraisal.md`. Each gives a figure for every setup, so that gaps are paired.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ictourney.analysis import outcomes
+from ictourney.analysis.estimates import NEVER_NEGATIVE, SHARE, UNDEFINED, Figure
+from ictourney.analysis.outcomes import TrialOutcome
+from ictourney.analysis.rows import TypedRow
+from ictourney.analysis.rule import NEGLIGIBLE_SHARE, Candidate, Yardstick, choose
+from ictourney.analysis.setup_means import over_setups
+from ictourney.runtime.arrays import Floats, Ints
+
+NOBODY = "nobody"
+
+
+class Terms(NamedTuple):
+    """The periods, and the money that changes hands."""
+
+    agents: list[str]
+    value: float  # of one purchase
+    fees: Floats  # [agent]: for each period that it works
+    start_fees: Floats  # [agent]
+    trial_cost: float
+    length: float  # of the trial that the scenario states
+    contract: float  # after that trial
+
+    @property
+    def horizon(self) -> float:
+        """The periods that every option covers."""
+        return self.length + self.contract
+
+
+class PlayedTrial(NamedTuple):
+    design: str
+    length: float
+    outcomes: Sequence[TrialOutcome]  # one for each setup
+
+
+class Worth(NamedTuple):
+    """One option. Each array is `[setup]`."""
+
+    name: str
+    net: Floats
+    paid: Floats
+    uncounted: Floats
+    gamed: Floats
+    hires_best: Floats | None = None  # None if nobody is hired
+    trial: PlayedTrial | None = None
+    agent: str | None = None  # the one who is hired unseen
+
+
+@dataclass(frozen=True)
+class OptionRow(TypedRow):
+    """`docs/appraisal.md` explains each column."""
+
+    main_figure = "net"
+
+    option: str
+    design: str | None
+    length: float | None
+    agent: str | None
+    net: Figure
+    gain: Figure
+    behind: Figure
+    fees: Figure
+    uncounted: Figure
+    hires_best: Figure
+    gamed: Figure
+    tricks: list[str]
+    recommended: bool
+
+    @property
+    def is_trial(self) -> bool:
+        return self.design is not None
+
+
+def trial_name(design: str, length: float) -> str:
+    return f"{design}:{length:.12g}"
+
+
+def hire_name(agent: str) -> str:
+    return f"hire:{agent}"
+
+
+@dataclass(frozen=True)
+class Appraisal:
+    """Trials that were all played in the same setups, with the same agents at the same skills."""
+
+    terms: Terms
+    trials: Sequence[PlayedTrial]
+
+    @property
+    def setups(self) -> int:
+        return len(self._any_outcomes)
+
+    def within(self, setups: Ints) -> "Appraisal":
+        """The same appraisal on some of its setups."""
+        trials = [one._replace(outcomes=[one.outcomes[setup] for setup in setups]) for one in self.trials]
+        return replace(self, trials=trials)
+
+    @cached_property
+    def qualities(self) -> Floats:
+        """`[setup, draw, agent]`: the purchases that an agent adds in a period, once it is hired."""
+        return np.array([outcome.qualities for outcome in self._any_outcomes])
+
+    @cached_property
+    def earnings(self) -> Floats:
+        """`[setup, draw, agent]`: the money from those purchases, less the agent's fee."""
+        return self.terms.value * self.qualities - self.terms.fees
+
+    @cached_property
+    def alone(self) -> Floats:
+        """`[setup, agent]`: what a period earns with that agent hired unseen."""
+        return np.asarray(self.earnings.mean(axis=1))
+
+    @cached_property
+    def options(self) -> dict[str, Worth]:
+        nothing = np.zeros(self.setups)
+        worths = [self._worth_of_trial(trial) for trial in self.trials]
+        worths += [self._worth_of_hire(agent) for agent in range(len(self.terms.agents))]
+        worths.append(Worth(NOBODY, net=nothing, paid=nothing, uncounted=nothing, gamed=nothing))
+        return {worth.name: worth for worth in worths}
+
+    @cached_property
+    def at_stake(self) -> float:
+        """The money value of the sales at stake, at the stated length."""
+        sales = [outcomes.sales_at_stake(outcome, self.terms.contract) for outcome in self._any_outcomes]
+        return self.terms.value * float(np.mean(sales))
+
+    @property
+    def yardstick(self) -> Yardstick:
+        return Yardstick(over_setups, NEGLIGIBLE_SHARE * self.at_stake)
+
+    @cached_property
+    def choice(self) -> str | None:
+        """What the rule picks. One setup gives no intervals, and so no choice."""
+        candidates = [
+            Candidate(one.name, -one.net, float(one.gamed.mean()), is_trial=one.trial is not None)
+            for one in self.options.values()
+        ]
+        choice = choose(candidates, self.yardstick)
+        return choice.name if choice and self.setups > 1 else None
+
+    @property
+    def richest(self) -> str:
+        """The option with the most money."""
+        return _richest(list(self.options.values()))
+
+    @property
+    def richest_trial(self) -> str:
+        return _richest([one for one in self.options.values() if one.trial])
+
+    @property
+    def richest_without_trial(self) -> str:
+        return _richest([one for one in self.options.values() if not one.trial])
+
+    def lead(self, option: str, over: str) -> Figure:
+        """How much more the one option is worth than the other."""
+        return over_setups(self.options[option].net - self.options[over].net).at()
+
+    @cached_property
+    def rows(self) -> dict[str, OptionRow]:
+        return {name: self._row(worth) for name, worth in self.options.items()}
+
+    @property
+    def _any_outcomes(self) -> Sequence[TrialOutcome]:
+        """For what no design or length changes."""
+        return self.trials[0].outcomes
+
+    def _worth_of_hire(self, agent: int) -> Worth:
+        terms = self.terms
+        start_fee = terms.start_fees[agent]
+        hired = [outcomes.always_hiring(outcome, agent) for outcome in self._any_outcomes]
+        return Worth(
+            name=hire_name(terms.agents[agent]),
+            net=terms.horizon * self.alone[:, agent] - start_fee,
+            paid=np.full(self.setups, terms.horizon * terms.fees[agent] + start_fee),
+            uncounted=np.zeros(self.setups),
+            gamed=np.zeros(self.setups),
+            hires_best=np.array([outcomes.chance_of_hiring_best(outcome) for outcome in hired]),
+            agent=terms.agents[agent],
+        )
+
+    def _worth_of_trial(self, trial: PlayedTrial) -> Worth:
+        terms = self.terms
+        sales = np.array([outcome.trial_sales.mean() for outcome in trial.outcomes])
+        during = terms.value * sales - terms.fees.sum()
+        # A trial is for choosing. So a period of it counts for no more than one with the best agent unseen.
+        best_alone = self.alone[:, self.alone.mean(axis=0).argmax()]
+        counted = during if during.mean() <= best_alone.mean() else best_alone
+
+        hire_chances = np.array([outcome.hire_chances for outcome in trial.outcomes])  # [setup, draw, agent]
+        after = (hire_chances * self.earnings).sum(axis=2).mean(axis=1)
+        winners_fee = (hire_chances @ terms.fees).mean(axis=1)
+
+        contract = terms.horizon - trial.length
+        paid_once = terms.start_fees.sum() + terms.trial_cost
+        return Worth(
+            name=trial_name(trial.design, trial.length),
+            net=trial.length * counted + contract * after - paid_once,
+            paid=trial.length * terms.fees.sum() + contract * winners_fee + paid_once,
+            uncounted=trial.length * (during - counted),
+            gamed=np.array([outcomes.share_gamed(outcome) for outcome in trial.outcomes], dtype=np.float64),
+            hires_best=np.array([outcomes.chance_of_hiring_best(outcome) for outcome in trial.outcomes]),
+            trial=trial,
+        )
+
+    def _row(self, worth: Worth) -> OptionRow:
+        trial = worth.trial
+        return OptionRow(
+            option=worth.name,
+            design=trial.design if trial else None,
+            length=trial.length if trial else None,
+            agent=worth.agent,
+            net=over_setups(worth.net).at(),
+            gain=self.lead(worth.name, over=self.richest_without_trial),
+            behind=self.lead(self.richest, over=worth.name),
+            fees=over_setups(worth.paid).within(NEVER_NEGATIVE).at(),
+            uncounted=over_setups(worth.uncounted).within(NEVER_NEGATIVE).at(),
+            hires_best=UNDEFINED if worth.hires_best is None else over_setups(worth.hires_best, SHARE).at(),
+            gamed=over_setups(worth.gamed, SHARE).at(),
+            tricks=outcomes.commonest_tricks(trial.outcomes) if trial else [],
+            recommended=worth.name == self.choice,
+        )
+
+
+def _richest(worths: Sequence[Worth]) -> str:
+    """Names break exact ties, as they do in the rule."""
+    return min(worths, key=lambda one: (-one.net.mean(), one.name)).name
