@@ -96,6 +96,9 @@ class Appraisal:
 
     terms: Terms
     trials: Sequence[PlayedTrial]
+    # Agents of one kind differ only by the luck of a setup, so they sell the same on average. Pooling their
+    # figures keeps that luck from picking the dearer one, and sharpens every gap. None if all differ.
+    kinds: Sequence[int] | None = None  # [agent]
 
     @property
     def setups(self) -> int:
@@ -119,7 +122,14 @@ class Appraisal:
     @cached_property
     def alone(self) -> Floats:
         """`[setup, agent]`: what a period earns with that agent hired unseen."""
-        return np.asarray(self.earnings.mean(axis=1))
+        return self.terms.value * self.pooled(self.qualities.mean(axis=1)) - self.terms.fees
+
+    def pooled(self, figures: Floats) -> Floats:
+        """`[setup, agent]`, with each agent's figure replaced by the mean of its kind."""
+        if self.kinds is None:
+            return figures
+        is_alike = np.equal.outer(self.kinds, self.kinds)
+        return np.column_stack([figures[:, alike].mean(axis=1) for alike in is_alike])
 
     @cached_property
     def options(self) -> dict[str, Worth]:
@@ -178,14 +188,14 @@ class Appraisal:
     def _worth_of_hire(self, agent: int) -> Worth:
         terms = self.terms
         start_fee = terms.start_fees[agent]
-        hired = [outcomes.always_hiring(outcome, agent) for outcome in self._any_outcomes]
+        chances_of_being_best = np.array([outcomes.is_best(one).mean(axis=0) for one in self._any_outcomes])
         return Worth(
             name=hire_name(terms.agents[agent]),
             net=terms.horizon * self.alone[:, agent] - start_fee,
             paid=np.full(self.setups, terms.horizon * terms.fees[agent] + start_fee),
             uncounted=np.zeros(self.setups),
             gamed=np.zeros(self.setups),
-            hires_best=np.array([outcomes.chance_of_hiring_best(outcome) for outcome in hired]),
+            hires_best=self.pooled(chances_of_being_best)[:, agent],
             agent=terms.agents[agent],
         )
 

@@ -58,11 +58,14 @@ def sales_at_stake(outcome: TrialOutcome, contract: float) -> float:
     return float(outcome.length * outcome.natural_sales.mean() + contract * best_quality.mean())
 
 
-def chance_of_hiring_best(outcome: TrialOutcome) -> float:
-    """An agent who equals the best counts as the best."""
+def is_best(outcome: TrialOutcome) -> Floats:
+    """`[draw, agent]`: 1 or 0. An agent who equals the best counts as the best."""
     best_quality = outcome.qualities.max(axis=1, keepdims=True)
-    is_best = _regrets(outcome) <= _ROUNDING * abs(best_quality)
-    return float((outcome.hire_chances * is_best).sum(axis=1).mean())
+    return np.asarray(_regrets(outcome) <= _ROUNDING * abs(best_quality), dtype=np.float64)
+
+
+def chance_of_hiring_best(outcome: TrialOutcome) -> float:
+    return float((outcome.hire_chances * is_best(outcome)).sum(axis=1).mean())
 
 
 def share_gamed(outcome: TrialOutcome) -> float:
@@ -75,12 +78,6 @@ def commonest_tricks(outcomes: Sequence[TrialOutcome]) -> list[str]:
     for outcome in outcomes:
         shares.update(outcome.tricks)
     return [name for name, _ in shares.most_common()]
-
-
-def always_hiring(outcome: TrialOutcome, agent: int) -> TrialOutcome:
-    hire_chances = np.zeros_like(outcome.hire_chances)
-    hire_chances[:, agent] = 1
-    return replace(outcome, hire_chances=hire_chances)
 
 
 def drawing_lots(outcome: TrialOutcome) -> TrialOutcome:
