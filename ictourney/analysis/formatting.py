@@ -32,6 +32,12 @@ def share(figure: Figure) -> str:
     return f"{figure.value:z.1%} ±{margin:.1f}"
 
 
+def whole_share(figure: Figure) -> str:
+    """The same in the least room: 58% ±3."""
+    margin = f" ±{math.ceil(100 * figure.margin)}" if figure.margin > 1e-9 else ""
+    return f"{figure.value:z.0%}{margin}"
+
+
 def _margin_in_points(figure: Figure) -> float:
     """Never so small that it would print as 0."""
     return max(100 * figure.margin, 0.1)

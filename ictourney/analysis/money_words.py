@@ -1,0 +1,44 @@
+"""Sums of money as text, with no more digits than their intervals support."""
+
+import math
+
+from ictourney.analysis.estimates import Figure
+
+_FINEST_SHARE = 1e-4  # of a sum. Finer digits tell nobody anything, even where the sum is exact
+
+
+def about(figure: Figure) -> str:
+    """The size of a sum for a sentence, rounded to the first digit of its margin: 41,000."""
+    size = abs(figure.value)
+    return _rounded(size, min(_margin(figure), size))
+
+
+def from_to(figure: Figure) -> str:
+    """The ends of its interval: -300 to 900."""
+    step = _margin(figure) / 2
+    return " to ".join(_rounded(end, min(step, abs(end))) for end in (figure.low, figure.high))
+
+
+def with_margin(figure: Figure, signed: bool = False) -> str:
+    """A sum for a table: 41,200 ±1,400. Where that would seem to pass 0, and does not, it gives both ends."""
+    step = _margin(figure) / 2
+    sign = "+" if signed and figure.value > 0 else ""
+    value = sign + _rounded(figure.value, step)
+    if figure.margin <= _FINEST_SHARE * abs(figure.value):
+        return value
+    if figure.margin >= abs(figure.value) and (figure.low > 0 or figure.high < 0):
+        return f"{value} ({from_to(figure)})"
+    return f"{value} ±{_rounded(figure.margin, step)}"
+
+
+def _margin(figure: Figure) -> float:
+    return max(figure.margin, _FINEST_SHARE * abs(figure.value))
+
+
+def _rounded(amount: float, step: float) -> str:
+    """To the place of the step's first digit."""
+    if not step:
+        return "0"
+    digits = -math.floor(math.log10(step))
+    text = f"{round(amount, digits):z,.{max(digits, 0)}f}"
+    return text.rstrip("0").removesuffix(".") if "." in text else text
