@@ -85,7 +85,9 @@ class DecisionSetup:
 
         outcomes = []
         for design in range(len(study.designs)):
-            trials = [_Trial(self._games[way][design], self._chosen[way][design], agents[way]) for way in ways]
+            trials = [
+                _Trial(self._games[way][design], self._chosen[way][design], agents[way]) for way in ways
+            ]
             outcomes.append([joined([trial.outcome(data) for trial in trials]) for data in amounts_of_data])
         return SetupOutcomes(outcomes, self._measured)
 

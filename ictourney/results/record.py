@@ -1,7 +1,7 @@
 """A result as plain data: exactly what `result.json` holds."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -27,6 +27,9 @@ COLUMNS = {
     "standings": ("design", "strategy", "rank", "win_rate", "low", "high", "profit", "sales"),
     "matches": ("design", "strategy", "opponent", "win_rate", "low", "high"),
     "learning": ("design", "strategy", "contest", "win_rate", "low", "high", "sales"),
+    "options": ("option", "design", "length", "agent", "net", "low", "high", "fees", "behind", "recommended"),
+    "thirds": ("key", "third", "start", "end", "option", "net", "low", "high", "changes_advice"),
+    "campaigns": ("agent", "reach", "sales", "share_of_usual", "earns", "customers", "usual_sales"),
     "decision": (
         "design",
         "loss",
@@ -42,7 +45,14 @@ COLUMNS = {
     ),
 }
 _COMPARISON_TABLES = ("designs", "win_rates", "deviations", "actions", "agents")
-_LEAGUE_TABLES = ("standings", "matches")
+_OWN_TABLES = {"league": ("standings", "matches"), "appraise": ("options", "thirds", "campaigns")}
+
+
+class FirstStep(NamedTuple):
+    """How to start the trial that an appraisal advises."""
+
+    words: str
+    command: str  # empty if it takes Python
 
 
 @dataclass
@@ -60,6 +70,7 @@ class Record:
     glossary: dict[str, dict[str, str]] = field(default_factory=dict)  # a line on each design and strategy
     decision_setups: int = 0
     logs: dict[str, list[str]] = field(default_factory=dict)  # the first lines that each entry printed
+    first_step: FirstStep | None = None
 
     @property
     def scenario(self) -> dict[str, Any]:
@@ -94,6 +105,7 @@ class Record:
             "varied": self.varied,
             "glossary": self.glossary,
             "decision_setups": self.decision_setups,
+            **({"first_step": self.first_step._asdict()} if self.first_step else {}),
             **self.provenance,
             **({"drawing": self.drawing} if whole else {}),
             **({"logs": self.logs} if whole and self.logs else {}),
@@ -102,7 +114,7 @@ class Record:
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Record":
         """Keys that earlier releases did not write may be missing."""
-        required = _LEAGUE_TABLES if data["command"] == "league" else _COMPARISON_TABLES
+        required = _OWN_TABLES.get(data["command"], _COMPARISON_TABLES)
         provenance = {key: data[key] for key in ("scenario", "engine", "versions", "inputs")}
         provenance |= {key: data[key] for key in ("source", "entries") if key in data}
         headline = data.get("headline", data["recommendation"])
@@ -120,6 +132,7 @@ class Record:
             glossary=data.get("glossary", {}),
             decision_setups=data.get("decision_setups", 0),
             logs=data.get("logs", {}),
+            first_step=FirstStep(**data["first_step"]) if "first_step" in data else None,
         )
 
 
