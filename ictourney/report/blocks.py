@@ -6,7 +6,7 @@ from dataclasses import dataclass
 @dataclass(frozen=True)
 class Paragraph:
     text: str
-    style: str = "plain"  # or "title", "advice", "heading", "item", "warning", "note"
+    style: str = "plain"  # or "title", "advice", "heading", "item", "warning", "note", "command"
 
 
 @dataclass(frozen=True)

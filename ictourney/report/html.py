@@ -8,6 +8,7 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, Template
 
+from ictourney.report import appraisal_story
 from ictourney.report.blocks import Block, Grid, Paragraph
 from ictourney.report.escaping import printable
 from ictourney.report.story import tell, title
@@ -24,6 +25,7 @@ _CAPTIONS = {
     "network": "Where each strategy puts its seeds, and whom they reach",
     "sweep": "The best trick, how often the best agent wins if none cheats, and the loss",
     "heat-map": "The best trick, and how often the best agent wins if none cheats, over two settings",
+    "money": "What each option is worth, by the length of the trial",
 }
 
 
@@ -50,6 +52,8 @@ def notebook_html(record: Record) -> str:
 
 
 def page(record: Record, plots: Mapping[str, bytes]) -> str:
+    if record.command == "appraise":
+        return _appraisal_page(record, plots["money"])
     story = [block for block in tell(record) if not (isinstance(block, Paragraph) and block.style == "title")]
     images = {kind: (_CAPTIONS[kind], base64.b64encode(image).decode()) for kind, image in plots.items()}
     # The advice comes first, then the job's own table and its plot, and then the rest.
@@ -65,7 +69,6 @@ def page(record: Record, plots: Mapping[str, bytes]) -> str:
     elif "leaderboard" in record.tables:  # a class wants that and the forfeits before any plot
         end = len(story)
     main = [images.pop("decision" if "decision" in images else next(iter(images)))] if is_led else []
-    source = [f"Played: {record.provenance['source']}."] if "source" in record.provenance else []
     return _template("page").render(
         title=title(record),
         lead=[*warnings, *advice, *story[:end]],
@@ -73,16 +76,37 @@ def page(record: Record, plots: Mapping[str, bytes]) -> str:
         story=story[end:],
         has_verdicts="designs" in record.tables,
         plots=list(images.values()),
-        tables={name: _table(record, name) for name, rows in record.tables.items() if rows},
-        reading=[Paragraph(line) for line in [*source, *record.reading]],
-        command=_command(record),
-        provenance=[
+        **_appendix(record),
+    )
+
+
+def _appraisal_page(record: Record, plot: bytes) -> str:
+    story = appraisal_story
+    return _template("appraisal").render(
+        title=title(record),
+        lead=[story.question(record), *story.answer(record)],
+        caption=_CAPTIONS["money"],
+        image=base64.b64encode(plot).decode(),
+        rest=[*story.figures(record), *story.assumptions(record), *story.limits(record)],
+        first_step=list(story.first_step(record)),
+        **_appendix(record),
+    )
+
+
+def _appendix(record: Record) -> dict[str, Any]:
+    """The raw tables, and what it takes to repeat the run."""
+    source = [f"Played: {record.provenance['source']}."] if "source" in record.provenance else []
+    return {
+        "tables": {name: _table(record, name) for name, rows in record.tables.items() if rows},
+        "reading": [Paragraph(line) for line in [*source, *record.reading]],
+        "command": _command(record),
+        "provenance": [
             Grid("", header, [list(entry) for entry in record.provenance[key].items()])
             for key, header in (("versions", ["Software", "Version"]), ("inputs", ["Input", "SHA-256"]))
             if record.provenance[key]
         ],
-        scenario=json.dumps(record.scenario, indent=2, ensure_ascii=False),
-    )
+        "scenario": json.dumps(record.scenario, indent=2, ensure_ascii=False),
+    }
 
 
 def _table(record: Record, name: str) -> list[Block]:
@@ -106,6 +130,8 @@ def _command(record: Record) -> str:
     words = ["ictourney", record.command, "result.json"]
     for key, values in record.varied.items():
         words += ["--vary", f"{key}={','.join(map(_toml, values))}"]
+    if lengths := {row["length"] for row in record.tables.get("options", []) if row["length"]}:
+        words += ["--lengths", ",".join(f"{length:.12g}" for length in sorted(lengths))]
     if entries := record.provenance.get("entries"):
         words += ["--entries", entries["folder"], "--time-limit", f"{entries['time_limit']:g}"]
     return shlex.join(words + ["--engine", "mesa"] * (record.provenance["engine"] == "mesa"))

@@ -7,6 +7,7 @@ from ictourney.analysis.rows import Row, figure_in
 from ictourney.analysis.table_rows import AgentRow, too_close
 from ictourney.inputs.cautions import Caution
 from ictourney.inputs.errors import counted, listing
+from ictourney.report.appraisal_story import appraisal_blocks
 from ictourney.report.audit_story import action_words, audit_blocks
 from ictourney.report.blocks import Block, Grid, Paragraph
 from ictourney.report.decision_story import (
@@ -32,10 +33,13 @@ _JOBS = {
     "audit": "an audit of the designs",
     "sweep": "a sweep over",
     "league": "which strategy wins",
+    "appraise": "is a trial worth it?",
 }
 
 
 def tell(record: Record) -> list[Block]:
+    if record.command == "appraise":
+        return [Paragraph(title(record), "title"), *appraisal_blocks(record)]
     advice = Paragraph(record.advice.headline, "advice")
     is_decided = record.decision_setups > 0
     blocks: list[Block] = [Paragraph(title(record), "title")]

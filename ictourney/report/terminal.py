@@ -20,6 +20,7 @@ _STYLES = {
     "item": "",
     "warning": "bold yellow",
     "note": "dim",
+    "command": "",
 }
 _VERDICT_COLOURS = {"gameable": "red", "inconclusive": "yellow", "no-gain-found": "green"}
 _WIDEST = 110
@@ -42,7 +43,8 @@ def show(blocks: Sequence[Block], console: Console | None = None) -> None:
         if previous is not None and not follows_on:
             console.print()
         if isinstance(block, Paragraph):
-            console.print(Text(printable(block.text), _STYLES[block.style]))
+            is_command = block.style == "command"  # which must stay one line, to be pasted
+            console.print(Text(printable(block.text), _STYLES[block.style]), soft_wrap=is_command)
         else:
             if block.title:
                 console.print(Text(printable(block.title), "italic"))

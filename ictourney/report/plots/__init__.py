@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from ictourney.inputs.errors import InputError, suggestion
 from ictourney.report.plots.decision import losses
 from ictourney.report.plots.league import head_to_head, learning, ranking
+from ictourney.report.plots.money import money_by_length
 from ictourney.report.plots.network import seeds_and_reach
 from ictourney.report.plots.profits import profits
 from ictourney.report.plots.style import Canvas
@@ -25,6 +26,7 @@ _PLOTS: dict[str, Callable[[Record, Canvas], None]] = {
     "ranking": ranking,
     "head-to-head": head_to_head,
     "learning": learning,
+    "money": money_by_length,
 }
 
 
@@ -32,6 +34,8 @@ def kinds_for(record: Record) -> list[str]:
     """The plots that this result has, with the main one first."""
     if record.command == "league":
         return ["ranking", "head-to-head", *["learning"] * ("learning" in record.tables)]
+    if record.command == "appraise":
+        return ["money"]
     if record.varied:
         return ["heat-map", "sweep"] if len(record.varied) > 1 else ["sweep"]
     has_losses = any(row["loss"] is not None for row in record.tables.get("decision", []))

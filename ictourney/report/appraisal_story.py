@@ -1,0 +1,217 @@
+"""An appraisal, told for someone who must decide what to spend."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from ictourney.analysis.appraisal import OptionRow
+from ictourney.analysis.appraisal_advice import guess_words
+from ictourney.analysis.formatting import periods, rough_percent, share, whole_share
+from ictourney.analysis.money_words import about, with_margin
+from ictourney.analysis.rows import figure_in
+from ictourney.analysis.thirds import ThirdRow
+from ictourney.inputs.cautions import Caution
+from ictourney.inputs.errors import counted, joined
+from ictourney.report.blocks import Block, Grid, Paragraph
+from ictourney.results.record import Record
+
+
+def appraisal_blocks(record: Record) -> list[Block]:
+    """All but the title, in the order of a terminal."""
+    return [*answer(record), *figures(record), *assumptions(record), *first_step(record)]
+
+
+def question(record: Record) -> Paragraph:
+    vendors = joined([agent["name"] for agent in record.scenario["agents"]])
+    return Paragraph(
+        f"We could hire one of {vendors} to spread the word among our customers, but do not know who would "
+        "sell most. A trial would run their campaigns side by side, and the winner would get the contract. "
+        f"Is that worth its cost over {_horizon(record)}, and how long should it last?"
+    )
+
+
+def answer(record: Record) -> Iterator[Block]:
+    yield Paragraph(record.advice.headline, "advice")
+    for line in [*record.reading, *record.notes]:
+        if isinstance(line, Caution):
+            yield Paragraph(line, "warning")
+    yield from map(Paragraph, record.advice.details.splitlines())
+
+
+def figures(record: Record) -> Iterator[Block]:
+    yield from _options(record)
+    yield from _campaigns(record)
+    yield from _thirds(record)
+
+
+def first_step(record: Record) -> Iterator[Block]:
+    if record.first_step:
+        yield Paragraph(record.first_step.words)
+        if record.first_step.command:
+            yield Paragraph(record.first_step.command, "command")
+
+
+def option_label(row: OptionRow, period: str) -> str:
+    if row.length is not None:
+        return f"{row.design}, {periods(row.length, period)}"
+    return "hire nobody" if row.agent is None else f"hire {row.agent}, no trial"
+
+
+def _options(record: Record) -> Iterator[Block]:
+    rows = sorted(OptionRow.read(record.tables["options"]), key=lambda row: -row.net.value)
+    cells = [
+        [
+            option_label(row, _period(record)) + " *" * row.recommended,
+            with_margin(row.net),
+            with_margin(row.gain, signed=True),
+            whole_share(row.hires_best) if row.hires_best.is_defined else "",
+            whole_share(row.gamed) if row.is_trial else "",
+        ]
+        for row in rows
+    ]
+    header = ["Option", "Worth", "Gain", "Hires best", "Tricks"]
+    yield Grid(f"What each option is worth over {_horizon(record)}, after all costs", header, cells)
+    yield Paragraph(
+        "* is the advice. Gain is over the best option without a trial, in the same simulated markets, and "
+        "so is surer than Worth. Tricks is how often a vendor sells less in order to win the trial.",
+        "note",
+    )
+    for design, meaning in record.glossary["designs"].items():
+        yield Paragraph(f"{design}: {meaning}", "note")
+
+
+def _campaigns(record: Record) -> Iterator[Block]:
+    rows = record.tables["campaigns"]
+    has_usual_sales = rows[0]["share_of_usual"] is not None
+    cells = [
+        [
+            row["agent"],
+            with_margin(figure_in(row, "reach")),
+            with_margin(figure_in(row, "sales")),
+            share(figure_in(row, "share_of_usual")) if has_usual_sales else "n/a",
+            with_margin(figure_in(row, "earns")),
+        ]
+        for row in rows
+    ]
+    header = ["Vendor", "Reaches", "Adds purchases", "Of usual sales", "Earns, after fee"]
+    yield Grid(f"What your numbers imply for each campaign alone, in one {_period(record)}", header, cells)
+    usual = (
+        f"about {about(figure_in(rows[0], 'usual_sales'))} purchases" if has_usual_sales else "no purchase"
+    )
+    yield Paragraph(
+        f"That is among {about(figure_in(rows[0], 'customers'))} customers, who make {usual} in one "
+        f"{_period(record)} with no campaign. Those whom vendors may recruit are not counted. If a figure "
+        "looks wrong, so is the answer: change market.rate for the purchases, and market.probability or a "
+        "budget for the reach.",
+        "note",
+    )
+
+
+def _thirds(record: Record) -> Iterator[Block]:
+    options = {row.option: row for row in OptionRow.read(record.tables["options"])}
+    rows = ThirdRow.read(record.tables["thirds"])
+    for key in dict.fromkeys(row.key for row in rows):
+        cells = [
+            [
+                f"{row.start:.3g} to {row.end:.3g}",
+                with_margin(row.advised_net),
+                option_label(options[row.option], _period(record)) if row.changes_advice else "",
+                with_margin(row.gain, signed=True) if row.changes_advice else "",
+            ]
+            for row in rows
+            if row.key == key
+        ]
+        header = [key, "The advice is worth", "Clearly better there", "By"]
+        width = len(header) if any(line[2] for line in cells) else 2
+        yield Grid(f"If you knew {guess_words(key)}", header[:width], [line[:width] for line in cells])
+
+
+def assumptions(record: Record) -> Iterator[Block]:
+    yield Paragraph("Assumptions", "heading")
+    yield Paragraph(" ".join(_on_money(record)), "note")
+    yield Paragraph(" ".join(_on_the_market(record)), "note")
+    yield from (Paragraph(note, "note") for note in record.notes if not isinstance(note, Caution))
+    yield Paragraph(
+        f"Figures are means over {counted(record.decision_setups, 'simulated market')} (setups), with "
+        f"random seed {record.scenario['random_seed']}. Each ± is the 95% margin of that mean. It does not "
+        "say how far one real outcome may stray.",
+        "note",
+    )
+
+
+def limits(record: Record) -> Iterator[Block]:
+    market = record.scenario["market"]
+    lines = [
+        "This is a simulation of the numbers above, and cannot tell whether they are right.",
+        f"A campaign adds as much in every {_period(record)}, from the first to the last. Customers never "
+        "tire of it, and later money counts as much as money now.",
+        "The winner is hired whatever its fee, and is kept to the end. Vendors may play the tricks that were "
+        "tried, but do not collude or fake sales.",
+    ]
+    if market["waves"] == "expected":
+        lines.append(
+            "Each campaign reaches just as many customers as expected. A real one has good or bad luck."
+        )
+    if market["rivalry"] == "none":
+        lines.append("A customer can follow several campaigns at once, so vendors cannot block each other.")
+    yield Paragraph("Limits", "heading")
+    yield from (Paragraph(line, "note") for line in lines)
+
+
+def _on_money(record: Record) -> Iterator[str]:
+    settings = record.scenario["decision"]
+    yield (
+        f"A purchase earns {settings['value']:,.12g}, and running a trial costs "
+        f"{settings['trial_cost']:,.12g}."
+    )
+    for agent in record.scenario["agents"]:
+        once = f", and {agent['start_fee']:,.12g} to start" if agent["start_fee"] else ""
+        yield f"{agent['name']} charges {agent['fee']:,.12g} each {_period(record)}{once}."
+    yield "In a trial you pay every vendor."
+
+
+def _on_the_market(record: Record) -> Iterator[str]:
+    settings = record.scenario["decision"]
+    market = record.scenario["market"]
+    ranges = settings["ranges"]
+
+    def stated(name: str) -> str:
+        ends = ranges.get(f"market.{name}")
+        return f"{ends[0]:g} to {ends[1]:g}" if ends else f"{market[name]:g}"
+
+    yield _on_the_network(market)
+    yield (
+        f"A customer who is reached makes {stated('rate')} more purchases each {_period(record)} "
+        "(market.rate)."
+    )
+    yield f"On a rival's customers a campaign has {stated('gamma')} of that effect (market.gamma)."
+    yield f"Each vendor's skill is unknown by about {rough_percent(settings['doubt'])} (decision.doubt)."
+    if record.tables["campaigns"][0]["usual_sales"]:
+        yield (
+            f"A group's usual sales may be off by about {rough_percent(settings['drift'])} (decision.drift)."
+        )
+    else:
+        yield (
+            "Nobody buys without a campaign, which makes any trial look sharper than it is "
+            "(market.base_rate)."
+        )
+    for key, (low, high) in ranges.items():
+        if key not in ("market.rate", "market.gamma"):
+            yield f"{key} is from {low:g} to {high:g}."
+    if ranges:
+        yield "Every value in a range is equally likely."
+
+
+def _on_the_network(market: dict[str, Any]) -> str:
+    network = market["network"]
+    if isinstance(network, dict):
+        return f"The network is made up, with {network['nodes']:,} people."
+    return f"The network is {network}."
+
+
+def _period(record: Record) -> str:
+    return str(record.scenario["decision"]["period"])
+
+
+def _horizon(record: Record) -> str:
+    horizon = record.scenario["market"]["length"] + record.scenario["decision"]["contract"]
+    return periods(horizon, _period(record))
