@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from ictourney.tournament.api import audit as audit
     from ictourney.tournament.api import compare as compare
     from ictourney.tournament.api import run as run
+    from ictourney.tournament.appraisal import appraise as appraise
     from ictourney.tournament.league import league as league
     from ictourney.tournament.result import Result as Result
     from ictourney.tournament.result import load_result as load_result
@@ -62,6 +63,7 @@ _HOMES = {
     "Trial": "designs.base",
     "View": "agents.view",
     "WorkerError": "inputs.errors",
+    "appraise": "tournament.appraisal",
     "assign": "field.assigning",
     "audit": "tournament.api",
     "best_seeds": "cascades.best_seeds",

@@ -35,7 +35,7 @@ def plan(
     """Give a `Sizing`: for each design, the smallest trial that has this `power`.
 
     With `loss`, it is the smallest whose decision loses at most that share. The other arguments are those
-    of `compare`.
+    of `compare`. Use `appraise` to find the length that earns most, and `compare` to choose a design.
 
     >>> sizing = ictourney.plan("paper-3g", power=0.8)
     >>> bool(sizing.designs.set_index("design")["size"]["two-group"] > 200)

@@ -32,6 +32,8 @@ def compare(scenario: ScenarioSource = None, **options: Unpack[Options]) -> Resu
     and `scheduler` a Dask address. `out` is a folder to save in, `force` replaces a result there, and
     `progress` shows bars.
 
+    Use `appraise` to learn whether a trial is worth its cost, and `plan` to size one for a stated power.
+
     >>> result = ictourney.compare("paper-3g", overrides={"market.gamma": 0.6})
     >>> result.recommended
     'two-group'

@@ -29,7 +29,7 @@ class Result:
 
     Its tables are DataFrames, empty where the job has none: `decision`, `designs`, `win_rates`,
     `deviations`, `actions`, `agents`, `given`, `equilibria`, `standings`, `matches`, `learning`,
-    `leaderboard`, `opponents` and `forfeits`.
+    `leaderboard`, `opponents`, `forfeits`, `options`, `thirds` and `campaigns`.
 
     >>> result = ictourney.compare("paper-3g")
     >>> result.designs.set_index("design").verdict.to_dict()
@@ -50,6 +50,9 @@ class Result:
     leaderboard = _table("leaderboard")
     opponents = _table("opponents")
     forfeits = _table("forfeits")
+    options = _table("options")
+    thirds = _table("thirds")
+    campaigns = _table("campaigns")
 
     def __init__(self, record: Record) -> None:
         self._record = record
@@ -71,7 +74,7 @@ class Result:
 
     @property
     def recommended(self) -> str | None:
-        """The design that the advice names, if it names one."""
+        """The design that the advice names, if it names one. For an appraisal it is the `option`."""
         return self._record.advice.design
 
     def to_dict(self) -> dict[str, Any]:
@@ -82,7 +85,8 @@ class Result:
         """A matplotlib figure: by default the job's main one, or else the `kind` named.
 
         A comparison has "profits", "decision", "win-rates" and "network"; a sweep "sweep" and "heat-map"; a
-        league "ranking", "head-to-head" and "learning". A plot of one panel can be drawn into `ax`.
+        league "ranking", "head-to-head" and "learning"; an appraisal "money". A plot of one panel can be
+        drawn into `ax`.
         """
         from ictourney.report.plots import draw
 
