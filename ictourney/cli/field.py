@@ -33,7 +33,11 @@ def plan(
     force: Force = False,
     as_json: Json = False,
 ) -> None:
-    """Find the smallest real experiment that is powerful enough."""
+    """Find the smallest real experiment that is powerful enough.
+
+    This meets a power that you state, whatever that costs. To find the length that earns most, in money, use
+    appraise. To choose a design, use compare.
+    """
     with working():
         sizing = ictourney.plan(
             flags.scenario, power, loss=loss, designs=design or [], out=out, force=force, **flags.options()

@@ -23,6 +23,7 @@ app = typer.Typer(
 )
 COMMANDS: dict[str, Callable[..., None]] = {
     "compare": play.compare,
+    "appraise": play.appraise,
     "run": play.run,
     "sweep": play.sweep,
     "audit": play.audit,

@@ -21,11 +21,13 @@ _NEXT = {
     "consumer": "ictourney check {file}, and then: ictourney compare race --set market.consumer={file} "
     + _QUICKLY,
     "scenario": "ictourney compare {file}",
+    "trial": "put your own numbers in it, and then: ictourney appraise {file}",
 }
+_SCENARIOS = ("scenario", "trial")
 
 
 def new(
-    kind: Annotated[str, Argument(metavar="strategy|design|consumer|scenario")],
+    kind: Annotated[str, Argument(metavar="strategy|design|consumer|scenario|trial")],
     name: Annotated[str, Argument(metavar="NAME")],
     as_json: Json = False,
 ) -> None:
@@ -36,16 +38,20 @@ def new(
 
     if kind not in _NEXT:
         raise InputError(f'There is no starter for a "{kind}". {suggestion(kind, _NEXT)}')
-    suffix = ".toml" if kind == "scenario" else ".py"
+    suffix = ".toml" if kind in _SCENARIOS else ".py"
     path = Path(name.removesuffix(suffix) + suffix)
     class_name = "".join(word[:1].upper() + word[1:] for word in re.split(r"[-_ ]", path.stem))
     if (
         not re.fullmatch(r"[\w -]+", path.stem)
-        or not (kind == "scenario" or class_name.isidentifier())
+        or not (kind in _SCENARIOS or class_name.isidentifier())
         or keyword.iskeyword(class_name)
     ):
         raise InputError(f'"{name}" cannot be a name. Start with a letter, and use letters, digits, - and _.')
-    if kind != "scenario" and kebab_case(class_name) in (*DEFAULT_STRATEGIES, "two-group", "single-test-set"):
+    if kind not in _SCENARIOS and kebab_case(class_name) in (
+        *DEFAULT_STRATEGIES,
+        "two-group",
+        "single-test-set",
+    ):
         raise InputError(f'"{name}" is the name of a built-in that is always played. Choose another.')
     template = Template(resources.files("ictourney.cli").joinpath(f"starters/{kind}.txt").read_text("utf-8"))
     try:

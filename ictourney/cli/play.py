@@ -19,8 +19,31 @@ _MOST_READING_LINES = 24
 
 @with_flag_groups
 def compare(flags: PlayFlags, design: AddedDesigns = None) -> None:
-    """Play every design side by side, and say which to use."""
+    """Play every design side by side, and say which to use.
+
+    This chooses a design by the sales that it loses. To learn whether a trial is worth its cost, in money,
+    use appraise. To size a trial for a stated power, use plan.
+    """
     _play("compare", flags, designs=design)
+
+
+@with_flag_groups
+def appraise(
+    flags: PlayFlags,
+    lengths: Annotated[
+        str | None, text("4,8,12", "Periods of trial to try. Default: half, once and twice market.length.")
+    ] = None,
+    design: AddedDesigns = None,
+) -> None:
+    """Say whether a trial is worth it, and how long, in money.
+
+    This weighs trials against hiring one vendor unseen, or nobody. Start with: ictourney new trial NAME. To
+    choose a design without any money, use compare. To size a trial for a stated power, use plan.
+    """
+    from ictourney.scenario.overrides import parse_value
+
+    tried = None if lengths is None else [parse_value(length.strip()) for length in lengths.split(",")]
+    _play("appraise", flags, lengths=tried, designs=design)
 
 
 @with_flag_groups
@@ -79,8 +102,11 @@ def _play(job: str, flags: PlayFlags, **own: Any) -> None:
         gc.freeze()
     with working():
         result = play(flags.scenario, **own, **flags.options())
+    if job == "appraise":  # which ends with the command to run next
+        say_saved(flags.out)
     present(result, flags.as_json)
-    say_saved(flags.out)
+    if job != "appraise":
+        say_saved(flags.out)
 
 
 def present(result: "Result", as_json: bool) -> None:
