@@ -143,6 +143,8 @@ def test_a_dask_cluster_gives_the_same_tables_and_survives_a_killed_worker(
         os.kill(waiting_process(tmp_path), signal.SIGKILL)
         (tmp_path / "gate").unlink()
         assert tables_of(json.loads(process.communicate(timeout=120)[0])) == expected
+        appraise = ["appraise", REFERENCE / "towns" / "towns.toml", "--set", "decision.setups=4", "--json"]
+        assert cli(*appraise, "--scheduler", address).json["options"] == cli(*appraise).json["options"]
 
         for marker in tmp_path.glob("waiting-*"):
             marker.unlink()
