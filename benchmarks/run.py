@@ -1,6 +1,7 @@
 """python benchmarks/run.py DATA [SUITE ...]"""
 
 from advice import plans, steadiness
+from appraisals import appraisals
 from audits import audits, disclosure, search
 from cascades import cascades, pynetim, seeds, threads, threshold
 from classes import class_of_30, class_of_300
@@ -44,6 +45,7 @@ SUITES = (
     villages,
     steadiness,
     plans,
+    appraisals,
     race_kernel,
     race_cost,
     blocking,
