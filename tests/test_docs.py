@@ -16,6 +16,7 @@ from ictourney.cli.main import COMMANDS
 from ictourney.contest.study import DEFAULT_SETUPS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+SLOW_PAGES = ("appraisal.md",)
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 FIGURE = re.compile(r"([-+]?\d[\d,]*(?:\.\d+)?)%?(?:\s+±(\d[\d,]*(?:\.\d+)?))?")
 
@@ -53,7 +54,8 @@ def test_a_quote_with_a_wrong_figure_is_caught(printed):
 def with_setups(page):
     """Output that a page quotes comes from a whole decision."""
     setups = DEFAULT_SETUPS if "```text" in page.read_text() else (2, 2)
-    return pytest.param(page, id=page.name, marks=pytest.mark.decision_setups(*setups))
+    marks = [pytest.mark.decision_setups(*setups), *[pytest.mark.slow] * (page.name in SLOW_PAGES)]
+    return pytest.param(page, id=page.name, marks=marks)
 
 
 @pytest.mark.parametrize("page", [with_setups(page) for page in PAGES if BLOCK.search(page.read_text())])
