@@ -1,5 +1,6 @@
 """ictourney plan, assign and score"""
 
+import shlex
 from typing import Annotated, Any
 
 from typer import Argument, Option
@@ -100,6 +101,10 @@ def assign(
         ),
         Paragraph(f"Keep {private} secret. It holds the assignment and its random seed.", "advice"),
         *(Paragraph(note, "note") for note in made.notes),
+        Paragraph("Send each agent its sheet. When the trial is over, export your orders, and run:"),
+        Paragraph(
+            f"ictourney score FILE --assignment {shlex.quote(out)} --missing zero --outcome COL", "command"
+        ),
     ]
     emit(
         as_json,

@@ -91,10 +91,8 @@ def assign(
         groups = columns["group"] = Column(
             np.argsort(order)[groups.codes], [groups.values[own] for own in order]
         )
-        notes.append(
-            "Home groups: "
-            f"{', '.join(f'{home} for {name}' for name, home in zip(names, groups.values, strict=True))}."
-        )
+        home_words = (f'{name} has "{home}"' for name, home in zip(names, groups.values, strict=True))
+        notes.append(f"Home groups: {', '.join(home_words)}.")
     elif rules.traits.needs_groups:
         raise InputError(f"{table.name}: two-group needs groups. Give a group column, or a network to split.")
     blocks = columns["block"] or Column(np.zeros(len(ids), dtype=int), [""])
