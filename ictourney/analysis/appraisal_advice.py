@@ -6,7 +6,7 @@ from itertools import groupby
 
 from ictourney.analysis.advice import Advice
 from ictourney.analysis.appraisal import NOBODY, Appraisal, OptionRow
-from ictourney.analysis.estimates import SHARE
+from ictourney.analysis.estimates import SHARE, Figure
 from ictourney.analysis.formatting import periods, share
 from ictourney.analysis.headline import MOSTLY_GAMED, sentence
 from ictourney.analysis.money_words import about, from_to, with_margin
@@ -16,12 +16,13 @@ from ictourney.analysis.thirds import ThirdRow
 from ictourney.inputs.errors import joined
 
 _GUESSES = {
-    "market.rate": "a campaign's lift",
+    "market.rate": "how much a campaign lifts sales",
     "market.gamma": "the spillover",
     "market.base_rate": "the usual level of sales",
     "market.unevenness": "how much customers differ",
     "market.probability": "how easily word spreads",
 }
+_SHORT_NAMES = {"market.rate": "the lift", "market.gamma": "the spillover"}
 _WORTH_SAYING = 0.05  # of the money at stake, or of the simulated markets
 
 
@@ -85,7 +86,7 @@ class Answer:
         elif other.option == NOBODY:
             comparison = "while hiring a vendor without a trial is not expected to pay"
         else:
-            comparison = f"which is {about(chosen.gain)} more than {self._words(other)}"
+            comparison = f"which is {_more(chosen.gain)} than {self._words(other)}"
         return step, f"{self._worth(chosen)}, {comparison}"
 
     def _for_a_hire(self, chosen: OptionRow) -> tuple[str, str]:
@@ -93,7 +94,9 @@ class Answer:
         lead = self.appraisal.lead(trial, over=chosen.option)
         step = f"hire {chosen.agent} without a trial"
         if lead.high < 0:
-            comparison = f"which is {about(lead)} more than with the best trial"
+            comparison = (
+                f"which is {_more(self.appraisal.lead(chosen.option, over=trial))} than with the best trial"
+            )
         elif self._is_settled(trial, chosen):
             comparison = "and no trial that was tried adds enough to matter"
         else:
@@ -206,8 +209,8 @@ class Answer:
         if _WORTH_SAYING <= chance.value <= 1 - _WORTH_SAYING:
             yield (
                 f"In {share(chance)} of the simulated markets no vendor earns its fee. These figures still "
-                "hire the winner there. So they undervalue a trial that holds some customers out of every "
-                "campaign, after which you could walk away."
+                "hire the winner there. In a real trial you could keep some customers out of every campaign, "
+                "see that, and walk away. So a trial may be worth more than is shown."
             )
 
     def _is_settled(self, other: str, chosen: OptionRow) -> bool:
@@ -230,6 +233,11 @@ class Answer:
         return option_words(row, self.period)
 
 
+def _more(gain: Figure) -> str:
+    """A gain that is only just clear must not sound exact."""
+    return f"{from_to(gain) if gain.low < gain.value / 3 else about(gain)} more"
+
+
 def _stretches(thirds: Sequence[ThirdRow]) -> Iterator[list[ThirdRow]]:
     """Neighbouring thirds of one range in which the same option is clearly better than the advice."""
     for (_, _, changes_advice), rows in groupby(
@@ -240,7 +248,7 @@ def _stretches(thirds: Sequence[ThirdRow]) -> Iterator[list[ThirdRow]]:
 
 
 def _named(key: str) -> str:
-    return f"{_GUESSES[key]} ({key})" if key in _GUESSES else key
+    return f"{_SHORT_NAMES[key]} ({key})" if key in _SHORT_NAMES else key
 
 
 def _span(first: ThirdRow, last: ThirdRow) -> str:

@@ -8,20 +8,20 @@ _FINEST_SHARE = 1e-4  # of a sum. Finer digits tell nobody anything, even where 
 
 
 def about(figure: Figure) -> str:
-    """The size of a sum for a sentence, rounded to the first digit of its margin: 41,000."""
+    """The size of a sum for a sentence, rounded as a table has it, but never to 0: 41,200."""
     size = abs(figure.value)
-    return _rounded(size, min(_margin(figure), size))
+    return _rounded(size, min(_step(figure), size))
 
 
 def from_to(figure: Figure) -> str:
     """The ends of its interval: -300 to 900."""
-    step = _margin(figure) / 2
+    step = _step(figure)
     return " to ".join(_rounded(end, min(step, abs(end))) for end in (figure.low, figure.high))
 
 
 def with_margin(figure: Figure, signed: bool = False) -> str:
     """A sum for a table: 41,200 ±1,400. Where that would seem to pass 0, and does not, it gives both ends."""
-    step = _margin(figure) / 2
+    step = _step(figure)
     sign = "+" if signed and figure.value > 0 else ""
     value = sign + _rounded(figure.value, step)
     if figure.margin <= _FINEST_SHARE * abs(figure.value):
@@ -31,8 +31,9 @@ def with_margin(figure: Figure, signed: bool = False) -> str:
     return f"{value} ±{_rounded(figure.margin, step)}"
 
 
-def _margin(figure: Figure) -> float:
-    return max(figure.margin, _FINEST_SHARE * abs(figure.value))
+def _step(figure: Figure) -> float:
+    """A margin keeps one digit, or two if the first is a 1."""
+    return max(figure.margin / 2, _FINEST_SHARE * abs(figure.value))
 
 
 def _rounded(amount: float, step: float) -> str:

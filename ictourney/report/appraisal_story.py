@@ -10,9 +10,11 @@ from ictourney.analysis.money_words import about, with_margin
 from ictourney.analysis.rows import figure_in
 from ictourney.analysis.thirds import ThirdRow
 from ictourney.inputs.cautions import Caution
-from ictourney.inputs.errors import counted, joined
+from ictourney.inputs.errors import counted, listing
 from ictourney.report.blocks import Block, Grid, Paragraph
 from ictourney.results.record import Record
+
+_CHANCES = {"weighted-cascade": "1 over the number of that friend's friends", "column": "as the file says"}
 
 
 def appraisal_blocks(record: Record) -> list[Block]:
@@ -21,11 +23,11 @@ def appraisal_blocks(record: Record) -> list[Block]:
 
 
 def question(record: Record) -> Paragraph:
-    vendors = joined([agent["name"] for agent in record.scenario["agents"]])
+    *others, last = [agent["name"] for agent in record.scenario["agents"]]
     return Paragraph(
-        f"We could hire one of {vendors} to spread the word among our customers, but do not know who would "
-        "sell most. A trial would run their campaigns side by side, and the winner would get the contract. "
-        f"Is that worth its cost over {_horizon(record)}, and how long should it last?"
+        f"We could hire {listing(others)} or {last} to spread the word among our customers, but do not know "
+        "who would sell most. A trial would run their campaigns side by side, and the winner would get the "
+        f"contract. Is that worth its cost over {_horizon(record)}, and how long should it last?"
     )
 
 
@@ -35,6 +37,11 @@ def answer(record: Record) -> Iterator[Block]:
         if isinstance(line, Caution):
             yield Paragraph(line, "warning")
     yield from map(Paragraph, record.advice.details.splitlines())
+    doubt = record.scenario["decision"]["doubt"]
+    yield Paragraph(
+        f"This assumes that a vendor may be about {rough_percent(doubt)} better or worse than it seems. The "
+        "more they may differ, the more a trial is worth, so another decision.doubt may change the advice."
+    )
 
 
 def figures(record: Record) -> Iterator[Block]:
@@ -72,7 +79,8 @@ def _options(record: Record) -> Iterator[Block]:
     yield Grid(f"What each option is worth over {_horizon(record)}, after all costs", header, cells)
     yield Paragraph(
         "* is the advice. Gain is over the best option without a trial, in the same simulated markets, and "
-        "so is surer than Worth. Tricks is how often a vendor sells less in order to win the trial.",
+        "so is surer than Worth. Hires best is how often you get the vendor who sells most, whatever its "
+        "fee. Tricks is how often a simulated vendor chooses to sell less in order to win the trial.",
         "note",
     )
     for design, meaning in record.glossary["designs"].items():
@@ -120,7 +128,7 @@ def _thirds(record: Record) -> Iterator[Block]:
             for row in rows
             if row.key == key
         ]
-        header = [key, "The advice is worth", "Clearly better there", "By"]
+        header = [key, "The advice is worth", "Better there", "By"]
         width = len(header) if any(line[2] for line in cells) else 2
         yield Grid(f"If you knew {guess_words(key)}", header[:width], [line[:width] for line in cells])
 
@@ -164,9 +172,15 @@ def _on_money(record: Record) -> Iterator[str]:
         f"{settings['trial_cost']:,.12g}."
     )
     for agent in record.scenario["agents"]:
-        once = f", and {agent['start_fee']:,.12g} to start" if agent["start_fee"] else ""
-        yield f"{agent['name']} charges {agent['fee']:,.12g} each {_period(record)}{once}."
+        once = f" and {agent['start_fee']:,.12g} to start" if agent["start_fee"] else ""
+        fee = f"{agent['fee']:,.12g} each {_period(record)}{once}"
+        yield f"{agent['name']} charges {fee}, and recruits {counted(agent['budget'], 'customer')}."
     yield "In a trial you pay every vendor."
+    length = periods(record.scenario["market"]["length"], _period(record))
+    yield (
+        f"So that they can be compared, all options cover {_horizon(record)}: a trial of {length}, and a "
+        f"contract of {periods(settings['contract'], _period(record))} after it."
+    )
 
 
 def _on_the_market(record: Record) -> Iterator[str]:
@@ -178,13 +192,12 @@ def _on_the_market(record: Record) -> Iterator[str]:
         ends = ranges.get(f"market.{name}")
         return f"{ends[0]:g} to {ends[1]:g}" if ends else f"{market[name]:g}"
 
-    yield _on_the_network(market)
+    yield from _on_the_network(market, ranges)
     yield (
-        f"A customer who is reached makes {stated('rate')} more purchases each {_period(record)} "
-        "(market.rate)."
+        f"The lift is {stated('rate')}: a customer who hears of a campaign makes so many more purchases each "
+        f"{_period(record)}. The spillover is {stated('gamma')}: a campaign keeps that share of its lift on "
+        "customers who count for a rival."
     )
-    yield f"On a rival's customers a campaign has {stated('gamma')} of that effect (market.gamma)."
-    yield f"Each vendor's skill is unknown by about {rough_percent(settings['doubt'])} (decision.doubt)."
     if record.tables["campaigns"][0]["usual_sales"]:
         yield (
             f"A group's usual sales may be off by about {rough_percent(settings['drift'])} (decision.drift)."
@@ -201,11 +214,13 @@ def _on_the_market(record: Record) -> Iterator[str]:
         yield "Every value in a range is equally likely."
 
 
-def _on_the_network(market: dict[str, Any]) -> str:
+def _on_the_network(market: dict[str, Any], ranges: dict[str, Any]) -> Iterator[str]:
     network = market["network"]
-    if isinstance(network, dict):
-        return f"The network is made up, with {network['nodes']:,} people."
-    return f"The network is {network}."
+    described = f"made up, with {network['nodes']:,} people" if isinstance(network, dict) else network
+    yield f"The network is {described}."
+    if "market.probability" not in ranges:
+        chance = _CHANCES.get(market["probability"], market["probability"])
+        yield f"The chance that word passes to a friend is {chance}."
 
 
 def _period(record: Record) -> str:

@@ -50,9 +50,10 @@ def first_step(study: Study, design_name: str) -> FirstStep:
         words += ["--disclose", "assignment"]
 
     sentences = [
-        f"To start the trial, list your customers' ids in {_ROSTER}.",
+        f"To start the trial, list your customers' ids in {_ROSTER}. Your shop's export of customers will "
+        "do.",
         *([_COLUMNS[column]] if column else []),
-        "Leave out those whom the vendors may recruit.",
+        "Ask the vendors whom they may recruit, and leave those out.",
         *_on_scoring(design),
         "Then run:",
     ]

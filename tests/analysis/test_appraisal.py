@@ -117,6 +117,12 @@ def test_an_answer_that_rests_on_too_few_setups_does_not_sound_sure():
     assert advice_of(appraisal(trial(scales=[1]))).design is None
 
 
+def test_a_gain_that_is_only_just_clear_is_given_as_a_span():
+    headline = advice_of(appraisal(trial(scales=[0.8, 0.9, 1.1, 1.2]), trial_cost=1300)).headline
+    # The gain is 3,860 times the scale, less 2,380. That is 1,480, with a margin of 3.18 times 352.
+    assert "which is 400 to 2,600 more than hiring a" in headline
+
+
 def test_of_two_close_trials_the_less_gamed_is_advised_and_a_gamed_one_is_called_so():
     gamed = trial("single-test-set", right=0.901, gamed=0.8)
     advice = advice_of(appraisal(gamed, trial()))
@@ -150,11 +156,8 @@ def test_only_the_guess_that_changes_the_advice_is_named():
     ]
     assert rows[0].net.value == pytest.approx(100 * (150 * lift[lift < 1].mean() - 30) - 100)
     advice = advice_of(made, guesses)
-    assert advice.headline.endswith("though the best choice depends on a campaign's lift.")
-    assert (
-        "If a campaign's lift (market.rate) is 0 to 1, then hiring a without a trial is better"
-        in advice.details
-    )
+    assert advice.headline.endswith("though the best choice depends on how much a campaign lifts sales.")
+    assert "If the lift (market.rate) is 0 to 1, then hiring a without a trial is better" in advice.details
     assert "None of your ranges" in advice_of(made, {"market.gamma": guesses["market.gamma"]}).details
 
 
@@ -167,7 +170,7 @@ def test_a_third_needs_eight_draws(in_the_first, rows):
 @pytest.mark.parametrize(
     ("value", "margin", "in_a_sentence", "in_a_table"),
     [
-        (41_234, 1400, "41,000", "41,200 ±1,400"),
+        (41_234, 1400, "41,200", "41,200 ±1,400"),
         (-6_480, 3100, "6,000", "-6,000 ±3,000"),
         (430, 2500, "400", "0 ±2,000"),
         (0.4321, 0.034, "0.43", "0.43 ±0.03"),
