@@ -23,8 +23,8 @@ if TYPE_CHECKING:
     from ictourney.field.assigning import assign as assign
     from ictourney.field.assignment import Assignment as Assignment
     from ictourney.field.planning import plan as plan
-    from ictourney.field.scorecard import Scorecard as Scorecard
-    from ictourney.field.scoring import score as score
+    from ictourney.field.scoring.api import score as score
+    from ictourney.field.scoring.scorecard import Scorecard as Scorecard
     from ictourney.field.sizing import Sizing as Sizing
     from ictourney.inputs.errors import InputError as InputError
     from ictourney.inputs.errors import WorkerError as WorkerError
@@ -57,7 +57,7 @@ _HOMES = {
     "Prospect": "agents.view",
     "Result": "tournament.result",
     "Scenario": "scenario.schema",
-    "Scorecard": "field.scorecard",
+    "Scorecard": "field.scoring.scorecard",
     "Sizing": "field.sizing",
     "Strategy": "agents.strategy",
     "Trial": "designs.base",
@@ -74,7 +74,7 @@ _HOMES = {
     "plan": "field.planning",
     "read_network": "networks.read",
     "run": "tournament.api",
-    "score": "field.scoring",
+    "score": "field.scoring.api",
     "spread": "cascades.spread",
     "sweep": "tournament.sweeping",
 }

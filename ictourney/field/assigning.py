@@ -14,12 +14,12 @@ from ictourney.designs.entry import find_design
 from ictourney.designs.rules import Rules
 from ictourney.designs.unit_split import UnitSplit
 from ictourney.field.assignment import HOLDOUT_LABEL, Assignment
-from ictourney.field.sheets import (
+from ictourney.field.tables import (
     first_of_each,
     id_columns,
     label_warnings,
     labels_in,
-    open_sheet,
+    open_table,
 )
 from ictourney.inputs import limits
 from ictourney.inputs.errors import InputError, clipped, counted, listing, require_choice
@@ -72,7 +72,7 @@ def assign(
         DesignSettings.model_validate({"kind": design, **({"holdout": holdout} if holdout else {})}), "assign"
     )
     rules = entry.fresh_rules()
-    table = open_sheet(roster, [unit, group, block, cluster], reading)
+    table = open_table(roster, [unit, group, block, cluster], reading)
     notes = [f"{table.name}: {note}." for note in table.notes]
     streams = Streams(random_seed)
     ids = _unit_ids(table, unit, {"group": group, "block": block, "cluster": cluster}, notes)

@@ -25,7 +25,7 @@ UNIT_HEADING = re.compile(
 )
 
 
-def open_sheet(source: Any, wanted: Sequence[object], reading: dict[str, Any]) -> Table:
+def open_table(source: Any, wanted: Sequence[object], reading: dict[str, Any]) -> Table:
     """`wanted` holds the columns that the caller named, which show where the header is."""
     require_known(reading, TableOptions.__dataclass_fields__)
     if isinstance(source, pd.DataFrame):

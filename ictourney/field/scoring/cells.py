@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ictourney.field.rows import Rows
+from ictourney.field.scoring.rows import Rows
 from ictourney.inputs import limits
 from ictourney.inputs.errors import InputError, counted, listing, suggestion
 from ictourney.inputs.table import Column

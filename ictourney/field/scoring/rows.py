@@ -6,8 +6,8 @@ from typing import Self
 
 import numpy as np
 
-from ictourney.field.remarks import Remarks
-from ictourney.field.sheets import first_of_each
+from ictourney.field.scoring.remarks import Remarks
+from ictourney.field.tables import first_of_each
 from ictourney.inputs.errors import InputError, counted, listing
 from ictourney.inputs.numbers import GAPS
 from ictourney.inputs.table import Column, Table, simplified

@@ -11,8 +11,8 @@ from ictourney.designs import scores
 from ictourney.designs.base import Outcomes
 from ictourney.designs.rules import Rules, Ruling
 from ictourney.designs.two_group import estimated_gamma, group_weights, unmixed
-from ictourney.field.cells import Cells
-from ictourney.field.uncertainty import Uncertainty
+from ictourney.field.scoring.cells import Cells
+from ictourney.field.scoring.uncertainty import Uncertainty
 from ictourney.runtime.arrays import Floats
 
 _DRAWS = 8000

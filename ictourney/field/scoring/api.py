@@ -17,15 +17,15 @@ from ictourney.designs.entry import find_transform
 from ictourney.designs.rules import Rules
 from ictourney.designs.single_test_set import SingleTestSet
 from ictourney.designs.two_group import HIGHEST_ESTIMATED_GAMMA
-from ictourney.field import checks
 from ictourney.field.assignment import Assignment
-from ictourney.field.cells import Cells, summarise
-from ictourney.field.estimates import Estimates, Method
-from ictourney.field.joining import LABELS, Private, joined
-from ictourney.field.remarks import Remarks
-from ictourney.field.rows import Rows, folded, with_tidy_labels, without_gaps, without_non_agents
-from ictourney.field.scorecard import Scorecard
-from ictourney.field.sheets import labels_in, numbers_in, open_sheet
+from ictourney.field.scoring import checks
+from ictourney.field.scoring.cells import Cells, summarise
+from ictourney.field.scoring.estimates import Estimates, Method
+from ictourney.field.scoring.joining import LABELS, Private, joined
+from ictourney.field.scoring.remarks import Remarks
+from ictourney.field.scoring.rows import Rows, folded, with_tidy_labels, without_gaps, without_non_agents
+from ictourney.field.scoring.scorecard import Scorecard
+from ictourney.field.tables import labels_in, numbers_in, open_table
 from ictourney.inputs import limits
 from ictourney.inputs.cautions import Caution
 from ictourney.inputs.errors import InputError, require_choice
@@ -138,7 +138,7 @@ def _read(
     reading: dict[str, Any],
 ) -> tuple[Rows, list[int]]:
     """The rows, and the columns that they came from."""
-    table = open_sheet(data, [*named.values(), outcome, before], reading)
+    table = open_table(data, [*named.values(), outcome, before], reading)
     if private:  # columns named as the private file's are held to it
         own = {
             what: what

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from ictourney.field.assignment import HOLDOUT_LABEL, PRIVATE_FILE, Assignment
-from ictourney.field.remarks import Remarks
-from ictourney.field.rows import Rows, folded
-from ictourney.field.sheets import id_columns, labels_in, open_sheet
+from ictourney.field.scoring.remarks import Remarks
+from ictourney.field.scoring.rows import Rows, folded
+from ictourney.field.tables import id_columns, labels_in, open_table
 from ictourney.inputs.errors import InputError, counted, listing
 from ictourney.inputs.table import Column, Table, simplified
 from ictourney.runtime.arrays import Bools, Ints
@@ -27,10 +27,10 @@ class Private:
     @classmethod
     def of(cls, assignment: Assignment | str | os.PathLike[str]) -> "Private":
         if isinstance(assignment, Assignment):
-            table = replace(open_sheet(assignment.private, [], {}), name="the assignment")
+            table = replace(open_table(assignment.private, [], {}), name="the assignment")
         elif isinstance(assignment, str | os.PathLike):
             path = Path(assignment) / PRIVATE_FILE if Path(assignment).is_dir() else assignment
-            table = open_sheet(path, ["unit", "agent"], {"comments": False})
+            table = open_table(path, ["unit", "agent"], {"comments": False})
         else:
             raise InputError(
                 f"A {type(assignment).__name__} is no assignment. Give the folder that assign wrote."

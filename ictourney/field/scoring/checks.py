@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc, fdtrc
 
-from ictourney.field.cells import Cells
-from ictourney.field.remarks import Remarks
-from ictourney.field.rows import Rows
-from ictourney.field.sheets import id_columns
+from ictourney.field.scoring.cells import Cells
+from ictourney.field.scoring.remarks import Remarks
+from ictourney.field.scoring.rows import Rows
+from ictourney.field.tables import id_columns
 from ictourney.inputs.errors import InputError, clipped, counted, listing
 from ictourney.inputs.numbers import GAPS
 from ictourney.inputs.table import Column, simplified
