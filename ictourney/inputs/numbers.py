@@ -34,6 +34,7 @@ GAPS = frozenset(
         "#ERROR!",
     )
 )
+_LONGEST = 100  # characters. The patterns would be slow on a long text
 _TRUTHS = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
 _CURRENCY = r"(?:US|R|A|C)?[$€£¥₹]|USD|EUR|GBP|CHF"
 _TYPED = re.compile(
@@ -41,7 +42,10 @@ _TYPED = re.compile(
     rf"(?P<exponent>[eE][-+]?\d+)? ?(?P<after>%|{_CURRENCY})?",
     re.ASCII,
 )
-_SPELLINGS = str.maketrans("\u2212\u00a0\u202f\u2009\u2019", "-   '")
+# A spreadsheet's accounting format writes 0 as "$ -", and -300 as "$(300)" or "(300) $". Ledgers write "300-".
+_ACCOUNTING_ZERO = re.compile(rf"(?:{_CURRENCY}) *-+|-+ *(?:{_CURRENCY})")
+_ACCOUNTING_LOSS = re.compile(rf"((?:{_CURRENCY})?) *(?:\((.+)\)|([\d.,' ]+)-) *((?:{_CURRENCY})?)")
+_SPELLINGS = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '")
 _READINGS = {
     decimal: re.compile(
         rf"(\d*|[1-9]\d{{0,2}}([{thousands}' ]\d{{2,3}})*[{thousands}' ]\d{{3}})([{decimal}]\d*)?"
@@ -53,6 +57,11 @@ _PLAIN = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)? ?%?", re.ASCII)
 
 def looks_numeric(cell: str) -> bool:
     return _PLAIN.fullmatch(cell) is not None
+
+
+def is_number(cell: str) -> bool:
+    """In any of the ways that people type one."""
+    return bool(np.isfinite(_readings(cell)).any())
 
 
 def parse_numbers(
@@ -110,10 +119,14 @@ def _readings(cell: str) -> tuple[float, float]:
     """The cell's value if the decimal mark is a dot, and if it is a comma; NaN where it cannot be."""
     if cell.lower() in _TRUTHS:
         return _TRUTHS[cell.lower()], _TRUTHS[cell.lower()]
+    if len(cell) >= _LONGEST:
+        return np.nan, np.nan
     cell = cell.translate(_SPELLINGS)
-    if cell.startswith("(") and cell.endswith(")"):
-        cell = "-" + cell[1:-1]
-    typed = _TYPED.fullmatch(cell) if len(cell) < 100 else None
+    if _ACCOUNTING_ZERO.fullmatch(cell):
+        return 0.0, 0.0
+    if loss := _ACCOUNTING_LOSS.fullmatch(cell):
+        cell = "-" + "".join(part.strip() for part in loss.groups() if part)
+    typed = _TYPED.fullmatch(cell)
     if typed is None or (typed["sign"] and typed["inner"]) or not re.search(r"\d", typed["digits"]):
         return np.nan, np.nan
 
