@@ -4,11 +4,12 @@ import re
 from collections.abc import Callable
 
 from ictourney.inputs.errors import InputError, clipped
-from ictourney.inputs.numbers import looks_numeric
+from ictourney.inputs.numbers import MISSING, is_number, looks_numeric
 from ictourney.inputs.table import Row
 
 MARKS = ("#", "%", "//")
 _EVIDENT = re.compile(r"\s*(?:[#%]|//)(?:\s|$|[#%!=*/-]{2}|[#%]|\w+:\s)")
+_ORDER_NUMBER = re.compile(r"#[A-Z-]*\d[\w-]*")  # as shops write them: #1001
 _TRAILING = re.compile(r"\s+#(\s.*)?$")
 
 
@@ -33,16 +34,18 @@ def doubtful_comments(
         and all(looks_numeric(row.cells[index].strip()) for row in sure[1:] if len(row.cells) == width)
         for index in range(width)
     ]
+    numbered = [row for row in doubtful if _ORDER_NUMBER.fullmatch(row.cells[0].strip())]
+    lists_orders = 2 * sum(len(row.cells) == width for row in numbered) > len(sure)
     comments = set()
     for row in doubtful:
         first = row.cells[0].strip()
+        if lists_orders and _ORDER_NUMBER.fullmatch(first):
+            continue
         if len(row.cells) != width:
             comments.add(row.line)
         elif (not sure or row.line < sure[0].line) and is_header(row.cells):
             continue
-        elif any(
-            numeric[index] and not looks_numeric(row.cells[index].strip()) for index in range(1, width)
-        ) and (first[0] not in later_cells):
+        elif first[0] not in later_cells and _has_text_among_numbers(row, numeric):
             comments.add(row.line)
         elif first[0] not in later_cells and not mostly_marked:
             raise InputError(
@@ -51,6 +54,12 @@ def doubtful_comments(
                 "or to false (--no-comments) to read them as rows."
             )
     return comments
+
+
+def _has_text_among_numbers(row: Row, is_numeric: list[bool]) -> bool:
+    """An empty cell, NA or $5 may well stand in a column of numbers, so it is no sign of a comment."""
+    cells = (cell.strip() for cell, numeric in zip(row.cells[1:], is_numeric[1:], strict=True) if numeric)
+    return any(cell not in MISSING and not is_number(cell) for cell in cells)
 
 
 def drop_trailing_comments(rows: list[Row]) -> None:

@@ -14,11 +14,14 @@ SPACES = " "
 _SPACED_CELL = re.compile(r'"((?:[^"]|"")*)"(?=[ \t]|$)|([^ \t]+)')
 # Cells split by spaces whose last is a number with a decimal comma: "1 2 0,5".
 _SPACED_DECIMAL_COMMA = re.compile(r"[^,\s]+\s+[^,\s]+\s+\d+(,\d+)?%?")
+# A whole cell in quotes. The lines may be only the start of a file, so the last one need not be closed.
+_QUOTED_CELL = re.compile(r'(?<![^,;\t|\n]) *+"(?:[^"]|"")*+(?:" *(?![^,;\t|\n])|\Z)')
 
 
 def detect_delimiter(lines: list[str]) -> str:
     """The delimiter that splits most lines alike; on a tie, the one least likely to be inside a cell."""
-    content = [line for line in lines if line.strip() and not commenting.is_evident_comment(line)]
+    records = _QUOTED_CELL.sub(lambda cell: cell[0].replace("\n", " "), "\n".join(lines)).split("\n")
+    content = [line for line in records if line.strip() and not commenting.is_evident_comment(line)]
     content = [line for line in content if not line.lstrip().startswith(commenting.MARKS)] or content
     content = content[:HEAD_ROWS]
     # The first lines may be a title or a header, so the later ones decide.

@@ -1,0 +1,49 @@
+"""Tables as shops export them."""
+
+import csv
+import io
+
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from ictourney import InputError
+from ictourney.inputs.reading import TableOptions, parse_table, read_table
+from ictourney.inputs.regular import RegularCells
+from ictourney.inputs.text import read_file
+
+HEADER = ["Name", "Email", "Total", "Note"]
+
+
+def text_of(rows, delimiter=","):
+    text = io.StringIO()
+    csv.writer(text, delimiter=delimiter, lineterminator="\n").writerows([HEADER, *rows])
+    return text.getvalue()
+
+
+def table_of(text):
+    return parse_table("orders.csv", text, TableOptions(), lambda cells: "Email" in cells).with_header()
+
+
+def rows_of(table):
+    return [list(row) for row in zip(*(column.cells() for column in table.columns(*range(4))), strict=True)]
+
+
+@pytest.mark.parametrize("delimiter", ",;\t")
+@pytest.mark.parametrize("orders", [3, 300])
+def test_quoted_cells_of_several_lines_do_not_hide_the_delimiter(delimiter, orders):
+    note = "gift: no\nsource: web\n# not a comment\nlang: en\nseen: yes"
+    rows = [[f"#{1000 + order}", f"c{order}@example.com", "30", note] for order in range(orders)]
+    assert rows_of(table_of(text_of(rows, delimiter))) == rows
+
+
+@pytest.mark.parametrize("total", ["", "NA", "$5"])
+def test_an_order_whose_number_starts_with_a_hash_is_never_taken_for_a_comment(total):
+    rows = [[f"POS{order}", "a@example.com", "30", "x"] for order in range(2)]
+    rows += [[f"#{1000 + order}", "b@example.com", total, "x"] for order in range(3)]
+    assert rows_of(table_of(text_of(rows))) == rows
+    with pytest.raises(InputError, match="line 7"):
+        table_of(text_of([*rows, ["#1009", "b@example.com"]]))
+    with pytest.raises(InputError, match="--no-comments"):
+        table_of(text_of([*rows[:2] * 4, rows[-1]]))
