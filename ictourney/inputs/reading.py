@@ -82,7 +82,7 @@ def _regular_table(
 ) -> Table | None:
     """The same table that `parse_lines` gives, or None if the file is not tidy enough to be sure."""
     try:
-        start = parse_lines(name, sample, delimiter, comments, is_header)
+        start = parse_lines(name, _whole_rows(sample), delimiter, comments, is_header)
     except InputError:
         return None
     first = int(start.lines[0])
@@ -91,7 +91,13 @@ def _regular_table(
     body = text[sum(len(line) + 1 for line in sample[: first - 1]) :].encode()
     if not body.endswith(b"\n") or body.endswith(b"\n\n"):
         body = body.rstrip(b"\n") + b"\n"
-    cells = regular_cells(body, delimiter, start.width)
+    cells = regular_cells(body, delimiter, start.width, comments)
     if cells is None:
         return None
-    return replace(start, lines=first + np.arange(len(cells.breaks) // start.width), source=cells)
+    return replace(start, lines=first + cells.lines, source=cells)
+
+
+def _whole_rows(lines: list[str]) -> list[str]:
+    """Without the last few, if they end inside a quoted cell."""
+    quotes_so_far = np.cumsum([line.count('"') for line in lines])
+    return lines[: np.flatnonzero(quotes_so_far % 2 == 0).max(initial=0) + 1]

@@ -16,7 +16,7 @@ _FIRST_BYTES = np.array([(1 << 8 * count) - 1 for count in range(9)], dtype=np.u
 _LONGEST_PACKED = 64
 _LONGEST_REPEATED = 6  # numbers this short are few, so each distinct one is read once
 _PLAIN = re.compile(r"(-?[0-9]+(\.[0-9]+)?)?")
-_LINE_FEED, _QUOTE = b'\n"'
+_LINE_FEED, _QUOTE, _HASH, _SPACE = b'\n"# '
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,7 @@ class RegularCells:
     delimiter: str
     width: int
     breaks: Ints  # -1, and then the position after each cell
+    lines: Ints  # [row]: the line on which it starts, from 0
 
     def column(self, index: int, skip: int) -> Column:
         """Cells are compared eight bytes at a time, so only the distinct ones ever become strings."""
@@ -92,43 +93,66 @@ class RegularCells:
         return [text[1:-1].replace('""', '"') if text[:1] == '"' else text for text in texts]
 
 
-def regular_cells(body: bytes, delimiter: str, width: int) -> RegularCells | None:
-    """None unless each line has `width` cells, and nothing that needs a closer look."""
+def regular_cells(body: bytes, delimiter: str, width: int, comments: bool | None) -> RegularCells | None:
+    """None unless each row has `width` cells, and nothing that needs a closer look."""
     has_quotes = b'"' in body
-    if (b"#" in body and b" #" in body) or (delimiter == " " and (b"\t" in body or has_quotes)):
+    if delimiter == " " and (b"\t" in body or has_quotes):
         return None
     data = np.frombuffer(body, dtype=np.uint8)
     separator = ord(delimiter)
     is_break = np.empty(len(data) + 1, dtype=bool)  # with one before the first byte
     is_break[0] = True
     np.equal(data, _LINE_FEED, out=is_break[1:])
-    lines = np.count_nonzero(is_break) - 1
+    rows = np.count_nonzero(is_break) - 1
     is_break[1:] |= data == separator
     bounds = np.flatnonzero(is_break)
     bounds -= 1
-    breaks = bounds[1:]
+
+    quoted_feeds = bounds[:0]
     if has_quotes:
-        quotes = np.flatnonzero(data == _QUOTE)
-        beside = np.r_[quotes[::2] - 1, quotes[1::2] + 1]
-        if (
-            len(quotes) % 2
-            or b'\n""' in body
-            or not _among(data[beside], separator, _LINE_FEED, _QUOTE).all()
-        ):
+        if b'\n""' in body or not _quotes_whole_cells(data, separator):
             return None
-        quoted = np.logical_xor.accumulate(data == _QUOTE)[breaks]
-        if (data[breaks[quoted]] == _LINE_FEED).any():
-            return None
-        breaks = breaks[~quoted]
-        bounds = np.r_[-1, breaks]
-    if len(breaks) != lines * width or (data[breaks[width - 1 :: width]] != _LINE_FEED).any():
+        is_quoted = np.logical_xor.accumulate(data == _QUOTE)[bounds]
+        quoted = bounds[is_quoted]
+        quoted_feeds = quoted[data[quoted] == _LINE_FEED]
+        rows -= len(quoted_feeds)
+        bounds = bounds[~is_quoted]
+    if len(bounds) != 1 + rows * width or (data[bounds[width::width]] != _LINE_FEED).any():
         return None
-    # A comment, an indent or a row of empty cells shows in a line's first byte.
-    if _among(data[breaks[width - 1 : -1 : width] + 1], *b"#%/ \t", separator).any():
+    if delimiter == " " and (np.diff(bounds) == 1).any():
         return None
-    if delimiter == " " and (np.diff(breaks) == 1).any():
+
+    starts = bounds[:-1:width] + 1
+    if _starts_oddly(data, starts[1:], separator, comments):
         return None
-    return RegularCells(body + bytes(8), delimiter, width, bounds)
+    if b"#" in body and b" #" in body:
+        is_anywhere = comments or delimiter == " "
+        if is_anywhere or (comments is None and _has_hash_in_a_last_cell(data, bounds, width)):
+            return None  # it may start a comment
+    lines = np.arange(rows)
+    if len(quoted_feeds):
+        lines += np.searchsorted(quoted_feeds, starts)
+    return RegularCells(body + bytes(8), delimiter, width, bounds, lines)
+
+
+def _quotes_whole_cells(data: Ints, separator: int) -> bool:
+    quotes = np.flatnonzero(data == _QUOTE)
+    outside = np.r_[quotes[::2] - 1, quotes[1::2] + 1]
+    return len(quotes) % 2 == 0 and bool(_among(data[outside], separator, _LINE_FEED, _QUOTE).all())
+
+
+def _starts_oddly(data: Ints, starts: Ints, separator: int, comments: bool | None) -> bool:
+    """A comment, an indent or a row of empty cells shows in a row's first byte."""
+    first_bytes = data[starts]
+    if not comments and (first_bytes == _HASH).all():  # order numbers, such as #1001
+        return not _among(data[starts + 1], *b"0123456789").all()
+    return bool(_among(first_bytes, *b"#%/ \t", separator).any())
+
+
+def _has_hash_in_a_last_cell(data: Ints, bounds: Ints, width: int) -> bool:
+    hashes = np.flatnonzero(data == _HASH)
+    after_a_space = hashes[data[hashes - 1] == _SPACE]
+    return bool((np.searchsorted(bounds, after_a_space) % width == 0).any())
 
 
 def _factorize(words: Ints) -> tuple[Ints, Ints]:

@@ -47,3 +47,15 @@ def test_an_order_whose_number_starts_with_a_hash_is_never_taken_for_a_comment(t
         table_of(text_of([*rows, ["#1009", "b@example.com"]]))
     with pytest.raises(InputError, match="--no-comments"):
         table_of(text_of([*rows[:2] * 4, rows[-1]]))
+
+
+@given(st.lists(st.sampled_from(["Apt #4", "one\ntwo", 'a "b", c', "", "#x", "é", "# no\n\n"]), min_size=1, max_size=6))
+def test_a_long_export_is_read_the_quick_way_with_its_cells_and_lines(oddities):
+    rows = [[f"#{1000 + order}", "a@example.com", str(order), "x"] for order in range(500)]
+    for place, oddity in enumerate(oddities):
+        rows[396 + place][1] = oddity
+    table = table_of(text_of(rows))
+    assert isinstance(table.source, RegularCells)
+    assert rows_of(table) == [[cell.strip() for cell in row] for row in rows]
+    assert table.lines[-1] == text_of(rows).count("\n")
+    assert list(table.source.plain_numbers(2, 1)) == list(range(500))
