@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ictourney.inputs.errors import InputError, require_known
-from ictourney.inputs.frames import FrameCells, frame_table
+from ictourney.inputs.frames import frame_table
 from ictourney.inputs.numbers import looks_numeric
 from ictourney.inputs.reading import TableOptions, read_table
 from ictourney.inputs.table import Column, Table, ragged, simplified
@@ -120,9 +120,4 @@ def label_warnings(what: str, labels: Column) -> list[str]:
 
 
 def numbers_in(table: Table, name: str | int, option: str, decimal: str | None) -> Floats:
-    index = table.find(name, option)
-    may_be_plain = (
-        isinstance(table.source, FrameCells) or decimal == "." or (decimal is None and table.delimiter != ";")
-    )
-    plain = table.source.plain_numbers(index, table.skipped) if may_be_plain else None
-    return table.numbers(table.columns(index)[0], decimal) if plain is None else plain
+    return table.numbers_at(table.find(name, option), decimal)

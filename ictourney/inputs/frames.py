@@ -1,23 +1,32 @@
 """DataFrames as tables of text: a user's own, or one from a Parquet or Stata file."""
 
 import io
+import re
 import warnings
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ictourney.inputs.archives import require_size
-from ictourney.inputs.errors import InputError, clipped
+from ictourney.inputs.errors import InputError, clipped, listing
+from ictourney.inputs.numbers import is_number
 from ictourney.inputs.table import HEAD_ROWS, Column, Table
 from ictourney.inputs.text import File
 from ictourney.runtime.arrays import Floats
+
+INDEX_HEADING = "index"  # for one that has no name
+_UNKNOWN = re.compile(
+    r"n/?a|nan|null|\.|dk|.*(missing|unknown|refus|n.t know|no answer|no response|not applicable).*",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
 class FrameCells:
     frame: pd.DataFrame
+    numbers: dict[int, Floats] = field(default_factory=dict)  # behind the columns that have value labels
 
     def column(self, index: int, skip: int) -> Column:
         series = self.frame.iloc[:, index]
@@ -27,7 +36,9 @@ class FrameCells:
             codes, values = pd.factorize(series.map(str))
         return Column.merged(codes, [_text(value) for value in values])
 
-    def plain_numbers(self, index: int, skip: int) -> Floats | None:
+    def plain_numbers(self, index: int, skip: int, dot_is_decimal: bool = True) -> Floats | None:
+        if index in self.numbers:
+            return self.numbers[index]
         series = self.frame.iloc[:, index]
         if not pd.api.types.is_numeric_dtype(series):
             return None
@@ -55,7 +66,7 @@ def frame_table(name: str, frame: pd.DataFrame) -> Table:
 
 def read_frame(file: File) -> Table:
     try:
-        frame = _parquet(file) if file.frame_kind == "Parquet" else _stata(file)
+        frame, codes = (_parquet(file), None) if file.frame_kind == "Parquet" else _stata(file)
     except InputError:
         raise
     except Exception as error:  # the readers raise whatever they run into
@@ -65,8 +76,54 @@ def read_frame(file: File) -> Table:
         ) from None
     if frame.empty:
         raise InputError(f"{file.name}: there is a header but no rows. Check the export.")
-    table = frame_table(file.name, frame.reset_index(drop=all(name is None for name in frame.index.names)))
+    if any(name is not None for name in frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+    table = frame_table(file.name, frame)
+    if codes is not None:
+        table = _with_value_labels(table, frame, codes)
     return replace(table, lines=table.lines + 1)
+
+
+def _with_value_labels(table: Table, frame: pd.DataFrame, codes: pd.DataFrame) -> Table:
+    """As text a labelled column gives its labels, and as numbers it gives the numbers behind them."""
+    numbers = {}
+    notes = {}
+    for index in np.flatnonzero(frame.dtypes == "category").tolist():
+        (labels,) = table.columns(index)
+        own = codes.iloc[:, index].to_numpy(dtype=np.float64, na_value=np.nan)
+        code_of = {label: own[labels.first_row(place)] for place, label in enumerate(labels.values) if label}
+        # Surveys give a code such as 99 to an answer that is not known.
+        unknown = {label for label, code in code_of.items() if code and _UNKNOWN.fullmatch(label)}
+        said = [label for label in labels.values if label and label not in unknown]
+        if all(map(is_number, said)):  # such as yes and no, whose codes may well be 1 and 2
+            as_said = Column(labels.codes, ["" if label in unknown else label for label in labels.values])
+            numbers[index] = table.numbers(as_said, ".")
+            continue
+        is_unknown = np.array([label in unknown for label in labels.values])[labels.codes]
+        numbers[index] = np.where(is_unknown, np.nan, own)
+        meanings = [
+            f"{label} as {'missing' if label in unknown else f'{code:g}'}"
+            for label, code in code_of.items()
+            if not is_number(label)
+        ]
+        notes[index] = (
+            f'the value labels of "{table.heading(index)}" were read as numbers: {listing(meanings, 6)}'
+        )
+    return replace(table, source=FrameCells(frame, numbers), number_notes=notes)
+
+
+def with_index(table: Table) -> Table:
+    """With a frame's index as its last columns, unless that only numbers the rows."""
+    if not isinstance(table.source, FrameCells):
+        return table
+    frame = table.source.frame
+    index = frame.index
+    if index.names == [None] and pd.api.types.is_integer_dtype(index):
+        return table
+    levels = index.to_frame(index=False).set_axis([name or INDEX_HEADING for name in index.names], axis=1)
+    new = levels.loc[:, ~levels.columns.isin(frame.columns)]
+    wider = pd.concat([frame.reset_index(drop=True), new], axis=1)
+    return replace(frame_table(table.name, wider), lines=table.lines)
 
 
 def _parquet(file: File) -> pd.DataFrame:
@@ -83,10 +140,12 @@ def _parquet(file: File) -> pd.DataFrame:
     return pd.read_parquet(io.BytesIO(file.data), dtype_backend="numpy_nullable")
 
 
-def _stata(file: File) -> pd.DataFrame:
+def _stata(file: File) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The table with its value labels, and without."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about labels and encodings, which it copes with
+        codes = pd.read_stata(io.BytesIO(file.data), convert_categoricals=False)
         try:
-            return pd.read_stata(io.BytesIO(file.data))
+            return pd.read_stata(io.BytesIO(file.data)), codes
         except ValueError:  # two values share a label
-            return pd.read_stata(io.BytesIO(file.data), convert_categoricals=False)
+            return codes, codes

@@ -42,7 +42,7 @@ _TYPED = re.compile(
     rf"(?P<exponent>[eE][-+]?\d+)? ?(?P<after>%|{_CURRENCY})?",
     re.ASCII,
 )
-# A spreadsheet's accounting format writes 0 as "$ -", and -300 as "$(300)" or "(300) $". Ledgers write "300-".
+# An accounting format writes 0 as "$ -", and -300 as "$(300)", "(300) $" or "300-".
 _ACCOUNTING_ZERO = re.compile(rf"(?:{_CURRENCY}) *-+|-+ *(?:{_CURRENCY})")
 _ACCOUNTING_LOSS = re.compile(rf"((?:{_CURRENCY})?) *(?:\((.+)\)|([\d.,' ]+)-) *((?:{_CURRENCY})?)")
 _SPELLINGS = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '")

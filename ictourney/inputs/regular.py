@@ -57,7 +57,9 @@ class RegularCells:
         for offset in range(8, min(lengths.max(initial=0), _LONGEST_PACKED), 8):
             yield words[np.minimum(starts + offset, ends)] & _FIRST_BYTES[(lengths - offset).clip(0, 8)]
 
-    def plain_numbers(self, index: int, skip: int) -> Floats | None:
+    def plain_numbers(self, index: int, skip: int, dot_is_decimal: bool = True) -> Floats | None:
+        if not dot_is_decimal:
+            return None
         starts, ends = self._bounds(index, skip)
         if (ends - starts).max(initial=0) <= _LONGEST_REPEATED:
             codes, words = _factorize(next(self._packed(starts, ends)))

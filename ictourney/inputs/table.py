@@ -1,5 +1,6 @@
 """A rectangle of text cells that remembers the line each row came from."""
 
+import difflib
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -53,7 +54,7 @@ class Cells(Protocol):
     def column(self, index: int, skip: int) -> Column:
         """A column without its first rows."""
 
-    def plain_numbers(self, index: int, skip: int) -> Floats | None:
+    def plain_numbers(self, index: int, skip: int, dot_is_decimal: bool = True) -> Floats | None:
         """The same as numbers, if they are plain and there is a quick way."""
 
     def all_differ(self, index: int, skip: int) -> bool:
@@ -67,7 +68,7 @@ class ListedCells:
     def column(self, index: int, skip: int) -> Column:
         return Column.of([row[index] for row in self.rows[skip:]])
 
-    def plain_numbers(self, index: int, skip: int) -> None:
+    def plain_numbers(self, index: int, skip: int, dot_is_decimal: bool = True) -> None:
         return None
 
     def all_differ(self, index: int, skip: int) -> bool:
@@ -92,6 +93,10 @@ class Table:
     header: list[str] | None = None
     skipped: int = 0
     row_word: str = "line"
+    number_notes: dict[int, str] = field(
+        default_factory=dict
+    )  # by column: what to say if it is read as numbers
+    hint: str = ""  # for when a column is not found
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -134,6 +139,23 @@ class Table:
         )
         return values[column.codes]
 
+    def numbers_at(self, index: int, decimal: str | None = None, rows: Ints | None = None) -> Floats:
+        """A column as numbers. Given some `rows`, it does not matter what the others hold."""
+        dot_is_decimal = decimal == "." or (decimal is None and self.delimiter != ";")
+        plain = self.source.plain_numbers(index, self.skipped, dot_is_decimal)
+        if plain is not None:
+            return plain if rows is None else plain[rows]
+        (column,) = self.columns(index)
+        if rows is None:
+            return self.numbers(column, decimal)
+        return replace(self, lines=self.lines[rows]).numbers(column.only(rows), decimal)
+
+    def heading(self, index: int) -> str:
+        """A name that `find` takes for this column."""
+        header = self.header or []
+        is_usable = header and simplified(header[index]) and header.count(header[index]) == 1
+        return header[index] if is_usable else str(index + 1)
+
     def find(self, wanted: str | int, option: str) -> int:
         """The column with this heading, in any case, or else with this number, counted from 1."""
         wanted = str(wanted)
@@ -154,9 +176,14 @@ class Table:
         if wanted.isdecimal() and 1 <= int(wanted) <= self.width:
             return int(wanted) - 1
         there = listing(header, 40) if header else f"1 to {self.width} (there is no header)"
-        raise InputError(
-            f'{self.name}: there is no column "{wanted}" for {option}. The columns are: {there}.'
-        )
+        nearest = difflib.get_close_matches(wanted, header, n=1)
+        sentences = [
+            f'{self.name}: there is no column "{wanted}" for {option}.',
+            *(f'Did you mean "{heading}"?' for heading in nearest),
+            f"The columns are: {there}.",
+            self.hint,
+        ]
+        raise InputError(" ".join(sentences).rstrip())
 
     def require_once(self, column: Column, what: str, cure: str) -> None:
         for row in np.flatnonzero(column.codes != np.arange(len(column.codes)))[:1]:

@@ -3,12 +3,18 @@
 import io
 import warnings
 import zipfile
+from dataclasses import replace
 
 from ictourney.inputs import limits
 from ictourney.inputs.comments import is_evident_comment
 from ictourney.inputs.errors import InputError, listing, suggestion
 from ictourney.inputs.table import Row, Table, table_of
 from ictourney.inputs.text import File
+
+_STACK = (
+    "If the sheets are parts of one table, such as one for each agent, stack their rows in a single sheet, "
+    "and add a column that says which sheet each row came from."
+)
 
 
 def read_workbook(file: File, sheet: str | None, comments: bool | None) -> Table:
@@ -21,14 +27,18 @@ def read_workbook(file: File, sheet: str | None, comments: bool | None) -> Table
     filled = [title for title, rows in sheets.items() if rows]
     filled = [title for title in filled if title not in hidden] or filled
     if sheet is None and len(filled) > 1:
-        raise InputError(f"{file.name}: there are several sheets ({listing(filled)}). Set the sheet option.")
+        raise InputError(
+            f"{file.name}: there are several sheets ({listing(filled)}). Set the sheet option to read one. "
+            f"{_STACK}"
+        )
     if sheet is not None and sheet not in sheets:
         raise InputError(f'{file.name}: there is no sheet "{sheet}". {suggestion(sheet, sheets)}')
     rows = sheets[sheet] if sheet is not None else sheets[filled[0]] if filled else []
     if comments is not False:
         rows = [row for row in rows if not is_evident_comment(row.cells[0])]
     width = max((len(row.cells) for row in rows), default=0)
-    return table_of(file.name, [Row(row.line, row.cells + [""] * (width - len(row.cells))) for row in rows])
+    table = table_of(file.name, [Row(row.line, row.cells + [""] * (width - len(row.cells))) for row in rows])
+    return replace(table, hint=_STACK) if len(filled) > 1 else table
 
 
 def _sheets(file: File) -> tuple[dict[str, list[Row]], list[str]]:

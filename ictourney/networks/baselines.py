@@ -48,12 +48,10 @@ def read_baselines(
     header = table.header or []
     headed = [place for place, heading in enumerate(header) if simplified(heading)]
     usable = (place for place in [*headings.matching(header, headings.NODE), *headed, 0, 1] if place != value)
-    nodes, cells = table.columns(
-        next(usable) if node_column is None else table.find(node_column, "node_column"), value
-    )
+    (nodes,) = table.columns(next(usable) if node_column is None else table.find(node_column, "node_column"))
     table.require_filled(nodes, "node")
     table.require_once(nodes, "node", "List each once, or name the column of ids with node_column.")
-    rates = table.numbers(cells, decimal)
+    rates = table.numbers_at(value, decimal)
     if len(negative := np.flatnonzero(rates < 0)):
         raise InputError(
             f"{table.place(int(negative[0]))}: the baseline {rates[negative[0]]:g} is negative "

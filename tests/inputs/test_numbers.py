@@ -23,7 +23,19 @@ def test_typed_numbers(cells, numbers):
 
 
 @pytest.mark.parametrize(
-    "cells", [["1,234"], ["1.5", "2,5"], ["1,2,3"], ["$1", "€2"], ["inf"], ["1e999"], ["ten"], ["(-3)"], ["1-2"], ["2024-01-02"]]
+    "cells",
+    [
+        ["1,234"],
+        ["1.5", "2,5"],
+        ["1,2,3"],
+        ["$1", "€2"],
+        ["inf"],
+        ["1e999"],
+        ["ten"],
+        ["(-3)"],
+        ["1-2"],
+        ["2024-01-02"],
+    ],
 )
 def test_doubtful_numbers_are_refused(cells):
     with pytest.raises(InputError):
