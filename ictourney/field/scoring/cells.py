@@ -8,80 +8,94 @@ import numpy as np
 
 from ictourney.field.scoring.rows import Rows
 from ictourney.inputs import limits
-from ictourney.inputs.errors import InputError, counted, listing, suggestion
+from ictourney.inputs.errors import counted, listing, suggestion
 from ictourney.inputs.table import Column
 from ictourney.networks.groups import label_order
 from ictourney.runtime.arrays import Floats, Ints
 
 _MOST_ARMS = 1000
+_MANY_CELLS = 100_000  # with fewer, it costs little to look for the one that is empty
 
 
 class Fit(NamedTuple):
     """The units whose outcomes are known, under a mean for each cell and a slope for each arm (Lin, 2013)."""
 
-    cell: Ints  # flat
+    cell: Ints  # [unit]: its place in the flattened cells
     outcomes: Floats
     residuals: Floats
     clusters: Ints | None
-    # With values from before the trial: each unit's distance from its cell's mean of them, and by cell that
-    # mean's distance from its group's and block's. Both are scaled so that each arm's first sum to 1 in
-    # squares.
-    within: Floats | None = None
-    between: Floats | None = None
+    # The next two need values from before the trial. Both are scaled so that an arm's squares of `within`
+    # sum to 1.
+    within: Floats | None = None  # [unit]: its value's distance from its cell's mean
+    between: Floats | None = None  # [cell]: that mean's distance from the mean of its group and block
 
 
 @dataclass(frozen=True)
 class Cells:
-    """Arrays are `[block, group, agent + 1]`, with the held-out cell last."""
+    """Arrays are `[block, group, arm]`. The arms are the agents, and last the holdout."""
 
     agents: list[str]
-    assigned: Floats
-    observed: Floats
+    assigned: Floats  # units
+    observed: Floats  # units whose outcome is known
     means: Floats
     fit: Fit
 
+    @property
+    def leverages(self) -> Floats:
+        """`[unit]`: how much its own outcome decides the value that is fitted to it, from 0 to 1."""
+        by_mean = (1 / np.maximum(self.observed.ravel(), 1))[self.fit.cell]
+        return by_mean if self.fit.within is None else by_mean + self.fit.within**2
+
 
 def summarise(rows: Rows, holdout: str | None) -> Cells:
-    name = rows.table.name
-    labels = rows.labels
-    outcomes = rows.outcomes
-    arms = labels["agent"]
+    """From a row for each unit."""
     agents = _agents(rows, holdout)
-    strata = [labels.get(what, Column(np.zeros(1, dtype=int), [""])) for what in ("block", "group")]
-    shape = (len(strata[0].values), len(strata[1].values), len(agents) + 1)
-    if math.prod(shape[:2]) * len(agents) > max(len(outcomes), 10**5):
-        raise InputError(
-            f"{name}: there are more cells than units, so some are empty. Check the group and block columns."
-        )
-    place = np.array([-1 if arm == holdout else agents.index(arm) for arm in arms.values]) % shape[2]
-    cell = (strata[0].codes * shape[1] + strata[1].codes) * shape[2] + place[arms.codes]
+    cell, shape = _place_in_cells(rows, agents, holdout)
     assigned = np.bincount(cell, minlength=math.prod(shape)).astype(np.float64)
-    known = ~np.isnan(outcomes) if np.isnan(outcomes).any() else slice(None)
+
+    is_missing = np.isnan(rows.outcomes)
+    known = ~is_missing if is_missing.any() else slice(None)  # a slice copies nothing
     cell = cell[known]
-    outcomes = outcomes[known]
+    outcomes = rows.outcomes[known]
     observed = np.bincount(cell, minlength=len(assigned)).astype(np.float64)
-    for block, group, agent in np.argwhere(
-        observed.reshape(shape)[..., : len(agents) + (holdout is not None)] == 0
-    ):
-        within = "".join(
-            f' in {what} "{column.values[index]}"'
-            for what, column, index in zip(("block", "group"), strata, (block, group), strict=True)
-            if what in labels
-        )
+    _require_outcomes(rows, observed.reshape(shape), agents if holdout is None else [*agents, holdout])
+
+    means = np.bincount(cell, outcomes, len(observed)) / np.maximum(observed, 1)
+    clusters = rows.labels["cluster"].codes[known] if "cluster" in rows.labels else None
+    fit = Fit(cell, outcomes, outcomes - means[cell], clusters)
+    if rows.before is not None:
+        means, fit = _adjusted(means, fit, rows.before[known], observed, arms=shape[2])
+    return Cells(agents, assigned.reshape(shape), observed.reshape(shape), means.reshape(shape), fit)
+
+
+def _place_in_cells(rows: Rows, agents: list[str], holdout: str | None) -> tuple[Ints, tuple[int, int, int]]:
+    """Each unit's cell, and the shape of the cells."""
+    all_alike = Column(np.zeros(1, dtype=int), [""])
+    blocks = rows.labels.get("block", all_alike)
+    groups = rows.labels.get("group", all_alike)
+    shape = (len(blocks.values), len(groups.values), len(agents) + 1)
+    if shape[0] * shape[1] * len(agents) > max(len(rows.outcomes), _MANY_CELLS):
         raise rows.refusal(
-            f'"{[*agents, holdout][agent]}" has no outcome{within}, so that cell is empty. '
+            "there are more cells than units, so some are empty. Check the group and block columns."
+        )
+    arms = rows.labels["agent"]
+    arm_of_label = np.array(
+        [len(agents) if label == holdout else agents.index(label) for label in arms.values]
+    )
+    stratum = blocks.codes * shape[1] + groups.codes
+    return stratum * shape[2] + arm_of_label[arms.codes], shape
+
+
+def _require_outcomes(rows: Rows, observed: Floats, arms: list[str]) -> None:
+    for block, group, arm in np.argwhere(observed[..., : len(arms)] == 0):
+        places = [("block", block), ("group", group)]
+        within = [
+            f' in {what} "{rows.labels[what].values[code]}"' for what, code in places if what in rows.labels
+        ]
+        raise rows.refusal(
+            f'"{arms[arm]}" has no outcome{"".join(within)}, so that cell is empty. '
             "Add its rows. If each agent had a group to itself, leave the group option out."
         )
-    means = np.bincount(cell, outcomes, len(observed)) / np.maximum(observed, 1)
-    fit = Fit(
-        cell,
-        outcomes,
-        outcomes - means[cell],
-        labels["cluster"].codes[known] if "cluster" in labels else None,
-    )
-    if rows.before is not None:
-        means, fit = _adjusted(means, fit, rows.before[known], observed, shape[2])
-    return Cells(agents, assigned.reshape(shape), observed.reshape(shape), means.reshape(shape), fit)
 
 
 def _agents(rows: Rows, holdout: str | None) -> list[str]:
@@ -107,12 +121,14 @@ def _adjusted(means: Floats, fit: Fit, before: Floats, observed: Floats, arms: i
     centred = np.nan_to_num(before - (totals / np.maximum(counts, 1))[stratum])
     between = np.bincount(fit.cell, centred, len(means)) / np.maximum(observed, 1)
     within = centred - between[fit.cell]
+
+    # An arm whose values from before do not vary gets no slope.
     lengths = np.sqrt(np.bincount(arm, within**2, arms))
-    scales = np.divide(
-        1, lengths, out=np.zeros(arms), where=lengths > 1e-9 * np.nanmax(abs(before), initial=0)
-    )
+    varies = lengths > 1e-9 * np.nanmax(abs(before), initial=0)
+    scales = np.divide(1, lengths, out=np.zeros(arms), where=varies)
     within = within * scales[arm]
     between = (between.reshape(-1, arms) * scales).ravel()
+
     slopes = np.bincount(arm, within * fit.residuals, arms)
     adjusted = fit._replace(residuals=fit.residuals - slopes[arm] * within, within=within, between=between)
     return means - np.tile(slopes, len(means) // arms) * between, adjusted
