@@ -20,6 +20,8 @@ from ictourney.networks.network import lookalike_notes
 from ictourney.report.escaping import from_csv_cell
 from ictourney.runtime.arrays import Floats, Ints
 
+ColumnName = str | int  # a heading, or a number from 1
+
 UNIT_HEADING = re.compile(
     rf"{headings.NODE.pattern}|unit|email|(unit|customer|member|account|store)(id|name)"
 )
@@ -41,6 +43,8 @@ def open_table(source: Any, wanted: Sequence[object], reading: dict[str, Any]) -
 
 
 def _read(file: File, options: TableOptions, names: set[str], has_columns: bool) -> Table:
+    """Find the header: the row that holds one of these `names`, or else a heading for ids."""
+
     def is_header(cells: list[str]) -> bool:
         return bool(names & set(map(simplified, cells)) if names else headings.matching(cells, UNIT_HEADING))
 
@@ -48,34 +52,29 @@ def _read(file: File, options: TableOptions, names: set[str], has_columns: bool)
     table = headings.below_titles(read_table(file, options, is_header, splits_at_spaces=has_columns))
     if table.header is not None:
         return table
-    row = None if options.header is False else headings.find_header(table, is_header)
-    if (
-        row is None
-        and names
-        and options.header is not False
-        and (marked := headings.commented_header(table, is_header))
-    ):
-        return replace(table, header=marked)
-    if row is None and table.above and is_header(table.above[-1].cells):
-        raise ragged(table.name, table.above[-1], table.width)
-    if (
-        row is not None
-        or options.header
-        or (options.header is None and (names or _starts_with_header(table)))
-    ):
+    may_have_header = options.header is not False
+    row = headings.find_header(table, is_header) if may_have_header else None
+    if row is None:
+        if names and may_have_header and (commented := headings.commented_header(table, is_header)):
+            return replace(table, header=commented)
+        if table.above and is_header(table.above[-1].cells):
+            raise ragged(table.name, table.above[-1], table.width)
+    if row is not None or (may_have_header and (options.header or names or _starts_with_header(table))):
         table = table.with_header(row or 0)
-    return replace(table, notes=table.notes + headings.title_notes(table, (cells[0] for cells in table.head)))
+    first_cells = (cells[0] for cells in table.head)
+    return replace(table, notes=table.notes + headings.title_notes(table, first_cells))
 
 
 def _starts_with_header(table: Table) -> bool:
+    """Whether the first row is unlike those below it. Where that is not plain, the user must say."""
+
     def shape(cell: str) -> str:
         return re.sub(r"\d+", "0", cell)
 
     first = table.head[0]
-    below = list(zip(*table.head[1:], strict=True))
-    if any(map(looks_numeric, first)) or any(
-        shape(cell) in map(shape, cells) for cell, cells in zip(first, below, strict=False)
-    ):
+    below = list(zip(*table.head[1:], strict=True))  # [column][row]
+    is_alike = any(shape(cell) in map(shape, cells) for cell, cells in zip(first, below, strict=False))
+    if is_alike or any(map(looks_numeric, first)):
         return False
     if any(all(re.search(r"\d", cell) for cell in cells) for cells in below):
         return True
@@ -104,7 +103,7 @@ def first_of_each(table: Table, owners: Column, noun: str, labels: Mapping[str, 
     return firsts
 
 
-def labels_in(table: Table, name: str | int, option: str, may_be_empty: bool = False) -> Column:
+def labels_in(table: Table, name: ColumnName, option: str, may_be_empty: bool = False) -> Column:
     (column,) = table.columns(table.find(name, option))
     if not may_be_empty:
         table.require_filled(column, f"{option} cell")
@@ -119,5 +118,5 @@ def label_warnings(what: str, labels: Column) -> list[str]:
     ]
 
 
-def numbers_in(table: Table, name: str | int, option: str, decimal: str | None) -> Floats:
+def numbers_in(table: Table, name: ColumnName, option: str, decimal: str | None) -> Floats:
     return table.numbers_at(table.find(name, option), decimal)

@@ -1,0 +1,125 @@
+"""The units that are to be assigned, with their groups, blocks and clusters."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ictourney.designs.base import Trial
+from ictourney.designs.cluster import Cluster
+from ictourney.designs.rules import Rules
+from ictourney.field.tables import ColumnName, first_of_each, id_columns, label_warnings, labels_in
+from ictourney.inputs.errors import InputError, listing
+from ictourney.inputs.table import Column, Table, simplified
+from ictourney.networks.groups import balanced_split, merge_labels
+from ictourney.networks.network import Network
+
+
+class Roster(NamedTuple):
+    ids: list[str]
+    groups: Column | None  # one for each agent
+    blocks: Column | None
+    clusters: Column | None
+
+    def frame(self) -> pd.DataFrame:
+        columns = {"group": self.groups, "block": self.blocks, "cluster": self.clusters}
+        labels = {what: column.cells() for what, column in columns.items() if column}
+        return pd.DataFrame({"unit": self.ids} | labels)
+
+
+def read_roster(
+    table: Table,
+    unit: ColumnName | None,
+    group: ColumnName | None,
+    block: ColumnName | None,
+    cluster: ColumnName | None,
+    network: Network | None,
+    rules: Rules,
+    agents: int,
+) -> tuple[Roster, list[str]]:
+    """The roster, and what was assumed or looks wrong."""
+    notes = [f"{table.name}: {note}." for note in table.notes]
+    if unit is None:
+        named = {"group": group, "block": block, "cluster": cluster}
+        unit = _likely_ids(
+            table, [table.find(name, what) for what, name in named.items() if name is not None]
+        )
+        notes.append(f'Units are the ids in column "{unit}" (option: unit).')
+    ids = _ids(table, unit)
+    roster = Roster(
+        ids,
+        groups=_groups(table, ids, agents, group, network, notes),
+        blocks=None if block is None else labels_in(table, block, "block"),
+        clusters=_clusters(table, ids, cluster, network, rules),
+    )
+    if roster.groups is None and rules.traits.needs_groups:
+        raise InputError(f"{table.name}: two-group needs groups. Give a group column, or a network to split.")
+    if roster.blocks:
+        notes += label_warnings("block", roster.blocks)
+    if roster.clusters and roster.blocks:
+        first_of_each(table, roster.clusters, "cluster", {"block": roster.blocks})
+    return roster, notes
+
+
+def _likely_ids(table: Table, taken: list[int]) -> str:
+    """The column whose heading says that it holds ids, or else the first that is not `taken`."""
+    header = table.header or []
+    headed = [column for column in range(table.width) if not header or simplified(header[column])]
+    free = [column for column in [*id_columns(table), *headed] if column not in taken]
+    if not free:
+        raise InputError(
+            f"{table.name}: no column is left for the units' ids. Add one, or set the unit option."
+        )
+    return table.heading(free[0])
+
+
+def _ids(table: Table, unit: ColumnName) -> list[str]:
+    column = labels_in(table, unit, "unit")
+    table.require_once(column, "unit", "List each unit once, or name the column of ids with the unit option.")
+    return column.values
+
+
+def _clusters(
+    table: Table, ids: list[str], cluster: ColumnName | None, network: Network | None, rules: Rules
+) -> Column | None:
+    """For the design cluster alone: from a column, or else cut from the network."""
+    design = rules.built_in
+    if not isinstance(design, Cluster):
+        if cluster is not None:
+            raise InputError(
+                f'The design "{rules.name}" would split the clusters. Give --design cluster too.'
+            )
+        return None
+    if cluster is not None:
+        return labels_in(table, cluster, "cluster")
+    if network is not None:
+        network.locate(ids, table.name)
+    cut = design.of_units(Trial(2, (len(ids),), network=network, unit_ids=tuple(ids)))
+    return Column.of([f"cluster-{place + 1}" for place in cut])
+
+
+def _groups(
+    table: Table,
+    ids: list[str],
+    agents: int,
+    group: ColumnName | None,
+    network: Network | None,
+    notes: list[str],
+) -> Column | None:
+    """One for each agent, formed as in the simulation."""
+    if network is not None:
+        split = balanced_split(network, agents)
+        notes += [*network.reading(), split.summary]
+        return Column(split.of_node[network.locate(ids, table.name)], list(split.names))
+    if group is None:
+        return None
+    labels = labels_in(table, group, "group")
+    notes += label_warnings("group", labels)
+    sizes = dict(zip(labels.values, np.bincount(labels.codes).tolist(), strict=True))
+    members = merge_labels(sizes, agents, table.name)
+    names = [own[0] for own in members]
+    if len(labels.values) > agents:
+        names = [f"group-{part + 1}" for part in range(agents)]
+        notes += [f"{name} merges {listing(own)}." for name, own in zip(names, members, strict=True)]
+    part_of = {label: part for part, own in enumerate(members) for label in own}
+    return Column(np.array([part_of[label] for label in labels.values])[labels.codes], names)
