@@ -1,0 +1,145 @@
+"""One `--where`, such as Status=paid. It is a column, a comparison and a value, and is never run as code."""
+
+import difflib
+import operator
+import re
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ictourney.field.scoring import dates
+from ictourney.inputs.errors import InputError, clipped, listing
+from ictourney.inputs.numbers import is_number, parse_numbers
+from ictourney.inputs.table import Column, Table
+from ictourney.runtime.arrays import Bools, Floats, Ints
+
+_ORDERINGS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+_COMPARISON = re.compile("!=|<=|>=|==|=|<|>")
+_LONG_ID = re.compile(r"\d{16,}")  # more digits than a float holds
+_SHOWN = 6  # values, in a message
+
+
+@dataclass(frozen=True)
+class Condition:
+    table: Table
+    column: int
+    comparison: str
+    value: str
+    decimal: str | None
+    date_order: str | None
+
+    @classmethod
+    def parse(cls, text: str, table: Table, decimal: str | None, date_order: str | None) -> "Condition":
+        """A heading may hold a sign of comparison too, so the first split that names a column counts."""
+        refusals = []
+        for sign in _COMPARISON.finditer(text):
+            try:
+                column = table.find(_unquoted(text[: sign.start()]), "--where")
+            except InputError as refusal:
+                refusals.append(refusal)
+                continue
+            value = _unquoted(text[sign.end() :])
+            return cls(table, column, sign[0].replace("==", "="), value, decimal, date_order)
+        if refusals:
+            raise refusals[0]
+        raise InputError(
+            f'--where "{clipped(text)}" compares nothing. Write a column, one of = != < <= > >=, and a '
+            'value, all in quotes, as in --where "Status=paid".'
+        )
+
+    @property
+    def text(self) -> str:
+        return f"{self.table.heading(self.column)}{self.comparison}{self.value}"
+
+    @cached_property
+    def cells(self) -> Column:
+        return self.table.columns(self.column)[0]
+
+    def keeps(self, rows: Ints) -> Bools:
+        """Which of these rows meet it. An empty cell is neither above nor below anything."""
+        if self.comparison in _ORDERINGS:
+            cells, value = self._as_quantities(rows)
+            return np.asarray(_ORDERINGS[self.comparison](cells, value))
+        is_equal = self._equals(rows)
+        return is_equal if self.comparison == "=" else ~is_equal
+
+    def refusal(self, problem: str, rows: Ints) -> InputError:
+        """With the values that these rows do hold, the nearest first."""
+        values = [value for value in self.cells.only(rows).values if value]
+        by_case = {value.casefold(): value for value in values[:10_000]}
+        nearest = [by_case[one] for one in difflib.get_close_matches(self.value.casefold(), by_case, _SHOWN)]
+        hint = f' Did you mean "{clipped(nearest[0])}"?' if nearest and self.comparison == "=" else ""
+        held = listing(dict.fromkeys([*nearest, *values]), _SHOWN) or "only empty cells"
+        return InputError(
+            f'{self.table.name}: --where "{clipped(self.text)}" {problem}.{hint} That column holds: {held}.'
+        )
+
+    def _equals(self, rows: Ints) -> Bools:
+        """As numbers or dates if both sides are, and otherwise as text in any letter case."""
+        if self._is_quantity and not _LONG_ID.fullmatch(self.value):
+            try:
+                cells, value = self._as_quantities(rows)
+            except InputError:
+                # In a column such as a postcode, some cells look like numbers and the others do not.
+                if not (is_number(self.value) and self._same_text().any()):
+                    raise
+            else:
+                return np.asarray(cells == value)
+        is_equal = self._same_text()
+        if self.value and not is_equal.any() and not self._is_quantity:
+            self._require_text(rows)
+        return np.asarray(is_equal[self.cells.codes[rows]])
+
+    def _same_text(self) -> Bools:
+        """For each distinct cell."""
+        wanted = self.value.casefold()
+        return np.array([cell.casefold() == wanted for cell in self.cells.values], dtype=bool)
+
+    def _require_text(self, rows: Ints) -> None:
+        filled = [cell for cell in self.cells.values[:200] if cell]
+        if filled and all(map(dates.is_date, filled)):
+            raise self.refusal("compares dates with text. Give a date, such as 2024-03-31", rows)
+        if filled and all(map(is_number, filled)):
+            raise self.refusal("compares numbers with text. Give a number", rows)
+
+    @property
+    def _is_quantity(self) -> bool:
+        return is_number(self.value) or dates.is_date(self.value)
+
+    def _as_quantities(self, rows: Ints) -> tuple[Floats, float]:
+        """The rows' cells and the value, on one scale."""
+        if dates.is_date(self.value):
+            return self._as_dates(rows)
+        if not is_number(self.value):
+            raise self.refusal(f"needs a number or a date after {self.comparison}, and not text", rows)
+        where = f'--where "{clipped(self.text)}"'
+        (value,) = parse_numbers([self.value], lambda _: where, self.decimal)
+        try:
+            return self.table.numbers_at(self.column, self.decimal, rows), float(value)
+        except InputError:
+            if any(map(is_number, self.cells.values[:200])):
+                raise  # about the cell that is no number
+            raise self.refusal(
+                "compares text with a number. Give a value like those in the column", rows
+            ) from None
+
+    def _as_dates(self, rows: Ints) -> tuple[Floats, float]:
+        """A date without a time stands for its whole day, so then the cells' times are left out too."""
+        cells = self.cells
+        days = dates.read_days(
+            cells.values, self.date_order, lambda code: self.table.place(cells.first_row(code))
+        )
+        where = f'--where "{clipped(self.text)}"'
+        (value,) = dates.read_days([self.value], self.date_order or days.order, lambda _: where).starts
+        moments = days.starts
+        if (time := dates.time_of_day(self.value)) is not None:
+            value += time
+            moments = moments + [dates.time_of_day(cell) or 0 for cell in cells.values]
+        return moments[cells.codes[rows]], float(value)
+
+
+def _unquoted(text: str) -> str:
+    text = text.strip()
+    is_quoted = len(text) > 1 and text[0] == text[-1] and text[0] in "\"'"
+    return text[1:-1].strip() if is_quoted else text

@@ -1,0 +1,93 @@
+"""Dates as shops write them. A time zone is ignored, so that a day is the day that the file names."""
+
+import datetime
+import re
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ictourney.inputs.errors import InputError, clipped
+from ictourney.inputs.numbers import MISSING
+from ictourney.runtime.arrays import Floats
+
+DAY = 86_400  # seconds
+ORDERS = {"dmy": "day first", "mdy": "month first"}
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_YEAR_FIRST = re.compile(r"(\d{4})([-/.])(\d\d?)\2(\d\d?)", re.ASCII)
+# 24-03-01 may start with its year too, so a short year needs slashes or dots.
+_YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|(?<!-)\d\d)", re.ASCII)
+_MONTH_NAME = re.compile(rf"(?<![a-z])({'|'.join(_MONTHS)})[a-z]*", re.IGNORECASE)
+_TIME_ONWARDS = re.compile(r"[ T,]{1,2}\d\d?:\d\d.*", re.ASCII)
+_TIME = re.compile(r"[ T,](\d\d?):(\d\d)(?::(\d\d)[.,]?\d*)? ?(?:([ap])\.?m)?", re.IGNORECASE | re.ASCII)
+
+
+class Days(NamedTuple):
+    starts: Floats  # [cell]: in seconds, and NaN for an empty cell
+    order: str | None  # of day and month, if any cell needed one
+
+
+def is_date(text: str) -> bool:
+    day = _TIME_ONWARDS.sub("", text)
+    return any(_day_number(day, order) for order in ORDERS)
+
+
+def time_of_day(text: str) -> int | None:
+    """In seconds."""
+    found = _TIME.search(text)
+    if found is None:
+        return None
+    hour, minute, second, half = found.groups()
+    hours = int(hour) % 12 + 12 * (half.lower() == "p") if half else int(hour)
+    return 3600 * hours + 60 * int(minute) + int(second or 0)
+
+
+def read_days(cells: Sequence[str], order: str | None, place: Callable[[int], str]) -> Days:
+    """A column is read as a whole, since one 31/01 settles all the others. `place` says where a cell is."""
+    # Times make most cells distinct, so they are cut off all at once, and each day is then read once.
+    lines = "\0".join(cells).replace("\n", " ").replace("\0", "\n")
+    codes, days = pd.factorize(np.array(_TIME_ONWARDS.sub("", lines).split("\n"), dtype=object))
+    is_empty = np.array([day in MISSING for day in days])
+
+    def refusal(day: int, problem: str) -> InputError:
+        cell = int(np.argmax(codes == day))
+        return InputError(f'{place(cell)}: "{clipped(cells[cell])}" {problem}')
+
+    readings = {one: np.array([_day_number(day, one) or np.nan for day in days]) for one in ORDERS}
+    fails = {one: np.isnan(numbers) & ~is_empty for one, numbers in readings.items()}
+    for day in np.flatnonzero(fails["dmy"] & fails["mdy"]):
+        raise refusal(int(day), "is not a date. Mend it, or write dates as 2024-03-31.")
+    differs = (readings["dmy"] != readings["mdy"]) & ~is_empty
+    if not differs.any():
+        return Days(DAY * readings["dmy"][codes], None)
+
+    if order is None:
+        if not (fails["dmy"].any() or fails["mdy"].any()):
+            raise refusal(
+                int(differs.argmax()), "may have its day or its month first. Pass --dates dmy or mdy."
+            )
+        order = min(ORDERS, key=lambda one: fails[one].sum())
+    for day in np.flatnonzero(fails[order]):
+        raise refusal(
+            int(day), f"cannot be read with the {ORDERS[order]}. Check --dates, or write all one way."
+        )
+    return Days(DAY * readings[order][codes], order)
+
+
+def _day_number(text: str, order: str) -> int | None:
+    """None unless the text is a day of the calendar."""
+    if found := _YEAR_FIRST.fullmatch(text):
+        year, _, month, day = found.groups()
+    elif found := _YEAR_LAST.fullmatch(text):
+        first, _, second, year = found.groups()
+        day, month = (first, second) if order == "dmy" else (second, first)
+    elif (name := _MONTH_NAME.search(text)) and len(numbers := re.findall("[0-9]+", text)) == 2:
+        month = str(1 + _MONTHS.index(name[1].lower()))
+        year, day = numbers if len(numbers[0]) == 4 else reversed(numbers)
+    else:
+        return None
+    try:
+        return datetime.date(int(year) + 2000 * (len(year) == 2), int(month), int(day)).toordinal()
+    except (ValueError, OverflowError):
+        return None
