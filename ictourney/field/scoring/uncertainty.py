@@ -36,7 +36,8 @@ class Uncertainty:
         self._cells = cells
         fit = cells.fit
         self._within = _Units(cells) if fit.clusters is None else _Clusters(cells, fit.clusters)
-        self.sizes: Floats = self._within.sizes.reshape(cells.means.shape)  # in units, or in clusters
+        # In units, or in clusters.
+        self.sizes: Floats = self._within.sizes.reshape(cells.means.shape).astype(np.float64)
         self.is_single: Bools = self.sizes == 1
         self._arm_sizes = self.sizes.sum(axis=(0, 1))
         self._floors = self._variances_of_flat_arms()
@@ -169,9 +170,8 @@ class _Clusters:
         self._scores = np.asarray(self._adjustment @ (design.T @ fit.residuals))
         self.sizes = np.bincount(self._column, minlength=width)[: len(counts)]
         self.by_cell = np.bincount(self._column, self._scores**2, width)[: len(counts)] / counts
-        self.residuals = np.bincount(slot_of_entry[: len(clusters)], fit.residuals, len(slots))[
-            self._column < len(counts)
-        ].astype(np.float64)
+        totals = np.bincount(slot_of_entry[: len(clusters)], fit.residuals, len(slots))
+        self.residuals = totals[self._column < len(counts)].astype(np.float64)
 
     def error(self, weights: Floats) -> Error:
         by_column = np.c_[weights / self._roots, _slope_weights(weights, self._fit, self._arms)]
@@ -181,9 +181,9 @@ class _Clusters:
     def _error_of_one(self, weights: Floats) -> tuple[float, float]:
         """The variance is a quadratic form. Its freedom is its squared trace over the trace of its square."""
         variance = (np.bincount(self._cluster, weights * self._scores) ** 2).sum()
-        diagonal = np.bincount(self._cluster, weights * (self._leverage @ weights))  # [cluster]
+        diagonal = np.bincount(self._cluster, weights * np.asarray(self._leverage @ weights))  # [cluster]
         # Clusters share columns, so their residuals are not quite independent.
-        leaks = self._leverage @ (self._adjustment @ weights)
+        leaks = np.asarray(self._leverage @ (self._adjustment @ weights))
         leaks_by_column = sparse.csr_array((leaks, (self._cluster, self._column)))
         all_pairs = ((leaks_by_column.T @ leaks_by_column).data ** 2).sum()
         own_pairs = (np.bincount(self._cluster, leaks**2) ** 2).sum()
