@@ -11,7 +11,7 @@ from ictourney.analysis.estimates import Figure
 Row = dict[str, Any]
 
 # The figures whose interval is plain `low` and `high`, in a table that has no `<name>_low` for them.
-_MAIN_FIGURES = ("win_rate", "profit", "quality", "spread", "loss", "estimate", "value", "net")
+_MAIN_FIGURES = ("win_rate", "profit", "quality", "spread", "loss", "estimate", "value", "net", "mean")
 
 
 def figure_columns(name: str, figure: Figure, is_main: bool = False) -> Row:

@@ -116,12 +116,21 @@ def assign(
 
 @with_flag_groups
 def score(
-    file: Annotated[str, Argument(metavar="FILE", help="A table with a row for each unit.")],
+    file: Annotated[
+        str, Argument(metavar="FILE", help="A shop's export, or a table with a row for each customer.")
+    ],
     *,
     outcome: Annotated[str, text("COL", "The column of outcomes.")],
     assignment: Annotated[str | None, text("DIR", "The folder that assign wrote.")] = None,
     agent: Annotated[str | None, text("COL", "Or else the column of agents.")] = None,
     missing: Annotated[str | None, text("zero", "Count assigned units that have no row as zeros.")] = None,
+    order: Annotated[str | None, text("COL", "The column of order ids. Each order then counts once.")] = None,
+    where: Annotated[
+        list[str] | None, text('"COL=VALUE"', "Keep only these rows. Also != < <= > >=. May be repeated.")
+    ] = None,
+    dates: Annotated[str | None, text("dmy|mdy", "For dates such as 01/02/2024.")] = None,
+    cap: Annotated[str | None, text("X|99%", "The most that one customer counts for.")] = None,
+    looks: Annotated[int | None, text("K", "How many times in all you will score this trial.")] = None,
     before: Annotated[str | None, text("COL", "Adjust for each unit's value before the trial.")] = None,
     cluster: Annotated[str | None, text("COL", "Take intervals across these clusters.")] = None,
     shares: Annotated[str | None, text("A=3,B=1", "An uneven split that was planned.")] = None,
@@ -139,7 +148,7 @@ def score(
     unit: Annotated[
         str | None, text("COL", "The column of ids. Each unit's rows are folded together.")
     ] = None,
-    fold: Annotated[str | None, text("mean|sum", "How. Default: mean.")] = None,
+    fold: Annotated[str | None, text("mean|sum", "How. Default: sum for purchases, or else mean.")] = None,
     transform: Annotated[str, text("NAME", "Or sqrt, or negative-reciprocal.")] = "identity",
     combine: Annotated[str, text("RULE", "Over blocks. Or majority.")] = "sum",
     decimal: Annotated[str | None, text("MARK", "The decimal mark, if it is ambiguous.")] = None,
@@ -157,6 +166,11 @@ def score(
             gamma,
             assignment=assignment,
             missing=missing,
+            order=order,
+            where=where,
+            dates=dates,
+            cap=cap,
+            looks=looks,
             before=before,
             cluster=cluster,
             shares=None if shares is None else _shares(shares),

@@ -1,5 +1,6 @@
 """The units that are to be assigned, with their groups, blocks and clusters."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -8,8 +9,18 @@ import pandas as pd
 from ictourney.designs.base import Trial
 from ictourney.designs.cluster import Cluster
 from ictourney.designs.rules import Rules
-from ictourney.field.tables import ColumnName, first_of_each, id_columns, label_warnings, labels_in
+from ictourney.field.tables import (
+    ColumnName,
+    first_of_each,
+    id_columns,
+    in_one_case,
+    label_warnings,
+    labels_in,
+    look_alikes,
+)
+from ictourney.inputs.cautions import Caution
 from ictourney.inputs.errors import InputError, listing
+from ictourney.inputs.numbers import looks_numeric
 from ictourney.inputs.table import Column, Table, simplified
 from ictourney.networks.groups import balanced_split, merge_labels
 from ictourney.networks.network import Network
@@ -45,7 +56,7 @@ def read_roster(
             table, [table.find(name, what) for what, name in named.items() if name is not None]
         )
         notes.append(f'Units are the ids in column "{unit}" (option: unit).')
-    ids = _ids(table, unit)
+    ids = _ids(table, unit, notes)
     roster = Roster(
         ids,
         groups=_groups(table, ids, agents, group, network, notes),
@@ -54,8 +65,8 @@ def read_roster(
     )
     if roster.groups is None and rules.traits.needs_groups:
         raise InputError(f"{table.name}: two-group needs groups. Give a group column, or a network to split.")
-    if roster.blocks:
-        notes += label_warnings("block", roster.blocks)
+    for what, labels in {"block": roster.blocks, "cluster": roster.clusters}.items():
+        notes += label_warnings(what, labels) if labels else []
     if roster.clusters and roster.blocks:
         first_of_each(table, roster.clusters, "cluster", {"block": roster.blocks})
     return roster, notes
@@ -70,12 +81,29 @@ def _likely_ids(table: Table, taken: list[int]) -> str:
         raise InputError(
             f"{table.name}: no column is left for the units' ids. Add one, or set the unit option."
         )
+    if free[0] in id_columns(table):
+        return table.heading(free[0])
+
+    (first,) = table.columns(free[0])
+    are_numbers = all(map(looks_numeric, first.values))
+    could_be_ids = len(first.values) == len(table) and not are_numbers
+    if not could_be_ids and table.index_columns:
+        return table.heading(table.index_columns[0])
+    if are_numbers and not all(re.fullmatch(r"\d+(\.0+)?", value) for value in first.values if "." in value):
+        raise InputError(
+            f'{table.name}: no column is headed as ids, and "{table.heading(free[0])}" holds amounts. Add a '
+            "column of ids, or name one with the unit option."
+        )
     return table.heading(free[0])
 
 
-def _ids(table: Table, unit: ColumnName) -> list[str]:
+def _ids(table: Table, unit: ColumnName, notes: list[str]) -> list[str]:
     column = labels_in(table, unit, "unit")
     table.require_once(column, "unit", "List each unit once, or name the column of ids with the unit option.")
+    table.require_once(
+        in_one_case(column), "the address", "Its letter case differs there. List each address once."
+    )
+    notes += map(Caution.of, look_alikes("id", column))
     return column.values
 
 

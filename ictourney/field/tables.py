@@ -9,21 +9,31 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ictourney.inputs.errors import InputError, require_known
-from ictourney.inputs.frames import frame_table
-from ictourney.inputs.numbers import looks_numeric
+from ictourney.inputs.cautions import Caution
+from ictourney.inputs.errors import InputError, listing, require_known
+from ictourney.inputs.frames import frame_table, with_index
+from ictourney.inputs.numbers import GAPS, looks_numeric
 from ictourney.inputs.reading import TableOptions, read_table
 from ictourney.inputs.table import Column, Table, ragged, simplified
 from ictourney.inputs.text import File, read_file
 from ictourney.networks import headings
 from ictourney.networks.network import lookalike_notes
 from ictourney.report.escaping import from_csv_cell
-from ictourney.runtime.arrays import Floats, Ints
+from ictourney.runtime.arrays import Ints
 
 ColumnName = str | int  # a heading, or a number from 1
 
 UNIT_HEADING = re.compile(
     rf"{headings.NODE.pattern}|unit|email|(unit|customer|member|account|store)(id|name)"
+)
+_NUMBERED = "(id|no|nr|number|name|code|ref|key)?"
+_CUSTOMER_HEADING = re.compile(
+    "(customer|billing|buyer|user|client|contact|member|shopper)?emails?(address)?"
+    "|(customer|cust|client|buyer|shopper|user|member|subscriber|visitor)(id|no|nr|number|code|ref|key)?"
+)
+PLACE_HEADING = re.compile(
+    "(cluster|group|home|village|store|shop|town|city|region|school|household|market|location|site|branch|area"
+    f"|district|county|country){_NUMBERED}"
 )
 
 
@@ -39,7 +49,7 @@ def open_table(source: Any, wanted: Sequence[object], reading: dict[str, Any]) -
         raise InputError(f"A {type(source).__name__} is not a table. Give a path or a pandas DataFrame.")
     if not len(table) or not (table.header or table.head):
         raise InputError(f"{table.name}: there is a header but no rows. Check the export.")
-    return table
+    return with_index(table)
 
 
 def _read(file: File, options: TableOptions, names: set[str], has_columns: bool) -> Table:
@@ -103,20 +113,73 @@ def first_of_each(table: Table, owners: Column, noun: str, labels: Mapping[str, 
     return firsts
 
 
-def labels_in(table: Table, name: ColumnName, option: str, may_be_empty: bool = False) -> Column:
-    (column,) = table.columns(table.find(name, option))
-    if not may_be_empty:
-        table.require_filled(column, f"{option} cell")
+def customer_columns(table: Table) -> list[int]:
+    """Those that surely tell customers apart: by their heading, or since they hold addresses."""
+    headed = headings.matching(table.header or [], _CUSTOMER_HEADING)
+    columns = []
+    for column in range(table.width):
+        cells = [row[column] for row in table.head if row[column]]
+        are_addresses = len(set(cells)) > 3 and all(_is_address(cell) for cell in cells)
+        if (column in headed and not is_a_flag(table, column)) or are_addresses:
+            columns.append(column)
+    return columns
+
+
+def is_a_flag(table: Table, column: int) -> bool:
+    """A column "email" may just say whether one was sent, and "customer" whether she is new."""
+    early = {row[column] for row in table.head} - {""}
+    return len(early) <= 3 and not any(re.search(r"@|[2-9]|\d\d", cell) for cell in early)
+
+
+def _is_address(text: str) -> bool:
+    return "@" in text[1:]
+
+
+def heading_words(heading: str) -> set[str]:
+    """In lower case: "orderTotal (USD)" has order, total and usd."""
+    return set(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).lower()))
+
+
+def labels_at(table: Table, index: int) -> Column:
+    """Without the apostrophe that our own files put before a label that a spreadsheet would run."""
+    (column,) = table.columns(index)
     if "'" not in "".join(column.values):
         return column
     return Column.merged(column.codes, [from_csv_cell(value) for value in column.values])
 
 
+def labels_in(table: Table, name: ColumnName, option: str) -> Column:
+    """A column that must have no empty cell."""
+    column = labels_at(table, table.find(name, option))
+    table.require_filled(column, f"{option} cell")
+    return column
+
+
+def filled_codes(column: Column) -> Ints:
+    """The column's codes, with -1 for an empty cell or one such as #N/A."""
+    is_gap = np.array([not value or value in GAPS for value in column.values], dtype=bool)
+    return np.where(is_gap[column.codes], -1, column.codes)
+
+
+def in_one_case(ids: Column) -> Column:
+    """Addresses ignore letter case. Other ids may not."""
+    joined = "\n".join(ids.values)
+    if "@" not in joined or joined.islower():
+        return ids
+    return Column.merged(ids.codes, [one.casefold() if _is_address(one) else one for one in ids.values])
+
+
+def look_alikes(what: str, labels: Column) -> list[str]:
+    """A sentence on two labels that differ only by a slip, if there are any."""
+    notes = lookalike_notes(labels.values, f"{what}s", fold_case=True)
+    return [f"The{note.removeprefix('warning: the')}. Spell each one way." for note in notes]
+
+
 def label_warnings(what: str, labels: Column) -> list[str]:
-    return [
-        f"{note[0].upper()}{note[1:]}." for note in lookalike_notes(labels.values, f"{what}s", fold_case=True)
-    ]
-
-
-def numbers_in(table: Table, name: ColumnName, option: str, decimal: str | None) -> Floats:
-    return table.numbers_at(table.find(name, option), decimal)
+    warnings = look_alikes(what, labels)
+    if gaps := [label for label in labels.values if label in GAPS]:
+        warnings.append(
+            f"{listing(gaps, 4)} may stand for a missing {what}, but counted as one like any other. "
+            f"Give each of those rows its real {what}."
+        )
+    return [Caution.of(f"{words} Then assign again, into another folder.") for words in warnings]

@@ -123,7 +123,8 @@ def with_index(table: Table) -> Table:
     levels = index.to_frame(index=False).set_axis([name or INDEX_HEADING for name in index.names], axis=1)
     new = levels.loc[:, ~levels.columns.isin(frame.columns)]
     wider = pd.concat([frame.reset_index(drop=True), new], axis=1)
-    return replace(frame_table(table.name, wider), lines=table.lines)
+    added = range(frame.shape[1], wider.shape[1])
+    return replace(frame_table(table.name, wider), lines=table.lines, index_columns=added)
 
 
 def _parquet(file: File) -> pd.DataFrame:

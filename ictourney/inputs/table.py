@@ -96,6 +96,7 @@ class Table:
     number_notes: dict[int, str] = field(
         default_factory=dict
     )  # by column: what to say if it is read as numbers
+    index_columns: Sequence[int] = ()  # those that were the index of a DataFrame
     hint: str = ""  # for when a column is not found
 
     def __len__(self) -> int:

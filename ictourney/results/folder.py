@@ -34,7 +34,7 @@ LEAGUE_NAMES = _names("standings matches learning", "ranking head-to-head learni
 ENTRY_NAMES = (*LEAGUE_NAMES, "leaderboard.csv", "opponents.csv", "forfeits.csv")
 APPRAISAL_NAMES = _names("options thirds campaigns", "money")
 _LOG = re.compile(r"logs/[^/\\:\0]+\.txt")
-_FIELD_NAMES = _names("scores curve", "score plan")
+_FIELD_NAMES = _names("scores means curve", "score plan")
 _OUR_NAMES = tuple(dict.fromkeys(COMPARISON_NAMES + ENTRY_NAMES + APPRAISAL_NAMES + _FIELD_NAMES))
 Directory = str | os.PathLike[str]
 

@@ -68,7 +68,8 @@ def test_an_assignment_carries_its_design_to_the_score(tmp_path, design):
     by_hand = ictourney.score(private, "agent", "y", weights="size", **named)
     for assignment in (made, tmp_path):
         card = ictourney.score(outcomes, outcome="y", assignment=assignment)
-        assert (card.winner, card.decisive, card.margin) == ("A", True, pytest.approx(by_hand.margin))
+        assert (card.winner, card.margin) == ("A", pytest.approx(by_hand.margin))
+        assert card.decisive == (design["design"] != "single-test-set")  # two towns are a sample of two
     if "cluster" in design:
         assert set(private.groupby("cluster").agent.nunique()) == {1}
         assert private.groupby(["block", "agent"]).cluster.nunique().tolist() == [4, 4, 8, 8]

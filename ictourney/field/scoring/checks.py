@@ -1,53 +1,77 @@
-"""Whether the data look as the design says that they must. A clean trial seldom fails a check."""
+"""Step 7: whether the trial looks as its design says that it must. A clean trial seldom fails a check."""
 
 import math
-import re
 from collections.abc import Mapping
 from numbers import Real
 
 import numpy as np
-import pandas as pd
-from scipy.special import chdtrc, fdtrc
+from scipy.special import chdtrc
 
 from ictourney.field.scoring.cells import Cells
+from ictourney.field.scoring.private import Private
 from ictourney.field.scoring.remarks import Remarks
 from ictourney.field.scoring.rows import Rows
-from ictourney.field.tables import id_columns
-from ictourney.inputs.errors import InputError, clipped, counted, listing
-from ictourney.inputs.numbers import GAPS
-from ictourney.inputs.table import Column, simplified
+from ictourney.inputs.errors import InputError, listing
 from ictourney.runtime.arrays import Floats, Ints
 
-_RARE = 1e-3
-_PLACE = re.compile(
-    "(cluster|village|store|shop|town|city|region|school|household|market|location|site|branch)(id|no|number|name|code)?"
-)
-# A mean is far from normal when its own skewness passes the first, which small samples do by luck unless the
-# outcomes' passes the second.
-_SKEW_OF_A_MEAN = 0.3
-_SKEW_OF_OUTCOMES = 2.5
+RARE = 1e-3  # how often a clean trial may fail a test of significance
+_MOST_LEVERAGE = 0.9
+
+
+def two_towns(group: str = "group of customers") -> str:
+    return (
+        f"An agent had a single {group} to itself, so this compares one town with another. Towns may differ "
+        "with no campaign at all, however many customers they have. The design two-group, which splits every "
+        "town among the agents, would tell."
+    )
+
+
+def check_design(units: Rows, private: Private | None, remarks: Remarks) -> None:
+    """Whether the design lets a difference between customers be put down to their agents."""
+    clusters = _clusters_by_arm(units)
+    if private and private.design == "single-test-set" and "group" in private.labels:
+        remarks.reasons.append(two_towns())
+    elif clusters is not None and clusters.min() == 1:
+        remarks.reasons.append(two_towns("cluster"))
+    elif (
+        private
+        and private.design not in ("two-group", "single-test-set")
+        and not private.splits_without_groups
+    ):
+        remarks.reasons.append(
+            f'The design "{private.design}" is your own, so these plain means and their intervals may '
+            "not suit it. Score with --agent, and with its groups, blocks and clusters."
+        )
+
+
+def _clusters_by_arm(units: Rows) -> Ints | None:
+    """For each of the agent column's values. None unless whole clusters were assigned."""
+    if "cluster" not in units.labels:
+        return None
+    clusters = units.labels["cluster"]
+    arms = units.labels["agent"]
+    pairs = np.unique(clusters.codes * len(arms.values) + arms.codes)
+    return np.bincount(pairs % len(arms.values)) if len(pairs) == len(clusters.values) else None
 
 
 def check_sample_ratio(
-    rows: Rows, cells: Cells, shares: Mapping[str, float] | None, remarks: Remarks
+    units: Rows, cells: Cells, shares: Mapping[str, float] | None, remarks: Remarks
 ) -> None:
+    """Arms of the wrong sizes are the commonest sign that rows were lost."""
     counts = cells.assigned.sum(axis=(0, 1))[:-1]
-    noun = "units"
-    if clusters := rows.labels.get("cluster"):
-        arms = rows.labels["agent"]
-        pairs = np.unique(clusters.codes * len(arms.values) + arms.codes)
-        if len(pairs) == len(clusters.values):  # whole clusters were assigned
-            counts = np.bincount(pairs % len(arms.values))[list(map(arms.values.index, cells.agents))]
-            noun = "clusters"
+    noun = "customers"
+    if (clusters := _clusters_by_arm(units)) is not None:
+        counts = clusters[[units.labels["agent"].values.index(agent) for agent in cells.agents]].astype(float)
+        noun = "clusters"
     planned = _planned(cells.agents, shares)
     expected = counts.sum() * planned / planned.sum()
+    misfit = ((counts - expected) ** 2 / expected).sum()
+
     shown = listing(f"{agent}: {count:,.0f}" for agent, count in zip(cells.agents, counts, strict=True))
     fault = None
-    if chdtrc(len(counts) - 1, ((counts - expected) ** 2 / expected).sum()) < _RARE:
-        example = ",".join(
-            f"{agent}={count / counts.min():.2g}"
-            for agent, count in zip(cells.agents[:3], counts, strict=False)
-        )
+    if chdtrc(len(counts) - 1, misfit) < RARE:
+        ratios = zip(cells.agents[:3], counts / counts.min(), strict=False)
+        example = ",".join(f"{agent}={ratio:.2g}" for agent, ratio in ratios)
         fault = (
             f"The sample ratio is off: the {noun} ({shown}) are far from "
             f"{'the planned shares' if shares else 'equal'}, "
@@ -70,126 +94,49 @@ def _planned(agents: list[str], shares: Mapping[str, float] | None) -> Floats:
 
 
 def check_missing_outcomes(cells: Cells, remarks: Remarks) -> None:
+    """If one arm loses more outcomes than another, those who are left may not be alike."""
     assigned = cells.assigned.sum(axis=(0, 1))
     missing = (cells.assigned - cells.observed).sum(axis=(0, 1))
     if not missing.any():
         remarks.passed.append("No outcome is missing.")
         return
-    counts = listing(
-        f"{arm}: {count:,.0f}"
-        for arm, count in zip([*cells.agents, "held out"], missing, strict=True)
-        if count
-    )
+    by_arm = zip([*cells.agents, "held out"], missing, strict=True)
+    counts = listing(f"{arm}: {count:,.0f}" for arm, count in by_arm if count)
     remarks.notes.append(f"Missing outcomes were left out: {counts}. If missing means no purchase, write 0.")
+
     rate = missing.sum() / assigned.sum()
     used = assigned > 0
     misfit = ((missing - rate * assigned)[used] ** 2 / (assigned[used] * rate * (1 - rate))).sum()
     fault = f"Outcomes are missing unevenly ({counts}), so those left may not be comparable. Find out why."
-    remarks.check(fault if chdtrc(used.sum() - 1, misfit) < _RARE else None, "Outcomes are missing evenly.")
+    remarks.check(fault if chdtrc(used.sum() - 1, misfit) < RARE else None, "Outcomes are missing evenly.")
 
 
-def check_shape(cells: Cells, remarks: Remarks) -> None:
-    squares = cells.fit.residuals**2
-    skew = abs(squares @ cells.fit.residuals) / len(squares) / max(squares.mean() ** 1.5, 1e-300)
-    fewest = cells.observed.sum(axis=(0, 1))[:-1].min()
+def check_sales(cells: Cells, is_filtered: bool, remarks: Remarks) -> None:
+    """Whether there is anything to compare."""
+    outcomes = cells.fit.outcomes
+    arms = cells.means.shape[2]
+    buyers = np.bincount(cells.fit.cell % arms, outcomes != 0, arms)[:-1]
     fault = None
-    if skew > max(_SKEW_OF_OUTCOMES, _SKEW_OF_A_MEAN * math.sqrt(fewest)):
-        fault = (
-            f"Outcomes are too rare or skewed for {counted(int(fewest), 'unit')} an agent, so the "
-            "intervals may be too "
-            f"narrow. It takes at least {math.ceil((skew / _SKEW_OF_A_MEAN) ** 2):,}; or cap the "
-            "largest outcomes."
-        )
-    elif not np.ptp(cells.fit.outcomes):
+    if not np.ptp(outcomes):
         fault = "Every outcome is the same, so the trial shows nothing yet."
-    remarks.check(fault, "Outcomes are not too rare or skewed for the intervals.")
+    elif is_filtered and not buyers.all():
+        agent = cells.agents[int(buyers.argmin())]
+        fault = f"The filters leave {agent} with no sale at all. Check that they treat all agents alike."
+    remarks.check(fault, "There are sales to compare.")
 
 
-def check_independence(rows: Rows, cells: Cells, used: list[int], remarks: Remarks) -> None:
-    """Look for repeated units, and for clusters that were assigned whole. `used` lists the columns named."""
+def check_leverage(units: Rows, cells: Cells, remarks: Remarks) -> None:
+    """The line that --before fits goes through a lone, far-off unit, whose error then cannot show."""
+    if cells.fit.within is None:
+        return
+    leverages = np.where(cells.fit.within != 0, cells.leverages, 0)
+    is_in_a_pair = cells.observed.ravel()[cells.fit.cell] == 1
+    lone = np.flatnonzero((leverages > _MOST_LEVERAGE) & ~is_in_a_pair)
     fault = None
-    if "cluster" not in rows.labels:
-        faults = (_nesting(rows, cells, column) for column in range(rows.table.width) if column not in used)
-        fault = next(filter(None, faults), None) or ("unit" not in rows.labels and _copies(cells)) or None
-    remarks.check(fault, "No sign of repeated rows, or of clusters that the intervals ignore.")
-
-
-def _nesting(rows: Rows, cells: Cells, column: int) -> str | None:
-    table = rows.table
-    arms = rows.labels["agent"]
-    heading = table.header[column] if table.header else str(column + 1)
-    is_id = column in id_columns(table) and "name" not in simplified(heading)
-    is_place = bool(_PLACE.fullmatch(simplified(heading)))
-    early = {
-        (table.head[place][column], arm)
-        for place, arm in zip(rows.places[: len(table.head)].tolist(), arms.codes, strict=False)
-        if place < len(table.head)
-    }
-    values = {value for value, _ in early}
-    if len(early) > len(values) and not is_id:
-        return None  # a value is shared between agents
-    if not (is_id or is_place) and len(values) == len(table.head) and all("." in value for value in values):
-        return None
-    if table.source.all_differ(column, table.skipped):
-        return None
-    codes = _filled_codes(table.columns(column)[0])[rows.places]
-    codes = np.where(
-        codes < 0, codes.max() + 1 + np.arange(len(codes)), codes
-    )  # an empty cell matches nothing
-    pairs = pd.unique(codes * len(arms.values) + arms.codes)
-    if len(pairs) == len(codes) or np.bincount(pairs % len(arms.values)).min() < 2:
-        return None
-    named = f'the column "{clipped(heading)}"'
-    if is_id and "unit" not in rows.labels:
-        return (
-            f"Units repeat in {named}, so rows are not independent. Fold them with --unit, or use --cluster."
+    if len(lone):
+        row = np.flatnonzero(~np.isnan(units.outcomes))[lone[0]]
+        fault = (
+            f"One customer, on {units.where(int(row))}, decides the adjustment for --before almost alone, "
+            "so the interval is too narrow. Leave --before out, or cap the values in that column."
         )
-    if len(pairs) == len(pd.unique(codes)) and (is_place or _differ(cells, codes[~np.isnan(rows.outcomes)])):
-        return (
-            f"Each value of {named} went whole to one agent, so its rows are not independent. Name it "
-            "with --cluster."
-        )
-    return None
-
-
-def _filled_codes(column: Column) -> Ints:
-    return np.where(
-        np.array([not value or value in GAPS for value in column.values])[column.codes], -1, column.codes
-    )
-
-
-def _differ(cells: Cells, codes: Ints) -> bool:
-    """An analysis of variance: whether outcomes differ between these clusters by more than luck."""
-    sizes = np.bincount(codes)
-    totals = np.bincount(codes, cells.fit.residuals)
-    between = (totals**2 / np.maximum(sizes, 1)).sum()
-    count = np.count_nonzero(sizes)
-    within = cells.fit.residuals @ cells.fit.residuals - between
-    spare = count - len(cells.agents)
-    if min(spare, len(codes) - count) < 1 or np.median(sizes[sizes > 0]) < 2:
-        return False
-    return bool(
-        fdtrc(spare, len(codes) - count, between / spare / max(within / (len(codes) - count), 1e-300)) < _RARE
-    )
-
-
-def _copies(cells: Cells) -> str | None:
-    """With no ids, repeats still show: every distinct row then occurs a multiple of some number of times."""
-    fit = cells.fit
-    times = math.gcd(*np.unique(cells.observed).astype(int).tolist())
-    for row in range(min(len(fit.cell), 12)):
-        if times > 1:
-            times = math.gcd(
-                times, np.count_nonzero((fit.outcomes == fit.outcomes[row]) & (fit.cell == fit.cell[row]))
-            )
-    if times == 1:
-        return None
-    counts = np.unique(fit.cell + 1j * fit.outcomes, return_counts=True)[1]
-    times = math.gcd(*counts.tolist())
-    free = len(counts) - np.count_nonzero(cells.observed)
-    if free * math.log(times) < -math.log(_RARE):
-        return None
-    return (
-        f"Every row occurs {times} times, or a multiple of that, so rows seem repeated. Remove the "
-        "copies, or fold them with --unit."
-    )
+    remarks.check(fault, "No single customer decides the adjustment for --before.")

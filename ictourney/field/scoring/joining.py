@@ -1,165 +1,169 @@
-"""Join outcomes to the private file of an assignment, and report every unit that does not match."""
+"""Step 4, with an assignment: find each row's unit in the private file, and report all that do not match."""
 
-import os
-from dataclasses import dataclass, replace
-from pathlib import Path
+import re
+import unicodedata
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
-from ictourney.field.assignment import HOLDOUT_LABEL, PRIVATE_FILE, Assignment
+from ictourney.field.scoring.private import LABELS, UNKNOWN, Private
 from ictourney.field.scoring.remarks import Remarks
-from ictourney.field.scoring.rows import Rows, folded
-from ictourney.field.tables import id_columns, labels_in, open_table
+from ictourney.field.scoring.request import Request
+from ictourney.field.scoring.rows import Rows
+from ictourney.field.tables import filled_codes
 from ictourney.inputs.errors import InputError, counted, listing
-from ictourney.inputs.table import Column, Table, simplified
+from ictourney.inputs.table import Column
 from ictourney.runtime.arrays import Bools, Ints
 
-LABELS = ("agent", "group", "block", "cluster")
+# What a spreadsheet makes of a long number: 1.23E+15, or zeros after the fifteenth digit.
+_ROUNDED = re.compile(r"\d([.,]\d+)?[eE]\+\d+|\d{15}0+")
+_NUMBER_PADDING = re.compile(r"^0+(?=\d)|\.0+$")
 
 
-@dataclass(frozen=True)
-class Private:
-    table: Table
-    labels: dict[str, Column]
-    design: str
+@dataclass
+class Join:
+    """`matched` comes before the rows of each unit are totalled, and `completed` after."""
 
-    @classmethod
-    def of(cls, assignment: Assignment | str | os.PathLike[str]) -> "Private":
-        if isinstance(assignment, Assignment):
-            table = replace(open_table(assignment.private, [], {}), name="the assignment")
-        elif isinstance(assignment, str | os.PathLike):
-            path = Path(assignment) / PRIVATE_FILE if Path(assignment).is_dir() else assignment
-            table = open_table(path, ["unit", "agent"], {"comments": False})
+    private: Private
+    request: Request
+    remarks: Remarks
+    mismatches: dict[str, list[str]] = field(default_factory=dict)  # the ids of each kind
+
+    def matched(self, rows: Rows) -> Rows:
+        """The rows of assigned units, with their ids spelled as the private file has them."""
+        units = rows.labels["unit"]
+        place_of = self.private.places_of(units.values)
+        if (place_of == UNKNOWN).all():
+            raise InputError(
+                f"{rows.table.name}: none of its units ({listing(units.values, 3)}) is in "
+                f"{self.private.table.name} ({listing(self.private.ids, 3)}). Name the column of ids with "
+                "--unit, and keep them as text."
+            )
+        self._note_letter_case(units.values, place_of)
+        places = place_of[units.codes]
+        is_unknown = places == UNKNOWN
+        self._report_unknown(rows, is_unknown)
+
+        rows = rows.without_labels("unit").only(~is_unknown)
+        places = places[~is_unknown]
+        codes, distinct = pd.factorize(places)
+        rows = rows.relabelled(unit=Column(codes, [self.private.ids[place] for place in distinct.tolist()]))
+        self._report_relabelled(rows, places)
+        self._report_repeated(rows)
+        return rows.without_labels(*(what for what in LABELS if what in self.private.labels))
+
+    def completed(self, rows: Rows) -> Rows:
+        """From a row for each unit in the file, to one for each that was assigned."""
+        assigned = self.private.labels["unit"]
+        row_of = np.full(len(assigned.values), -1)
+        row_of[self.private.places_of(rows.labels["unit"].values)] = np.arange(len(rows))
+        is_absent = row_of < 0
+        self.mismatches["missing"] = assigned.only(is_absent).values
+        self._report_absent(rows, int(is_absent.sum()))
+
+        whole = rows.without_labels("unit").only(row_of).relabelled(**self.private.labels)
+        outcomes = np.where(is_absent, 0.0 if self.request.missing == "zero" else np.nan, whole.outcomes)
+        before = None if whole.before is None else np.where(is_absent, np.nan, whole.before)
+        return replace(whole, outcomes=outcomes, before=before)
+
+    def _note_letter_case(self, ids: list[str], place_of: Ints) -> None:
+        ours = self.private.ids
+        pairs = zip(ids, place_of.tolist(), strict=True)
+        if respelled := sum(place != UNKNOWN and one != ours[place] for one, place in pairs):
+            self.remarks.notes.append(
+                f"Letter case was ignored, which matched {counted(respelled, 'more id')}."
+            )
+
+    def _report_unknown(self, rows: Rows, is_unknown: Bools) -> None:
+        """A shop's export holds guests and new customers too. A table of the trial's units should not."""
+        remarks = self.remarks
+        units = rows.labels["unit"]
+        strangers = self.mismatches["unknown"] = units.only(is_unknown).values
+        if not strangers:
+            remarks.passed.append("Every customer in the file was assigned.")
+            return
+        guests = int((filled_codes(units)[is_unknown] < 0).sum())
+        others = int(is_unknown.sum()) - guests
+        remarks.leave_out(guests, "as guests, with no id")
+        remarks.leave_out(others, "as customers who were not assigned")
+
+        suspects = self._damaged(strangers) if self.request.lists_purchases else strangers
+        if suspects:
+            first = rows.where(int(rows.having("unit", suspects).argmax()))
+            cure = (
+                "" if self.request.lists_purchases else " If the file lists purchases, pass --missing zero."
+            )
+            remarks.reasons.append(
+                f"{counted(len(suspects), 'customer')} unknown to the assignment left out, the first on "
+                f"{first}. A spreadsheet may have changed their ids: mend or delete those rows.{cure}"
+            )
+            return
+        outside = f"{counted(guests + others, 'purchase')} by guests or other customers outside the trial"
+        if guests + others > len(rows) / 2:
+            remarks.warnings.append(
+                f"Most of the file was left out: {outside}. Check that this is as you expect."
+            )
         else:
-            raise InputError(
-                f"A {type(assignment).__name__} is no assignment. Give the folder that assign wrote."
+            remarks.notes.append(f"{outside} counted for nobody.")
+
+    def _damaged(self, strangers: list[str]) -> list[str]:
+        """Those that are probably ids of ours, after a spreadsheet or a copy has changed them."""
+        ours = set(map(_bare, self.private.ids))
+        return [one for one in strangers if _bare(one) in ours or _ROUNDED.fullmatch(one)]
+
+    def _report_relabelled(self, rows: Rows, places: Ints) -> None:
+        differs = np.zeros(len(rows), dtype=bool)
+        for what in set(LABELS) & set(rows.labels) & set(self.private.labels):
+            theirs = rows.labels[what]
+            ours = self.private.labels[what]
+            as_our_codes = pd.Index(ours.values, dtype=object).get_indexer(
+                pd.Index(theirs.values, dtype=object)
             )
-        header = table.header or []
-        if not {"unit", "agent", "design"} <= set(header):
-            raise InputError(
-                f"{table.name}: this is not the private file of an assignment. Give the folder that "
-                "assign wrote."
+            differs |= as_our_codes[theirs.codes] != ours.codes[places]
+        ids = self.mismatches["relabelled"] = rows.labels["unit"].only(differs).values
+        fault = (
+            f"{counted(len(ids), 'customer')} labelled differently from the private file, the first on "
+            f"{rows.where(int(differs.argmax()))}. The private file's labels were used. Find out which were "
+            "served."
+        )
+        self.remarks.check(fault if ids else None, "No label differs from the private file.")
+
+    def _report_repeated(self, rows: Rows) -> None:
+        units = rows.labels["unit"]
+        is_repeated = np.bincount(units.codes)[units.codes] > 1
+        ids = self.mismatches["repeated"] = units.only(is_repeated).values
+        if not ids:
+            self.remarks.passed.append("No customer is repeated.")
+        elif self.request.fold is None and not self.request.lists_purchases:
+            self.remarks.reasons.append(
+                f"{counted(len(ids), 'customer')} repeated, the first on "
+                f"{rows.where(int(is_repeated.argmax()))}, and averaged. Pass "
+                f"{self.remarks.advise('--fold', 'sum')} if rows are purchases, or --fold mean."
             )
-        labels = {what: labels_in(table, what, what) for what in ("unit", *LABELS) if what in header}
-        table.require_once(labels["unit"], "unit", "Use the private file as assign wrote it.")
-        return cls(table, labels, labels_in(table, "design", "design").values[0])
 
-    @property
-    def holdout(self) -> str | None:
-        return HOLDOUT_LABEL if HOLDOUT_LABEL in self.labels["agent"].values else None
-
-    def unit_column(self, table: Table) -> int:
-        """The number of the column whose first rows are most often our ids."""
-        ids = set(self.labels["unit"].values)
-        header = table.header or []
-        exact = [place for place, heading in enumerate(header) if simplified(heading) == "unit"]
-        found = max(
-            exact or id_columns(table) or range(table.width),
-            key=lambda place: len(ids & {row[place] for row in table.head}),
-        )
-        return found + 1
-
-
-def joined(
-    rows: Rows, private: Private, fold: str | None, missing: str | None, remarks: Remarks
-) -> tuple[Rows, dict[str, list[str]]]:
-    """A row for each assigned unit, with the private file's labels; and the ids of each kind of mismatch."""
-    assigned = private.labels["unit"].values
-    units = rows.labels["unit"]
-    place_of = pd.Index(assigned, dtype=object).get_indexer(pd.Index(units.values, dtype=object))
-    if (place_of < 0).all():
-        raise InputError(
-            f"{rows.table.name}: none of its units ({listing(units.values, 3)}) is in {private.table.name} "
-            f"({listing(assigned, 3)}). Name the column of ids with --unit, and keep them as text."
-        )
-    ids: dict[str, list[str]] = {}
-
-    def report(kind: str, rows: Rows, is_faulty: Bools, fault: str | None, otherwise: str) -> None:
-        ids[kind] = rows.labels["unit"].only(is_faulty).values
-        if fault is not None:
-            words = ids[kind] and f"{counted(len(ids[kind]), 'unit')} {fault}".replace(
-                "FIRST", rows.where(int(is_faulty.argmax()))
+    def _report_absent(self, rows: Rows, absent: int) -> None:
+        count = counted(absent, "assigned customer")
+        if not absent:
+            self.remarks.passed.append("Every assigned customer is in the file.")
+        elif self.request.missing != "zero":
+            self.remarks.reasons.append(
+                f"{count} missing from the file. If it lists only purchases, pass "
+                f"{self.remarks.advise('--missing', 'zero')}. If their outcomes are unknown, add their rows "
+                "with an empty cell."
             )
-            remarks.check(words or None, otherwise)
-
-    is_unknown = (place_of < 0)[units.codes]
-    cure = "A spreadsheet may have changed their ids: mend or delete those rows."
-    report(
-        "unknown",
-        rows,
-        is_unknown,
-        f"unknown to the assignment left out, the first on FIRST. {cure}",
-        "Every unit in the file was assigned.",
-    )
-    places = place_of[units.codes[~is_unknown]]
-    rows = rows.only(~is_unknown)
-    differs = np.zeros(len(places), dtype=bool)
-    for what in set(LABELS) & set(rows.labels) & set(private.labels):
-        theirs = rows.labels[what]
-        ours = private.labels[what]
-        differs |= (
-            np.array(theirs.values, dtype=object)[theirs.codes]
-            != np.array(ours.values, dtype=object)[ours.codes[places]]
-        )
-    cure = "The private file's labels were used. Find out which were served."
-    report(
-        "relabelled",
-        rows,
-        differs,
-        f"labelled differently from the private file, the first on FIRST. {cure}",
-        "No label differs from the private file.",
-    )
-    is_repeated = np.bincount(places)[places] > 1
-    cure = "Pass --fold sum if rows are purchases, or --fold mean."
-    is_meant = is_repeated.any() and (fold is not None or missing == "zero")
-    report(
-        "repeated",
-        rows,
-        is_repeated,
-        None if is_meant else f"repeated, the first on FIRST, and averaged. {cure}",
-        "No unit is repeated.",
-    )
-    fold = fold or ("sum" if missing == "zero" else "mean")
-    if is_meant:
-        remarks.notes.append(
-            f"The rows of {counted(len(ids['repeated']), 'repeated unit')} were folded by their {fold}."
-        )
-    own = {
-        what: column for what, column in rows.labels.items() if what == "unit" or what not in private.labels
-    }
-    rows = folded(replace(rows, labels=own), fold)
-    return _filled(rows, pd.unique(places), private, missing, remarks, ids), ids
-
-
-def _filled(
-    rows: Rows,
-    places: Ints,
-    private: Private,
-    missing: str | None,
-    remarks: Remarks,
-    ids: dict[str, list[str]],
-) -> Rows:
-    assigned = private.labels["unit"]
-    row_of = np.full(len(assigned.values), -1)
-    row_of[places] = np.arange(len(places))
-    is_absent = row_of < 0
-    ids["missing"] = assigned.only(is_absent).values
-    count = counted(int(is_absent.sum()), "assigned unit")
-    if is_absent.any() and missing == "zero":
-        if rows.before is not None or set(rows.labels) - set(private.labels):
+        elif rows.before is not None or set(rows.labels) - set(self.private.labels):
             raise InputError(
                 f"{rows.table.name}: --before and --cluster need a row for every unit, and it lacks {count}. "
                 "Add their rows with an outcome of 0."
             )
-        remarks.notes.append(f"{count} missing from the file counted as zeros.")
-    else:
-        fault = (
-            f"{count} missing from the file. If it lists only purchases, pass --missing zero. If their "
-            "outcomes are unknown, add their rows with an empty cell."
-        )
-        remarks.check(fault if is_absent.any() else None, "Every assigned unit is in the file.")
-    whole = rows.only(row_of)
-    outcomes = np.where(is_absent, 0.0 if missing == "zero" else np.nan, whole.outcomes)
-    before = None if whole.before is None else np.where(is_absent, np.nan, whole.before)
-    return replace(whole, labels=whole.labels | private.labels, outcomes=outcomes, before=before)
+        else:
+            self.remarks.notes.append(f"{count} with no row counted as buying nothing.")
+
+
+def _bare(unit: str) -> str:
+    """Without leading zeros, a trailing .0, and what a reader would not see."""
+    if "@" in unit and unit.isascii():  # the usual case, and much quicker
+        return unit.lower().replace(" ", "")
+    visible = "".join(unicodedata.normalize("NFKC", unit).casefold().replace("\u200b", "").split())
+    return _NUMBER_PADDING.sub("", visible)

@@ -7,31 +7,33 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from ictourney.analysis.formatting import amount
-from ictourney.analysis.rows import Row, figure_in
-from ictourney.inputs.cautions import Caution
-from ictourney.inputs.errors import listing
-from ictourney.report.blocks import Block, Grid, Paragraph
+from ictourney.analysis.rows import Row
+from ictourney.field.scoring.telling import Context, page_blocks, terminal_blocks
+from ictourney.report.blocks import Block
 from ictourney.report.terminal import as_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_THIS_RUN = '"Clear" speaks of this run of the campaigns: another may spread differently.'
+_JSON_NAMES = {"_rows": "scores", "_means": "means"}
 
 
 @dataclass(frozen=True, repr=False)
 class Scorecard:
     """What `score` gives: who won a real trial, by how much, and how far to trust it.
 
-    `winner` has the top score, and `margin` is its lead. `decisive` says whether that is clear; `reasons`
-    says what stands against it, and `passed` lists the checks that do not.
+    `winner` has the top score, and `lead` is how much more each of its customers bought. `decisive` says
+    whether that is clear; `reasons` says what stands against it, `flags` what would cure that, and `passed`
+    lists the checks that do not. `means` has the plain means, and `scores` the corrected ones.
+
+    `chance_ahead` is the one-sided confidence that the lead is above 0. With equal agents it passes 0.975 in
+    one trial of twenty. It is not the probability that the winner is the better agent.
 
     >>> import numpy as np, pandas as pd
     >>> sales = np.random.default_rng(0).poisson([5, 3] * 200)
     >>> card = ictourney.score(pd.DataFrame({"vendor": ["A", "B"] * 200, "sales": sales}), "vendor", "sales")
-    >>> card.margin["over"], card.scores.units.tolist()
+    >>> card.margin["over"], card.means.units.tolist()
     ('B', [200, 200])
     """
 
@@ -45,95 +47,53 @@ class Scorecard:
     warnings: list[str] = field(default_factory=list)  # those that leave the winner standing
     passed: list[str] = field(default_factory=list)  # the checks
     units: dict[str, list[str]] | None = (
-        None  # with an assignment: unknown, relabelled, repeated and missing ids
+        None  # with an assignment: unknown, relabelled, repeated, missing ids
     )
     lottery: Row | None = None  # scale, chances, clipped, random_seed, winner
+    _means: list[Row] = field(default_factory=list)
+    chance_ahead: float | None = None
+    lead: Row = field(
+        default_factory=dict
+    )  # as `margin`, but in sales for each unit, and at the `level` given
+    flags: list[str] = field(default_factory=list)
+    rows: Row = field(default_factory=dict)  # of the file: read, left_out for each reason, counted
+    scored: Row = field(default_factory=dict)  # file, design, outcome, order, filters, cap, looks
+    _context: Context = field(default_factory=Context)
 
     @property
     def scores(self) -> pd.DataFrame:
         """A row for each agent: `units`, `missing`, `estimate`, `low`, `high` and `score`."""
         return pd.DataFrame(self._rows).astype(dict.fromkeys(("estimate", "low", "high", "score"), float))
 
+    @property
+    def means(self) -> pd.DataFrame:
+        """A row for each agent and the holdout: `units`, `buyers`, the plain `mean`, and its `lift`."""
+        figures = ("mean", "low", "high", "lift", "lift_low", "lift_high")
+        return pd.DataFrame(self._means).astype(dict.fromkeys(figures, float))
+
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
-        return {("scores" if key == "_rows" else key): value for key, value in vars(self).items()}
+        return {_JSON_NAMES.get(key, key): value for key, value in vars(self).items() if key != "_context"}
 
     def plot(self, *, ax: "Axes | None" = None, title: bool = True) -> "Figure":
-        """Each agent's estimate with its interval, in `ax` if that is given."""
+        """Each agent's plain mean with its interval, in `ax` if that is given."""
         from ictourney.report.plots import trials
 
-        return trials.estimates(self._rows, ax, title)
+        return trials.means(self._means, f"{self.scored['outcome']} for each {self._context.unit}", ax, title)
 
     def save(self, directory: str | os.PathLike[str], *, force: bool = False) -> Path:
         """Write a page to send round, which holds no unit's id and not the assignment's random seed."""
         from ictourney.report.files import save_page
 
-        blocks = [
-            *self._findings(),
-            Paragraph("Checks that passed", "heading"),
-            *(Paragraph(one, "item") for one in self.passed),
-            *self._small_print(),
-        ]
         counts = None if self.units is None else {kind: len(ids) for kind, ids in self.units.items()}
         data = self.to_dict() | {"units": counts}
+        tables = {"means": self._means, "scores": self._rows}
         return save_page(
-            "score", "Who won the trial", blocks, self.plot(), {"scores": self._rows}, data, directory, force
+            "score", "Who won the trial", page_blocks(self), self.plot(), tables, data, directory, force
         )
 
     def blocks(self) -> list[Block]:
-        examples = [
-            f"Units {kind}: {listing(ids, 3)}."
-            for kind, ids in (self.units or {}).items()
-            if ids and self.reasons
-        ]
-        return [*self._findings(), *(Paragraph(one, "note") for one in examples), *self._small_print()]
-
-    def _findings(self) -> list[Block]:
-        rows = [
-            [row["agent"], f"{row['units']:,}", f"{row['missing']:,}", amount(figure_in(row, "estimate"))]
-            for row in self._rows
-        ]
-        return [
-            *(Paragraph(Caution.of(reason), "warning") for reason in self.reasons),
-            Paragraph(self._verdict(), "advice"),
-            Grid("", ["Agent", "Units", "Missing", "Estimate"], rows),
-            *(
-                [Paragraph(f"Estimated gamma: {amount(figure_in(self.gamma, 'value'))}.")]
-                if self.gamma
-                else []
-            ),
-            *(Paragraph(Caution.of(warning), "warning") for warning in self.warnings),
-        ]
-
-    def _verdict(self) -> str:
-        lead = f"whose score leads that of {self.margin['over']} by {amount(figure_in(self.margin, 'value'))}"
-        if self.lottery:
-            chances = listing(f"{agent} {chance:.1%}" for agent, chance in self.lottery["chances"].items())
-            drawn = (
-                f"The lottery drew {self.lottery['winner']}, with random seed "
-                f"{self.lottery['random_seed']}, from the chances {chances}"
-            )
-            return (
-                f"{drawn}{', which were clipped' * self.lottery['clipped']}. The top score is that of "
-                f"{self.winner}, {lead}."
-            )
-        if self.margin["value"] == 0:
-            return (
-                f"No clear winner: the scores of {self.winner} and {self.margin['over']} are equal, "
-                "so the data cannot tell them apart."
-            )
-        if self.reasons:
-            return f"No clear winner: see the warning above. The top score is that of {self.winner}, {lead}."
-        if self.decisive:
-            return f"Winner: {self.winner}, {lead}. The lead is clear."
-        return (
-            "No clear winner: the data cannot tell the top agents apart. The top score is that of "
-            f"{self.winner}, {lead}."
-        )
-
-    def _small_print(self) -> list[Block]:
-        notes = self.notes[len(self.reasons) + len(self.warnings) :]
-        return [Paragraph(note, "note") for note in [*notes, _THIS_RUN, "In brackets: 95% intervals."]]
+        return terminal_blocks(self)
 
     def __repr__(self) -> str:
         return as_text(self.blocks())

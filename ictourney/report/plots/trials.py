@@ -1,4 +1,4 @@
-"""Plots of a real trial: its estimates, and the size that it needs."""
+"""Plots of a real trial: its means, and the size that it needs."""
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -7,16 +7,15 @@ from ictourney.analysis.rows import Row
 from ictourney.report.plots.style import GREY, Canvas, colour, key_words, label, series
 
 
-def estimates(rows: list[Row], ax: Axes | None, title: bool) -> Figure:
+def means(rows: list[Row], measure: str, ax: Axes | None, title: bool) -> Figure:
     with Canvas(ax, title) as canvas:
-        axes = canvas.axes(1.1 + 0.35 * min(len(rows), 40))
-        name = "score" if rows[0]["estimate"] is None else "estimate"
+        axes = canvas.axes(1.3 + 0.35 * min(len(rows), 40))
         for place, row in enumerate(rows):
             axes.plot([row["low"], row["high"]], [place] * 2, color=colour(1))
-            axes.plot([row[name]], [place], "o", color=colour(1))
+            axes.plot([row["mean"]], [place], "o", color=colour(1))
         axes.set_yticks(range(len(rows)), [label(row["agent"]) for row in rows])
-        axes.set(ylim=(len(rows) - 0.5, -0.5), xlabel=f"{name.capitalize()}, with its 95% interval")
-        canvas.title("How each agent did")
+        axes.set(ylim=(len(rows) - 0.5, -0.5), xlabel=label(measure, 44))
+        canvas.title("The plain means, with 95% intervals")
     return canvas.figure
 
 
