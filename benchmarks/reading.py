@@ -56,3 +56,53 @@ def scoring(report: Report) -> None:
             ours <= 3 * peer and same,
             f"scoring a million rows of {kind}: {ours:.2f} s, {ours / peer:.1f}x read_csv",
         )
+
+
+def _export(lines: int) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """A roster, and a line for each item as a shop writes it, with the total on an order's first line."""
+    rng = np.random.default_rng(0)
+    roster = pd.DataFrame({"email": [f"customer{unit}@example.com" for unit in range(lines // 5)]})
+    orders = lines // 2
+    order = np.sort(np.r_[np.arange(orders), rng.integers(orders, size=lines - orders)])
+    is_first = np.diff(order, prepend=-1) > 0
+    seconds = pd.to_timedelta(np.sort(rng.integers(90 * 86_400, size=orders)), unit="s")
+    export = {
+        "Name": [f"#{1001 + number}" for number in order],
+        "Email": rng.choice(roster.email.to_numpy(), orders)[order],
+        "Financial Status": np.where(is_first, rng.choice(["paid"] * 9 + ["refunded"], orders)[order], ""),
+        "Created at": (pd.Timestamp("2024-01-01") + seconds).strftime("%Y-%m-%d %H:%M:%S -0500")[order],
+        "Total": np.where(is_first, rng.lognormal(3, 1, orders).round(2)[order], np.nan),
+        "Lineitem name": rng.choice(["mug", "lamp, tall", "chair"], lines),
+    }
+    return roster, pd.DataFrame(export)
+
+
+def exports(report: Report) -> None:
+    """`score` with --order and two --where, from files. The peer only reads the export."""
+    times = []
+    for lines in (10**5, 10**6):
+        roster, export = _export(lines)
+        made = ictourney.assign(roster, "A,B", "unit-split", random_seed=0)
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder) / "orders.csv"
+            export.to_csv(path, index=False)
+            made.save(folder)
+            where = ["Financial Status=paid", "Created at>=2024-01-15"]
+            options = {
+                "outcome": "Total",
+                "assignment": folder,
+                "missing": "zero",
+                "order": "Name",
+                "where": where,
+            }
+            peer = fastest(partial(pd.read_csv, path))[0]
+            ours, card = fastest(partial(ictourney.score, path, **options))
+        counted = export[(export["Financial Status"] == "paid") & (export["Created at"] >= "2024-01-15")]
+        same = np.isclose(card.means["mean"] @ card.means.units, counted.Total.sum())
+        report.check(
+            ours <= 6 * peer and same,
+            f"{lines:,} lines: {ours:.2f} s, {ours / peer:.1f}x read_csv (at most 6)",
+        )
+        times.append(ours)
+    growth = times[1] / times[0]
+    report.check(growth <= 13, f"ten times the lines take {growth:.1f} times as long (at most 13)")

@@ -10,7 +10,7 @@ from intervals import coverage
 from leagues import leagues
 from overlaps import overlap
 from races import blocking, race_cost, race_kernel
-from reading import reading, scoring
+from reading import exports, reading, scoring
 from sweeps import sweeps
 from tournaments import comparison, engines, menus, million, scale, setups, startup, ten_million
 from villages import designs, villages
@@ -34,6 +34,7 @@ SUITES = (
     menus,
     reading,
     scoring,
+    exports,
     audits,
     search,
     disclosure,
