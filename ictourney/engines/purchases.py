@@ -15,7 +15,7 @@ from ictourney.designs.rules import Rules, Ruling
 from ictourney.markets.allocation import Allocation
 from ictourney.markets.base import Market, spillover_weights
 from ictourney.markets.exposures import Exposures
-from ictourney.runtime.arrays import Floats, Ints
+from ictourney.runtime.arrays import Floats, Ints, slices
 
 # Arrays of about these sizes stay in the processor's cache.
 _CELLS_AT_ONCE = 1 << 15
@@ -113,7 +113,7 @@ class CellPurchases(Purchases):
         return np.asarray(scale * np.column_stack(in_the_trial))
 
     def chunks(self, cases: int) -> list[slice]:
-        return _slices(cases, max(1, _CELLS_AT_ONCE // max(self._luck.size, 1)))
+        return slices(cases, max(1, _CELLS_AT_ONCE // max(self._luck.size, 1)))
 
     def totals(self, profiles: Ints, skills: Floats | None = None, data: float = 1) -> Floats:
         """`[case and round, block, group, owner]`: what each cell buys, for each case in turn."""
@@ -165,7 +165,7 @@ class UnitPurchases(Purchases):
         return total * market.customers / (market.trial.units * market.length * self.rounds)
 
     def chunks(self, cases: int) -> list[slice]:
-        return _slices(cases, min(_CASES_AT_ONCE, self._exposures.most_at_once))
+        return slices(cases, min(_CASES_AT_ONCE, self._exposures.most_at_once))
 
     def decide(self, profiles: Ints, skills: Floats | None = None, data: float = 1) -> Ruling:
         market = self._market
@@ -249,10 +249,6 @@ def _skilled(effect: Floats, skill: Floats) -> Floats:
 def _in_turn(rows: Ints, rounds: Ints) -> Ints:
     """One row for each of these rounds, starting again from the first when they run out."""
     return np.asarray(rows[rounds % len(rows)])
-
-
-def _slices(count: int, step: int) -> list[slice]:
-    return [slice(start, start + step) for start in range(0, count, step)]
 
 
 def _for_each_case(by_round: Floats, cases: int) -> Floats:

@@ -2,70 +2,57 @@
 
 import io
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from ictourney.inputs.numbers import MISSING
-from ictourney.inputs.table import Column
-from ictourney.runtime.arrays import Floats, Ints
+from ictourney.inputs.table import Column, first_appearances
+from ictourney.runtime.arrays import Floats, Ints, slices
 
-_FIRST_BYTES = np.array([(1 << 8 * count) - 1 for count in range(9)], dtype=np.uint64)
-_LONGEST_PACKED = 64
+_LONGEST_PACKED = 64  # bytes
 _LONGEST_REPEATED = 6  # numbers this short are few, so each distinct one is read once
+# [length, word]: keeps a cell's own bytes, and clears those that follow it.
+_MASKS = (255 * np.tri(_LONGEST_PACKED + 1, _LONGEST_PACKED, -1, dtype=np.uint8)).view("<u8")
 _PLAIN = re.compile(r"(-?[0-9]+(\.[0-9]+)?)?")
 _LINE_FEED, _QUOTE, _HASH, _SPACE = b'\n"# '
+_BYTES_AT_ONCE = 1 << 18  # which stay in the processor's cache
+_ROWS_AT_ONCE = 1 << 13
 
 
 @dataclass(frozen=True)
 class RegularCells:
-    body: bytes  # with eight spare bytes at the end
+    """Cells are compared as words of eight bytes, so only the distinct ones ever become strings."""
+
+    body: bytes  # with spare bytes at the end, so that any cell can be packed
     delimiter: str
     width: int
     breaks: Ints  # -1, and then the position after each cell
     lines: Ints  # [row]: the line on which it starts, from 0
+    has_quotes: bool
 
     def column(self, index: int, skip: int) -> Column:
-        """Cells are compared eight bytes at a time, so only the distinct ones ever become strings."""
+        return self._column(*self._bounds(index, skip))
+
+    def beginnings(self, index: int, skip: int, length: int) -> Column:
         starts, ends = self._bounds(index, skip)
-        if (ends - starts).max(initial=0) > _LONGEST_PACKED:
-            return Column.of(self._texts(starts, ends))
-        first, *later = self._packed(starts, ends)
-        codes = _factorize(first)[0]
-        for packed in later:
-            more, distinct = _factorize(packed)
-            codes = _factorize(codes * len(distinct) + more)[0]
-        firsts = np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))
-        return Column.merged(codes, self._texts(starts[firsts], ends[firsts]))
+        return self._column(starts, np.minimum(ends, starts + length))
 
     def all_differ(self, index: int, skip: int) -> bool:
-        digest, *later = self._packed(*self._bounds(index, skip))
-        for packed in later:
-            digest = (digest ^ digest >> np.uint64(29)) * np.uint64(0x9E3779B97F4A7C15) + packed
-        digest.sort()
-        return bool((digest[1:] != digest[:-1]).all())
-
-    def _packed(self, starts: Ints, ends: Ints) -> Iterator[Ints]:
-        """Each cell's first eight bytes as a word, and then its next eight, up to a limit."""
-        words: Ints = np.ndarray(len(self.body) - 7, "<u8", self.body, strides=(1,))
-        lengths = ends - starts
-        first = words[starts]
-        first &= _FIRST_BYTES.take(lengths, mode="clip")
-        yield first
-        for offset in range(8, min(lengths.max(initial=0), _LONGEST_PACKED), 8):
-            yield words[np.minimum(starts + offset, ends)] & _FIRST_BYTES[(lengths - offset).clip(0, 8)]
+        starts, ends = self._bounds(index, skip)
+        digests = np.sort(_digests(self._words(starts, ends - starts)))
+        return bool((digests[1:] != digests[:-1]).all())
 
     def plain_numbers(self, index: int, skip: int, dot_is_decimal: bool = True) -> Floats | None:
         if not dot_is_decimal:
             return None
         starts, ends = self._bounds(index, skip)
-        if (ends - starts).max(initial=0) <= _LONGEST_REPEATED:
-            codes, words = _factorize(next(self._packed(starts, ends)))
-            cells = [cell.decode(errors="replace") for cell in words.astype("<u8").view("S8").tolist()]
-            if all(map(_PLAIN.fullmatch, cells)):
-                return np.array([cell or "nan" for cell in cells], dtype=np.float64)[codes]
+        lengths = ends - starts
+        if lengths.max(initial=0) <= 8 and (lengths > _LONGEST_REPEATED).mean() < 0.02:
+            column = self._column(starts, ends)
+            if all(map(_PLAIN.fullmatch, column.values)):
+                return np.array([cell or "nan" for cell in column.values], dtype=np.float64)[column.codes]
         stream = io.BytesIO(self.body)
         stream.seek(int(self.breaks[skip * self.width]) + 1)
         try:
@@ -74,7 +61,7 @@ class RegularCells:
                 sep=self.delimiter,
                 header=None,
                 usecols=[index],
-                nrows=len(self.breaks) // self.width - skip,
+                nrows=len(self.lines) - skip,
                 dtype=np.float64,
                 keep_default_na=False,
                 na_values=list(MISSING),
@@ -85,14 +72,70 @@ class RegularCells:
         return None if np.isinf(numbers).any() else numbers
 
     def _bounds(self, index: int, skip: int) -> tuple[Ints, Ints]:
+        """Where each cell starts and ends, without its quotes."""
         first = skip * self.width + index
-        return self.breaks[first : -1 : self.width] + 1, self.breaks[first + 1 :: self.width]
+        starts = self.breaks[first : -1 : self.width] + 1
+        ends = self.breaks[first + 1 :: self.width]
+        if not self.has_quotes:
+            return starts, ends
+        is_quoted = np.frombuffer(self.body, dtype=np.uint8)[starts] == _QUOTE
+        return starts + is_quoted, ends - is_quoted
 
-    def _texts(self, starts: Ints, ends: Ints) -> list[str]:
-        texts = [
-            self.body[start:end].decode() for start, end in zip(starts.tolist(), ends.tolist(), strict=True)
-        ]
-        return [text[1:-1].replace('""', '"') if text[:1] == '"' else text for text in texts]
+    def _column(self, starts: Ints, ends: Ints) -> Column:
+        lengths = ends - starts
+        if lengths.max(initial=0) > _LONGEST_PACKED:
+            return self._column_by_texts(starts, ends)
+        words = self._words(starts, lengths)
+        codes = pd.factorize(_digests(words), size_hint=1024)[0]  # left to itself, its table leaves the cache
+        distinct = words[first_appearances(codes)]
+        if words.shape[1] > 1 and not _are_alike(words, distinct, codes):  # two cells share a digest
+            return self._column_by_texts(starts, ends)
+
+        # A zero byte after each cell parts it from the next, so that all are decoded at once.
+        padded = np.zeros((len(distinct), 8 * words.shape[1] + 1), dtype=np.uint8)
+        padded[:, :-1] = distinct.view(np.uint8)
+        is_kept = padded != 0
+        is_kept[:, -1] = True
+        joined = padded[is_kept].tobytes().decode(errors="replace")
+        texts = joined.replace('""', '"').split("\0")[:-1]
+        is_bare = (
+            joined.isascii() and not (padded[is_kept] - np.uint8(1) < _SPACE).any()
+        )  # so nothing to strip
+        return Column(codes, texts) if is_bare else Column.merged(codes, texts)
+
+    def _column_by_texts(self, starts: Ints, ends: Ints) -> Column:
+        cells = zip(starts.tolist(), ends.tolist(), strict=True)
+        return Column.of(
+            [self.body[start:end].decode(errors="replace").replace('""', '"') for start, end in cells]
+        )
+
+    def _words(self, starts: Ints, lengths: Ints) -> Ints:
+        """`[cell, word]`: its first bytes, up to a limit, and zeros after its end."""
+        lengths = np.minimum(lengths, _LONGEST_PACKED)
+        count = max(1, -(-int(lengths.max(initial=0)) // 8))
+        at_each_byte: Ints = np.ndarray(
+            len(self.body) - _LONGEST_PACKED, f"V{8 * count}", self.body, strides=(1,)
+        )
+        words: Ints = at_each_byte[starts].view("<u8").reshape(-1, count)
+        masks = np.ascontiguousarray(_MASKS[:, :count])
+        for rows in slices(len(words), _ROWS_AT_ONCE):
+            words[rows] &= masks.take(lengths[rows], axis=0)
+        return words
+
+
+def _digests(words: Ints) -> Ints:
+    """`[cell]`. A cell of one word is its own digest."""
+    digests = words[:, 0].copy()
+    for rows in slices(len(words), _ROWS_AT_ONCE):
+        for word in words[rows, 1:].T:
+            mixed = (digests[rows] ^ digests[rows] >> np.uint64(29)) * np.uint64(0x9E3779B97F4A7C15)
+            digests[rows] = (mixed ^ mixed >> np.uint64(32)) * np.uint64(0xBF58476D1CE4E5B9) + word
+    return digests
+
+
+def _are_alike(words: Ints, distinct: Ints, codes: Ints) -> bool:
+    chunks = slices(len(words), _ROWS_AT_ONCE)
+    return all(np.array_equal(words[rows], distinct.take(codes[rows], axis=0)) for rows in chunks)
 
 
 def regular_cells(body: bytes, delimiter: str, width: int, comments: bool | None) -> RegularCells | None:
@@ -102,23 +145,16 @@ def regular_cells(body: bytes, delimiter: str, width: int, comments: bool | None
         return None
     data = np.frombuffer(body, dtype=np.uint8)
     separator = ord(delimiter)
-    is_break = np.empty(len(data) + 1, dtype=bool)  # with one before the first byte
-    is_break[0] = True
-    np.equal(data, _LINE_FEED, out=is_break[1:])
-    rows = np.count_nonzero(is_break) - 1
-    is_break[1:] |= data == separator
-    bounds = np.flatnonzero(is_break)
-    bounds -= 1
+    bounds, rows, quotes = _scan(data, separator, has_quotes)
 
     quoted_feeds = bounds[:0]
     if has_quotes:
-        if b'\n""' in body or not _quotes_whole_cells(data, separator):
+        if not _quotes_whole_cells(data, quotes, separator):
             return None
-        is_quoted = np.logical_xor.accumulate(data == _QUOTE)[bounds]
-        quoted = bounds[is_quoted]
-        quoted_feeds = quoted[data[quoted] == _LINE_FEED]
+        quoted = _between_quotes(bounds, quotes)
+        quoted_feeds = bounds[quoted][data[bounds[quoted]] == _LINE_FEED]
         rows -= len(quoted_feeds)
-        bounds = bounds[~is_quoted]
+        bounds = np.delete(bounds, quoted)
     if len(bounds) != 1 + rows * width or (data[bounds[width::width]] != _LINE_FEED).any():
         return None
     if delimiter == " " and (np.diff(bounds) == 1).any():
@@ -127,20 +163,47 @@ def regular_cells(body: bytes, delimiter: str, width: int, comments: bool | None
     starts = bounds[:-1:width] + 1
     if _starts_oddly(data, starts[1:], separator, comments):
         return None
-    if b"#" in body and b" #" in body:
-        is_anywhere = comments or delimiter == " "
-        if is_anywhere or (comments is None and _has_hash_in_a_last_cell(data, bounds, width)):
+    if comments is not False and b"#" in body:
+        hashes = _hashes_after_a_space(data)
+        is_in_a_last_cell = np.searchsorted(bounds, hashes) % width == 0
+        if len(hashes) and (comments or delimiter == " " or is_in_a_last_cell.any()):
             return None  # it may start a comment
     lines = np.arange(rows)
     if len(quoted_feeds):
         lines += np.searchsorted(quoted_feeds, starts)
-    return RegularCells(body + bytes(8), delimiter, width, bounds, lines)
+    return RegularCells(body + bytes(_LONGEST_PACKED), delimiter, width, bounds, lines, has_quotes)
 
 
-def _quotes_whole_cells(data: Ints, separator: int) -> bool:
-    quotes = np.flatnonzero(data == _QUOTE)
-    outside = np.r_[quotes[::2] - 1, quotes[1::2] + 1]
-    return len(quotes) % 2 == 0 and bool(_among(data[outside], separator, _LINE_FEED, _QUOTE).all())
+def _scan(data: Ints, separator: int, has_quotes: bool) -> tuple[Ints, int, Ints]:
+    """Where the separators and line feeds are, after a -1; how many are line feeds; where the quotes are."""
+    bounds = [np.array([-1])]
+    quotes = [np.zeros(0, dtype=int)]
+    feeds = 0
+    for part in slices(len(data), _BYTES_AT_ONCE):
+        is_break = data[part] == _LINE_FEED
+        feeds += int(np.count_nonzero(is_break))
+        is_break |= data[part] == separator
+        bounds.append(np.flatnonzero(is_break) + part.start)
+        if has_quotes:
+            quotes.append(np.flatnonzero(data[part] == _QUOTE) + part.start)
+    return np.concatenate(bounds), feeds, np.concatenate(quotes)
+
+
+def _quotes_whole_cells(data: Ints, quotes: Ints, separator: int) -> bool:
+    """A row that starts with an empty quoted cell may be blank, and so needs a closer look too."""
+    if len(quotes) % 2:
+        return False
+    opening = quotes[::2]
+    outside = np.r_[opening - 1, quotes[1::2] + 1]
+    starts_empty = (data[opening - 1] == _LINE_FEED) & (data[opening + 1] == _QUOTE) & (opening > 0)
+    return bool(_among(data[outside], separator, _LINE_FEED, _QUOTE).all() and not starts_empty.any())
+
+
+def _between_quotes(bounds: Ints, quotes: Ints) -> Ints:
+    """The places in `bounds` of those that are inside a quoted cell."""
+    firsts, ends = np.searchsorted(bounds, quotes).reshape(-1, 2).T
+    counts = ends - firsts
+    return np.asarray(np.repeat(ends - counts.cumsum(), counts) + np.arange(counts.sum()))
 
 
 def _starts_oddly(data: Ints, starts: Ints, separator: int, comments: bool | None) -> bool:
@@ -151,15 +214,11 @@ def _starts_oddly(data: Ints, starts: Ints, separator: int, comments: bool | Non
     return bool(_among(first_bytes, *b"#%/ \t", separator).any())
 
 
-def _has_hash_in_a_last_cell(data: Ints, bounds: Ints, width: int) -> bool:
-    hashes = np.flatnonzero(data == _HASH)
-    after_a_space = hashes[data[hashes - 1] == _SPACE]
-    return bool((np.searchsorted(bounds, after_a_space) % width == 0).any())
-
-
-def _factorize(words: Ints) -> tuple[Ints, Ints]:
-    # Left to itself, pandas sizes its table for all-distinct cells, and that leaves the cache.
-    return pd.factorize(words, size_hint=1024)
+def _hashes_after_a_space(data: Ints) -> Ints:
+    found = []
+    for part in slices(len(data) - 1, _BYTES_AT_ONCE):
+        found.append(np.flatnonzero((data[:-1][part] == _SPACE) & (data[1:][part] == _HASH)) + part.start + 1)
+    return np.concatenate(found)
 
 
 def _among(data: Ints, *wanted: int) -> Ints:

@@ -19,6 +19,17 @@ class Row(NamedTuple):
     cells: list[str]
 
 
+def renumbered(codes: Ints, count: int) -> tuple[Ints, Ints]:
+    """Codes below `count`, numbered anew in the order in which they appear, and the old code of each."""
+    first_row = np.empty(count, dtype=np.intp)
+    rows = np.arange(len(codes))
+    first_row[codes[::-1]] = rows[::-1]  # of several rows, the one that is assigned last stays
+    old = codes[first_row[codes] == rows]
+    new = np.empty(count, dtype=np.intp)
+    new[old] = np.arange(len(old))
+    return new[codes], old
+
+
 class Column(NamedTuple):
     """Cells as codes into the distinct values, which are in order of first appearance."""
 
@@ -40,14 +51,19 @@ class Column(NamedTuple):
 
     def only(self, rows: Ints) -> "Column":
         """These rows, by their numbers or a mask."""
-        codes, kept = pd.factorize(self.codes[rows])
-        return Column(codes, [self.values[code] for code in kept])
+        codes, kept = renumbered(self.codes[rows], len(self.values))
+        return Column(codes, [self.values[code] for code in kept.tolist()])
 
     def first_row(self, code: int) -> int:
         return int(np.argmax(self.codes == code))
 
     def cells(self) -> list[str]:
         return [self.values[code] for code in self.codes]
+
+
+def first_appearances(codes: Ints) -> Ints:
+    """The first row of each code, where codes are numbered in the order in which they appear."""
+    return np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))
 
 
 class Cells(Protocol):

@@ -14,3 +14,8 @@ Bools = NDArray[np.bool_]
 def digest(array: NDArray[Any]) -> str:
     """Stands for the array's contents in a memo's key."""
     return hashlib.sha256(array.tobytes()).hexdigest()
+
+
+def slices(count: int, step: int) -> list[slice]:
+    """Cut `count` things into lots of `step`, of which the last may be smaller."""
+    return [slice(start, start + step) for start in range(0, count, step)]
