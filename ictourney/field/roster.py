@@ -11,9 +11,9 @@ from ictourney.designs.cluster import Cluster
 from ictourney.designs.rules import Rules
 from ictourney.field.tables import (
     ColumnName,
+    addresses_merged,
     first_of_each,
     id_columns,
-    in_one_case,
     label_warnings,
     labels_in,
     look_alikes,
@@ -101,7 +101,7 @@ def _ids(table: Table, unit: ColumnName, notes: list[str]) -> list[str]:
     column = labels_in(table, unit, "unit")
     table.require_once(column, "unit", "List each unit once, or name the column of ids with the unit option.")
     table.require_once(
-        in_one_case(column), "the address", "Its letter case differs there. List each address once."
+        addresses_merged(column), "the address", "Its letter case differs there. List each address once."
     )
     notes += map(Caution.of, look_alikes("id", column))
     return column.values

@@ -14,7 +14,7 @@ from ictourney.inputs.errors import InputError, listing, require_known
 from ictourney.inputs.frames import frame_table, with_index
 from ictourney.inputs.numbers import GAPS, looks_numeric
 from ictourney.inputs.reading import TableOptions, read_table
-from ictourney.inputs.table import Column, Table, ragged, simplified
+from ictourney.inputs.table import Column, Table, first_appearances, ragged, simplified
 from ictourney.inputs.text import File, read_file
 from ictourney.networks import headings
 from ictourney.networks.network import lookalike_notes
@@ -26,6 +26,7 @@ ColumnName = str | int  # a heading, or a number from 1
 UNIT_HEADING = re.compile(
     rf"{headings.NODE.pattern}|unit|email|(unit|customer|member|account|store)(id|name)"
 )
+_GAP_CELLS = GAPS | {""}
 _NUMBERED = "(id|no|nr|number|name|code|ref|key)?"
 _CUSTOMER_HEADING = re.compile(
     "(customer|billing|buyer|user|client|contact|member|shopper)?emails?(address)?"
@@ -101,7 +102,7 @@ def id_columns(table: Table) -> list[int]:
 
 def first_of_each(table: Table, owners: Column, noun: str, labels: Mapping[str, Column]) -> Ints:
     """The first row of each unit or cluster, whose other rows must have the same labels."""
-    firsts = np.unique(owners.codes, return_index=True)[1]
+    firsts = first_appearances(owners.codes)
     for what, column in labels.items():
         for row in np.flatnonzero(column.codes != column.codes[firsts][owners.codes])[:1]:
             first = firsts[owners.codes[row]]
@@ -157,14 +158,27 @@ def labels_in(table: Table, name: ColumnName, option: str) -> Column:
 
 def filled_codes(column: Column) -> Ints:
     """The column's codes, with -1 for an empty cell or one such as #N/A."""
-    is_gap = np.array([not value or value in GAPS for value in column.values], dtype=bool)
-    return np.where(is_gap[column.codes], -1, column.codes)
+    gaps = _GAP_CELLS.intersection(column.values)
+    if not gaps:
+        return column.codes
+    return np.where(np.isin(column.codes, [column.values.index(gap) for gap in gaps]), -1, column.codes)
 
 
-def in_one_case(ids: Column) -> Column:
-    """Addresses ignore letter case. Other ids may not."""
-    joined = "\n".join(ids.values)
-    if "@" not in joined or joined.islower():
+def has_capitals(texts: Sequence[str]) -> bool:
+    joined = "".join(texts)
+    return joined != joined.casefold()
+
+
+def in_any_case(ids: Column) -> Column:
+    """With the spellings of each id merged. #N/A and the like stay as they are."""
+    if not has_capitals(ids.values):
+        return ids
+    return Column.merged(ids.codes, [one if one in GAPS else one.casefold() for one in ids.values])
+
+
+def addresses_merged(ids: Column) -> Column:
+    """The same for addresses alone, since letter case may tell other ids apart."""
+    if "@" not in "".join(ids.values) or not has_capitals(ids.values):
         return ids
     return Column.merged(ids.codes, [one.casefold() if _is_address(one) else one for one in ids.values])
 

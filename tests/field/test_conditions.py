@@ -47,6 +47,15 @@ def test_text_numbers_and_dates_compare_as_such(cells, where, expected):
     assert kept(cells, where) == expected
 
 
+@pytest.mark.parametrize("form", ["%Y-%m-%dT%H:%M:%SZ", "%Y-%m-%d", '"%Y-%m-%d %H:%M"', "%d/%m/%Y %H:%M"])
+def test_a_long_file_is_filtered_as_pandas_would(write, form):
+    times = pd.date_range("2024-02-10", periods=600, freq="97min")
+    lines = [f"{'AB'[row % 2]},{row},{time.strftime(form)}" for row, time in enumerate(times)]
+    path = write("o.csv", "\n".join(["agent,y,when", *lines, "A,7,"]))
+    card = ictourney.score(path, "agent", "y", where="when<=2024-03-01")
+    assert card.rows["counted"] == (times < "2024-03-02").sum()
+
+
 def test_dates_settles_a_column_that_could_be_either():
     cells = ["01/03/2024", "03/01/2024"]
     assert [kept(cells, "x>2024-02-01", dates=order) for order in ("dmy", "mdy")] == [cells[:1], cells[1:]]

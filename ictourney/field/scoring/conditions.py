@@ -11,12 +11,14 @@ import numpy as np
 from ictourney.field.scoring import dates
 from ictourney.inputs.errors import InputError, clipped, listing
 from ictourney.inputs.numbers import is_number, parse_numbers
+from ictourney.inputs.regular import RegularCells
 from ictourney.inputs.table import Column, Table
 from ictourney.runtime.arrays import Bools, Floats, Ints
 
 _ORDERINGS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _COMPARISON = re.compile("!=|<=|>=|==|=|<|>")
 _LONG_ID = re.compile(r"\d{16,}")  # more digits than a float holds
+_ISO_DAY = re.compile(r"(\d{4}-\d\d-\d\dT?)?")
 _SHOWN = 6  # values, in a message
 
 
@@ -55,6 +57,12 @@ class Condition:
     @cached_property
     def cells(self) -> Column:
         return self.table.columns(self.column)[0]
+
+    @cached_property
+    def is_empty(self) -> Bools:
+        """For each row of the table."""
+        cells = self._iso_days or self.cells
+        return np.array([not cell for cell in cells.values])[cells.codes]
 
     def keeps(self, rows: Ints) -> Bools:
         """Which of these rows meet it. An empty cell is neither above nor below anything."""
@@ -126,17 +134,28 @@ class Condition:
 
     def _as_dates(self, rows: Ints) -> tuple[Floats, float]:
         """A date without a time stands for its whole day, so then the cells' times are left out too."""
-        cells = self.cells
+        time = dates.time_of_day(self.value)
+        cells = (self._iso_days if time is None else None) or self.cells
         days = dates.read_days(
             cells.values, self.date_order, lambda code: self.table.place(cells.first_row(code))
         )
         where = f'--where "{clipped(self.text)}"'
         (value,) = dates.read_days([self.value], self.date_order or days.order, lambda _: where).starts
         moments = days.starts
-        if (time := dates.time_of_day(self.value)) is not None:
+        if time is not None:
             value += time
             moments = moments + [dates.time_of_day(cell) or 0 for cell in cells.values]
         return moments[cells.codes[rows]], float(value)
+
+    @cached_property
+    def _iso_days(self) -> Column | None:
+        """Just the days, if all cells start as 2024-03-31 does. That spares reading every time of day."""
+        if not isinstance(self.table.source, RegularCells) or not dates.is_date(self.value):
+            return None
+        starts = self.table.source.beginnings(self.column, self.table.skipped, len("2024-03-31T"))
+        if not all(map(_ISO_DAY.fullmatch, starts.values)):
+            return None
+        return Column(starts.codes, [start.removesuffix("T") for start in starts.values])
 
 
 def _unquoted(text: str) -> str:

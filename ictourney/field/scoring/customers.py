@@ -48,7 +48,10 @@ def folded(rows: Rows, fold: str) -> Rows:
         np.bincount(units.codes, rows.outcomes).astype(np.float64) if is_sum else _means(units, rows.outcomes)
     )
     before = None if rows.before is None else _means(units, rows.before)
-    return replace(rows.only(firsts), outcomes=outcomes, before=before)
+    one_each = (
+        rows.without_labels("unit").only(firsts).relabelled(unit=Column(np.arange(len(firsts)), units.values))
+    )
+    return replace(one_each, outcomes=outcomes, before=before)
 
 
 def _means(units: Column, values: Floats) -> Floats:

@@ -13,9 +13,9 @@ from ictourney.field.scoring.orders import Orders
 from ictourney.field.scoring.reading import Export
 from ictourney.field.scoring.remarks import Remarks
 from ictourney.field.scoring.rows import Rows
-from ictourney.field.tables import customer_columns, filled_codes, heading_words
+from ictourney.field.tables import customer_columns, filled_codes, heading_words, in_any_case
 from ictourney.inputs.errors import counted, listing
-from ictourney.inputs.table import Column, Table, simplified
+from ictourney.inputs.table import Table, simplified
 from ictourney.runtime.arrays import Bools
 
 _ID = "(id|no|nr|num|number|name|ref|reference|code|key)"
@@ -98,8 +98,7 @@ def _further_lines(lines: Rows, orders: Orders, is_headed: bool) -> tuple[int, i
     """
     of_row = orders.of_line
     for labels in lines.labels.values():
-        in_any_case = Column.merged(labels.codes, [value.casefold() for value in labels.values])
-        codes = filled_codes(in_any_case)
+        codes = filled_codes(in_any_case(labels))
         if orders.disagreeing(of_row, codes, codes >= 0).any():
             return 0, 0
     is_filled = ~np.isnan(lines.outcomes)

@@ -60,10 +60,7 @@ def _check_first_lines(
     condition: Condition, shown: str, orders: Orders, dropped: Ints, remarks: Remarks
 ) -> None:
     """A shop may fill a cell on one line of an order only. If the file was sorted, that is not the first."""
-    cells = condition.cells
-    if "" not in cells.values:
-        return
-    is_empty = cells.codes == cells.values.index("")
+    is_empty = condition.is_empty
     starts_empty = dropped[is_empty[orders.first_lines[dropped]]]
     filled_later = np.flatnonzero(_lines_of(starts_empty, orders) & ~is_empty)
     if len(filled_later) and len(would_stay := filled_later[condition.keeps(filled_later)]):

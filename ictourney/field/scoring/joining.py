@@ -11,9 +11,9 @@ from ictourney.field.scoring.private import LABELS, UNKNOWN, Private
 from ictourney.field.scoring.remarks import Remarks
 from ictourney.field.scoring.request import Request
 from ictourney.field.scoring.rows import Rows
-from ictourney.field.tables import filled_codes
+from ictourney.field.tables import filled_codes, has_capitals
 from ictourney.inputs.errors import InputError, counted, listing
-from ictourney.inputs.table import Column
+from ictourney.inputs.table import Column, renumbered
 from ictourney.runtime.arrays import Bools, Ints
 
 # What a spreadsheet makes of a long number: 1.23E+15, or zeros after the fifteenth digit.
@@ -29,6 +29,7 @@ class Join:
     request: Request
     remarks: Remarks
     mismatches: dict[str, list[str]] = field(default_factory=dict)  # the ids of each kind
+    _places: Ints = field(init=False)  # in the private file, of each unit that was matched
 
     def matched(self, rows: Rows) -> Rows:
         """The rows of assigned units, with their ids spelled as the private file has them."""
@@ -47,8 +48,9 @@ class Join:
 
         rows = rows.without_labels("unit").only(~is_unknown)
         places = places[~is_unknown]
-        codes, distinct = pd.factorize(places)
-        rows = rows.relabelled(unit=Column(codes, [self.private.ids[place] for place in distinct.tolist()]))
+        codes, self._places = renumbered(places, len(self.private.ids))
+        ids = self.private.ids
+        rows = rows.relabelled(unit=Column(codes, [ids[place] for place in self._places.tolist()]))
         self._report_relabelled(rows, places)
         self._report_repeated(rows)
         return rows.without_labels(*(what for what in LABELS if what in self.private.labels))
@@ -57,7 +59,7 @@ class Join:
         """From a row for each unit in the file, to one for each that was assigned."""
         assigned = self.private.labels["unit"]
         row_of = np.full(len(assigned.values), -1)
-        row_of[self.private.places_of(rows.labels["unit"].values)] = np.arange(len(rows))
+        row_of[self._places] = np.arange(len(rows))
         is_absent = row_of < 0
         self.mismatches["missing"] = assigned.only(is_absent).values
         self._report_absent(rows, int(is_absent.sum()))
@@ -68,6 +70,8 @@ class Join:
         return replace(whole, outcomes=outcomes, before=before)
 
     def _note_letter_case(self, ids: list[str], place_of: Ints) -> None:
+        if not has_capitals(ids) and not has_capitals(self.private.ids):
+            return
         ours = self.private.ids
         pairs = zip(ids, place_of.tolist(), strict=True)
         if respelled := sum(place != UNKNOWN and one != ours[place] for one, place in pairs):

@@ -8,7 +8,7 @@ import numpy as np
 from ictourney.field.scoring.remarks import Remarks
 from ictourney.field.scoring.request import Request
 from ictourney.field.scoring.rows import Rows
-from ictourney.field.tables import in_one_case, look_alikes
+from ictourney.field.tables import addresses_merged, look_alikes
 from ictourney.inputs.errors import counted, listing
 from ictourney.inputs.numbers import GAPS
 from ictourney.inputs.table import Column, simplified
@@ -68,7 +68,7 @@ def _without_gaps(rows: Rows, what: str, gap_labels: list[str], remarks: Remarks
 
 
 def _addresses_in_one_case(units: Column, what: str, remarks: Remarks) -> Column:
-    merged = in_one_case(units)
+    merged = addresses_merged(units)
     if respelled := len(units.values) - len(merged.values):
         remarks.notes.append(
             f"Letter case was ignored in addresses, which matched {counted(respelled, f'more {what}')}."

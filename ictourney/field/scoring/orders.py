@@ -4,14 +4,13 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from ictourney.field.scoring.reading import Export
 from ictourney.field.scoring.remarks import Remarks
 from ictourney.field.scoring.rows import Rows
-from ictourney.field.tables import filled_codes
+from ictourney.field.tables import filled_codes, in_any_case
 from ictourney.inputs.errors import InputError, clipped, counted
-from ictourney.inputs.table import Column
+from ictourney.inputs.table import Column, first_appearances, renumbered
 from ictourney.runtime.arrays import Bools, Floats, Ints
 
 _EMPTY = -1
@@ -29,9 +28,10 @@ class Orders(NamedTuple):
     def of(cls, ids: Column) -> "Orders":
         codes = filled_codes(ids)
         has_id = codes != _EMPTY
-        of_line = pd.factorize(np.where(has_id, codes, -1 - np.arange(len(codes))))[0]
-        first_lines = np.flatnonzero(np.diff(np.maximum.accumulate(of_line), prepend=-1))
-        return cls(ids, of_line, first_lines, has_id)
+        own_codes = len(ids.values) + np.arange(len(codes))
+        of_line = codes if has_id.all() else np.where(has_id, codes, own_codes)
+        of_line = renumbered(of_line, len(ids.values) + len(codes))[0]
+        return cls(ids, of_line, first_appearances(of_line), has_id)
 
     def first_filled(self, of_row: Ints, is_filled: Bools) -> Ints:
         """`[order]`: its first row that is filled, or else any of its rows. `of_row` has each row's order."""
@@ -69,10 +69,8 @@ def order_totals(lines: Rows, orders: Orders, export: Export, remarks: Remarks) 
 
     labels = {}
     for what, column in lines.labels.items():
-        codes = filled_codes(column)
-        if what == "unit":  # one line may spell an address in capitals
-            in_any_case = pd.factorize(np.array([one.casefold() for one in column.values], dtype=object))[0]
-            codes = np.where(codes == _EMPTY, _EMPTY, in_any_case[column.codes])
+        # One line may spell an id in capitals.
+        codes = filled_codes(in_any_case(column) if what == "unit" else column)
         labels[what] = column.only(agreed(what, codes, codes != _EMPTY))
     outcomes = number("outcome", lines.outcomes)
     before = None if lines.before is None else number("before", lines.before)

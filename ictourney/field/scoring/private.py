@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ictourney.field.assignment import HOLDOUT_LABEL, PRIVATE_FILE, Assignment
-from ictourney.field.tables import customer_columns, id_columns, labels_in, open_table
+from ictourney.field.tables import customer_columns, has_capitals, id_columns, labels_in, open_table
 from ictourney.inputs.errors import InputError
 from ictourney.inputs.table import Column, Table, simplified
 from ictourney.runtime.arrays import Ints
@@ -61,9 +61,13 @@ class Private:
 
     def places_of(self, ids: Sequence[str]) -> Ints:
         """Each id's row here, or `UNKNOWN`. Letter case counts only where it tells two of our ids apart."""
-        places = self._index.get_indexer(pd.Index(ids, dtype=object))
-        for stranger in np.flatnonzero(places == UNKNOWN).tolist():
-            places[stranger] = self._place_in_any_case.get(ids[stranger].casefold(), UNKNOWN)
+        places = self._exact_places(ids)
+        strangers = np.flatnonzero(places == UNKNOWN)
+        folded = [ids[stranger].casefold() for stranger in strangers.tolist()]
+        if folded and self._has_capitals:
+            places[strangers] = [self._place_in_any_case.get(one, UNKNOWN) for one in folded]
+        elif folded:
+            places[strangers] = self._exact_places(folded)
         return places
 
     def unit_column(self, table: Table, taken: Collection[int]) -> int:
@@ -92,6 +96,13 @@ class Private:
                     f'as in --unit "{likely}".'
                 )
         return best
+
+    def _exact_places(self, ids: Sequence[str]) -> Ints:
+        return self._index.get_indexer(pd.Index(ids, dtype=object))
+
+    @cached_property
+    def _has_capitals(self) -> bool:
+        return has_capitals(self.ids)
 
     @cached_property
     def _index(self) -> "pd.Index[str]":

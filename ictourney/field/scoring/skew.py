@@ -12,7 +12,7 @@ from ictourney.runtime.arrays import Floats
 # Below either of these, Welch's interval holds its level as it is.
 _MILD_SKEW_OF_SALES = 1
 _MILD_SKEW_OF_A_LEAD = 0.1
-_UNSEEN_TAIL = 1.25  # a sample understates its own skewness, the more so when sales are rare
+_UNSEEN_TAIL = 1.5  # a sample understates its own skewness, the more so when sales are rare
 
 
 def skewness_of_sales(uncertainty: Uncertainty) -> float:

@@ -13,11 +13,11 @@ from ictourney.field.scoring.remarks import Remarks
 from ictourney.field.scoring.rows import Rows
 from ictourney.field.tables import (
     PLACE_HEADING,
+    addresses_merged,
     customer_columns,
     filled_codes,
     heading_words,
     id_columns,
-    in_one_case,
     is_a_flag,
 )
 from ictourney.inputs.errors import InputError, clipped, counted
@@ -90,7 +90,7 @@ def _fault_in(column: int, units: Rows, cells: Cells, remarks: Remarks) -> str |
     ):
         return None
 
-    codes = _distinct_where_empty(filled_codes(in_one_case(units.column(column))))
+    codes = _distinct_where_empty(filled_codes(addresses_merged(units.column(column))))
     arms = units.labels["agent"]
     pairs = pd.unique(codes * len(arms.values) + arms.codes)  # of a value and an arm
     values = len(pd.unique(codes))
