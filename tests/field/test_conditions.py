@@ -105,3 +105,9 @@ def test_a_mistake_gets_one_message(cli, write, flags, words):
 def test_a_row_that_is_filtered_out_may_hold_anything():
     frame = pd.DataFrame({"agent": list("AABB"), "y": ["$1", "¥900", "$3", "void"], "keep": [1, 0, 1, 0]})
     assert list(ictourney.score(frame, "agent", "y", where="keep=1").means["mean"]) == [1, 3]
+
+
+@pytest.mark.parametrize(("spelling", "warns"), [("paid.", True), ("\uff50aid", True), ("unpaid", False)])
+def test_a_value_that_only_just_misses_a_condition_gets_a_warning(spelling, warns):
+    frame = pd.DataFrame({"agent": list("AABB"), "y": range(1, 5), "x": ["paid", spelling, "PAID", "paid"]})
+    assert bool(ictourney.score(frame, "agent", "y", where="x=paid").warnings) == warns

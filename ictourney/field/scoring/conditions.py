@@ -3,6 +3,7 @@
 import difflib
 import operator
 import re
+import unicodedata
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,13 +13,14 @@ from ictourney.field.scoring import dates
 from ictourney.inputs.errors import InputError, clipped, listing
 from ictourney.inputs.numbers import is_number, parse_numbers
 from ictourney.inputs.regular import RegularCells
-from ictourney.inputs.table import Column, Table
+from ictourney.inputs.table import Column, Table, simplified
 from ictourney.runtime.arrays import Bools, Floats, Ints
 
 _ORDERINGS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _COMPARISON = re.compile("!=|<=|>=|==|=|<|>")
 _LONG_ID = re.compile(r"\d{16,}")  # more digits than a float holds
 _ISO_DAY = re.compile(r"(\d{4}-\d\d-\d\dT?)?")
+_FEW_VALUES = 1000  # as a column of statuses has, and one of ids does not
 _SHOWN = 6  # values, in a message
 
 
@@ -72,11 +74,22 @@ class Condition:
         is_equal = self._equals(rows)
         return is_equal if self.comparison == "=" else ~is_equal
 
+    @property
+    def has_near_misses(self) -> bool:
+        """Whether some cells differ from a text only by punctuation, or by how its letters are encoded."""
+        if self.comparison in _ORDERINGS or self._is_quantity or len(self.cells.values) > _FEW_VALUES:
+            return False
+        wanted = _letters(self.value)
+        is_near = [bool(wanted) and _letters(cell) == wanted for cell in self.cells.values]
+        return bool((np.array(is_near) & ~self._same_text()).any())
+
     def refusal(self, problem: str, rows: Ints) -> InputError:
         """With the values that these rows do hold, the nearest first."""
         values = [value for value in self.cells.only(rows).values if value]
-        by_case = {value.casefold(): value for value in values[:10_000]}
-        nearest = [by_case[one] for one in difflib.get_close_matches(self.value.casefold(), by_case, _SHOWN)]
+        by_case = {value.casefold(): value for value in values[:_FEW_VALUES]}
+        nearest = [
+            by_case[one] for one in difflib.get_close_matches(self.value.casefold(), by_case, _SHOWN, 0.65)
+        ]
         hint = f' Did you mean "{clipped(nearest[0])}"?' if nearest and self.comparison == "=" else ""
         held = listing(dict.fromkeys([*nearest, *values]), _SHOWN) or "only empty cells"
         return InputError(
@@ -156,6 +169,10 @@ class Condition:
         if not all(map(_ISO_DAY.fullmatch, starts.values)):
             return None
         return Column(starts.codes, [start.removesuffix("T") for start in starts.values])
+
+
+def _letters(text: str) -> str:
+    return simplified(unicodedata.normalize("NFKC", text))
 
 
 def _unquoted(text: str) -> str:

@@ -42,6 +42,11 @@ def filtered(export: Export, orders: Orders | None, request: Request, remarks: R
         shown = _for_a_page(condition, export)
         filters.append(shown)
         remarks.leave_out(sizes[remaining[~meets]].sum(), f"by the filter {shown}")
+        if condition.has_near_misses:
+            remarks.warnings.append(
+                f"Some cells differ from the filter {shown} only in punctuation or spacing, and counted as "
+                "another value. If they mean the same, spell them alike."
+            )
         if not meets.all() or not condition.value:
             seen_to.add(condition.column)
         if orders and not meets.all():
