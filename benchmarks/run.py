@@ -11,6 +11,7 @@ from leagues import leagues
 from overlaps import overlap
 from races import blocking, race_cost, race_kernel
 from reading import exports, reading, scoring
+from stopping import stopping
 from sweeps import sweeps
 from tournaments import comparison, engines, menus, million, scale, setups, startup, ten_million
 from villages import designs, villages
@@ -31,6 +32,7 @@ SUITES = (
     million,
     ten_million,
     startup,
+    stopping,
     menus,
     reading,
     scoring,

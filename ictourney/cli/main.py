@@ -13,6 +13,7 @@ import ictourney
 from ictourney.cli import app as browser_app
 from ictourney.cli import check, field, listing, network, new, paper, play, report, spread
 from ictourney.cli.output import say
+from ictourney.cli.stopping import stoppable
 from ictourney.inputs.errors import InputError, WorkerError
 
 app = typer.Typer(
@@ -41,7 +42,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "app": browser_app.app,
 }
 for _name, _command in COMMANDS.items():
-    app.command(_name)(_command)
+    app.command(_name)(stoppable(_command))
 
 
 @app.callback(invoke_without_command=True)

@@ -72,12 +72,7 @@ def sweep(
     axes = dict(split_setting(setting, "--vary") for setting in vary or [])
     if len(axes) < len(vary or []):
         raise InputError("--vary names a key twice. List all of its values once.")
-    try:
-        _play("sweep", flags, vary=axes, designs=design)
-    except KeyboardInterrupt:
-        if flags.out is not None:
-            say(f"Stopped. The finished points are in {flags.out}, and the same command resumes.")
-        raise
+    _play("sweep", flags, vary=axes, designs=design)
 
 
 @with_flag_groups

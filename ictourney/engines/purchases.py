@@ -16,6 +16,7 @@ from ictourney.markets.allocation import Allocation
 from ictourney.markets.base import Market, spillover_weights
 from ictourney.markets.exposures import Exposures
 from ictourney.runtime.arrays import Floats, Ints, slices
+from ictourney.runtime.stopping import stop_if_asked
 
 # Arrays of about these sizes stay in the processor's cache.
 _CELLS_AT_ONCE = 1 << 15
@@ -130,6 +131,7 @@ class CellPurchases(Purchases):
         return _rounds_first(totals.reshape(*every_cell, -1))
 
     def decide(self, profiles: Ints, skills: Floats | None = None, data: float = 1) -> Ruling:
+        stop_if_asked()
         market = self._market
         trial = market.trial if data == 1 else market.enlarged(data)
         counts = _for_each_case(self._counts * (trial.units / market.trial.units), len(profiles))

@@ -4,7 +4,7 @@ import itertools
 import tempfile
 import threading
 from collections.abc import Iterator
-from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -23,7 +23,7 @@ from ictourney.inputs.errors import InputError
 from ictourney.markets.choices import Move
 from ictourney.plugins.files import SourceFile
 from ictourney.runtime.progress import track
-from ictourney.runtime.threads import thread_count
+from ictourney.runtime.threads import result_of, thread_count
 from ictourney.workers.shipping import pickled
 
 _USUAL_SECONDS = 10.0
@@ -81,8 +81,8 @@ class Roster:
         with ThreadPoolExecutor(thread_count()) as pool:
             admissions = [pool.submit(admit_one, candidate) for candidate in self.remaining]
             try:
-                for admission in track(as_completed(admissions), "Entries choosing", len(admissions)):
-                    admission.result()
+                for admission in track(admissions, "Entries choosing", len(admissions)):
+                    result_of(admission)
             except BaseException:
                 self.close()  # now, since leaving the pool waits for its threads
                 raise

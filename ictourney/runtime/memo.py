@@ -7,6 +7,8 @@ from collections.abc import Callable, Hashable, Sequence
 from typing import Any, TypeVar, cast
 from weakref import WeakValueDictionary
 
+from ictourney.runtime.stopping import stop_if_asked
+
 Item = TypeVar("Item", bound=Hashable)
 Value = TypeVar("Value")
 
@@ -22,6 +24,7 @@ class Memo:
         self._making: WeakValueDictionary[Hashable, threading.RLock] = WeakValueDictionary()
 
     def find(self, key: Hashable) -> Any:
+        stop_if_asked()  # all costly work passes through here
         with self._lock:
             if key not in self._values:
                 return None

@@ -5,6 +5,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TYPE_CHECKING, TypeVar
 
+from ictourney.runtime.stopping import stop_if_asked
+
 if TYPE_CHECKING:
     from rich.progress import Progress
 
@@ -31,15 +33,15 @@ def showing_progress(wanted: bool = True) -> Iterator[None]:
 
 
 def track(items: Iterable[Item], description: str, total: int) -> Iterator[Item]:
-    """The description is rich markup, so it never holds a user's text."""
-    bars = _bars.get()
-    if bars is None or total <= 1:
-        yield from items
-        return
-    task = bars.add_task(description, total=total)
+    """Each item is also a chance to stop. The description is rich markup, so it never holds a user's text."""
+    bars = _bars.get() if total > 1 else None
+    task = bars.add_task(description, total=total) if bars else None
     try:
         for item in items:
+            stop_if_asked()
             yield item
-            bars.advance(task)
+            if bars and task is not None:
+                bars.advance(task)
     finally:
-        bars.remove_task(task)
+        if bars and task is not None:
+            bars.remove_task(task)

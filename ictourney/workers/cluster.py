@@ -14,7 +14,7 @@ from ictourney.workers.shipping import Parcel
 CONNECT_SECONDS = 10
 # How long a cluster may have no workers before we give up on it.
 PATIENCE_SECONDS = 45
-_POLL_SECONDS = 3
+_POLL_SECONDS = 1  # which is also how long Ctrl-C may go unheard
 
 
 class ClusterExecutor:

@@ -2,9 +2,7 @@
 
 import multiprocessing
 import os
-import shutil
 import signal
-import tempfile
 import threading
 from collections.abc import Iterator
 from concurrent.futures import Future, ProcessPoolExecutor
@@ -12,31 +10,59 @@ from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
-from pathlib import Path
-from typing import Any
+from multiprocessing.synchronize import Lock
+from typing import Any, NamedTuple
 
 from ictourney.inputs.errors import WorkerError
-from ictourney.runtime.threads import THREADS_VARIABLE, thread_count
+from ictourney.runtime.threads import THREADS_VARIABLE, result_of, thread_count
 from ictourney.workers.shipping import Parcel
 
 _parcel: Parcel  # in a worker
 
 
-def _start(folder: Path, lifeline: Connection, threads: int) -> None:
+class _Lines(NamedTuple):
+    """A worker's ends of the pipes to its parent."""
+
+    life: Connection  # closes when the parent ends, however it does
+    parcels: Connection  # a copy for each worker
+    turn: Lock  # to take one
+    started: Connection
+
+
+def _start(lines: _Lines, threads: int) -> None:
     global _parcel
 
     def leave_with_parent() -> None:
         with suppress(EOFError, OSError):
-            lifeline.recv()
-        shutil.rmtree(folder, ignore_errors=True)
+            lines.life.recv()
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
     threading.Thread(target=leave_with_parent, daemon=True).start()
     os.environ[THREADS_VARIABLE] = str(threads)
-    with suppress(FileNotFoundError):  # the parent has given up already
-        (folder / "started").touch()
-        _parcel = Parcel((folder / "parcel").read_bytes())
+    with suppress(EOFError, OSError), lines.turn:  # unless the parent has given up already
+        lines.started.send_bytes(b"")
+        _parcel = Parcel(lines.parcels.recv_bytes())
+
+
+def _send(packed: bytes, copies: int, parcels: Connection) -> None:
+    """In a thread of its own, since a large parcel would block the parent for ever if a worker died early."""
+    with suppress(OSError), parcels:
+        for _ in range(copies):
+            parcels.send_bytes(packed)
+
+
+@contextmanager
+def _ctrl_c_held_back() -> Iterator[None]:
+    """A process that starts now inherits this, and so prints no traceback if Ctrl-C comes while it loads."""
+    if not hasattr(signal, "pthread_sigmask"):  # Windows
+        yield
+        return
+    earlier = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, earlier)
 
 
 def _run(task: Any) -> Any:
@@ -55,36 +81,39 @@ class LocalExecutor:
     slots: int
 
     def submit(self, task: Any) -> Future[Any]:
-        return self.pool.submit(_run, task)
+        with _ctrl_c_held_back():  # a task may start a worker
+            return self.pool.submit(_run, task)
 
     def wait(self, future: Future[Any]) -> Any:
-        return future.result()
+        return result_of(future)
 
 
 @contextmanager
 def local_executor(packed: bytes, workers: int) -> Iterator[LocalExecutor]:
     context = multiprocessing.get_context("spawn")
-    lifeline, held = context.Pipe(duplex=False)
-    # By file: a large argument would block the parent for ever if the worker died while starting.
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name:
-        folder = Path(name)
-        (folder / "parcel").write_bytes(packed)
-        threads = max(1, thread_count() // workers)
-        pool = ProcessPoolExecutor(workers, context, _start, (folder, lifeline, threads))
-        try:
-            yield LocalExecutor(pool, workers)
-        except BrokenProcessPool:
-            if (folder / "started").exists():
-                raise WorkerError(
-                    "A worker process died: it ran out of memory, was killed, or a plug-in ended it. "
-                    "Try fewer workers."
-                ) from None
+    life, held = context.Pipe(duplex=False)
+    parcels, to_workers = context.Pipe(duplex=False)
+    from_workers, started = context.Pipe(duplex=False)
+    lines = _Lines(life, parcels, context.Lock(), started)
+    threading.Thread(target=_send, args=(packed, workers, to_workers), daemon=True).start()
+    pool = ProcessPoolExecutor(workers, context, _start, (lines, max(1, thread_count() // workers)))
+    try:
+        yield LocalExecutor(pool, workers)
+    except BrokenProcessPool:
+        if from_workers.poll():
             raise WorkerError(
-                "The worker processes could not start. Each one imports your script, "
-                "so save it as a file and "
-                'put the call to ictourney under `if __name__ == "__main__":`.'
+                "A worker process died: it ran out of memory, was killed, or a plug-in ended it. "
+                "Try fewer workers."
             ) from None
-        finally:
-            held.close()  # ends every worker, busy or not
-            pool.shutdown(cancel_futures=True)
-            lifeline.close()
+        raise WorkerError(
+            "The worker processes could not start. Each one imports your script, so save it as a file and "
+            'put the call to ictourney under `if __name__ == "__main__":`.'
+        ) from None
+    finally:
+        # One that is still loading, or stuck in compiled code, would not notice its lifeline close.
+        for process in list(pool._processes.values()):
+            process.kill()
+        held.close()
+        pool.shutdown(cancel_futures=True)
+        for end in (life, parcels, from_workers, started):
+            end.close()
