@@ -54,7 +54,7 @@ class Neighbours:
         others = (finder.find_spec(name, None) for finder in sys.meta_path if finder is not self)
         elsewhere = next(filter(None, others), None)
         is_plain_folder = beside.origin is None  # such as one of data, which must not hide a real module
-        if elsewhere and elsewhere.origin and (is_plain_folder or _is_library(name, elsewhere.origin)):
+        if elsewhere and elsewhere.origin and (is_plain_folder or is_library(name, elsewhere.origin)):
             return None
         self._found.add(name)
         return beside
@@ -80,7 +80,7 @@ class Neighbours:
         if name in self._found:
             return True
         file = getattr(sys.modules[name], "__file__", None)
-        if file is None or _is_library(name, file):
+        if file is None or is_library(name, file):
             return False
         return _folder_of(file) not in (self._folder, self._folder / name)
 
@@ -103,7 +103,7 @@ def _folder_of(file: str) -> Path:
 
 
 @cache
-def _is_library(name: str, file: str) -> bool:
+def is_library(name: str, file: str) -> bool:
     if name in sys.stdlib_module_names or name in ("ictourney", "__main__"):
         return True
     is_in_packages = bool({"site-packages", "dist-packages"} & set(Path(file).parts))
