@@ -2,7 +2,6 @@
 
 import os
 import re
-from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -10,9 +9,12 @@ import pandas as pd
 
 from ictourney.inputs.errors import InputError
 from ictourney.report.escaping import csv_text
+from ictourney.results.locking import locked
+from ictourney.results.writing import clear_leftovers, write_files
 
 HOLDOUT_LABEL = "holdout"
 PRIVATE_FILE = "private-assignment.csv"
+_OUR_NAME = re.compile(r"(private-assignment|sheet-.*)\.csv")
 
 
 @dataclass(frozen=True)
@@ -38,31 +40,25 @@ class Assignment:
         stems = [re.sub(r"[^\w-]+", "_", agent)[:60] for agent in self.sheets]
         if len({stem.casefold() for stem in stems}) < len(stems):
             stems = [f"{number}-{stem}" for number, stem in enumerate(stems, start=1)]
-        paths = [Path(directory) / name for name in (PRIVATE_FILE, *(f"sheet-{stem}.csv" for stem in stems))]
-        for path in filter(os.path.lexists, paths):
-            raise InputError(
-                f"{path}: this file exists, and an assignment is never overwritten. Choose another folder."
-            )
+        names = [PRIVATE_FILE, *(f"sheet-{stem}.csv" for stem in stems)]
         frames = [self.private, *self.sheets.values()]
-        made = list[Path]()
-        partials = [path.with_name(f".{path.name}.{os.getpid()}.partial") for path in paths]
-        try:
-            Path(directory).mkdir(parents=True, exist_ok=True)
-            for partial, frame in zip(partials, frames, strict=True):
-                partial.touch(0o600 if frame is self.private else 0o666)
-                partial.write_bytes(csv_text(list(frame.columns), frame.itertuples(index=False)).encode())
-            for partial, path in zip(partials, paths, strict=True):
-                path.touch(exist_ok=False)  # claims the name
-                made.append(path)
-                partial.replace(path)
-        except BaseException as error:
-            for path in (*partials, *made):
-                with suppress(OSError):
-                    path.unlink()
-            if not isinstance(error, OSError):
+        files = {
+            name: csv_text(list(frame.columns), frame.itertuples(index=False)).encode()
+            for name, frame in zip(names, frames, strict=True)
+        }
+        folder = Path(directory)
+        paths = [folder / name for name in names]
+        with locked(folder):
+            clear_leftovers(folder, _OUR_NAME)
+            for path in filter(os.path.lexists, paths):
+                raise InputError(
+                    f"{path}: this file exists, and an assignment is never overwritten. Choose another "
+                    "folder."
+                )
+            try:
+                write_files(folder, files, secret=[PRIVATE_FILE])
+            except KeyboardInterrupt as stop:
+                if paths[0].exists():
+                    stop.add_note(f"The assignment was saved in {folder}.")
                 raise
-            raise InputError(
-                f"{directory}: cannot write here ({error.strerror}), so nothing was saved. Make "
-                "room, or choose another folder."
-            ) from None
         return paths

@@ -16,7 +16,7 @@ from ictourney.field.sizing import Sizing
 from ictourney.inputs.cautions import Caution
 from ictourney.inputs.errors import InputError
 from ictourney.results.findings import gather
-from ictourney.results.folder import RESULT, require_writable
+from ictourney.results.folder import RESULT, claimed
 from ictourney.results.glossary import design_meanings
 from ictourney.runtime.memo import Memo
 from ictourney.runtime.progress import showing_progress
@@ -51,7 +51,8 @@ def plan(
     out = options.get("out")
     force = options.get("force", False)
     if out is not None:
-        require_writable(out, force, [RESULT, "report.html"])
+        with claimed(out, force, [RESULT, "report.html"]):
+            pass  # so that a folder which cannot take the plan is refused before the work
     study = replace(prepare(scenario, options), wants_drawing=False)
     memo = Memo(_ROOM_FOR_SETUPS)
     with showing_progress(options.get("progress", False)):

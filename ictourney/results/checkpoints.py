@@ -7,34 +7,14 @@ import re
 from pathlib import Path
 from typing import Any
 
-from ictourney.inputs.errors import InputError
+from ictourney.inputs.errors import InputError, joined
+from ictourney.results.fingerprint import Fingerprint
 from ictourney.results.record import Findings
+from ictourney.results.writing import clear_leftovers, json_bytes, write_files
 
 FOLDER = "sweep-progress"
 _MANIFEST = "inputs.json"
-_OUR_NAME = re.compile(r"(inputs|point-\d+)\.json|\..*\.partial")
-
-
-def write_atomically(path: Path, content: bytes) -> None:
-    """Write beside the file and then swap, so that it is never seen half written."""
-    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with partial.open("wb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        partial.replace(path)
-    except OSError as error:
-        with contextlib.suppress(OSError):
-            partial.unlink()
-        raise InputError(
-            f"{path}: cannot be written ({error.strerror}). Choose another folder with --out."
-        ) from None
-
-
-def json_bytes(data: Any) -> bytes:
-    return json.dumps(data, allow_nan=False).encode() + b"\n"
+_OUR_NAME = re.compile(r"(inputs|point-\d+)\.json")
 
 
 def _read(path: Path) -> dict[str, Any]:
@@ -51,6 +31,7 @@ def unfinished_sweep(directory: Path) -> str | None:
 
 def discard(directory: Path) -> None:
     if unfinished_sweep(directory):
+        clear_leftovers(directory / FOLDER, _OUR_NAME)
         # The manifest goes last, so that what a kill leaves behind is still known to be ours.
         for path in sorted((directory / FOLDER).iterdir(), key=lambda path: path.name == _MANIFEST):
             if _OUR_NAME.fullmatch(path.name):
@@ -60,21 +41,30 @@ def discard(directory: Path) -> None:
 
 
 class Checkpoints:
-    def __init__(self, directory: str | os.PathLike[str], fingerprint: str) -> None:
+    """With `afresh`, points that an earlier run left are discarded, even if they would still do."""
+
+    def __init__(self, directory: str | os.PathLike[str], fingerprint: Fingerprint, afresh: bool) -> None:
         self._directory = Path(directory)
         self._fingerprint = fingerprint
         self._folder = self._directory / FOLDER
-        self.are_ours = unfinished_sweep(self._directory) == fingerprint
+        self.resumes = not afresh and unfinished_sweep(self._directory) is not None
+        if self.resumes and (obstacle := self._obstacle()):
+            raise InputError(
+                f"{self._directory}: this folder holds an unfinished sweep that cannot be resumed, since "
+                f"{obstacle}. Pass --force to start afresh, or choose another folder."
+            )
 
     def start(self) -> None:
-        if self.are_ours:
+        clear_leftovers(self._folder, _OUR_NAME)
+        if self.resumes:
             return
         discard(self._directory)
-        if self._folder.is_file() or any(path.suffix != ".partial" for path in self._folder.glob("*")):
+        if self._folder.is_file() or any(self._folder.glob("*")):
             raise InputError(
                 f"{self._folder}: this did not come from ictourney. Choose another folder with --out."
             )
-        write_atomically(self._folder / _MANIFEST, json_bytes({"ictourney_sweep": self._fingerprint}))
+        manifest = {"ictourney_sweep": self._fingerprint.whole, "parts": self._fingerprint.parts}
+        write_files(self._folder, {_MANIFEST: json_bytes(manifest)})
 
     def finished(self, points: int) -> dict[int, Findings]:
         """A point that is damaged, or from other inputs, is simply played again."""
@@ -82,11 +72,31 @@ class Checkpoints:
         return {
             index: Findings.from_json(data["findings"])
             for index, data in saved.items()
-            if data.get("inputs") == self._fingerprint
+            if data.get("inputs") == self._fingerprint.whole
         }
 
     def keep(self, index: int, findings: Findings) -> None:
-        write_atomically(
-            self._folder / f"point-{index}.json",
-            json_bytes({"inputs": self._fingerprint, "findings": findings.to_json()}),
+        point = {"inputs": self._fingerprint.whole, "findings": findings.to_json()}
+        write_files(self._folder, {f"point-{index}.json": json_bytes(point)})
+
+    def what_was_kept(self, points: int) -> str:
+        kept = (
+            f"The finished points, {len(list(self._folder.glob('point-*.json'))):,} of {points:,}, are in "
+            f"{self._directory}"
         )
+        if unknowable := self._fingerprint.unknowable:
+            return f"{kept}, but the sweep cannot be resumed, since {unknowable[0]}."
+        return f"{kept}, and the same command resumes, without --force."
+
+    def _obstacle(self) -> str | None:
+        """A clause on why the points here may not be those of this sweep."""
+        if self._fingerprint.unknowable:
+            return self._fingerprint.unknowable[0]
+        if unfinished_sweep(self._directory) == self._fingerprint.whole:
+            return None
+        then = _read(self._folder / _MANIFEST).get("parts")
+        if not isinstance(then, dict):
+            return "another version of ictourney began it"
+        now = self._fingerprint.parts
+        changed = [part for part in now if now[part] != then.get(part)]
+        return f"there is a change in {joined(changed, 4) or 'the settings'}"

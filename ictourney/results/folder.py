@@ -10,9 +10,10 @@ from typing import Any
 
 from ictourney.inputs.errors import InputError, listing
 from ictourney.inputs.text import read_file
-from ictourney.results.checkpoints import discard, json_bytes, unfinished_sweep, write_atomically
+from ictourney.results.checkpoints import discard, unfinished_sweep
 from ictourney.results.locking import locked
 from ictourney.results.record import COLUMNS, FORMAT, Record
+from ictourney.results.writing import UNFINISHED, clear_leftovers, json_bytes, write_files
 
 RESULT = "result.json"
 _START = b'{"format": 1, "command": "'
@@ -36,6 +37,7 @@ APPRAISAL_NAMES = _names("options thirds campaigns", "money")
 _LOG = re.compile(r"logs/[^/\\:\0]+\.txt")
 _FIELD_NAMES = _names("scores means curve", "score plan")
 _OUR_NAMES = tuple(dict.fromkeys(COMPARISON_NAMES + ENTRY_NAMES + APPRAISAL_NAMES + _FIELD_NAMES))
+_ANY_OF_OURS = re.compile("|".join(map(re.escape, _OUR_NAMES)))
 Directory = str | os.PathLike[str]
 
 
@@ -55,20 +57,35 @@ def claimed(
     if directory is None:
         yield
         return
-    require_writable(directory, force, names)
-    with locked(Path(directory)):
-        require_writable(directory, force, names)  # another run may just have finished
-        yield
-
-
-def require_writable(directory: Directory, force: bool, names: Iterable[str] = COMPARISON_NAMES) -> list[str]:
-    """Refuse a folder that we may not write to. Returns the files of the earlier result there."""
     folder = Path(directory)
     nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
     if not nearest.is_dir() or not os.access(nearest, os.W_OK):
         raise InputError(
             f"{nearest}: this is not a folder that can be written to. Choose another with --out."
         )
+    with locked(folder):
+        clear_leftovers(folder, _ANY_OF_OURS)
+        _require_free(folder, force, names)
+        before = _stamp(folder)
+        try:
+            yield
+        except KeyboardInterrupt as stop:
+            if _stamp(folder) != before:
+                stop.add_note(f"The result was saved in {folder}.")
+            elif before and not hasattr(stop, "__notes__"):
+                stop.add_note(f"Nothing was saved, and the earlier result in {folder} is as it was.")
+            raise
+
+
+def _stamp(folder: Path) -> tuple[int, int] | None:
+    """It changes when the result does."""
+    if not (folder / RESULT).exists():
+        return None
+    status = (folder / RESULT).stat()
+    return status.st_ino, status.st_mtime_ns
+
+
+def _require_free(folder: Path, force: bool, names: Iterable[str]) -> None:
     ours = _earlier_files(folder)
     foreign = [name for name in names if name not in ours and os.path.lexists(folder / name)]
     if foreign:
@@ -78,13 +95,11 @@ def require_writable(directory: Directory, force: bool, names: Iterable[str] = C
         )
     if unfinished_sweep(folder) and not force:
         raise InputError(
-            f"{folder}: this folder holds an unfinished sweep whose settings, "
-            "files or versions differ from these. Run its own command to resume it, "
-            "or pass --force to discard it."
+            f"{folder}: this folder holds an unfinished sweep. Run its own command to resume it, or pass "
+            "--force to discard it."
         )
     if ours and not force:
         raise InputError(f"{folder}: this folder holds an earlier result. Pass --force to replace it.")
-    return ours
 
 
 def _earlier_files(folder: Path) -> list[str]:
@@ -111,26 +126,25 @@ def save(data: dict[str, Any], files: Mapping[str, bytes], directory: Directory,
     folder = Path(directory)
     names = [RESULT, *files]
     with claimed(directory, force, names):
-        for name in set(_earlier_files(folder)) - set(names):
-            (folder / name).unlink(missing_ok=True)
-        # The result goes first, since it says which files are ours: an interrupted save can then be forced.
-        for name, content in {RESULT: json_bytes({**data, "files": names}), **files}.items():
-            write_atomically(folder / name, content)
+        # The result is first in both lists, so it is never there beside the files of another.
+        write_files(folder, {RESULT: json_bytes({**data, "files": names}), **files}, _earlier_files(folder))
         discard(folder)
     return folder
 
 
 def redraw(files: Mapping[str, bytes], directory: Directory) -> None:
     """Write the other files again beside a folder's own result. Those that it does not list are left out."""
-    listed = _earlier_files(Path(directory))
-    with claimed(directory, True, [RESULT]):
-        for name in set(files) & set(listed):
-            write_atomically(Path(directory) / name, files[name])
+    folder = Path(directory)
+    with claimed(folder, True, [RESULT]):
+        redrawn = {name: files[name] for name in _earlier_files(folder) if name in files}
+        write_files(folder, redrawn, replaced=list(redrawn))
 
 
 def load(directory: Directory, try_out: Callable[[Record], object]) -> Record:
     """`try_out` uses the record, so that any damage shows now."""
     path = Path(directory) / RESULT if Path(directory).is_dir() else Path(directory)
+    if not path.exists() and (path.parent / UNFINISHED).exists():
+        raise InputError(f"{path.parent}: a job was stopped while it saved here. Run that job again.")
     text = read_file(path).text()[0]
     try:
         data = json.loads(text)

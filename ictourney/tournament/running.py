@@ -28,10 +28,15 @@ class _Task(NamedTuple):
     is_decision: bool
 
 
-def play_studies(studies: Sequence[Study], options: Options, memo: Memo) -> Generator[Findings, None, None]:
-    """The findings of each study in turn. Tasks come back in the order of `_tasks`."""
+def play_studies(
+    studies: Sequence[Study], options: Options, memo: Memo, one_by_one: bool = False
+) -> Generator[Findings, None, None]:
+    """The findings of each study in turn. Tasks come back in the order of `_tasks`.
+
+    Bundles are quicker, but their studies all end together. A caller who saves each wants `one_by_one`.
+    """
     threaded = all(study.suits_threads for study in studies)
-    bundles = list(_bundles(studies))
+    bundles = [[index] for index in range(len(studies))] if one_by_one else list(_bundles(studies))
     tasks = [task for bundle in bundles for task in _tasks(studies, bundle)]
     playing = run_tasks(
         _play, studies, tasks, options.get("workers", 1), options.get("scheduler"), memo, threaded
@@ -50,23 +55,20 @@ def play_studies(studies: Sequence[Study], options: Options, memo: Memo) -> Gene
 
 
 def _bundles(studies: Sequence[Study]) -> Iterator[list[int]]:
-    """Studies that take each setup of the decision in turn, while its planning is still in the memo.
-
-    None of them is saved until all are done, so bundles start small, and users' code is kept out of them.
-    """
+    """Studies that take each setup of the decision in turn, while its planning is still in the memo."""
 
     def kind(study: Study) -> int:
         return study.decision_setups if study.market.setups_differ and study.plays_only_ours else 0
 
     start = 0
-    most = 1
     while start < len(studies):
         end = start + 1
-        while end < min(start + most, len(studies)) and 0 < kind(studies[start]) == kind(studies[end]):
+        while end < min(start + _MOST_IN_A_BUNDLE, len(studies)) and 0 < kind(studies[start]) == kind(
+            studies[end]
+        ):
             end += 1
         yield list(range(start, end))
         start = end
-        most = min(4 * most, _MOST_IN_A_BUNDLE)
 
 
 def _tasks(studies: Sequence[Study], bundle: list[int]) -> Iterator[_Task]:

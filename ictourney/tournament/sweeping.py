@@ -17,8 +17,9 @@ from ictourney.inputs.cautions import with_context
 from ictourney.inputs.errors import InputError, listing
 from ictourney.results import folder
 from ictourney.results.checkpoints import Checkpoints
+from ictourney.results.fingerprint import fingerprint
 from ictourney.results.glossary import design_meanings, glossary
-from ictourney.results.provenance import fingerprint, plain, provenance
+from ictourney.results.provenance import plain, provenance
 from ictourney.results.record import Findings, Record
 from ictourney.runtime.memo import Memo
 from ictourney.runtime.progress import showing_progress, track
@@ -35,7 +36,7 @@ def sweep(
 
     `vary` maps dotted keys to their values, and each key becomes a column. The other arguments are those
     of `compare`. All points share random numbers. With `out`, each is saved as it ends, and the same call
-    resumes.
+    resumes, unless `force` says to start afresh.
 
     >>> result = ictourney.sweep("paper-3g", {"market.gamma": [0.2, 0.5]})
     >>> result.designs["market.gamma"].tolist()
@@ -49,14 +50,18 @@ def sweep(
     with showing_progress(options.get("progress", False)):
         studies = _prepare(scenario, options, points, memo)
         out = options.get("out")
-        checkpoints = None if out is None else Checkpoints(out, fingerprint(studies))
-        force = options.get("force", False) or bool(checkpoints and checkpoints.are_ours)
-        with folder.claimed(out, force):
-            if checkpoints:
-                checkpoints.start()
-            result = Result(_joined(studies, axes, _play(studies, checkpoints, options, memo)))
-            if out is not None:
+        if out is None:
+            return Result(_joined(studies, axes, _play(studies, None, options, memo)))
+        force = options.get("force", False)
+        checkpoints = Checkpoints(out, fingerprint(studies), afresh=force)
+        with folder.claimed(out, force or checkpoints.resumes):
+            checkpoints.start()
+            try:
+                result = Result(_joined(studies, axes, _play(studies, checkpoints, options, memo)))
                 result.save(out, force=True)
+            except KeyboardInterrupt as stop:
+                stop.add_note(checkpoints.what_was_kept(len(studies)))
+                raise
     return result
 
 
@@ -82,7 +87,8 @@ def _play(
 ) -> list[Findings]:
     found = checkpoints.finished(len(studies)) if checkpoints else {}
     waiting = [index for index in range(len(studies)) if index not in found]
-    with closing(play_studies([studies[index] for index in waiting], options, memo)) as playing:
+    playing = play_studies([studies[index] for index in waiting], options, memo, one_by_one=bool(checkpoints))
+    with closing(playing):
         for index, one in zip(waiting, playing, strict=True):
             found[index] = one
             if checkpoints:

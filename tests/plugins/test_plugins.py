@@ -10,7 +10,7 @@ from support import BRIDGE, REFERENCE, SMALL, SMALL_FLAGS, assert_same_tables, e
 import ictourney
 from ictourney.contest.options import prepare
 from ictourney.plugins.plugin import installed
-from ictourney.results.provenance import fingerprint
+from ictourney.results.fingerprint import fingerprint
 from ictourney.tournament.contract import check
 
 
