@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
+from ictourney.cascades.rare_cascades import Sizes, doubt_about
 from ictourney.cascades.sparse_worlds import fastest_worlds
 from ictourney.cascades.wiring import INDEPENDENT_CASCADE
 from ictourney.cascades.worlds import batch_widths
 from ictourney.inputs import limits
-from ictourney.inputs.errors import InputError
+from ictourney.inputs.errors import InputError, listing
 from ictourney.networks.read import as_network
 from ictourney.runtime.arrays import Floats
 from ictourney.runtime.progress import track
@@ -37,6 +38,9 @@ def spread(
     in the same `worlds`. `diffusion` is "independent-cascade" or "linear-threshold". `threads` changes no
     figure. The columns are `seeds`, `spread`, and its 95% interval `low` to `high`.
 
+    Where the worlds were too few to meet rare, large cascades, the interval is widened to allow for them, and
+    `attrs["warnings"]` on the table says how many worlds to use.
+
     >>> import networkx as nx
     >>> chain = ictourney.read_network(nx.path_graph(4, nx.DiGraph), probability=1)
     >>> ictourney.spread(chain, [["0"], ["2"]]).spread.tolist()
@@ -58,15 +62,33 @@ def spread(
     def moments(batch: tuple[int, int]) -> Floats:
         number, width = batch
         totals = runner.totals(streams.word("spread", number), sets, width).astype(np.float64)
-        return np.array([totals.sum(axis=1), (totals * totals).sum(axis=1)])
+        squares = totals * totals
+        return np.array([totals.sum(axis=1), squares.sum(axis=1), (squares * totals).sum(axis=1)])
 
     batches = list(enumerate(batch_widths(worlds)))
     by_batch = track(in_threads(moments, batches, threads), "Cascades", len(batches))
-    mean, square = np.divide(sum(by_batch), worlds)
-    margin = stdtrit(worlds - 1, 0.975) * np.sqrt(np.maximum(square - mean**2, 0) / (worlds - 1))
+    mean, square, cube = np.divide(sum(by_batch), worlds)
+    variance = np.maximum(square - mean**2, 0)
+    margin = stdtrit(worlds - 1, 0.975) * np.sqrt(variance / (worlds - 1))
+    third_moment = cube - 3 * mean * variance - mean**3
+    skewness = np.divide(third_moment, variance**1.5, out=np.zeros(len(sets)), where=variance > 0)
+
+    low = mean - margin
+    high = mean + margin
+    warnings = []
+    for row, seeds in enumerate(sets):
+        if doubt := doubt_about(network, seeds, Sizes(worlds, mean[row], margin[row], skewness[row])):
+            low[row] = doubt.low
+            high[row] = doubt.high
+            warnings.append(
+                f"{worlds:,} worlds may have missed rare, large cascades from "
+                f"{listing((network.nodes[seed] for seed in seeds), 3)}, so the mean may be well off, and "
+                f"its interval was widened. Use {doubt.worlds_needed} worlds."
+            )
     ids = np.fromiter(([network.nodes[seed] for seed in seeds] for seeds in sets), dtype=object)
-    low = np.maximum(mean - margin, list(map(len, sets)))
-    high = np.minimum(mean + margin, len(network.nodes))
+    low = np.maximum(low, list(map(len, sets)))
+    high = np.minimum(high, len(network.nodes))
     table = pd.DataFrame(dict(enumerate([ids, mean, low, high])), copy=False)
     table.columns = _COLUMNS.copy()
+    table.attrs["warnings"] = warnings
     return table

@@ -7,6 +7,7 @@ import ictourney
 from ictourney.cli.network import NetworkFile
 from ictourney.cli.options import Json, NetworkFlags, text, with_flag_groups
 from ictourney.cli.output import emit, say, working
+from ictourney.inputs.cautions import Caution
 from ictourney.inputs.errors import InputError
 
 
@@ -43,7 +44,8 @@ def spread(
         f"Seeds: {', '.join(row['seeds'])}",
         f"Nodes reached: {reached}, the mean of {worlds:,} cascades with its 95% interval.",
     ]
-    emit(as_json, row, [Paragraph(line) for line in lines], network.reading())
+    doubts = map(Caution.of, table.attrs["warnings"])
+    emit(as_json, row, [Paragraph(line) for line in lines], [*network.reading(), *doubts])
 
 
 def split_names(names: str, flag: str) -> list[str]:
