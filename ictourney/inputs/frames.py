@@ -77,7 +77,9 @@ def read_frame(file: File) -> Table:
     if frame.empty:
         raise InputError(f"{file.name}: there is a header but no rows. Check the export.")
     if any(name is not None for name in frame.index.names):
-        frame = frame.reset_index(allow_duplicates=True)
+        copies = [name for name in frame.index.names if name in frame.columns]
+        frame = frame.droplevel(copies) if 0 < len(copies) < frame.index.nlevels else frame
+        frame = frame.reset_index(drop=set(frame.index.names) <= set(copies))
     table = frame_table(file.name, frame)
     if codes is not None:
         table = _with_value_labels(table, frame, codes)
@@ -109,7 +111,7 @@ def _with_value_labels(table: Table, frame: pd.DataFrame, codes: pd.DataFrame) -
         notes[index] = (
             f'the value labels of "{table.heading(index)}" were read as numbers: {listing(meanings, 6)}'
         )
-    return replace(table, source=FrameCells(frame, numbers), number_notes=notes)
+    return replace(table, source=FrameCells(frame, numbers), number_notes=notes, unlabelled=FrameCells(codes))
 
 
 def with_index(table: Table) -> Table:

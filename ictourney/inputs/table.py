@@ -113,6 +113,7 @@ class Table:
         default_factory=dict
     )  # by column: what to say if it is read as numbers
     index_columns: Sequence[int] = ()  # those that were the index of a DataFrame
+    unlabelled: Cells | None = None  # a Stata file's cells, with numbers in place of their labels
     hint: str = ""  # for when a column is not found
 
     def __len__(self) -> int:

@@ -7,7 +7,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from ictourney.inputs.errors import counted, listing
+from ictourney.inputs.errors import InputError, counted, listing
 from ictourney.inputs.numbers import GAPS
 from ictourney.inputs.table import Column
 from ictourney.networks.build import Listing
@@ -25,10 +25,15 @@ _DATE = re.compile(
 
 def with_sound_ids(found: Listing, options: ReadOptions) -> Listing:
     gaps = sorted((GAPS | {"", "None"}).intersection(found.nodes))
-    if gaps and options.missing_ids != "keep":
+    if "" in gaps or (gaps and options.missing_ids != "keep"):
         is_gap = np.isin(np.arange(len(found.nodes)), list(map(found.nodes.index, gaps)))
         lost = is_gap[found.sources] | is_gap[found.targets]
         count = counted(int(lost.sum()), "edge")
+        if "" in gaps and options.missing_ids != "drop":
+            raise InputError(
+                f"{found.where(int(lost.argmax()))}: an end is missing. Fill it in, or set the missing_ids "
+                "option to drop such edges."
+            )
         if options.missing_ids == "drop":
             found = _without(found, is_gap, np.flatnonzero(~lost))
             found.notes.append(f"{count} to a missing id dropped")
@@ -40,12 +45,16 @@ def with_sound_ids(found: Listing, options: ReadOptions) -> Listing:
                 "to drop, or to keep if it is real."
             )
     if options.ids == "whole":
-        mended = Column.of([_whole(node) if _NOT_PLAIN.fullmatch(node) else node for node in found.nodes])
+        mended = Column.of([_whole(node) for node in found.nodes])
         found = replace(
             found,
             nodes=mended.values,
             sources=mended.codes[found.sources],
             targets=mended.codes[found.targets],
+            attributes={
+                key: {_whole(node): value for node, value in own.items()}
+                for key, own in found.attributes.items()
+            },
         )
     elif options.ids != "text":
         found.warnings += [f"{found.name}: {words}" for words in _signs(found.nodes)]
@@ -67,6 +76,8 @@ def _without(found: Listing, is_gap: Bools, kept: Ints) -> Listing:
 
 
 def _whole(node: str) -> str:
+    if not _NOT_PLAIN.fullmatch(node):
+        return node
     number = Decimal(node.replace(",", "."))
     return str(int(number)) if number == int(number) and not _ROUNDED.fullmatch(node) else node
 

@@ -11,7 +11,6 @@ from ictourney.inputs.numbers import GAPS, MISSING, looks_numeric
 from ictourney.inputs.table import Column, Table, simplified
 from ictourney.networks import headings
 from ictourney.networks.build import Listing
-from ictourney.networks.damage import with_sound_ids
 from ictourney.networks.ends import doubts
 from ictourney.networks.options import ReadOptions
 
@@ -32,6 +31,7 @@ def read_edge_list(table: Table, options: ReadOptions) -> Listing:
     ends = _end_columns(table, options)
     if not len(table):
         raise InputError(f"{table.name}: there is a header but no edges. Check the export.")
+    table = _with_ends_alike(table, ends, options)
     sources, targets = table.columns(*ends)
     if table.header is None and options.header is None:
         is_header = _is_unknown_header(table, sources, targets)
@@ -85,12 +85,32 @@ def read_edge_list(table: Table, options: ReadOptions) -> Listing:
     if table.header:
         notes.append(f"columns {table.header[ends[0]]} and {table.header[ends[1]]}")
     if options.wants_values:
-        (cells,) = table.columns(_probability_column(table, options, ends))
+        numbers = replace(table, source=table.unlabelled or table.source)
+        (cells,) = numbers.columns(_probability_column(table, options, ends))
         found.values = table.numbers(cells, fractions=True)
     elif table.width > 2:
         notes.append('other columns not used (option: probability "column")')
     _declare_direction(table, found)
-    return with_sound_ids(found, options)
+    return found
+
+
+def _with_ends_alike(table: Table, ends: tuple[int, int], options: ReadOptions) -> Table:
+    """In Stata a node may show as its label in one column, and as its number in the other."""
+    if table.unlabelled is None or options.ids == "label":
+        return table
+    numbered = replace(table, source=table.unlabelled)
+    if options.ids == "number":
+        return numbered
+    labels, bare = set[str](), set[str]()  # the numbers that show as a label, and as themselves
+    for shown, numbers in zip(table.columns(*ends), numbered.columns(*ends), strict=True):
+        for label, number in set(zip(shown.cells(), numbers.cells(), strict=True)):
+            (bare if label == number else labels).add(number)
+    if both := labels & bare:
+        raise InputError(
+            f"{table.name}: the number {min(both)} has a value label in one column and none in the other. "
+            "Set the ids option (--ids) to number if both columns number the same nodes, or else to label."
+        )
+    return table
 
 
 def _with_known_header(table: Table, options: ReadOptions) -> Table:

@@ -7,7 +7,7 @@ from typing import Any
 from ictourney.inputs.errors import InputError, clipped
 from ictourney.networks.build import Listing
 from ictourney.networks.options import ReadOptions
-from ictourney.networks.records import Records
+from ictourney.networks.records import Records, is_one_way
 
 _TOKEN = re.compile(r'"[^"]*"|#.*|[\[\]]|[^\s\[\]"]+|"')
 _KEY = re.compile(r"[^\W\d][\w.-]*")
@@ -21,18 +21,13 @@ def read_gml(name: str, text: str, options: ReadOptions) -> Listing:
     graphs = _lists(_parse(name, text), "graph")
     if len(graphs) != 1:
         raise InputError(f"{name}: the file must hold exactly one graph. Export the network alone.")
-    records = Records(name, dict(graphs[0]).get("directed", "0") != "0")
+    records = Records(name, bool(is_one_way(name, _plain(graphs[0]).get("directed"))))
     for node in map(_plain, _lists(graphs[0], "node")):
-        if (number := node.pop("id", None)) in records.nodes:
-            raise InputError(f"{name}: two nodes have the id {clipped(str(number))}. Give each its own.")
-        records.add_node(number, node)
+        records.add_node(node.pop("id", None), node, may_repeat=False)
     for edge in map(_plain, _lists(graphs[0], "edge")):
-        ends = edge.pop("source", None), edge.pop("target", None)
-        records.add_edge(*ends, edge)
-        for stray in (end for end in ends if end not in records.nodes):
-            raise InputError(
-                f"{name}: an edge names the node {clipped(str(stray))}, which is not listed. Add it."
-            )
+        direction = is_one_way(name, edge.pop("directed", None))  # Gephi marks each edge
+        records.add_edge(edge.pop("source", None), edge.pop("target", None), edge, direction)
+    records.require_listed_ends()
     return records.listing(options, prefers_labels=True)
 
 

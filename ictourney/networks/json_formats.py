@@ -1,13 +1,15 @@
-"""The JSON of networkx, D3 and Cytoscape, and Python's own lists of pairs."""
+"""The JSON of networkx, D3, Cytoscape and Gephi, and Python's own lists of pairs."""
 
 import ast
 import json
 from typing import Any, NoReturn
 
-from ictourney.inputs.errors import InputError, clipped
+from ictourney.inputs.errors import InputError
 from ictourney.networks.build import Listing
 from ictourney.networks.options import ReadOptions
 from ictourney.networks.records import Records
+
+_ENDS = ("source", "target")
 
 
 def read_json(name: str, text: str, options: ReadOptions) -> Listing:
@@ -48,67 +50,106 @@ def _id(value: Any) -> str | None:
 def _records(name: str, data: Any) -> Records:
     if isinstance(data, list):
         data = {"edges": data}
-    records = Records(name, data["directed"] if isinstance(data.get("directed"), bool) else None)
+    records = Records(name, _declared_direction(data))
     if "elements" in data:
-        parts = data["elements"]
-        listed = [
-            one["data"]
-            for one in (parts if isinstance(parts, list) else [*parts["nodes"], *parts.get("edges", [])])
-        ]
-        data = {
-            "nodes": [one for one in listed if "target" not in one],
-            "edges": [one for one in listed if "target" in one],
-        }
-    if not {"edges", "links", "adjacency"} & set(data):  # networkx's dictionary of lists, or of dictionaries
-        for node, friends in data.items():
-            records.add_node(_id(node), {})
-            for friend in friends if isinstance(friends, list | dict) else _refuse():
-                records.add_edge(_id(node), _id(friend), friends[friend] if isinstance(friends, dict) else {})
-        if not {edge[1] for edge in records.edges} <= set(records.nodes):
-            _refuse()
-        return records
-    nodes = [one if isinstance(one, dict) else {"id": one} for one in data.get("nodes", [])]
-    ids = [_id(node.get("id", node.get("key", node.get("name", place)))) for place, node in enumerate(nodes)]
+        data = _from_cytoscape(data["elements"])
+    if not {"edges", "links", "adjacency"} & set(data):
+        return _from_dictionary(records, data)
+
+    nodes = [_flat(one) if isinstance(one, dict) else {"id": one} for one in data.get("nodes", [])]
+    given_ids = [node.get("id", node.get("key", node.get("name", place))) for place, node in enumerate(nodes)]
+    ids = list(map(_id, given_ids))
     for node, attributes in zip(ids, nodes, strict=True):
-        if node in records.nodes:
-            raise InputError(f'{name}: two nodes have the id "{clipped(str(node))}". Give each its own.')
-        records.add_node(node, {key: value for key, value in attributes.items() if key != "id"})
+        records.add_node(
+            node, {key: value for key, value in attributes.items() if key != "id"}, may_repeat=False
+        )
     if "adjacency" in data:
+        friends = zip(given_ids, data["adjacency"], strict=True)
         edges = [
-            {**friend, "source": node, "target": friend["id"]}
-            for node, own in zip(ids, data["adjacency"], strict=True)
-            for friend in own
+            {**friend, "source": node, "target": friend["id"]} for node, own in friends for friend in own
         ]
     else:
         edges = list(map(_edge, data["edges"] if "edges" in data else data["links"]))
-    ends = [edge[side] for edge in edges for side in ("source", "target")]
-    # D3's links count places in the list of nodes, where those have names and no ids.
-    by_place = (
-        ids
-        and all(type(end) is int and 0 <= end < len(ids) for end in ends)
-        and not any("id" in node for node in nodes)
-    )
+
+    by_place = _counts_places(nodes, given_ids, [edge[side] for edge in edges for side in _ENDS])
     for edge in edges:
-        source, target = (ids[edge[side]] if by_place else _id(edge[side]) for side in ("source", "target"))
-        records.add_edge(source, target, edge)
-        for stray in (end for end in (source, target) if ids and end not in records.nodes):
-            raise InputError(
-                f'{name}: an edge names the node "{clipped(str(stray))}", which is not listed. Add it.'
-            )
+        source, target = (ids[edge[side]] if by_place else _id(edge[side]) for side in _ENDS)
+        records.add_edge(source, target, edge, _direction_of(edge))
+    if nodes:
+        records.require_listed_ends()
     return records
+
+
+def _declared_direction(data: dict[str, Any]) -> bool | None:
+    if isinstance(data.get("directed"), bool):
+        return bool(data["directed"])
+    options = data.get(
+        "options"
+    )  # Gephi's, in whose mixed graphs an edge is one-way unless it says otherwise
+    kind = options.get("type") if isinstance(options, dict) else None
+    return {"directed": True, "mixed": True, "undirected": False}.get(str(kind))
+
+
+def _direction_of(edge: dict[str, Any]) -> bool | None:
+    if isinstance(edge.get("undirected"), bool):
+        return not edge["undirected"]
+    return edge["directed"] if isinstance(edge.get("directed"), bool) else None
+
+
+def _counts_places(nodes: list[dict[str, Any]], ids: list[Any], ends: list[Any]) -> bool:
+    """D3's links count places in the list of nodes, where those have names and no ids."""
+    if any("id" in node for node in nodes) or not all(
+        type(end) is int and 0 <= end < len(nodes) for end in ends
+    ):
+        return False
+    are_numbered = any("key" in node for node in nodes) or all(type(one) is int for one in ids)
+    return not (are_numbered and set(map(str, ends)) <= set(map(str, ids)))
+
+
+def _from_cytoscape(elements: Any) -> dict[str, Any]:
+    if not isinstance(elements, list):
+        return {group: [one["data"] for one in elements.get(group, [])] for group in ("nodes", "edges")}
+    # In one list, an edge is known by its group, or else by ends that name other elements.
+    ids = {_id(one["data"].get("id")) for one in elements}
+    groups: dict[str, Any] = {"nodes": [], "edges": []}
+    for one in elements:
+        data = one["data"]
+        is_edge = all(side in data for side in _ENDS) and (
+            "id" not in data or any(_id(data[side]) in ids for side in _ENDS)
+        )
+        groups[one.get("group", "edges" if is_edge else "nodes")].append(data)
+    return groups
+
+
+def _from_dictionary(records: Records, data: dict[Any, Any]) -> Records:
+    """networkx's dictionary of lists, or of dictionaries."""
+    for node, friends in data.items():
+        records.add_node(_id(node), {})
+        for friend in friends if isinstance(friends, list | dict) else _refuse():
+            records.add_edge(_id(node), _id(friend), friends[friend] if isinstance(friends, dict) else {})
+    if not {edge[1] for edge in records.edges} <= set(records.nodes):
+        _refuse()
+    return records
+
+
+def _flat(given: dict[str, Any]) -> dict[str, Any]:
+    """Gephi keeps attributes in a table of their own. None of them can be the id, or an end."""
+    inner = given.get("attributes")
+    if not isinstance(inner, dict):
+        return given
+    return {key: value for key, value in inner.items() if key != "id"} | given
 
 
 def _edge(given: Any) -> dict[str, Any]:
     if isinstance(given, dict):
-        return given if "source" in given else {**given, "source": given["from"], "target": given["to"]}
+        return _flat(
+            given if "source" in given else {**given, "source": given["from"], "target": given["to"]}
+        )
     if isinstance(given, str) or len(given) > 3:
         _refuse()
     extra = given[2] if len(given) > 2 else {}
-    return {
-        **(extra if isinstance(extra, dict) else {"weight": extra}),
-        "source": given[0],
-        "target": given[1],
-    }
+    attributes = extra if isinstance(extra, dict) else {"weight": extra}
+    return {**attributes, "source": given[0], "target": given[1]}
 
 
 def _refuse() -> NoReturn:

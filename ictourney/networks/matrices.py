@@ -1,5 +1,6 @@
 """Adjacency matrices, with or without labels. A cell is the edge from its row to its column."""
 
+import re
 from collections import Counter
 
 import numpy as np
@@ -91,7 +92,11 @@ def _has_column_labels(table: Table) -> bool:
 
 
 def _is_matrix(table: Table, has_row_labels: bool) -> bool:
-    if len(table) < 2 or (table.header and headings.is_edge_header(table.header)):
+    header = table.header or []
+    is_series = len(header) > 2 and all(
+        re.fullmatch(rf"\D*{place + 1}", one) for place, one in enumerate(header)
+    )
+    if len(table) < 2 or (headings.is_edge_header(header) and not is_series):  # v1, v2, v3 are no ends
         return False
     rows = [row[has_row_labels:] for row in table.head]
     cells = [cell for row in rows for cell in row]

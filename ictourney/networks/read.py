@@ -19,7 +19,13 @@ from ictourney.networks.gml import read_gml
 from ictourney.networks.graphs import read_graph, without_edge_data
 from ictourney.networks.headings import is_edge_header
 from ictourney.networks.json_formats import read_json
-from ictourney.networks.line_formats import is_adjacency_list, read_adjacency_list, read_gdf, read_sif
+from ictourney.networks.line_formats import (
+    is_adjacency_list,
+    read_adjacency_list,
+    read_gdf,
+    read_sif,
+    split_lines,
+)
 from ictourney.networks.matrices import read_matrix
 from ictourney.networks.matrix_market import BANNER, read_matrix_market
 from ictourney.networks.network import Network
@@ -92,12 +98,17 @@ def as_network(source: Any) -> Network:
 def load_network(source: Any, options: ReadOptions) -> Network:
     if isinstance(source, str | os.PathLike):
         file = read_file(os.fspath(source))
-        return build_network(_read_listing(file, options), options, file.sha256)
+        return _built(_read_listing(file, options), options, file.sha256)
     import networkx as nx
 
     if not isinstance(source, nx.Graph):
         raise InputError(f"A {type(source).__name__} is not a network. Give a path or a networkx graph.")
-    return build_network(read_graph(source, "networkx graph", options), options)
+    return _built(read_graph(source, "networkx graph", options), options)
+
+
+def _built(found: Listing, options: ReadOptions, sha256: str | None = None) -> Network:
+    """A reader only lists what it finds. Ids, gaps, direction and weights are checked here, for all alike."""
+    return build_network(with_sound_ids(found, options), options, sha256)
 
 
 def _read_listing(file: File, options: ReadOptions) -> Listing:
@@ -120,10 +131,22 @@ def _read_listing(file: File, options: ReadOptions) -> Listing:
             f"{file.name}: a line cannot be split into cells ({error}). Check the format."
         ) from None
     except RaggedError as error:
-        cure = "If each line is a node and its friends, set the format option to adjacency-list."
-        raise InputError(f"{error} {cure}" if format_ is None else str(error)) from None
+        raise InputError(
+            f"{error} {_cure_for_uneven_rows(text)}" if format_ is None else str(error)
+        ) from None
     found.notes += notes
-    return with_sound_ids(found, options) if format_ in ("adjacency-list", "sif") else found
+    return found
+
+
+def _cure_for_uneven_rows(text: str) -> str:
+    """The cells after the second are more friends only if they look like the ids before them."""
+    rows = [cells for _, cells in split_lines(text[:20_000], None)]
+    ends = {cell for cells in rows for cell in cells[:2]}
+    later = [cell for cells in rows for cell in cells[2:]]
+    are_all_numbers = all(cell.isdecimal() for cell in (*ends, *later))
+    if are_all_numbers or 4 * sum(cell in ends for cell in later) >= len(later):
+        return "If each line is a node and its friends, set the format option to adjacency-list."
+    return "If the first two cells of each line are an edge, pass --source-column 1 --target-column 2."
 
 
 def _read_tabular(table: Table, options: ReadOptions) -> Listing:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ictourney.inputs.errors import InputError, listing
+from ictourney.inputs.errors import InputError, clipped, listing
 from ictourney.inputs.numbers import parse_numbers
 from ictourney.inputs.table import simplified
 from ictourney.networks import headings
@@ -14,6 +14,8 @@ from ictourney.networks.build import Listing
 from ictourney.networks.options import ReadOptions
 
 Attributes = Mapping[str, Any]
+_ONE_WAY = ("directed", "true", "1")
+_BOTH_WAYS = ("undirected", "mutual", "false", "0")
 
 
 @dataclass
@@ -26,20 +28,25 @@ class Records:
     def add_edge(
         self, source: str | None, target: str | None, attributes: Attributes, directed: bool | None = None
     ) -> None:
-        if not source or not target:
-            raise InputError(
-                f"{self.name}: edge number {len(self.edges) + 1:,} lacks an end. Mend it, or export "
-                "the file again."
-            )
-        self.edges.append((source, target, attributes, bool(self.directed if directed is None else directed)))
+        """A missing end is kept as an empty id, for the checks that all formats share."""
+        one_way = bool(self.directed if directed is None else directed)
+        self.edges.append((source or "", target or "", attributes, one_way))
 
-    def add_node(self, node: str | None, attributes: Attributes) -> None:
+    def add_node(self, node: str | None, attributes: Attributes, may_repeat: bool = True) -> None:
         if not node:
             raise InputError(
                 f"{self.name}: node number {len(self.nodes) + 1:,} has no id. Mend it, or export "
                 "the file again."
             )
+        if node in self.nodes and not may_repeat:
+            raise InputError(f'{self.name}: two nodes have the id "{clipped(node)}". Give each its own.')
         self.nodes[node] = {**self.nodes.get(node, {}), **attributes}
+
+    def require_listed_ends(self) -> None:
+        for stray in (end for edge in self.edges for end in edge[:2] if end and end not in self.nodes):
+            raise InputError(
+                f'{self.name}: an edge names the node "{clipped(stray)}", which is not listed. Add it.'
+            )
 
     def listing(self, options: ReadOptions, prefers_labels: bool = False) -> Listing:
         ends = [end for edge in self.edges for end in edge[:2]]
@@ -48,11 +55,12 @@ class Records:
         notes = []
         if prefers_labels or options.ids == "label":
             keys = ("label", "name") if options.ids == "label" else ("label",)
-            labels = [
-                next((str(own[key]) for key in keys if key in own), None)
-                for own in (self.nodes.get(node, {}) for node in ids)
-            ]
-            ids, note = ids_from_labels(self.name, ids, labels, options)
+            real = [node for node in ids if node]  # a missing end stays missing
+            described = (self.nodes.get(node, {}) for node in real)
+            labels = [next((str(own[key]) for key in keys if key in own), None) for own in described]
+            chosen, note = ids_from_labels(self.name, real, labels, options)
+            renamed = dict(zip(real, chosen, strict=True))
+            ids = [renamed.get(node, "") for node in ids]
             notes.append(note)
         pairs = np.array([place[end] for end in ends], dtype=np.int64).reshape(-1, 2)
         one_way = np.array([edge[3] for edge in self.edges], dtype=bool)
@@ -69,6 +77,16 @@ class Records:
             cells = probabilities(self.name, [edge[2] for edge in self.edges], options) if self.edges else []
             found.values = parse_numbers(cells, found.where, fractions=True)
         return found
+
+
+def is_one_way(name: str, word: object) -> bool | None:
+    """A direction, as any format writes it. None if there is none."""
+    if word is None:
+        return None
+    plain = str(word).strip().lower()
+    if plain not in _ONE_WAY + _BOTH_WAYS:
+        raise InputError(f'{name}: "{clipped(str(word))}" is no direction. Write directed or undirected.')
+    return plain in _ONE_WAY
 
 
 def ids_from_labels(

@@ -9,17 +9,7 @@ from defusedxml import DefusedXmlException, ElementTree
 from ictourney.inputs.errors import InputError, clipped
 from ictourney.networks.build import Listing
 from ictourney.networks.options import ReadOptions
-from ictourney.networks.records import Records
-
-_ONE_WAY = {
-    "directed": True,
-    "true": True,
-    "1": True,
-    "undirected": False,
-    "mutual": False,
-    "false": False,
-    "0": False,
-}
+from ictourney.networks.records import Records, is_one_way
 
 
 def read_xml(name: str, text: str, options: ReadOptions) -> Listing:
@@ -44,12 +34,6 @@ def read_xml(name: str, text: str, options: ReadOptions) -> Listing:
     if len(graphs := root.findall("graph")) != 1:
         raise InputError(f"{name}: the file must hold exactly one graph. Export the network alone.")
     return (_graphml(name, root) if kind == "graphml" else _gexf(name, graphs[0])).listing(options)
-
-
-def _direction(name: str, word: str | None) -> bool | None:
-    if word is not None and word.strip().lower() not in _ONE_WAY:
-        raise InputError(f'{name}: "{clipped(word)}" is no direction. Write directed or undirected.')
-    return None if word is None else _ONE_WAY[word.strip().lower()]
 
 
 def _graphml(name: str, root: Element) -> Records:
@@ -77,24 +61,27 @@ def _graphml(name: str, root: Element) -> Records:
         raise InputError(
             f"{name}: this file has hyperedges or parts kept elsewhere. Export plain edges in one file."
         )
-    records = Records(name, _direction(name, root.findall("graph")[0].get("edgedefault")))
+    records = Records(name, is_one_way(name, root.findall("graph")[0].get("edgedefault")))
     for graph in root.iter("graph"):  # nodes and edges may hold graphs of their own
         for node in graph.findall("node"):
             records.add_node(node.get("id"), attributes(node))
         for edge in graph.findall("edge"):
-            directed = _direction(name, edge.get("directed", graph.get("edgedefault")))
+            directed = is_one_way(name, edge.get("directed", graph.get("edgedefault")))
             records.add_edge(edge.get("source"), edge.get("target"), attributes(edge), directed)
     return records
 
 
 def _gexf(name: str, graph: Element) -> Records:
-    records = Records(name, _direction(name, graph.get("defaultedgetype")))
+    records = Records(name, is_one_way(name, graph.get("defaultedgetype")))
     for node, attributes in _with_values(graph, "node", "label"):
         records.add_node(node.get("id"), attributes)
-    for edge, attributes in _with_values(graph, "edge", "weight"):
-        records.add_edge(
-            edge.get("source"), edge.get("target"), attributes, _direction(name, edge.get("type"))
-        )
+    edges = list(_with_values(graph, "edge", "weight"))
+    # An omitted weight is 1. Where no edge has one, it must not compete with the file's own attributes.
+    titles = {title for _, attributes in edges for title in attributes}
+    default = {"weight": "1"} if "weight" in titles or not titles else {}
+    for edge, attributes in edges:
+        direction = is_one_way(name, edge.get("type"))
+        records.add_edge(edge.get("source"), edge.get("target"), default | attributes, direction)
     return records
 
 
