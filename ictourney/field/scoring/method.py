@@ -56,6 +56,7 @@ def corrections(units: Rows, found: Estimates) -> Iterator[str]:
 
 
 def state_assumptions(units: Rows, request: Request, remarks: Remarks) -> None:
+    """What the figures take for granted about spillover, and about sales with no campaign."""
     notes = remarks.notes
     if units.before is not None and (gaps := np.isnan(units.before).sum()):
         notes.append(f"Of the values from before, {gaps:,} are missing, and count as average.")

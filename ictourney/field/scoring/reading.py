@@ -41,6 +41,7 @@ class Export(NamedTuple):
 
 
 def read(data: Any, request: Request, remarks: Remarks) -> Export:
+    """With an assignment, the column of ids need not be named. What the reader assumed goes in the notes."""
     table = open_table(data, list(request.columns.values()), request.reading)
     columns = {part: table.find(name, part) for part, name in request.columns.items()}
     if request.private:

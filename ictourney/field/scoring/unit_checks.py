@@ -79,6 +79,7 @@ def check_rows_are_customers(units: Rows, export: Export, remarks: Remarks) -> N
 
 
 def _fault_in(column: int, units: Rows, cells: Cells, remarks: Remarks) -> str | None:
+    """Ids that repeat, one id under two agents, or a place or cluster that went whole to one agent."""
     table = units.table
     heading = table.heading(column)
     is_customer = column in customer_columns(table)
