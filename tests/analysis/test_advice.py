@@ -167,6 +167,7 @@ def test_the_advice_does_not_depend_on_the_order_of_the_options(figures, rng):
         assert ("though" in sentences(advice.headline)[0]) == (row.gamed.value > 0.5)
 
 
+@pytest.mark.slow
 @settings(max_examples=100)
 @given(st.lists(st.lists(FIGURES, min_size=3, max_size=3), min_size=2, max_size=4), st.permutations(range(4)))
 def test_a_sweeps_headline_never_disagrees_with_its_table(figures, values):

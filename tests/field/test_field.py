@@ -26,6 +26,7 @@ def purchases(private, gamma, base, rng):
     return private.assign(sales=rng.poisson(rates))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("holdout", [0, 0.2])
 def test_from_assignment_to_score_the_intervals_cover(holdout):
     rng, covered = np.random.default_rng(0), []

@@ -50,6 +50,7 @@ def at_most(share, events):
     assert np.mean(events) <= share + 3 * np.sqrt(share * (1 - share) / len(events))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES)
 def test_a_null_trial_is_seldom_decisive_or_warned_of(case):
     (shape, options), rng, cards = CASES[case], np.random.default_rng(0), []

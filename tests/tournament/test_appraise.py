@@ -167,6 +167,7 @@ def test_the_page_and_the_tables_are_saved_and_names_stay_text(cli, tmp_path):
     assert max(map(len, repr(towns()).splitlines()[:-1])) <= 80
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "design",
     [
@@ -177,7 +178,7 @@ def test_the_page_and_the_tables_are_saved_and_names_stay_text(cli, tmp_path):
         '{ kind = "cluster", clusters = 8 }',
     ],
 )
-@pytest.mark.parametrize("network", ["my friends.csv", pytest.param(None, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("network", ["my friends.csv", None])
 def test_the_terminal_ends_with_an_assign_command_that_runs(cli, write, design, network):
     graph = nx.connected_watts_strogatz_graph(200, 4, 0.2, seed=0)
     write("my friends.csv", "".join(f"{one},{other}\n" for one, other in graph.edges))

@@ -64,6 +64,7 @@ def hub_truth(chance, waves, rate, base):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("waves", "worlds", "rate"),
     [

@@ -36,6 +36,7 @@ def test_the_figures_match_quadrature(case):
     assert found.loss.tolist() == pytest.approx((found.trial_loss.clip(lower=0) + found.hiring_loss).tolist())
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_loss():
     truth = EXPECTED.query("doubt == 0.25 and contract == 12 and gamma_low == 0.5").set_index("design").loss
     rows = [decide(SPILLOVER, 4, seed, designs=["two-group"], strategies=[]).decision for seed in range(40)]

@@ -81,6 +81,7 @@ def waiting_process(folder):
     return int(wait_for(lambda: list(folder.glob("waiting-*")))[0].name.split("-")[1])
 
 
+@pytest.mark.slow
 def test_two_workers_give_the_same_tables(cli, expected, tmp_path):
     (tmp_path / "gate").unlink()
     assert tables_of(cli(*SWEEP, "--workers", 2).json) == expected
