@@ -7,7 +7,7 @@ from typing import Any, NoReturn
 from ictourney.inputs.errors import InputError
 from ictourney.networks.build import Listing
 from ictourney.networks.options import ReadOptions
-from ictourney.networks.records import Records
+from ictourney.networks.records import Records, is_one_way
 
 _ENDS = ("source", "target")
 
@@ -50,7 +50,7 @@ def _id(value: Any) -> str | None:
 def _records(name: str, data: Any) -> Records:
     if isinstance(data, list):
         data = {"edges": data}
-    records = Records(name, _declared_direction(data))
+    records = Records(name, _declared_direction(name, data))
     if "elements" in data:
         data = _from_cytoscape(data["elements"])
     if not {"edges", "links", "adjacency"} & set(data):
@@ -80,14 +80,14 @@ def _records(name: str, data: Any) -> Records:
     return records
 
 
-def _declared_direction(data: dict[str, Any]) -> bool | None:
+def _declared_direction(name: str, data: dict[str, Any]) -> bool | None:
     if isinstance(data.get("directed"), bool):
         return bool(data["directed"])
     options = data.get(
         "options"
     )  # Gephi's, in whose mixed graphs an edge is one-way unless it says otherwise
     kind = options.get("type") if isinstance(options, dict) else None
-    return {"directed": True, "mixed": True, "undirected": False}.get(str(kind))
+    return kind == "mixed" or is_one_way(name, kind or None)
 
 
 def _direction_of(edge: dict[str, Any]) -> bool | None:

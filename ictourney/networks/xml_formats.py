@@ -72,7 +72,8 @@ def _graphml(name: str, root: Element) -> Records:
 
 
 def _gexf(name: str, graph: Element) -> Records:
-    records = Records(name, is_one_way(name, graph.get("defaultedgetype")))
+    usual = graph.get("defaultedgetype")
+    records = Records(name, None if usual == "mixed" else is_one_way(name, usual))  # as Gephi 0.8 wrote
     for node, attributes in _with_values(graph, "node", "label"):
         records.add_node(node.get("id"), attributes)
     edges = list(_with_values(graph, "edge", "weight"))

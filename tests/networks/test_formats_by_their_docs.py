@@ -88,6 +88,12 @@ def test_gephi_s_mixed_json_and_cytoscape_s_single_list(write):
     assert edges_of(read_network(write("c.json", json.dumps({"elements": elements})))) == {"a-b"}
 
 
+def test_an_old_gephi_s_mixed_gexf_goes_by_each_edge(write):
+    edges = '<edge source="a" target="b" type="directed"/><edge source="b" target="c" type="undirected"/>'
+    text = f'<gexf><graph defaultedgetype="mixed"><edges>{edges}</edges></graph></gexf>'
+    assert edges_of(read_network(write("g.gexf", text))) == {"a>b", "b-c"}
+
+
 WRITERS = {
     "graphml": nx.write_graphml,
     "gexf": nx.write_gexf,
