@@ -64,9 +64,13 @@ def emit(as_json: bool, data: dict[str, Any], blocks: Sequence["Block"], said: I
     warnings = warnings_among(said)
     for warning in warnings:
         say(Caution.of(warning))
-    if as_json:
-        print(json.dumps({"format": 1, "warnings": warnings, **data}, allow_nan=False))
-    else:
-        from ictourney.report.terminal import show
+    try:
+        if as_json:
+            print(json.dumps({"format": 1, "warnings": warnings, **data}, allow_nan=False))
+        else:
+            from ictourney.report.terminal import show
 
-        show(blocks)
+            show(blocks)
+    except KeyboardInterrupt as stop:  # as when a pager holds the output up
+        stop.add_note("The job had ended, and any files that it writes were saved.")
+        raise
