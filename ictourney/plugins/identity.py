@@ -1,6 +1,7 @@
 """A digest of all that a user's code and settings hold, so that a sweep can tell if they change."""
 
 import ast
+import copyreg
 import dis
 import hashlib
 import importlib.util
@@ -112,7 +113,9 @@ class _Describer:
         ):
             return []  # a slot, or a field of a named tuple
         try:
-            recipe = thing.__reduce_ex__(2)  # from which a copy would be made
+            # The recipe from which a copy would be made. A ufunc or a pattern has its own in the table.
+            reduce = copyreg.dispatch_table.get(type(thing))
+            recipe = reduce(thing) if reduce else thing.__reduce_ex__(2)
         except Exception:
             raise UnknowableError(f"a {type(thing).__name__}, which cannot be compared") from None
         if isinstance(recipe, str):

@@ -28,7 +28,9 @@ def fingerprint(studies: Sequence[Study]) -> Fingerprint:
     unknowable: dict[str, None] = {}
     once = Once()  # the points share most of their objects
     for study in studies:
-        digests.setdefault("the settings", []).append(json.dumps([plain(study.scenario), study.engine]))
+        digests.setdefault("the settings", []).append(
+            json.dumps([plain(study.scenario, with_fields=False), study.engine])
+        )
         digests.setdefault("the input files", []).append(json.dumps(study.inputs))
         for part, thing in _objects(study, once):
             try:

@@ -36,15 +36,20 @@ def provenance(study: Study) -> dict[str, Any]:
     }
 
 
-def plain(value: Any) -> Any:
-    """A setting as JSON can hold it. Objects passed in Python are named, not stored."""
+def plain(value: Any, with_fields: bool = True) -> Any:
+    """A setting as JSON can hold it. Objects passed in Python are named, not stored.
+
+    A dataclass is shown `with_fields`, whose text may differ between runs: a set has no fixed order.
+    """
     if isinstance(value, BaseModel):
         unused = getattr(value, "unused", ())
-        return {key: plain(inner) for key, inner in value if inner is not None and key not in unused}
+        return {
+            key: plain(inner, with_fields) for key, inner in value if inner is not None and key not in unused
+        }
     if isinstance(value, dict):
-        return {str(key): plain(inner) for key, inner in value.items()}
+        return {str(key): plain(inner, with_fields) for key, inner in value.items()}
     if isinstance(value, list | tuple):
-        return [plain(inner) for inner in value]
+        return [plain(inner, with_fields) for inner in value]
     if isinstance(value, np.generic):
         return plain(value.item())
     if isinstance(value, float) and not math.isfinite(value):
@@ -57,4 +62,5 @@ def plain(value: Any) -> Any:
         return f"<{value.name}, {value.edges} edges, {value.fingerprint[:8]}>"
     if inspect.isclass(value) or inspect.isroutine(value):
         return f"<{value.__name__}>"
-    return f"<{value!r}>" if hasattr(value, "__dataclass_fields__") else f"<{type(value).__name__}>"
+    is_shown = with_fields and hasattr(value, "__dataclass_fields__")
+    return f"<{value!r}>" if is_shown else f"<{type(value).__name__}>"

@@ -1,5 +1,6 @@
 """A sweep resumes only when it is sure to be the same study."""
 
+import dataclasses
 import functools
 import threading
 
@@ -22,6 +23,11 @@ class Picks(ictourney.Strategy):
 
     def choose(self, view):
         return view.pool[(PLACE + self.shift) % 2]
+
+
+@dataclasses.dataclass
+class Holds(Picks):
+    setting: object
 
 
 def scaled(statistic, factor=1):
@@ -81,6 +87,8 @@ def clustered(size):
         (lambda n: {"strategies": [Picks(with_default(n))]}, "picks"),
         (lambda n: transform(functools.partial(scaled, factor=n)), "the transform"),
         (lambda n: transform(with_default(n)), "the transform"),
+        (lambda n: transform(np.cbrt if n == 2 else np.tanh), "the transform"),
+        (lambda n: {"strategies": [Holds(with_default(n))]}, "holds"),
         (clustered, "the network"),
     ],
 )
