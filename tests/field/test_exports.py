@@ -227,6 +227,7 @@ def scored(frame, **options):
         ({"Captured": [True, True, False]}, "--where 'Captured!=False'"),
         ({"Cancelled at": ["", "", "2024-03-01 10:00"]}, "--where 'Cancelled at='"),
         ({"total": [5, 7, 9, 4, 3, np.nan]}, "--where 'total!='"),
+        ({"total": ["5", "7", "9", "4", "3", "NA"]}, "--where 'total!=NA'"),
     ],
 )
 def test_other_ways_to_say_that_no_money_came_in(columns, flag):
@@ -304,3 +305,13 @@ def test_a_filter_goes_by_an_order_s_first_line_and_says_when_that_is_empty():
     assert scored(frame, order="order", where="status=paid").rows["counted"] == 30
     frame.loc[2, "status"] = ""
     assert "dropped 1 order whose first line" in scored(frame, order="order", where="status=paid").reasons[0]
+
+
+@pytest.mark.parametrize(
+    ("stranger", "is_ours"), [("1234567890123450000", True), ("9876543210987654320", False)]
+)
+def test_a_long_id_that_ends_in_zeros_is_suspect_only_if_it_starts_as_one_of_ours(stranger, is_ours):
+    ids = [str(1234567890123456789 + 10**15 * unit) for unit in range(8)]
+    made = ictourney.assign(pd.DataFrame({"id": ids}), "A,B", "unit-split")
+    frame = pd.DataFrame({"id": [*ids, stranger], "total": range(9)})
+    assert bool(scored(frame, assignment=made).reasons) == is_ours

@@ -30,7 +30,8 @@ def totalled(rows: Rows, fold: str, export: Export, remarks: Remarks) -> tuple[R
     remarks.leave_out(lost, "because another row of that customer has no outcome")
     if lost and not any(flag.startswith("--order") for flag in remarks.flags):  # which would be the cause
         customers = len(np.unique(rows.labels["unit"].codes[is_lost]))
-        flag = remarks.advise("--where", f"{export.heading('outcome')}!=")
+        gaps = rows.column(export.columns["outcome"]).only(is_empty).values  # such as "" and NA
+        flag = " ".join(remarks.advise("--where", f"{export.heading('outcome')}!={gap}") for gap in gaps)
         remarks.reasons.append(
             f"{counted(customers, 'customer')} left out whole, for an empty outcome in one of several rows. "
             f"Fill those cells in. If they mean nothing bought, pass {flag}."

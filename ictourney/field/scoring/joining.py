@@ -16,8 +16,9 @@ from ictourney.inputs.errors import InputError, counted, listing
 from ictourney.inputs.table import Column, renumbered
 from ictourney.runtime.arrays import Bools, Ints
 
-# What a spreadsheet makes of a long number: 1.23E+15, or zeros after the fifteenth digit.
-_ROUNDED = re.compile(r"\d([.,]\d+)?[eE]\+\d+|\d{15}0+")
+# A spreadsheet writes a long number as 1.23E+15, or keeps fifteen digits and may round the last.
+_IN_POWERS = re.compile(r"\d([.,]\d+)?[eE]\+\d+")
+_SURE_DIGITS = 14
 _NUMBER_PADDING = re.compile(r"^0+(?=\d)|\.0+$")
 
 
@@ -114,7 +115,13 @@ class Join:
     def _damaged(self, strangers: list[str]) -> list[str]:
         """Those that are probably ids of ours, after a spreadsheet or a copy has changed them."""
         ours = set(map(_bare, self.private.ids))
-        return [one for one in strangers if _bare(one) in ours or _ROUNDED.fullmatch(one)]
+        long_starts = {one[:_SURE_DIGITS] for one in ours if len(one) > _SURE_DIGITS + 1 and one.isdecimal()}
+
+        def is_rounded(one: str) -> bool:
+            has_lost_its_end = one[:_SURE_DIGITS] in long_starts and set(one[_SURE_DIGITS + 1 :]) == {"0"}
+            return has_lost_its_end or bool(_IN_POWERS.fullmatch(one))
+
+        return [one for one in strangers if _bare(one) in ours or is_rounded(one)]
 
     def _report_relabelled(self, rows: Rows, places: Ints) -> None:
         differs = np.zeros(len(rows), dtype=bool)
