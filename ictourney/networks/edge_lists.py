@@ -85,9 +85,11 @@ def read_edge_list(table: Table, options: ReadOptions) -> Listing:
     if table.header:
         notes.append(f"columns {table.header[ends[0]]} and {table.header[ends[1]]}")
     if options.wants_values:
-        numbers = replace(table, source=table.unlabelled or table.source)
-        (cells,) = numbers.columns(_probability_column(table, options, ends))
-        found.values = table.numbers(cells, fractions=True)
+        place = _probability_column(table, options, ends)
+        if table.unlabelled:
+            found.values = table.numbers_at(place)
+        else:
+            found.values = table.numbers(table.columns(place)[0], fractions=True)
     elif table.width > 2:
         notes.append('other columns not used (option: probability "column")')
     _declare_direction(table, found)

@@ -83,9 +83,8 @@ def _records(name: str, data: Any) -> Records:
 def _declared_direction(name: str, data: dict[str, Any]) -> bool | None:
     if isinstance(data.get("directed"), bool):
         return bool(data["directed"])
-    options = data.get(
-        "options"
-    )  # Gephi's, in whose mixed graphs an edge is one-way unless it says otherwise
+    # In Gephi's mixed graphs an edge is one-way unless it says otherwise.
+    options = data.get("options")
     kind = options.get("type") if isinstance(options, dict) else None
     return kind == "mixed" or is_one_way(name, kind or None)
 

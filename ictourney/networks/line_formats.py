@@ -61,10 +61,9 @@ def is_adjacency_list(text: str) -> bool:
 
 
 def _has_colons(text: str) -> bool:
-    lines = [
-        line for line in text[:20_000].split("\n")[:200] if line.strip() and not line.startswith(("#", "%"))
-    ]
-    return len(lines) > 1 and all(map(_NODE_AND_COLON.match, lines[:-1]))
+    start = text if len(text) <= 20_000 else text[:20_000].rpartition("\n")[0]
+    lines = [line for line in start.split("\n") if line.strip() and not line.startswith(("#", "%"))]
+    return bool(lines) and all(map(_NODE_AND_COLON.match, lines))
 
 
 def read_adjacency_list(name: str, text: str, options: ReadOptions) -> Listing:

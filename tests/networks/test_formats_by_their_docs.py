@@ -73,6 +73,7 @@ def test_the_cure_that_a_message_offers_leads_to_the_right_network(cli, name, cu
 
 def test_a_list_with_colons_is_known_without_its_suffix(write):
     assert edges_of(read_network(write("f.txt", "1: 2 3\n2: 3\n3:\n"))) == {"1-2", "1-3", "2-3"}
+    assert edges_of(read_network(write("t.txt", "Title: my own friends\n1,2\n"))) == {"1-2"}
 
 
 def test_gephi_s_mixed_json_and_cytoscape_s_single_list(write):
