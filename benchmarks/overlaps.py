@@ -10,7 +10,8 @@ from ictourney.analysis.estimates import Figure
 from ictourney.analysis.samples import Sample
 from ictourney.contest.options import prepare
 from ictourney.contest.playing import play_setup
-from ictourney.report.plots.style import GREY, Canvas, rendered, series
+from ictourney.report.plots.canvas import Canvas
+from ictourney.report.plots.style import GREY, rendered, series
 from ictourney.results.race_notes import OVERLAP_THAT_MATTERS
 from ictourney.runtime.memo import Memo
 

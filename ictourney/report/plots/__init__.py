@@ -6,12 +6,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ictourney.inputs.errors import InputError, suggestion
+from ictourney.report.plots.canvas import Canvas
 from ictourney.report.plots.decision import losses
 from ictourney.report.plots.league import head_to_head, learning, ranking
 from ictourney.report.plots.money import money_by_length
 from ictourney.report.plots.network import seeds_and_reach
 from ictourney.report.plots.profits import profits
-from ictourney.report.plots.style import Canvas
 from ictourney.report.plots.sweeps import curves, heat_map
 from ictourney.report.plots.win_rates import win_rates
 from ictourney.results.record import Record

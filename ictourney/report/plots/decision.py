@@ -4,7 +4,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ictourney.analysis.rows import Row
-from ictourney.report.plots.style import GREY, Canvas, colour, label
+from ictourney.report.plots.canvas import Canvas
+from ictourney.report.plots.style import GREY, colour, label
 from ictourney.results.record import Record
 
 _BAR = 0.34

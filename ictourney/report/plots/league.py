@@ -6,8 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ictourney.analysis.rows import Row
+from ictourney.report.plots.canvas import Canvas
 from ictourney.report.plots.matrix import add_scale, draw_matrix
-from ictourney.report.plots.style import GREY, Canvas, colour, label
+from ictourney.report.plots.style import GREY, colour, label
 from ictourney.results.record import Record
 
 _DASHES = ("-", "--", ":", "-.")

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from ictourney.report.plots.style import Canvas, label
+from ictourney.report.plots.canvas import Canvas
+from ictourney.report.plots.style import label
 
 Cell = tuple[float, float, float]  # a share, and the ends of its interval
 

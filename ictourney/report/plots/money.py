@@ -10,7 +10,8 @@ from ictourney.analysis.appraisal import OptionRow
 from ictourney.analysis.formatting import periods
 from ictourney.analysis.money_words import about
 from ictourney.report.appraisal_story import option_label
-from ictourney.report.plots.style import GREY, Canvas, label, series
+from ictourney.report.plots.canvas import Canvas
+from ictourney.report.plots.style import GREY, label, series
 from ictourney.results.record import Record
 
 _DASHES = ("--", "-.", ":")

@@ -9,7 +9,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from ictourney.report.plots.style import Canvas, colour, label, series
+from ictourney.report.plots.canvas import Canvas
+from ictourney.report.plots.style import colour, label, series
 from ictourney.results.record import Record
 from ictourney.runtime.arrays import Floats
 

@@ -1,7 +1,8 @@
 """Deviation profits by design."""
 
 from ictourney.analysis.rows import Row
-from ictourney.report.plots.style import GREY, Canvas, label, series
+from ictourney.report.plots.canvas import Canvas
+from ictourney.report.plots.style import GREY, label, series
 from ictourney.results.record import Record
 
 _MOST_ROWS = 30

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ictourney.report.plots.canvas import Canvas
 from ictourney.report.plots.matrix import MISSING, Cell, add_scale, draw_matrix
-from ictourney.report.plots.style import GREY, Canvas, key_words, label, series
+from ictourney.report.plots.style import GREY, key_words, label, series
 from ictourney.results.record import Record
 
 _FIGURES = {

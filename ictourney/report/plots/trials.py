@@ -4,7 +4,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ictourney.analysis.rows import Row
-from ictourney.report.plots.style import GREY, Canvas, colour, key_words, label, series
+from ictourney.report.plots.canvas import Canvas
+from ictourney.report.plots.style import GREY, colour, key_words, label, series
 
 
 def means(rows: list[Row], measure: str, ax: Axes | None, title: bool) -> Figure:

@@ -1,7 +1,8 @@
 """The win-rate matrix."""
 
+from ictourney.report.plots.canvas import Canvas
 from ictourney.report.plots.matrix import MISSING, Cell, add_scale, draw_matrix
-from ictourney.report.plots.style import Canvas, label
+from ictourney.report.plots.style import label
 from ictourney.results.record import Record
 
 
