@@ -66,13 +66,13 @@ def no_credit(ranking: Ranking) -> Iterator[str]:
 
 def found_by_search(ranking: Ranking) -> Iterator[str]:
     if cheated := [row.design for row in ranking.designs if BEST_RESPONSE in row.tricks]:
-        yield f"The search found a cheat of its own, {BEST_RESPONSE}, under {listing(cheated)}."
+        yield f"The search found a trick of its own, called {BEST_RESPONSE}, under {listing(cheated)}."
 
 
 def _saving(ranking: Ranking, chosen: DecisionRow) -> str:
     cash = f", or {money(chosen.money_saved)} in money" if chosen.money_saved.is_defined else ""
     saving = f"{ranking.told(chosen.saves)} {ranking.unit}"
-    return f"Against drawing lots, {chosen.design} saves {saving}{cash}."
+    return f"Against drawing the winner by lot, {chosen.design} saves {saving}{cash}."
 
 
 def _gaming(chosen: DecisionRow) -> Iterator[str]:
@@ -93,7 +93,7 @@ def _other_rivals(ranking: Ranking, chosen: DecisionRow) -> Iterator[str]:
     half_as_gamed = chosen.gamed.value / 2
     fairer = [row for row in ranking.designs if row.gamed.value + VISIBLE <= half_as_gamed]
     if fairer and fairer[0] in others:
-        yield f"{fairer[0].design} is gamed less, and loses {ranking.told(fairer[0].loss)}."
+        yield f"{fairer[0].design} draws fewer tricks, and loses {ranking.told(fairer[0].loss)}."
 
 
 def _more_data(now: Ranking, later: Ranking, design: str) -> Iterator[str]:
@@ -108,7 +108,7 @@ def _more_data(now: Ranking, later: Ranking, design: str) -> Iterator[str]:
     elif chosen in later.close:
         if is_gamed_more(chosen, later.choice):  # otherwise the two are alike, and luck swapped them
             fairer = later.choice.design
-            yield f"With ten times the data {fairer} would lose about as little, and be gamed less."
+            yield f"With ten times the data {fairer} would lose about as little, and draw fewer tricks."
     else:
         instead = f"use {later.choice.design} instead"
         yield f"With ten times the data, {instead}: it {losses}, against {later.told(chosen.loss)}."

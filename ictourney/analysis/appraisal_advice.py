@@ -48,7 +48,7 @@ class Answer:
         """`meanings` has a line on each design, where there is one."""
         if self.appraisal.choice is None:
             cure = f"Set decision.setups to {ENOUGH_SETUPS} or more."
-            return Advice(None, f"Nothing is advised, since one setup gives no intervals. {cure}")
+            return Advice(None, f"Nothing is advised, since one simulated market gives no intervals. {cure}")
         chosen = self.appraisal.rows[self.appraisal.choice]
         if chosen.is_trial:
             step, worth = self._for_a_trial(chosen)

@@ -3,8 +3,10 @@
 import math
 
 from ictourney.analysis.estimates import Figure
+from ictourney.inputs.errors import counted
 
 NOT_AVAILABLE = "n/a"
+OF_POSSIBLE_SALES = "of the sales that campaigns could add"  # what every loss is a share of
 VISIBLE = 0.0005  # a smaller share prints as 0.0%
 
 
@@ -89,3 +91,13 @@ def money(figure: Figure) -> str:
     digits = 0 if abs(figure.value) >= 100 else 2
     margin = f" ±{figure.margin:,.{digits}f}" if round(figure.margin, digits) else ""
     return f"{figure.value:z,.{digits}f}{margin}"
+
+
+def markets(count: int) -> str:
+    """A number of setups, as users read it."""
+    return counted(count, "simulated market")
+
+
+def vendor(name: str) -> str:
+    """A name as short as "a" would be read as a word of the sentence."""
+    return f"vendor {name}" if len(name) <= 2 else name

@@ -14,6 +14,7 @@ from ictourney.analysis.rule import EQUALLY_GAMED, NEGLIGIBLE_SHARE
 MOSTLY_GAMED = 0.5
 _ABOUT_AS_OFTEN = 0.03  # the most that two chances of hiring the best agent may differ, and be called alike
 _LESS_OFTEN = "less often"
+_MORE_MARKETS = "raise decision.setups, the number of markets to simulate, and run this again"
 _LITTLE_TO_GAIN = 2 * NEGLIGIBLE_SHARE  # a trial would have to save over half of so small a loss
 
 
@@ -30,17 +31,17 @@ def explained(design: str, meaning: str | None) -> str:
     return f"{design} ({'; '.join(clause.removesuffix('.') for clause in clauses)})"
 
 
-def tricks_under(row: DecisionRow) -> str:
+def tricks_under(row: DecisionRow, qualifier: str = "") -> str:
     """A clause on how much a design is gamed, which also says what a trick is."""
     return (
-        f"{share(row.gamed)} of the agents' play under it is a trick, such as {row.tricks[0]}, "
-        "that sells less in order to win"
+        f"under it vendors play a trick {qualifier}{share(row.gamed)} of the time, such as {row.tricks[0]}, "
+        "which sells less in order to win"
     )
 
 
 def though_gamed(row: DecisionRow, qualifier: str = "") -> str:
     """What must be added wherever a design is advised though most of its play is a trick."""
-    return f", though {qualifier}{tricks_under(row)}" if row.gamed.value > MOSTLY_GAMED else ""
+    return f", though {tricks_under(row, qualifier)}" if row.gamed.value > MOSTLY_GAMED else ""
 
 
 def why(ranking: Ranking, chosen: DecisionRow) -> str:
@@ -58,21 +59,21 @@ def why(ranking: Ranking, chosen: DecisionRow) -> str:
             f"may lose no more {_losses(ranking, rival, chosen)}, "
             "but is not shown to be worth more than drawing the winner by lot"
         )
-    return f"its closest rival, {rival.design}, {comparison}"
+    return f"the closest alternative, {rival.design}, {comparison}"
 
 
 def _too_close(ranking: Ranking, chosen: DecisionRow, rival: DecisionRow) -> str:
     """The losses do not settle it, so it went by how much each is gamed, or by a hair."""
     tie = f"is too close to call on lost sales {_losses(ranking, rival, chosen)}"
     if rival.loss.value >= chosen.loss.value and not is_gamed_more(rival, chosen):
-        return f"{tie} and is gamed no more, so this run gives little reason to prefer either"
+        return f"{tie} and draws no more tricks, so this run gives little reason to prefer either"
     fault = tricks_under(rival)
     if chosen.gamed.value >= VISIBLE:
         fault += f", against {share(chosen.gamed)} under {chosen.design}"
     hiring = _how_often_it_hires_best(ranking, rival, chosen)
     if hiring == _LESS_OFTEN:
-        return f"{tie}, but hires the best agent {hiring}, and {fault}"
-    return f"hires the best agent {hiring} and {tie}, but {fault}"
+        return f"{tie}, but hires the best vendor {hiring}, and {fault}"
+    return f"hires the best vendor {hiring} and {tie}, but {fault}"
 
 
 def _behind(ranking: Ranking, chosen: DecisionRow, rival: DecisionRow) -> str:
@@ -80,9 +81,9 @@ def _behind(ranking: Ranking, chosen: DecisionRow, rival: DecisionRow) -> str:
     hiring = _how_often_it_hires_best(ranking, rival, chosen)
     merits = []
     if hiring != _LESS_OFTEN:
-        merits.append(f"hires the best agent {hiring}")
+        merits.append(f"hires the best vendor {hiring}")
     if is_gamed_more(chosen, rival):
-        merits.append("is gamed less")
+        merits.append("draws fewer tricks")
 
     gap = rival.loss.value - chosen.loss.value
     gap_by_hiring = rival.hiring_loss.value - chosen.hiring_loss.value
@@ -91,7 +92,7 @@ def _behind(ranking: Ranking, chosen: DecisionRow, rival: DecisionRow) -> str:
         fault = f"{loses_more}, mostly during the trial itself"
     elif hiring == _LESS_OFTEN:
         chances = f"{share(rival.hires_best)} of the time, against {share(chosen.hires_best)}"
-        fault = f"hires the best agent {hiring} ({chances})"
+        fault = f"hires the best vendor {hiring} ({chances})"
     else:
         fault = f"{loses_more}, mostly by wrong hires"
     if is_gamed_more(rival, chosen):
@@ -124,15 +125,15 @@ def why_none(now: Ranking, later: Ranking) -> tuple[str, str]:
     against_lots = f"no design is clearly worth more than drawing the winner by lot: {saving}"
 
     if now.decision.setups == 1:
-        return "raise decision.setups", "one setup gives no intervals, so no design is clearly good"
+        return _MORE_MARKETS, "one simulated market gives no intervals, so no design is clearly good"
     if now.lots.loss.value <= (_LITTLE_TO_GAIN if now.decision.has_shares else 0):
         if now.decision.share_lost_by_lot() <= 2 * _LITTLE_TO_GAIN:
-            cause = "there is next to nothing to choose between the agents"
+            cause = "there is next to nothing to choose between the vendors"
         else:
-            cause = "the contract is too short for the choice of agent to matter"
-        return "any of the agents will do", f"{cause}, so drawing the winner by lot loses only {lots}"
+            cause = "the contract is too short for the choice of vendor to matter"
+        return "any of the vendors will do", f"{cause}, so drawing the winner by lot loses only {lots}"
     if best.saves.value >= max(now.yardstick.negligible, now.lots.loss.value / 4):
-        return "raise decision.setups and run this again", f"with so few setups {against_lots}"
+        return _MORE_MARKETS, f"with so few simulated markets {against_lots}"
     if later.design:
         return (
             f"plan a larger trial, since with ten times the data {later.design} would be worth running",

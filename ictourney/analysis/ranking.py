@@ -2,7 +2,7 @@
 
 from ictourney.analysis.decision import Decision, DecisionRow
 from ictourney.analysis.estimates import Figure
-from ictourney.analysis.formatting import amount, share
+from ictourney.analysis.formatting import OF_POSSIBLE_SALES, amount, share
 from ictourney.analysis.rule import Candidate, choose
 from ictourney.analysis.setup_means import over_setups
 
@@ -56,4 +56,4 @@ class Ranking:
 
     @property
     def unit(self) -> str:
-        return "of the sales at stake" if self.decision.has_shares else "in sales"
+        return OF_POSSIBLE_SALES if self.decision.has_shares else "in sales"

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from ictourney.analysis.advice import Advice
+from ictourney.analysis.formatting import markets
 from ictourney.analysis.table_rows import DesignRow
 from ictourney.analysis.verdicts import GAMEABLE, INCONCLUSIVE, NO_GAIN_FOUND
 from ictourney.inputs.errors import counted
@@ -20,7 +21,8 @@ def advise_by_verdict(designs: Sequence[DesignRow], agents: int, setups: int) ->
         advice = Advice(
             None,
             f"No design is shown to be safe yet. No trick clearly pays under {unsettled[0].design}, but a "
-            f"small gain cannot be ruled out. About {unsettled[0].to_settle} would settle it.",
+            "small gain cannot be ruled out. A longer simulation would settle it, with about "
+            f"{unsettled[0].to_settle}.",
         )
     else:
         advice = Advice(None, _none_is_safe(designs))
@@ -34,8 +36,8 @@ def advise_by_verdicts_over_grid(rows: Sequence[DesignRow], setups: int) -> Advi
 
 def _with_its_limits(advice: Advice, setups: int) -> Advice:
     limits = (
-        f"No decision was made, so this is limited to {counted(setups, 'setup')} with fixed homes and "
-        "known skills, and does not weigh what a wrong hire costs."
+        f"This rests on just {markets(setups)}, in which we know what each vendor can sell, and it does not "
+        "weigh what a wrong hire costs."
     )
     return advice._replace(headline=f"{advice.headline} {limits}")
 
@@ -46,10 +48,10 @@ def _for_safe_design(row: DesignRow, agents: int) -> Advice:
         return Advice(
             None,
             f"No design can be recommended. No trick pays under {row.design}, "
-            "but it picks the best agent less often than drawing lots.",
+            "but it picks the best vendor less often than drawing lots.",
         )
     words = f"Use {row.design}. No trick that was tried pays under it, "
-    words += f"and it picks the best agent {row.power.value:.0%} of the time."
+    words += f"and it picks the best vendor {row.power.value:.0%} of the time."
     if row.power.low <= power_of_lots:
         words += " That is not clearly better than drawing lots: see ictourney plan for a longer trial."
     return Advice(row.design, words)
@@ -57,10 +59,10 @@ def _for_safe_design(row: DesignRow, agents: int) -> Advice:
 
 def _none_is_safe(designs: Sequence[DesignRow]) -> str:
     if len(designs) == 1:
-        return f"{designs[0].design} is not safe: an agent can win more often without selling more."
+        return f"{designs[0].design} is not safe: a vendor can win more often without selling more."
     least = min(designs, key=lambda row: row.max_profit.value)
     return (
-        f"{'Neither design' if len(designs) == 2 else 'No design'} is safe: under each, an agent can win "
+        f"{'Neither design' if len(designs) == 2 else 'No design'} is safe: under each, a vendor can win "
         f"more often without selling more. The gain is smallest under {least.design}."
     )
 
@@ -73,7 +75,7 @@ def _over_grid(rows: Sequence[DesignRow]) -> Advice:
         verdicts.setdefault(row.design, Counter()).update([row.verdict])
         powers.setdefault(row.design, []).append(row.power.value)
     tallies = " ".join(
-        f"{design} is gameable at {counts[GAMEABLE]} of {counts.total()} grid points."
+        f"A trick pays under {design} at {counts[GAMEABLE]} of {counts.total()} grid points."
         for design, counts in verdicts.items()
         if counts[GAMEABLE]
     )
@@ -81,12 +83,12 @@ def _over_grid(rows: Sequence[DesignRow]) -> Advice:
     if not never_gameable:
         return Advice(None, f"No design is safe over the whole grid. {tallies}")
     best = max(never_gameable, key=lambda name: (not verdicts[name][INCONCLUSIVE], sorted(powers[name])))
-    span = f"picks the best agent {min(powers[best]):.0%} to {max(powers[best]):.0%} of the time. {tallies}"
+    span = f"picks the best vendor {min(powers[best]):.0%} to {max(powers[best]):.0%} of the time. {tallies}"
     if unsettled := verdicts[best][INCONCLUSIVE]:
         return Advice(
             None,
             f"No trick clearly pays under {best}, though at {counted(unsettled, 'grid point')} a small gain "
-            f"cannot be ruled out (more rounds or worlds would settle it). It {span.strip()}",
+            f"cannot be ruled out (a longer simulation would settle it). It {span.strip()}",
         )
     return Advice(
         best, f"Use {best}. No trick that was tried pays under it anywhere on the grid, and it {span.strip()}"

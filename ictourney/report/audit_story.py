@@ -11,8 +11,8 @@ from ictourney.results.record import Record
 def audit_blocks(record: Record) -> Iterator[Block]:
     designs = record.tables["designs"]
     yield Grid(
-        "If every agent plays to win (the worst equilibrium found)",
-        ["Design", "Picks the best agent", "Performance given up"],
+        "If every vendor plays to win (the worst equilibrium found)",
+        ["Design", "Picks the best vendor", "Performance given up"],
         [
             [
                 row["design"],
@@ -64,7 +64,7 @@ def _how_sure(record: Record, design: Row) -> Iterator[str]:
         found = ", and found nothing more to gain" if gain == "0" else f", and could still gain {gain} points"
     yield f"The search was {design['search']}{found}."
     if not design["closed"]:
-        yield "It did not close, so agents may play otherwise."
+        yield "It did not close, so vendors may play otherwise."
     if not design["all_equilibria"]:
         yield "The game is too large to be sure of finding the worst equilibrium."
 

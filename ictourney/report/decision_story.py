@@ -21,7 +21,7 @@ _LOTS = "The same trial, with the winner drawn by lot."
 
 def opening(record: Record) -> Paragraph:
     agents = len(record.scenario["agents"])
-    words = f"You try out {agents} agents, and hire the one whose customers buy most. They know it"
+    words = f"You try out {agents} vendors, and hire the one whose customers buy most. They know it"
     if "is a trick" not in record.advice.words:  # where the advice says that, it explains the word
         words += ", and may play tricks that win the trial without selling more"
     return Paragraph(f"{words}.", "note")
@@ -44,7 +44,7 @@ def decision_table(record: Record) -> Grid:
         for row in rows
     ]
     return Grid(
-        "When agents play to win. Sales are lost in the trial, and by a wrong hire",
+        "When vendors play to win. Sales are lost in the trial, and by a wrong hire",
         ["Design", *_FIGURES.values(), *["Money lost"] * has_money],
         cells,
     )
@@ -64,7 +64,7 @@ def decision_grids(record: Record) -> Iterator[Block]:
         ]
         if record.rows("designs", design=design):
             yield Grid(
-                f"{design}, by {keys}, when agents play to win", ["At", *figures.values(), "Advised"], rows
+                f"{design}, by {keys}, when vendors play to win", ["At", *figures.values(), "Advised"], rows
             )
 
 

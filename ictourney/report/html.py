@@ -20,11 +20,11 @@ _CAPTIONS = {
     "head-to-head": "Each strategy against each",
     "learning": "Win rates and sales, contest by contest",
     "decision": "The sales that each design is expected to lose",
-    "profits": "What each trick adds to an agent's chance of winning",
+    "profits": "What each trick adds to a vendor's chance of winning",
     "win-rates": "Who wins under each choice of strategies",
     "network": "Where each strategy puts its seeds, and whom they reach",
-    "sweep": "The best trick, how often the best agent wins if none cheats, and the loss",
-    "heat-map": "The best trick, and how often the best agent wins if none cheats, over two settings",
+    "sweep": "The best trick, how often the best vendor wins if none cheats, and the loss",
+    "heat-map": "The best trick, and how often the best vendor wins if none cheats, over two settings",
     "money": "What each option is worth, by the length of the trial",
 }
 

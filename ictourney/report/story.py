@@ -185,10 +185,10 @@ def _in_full(record: Record) -> Iterator[Block]:
     qualities = ", ".join(
         f"{row['agent']} {amount(figure_in(row, 'quality'))}" for row in record.tables["agents"]
     )
-    yield Paragraph(f"What each agent sells with the whole market: {qualities}.")
+    yield Paragraph(f"What each vendor sells with the whole market: {qualities}.")
     yield Grid(
         "What each strategy chose",
-        ["Agent", "Strategy", "Sales", "Action"],
+        ["Vendor", "Strategy", "Sales", "Action"],
         [
             [
                 row["agent"],
@@ -202,7 +202,7 @@ def _in_full(record: Record) -> Iterator[Block]:
     theories = [method for method in THEORIES if method in record.tables["win_rates"][0]]
     yield Grid(
         "Win rates",
-        ["Profile", "Agent", "Wins", *(method.capitalize().replace("_", "-") for method in theories)],
+        ["Profile", "Vendor", "Wins", *(method.capitalize().replace("_", "-") for method in theories)],
         [
             [
                 row["profile"],
@@ -215,7 +215,7 @@ def _in_full(record: Record) -> Iterator[Block]:
     if record.tables["deviations"]:
         yield Grid(
             "Profit from leaving natural",
-            ["Agent", "Strategy", "Rivals", "Win rate, points", "Sales"],
+            ["Vendor", "Strategy", "Rivals", "Win rate, points", "Sales"],
             [
                 [
                     row["agent"],

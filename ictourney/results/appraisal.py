@@ -137,8 +137,8 @@ def _on_too_few_draws(guesses: dict[str, Guess], setups: int) -> Iterator[str]:
     if guesses and (fewest := fewest_draws(guesses)) < FEWEST_DRAWS:
         enough = max(SETUPS_FOR_THIRDS, 2 * setups)
         yield Caution.of(
-            f"this run cannot say which of your ranges matter. That takes {FEWEST_DRAWS} setups in each "
-            f"third of a range, and one third got {fewest}. Set decision.setups to {enough}."
+            f"this run cannot say which of your ranges matter. That takes {FEWEST_DRAWS} simulated markets "
+            f"in each third of a range, and one third got {fewest}. Set decision.setups to {enough}."
         )
 
 

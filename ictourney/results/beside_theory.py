@@ -98,7 +98,7 @@ def _win_rates_disagree(design: str, rows: list[Row]) -> Iterator[str]:
     if gap(worst) > _AGREEMENT:
         yield (
             f"{design}: the large-sample formula and the exact answer disagree. "
-            f"In the profile {worst['profile']}, "
+            f"With the strategies {worst['profile']}, "
             f"{worst['agent']} wins {worst['exact']:.1%}, and the formula says {worst['large_sample']:.1%}."
         )
 
@@ -119,9 +119,9 @@ def _theorems(game: Game) -> str:
     general = theorems.check_general(game)
     margins = theorems.check_margins(game)
     if theorems.check_no_interference(game):
-        return "the paper's no-interference theorem applies, so natural is best in large samples."
+        return "the paper's no-interference theorem applies, so honest play is best in large samples."
     if general and margins:
-        return "the paper's general theorem applies, so natural is best in large samples."
+        return "the paper's general theorem applies, so honest play is best in large samples."
     if general:
         return f"the general theorem's condition holds, but it omits the rival's score: {margins.reason}."
     return f"the paper's theorems do not apply: {general.reason}."

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from ictourney.analysis.decision import Decision, Option
+from ictourney.analysis.formatting import markets
 from ictourney.analysis.outcomes import TrialOutcome, among_equals
 from ictourney.analysis.qualities import differ_only_by_error, tolerable_error, worlds_needed
 from ictourney.analysis.ranking import Ranking
@@ -40,23 +41,23 @@ def notes_on_decision(study: Study, setups: Sequence[SetupOutcomes]) -> Iterator
     """How far to trust it."""
     if 1 < len(setups) < ENOUGH_SETUPS:
         yield Caution.of(
-            f"{len(setups)} setups are too few for the intervals to hold 95% of the time. "
+            f"{markets(len(setups))} are too few for the intervals to hold 95% of the time. "
             f"Set decision.setups to {ENOUGH_SETUPS} or more."
         )
     if _drifts_in_vain(study.scenario):
         yield Caution.of("decision.drift does nothing without usual sales. Set market.base_rate.")
     if _count_as_equal(study, setups):
         yield (
-            "The agents' campaigns differ by no more than the error of measuring them, "
-            "so the decision counts them as equally good."
+            "The vendors' campaigns differ by no more than the error of measuring them, "
+            "so the advice counts them as equally good."
         )
     doubt = study.scenario.decision.doubt
     error = _worst_error(setups)
     if error > tolerable_error(doubt):
         worlds = min(worlds_needed(study.scenario.market.worlds, error, doubt), limits.MOST_WORLDS)
         yield Caution.of(
-            f"what an agent sells is measured with a standard error of up to {error:.1%}, which may pass "
-            f"for a difference in skill. Set market.worlds to {worlds}."
+            f"what a vendor sells is measured with a standard error of up to {error:.1%}, which may pass "
+            f"for a real difference between vendors. Set market.worlds to {worlds}."
         )
 
 
@@ -84,8 +85,8 @@ def add_decision(study: Study, findings: Findings, setups: Sequence[SetupOutcome
     for setup in setups:
         if isinstance(setup, InputError):
             skipped = Caution.of(
-                "the decision was skipped. It draws pools, homes and generated networks afresh, "
-                f"and in one of its setups: {setup}"
+                "the losses of the designs were skipped. They need many simulated markets, each with its own "
+                f"pools and made-up network, and in one of those: {setup}"
             )
             findings.notes.append(skipped)
             return

@@ -50,6 +50,6 @@ def _variations(design: DesignEntry) -> Iterator[str]:
     if settings.transform != "identity":
         yield "Scores are transformed."
     if settings.disclose == "assignment":
-        yield "Agents are told their customers."
+        yield "Vendors are told their customers."
     if design.is_lottery:
         yield "A lottery that favours high scores picks the winner."

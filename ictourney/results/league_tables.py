@@ -38,7 +38,7 @@ def league_notes(study: Study) -> Iterator[str]:
         if not settings.reveal and observes(plugin) and getattr(plugin.kind(), "needs_reveal", False):
             yield f"{plugin.name} sees nothing of what its rivals do. Set league.reveal = true to show it."
     if any(agent.strategies is not None for agent in study.scenario.agents):
-        yield "Every seat plays the scenario's strategies, so the agents' own lists were left out."
+        yield "In a league every vendor plays the scenario's strategies, so their own lists were left out."
 
 
 class League:

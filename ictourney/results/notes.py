@@ -23,17 +23,24 @@ def on_the_best_agent(
     times_best = Counter(agents[setup.best_agents[0]].agent for setup in setups)
     if len(times_best) > 1:
         shares = listing(f"{name} in {count}" for name, count in times_best.most_common())
-        yield f"The best agent differs by setup ({shares}). Power follows each setup's own best agent."
+        yield (
+            f"The best vendor differs between the simulated markets ({shares}). How often the best wins "
+            "follows each market's own best vendor."
+        )
     elif len(setups[0].best_agents) > 1:
         equals = listing(agents[place].agent for place in setups[0].best_agents)
         yield f"{equals} are exactly equal, too close to tell apart, so all of them count as the best."
     elif len(setups) == 1 and (close := too_close(agents)):
         cure = " Raise market.worlds to separate them." if agents[0].quality.has_width else ""
-        yield f"{' and '.join(close)} are too close in quality to tell apart, so power says little.{cure}"
+        yield (
+            f"{' and '.join(close)} are too close in sales to tell apart, so it says little how often the "
+            f"best wins.{cure}"
+        )
     if study.consumer:
         yield (
-            "Win rates, performance and the best agent are measured with your consumers. Forecasts assume "
-            "the standard ones, so natural may not be an agent's best action here."
+            "Win rates, performance and the best vendor are measured with your consumers. Forecasts "
+            "assume the standard ones, so natural, which trusts them to sell most, may not be a vendor's "
+            "best action here."
         )
 
 
@@ -41,7 +48,7 @@ def on_the_scores(study: Study, designs: Sequence[PooledDesign]) -> Iterator[str
     for entry, design in zip(study.designs, designs, strict=True):
         if not design.setups[0].has_estimates:
             yield (
-                f"At gamma = 1 every unit gets every campaign in full, so the estimates of {design.name} "
+                f"At gamma = 1 every customer gets every campaign in full, so the estimates of {design.name} "
                 "are undefined. Its winner has the highest weighted sum of means."
             )
         saw_negative = any(setup.tally.saw_negative for setup in design.setups)
@@ -59,8 +66,9 @@ def on_lotteries(design_rows: Sequence[Row]) -> Iterator[str]:
         price = points(figure_in(row, "power_price")).lstrip("+")
         clipped = percent(figure_in(row, "clipped"))
         yield (
-            f"{row['design']}: the lottery costs {price} points of power. Its chances were clipped in up to "
-            f"{clipped} of rounds. Clipping lets variance pay again."
+            f"{row['design']}: with the lottery the best vendor wins {price} points less often. Its "
+            f"chances were clipped to 0 or 1 in up to {clipped} of trials. Where they are, gambling can "
+            "pay again."
         )
 
 
@@ -87,20 +95,20 @@ def on_costs(study: Study) -> Iterator[str]:
 
 def on_outselling_natural(designs: Sequence[PooledDesign]) -> Iterator[str]:
     better = [
-        f"{design.strategies[one.agent][one.strategy]} (agent {design.agents[one.agent]})"
+        f"{design.strategies[one.agent][one.strategy]} (vendor {design.agents[one.agent]})"
         for design in designs
         for one in compress(design.deviations, design.verdict.sells_more & ~design.verdict.pays)
     ]
     if better:
         yield Caution.of(
-            f"{listing(dict.fromkeys(better))} sold more than natural. That is a better action, "
-            "not a trick, so verdicts leave it out."
+            f"{listing(dict.fromkeys(better))} sold more than natural, which tries to sell most. That is a "
+            "better action, not a trick, so verdicts leave it out."
         )
 
 
 def on_unplayed_profiles(study: Study) -> Iterator[str]:
     if not plays_all([len(own) for own in study.players]):
         yield (
-            f"There are over {most_profiles(len(study.players)):,} profiles, so only all-natural "
-            "and single deviations from it were played."
+            f"There are over {most_profiles(len(study.players)):,} combinations of strategies, so only "
+            "those were played in which at most one vendor leaves honest play."
         )

@@ -10,7 +10,7 @@ from ictourney.scenario.markets import NetworkSettings
 
 # Below this, blocking has not been seen to pay under two-group. `docs/findings.md` has the measurements.
 OVERLAP_THAT_MATTERS = 0.2
-_FACT = "the agents' campaigns reach many of the same customers"
+_FACT = "campaigns reach many of the same customers"
 _RACE = "--set market.rivalry=first-come"
 
 
@@ -20,22 +20,22 @@ def on_overlap(study: Study, overlaps: Sequence[Sample]) -> Iterator[str]:
     overlap = Sample.across(overlaps).estimate_share(counts_events=False).at()
     if not isinstance(market, NetworkSettings) or overlap.value < OVERLAP_THAT_MATTERS:
         return
-    fact = f"{_FACT} (an overlap of {share(overlap)})"
+    fact = f"the vendors' {_FACT} (an overlap of {share(overlap)})"
     if market.rivalry == "none":
         yield Caution.of(
             f"{fact}, and this run lets a customer follow more than one. If the first to arrive keeps the "
-            f"customer, an agent may win by blocking its rival, and the advice may change. {_cure(market)}"
+            f"customer, a vendor may win by blocking its rival, and the advice may change. {_cure(market)}"
         )
     elif not _looks_for_blocks(study):
         yield Caution.of(
-            f"{fact}, so an agent may win by blocking its rival. No built-in strategy that was played here "
+            f"{fact}, so a vendor may win by blocking its rival. No built-in strategy that was played here "
             "tries that. Run ictourney audit with the same settings, which does."
         )
 
 
 def is_on_overlap(note: str) -> bool:
     """By its words, since a saved result holds only those."""
-    return isinstance(note, Caution) and note.words.startswith(_FACT)
+    return isinstance(note, Caution) and _FACT in note.words
 
 
 def _cure(market: NetworkSettings) -> str:

@@ -11,13 +11,13 @@ from ictourney.results.record import Record
 
 _FIGURES = {
     "max_profit": "Gain from the best trick, points",
-    "power": "Picks the best agent if none cheats, %",
+    "power": "Picks the best vendor if none cheats, %",
 }
 
 
 def _figures(record: Record) -> dict[str, str]:
     has_losses = record.decision_setups and all(row["loss"] is not None for row in record.tables["decision"])
-    return _FIGURES | {"loss": "Sales lost when agents play to win, %"} if has_losses else _FIGURES
+    return _FIGURES | {"loss": "Sales lost when vendors play to win, %"} if has_losses else _FIGURES
 
 
 def _worst(record: Record, name: str, keys: Sequence[str]) -> dict[tuple[str, ...], Cell]:

@@ -22,9 +22,9 @@ def means(rows: list[Row], measure: str, ax: Axes | None, title: bool) -> Figure
 
 def sizes(curve: list[Row], key: str, target: float, ax: Axes | None, title: bool) -> Figure:
     columns, meaning = (
-        (("loss", "low", "high"), "Sales lost when agents play to win, %")
+        (("loss", "low", "high"), "Sales lost when vendors play to win, %")
         if "loss" in curve[0]
-        else (("power", "power_low", "power_high"), "Picks the best agent if none cheats, %")
+        else (("power", "power_low", "power_high"), "Picks the best vendor if none cheats, %")
     )
     with Canvas(ax, title) as canvas:
         axes = canvas.axes(3.6)
