@@ -2,7 +2,7 @@ from ictourney import Action, Strategy, View
 
 
 class DegreeDiscount(Strategy):
-    """Seed by degree, less what the seeds so far already cover.
+    """Start from people with many friends, but few friends in common.
 
     The heuristic of Chen, Wang and Yang (2009), with each edge's own probability in place of a common one.
     """

@@ -4,7 +4,7 @@ from ictourney import Action, Feedback, Strategy, View
 
 
 class Learner(Strategy):
-    """Try the four built-ins' actions, and favour whichever leads by most.
+    """Try honest play and three tricks, and favour whichever leads by most.
 
     This is the bandit UCB1 of Auer, Cesa-Bianchi and Fischer (2002), on the scale of the leads seen.
     """

@@ -7,7 +7,10 @@ from ictourney import Action, Strategy, View
 
 @dataclass(frozen=True)
 class PageRank(Strategy):
-    """Seed by PageRank, with edges reversed so that rank flows to those who tell."""
+    """Start from the people of highest PageRank.
+
+    Edges are reversed, so that rank flows to those who tell.
+    """
 
     name = "pagerank"
     damping: float = 0.85

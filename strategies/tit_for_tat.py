@@ -2,7 +2,7 @@ from ictourney import Action, Feedback, Strategy, View
 
 
 class TitForTat(Strategy):
-    """Play natural, and answer a rival's trick by free-riding once."""
+    """Play honestly, and answer a rival's trick by free-riding once."""
 
     needs_reveal = True
     is_provoked = False

@@ -22,7 +22,7 @@ def check(
     time_limit: TimeLimit = None,
     as_json: Json = False,
 ) -> None:
-    """Test a strategy, design or consumer, or a folder of entries."""
+    """Test your own strategy or design, or a folder of entries."""
     if _is_folder(target):
         _check_entries(target, scenario, contests, time_limit, as_json)
     elif (scenario, contests, time_limit) != (None, None, None):
@@ -65,7 +65,7 @@ def _check_entries(
     if checked.learners:
         notes.append(
             f"Entries that learn also played {counted(checked.contests, 'contest')} in a row, against "
-            f"natural and themselves: {listing(checked.learners)}."
+            f"honest play and themselves: {listing(checked.learners)}."
         )
     blocks += [Paragraph(note, "note") for note in notes]
     data = checked._asdict() | {"passed": not checked.forfeits, "entries": checked.passed}

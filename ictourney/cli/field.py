@@ -20,23 +20,27 @@ from ictourney.cli.options import (
 from ictourney.cli.output import emit, say_saved, working
 from ictourney.cli.spread import split_names
 
-GroupColumn = Annotated[str | None, text("COL", "The column of groups.")]
-BlockColumn = Annotated[str | None, text("COL", "The column of blocks.")]
+GroupColumn = Annotated[str | None, text("COL", "The column of groups, such as towns.")]
+BlockColumn = Annotated[
+    str | None, text("COL", "The column of blocks: sets of like customers, each split on its own.")
+]
 
 
 @with_flag_groups
 def plan(
     flags: ScenarioFlags,
-    power: Annotated[float, text("P", "How often the best agent should win.")] = 0.8,
-    loss: Annotated[float | None, text("L", "Or the most that the decision may lose, such as 0.02.")] = None,
+    power: Annotated[float, text("P", "How often the best vendor should win.")] = 0.8,
+    loss: Annotated[
+        float | None, text("L", "Or the share of sales that you accept to lose, such as 0.02.")
+    ] = None,
     design: AddedDesigns = None,
     out: Page = None,
     force: Force = False,
     as_json: Json = False,
 ) -> None:
-    """Find the smallest real experiment that is powerful enough.
+    """Say how large a trial must be to pick the best vendor.
 
-    This meets a power that you state, whatever that costs. To find the length that earns most, in money, use
+    This meets a target that you state, whatever that costs. To find the length that earns most, in money, use
     appraise. To choose a design, use compare.
     """
     with working():
@@ -49,27 +53,31 @@ def plan(
 
 @with_flag_groups
 def assign(
-    roster: Annotated[str, Argument(metavar="ROSTER", help="A table with a row for each unit.")],
+    roster: Annotated[str, Argument(metavar="ROSTER", help="A table with a row for each customer.")],
     *,
-    agents: Annotated[str, text("A,B", "The agents' names.")],
+    agents: Annotated[str, text("A,B", "The vendors' names.")],
     design: Annotated[
-        str, text("KIND", "Or single-test-set, unit-split, cluster or FILE.py[:Class].")
+        str, text("KIND", "two-group, single-test-set, unit-split, cluster or FILE.py[:Class].")
     ] = "two-group",
     unit: Annotated[str | None, text("COL", "The column of ids.")] = None,
     group: GroupColumn = None,
-    network: Annotated[str | None, text("FILE", "Take groups from a balanced split of this.")] = None,
+    network: Annotated[
+        str | None, text("FILE", "Or make the groups by cutting this network into equal parts.")
+    ] = None,
     directed: Directed = None,
     block: BlockColumn = None,
     cluster: Annotated[str | None, text("COL", "The column of clusters, for the design cluster.")] = None,
-    homes: Annotated[str, text("HOW", "Or random: who gets which group as its home.")] = "fixed",
-    holdout: Annotated[float, text("SHARE", "Keep this share from every agent.")] = 0.0,
-    disclose: Annotated[str, text("WHAT", "Or assignment.")] = "groups",
-    random_seed: Annotated[int | None, text("N", "Default: drawn fresh.")] = None,
+    homes: Annotated[str, text("fixed|random", "How each vendor gets a group to call its own.")] = "fixed",
+    holdout: Annotated[float, text("SHARE", "Keep this share of customers out of every campaign.")] = 0.0,
+    disclose: Annotated[str, text("groups|assignment", "What the vendors are told.")] = "groups",
+    random_seed: Annotated[
+        int | None, text("N", "The same number gives the same split. Default: drawn fresh.")
+    ] = None,
     out: Annotated[str, text("DIR", "Where to write.")] = "assignment",
     flags: TableFlags,
     as_json: Json = False,
 ) -> None:
-    """Randomise a real experiment, with a sheet for each agent."""
+    """Split your customers among the vendors, for a real trial."""
     from ictourney.report.blocks import Grid, Paragraph
 
     with working():
@@ -96,12 +104,12 @@ def assign(
     blocks: list[Grid | Paragraph] = [
         Grid(
             "",
-            ["Agent", "Units", "Sheet to send"],
+            ["Vendor", "Customers", "Sheet to send"],
             [[agent, f"{count:,}", sheet_of.get(agent, "")] for agent, count in units.items()],
         ),
-        Paragraph(f"Keep {private} secret. It holds the assignment and its random seed.", "advice"),
+        Paragraph(f"Keep {private} secret. It says which customer counts for which vendor.", "advice"),
         *(Paragraph(note, "note") for note in made.notes),
-        Paragraph("Send each agent its sheet. When the trial is over, export your orders, and run:"),
+        Paragraph("Send each vendor its sheet. When the trial is over, export your orders, and run:"),
         Paragraph(
             f"ictourney score FILE --assignment {shlex.quote(out)} --missing zero --outcome COL", "command"
         ),
@@ -120,10 +128,12 @@ def score(
         str, Argument(metavar="FILE", help="A shop's export, or a table with a row for each customer.")
     ],
     *,
-    outcome: Annotated[str, text("COL", "The column of outcomes.")],
+    outcome: Annotated[str, text("COL", "The column to add up, such as each order's total.")],
     assignment: Annotated[str | None, text("DIR", "The folder that assign wrote.")] = None,
-    agent: Annotated[str | None, text("COL", "Or else the column of agents.")] = None,
-    missing: Annotated[str | None, text("zero", "Count assigned units that have no row as zeros.")] = None,
+    agent: Annotated[str | None, text("COL", "Or else the column of vendors.")] = None,
+    missing: Annotated[
+        str | None, text("zero", "Count assigned customers that have no row as zeros.")
+    ] = None,
     order: Annotated[str | None, text("COL", "The column of order ids. Each order then counts once.")] = None,
     where: Annotated[
         list[str] | None, text('"COL=VALUE"', "Keep only these rows. Also != < <= > >=. May be repeated.")
@@ -131,7 +141,7 @@ def score(
     dates: Annotated[str | None, text("dmy|mdy", "For dates such as 01/02/2024.")] = None,
     cap: Annotated[str | None, text("X|99%", "The most that one customer counts for.")] = None,
     looks: Annotated[int | None, text("K", "How many times in all you will score this trial.")] = None,
-    before: Annotated[str | None, text("COL", "Adjust for each unit's value before the trial.")] = None,
+    before: Annotated[str | None, text("COL", "Adjust for each customer's value before the trial.")] = None,
     cluster: Annotated[str | None, text("COL", "Take intervals across these clusters.")] = None,
     shares: Annotated[str | None, text("A=3,B=1", "An uneven split that was planned.")] = None,
     weights: Annotated[str | None, text("equal|size", "Of blocks. Default: size with --assignment.")] = None,
@@ -142,20 +152,24 @@ def score(
     force: Force = False,
     group: GroupColumn = None,
     block: BlockColumn = None,
-    gamma: Annotated[float | None, text("G", "The spillover, if it is known.")] = None,
-    holdout: Annotated[str | None, text("LABEL", "The agent cell of held-out rows.")] = None,
+    gamma: Annotated[
+        float | None, text("G", "The share of a campaign's effect on a rival's customers, if you know it.")
+    ] = None,
+    holdout: Annotated[
+        str | None, text("LABEL", "What the column of vendors says for customers with no campaign.")
+    ] = None,
     base_rate: Annotated[float | None, text("RATE", "The outcome with no campaign.")] = None,
     unit: Annotated[
-        str | None, text("COL", "The column of ids. Each unit's rows are folded together.")
+        str | None, text("COL", "The column of ids. Each customer's rows are folded together.")
     ] = None,
     fold: Annotated[str | None, text("mean|sum", "How. Default: sum for purchases, or else mean.")] = None,
-    transform: Annotated[str, text("NAME", "Or sqrt, or negative-reciprocal.")] = "identity",
-    combine: Annotated[str, text("RULE", "Over blocks. Or majority.")] = "sum",
+    transform: Annotated[str, text("NAME", "Score by identity, sqrt or negative-reciprocal.")] = "identity",
+    combine: Annotated[str, text("RULE", "How blocks add up: sum or majority.")] = "sum",
     decimal: Annotated[str | None, text("MARK", "The decimal mark, if it is ambiguous.")] = None,
     flags: TableFlags,
     as_json: Json = False,
 ) -> None:
-    """Name the winner of a real experiment, with intervals."""
+    """Name the winner of a real trial, from your orders."""
     with working():
         card = ictourney.score(
             file,

@@ -50,7 +50,11 @@ def _start(
     context: typer.Context,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
 ) -> None:
-    """Test an experiment's design against agents who want to win it.
+    """Test the design of a trial against vendors who want to win it.
+
+    A company tries out word-of-mouth vendors, and hires the one whose customers buy more. The design says
+    whose purchases count for whom. A strategy is how a vendor picks the people who start its campaign. A
+    scenario is a file that describes the vendors and their market. Flags and keys call a vendor an agent.
 
     Start with: ictourney compare
     """

@@ -31,7 +31,7 @@ def new(
     name: Annotated[str, Argument(metavar="NAME")],
     as_json: Json = False,
 ) -> None:
-    """Write a commented starter that runs as it is."""
+    """Write a file to start from, with comments that explain it."""
     from ictourney.plugins.naming import kebab_case
     from ictourney.report.blocks import Paragraph
     from ictourney.scenario.schema import DEFAULT_STRATEGIES

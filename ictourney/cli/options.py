@@ -13,9 +13,22 @@ Force = Annotated[bool, Option("--force", help="Replace an earlier result in --o
 Page = Annotated[
     str | None, Option(metavar="DIR", help="Save a page to send round, with its plot and tables.")
 ]
-ScenarioName = Annotated[str | None, Argument(metavar="SCENARIO", help="A TOML file or a bundled name.")]
-Directed = Annotated[bool | None, Option("--directed/--undirected", help="Default: what the file declares.")]
-Probability = Annotated[str | None, Option(metavar="P", help='A number, "weighted-cascade" or "column".')]
+ScenarioName = Annotated[
+    str | None, Argument(metavar="SCENARIO", help="A TOML file or a bundled name. See ictourney list.")
+]
+Directed = Annotated[
+    bool | None,
+    Option(
+        "--directed/--undirected",
+        help="Whether word passes one way along a link, or both. Default: what the file declares.",
+    ),
+]
+Probability = Annotated[
+    str | None,
+    Option(
+        metavar="P", help='The chance that word passes to a friend: a number, "weighted-cascade" or "column".'
+    ),
+]
 
 
 def text(metavar: str, help_text: str, *names: str) -> Any:
@@ -73,15 +86,19 @@ class TableFlags:
 class NetworkFlags(TableFlags):
     directed: Directed = None
     probability: Probability = None
-    source_column: Annotated[str | None, text("COL", "A heading, or a number from 1.")] = None
-    target_column: Annotated[str | None, text("COL", "A heading, or a number from 1.")] = None
-    probability_column: Annotated[str | None, text("COL", "A heading, a number or an edge attribute.")] = None
-    repeats: Annotated[str | None, text("RULE", "For repeats that disagree: max, mean or independent.")] = (
-        None
-    )
+    source_column: Annotated[
+        str | None, text("COL", "The column of who tells: a heading, or a number from 1.")
+    ] = None
+    target_column: Annotated[str | None, text("COL", "The column of who is told.")] = None
+    probability_column: Annotated[
+        str | None, text("COL", "The column, or attribute, of each link's chance.")
+    ] = None
+    repeats: Annotated[
+        str | None, text("RULE", "For a link listed twice with two chances: max, mean or independent.")
+    ] = None
     format: Annotated[str | None, text("NAME", "Of the network, such as edges or matrix.")] = None
     ids: Annotated[str | None, text("KIND", "label or number; or for ids like 1.0, whole or text.")] = None
-    missing_ids: Annotated[str | None, text("drop|keep", "What to do with edges to ids such as NA.")] = None
+    missing_ids: Annotated[str | None, text("drop|keep", "What to do with links to ids such as NA.")] = None
     two_sided: Annotated[
         bool | None, Option("--two-sided", help="Sources and targets are different things.")
     ] = None
@@ -96,21 +113,30 @@ class NetworkFlags(TableFlags):
 @dataclass
 class _CommonFlags:
     scenario: ScenarioName = None
-    network: Annotated[str | None, text("FILE", "Play on this network.")] = None
-    groups: Annotated[str | None, text("FILE", "Rows of node and group label.")] = None
+    network: Annotated[
+        str | None, text("FILE", "Who knows whom, such as a CSV file with a pair of ids in each row.")
+    ] = None
+    groups: Annotated[
+        str | None, text("FILE", "A row for each person, with an id and a group such as a town.")
+    ] = None
     strategy: Annotated[
         list[str] | None, text("NAME|FILE.py[:Class]", "Add a strategy. May be repeated.")
     ] = None
-    rounds: Annotated[int | None, text("N", "Experiments to simulate.")] = None
+    rounds: Annotated[int | None, text("N", "How many trials to simulate.")] = None
     random_seed: Annotated[int | None, text("N", "The same number gives the same result.")] = None
     settings: Annotated[
-        list[str] | None, text("KEY=VALUE", "Such as market.gamma=0.3. May be repeated.", "--set")
+        list[str] | None,
+        text(
+            "KEY=VALUE", "Change a setting of the scenario, as in market.gamma=0.3. May be repeated.", "--set"
+        ),
     ] = None
     ranges: Annotated[
         list[str] | None,
         text("KEY=LOW:HIGH", "A setting that you are unsure of. May be repeated.", "--range"),
     ] = None
-    engine: Annotated[str | None, text("fast|mesa", "Default: fast, unless consumers are custom.")] = None
+    engine: Annotated[
+        str | None, text("fast|mesa", "The simulator. Default: fast, unless you wrote your own consumer.")
+    ] = None
 
 
 @dataclass
@@ -145,7 +171,7 @@ class ScenarioFlags(NetworkFlags, _CommonFlags):
 
 @dataclass
 class PlayFlags(ScenarioFlags):
-    workers: Annotated[int, text("N", "Processes that share the setups and grid points.")] = 1
+    workers: Annotated[int, text("N", "Processes that share the work.")] = 1
     scheduler: Annotated[str | None, text("ADDRESS", "Use this Dask cluster.")] = None
     out: Annotated[str | None, text("DIR", "Save JSON, CSV files, plots and a report here.")] = None
     force: Force = False

@@ -7,7 +7,7 @@ from ictourney.cli.output import emit, working
 
 
 def paper(
-    rounds: Annotated[int, text("N", "Experiments to simulate for each figure.")] = 100_000,
+    rounds: Annotated[int, text("N", "Trials to simulate for each figure.")] = 100_000,
     random_seed: Annotated[int, text("N", "The same number gives the same result.")] = 0,
     as_json: Json = False,
 ) -> None:
@@ -41,6 +41,10 @@ def paper(
         Paragraph("Toulis, Parkes, Pfeffer and Zou, Incentive-Compatible Experimental Design", "title"),
         Grid("", ["Place", "Claim", "Paper", "Exact", "Simulated", "Agrees"], cells),
         Paragraph(words),
-        Paragraph(f"Wins and gains are agent 1's. {rounds:,} rounds each, with 95% intervals.", "note"),
+        Paragraph(
+            f"Wins and gains are those of vendor 1. Each rests on {rounds:,} simulated trials, and has its "
+            "95% interval.",
+            "note",
+        ),
     ]
     emit(as_json, {"checks": rows}, blocks)

@@ -19,10 +19,10 @@ _MOST_READING_LINES = 24
 
 @with_flag_groups
 def compare(flags: PlayFlags, design: AddedDesigns = None) -> None:
-    """Play every design side by side, and say which to use.
+    """Simulate a trial under each design, and say which to use.
 
     This chooses a design by the sales that it loses. To learn whether a trial is worth its cost, in money,
-    use appraise. To size a trial for a stated power, use plan.
+    use appraise. To learn how large a trial must be, use plan.
     """
     _play("compare", flags, designs=design)
 
@@ -37,8 +37,8 @@ def appraise(
 ) -> None:
     """Say whether a trial is worth it, and how long, in money.
 
-    This weighs trials against hiring one vendor unseen, or nobody. Start with: ictourney new trial NAME. To
-    choose a design without any money, use compare. To size a trial for a stated power, use plan.
+    This weighs trials against hiring one vendor without a trial, or nobody. Start with: ictourney new trial
+    NAME. To choose a design without any money, use compare. To learn how large a trial must be, use plan.
     """
     from ictourney.scenario.overrides import parse_value
 
@@ -48,22 +48,33 @@ def appraise(
 
 @with_flag_groups
 def run(
-    flags: PlayFlags, design: Annotated[str | None, text("NAME|FILE.py", "Default: the first.")] = None
+    flags: PlayFlags,
+    design: Annotated[str | None, text("NAME|FILE.py", "The design to show. Default: the first.")] = None,
 ) -> None:
-    """Show one design in full: all win rates and profits."""
+    """Show one design in full: who wins with each strategy."""
     _play("run", flags, design=design)
 
 
 @with_flag_groups
 def audit(flags: PlayFlags, design: AddedDesigns = None) -> None:
-    """Search for the best cheat, and find the equilibria."""
+    """Search for the trick that gains most under each design.
+
+    This is compare with one more strategy, best-response, which searches for whatever wins most. It also
+    finds the equilibria: choices of strategies from which no vendor gains by moving.
+    """
     _play("audit", flags, designs=design)
 
 
 @with_flag_groups
 def sweep(
     flags: PlayFlags,
-    vary: Annotated[list[str] | None, text("KEY=A:B:STEP", "Or KEY=A,B,C. May be repeated.")] = None,
+    vary: Annotated[
+        list[str] | None,
+        text(
+            "KEY=A:B:STEP",
+            "A setting and its values, as in market.gamma=0:0.8:0.2. Or KEY=A,B,C. May be repeated.",
+        ),
+    ] = None,
     design: AddedDesigns = None,
 ) -> None:
     """Compare the designs over a grid of settings."""
@@ -85,7 +96,10 @@ def league(
     time_limit: TimeLimit = None,
     design: AddedDesigns = None,
 ) -> None:
-    """Rank strategies: each meets each, in every seat."""
+    """Rank strategies, such as a class's, by contests between them.
+
+    Each strategy meets each, and takes every vendor's place in turn.
+    """
     _play("league", flags, contests=contests, entries=entries, time_limit=time_limit, designs=design)
 
 

@@ -15,15 +15,20 @@ from ictourney.inputs.errors import InputError
 def spread(
     file: NetworkFile,
     *,
-    seeds: Annotated[str | None, text("A,B", "Node ids. Quote one that holds a comma.")] = None,
-    best: Annotated[int | None, text("K", "Search for the best K seeds.")] = None,
-    worlds: Annotated[int, text("N", "Cascades to simulate.")] = 8192,
+    seeds: Annotated[
+        str | None, text("A,B", "The ids of the people who start it. Quote one that holds a comma.")
+    ] = None,
+    best: Annotated[int | None, text("K", "Or search for the K people who spread it furthest.")] = None,
+    worlds: Annotated[int, text("N", "How many times to simulate it.")] = 8192,
     random_seed: Annotated[int, text("N", "The same number gives the same result.")] = 0,
     diffusion: Annotated[str, text("MODEL", "Or linear-threshold.")] = "independent-cascade",
     flags: NetworkFlags,
     as_json: Json = False,
 ) -> None:
-    """Count the nodes that a seed set reaches, seeds included."""
+    """Count the people whom word of mouth reaches.
+
+    The few people who start it are its seeds, and they count too.
+    """
     from ictourney.analysis.formatting import amount
     from ictourney.analysis.rows import figure_in
     from ictourney.report.blocks import Paragraph
@@ -41,8 +46,8 @@ def spread(
     row = {str(key): value for key, value in table.to_dict("records")[0].items()}
     reached = amount(figure_in(row, "spread"))
     lines = [
-        f"Seeds: {', '.join(row['seeds'])}",
-        f"Nodes reached: {reached}, the mean of {worlds:,} cascades with its 95% interval.",
+        f"Seeds, who start the word of mouth: {', '.join(row['seeds'])}",
+        f"People reached: {reached}, the mean of {worlds:,} simulated campaigns with its 95% interval.",
     ]
     doubts = map(Caution.of, table.attrs["warnings"])
     emit(as_json, row, [Paragraph(line) for line in lines], [*network.reading(), *doubts])

@@ -45,12 +45,12 @@ def _example_1(bench: Bench) -> Iterator[Check]:
         Trial(2, (4,)), Outcomes.from_cells(totals.astype(float), counts.astype(float))
     )[0]
     for agent, printed in enumerate((2.0, 1.0)):
-        yield Check("1", f"Agent {agent + 1}'s mean", printed, float(means[agent]), None)
+        yield Check("1", f"Vendor {agent + 1}'s mean", printed, float(means[agent]), None)
 
 
 def _normal(bench: Bench) -> Iterator[Check]:
     underdog = bench.example("2a")
-    yield Check("2(a)", "Natural wins", 0.12, *underdog.win())
+    yield Check("2(a)", "Honest play wins", 0.12, *underdog.win())
     yield Check("2(a)", "The gamble wins", 0.364, *underdog.win("wild,only"))
     yield Check("2(a)", "Gain from gambling", PAYS, *underdog.gain("wild,only"))
     promised = NEVER_PAYS if check_general(underdog.game) else PAYS
@@ -65,7 +65,7 @@ def _normal(bench: Bench) -> Iterator[Check]:
 
 def _poisson(bench: Bench) -> Iterator[Check]:
     plain = bench.example("3a")
-    yield Check("3(a)", "Natural wins", plain.formula(), *plain.win())
+    yield Check("3(a)", "Honest play wins", plain.formula(), *plain.win())
     yield Check("3(a)", "Gain from selling less", NEVER_PAYS, *plain.gain("lower,only"))
     yield Check(
         "3(b)", "Power added by sqrt", PAYS, *bench.example("3b", "sqrt").gain(None, bench.example("3b"))
@@ -108,11 +108,11 @@ def _single_test_set(bench: Bench) -> Iterator[Check]:
     gap = Simulated(one.value - other.value, math.hypot(one.margin, other.margin))
     yield Check("3(d)", "Lookalikes' outcome gap", 0.0, first - second, gap)
 
-    yield Check("3(e)", "Natural wins", single.formula(), *single.win())
+    yield Check("3(e)", "Honest play wins", single.formula(), *single.win())
     yield Check("3(e)", "Gain from free-riding", PAYS, *single.gain("narrow,broad"))
     lead = math.sqrt(home_1 + gamma * away_2) - math.sqrt(home_2 + gamma * away_1)
     printed = float(ndtr(math.sqrt(single.game.counts[0, 0] / 2) * lead))
-    yield Check("3(e)", "Natural wins under sqrt", printed, *bench.example("3e", "sqrt").win())
+    yield Check("3(e)", "Honest play wins under sqrt", printed, *bench.example("3e", "sqrt").win())
 
 
 def _two_group(bench: Bench) -> Iterator[Check]:

@@ -45,12 +45,12 @@ def identify(scenario: ScenarioSource, profile: Profile = None, design: str | No
 
 def identification(game: Game, entries: Entries) -> Identification:
     if game.market.has_groups and game.rules.traits.is_fixed:
-        reason = "an agent's away rate shows only mixed with its rivals' home rates"
+        reason = "a vendor's away rate shows only mixed with its rivals' home rates"
         return Identification(False, reason, lookalikes=_lookalikes(game, entries))
     if game.trial.gamma == 1:
-        reason = "at gamma = 1 outcomes show only the sum of all agents' rates"
+        reason = "at gamma = 1 outcomes show only the sum of all vendors' rates"
         return Identification(False, reason, lookalikes=_lookalikes(game, entries))
-    reason = "T = B C^-1 Y" if game.market.has_groups else "each agent's sample mean"
+    reason = "T = B C^-1 Y" if game.market.has_groups else "each vendor's sample mean"
     return Identification(True, reason, game.matrix, game.statistic(entries)[1].sum(axis=0))
 
 

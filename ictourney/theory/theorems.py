@@ -94,7 +94,7 @@ def check_no_interference(game: Game) -> Conditions:
             if not np.allclose(variances[entry], variances[natural], rtol=_SLACK, atol=0):
                 return _breach(game, agent, entry, "changes the variance of its score")
             if _exceeds(means[entry, :, agent], means[natural, :, agent]):
-                return _breach(game, agent, entry, "has a higher f(performance) than its natural action")
+                return _breach(game, agent, entry, "has a higher f(performance) than its honest action")
     return Conditions(True)
 
 
@@ -131,7 +131,7 @@ def _maximised(game: Game, what: str, top: Callable[[Floats, Floats], Floats]) -
                 if _exceeds(ratio, ratios[naturals].max(axis=0)):
                     against = f"{game.agents[rival]} playing {game.market.names[rival][rivals[rival]]}"
                     return _breach(
-                        game, agent, entry, f"beats its natural action on {what}, against {against}"
+                        game, agent, entry, f"beats its honest action on {what}, against {against}"
                     )
     return Conditions(True)
 
