@@ -40,7 +40,7 @@ class Chooser:
         self._view = view
         self._choices = choices
         self._object = strategy.fresh()
-        self._who = f'Strategy "{strategy.name}", playing for agent "{agent}"'
+        self._who = f'Strategy "{strategy.name}", playing for vendor "{agent}"'
         self._code = strategy.code
         self._is_ours = strategy.is_ours
 

@@ -81,7 +81,7 @@ def spread(
             low[row] = doubt.low
             high[row] = doubt.high
             warnings.append(
-                f"{worlds:,} worlds may have missed rare, large cascades from "
+                f"{worlds:,} simulated cascades (worlds) may have missed rare, large ones from "
                 f"{listing((network.nodes[seed] for seed in seeds), 3)}, so the mean may be well off, and "
                 f"its interval was widened. Use {doubt.worlds_needed} worlds."
             )

@@ -82,7 +82,7 @@ class Preparer:
                     f'{scenario.source}: commas join names into profiles, so rename "{plugin.name}".'
                 )
         _require_distinct(
-            [plugin.name for plugin in players], f'strategies of agent "{agent.name}"', scenario.source
+            [plugin.name for plugin in players], f'strategies of vendor "{agent.name}"', scenario.source
         )
         return players
 

@@ -31,7 +31,7 @@ class Labels:
 
 
 class Cluster(UnitSplit):
-    """Whole clusters of customers are split at random among the agents."""
+    """Whole clusters of customers are split at random among the vendors."""
 
     def __init__(self, clusters: Any = None) -> None:
         self.clusters = 32 if clusters is None else clusters
@@ -48,12 +48,12 @@ class Cluster(UnitSplit):
     def require_fit(self, trial: Trial, where: str) -> None:
         if not isinstance(self.clusters, Labels) and self.clusters > trial.units:
             raise InputError(
-                f"{where}: {self.clusters:,} clusters is more than the {trial.units:,} units. Use fewer."
+                f"{where}: {self.clusters:,} clusters is more than the {trial.units:,} customers. Use fewer."
             )
         if (count := int(self.of_units(trial).max()) + 1) < trial.agents:
             raise InputError(
-                f"{where}: {counted(count, 'cluster')} cannot be split among {trial.agents} agents. "
-                f"Use at least {trial.agents} clusters that hold units, in every block."
+                f"{where}: {counted(count, 'cluster')} cannot be split among {trial.agents} vendors. "
+                f"Use at least {trial.agents} clusters that hold customers, in every block."
             )
 
     def assign_rounds(self, trial: Trial, rounds: int, rng: np.random.Generator) -> Ints:
@@ -71,8 +71,8 @@ class Cluster(UnitSplit):
             labels = [self.clusters.of_unit.get(unit, "") for unit in trial.unit_ids]
             if missing := labels.count(""):
                 raise InputError(
-                    f"{self.clusters.origin}: there is no cluster for {counted(missing, 'unit')}, first "
-                    f'"{clipped(trial.unit_ids[labels.index("")])}". Give every unit one.'
+                    f"{self.clusters.origin}: there is no cluster for {counted(missing, 'customer')}, first "
+                    f'"{clipped(trial.unit_ids[labels.index("")])}". Give every customer one.'
                 )
             return labels
         if trial.network is None:

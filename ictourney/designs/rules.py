@@ -69,8 +69,9 @@ class Rules:
         smallest = min(trial.group_sizes)
         if smallest < (fewest := self.traits.smallest_group(trial.agents)):
             raise InputError(
-                f'{where}: design "{self.name}" cannot split a group of {counted(smallest, "unit")} among '
-                f"{trial.agents} agents{' and a holdout' if fewest > trial.agents else ''}. Use more units."
+                f'{where}: design "{self.name}" cannot split a group of {counted(smallest, "customer")} '
+                f"among {trial.agents} vendors{' and a holdout' if fewest > trial.agents else ''}. "
+                "Use more customers."
             )
 
     def assign(self, trial: Trial, rounds: int, rng: np.random.Generator) -> Ints:
@@ -85,8 +86,8 @@ class Rules:
             if not is_whole or drawn.min() < HELD_OUT or drawn.max() >= trial.agents:
                 raise PluginError(
                     f'Design "{self.name}": assign returned {clipped(repr(drawn.tolist()))}. Return a whole '
-                    f"number for each of the {trial.units:,} units: an agent from 0 to {trial.agents - 1}, "
-                    "or -1."
+                    f"number for each of the {trial.units:,} customers: a vendor from 0 to "
+                    f"{trial.agents - 1}, or -1."
                 )
             row[:] = drawn
         return assigned

@@ -7,7 +7,7 @@ from ictourney.runtime.arrays import Floats, Ints
 
 
 class SingleTestSet(BuiltInDesign):
-    """Each agent is judged on its own home group of customers."""
+    """Each vendor is judged on one whole group of customers, such as a town."""
 
     is_fixed = True
 

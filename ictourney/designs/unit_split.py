@@ -9,7 +9,7 @@ from ictourney.runtime.arrays import Floats, Ints
 
 
 class UnitSplit(BuiltInDesign):
-    """All customers are split at random among the agents."""
+    """All customers are split at random among the vendors."""
 
     needs_network = True
 

@@ -100,7 +100,9 @@ class FastEngine:
 
         threads = None if market.network else 1
         batches = in_threads(with_exposures, self._assign([lot.lineup for lot in lots], rounds), threads)
-        for assigned, exposures in track(batches, "Playing rounds", math.ceil(rounds / market.batch_rounds)):
+        for assigned, exposures in track(
+            batches, "Simulating trials", math.ceil(rounds / market.batch_rounds)
+        ):
             luck = draw_luck(market, assigned.rounds, self._streams.generator("purchases", assigned.number))
             for lot, allocation, scored in zip(lots, assigned.allocations, exposures, strict=True):
                 lot.score(Batch(market, lot.lineup.rules, allocation, luck), scored)

@@ -93,7 +93,7 @@ def _with_homes(groups: Column, order: Ints | None, names: list[str], notes: lis
     if order is not None:
         groups = Column(np.argsort(order)[groups.codes], [groups.values[place] for place in order])
     homes = (f'{name} has "{home}"' for name, home in zip(names, groups.values, strict=True))
-    notes.append(f"Home groups: {', '.join(homes)}.")
+    notes.append(f"Each vendor is told that one group is its own, in the column home: {', '.join(homes)}.")
     return groups
 
 
@@ -143,7 +143,7 @@ def _agent_names(agents: Sequence[str]) -> list[str]:
     limits.require_at_most(len(names), limits.MOST_AGENTS, "agents", "agents")
     if len(names) < 2 or len(set(names) - {"", HOLDOUT_LABEL}) < len(names):
         raise InputError(
-            f'The agents are: {listing(names)}. Give two or more different names, and not "{HOLDOUT_LABEL}".'
+            f'The vendors are: {listing(names)}. Give two or more different names, and not "{HOLDOUT_LABEL}".'
         )
     return names
 
@@ -165,14 +165,14 @@ def _assign_block(
     sizes = np.bincount(groups, minlength=agents)
     fewest = rules.traits.smallest_group(agents)
     if is_block and sizes.min() < fewest:
-        need = f"{counted(fewest, 'unit')} from each group" if is_grouped else counted(agents, "unit")
+        need = f"{counted(fewest, 'customer')} from each group" if is_grouped else counted(agents, "customer")
         raise InputError(
             f"{where}: this block is too small to split, since it needs {need} and has "
             f"{listing(sizes.tolist() if is_grouped else [len(ids)])}. "
             "Give its rows the label of another block, or leave the block option out."
         )
     if not sizes.all():
-        raise InputError(f"{where}: with {counted(len(ids), 'unit')}, a group is empty. Add units.")
+        raise InputError(f"{where}: with {counted(len(ids), 'customer')}, a group is empty. Add customers.")
     order = np.argsort(groups, kind="stable")
     trial = Trial(agents, tuple(sizes.tolist()), network=network, unit_ids=tuple(ids[row] for row in order))
     rules.require_playable(trial, where)

@@ -88,6 +88,6 @@ def _size_by_power(study: Study, memo: Memo, target: float) -> Sizes:
         # A design with fixed ids fails only where pools are drawn afresh. Any other fault comes up again.
         found = PowerSearch.for_each_design(study, memo, target)
         caution = Caution.of(
-            f"this plan rests on the scenario's own setups alone, since in one of the decision's: {error}"
+            f"this plan rests on the market as you stated it, since in one that was drawn afresh: {error}"
         )
         return found._replace(notes=[caution, *found.notes])

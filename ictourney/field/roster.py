@@ -55,7 +55,7 @@ def read_roster(
         unit = _likely_ids(
             table, [table.find(name, what) for what, name in named.items() if name is not None]
         )
-        notes.append(f'Units are the ids in column "{unit}" (option: unit).')
+        notes.append(f'Customers are the ids in column "{unit}" (option: unit).')
     ids = _ids(table, unit, notes)
     roster = Roster(
         ids,
@@ -79,7 +79,7 @@ def _likely_ids(table: Table, taken: list[int]) -> str:
     free = [column for column in [*id_columns(table), *headed] if column not in taken]
     if not free:
         raise InputError(
-            f"{table.name}: no column is left for the units' ids. Add one, or set the unit option."
+            f"{table.name}: no column is left for the customers' ids. Add one, or set the unit option."
         )
     if free[0] in id_columns(table):
         return table.heading(free[0])
@@ -99,7 +99,9 @@ def _likely_ids(table: Table, taken: list[int]) -> str:
 
 def _ids(table: Table, unit: ColumnName, notes: list[str]) -> list[str]:
     column = labels_in(table, unit, "unit")
-    table.require_once(column, "unit", "List each unit once, or name the column of ids with the unit option.")
+    table.require_once(
+        column, "unit", "List each customer once, or name the column of ids with the unit option."
+    )
     table.require_once(
         addresses_merged(column), "the address", "Its letter case differs there. List each address once."
     )

@@ -129,12 +129,12 @@ class Sizing:
         if self.loss is not None:
             return " ".join([f"{setting} loses {percent(figure_in(row, 'loss'))}.", *gaming(row)])
         power = percent(figure_in(row, "power"))
-        answer = f"{setting} picks the best agent {power} of the time, if none cheats."
+        answer = f"{setting} picks the best vendor {power} of the time, if none cheats."
         return " ".join([answer, *_how_sure(row)])
 
     def _target_words(self) -> str:
         if self.loss is None:
-            return f"picks the best agent {100 * self.power:g}% of the time"
+            return f"picks the best vendor {100 * self.power:g}% of the time"
         return f"loses at most {100 * self.loss:g}%"
 
     def __repr__(self) -> str:

@@ -12,7 +12,7 @@ from ictourney.inputs.table import Row, Table, table_of
 from ictourney.inputs.text import File
 
 _STACK = (
-    "If the sheets are parts of one table, such as one for each agent, stack their rows in a single sheet, "
+    "If the sheets are parts of one table, such as one for each vendor, stack their rows in a single sheet, "
     "and add a column that says which sheet each row came from."
 )
 

@@ -142,12 +142,12 @@ class MenuMarket(Market):
             raise InputError(
                 f"{where}: market.units = {units:,} is too few for the {cells:,} cells of design "
                 f'"{rules.name}" '
-                f"({agents} agents, {counted(self.blocks, 'block')}). Set it to at least {cells:,}."
+                f"({agents} vendors, {counted(self.blocks, 'block')}). Set it to at least {cells:,}."
             )
         super().require_playable(rules, where)
         if rules.built_in is None and units > _MOST_UNITS_ASSIGNED_SINGLY:
             raise InputError(
-                f'{where}: design "{rules.name}" assigns units one by one, so market.units can be '
+                f'{where}: design "{rules.name}" assigns customers one by one, so market.units can be '
                 f"at most {_MOST_UNITS_ASSIGNED_SINGLY:,}. Lower it."
             )
         if rules.scores_units:  # their assignments are kept for a whole batch
@@ -157,7 +157,8 @@ class MenuMarket(Market):
             used = int(rules.built_in.equal_cells(self.trial).sum())
         if spare := units - used * self.blocks:
             self.notes.append(
-                f"{rules.name} leaves out {counted(spare, 'unit')}, so that its cells are equal."
+                f"{rules.name} leaves out {counted(spare, 'customer')}, so that every vendor gets equally "
+                "many."
             )
 
     def fewest_units(self, rules: Rules) -> int:

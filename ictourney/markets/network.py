@@ -149,7 +149,7 @@ class NetworkMarket(Market):
         if self.waves != "expected":
             yield "luck in the cascades (count more waves)"
         if not rules.traits.is_fixed:
-            yield "luck in who gets which units (use more units)"
+            yield "luck in who gets which customers (use more customers)"
 
     # What moves really bring.
 

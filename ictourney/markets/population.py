@@ -100,8 +100,8 @@ def _units_by_group(grouping: Grouping, pools: list[Ints], source: str) -> list[
     for name, units in zip(grouping.names, members, strict=True):
         if not len(units):
             raise InputError(
-                f'{source}: group "{name}" is empty, since pool members are never units. '
-                "Use smaller pools or budgets, or other groups."
+                f'{source}: group "{name}" is empty, since people whom a vendor may recruit (its pool) are '
+                "not counted as customers. Use smaller pools or budgets, or other groups."
             )
     return members
 

@@ -40,7 +40,7 @@ def generate_network(
     if options.directed:
         pairs = rng.permuted(pairs, axis=1)
     ids = [str(node) for node in range(nodes)]
-    listing = Listing(f"generated {generator} network", ids, pairs[:, 0], pairs[:, 1], directed=False)
+    listing = Listing(f"A made-up network ({generator})", ids, pairs[:, 0], pairs[:, 1], directed=False)
     return build_network(listing, options)
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ictourney.inputs.errors import InputError, counted, listing
+from ictourney.inputs.errors import InputError, counted, joined, listing
 from ictourney.networks.network import Network, lookalike_notes
 from ictourney.runtime.arrays import Ints
 
@@ -50,8 +50,8 @@ def balanced_split(network: Network, parts: int) -> Grouping:
     return Grouping(
         of_node,
         tuple(str(part + 1) for part in range(parts)),
-        f"Groups: a balanced split of {_sizes(of_node, parts)} nodes, {across:.1%} of edges across; "
-        "0 nodes without a group.",
+        f"Groups: the network was cut into groups of {_sizes(of_node, parts)} people, "
+        f"with {across:.1%} of the links between groups.",
     )
 
 
@@ -66,7 +66,7 @@ def group_by_label(network: Network, labels: Mapping[str, str], parts: int, sour
     members = merge_labels(sizes, parts, source)
     part_of = {label: part for part, group in enumerate(members) for label in group}
     of_node = np.array([part_of.get(known.get(node, ""), NO_GROUP) for node in network.nodes])
-    remarks = [f"{counted(len(network.nodes) - len(known), 'node')} without a group"]
+    remarks = [f"{counted(len(network.nodes) - len(known), 'person', 'people')} without a group"]
     if strangers := [node for node in labels if node not in network.index]:
         remarks.append(
             f"{counted(len(strangers), 'labelled id')} not in the network ({listing(strangers, 4)})"
@@ -76,7 +76,7 @@ def group_by_label(network: Network, labels: Mapping[str, str], parts: int, sour
         of_node,
         tuple(listing(sorted(group, key=label_order), 3) for group in members),
         f"Groups: {counted(len(sizes), 'label')} from {source} in groups of {_sizes(of_node, parts)} "
-        "nodes; "
+        "people; "
         f"{'; '.join(remarks)}.",
     )
 
@@ -86,8 +86,8 @@ def merge_labels(sizes: Mapping[str, int], parts: int, source: str) -> list[list
     ordered = sorted(sizes, key=label_order)
     if len(ordered) < parts:
         raise InputError(
-            f"{source}: {counted(len(ordered), 'label')} ({listing(ordered)}) for {parts} agents leaves a "
-            "group empty. Give at least one label for each agent."
+            f"{source}: {counted(len(ordered), 'label')} ({listing(ordered)}) for {parts} vendors leaves a "
+            "group empty. Give at least one label for each vendor."
         )
     members: list[list[str]] = [[label] for label in ordered]
     if len(ordered) > parts:
@@ -106,4 +106,5 @@ def label_order(label: str) -> tuple[int, str]:
 
 
 def _sizes(of_node: Ints, parts: int) -> str:
-    return " : ".join(f"{size:,}" for size in np.bincount(of_node[of_node != NO_GROUP], minlength=parts))
+    sizes = np.bincount(of_node[of_node != NO_GROUP], minlength=parts)
+    return joined([f"{size:,}" for size in sizes], parts)

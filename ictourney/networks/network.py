@@ -133,12 +133,17 @@ class Network:
         return " ".join(self.reading())
 
     def reading(self) -> list[str]:
-        facts = (
-            f"{counted(len(self.nodes), 'node')}, {counted(self.edges, 'edge')}, "
-            f"{'directed' if self.directed else 'undirected'}; "
-            f"{counted(self.loops_dropped, 'loop')} and {counted(self.repeats_dropped, 'repeat')} dropped"
+        direction = (
+            "directed (word passes one way)" if self.directed else "undirected (word passes both ways)"
         )
+        facts = [
+            f"{counted(len(self.nodes), 'node')} (people), {counted(self.edges, 'edge')} (links), {direction}"
+        ]
+        if self.loops_dropped:
+            facts.append(f"{counted(self.loops_dropped, 'loop')} dropped (links to oneself)")
+        if self.repeats_dropped:
+            facts.append(f"{counted(self.repeats_dropped, 'repeat')} dropped (links listed again)")
         return [
-            "; ".join([f"{self.name}: {facts}", *self.notes]) + ".",
+            f"{self.name}: {'; '.join([*facts, *self.notes])}.",
             *map(Caution.of, self.warnings),
         ]

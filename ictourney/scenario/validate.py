@@ -72,7 +72,7 @@ def validate(written: Mapping[str, Any], source: str) -> Scenario:
     names = [agent.name for agent in scenario.agents]
     for agent in scenario.agents:
         if names.count(agent.name) > 1:
-            raise InputError(f'{source}: two agents are called "{agent.name}". Rename one.')
+            raise InputError(f'{source}: two vendors are called "{agent.name}". Rename one.')
         for name, action in agent.actions.items():
             agent.actions[name] = _checked(
                 action_model, action, source, f"agents.{agent.name}.actions.{name}"
@@ -81,7 +81,8 @@ def validate(written: Mapping[str, Any], source: str) -> Scenario:
             _require_menu(agent, scenario.market, source)
     if scenario.rounds < scenario.setups:
         raise InputError(
-            f"{source}: rounds are split among setups, so set rounds to at least {scenario.setups}."
+            f"{source}: the simulated trials (rounds) are shared among the markets (setups), so set rounds "
+            f"to at least {scenario.setups}."
         )
     for key, ends in scenario.decision.ranges.items():
         _require_range(key, ends, scenario.market, written["market"], source)
@@ -127,7 +128,7 @@ def _misplaced(key: str) -> str | None:
         if key in _TABLES[table].model_fields:
             return f"Did you mean {table}.{key}?"
     if key in AgentSettings.model_fields:
-        return f"It belongs to an agent, as in agents.a.{key}."
+        return f"It belongs to a vendor, as in agents.a.{key}."
     return "Did you mean random_seed?" if key == "seed" else None
 
 

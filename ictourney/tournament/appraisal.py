@@ -102,7 +102,7 @@ def _require_playable(study: Study, terms: Terms, lengths: list[float]) -> None:
     source = study.scenario.source
     if not study.decision_setups:
         raise InputError(
-            f"{source}: appraise plays the decision's setups, and there are none. "
+            f"{source}: appraise needs markets to simulate, and there are none. "
             f"Set decision.setups to {ENOUGH_SETUPS} or more."
         )
     trials = {trial_name(design.name, length) for design in study.designs for length in lengths}
@@ -130,5 +130,5 @@ def _record(study: Study, lengths: list[float], options: Options) -> Record:
             play, study, indices, workers, options.get("scheduler"), memo, study.suits_threads
         )
         with closing(playing):
-            setups = list(track(playing, "Setups", len(indices)))
+            setups = list(track(playing, "Simulating markets", len(indices)))
     return appraisal_record(study, lengths, setups)

@@ -88,7 +88,7 @@ def play_setups(study: Study, options: Options) -> list[LeagueSetup]:
         threaded = False
     playing = run_tasks(play_league_setup, study, indices, workers, scheduler, Memo(_ROOM), threaded)
     with closing(playing):
-        return list(track(playing, "Setups", len(indices)))
+        return list(track(playing, "Simulating markets", len(indices)))
 
 
 def _plain_record(study: Study, options: Options) -> Record:

@@ -42,7 +42,7 @@ def play_studies(
         _play, studies, tasks, options.get("workers", 1), options.get("scheduler"), memo, threaded
     )
     with closing(playing):
-        done = track(playing, "Setups", len(tasks))
+        done = track(playing, "Simulating markets", len(tasks))
         for bundle in bundles:
             found = []
             for index in bundle:

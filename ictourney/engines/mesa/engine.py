@@ -54,7 +54,7 @@ class MesaEngine:
         scorers = [Scorer(lineup, rounds) for lineup in lineups]
         # A profile plays all of its rounds before the next, so that its race is surveyed only once.
         places = [(place, row) for place, lineup in enumerate(lineups) for row in range(len(lineup.profiles))]
-        for place, row in track(places, "Playing profiles", len(places)):
+        for place, row in track(places, "Playing strategies", len(places)):
             self._score(moves, lineups[place], row, rounds, scorers[place])
         return [scorer.tally() for scorer in scorers]
 

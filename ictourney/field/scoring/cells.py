@@ -76,7 +76,7 @@ def _place_in_cells(rows: Rows, agents: list[str], holdout: str | None) -> tuple
     shape = (len(blocks.values), len(groups.values), len(agents) + 1)
     if shape[0] * shape[1] * len(agents) > max(len(rows.outcomes), _MANY_CELLS):
         raise rows.refusal(
-            "there are more cells than units, so some are empty. Check the group and block columns."
+            "there are more cells than customers, so some are empty. Check the group and block columns."
         )
     arms = rows.labels["agent"]
     arm_of_label = np.array(
@@ -94,7 +94,7 @@ def _require_outcomes(rows: Rows, observed: Floats, arms: list[str]) -> None:
         ]
         raise rows.refusal(
             f'"{arms[arm]}" has no outcome{"".join(within)}, so that cell is empty. '
-            "Add its rows. If each agent had a group to itself, leave the group option out."
+            "Add its rows. If each vendor had a group to itself, leave the group option out."
         )
 
 
@@ -107,7 +107,7 @@ def _agents(rows: Rows, holdout: str | None) -> list[str]:
     if len(agents) < 2:
         raise rows.refusal(
             f"there is only {counted(len(agents), 'agent')} ({listing(agents)}), and a trial needs two. "
-            "Check the agent column."
+            "Check the column that --agent names."
         )
     limits.require_at_most(len(agents), _MOST_ARMS, "agents", name)
     return agents

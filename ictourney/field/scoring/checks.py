@@ -20,9 +20,9 @@ _MOST_LEVERAGE = 0.9
 
 def two_towns(group: str = "group of customers") -> str:
     return (
-        f"An agent had a single {group} to itself, so this compares one town with another. Towns may differ "
+        f"A vendor had a single {group} to itself, so this compares one town with another. Towns may differ "
         "with no campaign at all, however many customers they have. The design two-group, which splits every "
-        "town among the agents, would tell."
+        "town among the vendors, would tell."
     )
 
 
@@ -88,7 +88,7 @@ def _planned(agents: list[str], shares: Mapping[str, float] | None) -> Floats:
     named = {str(agent): share for agent, share in shares.items()} if isinstance(shares, Mapping) else {}
     if not all(isinstance(named.get(agent), Real) and 0 < named[agent] < math.inf for agent in agents):
         raise InputError(
-            f"shares needs a number above 0 for each agent: {listing(agents)}. Write it as A=3,B=1."
+            f"shares needs a number above 0 for each vendor: {listing(agents)}. Write it as A=3,B=1."
         )
     return np.array([named[agent] for agent in agents], dtype=float)
 
@@ -121,7 +121,7 @@ def check_sales(cells: Cells, is_filtered: bool, remarks: Remarks) -> None:
         fault = "Every outcome is the same, so the trial shows nothing yet."
     elif is_filtered and not buyers.all():
         agent = cells.agents[int(buyers.argmin())]
-        fault = f"The filters leave {agent} with no sale at all. Check that they treat all agents alike."
+        fault = f"The filters leave {agent} with no sale at all. Check that they treat all vendors alike."
     remarks.check(fault, "There are sales to compare.")
 
 

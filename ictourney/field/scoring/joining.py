@@ -38,7 +38,7 @@ class Join:
         place_of = self.private.places_of(units.values)
         if (place_of == UNKNOWN).all():
             raise InputError(
-                f"{rows.table.name}: none of its units ({listing(units.values, 3)}) is in "
+                f"{rows.table.name}: none of its customers ({listing(units.values, 3)}) is in "
                 f"{self.private.table.name} ({listing(self.private.ids, 3)}). Name the column of ids with "
                 "--unit, and keep them as text."
             )
@@ -165,8 +165,8 @@ class Join:
             )
         elif rows.before is not None or set(rows.labels) - set(self.private.labels):
             raise InputError(
-                f"{rows.table.name}: --before and --cluster need a row for every unit, and it lacks {count}. "
-                "Add their rows with an outcome of 0."
+                f"{rows.table.name}: --before and --cluster need a row for every customer, and it lacks "
+                f"{count}. Add their rows with an outcome of 0."
             )
         else:
             self.remarks.notes.append(f"{count} with no row counted as buying nothing.")

@@ -47,10 +47,10 @@ def _without_non_agents(rows: Rows, holdout: str | None, remarks: Remarks) -> Ro
         return rows.only(~rows.having("agent", labels))
 
     rows = without(
-        totals, "as totals", "look like totals, and were left out. If that is an agent, rename it."
+        totals, "as totals", "look like totals, and were left out. If that is a vendor, rename it."
     )
-    cure = f"To compare the agents with them, pass --holdout {listing(held_out[:1])}."
-    return without(held_out, "as held out", f"are held out, so they are no agent and were left out. {cure}")
+    cure = f"To compare the vendors with them, pass --holdout {listing(held_out[:1])}."
+    return without(held_out, "as held out", f"are held out, so they are no vendor and were left out. {cure}")
 
 
 def _without_gaps(rows: Rows, what: str, gap_labels: list[str], remarks: Remarks) -> Rows:

@@ -76,7 +76,7 @@ class Request:
             )
         if self.missing and self.private is None:
             raise InputError(
-                "Only an assignment can tell which units are missing. Give --assignment DIR too."
+                "Only an assignment can tell which customers are missing. Give --assignment DIR too."
             )
         if not all(isinstance(condition, str) for condition in self.where):
             raise InputError('where takes text, or a list of texts, such as "Status=paid".')

@@ -27,10 +27,10 @@ _FEW_BUYERS = 12
 def check_winner(cells: Cells, found: Estimates, leads: Leads, remarks: Remarks) -> None:
     name = cells.agents[found.ranking[0]]
     if found.is_tied:
-        remarks.notes.append("The top score is tied. The first of the tied agents is named.")
+        remarks.notes.append("The top score is tied. The first of the tied vendors is named.")
     if simplified(name) in _NO_CAMPAIGN:
         remarks.reasons.append(
-            f'"{name}" looks like customers without a campaign, and no agent. If so, add '
+            f'"{name}" looks like customers without a campaign, and no vendor. If so, add '
             f"{remarks.advise('--holdout', name)}."
         )
     _on_single_units(found, remarks)
@@ -64,11 +64,11 @@ def _on_single_units(found: Estimates, remarks: Remarks) -> None:
     strata = found.uncertainty.is_single.any(axis=2).sum()
     if strata == 1:
         remarks.notes.append(
-            "A cell has a single unit or cluster, so the intervals that rest on it are undefined."
+            "A cell has a single customer or cluster, so the intervals that rest on it are undefined."
         )
     elif strata:
         remarks.notes.append(
-            "Some cells have a single unit or cluster, so intervals there come from the spread between "
+            "Some cells have a single customer or cluster, so intervals there come from the spread between "
             "blocks."
         )
 
@@ -98,7 +98,7 @@ def _on_skew(cells: Cells, found: Estimates, leads: Leads, remarks: Remarks) -> 
         )
     elif skewness > _SKEWED_SALES and skewness_of_a_mean > _SKEWED_MEAN:
         remarks.notes.append(
-            "A few customers buy far more than the rest, so an agent's own mean is less sure than its "
+            "A few customers buy far more than the rest, so a vendor's own mean is less sure than its "
             "interval says. The verdict allows for that. A cap, such as --cap 99%, sharpens it, if you "
             "choose one before you look."
         )

@@ -101,7 +101,7 @@ def _check(trial: Trial, judged: Judged, request: Request, remarks: Remarks) -> 
         checks.check_sample_ratio(units, cells, request.shares, remarks)
         if request.lists_purchases:
             remarks.warnings.append(
-                "A file of orders leaves out the customers who bought nothing, so an agent gets no credit "
+                "A file of orders leaves out the customers who bought nothing, so a vendor gets no credit "
                 "for winning more buyers. Give --assignment with --missing zero, or add a row of 0 for "
                 "each."
             )

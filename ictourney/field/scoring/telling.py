@@ -80,7 +80,7 @@ def _verdict(card: "Scorecard") -> str:
         chances = listing(f"{agent} {chance:.1%}" for agent, chance in lottery["chances"].items())
         clipped = ", which were clipped" if lottery["clipped"] else ""
         return (
-            f"The lottery drew {lottery['winner']}, with random seed {lottery['random_seed']}, from the "
+            f"The lottery drew {lottery['winner']}, with --random-seed {lottery['random_seed']}, from the "
             f"chances {chances}{clipped}. {_lead(card)}."
         )
     if card.margin["value"] == 0:
@@ -118,7 +118,7 @@ def _by_luck(card: "Scorecard") -> str:
         return ""
     chance = min(2 * (1 - card.chance_ahead), 1)
     often = "under 0.1%" if chance < 0.001 else f"{chance:.1%}" if chance < 0.1 else f"{chance:.0%}"
-    words = f": between equally good agents, luck alone gives such a lead in {often} of trials"
+    words = f": between equally good vendors, luck alone gives such a lead in {often} of trials"
     looks = card.scored["looks"] or 1
     if looks > 1:
         words += f", and with {looks} looks a clear one needs under {100 * (1 - card.lead['level']):.2g}%"
@@ -127,7 +127,7 @@ def _by_luck(card: "Scorecard") -> str:
 
 def _means(card: "Scorecard") -> Grid:
     context = card._context
-    header = ["Agent", f"{context.unit.capitalize()}s", "Buyers", "Mean"]
+    header = ["Vendor", f"{context.unit.capitalize()}s", "Buyers", "Mean"]
     if context.holdout is not None:
         header.append("Lift over the holdout")
     cells = []
@@ -153,7 +153,7 @@ def _corrected(card: "Scorecard") -> Iterator[Block]:
     if any(_differs(estimate, plain[agent]) for agent, estimate in estimates.items()):
         cells = [[agent, amount(estimate)] for agent, estimate in estimates.items()]
         yield Grid(
-            f"Corrected: the means {joined(context.corrections)}", ["Agent", "Corrected figure"], cells
+            f"Corrected: the means {joined(context.corrections)}", ["Vendor", "Corrected figure"], cells
         )
     if card.gamma:
         gamma = amount(figure_in(card.gamma, "value"))

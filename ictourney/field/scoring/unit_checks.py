@@ -71,7 +71,7 @@ def check_rows_are_customers(units: Rows, export: Export, remarks: Remarks) -> N
             outcome = export.heading("outcome")
             remarks.reasons.append(
                 f'The rows are not customers, but totals over many: "{heading}" is typically '
-                f"{np.median(counts):,.0f}. An agent with more of those wins without selling more to each. "
+                f"{np.median(counts):,.0f}. A vendor with more of those wins without selling more to each. "
                 "Give a "
                 f'row for each customer, or divide "{outcome}" by it in a column called "{outcome} per head".'
             )
@@ -109,7 +109,7 @@ def _fault_in(column: int, units: Rows, cells: Cells, remarks: Remarks) -> str |
         numbers_each_arm = not is_customer and len(pairs) - values > values / 2
         if len(pairs) > values and not is_place and not numbers_each_arm:
             return (
-                f"{counted(len(pairs) - values, 'id')} in {named} counted for more than one agent. Find out "
+                f"{counted(len(pairs) - values, 'id')} in {named} counted for more than one vendor. Find out "
                 "who served them, or delete their rows."
             )
     if len(pairs) > values or len(pairs) == len(codes):
@@ -118,7 +118,7 @@ def _fault_in(column: int, units: Rows, cells: Cells, remarks: Remarks) -> str |
         return two_towns(f'value of "{clipped(heading)}"') if is_place else None
     if is_place or _differ(cells, codes[~np.isnan(units.outcomes)]):
         flag = remarks.advise("--cluster", heading)
-        return f"Each value of {named} went whole to one agent, so its rows are not independent. Add {flag}."
+        return f"Each value of {named} went whole to one vendor, so its rows are not independent. Add {flag}."
     return None
 
 

@@ -10,14 +10,13 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from ictourney.analysis.estimates import SHARE, Figure
-from ictourney.analysis.formatting import percent
+from ictourney.analysis.formatting import markets, percent
 from ictourney.analysis.rows import Row, figure_columns
 from ictourney.analysis.setup_means import over_setups
 from ictourney.contest.setup import Setup
 from ictourney.contest.study import Study
 from ictourney.field.sizes.by_power import ARE_EQUAL, noise_left, notes_on_power
 from ictourney.field.sizes.search import DECADES, Sizes, play_decision, size_at, unsized
-from ictourney.inputs.errors import counted
 from ictourney.results.decision import decision_of, notes_on_decision
 from ictourney.runtime.memo import Memo
 
@@ -115,7 +114,7 @@ class _HiringSearch:
 
     def _without_a_trial(self, curves: list[_Curve], by_lot: Figure, notes: list[str]) -> Sizes:
         reason = (
-            "This target needs no trial: drawing the winner by lot picks the best agent "
+            "This target needs no trial: drawing the winner by lot picks the best vendor "
             f"{percent(by_lot)} of the time."
         )
         if by_lot.value == 1:
@@ -128,7 +127,10 @@ class _HiringSearch:
     def _why_not(self, design: int, power: Figure) -> str:
         still = f"At {self._key} = {_size(_LARGEST):,.0f} it still does so only {percent(power)} of the time"
         if power.high >= self._target:
-            return f"{still}, which is too close to call. Raise decision.setups."
+            return (
+                f"{still}, which is too close to call. Raise decision.setups, the number of markets to "
+                "simulate."
+            )
         steady = self._power_without_drift(design)
         drift_matters = steady is not None and steady.low > power.high
         if steady is not None and drift_matters and steady.value >= self._target:
@@ -139,7 +141,7 @@ class _HiringSearch:
             )
         causes = ["the drift in each group's usual sales"] if drift_matters else []
         causes += noise_left(self._study.designs[design].fresh_rules(), self._market)
-        causes.append("any edge that the design gives to one agent's campaign")
+        causes.append("any edge that the design gives to one vendor's campaign")
         return f"{still}. More data does not remove {', or '.join(causes)}."
 
     def _power_without_drift(self, design: int) -> Figure | None:
@@ -158,10 +160,7 @@ class _HiringSearch:
         yield from study.loaded
         yield from self._market.reading
         yield from on_decision
-        yield (
-            f"This is over {counted(study.decision_setups, 'setup')} of the decision, "
-            "with its doubt about the agents' skills and any drift in usual sales."
-        )
+        yield f"Figures are means over {markets(study.decision_setups)}, in which any vendor may be the best."
         yield from notes_on_power(self._key)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ictourney.analysis.decision import DecisionRow
-from ictourney.analysis.formatting import VISIBLE, percent, share
+from ictourney.analysis.formatting import OF_POSSIBLE_SALES, VISIBLE, percent, share
 from ictourney.analysis.rows import Row, figure_in
 from ictourney.contest.setup import require_ranges
 from ictourney.contest.study import Study
@@ -23,7 +23,8 @@ class LossSearch(SizeSearch):
         self.key = "units" if self._market.size_key == "units" else "length"
         if not study.decision_setups:
             raise InputError(
-                f"{study.scenario.source}: a loss needs the decision. Set decision.setups above 0."
+                f"{study.scenario.source}: a loss is a mean over simulated markets, and there are none. "
+                "Set decision.setups above 0."
             )
         require_ranges(study, memo)
 
@@ -32,8 +33,8 @@ class LossSearch(SizeSearch):
             *self._study.loaded,
             *self._market.reading,
             *self._notes_on_decision,
-            "Agents play to win, as in compare. Losses keep the weights of the stated trial and contract, so "
-            "they leave out what a longer trial itself costs. In brackets: 95% intervals.",
+            "Vendors play to win here, with tricks where those pay. A larger size only gives more data, so "
+            "these losses leave out what a longer trial itself costs. In brackets: 95% intervals.",
         ]
 
     def _measure(self, size: float) -> Row:
@@ -47,13 +48,14 @@ class LossSearch(SizeSearch):
         design, lots = decision_of(study, setups).rows()
         if not design.loss.is_defined:
             raise InputError(
-                f"{study.scenario.source}: no sales are at stake, so there is no loss. Plan by power."
+                f"{study.scenario.source}: no campaign adds any sales, so there is no loss. Plan with "
+                "--power."
             )
         self._notes_on_decision = list(notes_on_decision(study, setups))
         if lots.loss.value <= self._target:
             reason = (
-                f"This target needs no trial: picking an agent at random loses {percent(lots.loss)} of the "
-                "sales at stake. A trial may well lose less, so set a smaller loss to size one."
+                f"This target needs no trial: picking a vendor at random loses {percent(lots.loss)} "
+                f"{OF_POSSIBLE_SALES}. A trial may well lose less, so set a smaller loss to size one."
             )
             self.by_lot = _loss_columns(lots) | {"reason": reason}
         return _loss_columns(design)
@@ -74,7 +76,10 @@ def gaming(point: Row) -> Iterator[str]:
     """A sentence on the tricks at one point of the curve, if there are any."""
     gamed = figure_in(point, "gamed")
     if gamed.value >= VISIBLE:
-        yield f"It is gamed: {share(gamed)} of play is a trick ({listing(point['tricks'], 2)})."
+        yield (
+            f"Vendors then play a trick {share(gamed)} of the time ({listing(point['tricks'], 2)}), "
+            "which sells less in order to win."
+        )
 
 
 def _loss_columns(row: DecisionRow) -> Row:

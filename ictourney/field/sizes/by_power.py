@@ -16,7 +16,7 @@ from ictourney.results.notes import on_the_best_agent
 from ictourney.runtime.memo import Memo
 
 _POWER = ("power", "power_low", "power_high")
-ARE_EQUAL = "The agents are equally good, so no trial can tell them apart, and any hire is right."
+ARE_EQUAL = "The vendors are equally good, so no trial can tell them apart, and any hire is right."
 
 
 class PowerSearch(SizeSearch):
@@ -31,10 +31,14 @@ class PowerSearch(SizeSearch):
         notes = [*self._findings.reading, *self._truth_notes]
         if self._market.setups_differ and scenario.setups == 1:
             notes.append(
-                "This is for one setup, in which we know who is best. Plan by loss to cover them all."
+                "This is for a single simulated market, in which we know who is best. To allow for what you "
+                "cannot know about the vendors, plan with --loss."
             )
         if self._market.base_rate and self._market.setups_differ and scenario.decision.drift:
-            notes.append("It takes each group's usual sales as known. A plan by loss lets them drift.")
+            notes.append(
+                "It takes each group's usual sales as known. A plan with --loss lets them have good and "
+                "bad weeks."
+            )
         return [*notes, *notes_on_power(self.key)]
 
     def _measure(self, size: float) -> Row:
@@ -59,16 +63,19 @@ class PowerSearch(SizeSearch):
             return f"It is not clear whether {close[0]} or {close[1]} is best."
         if top["agent"] != best and top["win_rate"] > 0.9 and scenario.setups == 1:
             return (
-                f"It converges on the wrong agent: {top['agent']} wins {top['win_rate']:.0%} of the largest "
+                f"It converges on the wrong vendor: {top['agent']} wins {top['win_rate']:.0%} of the largest "
                 "trials, "
                 f"though {best} is best."
             )
         power = percent(figure_in(largest, "power"))
         causes = list(noise_left(self._rules, self._market))
         if self._rules.traits.is_fixed and self._market.setups_differ and scenario.setups > 1:
-            causes.append("setups in which it converges on the wrong agent")
-        because = " or ".join(causes) or "the agents being too close"
-        return f"At {self.key} = {largest['size']:,.12g} its power is still {power}, because of {because}."
+            causes.append("markets in which it favours the wrong vendor")
+        because = " or ".join(causes) or "the vendors being too close"
+        return (
+            f"At {self.key} = {largest['size']:,.12g} it still does so only {power} of the time, because "
+            f"of {because}."
+        )
 
 
 def noise_left(rules: Rules, market: Market) -> Iterator[str]:
@@ -76,14 +83,17 @@ def noise_left(rules: Rules, market: Market) -> Iterator[str]:
     if rules.is_lottery:
         yield "the lottery (lower its scale)"
     if market.trial.gamma == 1:
-        yield "gamma = 1, where every unit gets every campaign in full"
+        yield "gamma = 1, where every customer gets every campaign in full"
     yield from market.lasting_noise(rules)
 
 
 def notes_on_power(key: str) -> Iterator[str]:
     if key == "rate":
-        yield "A higher rate stands for a longer trial."
+        yield (
+            "The rate is how many purchases a campaign adds for each customer whom it reaches, over the "
+            "whole trial. So twice the rate stands for a trial that is twice as long."
+        )
     yield (
-        "This assumes that no agent plays a trick. Run compare at the size that you choose, "
-        "to see whether they would. In brackets: 95% intervals."
+        "This assumes that every vendor sells all that it can, and plays no trick to win. Run compare at "
+        "the size that you choose, to see whether they would. In brackets: 95% intervals."
     )

@@ -40,7 +40,7 @@ def play_decision(study: Study, memo: Memo, amounts_of_data: Sequence[float]) ->
     """Each of the decision's setups, at these multiples of the data that the stated trial gives."""
     work = partial(play_decision_setup, amounts_of_data=amounts_of_data)
     playing = run_tasks(work, study, range(study.decision_setups), 1, None, memo, study.suits_threads)
-    return list(track(playing, "Setups", study.decision_setups))
+    return list(track(playing, "Simulating markets", study.decision_setups))
 
 
 def unsized(point: Row, reason: str) -> Row:
