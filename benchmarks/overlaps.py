@@ -11,7 +11,8 @@ from ictourney.analysis.samples import Sample
 from ictourney.contest.options import prepare
 from ictourney.contest.playing import play_setup
 from ictourney.report.plots.canvas import Canvas
-from ictourney.report.plots.style import GREY, rendered, series
+from ictourney.report.plots.colours import GREY, series
+from ictourney.report.plots.style import rendered
 from ictourney.results.race_notes import OVERLAP_THAT_MATTERS
 from ictourney.runtime.memo import Memo
 
@@ -88,7 +89,7 @@ def _drawn(points: dict[str, list[Point]]) -> bytes:
                 heights = [100 * gain.value for gain in gains]
                 axes.errorbar(overlaps, heights, errors, elinewidth=0.8, **series(index), **look)
         axes.set(
-            xlabel="Overlap of the natural campaigns, %", ylabel="Gain under two-group, points of win rate"
+            xlabel="Overlap of the honest campaigns, %", ylabel="Gain under two-group, points of win rate"
         )
         canvas.title("With the race (solid lines), and without (dashed)")
         canvas.legend(axes.containers[::2], list(points))

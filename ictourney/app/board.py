@@ -19,6 +19,7 @@ from ictourney.inputs.errors import InputError
 from ictourney.markets.choices import Move
 from ictourney.markets.network import NetworkMarket
 from ictourney.networks.sample import sample_around
+from ictourney.report.plots.colours import OTHER_COLOURS, design_looks
 from ictourney.report.plots.network import lay_out
 from ictourney.results.glossary import glossary
 from ictourney.results.league_tables import league_tables
@@ -55,6 +56,7 @@ class Board:
     def opening(self) -> dict[str, Any]:
         """All that never changes."""
         study = self._study
+        looks = design_looks(design.name for design in study.designs)
         return {
             "title": study.scenario.title or "Which vendor should you hire?",
             "gamma": self._market.gamma,
@@ -64,6 +66,10 @@ class Board:
             ],
             "glossary": glossary([study]),
             "designs": [design.name for design in study.designs],
+            "colours": {
+                "vendors": OTHER_COLOURS,
+                "designs": {name: look["color"] for name, look in looks.items()},
+            },
             "points": self._points.round(3).tolist(),
             "edges": self._edges.tolist(),
             "nodes": len(self._market.network.nodes),

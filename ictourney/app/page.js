@@ -1,11 +1,11 @@
 // Draws what the server's Board says. Names go in as text, never as markup.
-const COLOURS = ["#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"];
-const DESIGN_COLOURS = ["#7B3294", "#008837", "#555555", "#B35806"];
 const STAR = "M0-11 3.2-4 10.5-3.4 5 1.7 6.5 9 0 5.2-6.5 9-5 1.7-10.5-3.4-3.2-4Z";
 const WIDTH = 600, HEIGHT = 290, MARGIN = 12, HOP_MS = 450;
 
+let colours;  // the server sends them, so that they are those of every plot
+
 const byId = (id) => document.getElementById(id);
-const colour = (index) => (index < 0 ? "#bbbbbb" : COLOURS[index % COLOURS.length]);
+const colour = (index) => (index < 0 ? "#bbbbbb" : colours.vendors[index % colours.vendors.length]);
 const onScreen = ([x, y]) => [MARGIN + x * (WIDTH - 2 * MARGIN), MARGIN + y * (HEIGHT - 2 * MARGIN)];
 const percent = (share) => Math.round(100 * share);
 
@@ -33,14 +33,16 @@ function addSelect(vendor, index) {
   label.append(" plays ");
   const select = html(label, "select");
   select.setAttribute("aria-label", `strategy of ${vendor.name}`);
-  for (const name of vendor.strategies) html(select, "option", { textContent: name });
+  for (const name of vendor.strategies) {
+    html(select, "option", { value: name, textContent: name === "natural" ? "natural (honest)" : name });
+  }
   byId("controls").insertBefore(label, byId("gamma").parentElement);
   return select;
 }
 
 function addPanel(opening, design) {
   const section = html(byId("designs"), "section");
-  html(section, "h2", { textContent: design });
+  html(section, "h2", { textContent: design }).style.color = colours.designs[design];
   html(section, "p", { className: "note", textContent: opening.glossary.designs[design] });
   const drawing = svg(section, "svg", { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": "The network" });
   const points = opening.points.map(onScreen);
@@ -65,7 +67,7 @@ function showVendor(shown, vendor, isBest) {
   const change = vendor.natural ? percent(vendor.sales / vendor.natural - 1) : 0;
   shown.wins.textContent = ` is hired ${percent(vendor.wins)}% of the time (${percent(vendor.wins_low)} to ${percent(vendor.wins_high)})`;
   shown.sales.textContent = `Sells ${sales("sales")} (${sales("sales_low")} to ${sales("sales_high")}) with the whole market`
-    + (change ? `, ${Math.abs(change)}% ${change < 0 ? "less" : "more"} than natural` : "");
+    + (change ? `, ${Math.abs(change)}% ${change < 0 ? "less" : "more"} than with honest play` : "");
   shown.best.hidden = !isBest;
   shown.bar.style.width = `${100 * vendor.wins}%`;
   moveStars(shown.stars, vendor.seeds.map(onScreen).map(([x, y]) => `translate(${x.toFixed(1)}px, ${y.toFixed(1)}px)`));
@@ -103,9 +105,9 @@ function showLearning(opening) {
   }
   for (const contest of [1, last / 2, last]) svg(chart, "text", { x: x(contest), y: 197, "text-anchor": "middle" }, contest);
   svg(chart, "text", { x: x(last / 2), y: 215, "text-anchor": "middle" }, "Contest");
-  svg(chart, "text", { x: 0, y: 13 }, "The learner's sales, as a share of natural's");
-  opening.designs.forEach((design, index) => {
-    const own = rows.filter((row) => row.design === design), tint = DESIGN_COLOURS[index % DESIGN_COLOURS.length];
+  svg(chart, "text", { x: 0, y: 13 }, "The learner's sales, as a share of honest play's");
+  opening.designs.forEach((design) => {
+    const own = rows.filter((row) => row.design === design), tint = colours.designs[design];
     const line = (name, listed) => listed.map((row) => `${x(row.contest)},${y(row[name])}`).join(" ");
     svg(chart, "polygon", { points: `${line("sales_low", own)} ${line("sales_high", [...own].reverse())}`, fill: tint, opacity: 0.12 });
     svg(chart, "polyline", { points: line("sales", own), fill: "none", stroke: tint, "stroke-width": 2 });
@@ -113,7 +115,7 @@ function showLearning(opening) {
     html(item, "b", { textContent: design }).style.color = tint;
     item.append(`: in the end it sells ${percent(end.sales)}% of what it could (${percent(end.sales_low)} to ${percent(end.sales_high)}).`);
   });
-  byId("learning-story").textContent = `A learner tries four kinds of campaign, at γ = ${opening.gamma}, and keeps whichever `
+  byId("learning-story").textContent = `A learner tries four kinds of campaign, at a spillover of ${opening.gamma}, and keeps whichever `
     + "puts it furthest ahead. Where its sales fall and stay down, it has found a trick that pays.";
   byId("learning").hidden = false;
 }
@@ -125,13 +127,14 @@ function complain(error) {
 
 async function start() {
   const opening = await ask("opening"), gamma = byId("gamma");
+  colours = opening.colours;
   const selects = opening.vendors.map(addSelect), panels = opening.designs.map((design) => addPanel(opening, design));
   let cascade = 0, isBusy = false, isStale = false;
   document.title = byId("title").textContent = opening.title;
   if (Math.abs(opening.gamma * 20 - Math.round(opening.gamma * 20)) > 1e-9) gamma.step = "any";
   gamma.value = opening.gamma;
   byId("key").textContent = `Dots are customers (${opening.points.length} of ${opening.nodes.toLocaleString("en")}), in the colour of the vendor `
-    + "that is judged on them. Stars are the people whom a vendor seeds, and rings those whom one cascade reaches. In brackets: 95% intervals.";
+    + "that is judged on them. Stars are the people who start a campaign, and rings those whom its word of mouth reaches in one run. In brackets: 95% intervals.";
   showLearning(opening);
 
   // One request at a time: while the slider moves, only its latest place is asked for.

@@ -72,7 +72,8 @@ class Sizing:
         """Each design's curve against the target, in `ax` if that is given."""
         from ictourney.report.plots import trials
 
-        return trials.sizes(self._curve, self.key, self.loss or self.power, ax, title)
+        answers = {row["design"]: row["size"] for row in self._designs if row["size"]}
+        return trials.sizes(self._curve, answers, self.key, self.loss or self.power, ax, title)
 
     def save(self, directory: str | os.PathLike[str], *, force: bool = False) -> Path:
         """Write a page to send round, with its plot and tables."""

@@ -32,7 +32,7 @@ COMPARISON_NAMES = _names(
     "profits win-rates network sweep heat-map decision",
 )
 LEAGUE_NAMES = _names("standings matches learning", "ranking head-to-head learning")
-ENTRY_NAMES = (*LEAGUE_NAMES, "leaderboard.csv", "opponents.csv", "forfeits.csv")
+ENTRY_NAMES = (*LEAGUE_NAMES, *_names("leaderboard opponents forfeits", "leaderboard"))
 APPRAISAL_NAMES = _names("options thirds campaigns", "money")
 _LOG = re.compile(r"logs/[^/\\:\0]+\.txt")
 _FIELD_NAMES = _names("scores means curve", "score plan")

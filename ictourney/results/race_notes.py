@@ -38,6 +38,11 @@ def is_on_overlap(note: str) -> bool:
     return isinstance(note, Caution) and _FACT in note.words
 
 
+def asks_for_the_race(note: str) -> bool:
+    """A sweep over the rivalry has no need of such a warning."""
+    return is_on_overlap(note) and _RACE in note
+
+
 def _cure(market: NetworkSettings) -> str:
     if market.diffusion == "independent-cascade":
         return f"To see, run ictourney audit with {_RACE}."

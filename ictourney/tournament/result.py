@@ -81,16 +81,26 @@ class Result:
         """What `--json` prints."""
         return self._record.to_json(whole=False)
 
-    def plot(self, kind: str | None = None, *, ax: "Axes | None" = None, title: bool = True) -> "Figure":
+    def plot(
+        self,
+        kind: str | None = None,
+        *,
+        ax: "Axes | None" = None,
+        title: bool = True,
+        panel: str | None = None,
+    ) -> "Figure":
         """A matplotlib figure: by default the job's main one, or else the `kind` named.
 
         A comparison has "profits", "decision", "win-rates" and "network"; a sweep "sweep" and "heat-map"; a
-        league "ranking", "head-to-head" and "learning"; an appraisal "money". A plot of one panel can be
-        drawn into `ax`.
+        league "ranking", "head-to-head", "learning" and "leaderboard"; an appraisal "money".
+
+        One panel can be drawn into your own `ax`, which keeps its fonts. For a sweep that is the "loss",
+        unless `panel` is "max_profit", "power", "hires_best" or "gamed". Where a plot has a panel for each
+        design, `panel` is the design's name.
         """
         from ictourney.report.plots import draw
 
-        return draw(self._record, kind, ax, title)
+        return draw(self._record, kind, ax, title, panel)
 
     def save(self, directory: str | os.PathLike[str], *, force: bool = False) -> Path:
         """Write JSON, CSV files, plots and the report. Only `force` replaces an earlier result."""

@@ -8,11 +8,11 @@ from matplotlib.figure import Figure
 from ictourney.inputs.errors import InputError, suggestion
 from ictourney.report.plots.canvas import Canvas
 from ictourney.report.plots.decision import losses
-from ictourney.report.plots.league import head_to_head, learning, ranking
+from ictourney.report.plots.league import head_to_head, leaderboard, learning, ranking
 from ictourney.report.plots.money import money_by_length
 from ictourney.report.plots.network import seeds_and_reach
 from ictourney.report.plots.profits import profits
-from ictourney.report.plots.sweeps import curves, heat_map
+from ictourney.report.plots.sweeps import curves, has_losses, heat_map
 from ictourney.report.plots.win_rates import win_rates
 from ictourney.results.record import Record
 
@@ -24,6 +24,7 @@ _PLOTS: dict[str, Callable[[Record, Canvas], None]] = {
     "sweep": curves,
     "heat-map": heat_map,
     "ranking": ranking,
+    "leaderboard": leaderboard,
     "head-to-head": head_to_head,
     "learning": learning,
     "money": money_by_length,
@@ -33,19 +34,31 @@ _PLOTS: dict[str, Callable[[Record, Canvas], None]] = {
 def kinds_for(record: Record) -> list[str]:
     """The plots that this result has, with the main one first."""
     if record.command == "league":
-        return ["ranking", "head-to-head", *["learning"] * ("learning" in record.tables)]
+        return [
+            "ranking",
+            "head-to-head",
+            *(one for one in ("learning", "leaderboard") if one in record.tables),
+        ]
     if record.command == "appraise":
         return ["money"]
     if record.varied:
         return ["heat-map", "sweep"] if len(record.varied) > 1 else ["sweep"]
-    has_losses = any(row["loss"] is not None for row in record.tables.get("decision", []))
-    return ["profits", *["decision"] * has_losses, "win-rates", *["network"] * bool(record.drawing)]
+    return ["profits", *["decision"] * has_losses(record), "win-rates", *["network"] * bool(record.drawing)]
 
 
-def draw(record: Record, kind: str | None = None, ax: Axes | None = None, title: bool = True) -> Figure:
+def draw(
+    record: Record,
+    kind: str | None = None,
+    ax: Axes | None = None,
+    title: bool = True,
+    panel: str | None = None,
+) -> Figure:
     kinds = kinds_for(record)
-    if kind is not None and kind not in kinds:
+    if kind is None:
+        is_one_panel = ax is not None or panel is not None
+        kind = "sweep" if record.varied and is_one_panel else kinds[0]
+    if kind not in kinds:
         raise InputError(f'This result has no plot "{kind}". {suggestion(kind, kinds)}')
-    with Canvas(ax, title) as canvas:
-        _PLOTS[kind or kinds[0]](record, canvas)
+    with Canvas(ax, title, panel) as canvas:
+        _PLOTS[kind](record, canvas)
     return canvas.figure

@@ -4,13 +4,16 @@ from collections.abc import Iterator
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
-from ictourney.analysis.rows import Row
+from ictourney.analysis.rows import Row, figure_in
 from ictourney.report.plots.canvas import Canvas
-from ictourney.report.plots.matrix import add_scale, draw_matrix
-from ictourney.report.plots.style import GREY, colour, label
+from ictourney.report.plots.colours import GREY, colour, design_looks
+from ictourney.report.plots.matrix import WIN_OR_LOSE, add_scale, draw_matrix
+from ictourney.report.plots.style import label
 from ictourney.results.record import Record
 
+_BY_LOT = "even chances"
 _DASHES = ("-", "--", ":", "-.")
 _MOST_SHOWN = 16  # in a plot that has no room for every name of a class
 
@@ -43,26 +46,48 @@ def _designs(record: Record) -> list[str]:
 
 
 def _panels(record: Record, canvas: Canvas, height: float) -> Iterator[tuple[str, Axes]]:
-    designs = _designs(record)
+    designs = canvas.chosen(_designs(record))
     for design, axes in zip(
-        designs, canvas.panels(0.6 + height * len(designs), len(designs))[:, 0], strict=True
+        designs, canvas.panels(0.9 + height * len(designs), len(designs))[:, 0], strict=True
     ):
         canvas.name(axes, design)
         yield design, axes
 
 
 def ranking(record: Record, canvas: Canvas) -> None:
+    looks = design_looks(_designs(record))
     for design, axes in _panels(record, canvas, 0.8 + 0.24 * len(_strategies(record))):
         rows = record.rows("standings", design=design)
-        wins, low, high = (
-            np.array([100 * row[name] for row in rows]) for name in ("win_rate", "low", "high")
-        )
-        axes.hlines(range(len(rows)), low, high, colour(1))
-        axes.plot(wins, range(len(rows)), "o", color=colour(1))
-        axes.axvline(100 / len(record.scenario["agents"]), color=GREY, linewidth=0.8, linestyle=":")
-        axes.set_yticks(range(len(rows)), [label(_ranked_name(record, row), 24) for row in rows])
-        axes.set(ylim=(len(rows) - 0.5, -0.5), xlabel="Win rate, %")
-    canvas.title("How often each strategy wins, with 95% intervals")
+        names = [_ranked_name(record, row) for row in rows]
+        by_lot = _draw_ranks(axes, record, rows, names, looks[design]["color"], design)
+    canvas.title("Who wins most", ", with 95% intervals")
+    canvas.legend([by_lot], [_BY_LOT])
+
+
+def leaderboard(record: Record, canvas: Canvas) -> None:
+    """The best entries, by their means over the designs."""
+    entries = record.tables["leaderboard"]
+    rows = entries[:_MOST_SHOWN]
+    axes = canvas.axes(1.6 + 0.22 * len(rows))
+    names = [f"{row['rank']}. {row['entry']}" for row in rows]
+    by_lot = _draw_ranks(axes, record, rows, names, colour(0), "entries")
+    which = "" if rows == entries else f": the top {len(rows)}"
+    canvas.title(f"Who wins most{which}", ", with 95% intervals")
+    canvas.legend([by_lot], [_BY_LOT])
+
+
+def _draw_ranks(
+    axes: Axes, record: Record, rows: list[Row], names: list[str], tint: str, what: str
+) -> Line2D:
+    """Gives the line at even chances, for the legend."""
+    wins, low, high = 100 * np.array([figure_in(row, "win_rate") for row in rows]).T
+    places = range(len(rows))
+    axes.hlines(places, low, high, tint)
+    axes.plot(wins, places, "o", color=tint, markersize=5, label=label(what))
+    axes.set_yticks(places, [label(name, 24) for name in names])
+    axes.set(ylim=(len(rows) - 0.5, -0.5), xlabel="Contests won, %")
+    even = 100 / len(record.scenario["agents"])
+    return axes.axvline(even, color=GREY, linewidth=0.8, linestyle=":", label=_BY_LOT)
 
 
 def head_to_head(record: Record, canvas: Canvas) -> None:
@@ -74,7 +99,7 @@ def head_to_head(record: Record, canvas: Canvas) -> None:
             for row in record.rows("matches", design=design)
         }
         cells = [[figures[name, opponent] for opponent in names] for name in names]
-        image = draw_matrix(axes, cells, names, names, "cividis")
+        image = draw_matrix(axes, cells, names, names, WIN_OR_LOSE)
         axes.set_xlabel("Opponent")
         panels.append(axes)
     add_scale(canvas, image, panels, "Win rate of the row's strategy, %")
@@ -86,7 +111,7 @@ def learning(record: Record, canvas: Canvas) -> None:
     names, which = _shown(record)
     figures = (
         ("win_rate", "low", "high", "Win rate, %"),
-        ("sales", "sales_low", "sales_high", "Sales, % of natural's"),
+        ("sales", "sales_low", "sales_high", "Sales, % of honest play's"),
     )
     for design, pair in zip(
         designs, canvas.panels(1.2 + 1.9 * len(designs), len(designs), 2, sharey="col"), strict=True
@@ -101,9 +126,14 @@ def learning(record: Record, canvas: Canvas) -> None:
                 contests = range(1, len(rows) + 1)
                 axes.fill_between(contests, low, high, color=colour(index), alpha=0.12, linewidth=0)
                 handles += axes.plot(
-                    contests, value, color=colour(index), linestyle=_DASHES[index // 7 % 4], linewidth=0.9
+                    contests,
+                    value,
+                    color=colour(index),
+                    linestyle=_DASHES[index // 7 % 4],
+                    linewidth=0.9,
+                    label=label(name),
                 )
-            axes.set(xlabel="Contest", ylabel=meaning)
+            axes.set(xlabel="Contest", ylabel=label(meaning, 16))
             axes.set_title(label(design))
-    canvas.title(f"Contest by contest{which}, with 95% intervals")
+    canvas.title(f"Contest by contest{which}", ", with 95% intervals")
     canvas.legend(handles, names, 3)

@@ -12,6 +12,7 @@ from ictourney.report.plots.style import label
 Cell = tuple[float, float, float]  # a share, and the ends of its interval
 
 MISSING: Cell = (np.nan, np.nan, np.nan)
+WIN_OR_LOSE = "PRGn"  # white at even chances, so that the eye sees which side wins
 _MOST_LABELLED = 8
 _MOST_TICKS = 16
 

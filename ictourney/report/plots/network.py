@@ -10,7 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from ictourney.report.plots.canvas import Canvas
-from ictourney.report.plots.style import colour, label, series
+from ictourney.report.plots.colours import colour, series
+from ictourney.report.plots.style import label
 from ictourney.results.record import Record
 from ictourney.runtime.arrays import Floats
 
@@ -71,17 +72,17 @@ def seeds_and_reach(record: Record, canvas: Canvas) -> None:
             f"{panel['agent']}: {', '.join(panel['strategies'])}", 27, max_lines=5, break_on_hyphens=False
         )
         axes.set_title("\n".join(label(line, 99) for line in names), size=9)
-    homes = [f"home of {row['agent']}" for row in record.tables["agents"]]
+    homes = [f"group of {row['agent']}" for row in record.tables["agents"]]
     handles = [Line2D([], [], linestyle="", **series(group)) for group in range(len(homes))]
     canvas.legend(
         [*handles, Line2D([], [], linestyle="", color="black", marker="*", markersize=9)],
-        [*homes, "seed"],
+        [*homes, "starts a campaign"],
         3,
     )
     shown = (
-        f"{len(groups):,} of {drawing['size']:,} nodes, taken near the seeds"
+        f"{len(groups):,} of {drawing['size']:,} people, near where campaigns start"
         if len(groups) < drawing["size"]
-        else "All nodes"
+        else "Everybody"
     )
     alone = " with no rival in the way" if record.scenario["market"].get("rivalry", "none") != "none" else ""
-    canvas.title(f"{shown}. Area shows the chance of being reached{alone}, up to {top:.0%}.")
+    canvas.title(shown, f". Area shows the chance of being reached{alone}, up to {top:.0%}.")

@@ -11,23 +11,22 @@ from matplotlib.figure import Figure
 from ictourney.inputs.errors import clipped
 from ictourney.report.escaping import printable
 
-# Okabe and Ito's palette, which colour-blind readers can tell apart. Markers repeat the distinction.
-_COLOURS = ("#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
-_MARKERS = "osD^vPX*"
 _KEYS = {
     "market.gamma": "Spillover, \N{GREEK SMALL LETTER GAMMA}",
-    "market.rate": "Purchases by a customer who is reached",
+    "market.rate": "Purchases added for each customer reached",
     "market.base_rate": "Purchases with no campaign",
     "market.unevenness": "Unevenness of customers' usual sales",
     "decision.drift": "Drift in a group's usual sales",
     "market.length": "Length of the trial, in periods",
     "market.units": "Customers in the trial",
-    "market.waves": "Cascades in a round",
-    "market.probability": "Chance that word passes along an edge",
+    "market.waves": "Runs of each campaign in a trial",
+    "market.probability": "Chance that word passes to a friend",
+    "market.rivalry": "Whether campaigns race",
+    "decision.doubt": "How much vendors may differ",
 }
+_RIVALRIES = {"none": "no race", "first-come": "race"}
 # In inches: one column of a paper, whose text can still be read when it is shrunk to a phone.
 WIDTH = 4.6
-GREY = "#666666"
 
 STYLE: dict[Any, Any] = {
     "axes.spines.top": False,
@@ -37,8 +36,8 @@ STYLE: dict[Any, Any] = {
     "legend.fontsize": 9,
     "font.size": 10,
     "legend.frameon": False,
-    "text.usetex": False,
 }
+PLAIN_TEXT: dict[Any, Any] = {"text.usetex": False}  # TeX would read a % or a user's name as a command
 
 
 class NotebookFigure(Figure):
@@ -63,14 +62,6 @@ def rendered(figure: Figure, kind: str) -> bytes:
     return image.getvalue()
 
 
-def colour(index: int) -> str:
-    return _COLOURS[index % len(_COLOURS)]
-
-
-def series(index: int) -> dict[str, Any]:
-    return {"color": colour(index), "marker": _MARKERS[index % len(_MARKERS)], "markersize": 5}
-
-
 def label(text: object, width: int = 20) -> str:
     """A user's text, wrapped, and kept from being read as a formula."""
     return textwrap.fill(clipped(printable(str(text)), 96), width, break_on_hyphens=False).replace("$", r"\$")
@@ -80,3 +71,10 @@ def key_words(key: str, width: int = 44) -> str:
     """A scenario's key as an axis says it."""
     plain = key.removeprefix("market.").removeprefix("designs.").replace(".", ": ").replace("_", " ")
     return label(_KEYS.get(key) or plain[0].upper() + plain[1:], width)
+
+
+def value_words(key: str, value: object, is_key_known: bool = False) -> str:
+    """One value of a scenario's key, for a legend or a tick."""
+    if key == "market.rivalry":
+        return _RIVALRIES[str(value)]
+    return str(value) if is_key_known else f"{key.rpartition('.')[2]} = {value}"

@@ -1,91 +1,65 @@
-"""Profit and power against one swept key, or two. Further keys are reduced to their worst case."""
+"""A sweep's figures against one key, or two. Further keys are reduced to their worst case."""
 
 from collections.abc import Sequence
+from itertools import product
+from typing import Any, NamedTuple
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
+from ictourney.analysis.rows import figure_in
 from ictourney.report.plots.canvas import Canvas
+from ictourney.report.plots.colours import LOTS, Look, design_looks
 from ictourney.report.plots.matrix import MISSING, Cell, add_scale, draw_matrix
-from ictourney.report.plots.style import GREY, key_words, label, series
+from ictourney.report.plots.style import key_words, label, value_words
 from ictourney.results.record import Record
 
-_FIGURES = {
-    "max_profit": "Gain from the best trick, points",
-    "power": "Picks the best vendor if none cheats, %",
+
+class _Panel(NamedTuple):
+    table: str
+    meaning: str
+    more_is_better: bool = False
+
+
+# Each is named after its column.
+_PANELS = {
+    "max_profit": _Panel("designs", "Gain from the best trick, points"),
+    "power": _Panel("designs", "Best vendor wins if none cheats, %", more_is_better=True),
+    "loss": _Panel("decision", "Sales lost, %"),
+    "hires_best": _Panel("decision", "Best vendor is hired, %", more_is_better=True),
+    "gamed": _Panel("decision", "Play that is a trick, %"),
 }
+_DASHES = ("-", "--", ":", "-.")  # for the values of a second key
 
 
-def _figures(record: Record) -> dict[str, str]:
-    has_losses = record.decision_setups and all(row["loss"] is not None for row in record.tables["decision"])
-    return _FIGURES | {"loss": "Sales lost when vendors play to win, %"} if has_losses else _FIGURES
-
-
-def _worst(record: Record, name: str, keys: Sequence[str]) -> dict[tuple[str, ...], Cell]:
-    """By design and the keys' values: the highest loss or profit, or the lowest power."""
-    table, prefix = ("decision", "") if name == "loss" else ("designs", f"{name}_")
-    rows = sorted(record.tables[table], key=lambda row: row[name], reverse=name == "power")
-    return {
-        (row["design"], *(str(row[key]) for key in keys)): (
-            row[name],
-            row[f"{prefix}low"],
-            row[f"{prefix}high"],
-        )
-        for row in rows
-    }
-
-
-def _designs(record: Record) -> list[str]:
-    return list(dict.fromkeys(row["design"] for row in record.tables["designs"]))
-
-
-def _title(record: Record, shown: int) -> str:
-    rest = ", ".join(map(key_words, list(record.varied)[shown:]))
-    return "How each design fares, with 95% intervals" + (f". The worst case over: {rest}" if rest else "")
+def has_losses(record: Record) -> bool:
+    rows = record.tables.get("decision", [])
+    return bool(rows) and all(row["loss"] is not None for row in rows)
 
 
 def curves(record: Record, canvas: Canvas) -> None:
-    key, values = next(iter(record.varied.items()))
-    is_numeric = all(type(value) in (int, float) for value in values)
-    values = sorted(values) if is_numeric else values
-    places = values if is_numeric else list(range(len(values)))
-    figures = _figures(record)
-    designs = _designs(record)
-    panels = canvas.panels(1.2 + 1.8 * len(figures), len(figures), sharex=True)[:, 0]
-    for axes, (name, meaning) in zip(panels, figures.items(), strict=True):
-        cells = _worst(record, name, [key])
-        handles = []
-        for index, design in enumerate(designs):
-            value, low, high = (
-                100 * np.array([cells.get((design, str(value)), MISSING) for value in values], dtype=float).T
-            )
-            style = series(index) | {"linestyle": "-" if is_numeric else ""}
-            axes.vlines(places, low, high, style["color"])
-            handles += axes.plot(places, value, **style)
-        axes.axhline(
-            100 / len(record.scenario["agents"]) if name == "power" else 0,
-            color=GREY,
-            linewidth=0.8,
-            linestyle=":",
-        )
-        axes.set_ylabel(label(meaning, 22))
-    if not is_numeric:
-        axes.set_xticks(places, [label(value) for value in values], rotation=20, ha="right")
-    elif 0 < 16 * values[0] <= values[-1] and len(values) > 2 and values[len(values) // 2] <= values[-1] / 4:
-        axes.set_xscale("log")
-        if len(values) < 8:
-            axes.set_xticks(values, [f"{value:,g}" for value in values])
-            axes.minorticks_off()
-    axes.set_xlabel(key_words(key))
-    canvas.title(_title(record, 1))
-    canvas.legend(handles, designs)
+    """A line for each design, and for each value of a second key if it has few."""
+    if has_losses(record):
+        names = canvas.chosen(["max_profit", "power", "loss"], "loss", ["hires_best", "gamed"])
+    else:
+        names = canvas.chosen(["max_profit", "power"], "max_profit")
+    keys = _keys_shown(record.varied)
+    panels = canvas.panels(1.6 + 1.8 * len(names), len(names), sharex=True)[:, 0]
+    drawn: dict[str, None] = {}
+    for axes, name in zip(panels, names, strict=True):
+        drawn |= dict.fromkeys(_draw_panel(axes, record, name, keys))
+    _label_values(panels[-1], keys[0], record.varied[keys[0]])
+    canvas.title(*_title(record, keys))
+    _add_legend(canvas, record, list(drawn), keys[1:])
 
 
 def heat_map(record: Record, canvas: Canvas) -> None:
     (across, columns), (down, rows) = list(record.varied.items())[:2]
     designs = _designs(record)
-    count = 2 * len(_designs(record))
+    count = 2 * len(designs)
     grid = canvas.panels(1.6 + count * (0.9 + 0.36 * min(max(len(rows), 3), 11)), count).reshape(2, -1)
-    for panels, (name, meaning), colours in zip(grid, _FIGURES.items(), ("Oranges", "cividis"), strict=True):
+    for panels, name, colours in zip(grid, ("max_profit", "power"), ("Purples", "Greens"), strict=True):
         found = _worst(record, name, [across, down])
         for axes, design in zip(panels, designs, strict=True):
             cells = [
@@ -95,5 +69,98 @@ def heat_map(record: Record, canvas: Canvas) -> None:
             axes.invert_yaxis()
             axes.set(xlabel=key_words(across), ylabel=key_words(down, 16))
             canvas.name(axes, design)
-        add_scale(canvas, image, panels, meaning)
-    canvas.title(_title(record, 2))
+        add_scale(canvas, image, panels, _PANELS[name].meaning)
+    canvas.title(*_title(record, [across, down]))
+
+
+def _keys_shown(varied: dict[str, list[Any]]) -> list[str]:
+    """The key along the axis, and then any whose values get lines of their own."""
+    keys = list(varied)[:2]
+    have_few = [key for key in keys if len(varied[key]) <= len(_DASHES)]
+    if keys[0] in have_few and not _are_numbers(varied[keys[0]]) and _are_numbers(varied[keys[-1]]):
+        keys.reverse()
+    return [keys[0], *(key for key in keys[1:] if key in have_few)]
+
+
+def _draw_panel(axes: Axes, record: Record, name: str, keys: Sequence[str]) -> list[str]:
+    """Gives the designs that it drew, with drawing lots where that is a yardstick."""
+    values = record.varied[keys[0]]
+    is_numeric = _are_numbers(values)
+    values = sorted(values) if is_numeric else values
+    places = values if is_numeric else list(range(len(values)))
+    cells = _worst(record, name, keys)
+    designs = _designs(record) + [LOTS] * (name in ("loss", "hires_best"))
+    looks = design_looks([*designs, LOTS])
+    variants = list(product(*(record.varied[key] for key in keys[1:])))
+    for design, (variant, dashes) in product(designs, zip(variants, _DASHES, strict=False)):
+        found = [cells.get((design, *map(str, (value, *variant))), MISSING) for value in values]
+        middle, low, high = 100 * np.array(found, dtype=float).T
+        words = ", ".join([design, *map(value_words, keys[1:], variant)])
+        look: Look = looks[design] | {"linestyle": dashes if is_numeric else "", "fillstyle": _fill(dashes)}
+        axes.vlines(places, low, high, look["color"], linewidth=1)
+        axes.plot(places, middle, label=label(words, 96), **look)
+    if name == "power":
+        by_lot = [100 / len(record.scenario["agents"])] * len(places)
+        axes.plot(places, by_lot, label=LOTS, **looks[LOTS])
+        designs.append(LOTS)
+    else:
+        axes.update_datalim([(places[0], 0)])
+        axes.autoscale_view()
+    axes.set_ylabel(label(_PANELS[name].meaning, 22))
+    return designs
+
+
+def _fill(dashes: str) -> str:
+    """Markers repeat the distinction, for a key whose values are not joined by lines."""
+    return ("full", "none", "left", "bottom")[_DASHES.index(dashes)]
+
+
+def _label_values(axes: Axes, key: str, values: list[Any]) -> None:
+    axes.set_xlabel(key_words(key))
+    if not _are_numbers(values):
+        names = [label(value_words(key, value, is_key_known=True)) for value in values]
+        slant: dict[str, Any] = {"rotation": 20, "ha": "right"} if sum(map(len, names)) > 24 else {}
+        axes.set_xticks(range(len(values)), names, **slant)
+        axes.set_xlim(-0.5, len(values) - 0.5)
+        return
+    values = sorted(values)
+    crowd_at_start = len(values) > 2 and values[len(values) // 2] <= values[-1] / 4
+    if 0 < 16 * values[0] <= values[-1] and crowd_at_start:
+        axes.set_xscale("log")
+        if len(values) < 8:
+            axes.set_xticks(values, [f"{value:,g}" for value in values])
+            axes.minorticks_off()
+
+
+def _add_legend(canvas: Canvas, record: Record, designs: list[str], second_keys: Sequence[str]) -> None:
+    """Colours and dashes are each named once, which is shorter than naming every line."""
+    looks = design_looks(designs)
+    handles = [Line2D([], [], **looks[design]) for design in designs]
+    names = list(designs)
+    for key in second_keys:
+        for value, dashes in zip(record.varied[key], _DASHES, strict=False):
+            look: dict[str, Any] = {"linestyle": dashes, "fillstyle": _fill(dashes), "linewidth": 1}
+            handles.append(Line2D([], [], color="black", marker="o", markersize=4, **look))
+            names.append(value_words(key, value))
+    canvas.legend(handles, names)
+
+
+def _worst(record: Record, name: str, keys: Sequence[str]) -> dict[tuple[str, ...], Cell]:
+    """By design and the keys' values: the worst figure over all other keys."""
+    panel = _PANELS[name]
+    rows = sorted(record.tables[panel.table], key=lambda row: row[name], reverse=panel.more_is_better)
+    return {(row["design"], *(str(row[key]) for key in keys)): figure_in(row, name) for row in rows}
+
+
+def _designs(record: Record) -> list[str]:
+    return list(dict.fromkeys(row["design"] for row in record.tables["designs"]))
+
+
+def _title(record: Record, shown: Sequence[str]) -> tuple[str, str]:
+    rest = ", ".join(key_words(key) for key in record.varied if key not in shown)
+    words = f"The worst case over: {rest}" if rest else "How each design fares"
+    return words, ", with 95% intervals"
+
+
+def _are_numbers(values: Sequence[Any]) -> bool:
+    return all(type(value) in (int, float) for value in values)

@@ -1,7 +1,7 @@
 """The win-rate matrix."""
 
 from ictourney.report.plots.canvas import Canvas
-from ictourney.report.plots.matrix import MISSING, Cell, add_scale, draw_matrix
+from ictourney.report.plots.matrix import MISSING, WIN_OR_LOSE, Cell, add_scale, draw_matrix
 from ictourney.report.plots.style import label
 from ictourney.results.record import Record
 
@@ -35,11 +35,12 @@ def win_rates(record: Record, canvas: Canvas) -> None:
 
 def _both_agents(rates: _Rates, canvas: Canvas) -> None:
     (first, rows), (second, columns) = rates.strategies.items()
+    designs = canvas.chosen(rates.designs)
     height = 1.4 + 0.38 * min(len(rows), 30)
-    panels = canvas.panels(0.9 + len(rates.designs) * height, len(rates.designs))[:, 0]
-    for axes, design in zip(panels, rates.designs, strict=True):
+    panels = canvas.panels(0.9 + len(designs) * height, len(designs))[:, 0]
+    for axes, design in zip(panels, designs, strict=True):
         cells = [[rates.cell(design, first, [own, rival]) for rival in columns] for own in rows]
-        image = draw_matrix(axes, cells, rows, columns, "cividis")
+        image = draw_matrix(axes, cells, rows, columns, WIN_OR_LOSE)
         axes.set(xlabel=label(f"{second} plays", 40), ylabel=label(f"{first} plays"))
         canvas.name(axes, design)
     add_scale(canvas, image, panels, f"Win rate of {first}, %")
@@ -55,5 +56,5 @@ def _against_natural(rates: _Rates, canvas: Canvas) -> None:
             labels.append(f"{agent}: {strategy}")
             cells.append([rates.cell(design, agent, profile) for design in rates.designs])
     axes = canvas.axes(2 + 0.38 * min(len(labels), 33))
-    image = draw_matrix(axes, cells, labels, rates.designs, "cividis")
-    add_scale(canvas, image, [axes], "Win rate against natural rivals, %")
+    image = draw_matrix(axes, cells, labels, rates.designs, WIN_OR_LOSE)
+    add_scale(canvas, image, [axes], "Win rate against honest rivals, %")
