@@ -35,9 +35,12 @@ def share(figure: Figure) -> str:
 
 
 def whole_share(figure: Figure) -> str:
-    """The same in the least room: 58% ±3."""
-    margin = f" ±{math.ceil(100 * figure.margin)}" if figure.margin > 1e-9 else ""
-    return f"{figure.value:z.0%}{margin}"
+    """The same in the least room: 58% ±3. Where that would seem to pass 0 or 100%, it is 98 to 100%."""
+    margin = math.ceil(100 * figure.margin) if figure.margin > 1e-9 else 0
+    shown = round(100 * figure.value)
+    if shown - margin < 0 or shown + margin > 100:
+        return f"{max(math.floor(100 * figure.low), 0)} to {min(math.ceil(100 * figure.high), 100)}%"
+    return f"{shown}% ±{margin}" if margin else f"{shown}%"
 
 
 def _margin_in_points(figure: Figure) -> float:

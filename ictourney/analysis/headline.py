@@ -34,8 +34,8 @@ def explained(design: str, meaning: str | None) -> str:
 def tricks_under(row: DecisionRow, qualifier: str = "") -> str:
     """A clause on how much a design is gamed, which also says what a trick is."""
     return (
-        f"under it vendors play a trick {qualifier}{share(row.gamed)} of the time, such as {row.tricks[0]}, "
-        "which sells less in order to win"
+        f"under it vendors play a trick such as {row.tricks[0]}, which sells less in order to win, "
+        f"{qualifier}{share(row.gamed)} of the time"
     )
 
 

@@ -14,10 +14,12 @@ from ictourney.field.sizes.by_power import PowerSearch
 from ictourney.field.sizes.search import Sizes
 from ictourney.field.sizing import Sizing
 from ictourney.inputs.cautions import Caution
-from ictourney.inputs.errors import InputError
+from ictourney.inputs.errors import InputError, joined
+from ictourney.report.assumptions import OF_THE_DECISION, assumed
 from ictourney.results.findings import gather
 from ictourney.results.folder import RESULT, claimed
 from ictourney.results.glossary import design_meanings
+from ictourney.results.provenance import plain
 from ictourney.runtime.memo import Memo
 from ictourney.runtime.progress import showing_progress
 from ictourney.scenario.load import ScenarioSource
@@ -63,15 +65,19 @@ def plan(
         played = [play_setup(study, index, memo) for index in range(study.scenario.setups) if study.given]
     given = gather(study, played).tables["given"] if played else []
     meanings = [f"{name}: {words}" for name, words in design_meanings([study]).items()]
+    setting = [*meanings, _assumptions(study, found, is_by_loss=loss is not None)]
     sizing = Sizing(
         power=float(power),
         key=f"market.{found.key}",
-        notes=[*meanings, *found.notes],
+        notes=[*setting, *found.notes],
         _designs=found.designs,
         _curve=found.curve,
         loss=None if loss is None else float(loss),
         _given=given,
         _needs_trial=found.needs_trial,
+        _setting=setting,
+        _title=study.scenario.title,
+        _period=study.scenario.decision.period,
     )
     if out is not None:
         sizing.save(out, force=force)
@@ -91,3 +97,15 @@ def _size_by_power(study: Study, memo: Memo, target: float) -> Sizes:
             f"this plan rests on the market as you stated it, since in one that was drawn afresh: {error}"
         )
         return found._replace(notes=[caution, *found.notes])
+
+
+def _assumptions(study: Study, found: Sizes, is_by_loss: bool) -> str:
+    """The scenario's name, and those of its settings that this way of sizing uses."""
+    uses_decision = is_by_loss or found.is_over_decision
+    leave_out = set() if uses_decision else set(OF_THE_DECISION)
+    if not is_by_loss:  # a loss still weighs the trial and the contract by their stated lengths
+        leave_out |= {"market.length", "decision.contract"}
+    scenario = study.scenario
+    sentences = assumed(plain(scenario), leave_out, has_ranges=uses_decision)
+    vendors = joined([agent.name for agent in scenario.agents])
+    return " ".join([f"Played: {scenario.source}, with the vendors {vendors}.", *sentences])

@@ -5,15 +5,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pandas as pd
 
-from ictourney.analysis.formatting import percent
+from ictourney.analysis.formatting import OF_POSSIBLE_SALES, percent, periods
 from ictourney.analysis.rows import Row, figure_in
 from ictourney.field.sizes.by_loss import gaming
+from ictourney.inputs.cautions import Caution
 from ictourney.inputs.errors import listing
-from ictourney.report.blocks import Block, Grid, Paragraph
+from ictourney.report.blocks import Block, Grid, Paragraph, Section, Story, titled
 from ictourney.report.given_story import given_blocks
 from ictourney.report.terminal import as_text
 
@@ -21,10 +22,19 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_SIZE_WORDS = {
-    "market.units": "{} customers",
-    "market.length": "a length of {} periods",
-    "market.rate": "a rate of {} purchases by each customer who is reached",
+
+class _SizeWords(NamedTuple):
+    verb: str
+    size: str  # with a place for the number
+    heading: str
+
+
+_SIZES = {
+    "market.units": _SizeWords("has", "{} customers", "Customers"),
+    "market.length": _SizeWords("lasts", "{}", "Length"),
+    "market.rate": _SizeWords(
+        "lasts until", "a campaign adds {} purchases for each customer whom it reaches,", "Purchases added"
+    ),
 }
 
 
@@ -47,6 +57,9 @@ class Sizing:
     loss: float | None = None  # if this, and not the power, was the target
     _given: Sequence[Row] = ()
     _needs_trial: bool = True
+    _title: str = ""  # the scenario's
+    _period: str = "period"
+    _setting: Sequence[str] = ()  # those of the notes that say what the designs and the scenario are
 
     @property
     def designs(self) -> pd.DataFrame:
@@ -80,48 +93,59 @@ class Sizing:
         from ictourney.report.files import save_page
 
         tables = {"designs": self._designs, "curve": self._curve}
-        return save_page(
-            "plan",
-            "How large a trial to run",
-            self.blocks(),
-            self.plot(),
-            tables,
-            self.to_dict(),
-            directory,
-            force,
-        )
+        return save_page("plan", self._story(), self.plot(), tables, self.to_dict(), directory, force)
 
     def blocks(self) -> list[Block]:
+        _, *answer_first = self._story().for_terminal()  # the scenario is named below the answer
+        return answer_first
+
+    def _story(self) -> Story:
+        title = titled(self._title, "How large must the trial be?")
+        question = (
+            "We will try out the vendors, and hire the one whose customers buy most. In a small trial, luck "
+            f"often picks the winner. How large must a trial be so that it {self._target_words()}?"
+        )
+        figures: list[Block] = []
+        curves = []
         if self._needs_trial:
-            answers: list[Block] = [Paragraph(self._summary(), "advice")]
-            answers += [block for row in self._designs for block in self._about(row)]
+            answer = self._summary()
+            figures += [Paragraph(f"{row['design']}: {self._answer(row)}") for row in self._designs]
+            curves = [self._sizes_tried(row["design"]) for row in self._designs]
         else:  # every design then has the same reason
-            answers = [Paragraph(self._designs[0]["reason"], "advice")]
-        return [*answers, *given_blocks(self._given), *(Paragraph(note, "note") for note in self.notes)]
+            answer = self._designs[0]["reason"]
+        figures += given_blocks(self._given)
+        figures += [Paragraph(note, "warning") for note in self.notes if isinstance(note, Caution)]
+        figures += [Paragraph(note, "note") for note in self._setting]
+        rest = [note for note in self.notes if not isinstance(note, Caution) and note not in self._setting]
+        notes = [Paragraph(note, "note") for note in rest]
+        sections = [
+            Section("The sizes that were tried", curves),
+            Section("How this was worked out", notes, is_printed=True),
+        ]
+        return Story(title, question, [Paragraph(answer, "advice")], figures, sections)
 
     def _summary(self) -> str:
         """Every design's answer in two sentences, since a reader may stop there."""
         sized = [f"{self._size_words(row)} under {row['design']}" for row in self._designs if row["size"]]
         failing = [row["design"] for row in self._designs if not row["size"]]
-        target = self._target_words() + (" if none cheats" if self.loss is None else " of the sales at stake")
+        target = self._target_words() + (" if none cheats" if self.loss is None else "")
         if not sized:
             return f"No trial {target}, under any of these designs."
-        summary = f"The smallest trial that {target} has {', or '.join(sized)}."
+        summary = f"The smallest trial that {target} {_SIZES[self.key].verb} {', or '.join(sized)}."
         return f"{summary} No size is enough under {listing(failing)}." if failing else summary
 
     def _size_words(self, row: Row) -> str:
-        size = f"{row['size']:,.12g}"
-        return _SIZE_WORDS[self.key].format(size)
+        size = periods(row["size"], self._period) if self.key == "market.length" else f"{row['size']:,.12g}"
+        return _SIZES[self.key].size.format(size)
 
-    def _about(self, row: Row) -> Iterator[Block]:
-        """One design's answer, and its curve."""
-        yield Paragraph(f"{row['design']}: {self._answer(row)}")
+    def _sizes_tried(self, design: str) -> Grid:
         name = "power" if self.loss is None else "loss"
-        points = [point for point in self._curve if point["design"] == row["design"]]
+        points = [point for point in self._curve if point["design"] == design]
         # Where the curve is flat, its first point stands for the rest.
         shown = [next(flat) for _, flat in groupby(points, key=lambda point: round(point[name], 3))]
         cells = [[f"{point['size']:,.12g}", percent(figure_in(point, name))] for point in shown]
-        yield Grid("", [self.key, "Best wins if none cheats" if self.loss is None else "Sales lost"], cells)
+        header = [_SIZES[self.key].heading, "Best wins if none cheats" if self.loss is None else "Sales lost"]
+        return Grid(f"Under {design}", header, cells)
 
     def _answer(self, row: Row) -> str:
         if row["size"] is None:
@@ -136,7 +160,7 @@ class Sizing:
     def _target_words(self) -> str:
         if self.loss is None:
             return f"picks the best vendor {100 * self.power:g}% of the time"
-        return f"loses at most {100 * self.loss:g}%"
+        return f"loses at most {100 * self.loss:g}% {OF_POSSIBLE_SALES}"
 
     def __repr__(self) -> str:
         return as_text(self.blocks())
@@ -149,6 +173,9 @@ def _how_sure(row: Row) -> Iterator[str]:
     if least is None:
         return
     if most is None:
-        yield "The simulation cannot rule out that no size is enough. Raise decision.setups."
+        yield (
+            "The simulation cannot rule out that no size is enough. Raise decision.setups, the number of "
+            "markets to simulate."
+        )
     elif least < most:
         yield f"The size needed lies between {least:,.12g} and {most:,.12g}."

@@ -5,37 +5,62 @@ from typing import Any
 
 from ictourney.analysis.appraisal import OptionRow
 from ictourney.analysis.appraisal_advice import guess_words
-from ictourney.analysis.formatting import periods, rough_percent, share, whole_share
+from ictourney.analysis.formatting import markets, periods, rough_percent, share, vendor, whole_share
 from ictourney.analysis.money_words import about, with_margin
 from ictourney.analysis.rows import figure_in
 from ictourney.analysis.thirds import ThirdRow
 from ictourney.inputs.cautions import Caution
 from ictourney.inputs.errors import counted, listing
-from ictourney.report.blocks import Block, Grid, Paragraph
+from ictourney.report.blocks import Block, Grid, Paragraph, Section, Story
 from ictourney.results.record import Record
 
 _CHANCES = {"weighted-cascade": "1 over the number of that friend's friends", "column": "as the file says"}
 
 
 def appraisal_blocks(record: Record) -> list[Block]:
-    """All but the title, in the order of a terminal."""
-    return [*answer(record), *figures(record), *assumptions(record), *first_step(record)]
+    """All but the title, in the order of a terminal, which ends with the command to run next."""
+    return [
+        *_answer(record),
+        *_qualifications(record),
+        *_options(record),
+        *_campaigns(record),
+        *_thirds(record),
+        Paragraph("What this rests on", "heading"),
+        *_assumptions(record),
+        *_first_step(record),
+    ]
 
 
-def question(record: Record) -> Paragraph:
-    *others, last = [agent["name"] for agent in record.scenario["agents"]]
-    return Paragraph(
+def appraisal_story(record: Record, title: str) -> Story:
+    """For a page."""
+    sections = [
+        Section("Do these numbers look right?", list(_campaigns(record)), is_printed=True),
+        Section("Which guesses matter", list(_thirds(record))),
+        Section("What this rests on", list(_assumptions(record)), is_printed=True),
+        Section("Limits", list(_limits(record)), is_printed=True),
+        Section("How to start the trial", list(_first_step(record))),
+    ]
+    figures = [*_qualifications(record), *_options(record)]
+    return Story(title, _question(record), list(_answer(record)), figures, sections)
+
+
+def _question(record: Record) -> str:
+    *others, last = [vendor(agent["name"]) for agent in record.scenario["agents"]]
+    return (
         f"We could hire {listing(others)} or {last} to spread the word among our customers, but do not know "
         "who would sell most. A trial would run their campaigns side by side, and the winner would get the "
         f"contract. Is that worth its cost over {_horizon(record)}, and how long should it last?"
     )
 
 
-def answer(record: Record) -> Iterator[Block]:
+def _answer(record: Record) -> Iterator[Block]:
     yield Paragraph(record.advice.headline, "advice")
     for line in [*record.reading, *record.notes]:
         if isinstance(line, Caution):
             yield Paragraph(line, "warning")
+
+
+def _qualifications(record: Record) -> Iterator[Block]:
     yield from map(Paragraph, record.advice.details.splitlines())
     doubt = record.scenario["decision"]["doubt"]
     yield Paragraph(
@@ -44,13 +69,7 @@ def answer(record: Record) -> Iterator[Block]:
     )
 
 
-def figures(record: Record) -> Iterator[Block]:
-    yield from _options(record)
-    yield from _campaigns(record)
-    yield from _thirds(record)
-
-
-def first_step(record: Record) -> Iterator[Block]:
+def _first_step(record: Record) -> Iterator[Block]:
     if record.first_step:
         yield Paragraph(record.first_step.words)
         if record.first_step.command:
@@ -133,20 +152,19 @@ def _thirds(record: Record) -> Iterator[Block]:
         yield Grid(f"If you knew {guess_words(key)}", header[:width], [line[:width] for line in cells])
 
 
-def assumptions(record: Record) -> Iterator[Block]:
-    yield Paragraph("Assumptions", "heading")
+def _assumptions(record: Record) -> Iterator[Block]:
     yield Paragraph(" ".join(_on_money(record)), "note")
     yield Paragraph(" ".join(_on_the_market(record)), "note")
     yield from (Paragraph(note, "note") for note in record.notes if not isinstance(note, Caution))
     yield Paragraph(
-        f"Figures are means over {counted(record.decision_setups, 'simulated market')} (setups), with "
-        f"random seed {record.scenario['random_seed']}. Each ± is the 95% margin of that mean. It does not "
+        f"Figures are means over {markets(record.decision_setups)} (decision.setups), with "
+        f"--random-seed {record.scenario['random_seed']}. Each ± is the 95% margin of that mean. It does not "
         "say how far one real outcome may stray.",
         "note",
     )
 
 
-def limits(record: Record) -> Iterator[Block]:
+def _limits(record: Record) -> Iterator[Block]:
     market = record.scenario["market"]
     lines = [
         "This is a simulation of the numbers above, and cannot tell whether they are right.",
@@ -161,7 +179,6 @@ def limits(record: Record) -> Iterator[Block]:
         )
     if market["rivalry"] == "none":
         lines.append("A customer can follow several campaigns at once, so vendors cannot block each other.")
-    yield Paragraph("Limits", "heading")
     yield from (Paragraph(line, "note") for line in lines)
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ictourney.analysis.formatting import percent, points
+from ictourney.analysis.formatting import percent, points, vendor
 from ictourney.analysis.rows import Row, figure_in
 from ictourney.report.blocks import Block, Grid, Paragraph
 from ictourney.results.record import Record
@@ -11,8 +11,8 @@ from ictourney.results.record import Record
 def audit_blocks(record: Record) -> Iterator[Block]:
     designs = record.tables["designs"]
     yield Grid(
-        "If every vendor plays to win (the worst equilibrium found)",
-        ["Design", "Picks the best vendor", "Performance given up"],
+        "If every vendor plays to win",
+        ["Design", "Best vendor wins", "Sales given up"],
         [
             [
                 row["design"],
@@ -22,33 +22,42 @@ def audit_blocks(record: Record) -> Iterator[Block]:
             for row in designs
         ],
     )
-    yield Paragraph("Performance is what an action would sell with the whole market.", "note")
+    yield Paragraph(
+        "That is in the worst equilibrium found: a choice of strategies from which no vendor gains by "
+        "moving. Sales given up says how much less its campaigns would sell than honest ones.",
+        "note",
+    )
     for row in designs:
         played = [_equilibrium(record, row["design"])] if record.scenario["setups"] == 1 else []
         if words := [*played, *_how_sure(record, row)]:
             yield Paragraph(f"{row['design']}: {' '.join(words)}", "note")
     rows = [cells for design in designs for cells in _best_cheat(record, design["design"])]
     if rows:
-        first = ", in the first setup" if record.scenario["setups"] > 1 else ""
+        first = ", in the first market" if record.scenario["setups"] > 1 else ""
         yield Grid(
-            f"The best cheat against natural rivals, and its action{first}",
-            ["Design", "Strategy", "Win rate, points", "Action"],
+            f"The best trick against honest rivals, and what it chose{first}",
+            ["Design", "Strategy", "Wins, points", "Choice"],
             rows,
         )
 
 
 def action_words(row: Row) -> str:
-    return str(row.get("action") or ", ".join(row["seeds"]) or "no seeds")
+    return str(row.get("action") or ", ".join(row["seeds"]) or "nobody")
+
+
+def _played(strategy: str) -> str:
+    return "honestly" if strategy == "natural" else strategy
 
 
 def _equilibrium(record: Record, design: str) -> str:
     found = record.rows("equilibria", design=design)
     if not found:
-        return "No equilibrium was found among the profiles played."
+        return "No equilibrium was found among the strategies played."
     worst = found[0]
     agents = (agent["name"] for agent in record.scenario["agents"])
     plays = ", ".join(
-        f"{agent} plays {own}" for agent, own in zip(agents, worst["profile"].split(","), strict=True)
+        f"{vendor(agent)} plays {_played(own)}"
+        for agent, own in zip(agents, worst["profile"].split(","), strict=True)
     )
     kind = "dominant strategies" if worst["kind"] == "dominant" else worst["kind"]
     return f"{plays} ({kind}{f'; the worst of {len(found):,}' if len(found) > 1 else ''})."
@@ -64,7 +73,7 @@ def _how_sure(record: Record, design: Row) -> Iterator[str]:
         found = ", and found nothing more to gain" if gain == "0" else f", and could still gain {gain} points"
     yield f"The search was {design['search']}{found}."
     if not design["closed"]:
-        yield "It did not close, so vendors may play otherwise."
+        yield "It was stopped while it still found gains, so vendors may play otherwise."
     if not design["all_equilibria"]:
         yield "The game is too large to be sure of finding the worst equilibrium."
 
@@ -77,9 +86,10 @@ def _best_cheat(record: Record, design: str) -> Iterator[list[str]]:
     ]
     if gains:
         cheat = max(gains, key=lambda row: (row["profit"], row["strategy"] == "best-response"))
-        for strategy, label, gain in (
-            (cheat["strategy"], design, points(figure_in(cheat, "profit"))),
-            ("natural", "", ""),
-        ):
-            action = record.rows("actions", design=design, agent=cheat["agent"], strategy=strategy)[0]
-            yield [label, f"{cheat['agent']}: {strategy}", gain, action_words(action)]
+        agent = cheat["agent"]
+        trick, honest = (
+            action_words(record.rows("actions", design=design, agent=agent, strategy=strategy)[0])
+            for strategy in (cheat["strategy"], "natural")
+        )
+        yield [design, f"{agent}: {cheat['strategy']}", points(figure_in(cheat, "profit")), trick]
+        yield ["", f"{agent}: honest play", "", honest]

@@ -1,12 +1,10 @@
 """The decision, told in one screen."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
 
-from ictourney.analysis.formatting import money, periods, rough_percent, share
+from ictourney.analysis.formatting import money, share
 from ictourney.analysis.headline import explained
 from ictourney.analysis.rows import figure_in
-from ictourney.inputs.errors import counted
 from ictourney.report.blocks import Block, Grid, Paragraph
 from ictourney.results.record import Record
 
@@ -16,15 +14,14 @@ _FIGURES = {
     "gamed": "Tricks",
     "loss_tenfold": "Lost, 10x data",
 }
+_FIGURES_OF_A_SWEEP = {"loss": "Sales lost", "behind": "Behind the best", "gamed": "Tricks"}
+_KEY = {
+    "loss": "Sales lost: the share of what campaigns could add that tricks and wrong hires cost you.",
+    "hires_best": "Hires best: how often you get the vendor who sells most.",
+    "behind": "Behind the best: how much more is lost than under the best design there.",
+    "gamed": "Tricks: how often a vendor sells less in order to win.",
+}
 _LOTS = "The same trial, with the winner drawn by lot."
-
-
-def opening(record: Record) -> Paragraph:
-    agents = len(record.scenario["agents"])
-    words = f"You try out {agents} vendors, and hire the one whose customers buy most. They know it"
-    if "is a trick" not in record.advice.words:  # where the advice says that, it explains the word
-        words += ", and may play tricks that win the trial without selling more"
-    return Paragraph(f"{words}.", "note")
 
 
 def details(record: Record) -> Iterator[Paragraph]:
@@ -32,7 +29,29 @@ def details(record: Record) -> Iterator[Paragraph]:
         yield Paragraph(record.advice.details)
 
 
-def decision_table(record: Record) -> Grid:
+def tables(record: Record) -> Iterator[Block]:
+    yield from _grids(record) if record.varied else [_table(record)]
+    shown = _FIGURES_OF_A_SWEEP if record.varied else _FIGURES
+    yield Paragraph(" ".join(words for name, words in _KEY.items() if name in shown), "note")
+
+
+def glossary_lines(record: Record, other_tricks: Sequence[str] = ()) -> Iterator[Paragraph]:
+    """A line on each design that the headline does not explain, and on each trick that is named."""
+    played = [name for row in record.tables.get("decision", []) for name in row["tricks"]]
+    tricks = [*(name for name in played if name in record.advice.words), *other_tricks]
+    designs = dict(record.glossary.get("designs", {}))
+    if record.tables.get("decision") and not record.varied:
+        designs["drawing-lots"] = _LOTS
+    for name, words in designs.items():
+        if explained(name, words) not in record.advice.headline:
+            yield Paragraph(f"{name}: {words}", "note")
+    strategies = record.glossary.get("strategies", {})
+    for name in dict.fromkeys(tricks):
+        if name in strategies:
+            yield Paragraph(f"{name}: {strategies[name]}", "note")
+
+
+def _table(record: Record) -> Grid:
     rows = record.tables["decision"]
     has_money = rows[0]["money"] is not None
     cells = [
@@ -44,78 +63,20 @@ def decision_table(record: Record) -> Grid:
         for row in rows
     ]
     return Grid(
-        "When vendors play to win. Sales are lost in the trial, and by a wrong hire",
-        ["Design", *_FIGURES.values(), *["Money lost"] * has_money],
-        cells,
+        "When vendors play to win", ["Design", *_FIGURES.values(), *["Money lost"] * has_money], cells
     )
 
 
-def decision_grids(record: Record) -> Iterator[Block]:
+def _grids(record: Record) -> Iterator[Grid]:
     keys = ", ".join(record.varied)
-    figures = {"loss": "Sales lost", "behind": "Behind the best", "gamed": "Tricks"}
-    for design in dict.fromkeys(row["design"] for row in record.tables["decision"]):
+    for design in dict.fromkeys(row["design"] for row in record.tables["designs"]):
         rows = [
             [
                 ", ".join(str(row[key]) for key in record.varied),
-                *(share(figure_in(row, name)) for name in figures),
+                *(share(figure_in(row, name)) for name in _FIGURES_OF_A_SWEEP),
                 "yes" if row.get("chosen", row["recommended"]) else "",
             ]
             for row in record.rows("decision", design=design)
         ]
-        if record.rows("designs", design=design):
-            yield Grid(
-                f"{design}, by {keys}, when vendors play to win", ["At", *figures.values(), "Advised"], rows
-            )
-
-
-def glossary_lines(record: Record, tricks: list[str]) -> Iterator[Paragraph]:
-    designs, strategies = (record.glossary.get(kind, {}) for kind in ("designs", "strategies"))
-    lines = dict(designs) | (
-        {"drawing-lots": _LOTS} if record.tables.get("decision") and not record.varied else {}
-    )
-    for name, words in lines.items():
-        if explained(name, words) not in record.advice.headline:
-            yield Paragraph(f"{name}: {words}", "note")
-    for name in dict.fromkeys(tricks):
-        if name in strategies:
-            yield Paragraph(f"{name}, a trick: {strategies[name]}", "note")
-
-
-def advised_tricks(record: Record) -> list[str]:
-    """Those that the advice names."""
-    played = [name for row in record.tables.get("decision", []) for name in row["tricks"]]
-    return [name for name in played if name in record.advice.words]
-
-
-def assumptions(record: Record) -> Iterator[Paragraph]:
-    ranges = record.scenario["decision"]["ranges"]
-    stated = [words for key, words in _stated(record.scenario) if key not in (*record.varied, *ranges)]
-    drawn = [f"{key} from {low:g} to {high:g}" for key, (low, high) in ranges.items()]
-    words = f"Assumed, over {counted(record.decision_setups, 'setup')}: {'; '.join([*stated, *drawn])}."
-    if record.scenario["market"].get("waves") == "expected" and "market.waves" not in record.varied:
-        words += " Campaigns reach as many as expected; a single one is luckier (try --set market.waves=1)."
-    yield Paragraph(words, "note")
-
-
-def _stated(scenario: dict[str, Any]) -> Iterator[tuple[str, str]]:
-    """The settings that the decision rests on, each as its key and in words."""
-    settings = scenario["decision"]
-    market = scenario["market"]
-    doubt = settings["doubt"]
-    period = settings.get("period", "period")  # earlier releases saved none
-    yield "decision.doubt", f"skills uncertain by about {rough_percent(doubt)}" if doubt else "known skills"
-    yield "decision.contract", f"a contract of {periods(settings['contract'], period)}"
-    yield "market.length", f"a trial of {periods(market.get('length', 1), period)}"
-    if market.get("base_rate") or "market.base_rate" in settings["ranges"]:
-        drift = settings.get("drift", 0)  # a result that was saved without one had none
-        words = f"a drift of about {rough_percent(drift)}" if drift else "no drift"
-        yield "decision.drift", f"{words} in each group's usual sales"
-    elif "base_rate" in market:  # then nothing drifts, which flatters a design that compares whole groups
-        yield "market.base_rate", "no sales without a campaign"
-    if market.get("rivalry") == "first-come":
-        yield "market.rivalry", "customers who keep the first campaign that they hear"
-    if unevenness := market.get("unevenness"):
-        words = f"customers whose usual sales differ by about {rough_percent(unevenness)}"
-        if any(design.get("adjust") for design in scenario["designs"]):
-            words += " (adjust knows these exactly, which flatters it)"
-        yield "market.unevenness", words
+        header = ["At", *_FIGURES_OF_A_SWEEP.values(), "Advised"]
+        yield Grid(f"{design}, by {keys}, when vendors play to win", header, rows)

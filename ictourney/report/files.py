@@ -7,9 +7,10 @@ from matplotlib.figure import Figure
 
 import ictourney
 from ictourney.analysis.rows import Row
-from ictourney.report.blocks import Block
+from ictourney.report.blocks import Story
 from ictourney.report.escaping import csv_text, printable
-from ictourney.report.html import page, plain_page
+from ictourney.report.html import Picture, page
+from ictourney.report.pages import report_page
 from ictourney.report.plots import draw, kinds_for
 from ictourney.report.plots.style import rendered
 from ictourney.results import folder
@@ -22,9 +23,7 @@ def files_of(record: Record) -> dict[str, bytes]:
         text = "".join(f"{printable(line.expandtabs())}\n" for line in lines)
         files[folder.log_name(entry)] = text.encode()
     plots = {kind: _images(kind, draw(record, kind)) for kind in kinds_for(record)}
-    files["report.html"] = page(record, {kind: own[f"{kind}.png"] for kind, own in plots.items()}).encode(
-        "utf-8", "replace"
-    )
+    files["report.html"] = report_page(record, {kind: own[f"{kind}.png"] for kind, own in plots.items()})
     return files | {name: image for own in plots.values() for name, image in own.items()}
 
 
@@ -41,8 +40,7 @@ def _csv(record: Record, table: str) -> str:
 
 def save_page(
     job: str,
-    title: str,
-    blocks: list[Block],
+    story: Story,
     figure: Figure,
     tables: dict[str, list[Row]],
     data: dict[str, Any],
@@ -57,6 +55,6 @@ def save_page(
         for name, rows in tables.items()
     }
     files |= _images(job, figure)
-    files["report.html"] = plain_page(title, blocks, files[f"{job}.png"]).encode("utf-8", "replace")
+    files["report.html"] = page(story, Picture(story.title, files[f"{job}.png"]), {})
     header = {"format": FORMAT, "command": job, "versions": {"ictourney": ictourney.__version__}}
     return folder.save(header | data, files, directory, force)

@@ -16,11 +16,11 @@ def given_blocks(rows: Sequence[Row], keys: Sequence[str] = ()) -> Iterator[Bloc
                 share(figure_in(row, "win_rate")),
                 gain(figure_in(row, "profit")),
                 share(figure_in(row, "sales")),
-                row["same_as"] or "no built-in",
+                "honest play" if row["same_as"] == "natural" else row["same_as"] or "no built-in",
             ]
             for row in rows
             if row["strategy"] == name
         ]
-        where = ", ".join([*keys, "design", "agent"]).capitalize()
-        header = [where, "Contests won", "Points over natural", "Sales (natural = 100%)", "Same action as"]
-        yield Grid(f"{name} against natural rivals", header, cells)
+        where = ", ".join([*keys, "design", "vendor"]).capitalize()
+        header = [where, "Trials won", "Points over honest play", "Sales (honest = 100%)", "Same choice as"]
+        yield Grid(f"{name} against honest rivals", header, cells)

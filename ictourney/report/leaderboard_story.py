@@ -25,10 +25,10 @@ def leaderboard_blocks(record: Record) -> Iterator[Block]:
     designs = list(dict.fromkeys(row["design"] for row in record.tables["standings"]))
     under = f"under {designs[0]}" if len(designs) == 1 else f"and figures are means over {listing(designs)}"
     yield Paragraph(
-        f"{schedule_words(record)}, {under}. Contests won include those against itself. Names in brackets "
-        "are the scenario's own opponents, and take no rank. The last column spans the ranks that are too "
-        "close to call, and = marks an exact tie. Sales are what an entry would sell with no rival, as a "
-        "share of what natural does, which just sells all that it can.",
+        "Names in brackets are built-in opponents, and take no rank. Of those, natural plays honestly: it "
+        "just sells all that it can. Sales are what an entry would sell with no rival, as a share of that. "
+        "The last column spans the ranks that are too close to call, and = marks an exact tie. "
+        f"{schedule_words(record)}, {under}. Contests won include those against itself.",
         "note",
     )
     yield from forfeit_blocks(record.tables["forfeits"], "Forfeits")

@@ -2,24 +2,25 @@
 
 from collections.abc import Iterator
 
-from ictourney.analysis.formatting import gain, share
+from ictourney.analysis.formatting import gain, markets, share
 from ictourney.analysis.rows import Row, figure_in
-from ictourney.inputs.errors import counted
 from ictourney.report.blocks import Block, Grid, Paragraph
 from ictourney.results.record import Record
 
 
 def league_blocks(record: Record) -> Iterator[Block]:
+    yield Paragraph(
+        f"{schedule_words(record)}. The strategy natural is honest play: it sells all that it can."
+    )
     for design in dict.fromkeys(row["design"] for row in record.tables["standings"]):
         rows = record.rows("standings", design=design)
-        header = ["Rank", "Strategy", "Contests won", "Points over natural", "Sales (natural = 100%)"]
+        header = ["Rank", "Strategy", "Contests won", "Points over honest play", "Sales (honest = 100%)"]
         yield Grid(f"Under {design}", header, [_cells(row) for row in rows])
         for row in rows:
             if row["same_as"]:
                 yield Paragraph(f"{row['strategy']} always chose as {row['same_as']} did.", "note")
     yield Paragraph(
-        f"{schedule_words(record)}. Points are those of the share of contests won. A rank with ? is too "
-        "close to call.",
+        "Points are those of the share of contests won. A rank with ? is too close to call.",
         "note",
     )
 
@@ -27,7 +28,9 @@ def league_blocks(record: Record) -> Iterator[Block]:
 def schedule_words(record: Record) -> str:
     settings = record.scenario["league"]
     repeated = f", for {settings['contests']:,} contests in a row" if settings["contests"] > 1 else ""
-    return f"Each strategy met each in every seat of {counted(settings['setups'], 'setup')}{repeated}"
+    return (
+        f"Each strategy met each on {markets(settings['setups'])}, in each vendor's place in turn{repeated}"
+    )
 
 
 def _cells(row: Row) -> list[str]:

@@ -32,15 +32,7 @@ def show(blocks: Sequence[Block], console: Console | None = None) -> None:
     console.width = min(console.width, _WIDEST)
     previous: Block | None = None
     for block in blocks:
-        follows_on = (
-            isinstance(previous, Paragraph)
-            and isinstance(block, Paragraph)
-            and (
-                previous.style in ("title", "heading")
-                or previous.style == block.style in ("note", "item", "warning")
-            )
-        )
-        if previous is not None and not follows_on:
+        if previous is not None and not _follows_on(previous, block):
             console.print()
         if isinstance(block, Paragraph):
             is_command = block.style == "command"  # which must stay one line, to be pasted
@@ -56,6 +48,17 @@ def as_text(blocks: Sequence[Block]) -> str:
     output = io.StringIO()
     show(blocks, Console(file=output, width=80, force_terminal=False, force_jupyter=False))
     return "\n".join(line.rstrip() for line in output.getvalue().splitlines())
+
+
+def _follows_on(previous: Block, block: Block) -> bool:
+    """Whether no empty line parts the two."""
+    if not isinstance(previous, Paragraph) or not isinstance(block, Paragraph):
+        return False
+    return previous.style in ("title", "heading") or previous.style == block.style in (
+        "note",
+        "item",
+        "warning",
+    )
 
 
 def _table(grid: Grid, console: Console) -> Table:

@@ -111,7 +111,7 @@ class Result:
     def _repr_html_(self) -> str:
         from ictourney.report.html import notebook_html
 
-        return notebook_html(self._record)
+        return notebook_html(tell(self._record))
 
     def __repr__(self) -> str:
         return as_text(tell(self._record))

@@ -68,7 +68,7 @@ def test_the_app_follows_its_controls(page, address, tmp_path, width):
     )
     page.get_by_label("strategy of b").select_option("free-riding")
     expect(wins).not_to_have_text(honest)
-    expect(page.locator(".sales").nth(1)).to_contain_text("less than natural")
+    expect(page.locator(".sales").nth(1)).to_contain_text("less than with honest play")
     assert page.evaluate(stars) != seeds and page.locator("circle").nth(9).get_attribute("cx") == layout
     riding = wins.text_content()
     page.locator("#gamma").fill("0.9")
@@ -81,9 +81,14 @@ def test_the_app_follows_its_controls(page, address, tmp_path, width):
     )
 
 
-@pytest.mark.parametrize("job", [ictourney.audit, ictourney.league])
-def test_a_report_fits_a_phone(page, tmp_path, job):
+@pytest.mark.parametrize("job", [ictourney.audit, ictourney.league, ictourney.plan])
+def test_a_report_fits_a_screen_a_phone_and_two_sheets_of_paper(page, tmp_path, job):
     job(overrides=SMALL | {"decision.setups": 2, "decision.value": 30}, out=tmp_path)
-    page.set_viewport_size({"width": 390, "height": 800})
     page.goto((tmp_path / "report.html").as_uri())
+    assert 1 <= len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="A4"))) <= 2
+    for width in (1280, 390):
+        page.set_viewport_size({"width": width, "height": 800})
+        boxes = [page.locator(part).bounding_box() for part in ("#question", ".advice", "#plot img")]
+        assert all(box["y"] + box["height"] <= 800 for box in boxes)
+    page.evaluate("document.querySelectorAll('details').forEach(one => one.open = true)")
     assert page.locator("td").count() and not page.evaluate(OVERFLOWING)

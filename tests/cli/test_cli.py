@@ -14,11 +14,11 @@ from ictourney.contest.study import DEFAULT_SETUPS
 def test_compare_tells_the_story_on_one_screen(cli):
     finished = cli("compare", "--out", "out")
     lines = finished.out.splitlines()
-    assert len(lines) <= 34 and max(map(len, lines)) <= 80
-    for words in ("drawing-lots", "gameable", "free-riding, a trick", "An example", "luckier"):
+    assert len(lines) <= 40 and max(map(len, lines)) <= 80
+    for words in ("drawing-lots", "gameable", "free-riding: Keep", "An example", "good or bad luck"):
         assert words in finished.words
-    gains = [gain for gain in pd.read_csv("out/designs.csv").max_profit if gain]
-    assert gains and all(f"{100 * gain:+.1f} (" in finished.words for gain in gains)
+    (gain,) = pd.read_csv("out/designs.csv").query("verdict == 'gameable'").max_profit
+    assert f"adds {100 * gain:.1f} ±" in finished.words
     assert "2,000 nodes" in finished.err
 
 
@@ -33,7 +33,7 @@ def test_json_holds_the_tables_that_python_gives(cli):
     result = ictourney.run(ictourney.load_scenario(BRIDGE, {"market.gamma": 0.3}), "two-group", rounds=500)
     assert data["format"] == 1
     assert pd.DataFrame(data["win_rates"]).equals(result.win_rates)
-    assert "steady,wide" in cli("run", BRIDGE, "--rounds", 500).out
+    assert "steady, wide" in cli("run", BRIDGE, "--rounds", 500).out
 
 
 def test_network_spread_and_list(cli, write):
@@ -51,7 +51,7 @@ def test_network_spread_and_list(cli, write):
     assert (spread["seeds"], spread["spread"]) == (["3"], 1)
     assert cli("spread", "edges.txt", "--best", 1, "--json").json["seeds"] == ["2"]
     listed = {entry["name"]: entry["description"] for entry in cli("list", "--json").json["strategies"]}
-    assert listed["natural"].startswith("Sell as much")
+    assert listed["natural"].startswith("Play honestly")
 
 
 @pytest.mark.parametrize(

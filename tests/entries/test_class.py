@@ -92,7 +92,7 @@ def test_the_folder_keeps_the_first_lines_printed_and_names_stay_text(played, tm
         assert {row["entry"] for row in csv.DictReader(file)} == {"'=first-b-", "learner"}
     page = (out / "report.html").read_text()
     assert "=first&lt;b&gt;.py is listed as" in page and "<b>.py" not in page
-    assert page.index("Leaderboard") < page.index("Forfeits") < page.index("<img")
+    assert page.index("Leaderboard") < page.index("Forfeits") < page.index("<details")
 
     loaded = ictourney.load_result(out)
     assert loaded.to_dict() == result.to_dict()

@@ -1,5 +1,6 @@
 import csv
 import json
+import re
 import shlex
 from html.parser import HTMLParser
 
@@ -9,6 +10,7 @@ from matplotlib.text import Text
 from support import BRIDGE, SMALL, assert_same_tables
 
 import ictourney
+from ictourney.report.escaping import printable
 
 NAMES = ["<script>alert(1)</script>", "=1+1", "[bold]", "$x^$", "_hidden", "\x1b[31mred"]
 
@@ -58,23 +60,43 @@ def test_names_stay_text_everywhere(awkward, cli):
     assert NAMES[0] in printed and "$x^$" in printed and "\x1b" not in printed
     assert "[bold]" in cli("run", BRIDGE, "--set", "agents.a.name='[bold]'", "--rounds", 9).out
     drawn = " ".join(text.get_text() for text in result.plot().findobj(Text))
-    assert all(name in drawn for name in (r"\$x^\$", "_hidden: ", "[bold]"))
+    assert all(name in drawn for name in (r"\$x^\$", "_hidden", "[bold]"))
     loaded = ictourney.load_result(folder)
     assert_same_tables(loaded, result)
     assert loaded.equilibria.equals(result.equilibria) and set(NAMES) < set(loaded.actions.strategy)
 
 
-def test_the_page_is_self_contained_and_leads_with_the_advice(awkward):
+def test_the_page_is_self_contained_and_leads_with_question_answer_and_plot(awkward):
     result, folder = awkward
     page = Page((folder / "report.html").read_text())
     links = [
         value for _, attributes in page.tags for key, value in attributes.items() if key in ("src", "href")
     ]
-    assert len(links) == 4 and all(link.startswith("data:image/png") for link in links)
-    assert page.texts[3].startswith(result.recommendation[:4])
+    assert len(links) == 2 and all(link.startswith("data:image/png") for link in links)
+    assert page.texts[3].startswith("We will try out") and page.texts[4] == printable(result.headline)
+    tags = [tag for tag, _ in page.tags]
+    assert tags[: tags.index("details")].count("img") == 1
+    assert not any("open" in attributes for _, attributes in page.tags)
 
 
-@pytest.mark.parametrize("job", ["compare", "sweep"])
+def test_no_heading_is_a_column_s_name_and_no_figure_has_an_exponent(awkward):
+    result, folder = awkward
+    html = (folder / "report.html").read_text()
+    headings = set(re.findall(r"<th>(.*?)</th>", html))
+    assert "Sales lost" in headings and not headings & {*result.designs, *result.decision, *result.deviations}
+    assert not re.search(r">-?[\d.]+e[-+]\d+<", html)
+    assert "<summary>An example, not the advice" in html
+
+
+def test_the_page_of_a_plan_names_its_scenario_and_assumptions(tmp_path):
+    ictourney.plan("paper-3g", overrides={"market.gamma": 0.3}, rounds=500, out=tmp_path)
+    html = (tmp_path / "report.html").read_text()
+    unfolded = html[: html.index("<details")]
+    assert "paper-3g" in unfolded and "keeps 30% of its effect" in unfolded
+    assert "is hired for" not in html  # the contract has no part in such a plan
+
+
+@pytest.mark.parametrize("job", ["compare", pytest.param("sweep", marks=pytest.mark.slow)])
 @pytest.mark.decision_setups(2, 2)
 def test_report_rebuilds_everything_and_its_command_repeats_the_run(cli, tmp_path, job):
     vary = ["--vary", "market.gamma=0.1,0.9", "--vary", "market.waves=expected,1"] * (job == "sweep")
@@ -101,12 +123,6 @@ def test_report_rebuilds_everything_and_its_command_repeats_the_run(cli, tmp_pat
 def test_a_menu_scenario_repeats_from_its_result(tmp_path):
     result = ictourney.compare("paper-table-2", rounds=99, out=tmp_path)
     assert_same_tables(ictourney.compare(tmp_path / "result.json"), result)
-
-
-def test_a_page_with_one_plot_has_no_empty_heading(tmp_path):
-    ictourney.sweep("paper-3g", {"market.gamma": [0.2, 0.4]}, rounds=100, out=tmp_path)
-    page = Page((tmp_path / "report.html").read_text())
-    assert [tag for tag, _ in page.tags].count("img") == 1 and "Plots" not in page.texts
 
 
 def test_plots_show_the_tables():

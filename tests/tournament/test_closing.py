@@ -28,7 +28,7 @@ def test_the_loop_adds_the_counter_to_a_gamble(counter, tmp_path):
 def test_a_loop_that_is_cut_short_says_so(counter, monkeypatch):
     monkeypatch.setattr(auditing, "MOST_PASSES", 1)
     result = ictourney.audit(counter, rounds=2000)
-    assert not result.designs.closed[0] and "did not close" in " ".join(repr(result).split())
+    assert not result.designs.closed[0] and "still found gains" in " ".join(repr(result).split())
     assert result.equilibria.exploitability_low[0] > 0.05
 
 
@@ -86,5 +86,5 @@ def test_six_agents_play_single_deviations_as_eight_do():
     market = {"kind": "network", "network": {"nodes": 150}, "worlds": 32}
     result = ictourney.run({"market": market, "agents": [{"budget": 1}] * 6, "rounds": 64})
     assert result.win_rates.profile.nunique() == 1 + 6 * 3 and any(
-        "1,000 profiles" in note for note in result.notes
+        "1,000 combinations" in note for note in result.notes
     )

@@ -167,4 +167,4 @@ def test_an_action_that_beats_natural_is_no_trick(monkeypatch):
     result = ictourney.compare(scenario)
     assert result.deviations.low[0] > 0.1
     assert result.designs.verdict[0] == "no-gain-found"
-    assert "best (agent a) sold more than natural" in " ".join(result.notes)
+    assert "best (vendor a) sold more than natural" in " ".join(result.notes)

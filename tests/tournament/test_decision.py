@@ -66,7 +66,7 @@ def test_equal_agents_of_known_skill_are_not_worth_a_trial(seed, agents):
     menu = {"broad": {"home": 3, "away": 3}, "a-hair-worse": {"home": 3, "away": 2.99}}
     scenario = {"market": {"kind": "spillover"}, "agents": [{"actions": menu}] * agents}
     result = decide(scenario, 8, seed, decision__doubt=0)
-    assert result.recommended is None and "next to nothing to choose between the agents" in result.headline
+    assert result.recommended is None and "next to nothing to choose between the vendors" in result.headline
     assert result.decision.hires_best.tolist() == pytest.approx([1] * 3)
     assert (result.decision.loss == 0).all() and (result.decision.gamed == 0).all()
 
@@ -166,8 +166,8 @@ def test_fixed_ids_skip_the_decision_with_a_note():
             return seeds
 
     result = ictourney.compare(overrides=SMALL | {"agents.a.strategies": [Fixed()]})
-    assert result.decision.empty and "decision was skipped" in " ".join(result.notes)
-    assert "limited to 1 setup" in result.recommendation
+    assert result.decision.empty and "designs were skipped" in " ".join(result.notes)
+    assert "just 1 simulated market" in result.recommendation
 
 
 def test_without_a_decision_a_gameable_design_is_never_advised():

@@ -143,7 +143,7 @@ def test_every_job_says_how_a_given_strategy_did(job):
     result = job(SPILLOVER, strategies=[Mine], rounds=500)
     row = result.to_dict()["given"][0]
     assert (row["strategy"], row["same_as"], row["sales"]) == ("mine", "free-riding", pytest.approx(4.5 / 6))
-    assert row["profit_low"] > 0.5 and "mine against natural rivals" in repr(result)
+    assert row["profit_low"] > 0.5 and "mine against honest rivals" in repr(result)
 
 
 def test_a_rehearsal_can_meet_another_strategy():

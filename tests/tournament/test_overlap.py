@@ -61,7 +61,7 @@ def test_the_warning_follows_the_advice_at_once_and_the_race_is_among_the_assump
     flags = (*SMALL_FLAGS, "--set", "market.probability=0.2", "--set", "decision.setups=2")
     words = cli("compare", *flags).words
     assert words.count("an overlap of") == 1
-    assert words.index("an overlap of") < words.index("When agents play to win")
+    assert words.index("an overlap of") < words.index("When vendors play to win")
     assert "keep the first campaign" not in words
     assert "keep the first campaign" in cli("compare", *flags, "--set", "market.rivalry=first-come").words
 

@@ -86,7 +86,7 @@ def test_a_result_that_was_saved_without_a_drift_had_none(tmp_path):
     del saved["scenario"]["decision"]["drift"]
     path = tmp_path / "result.json"
     path.write_text(json.dumps(saved))
-    assert "no drift" in " ".join(repr(ictourney.load_result(path)).split())
+    assert "do not drift" in " ".join(repr(ictourney.load_result(path)).split())
     assert_same_tables(ictourney.compare(path), steady)
 
 
@@ -141,7 +141,7 @@ def test_workers_and_saved_results_keep_drift_and_unevenness(tmp_path):
     alone = ictourney.compare(overrides=settings)
     assert_same_tables(ictourney.compare(overrides=settings, workers=2, out=tmp_path), alone)
     assert_same_tables(ictourney.compare(tmp_path / "result.json"), alone)
-    assert "a drift of about 30%" in " ".join(repr(ictourney.load_result(tmp_path)).split())
+    assert "drift by about 30%" in " ".join(repr(ictourney.load_result(tmp_path)).split())
 
 
 @pytest.mark.parametrize(

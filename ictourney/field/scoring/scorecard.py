@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from ictourney.analysis.rows import Row
-from ictourney.field.scoring.telling import Context, page_blocks, terminal_blocks
+from ictourney.field.scoring.telling import Context, story, terminal_blocks
 from ictourney.report.blocks import Block
 from ictourney.report.terminal import as_text
 
@@ -88,9 +88,7 @@ class Scorecard:
         counts = None if self.units is None else {kind: len(ids) for kind, ids in self.units.items()}
         data = self.to_dict() | {"units": counts}
         tables = {"means": self._means, "scores": self._rows}
-        return save_page(
-            "score", "Who won the trial", page_blocks(self), self.plot(), tables, data, directory, force
-        )
+        return save_page("score", story(self), self.plot(), tables, data, directory, force)
 
     def blocks(self) -> list[Block]:
         return terminal_blocks(self)

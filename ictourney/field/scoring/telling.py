@@ -1,6 +1,6 @@
 """Step 8: a scorecard in words. The plain figures come first, and whatever was corrected says so."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
@@ -10,7 +10,7 @@ from ictourney.analysis.rows import figure_in
 from ictourney.field.scoring.means import MeanRow
 from ictourney.inputs.cautions import Caution
 from ictourney.inputs.errors import counted, joined, listing
-from ictourney.report.blocks import Block, Grid, Paragraph
+from ictourney.report.blocks import Block, Grid, Paragraph, Section, Story
 
 if TYPE_CHECKING:
     from ictourney.field.scoring.scorecard import Scorecard
@@ -40,28 +40,35 @@ def terminal_blocks(card: "Scorecard") -> list[Block]:
     mismatches = (card.units or {}).items() if card.reasons else []
     examples = [f"Ids {kind}: {listing(filter(None, ids), 3)}." for kind, ids in mismatches if any(ids)]
     notes = [*_what_was_scored(card), *examples, *_caveats(card)]
-    return [*_findings(card), *(Paragraph(note, "note") for note in notes)]
+    return [*_answer(card), *_figures(card), *(Paragraph(note, "note") for note in notes)]
 
 
-def page_blocks(card: "Scorecard") -> list[Block]:
-    blocks = list(_findings(card))
-    sections = {
-        "What was scored": _what_was_scored(card),
-        "Caveats": _caveats(card),
-        "Checks that passed": card.passed,
-    }
-    for heading, lines in sections.items():
-        blocks += [Paragraph(heading, "heading"), *(Paragraph(line, "item") for line in lines)]
-    return blocks
+def story(card: "Scorecard") -> Story:
+    names = [row["agent"] for row in card._rows]
+    question = (
+        f"We ran a trial between {joined(names)}. Whose {card._context.unit}s bought more, and is that "
+        "lead too large to be luck?"
+    )
+    lines = {"What was scored": _what_was_scored(card), "Caveats": _caveats(card)}
+    sections = [Section(title, _items(own), is_printed=True) for title, own in lines.items()]
+    sections.append(Section("Checks that passed", _items(card.passed)))
+    return Story("Who won the trial?", question, list(_answer(card)), list(_figures(card)), sections)
 
 
-def _findings(card: "Scorecard") -> Iterator[Block]:
+def _items(lines: Iterable[str]) -> list[Block]:
+    return [Paragraph(line, "item") for line in lines]
+
+
+def _answer(card: "Scorecard") -> Iterator[Block]:
     """A reason to doubt the figures comes before them, since a reader acts on the first sentence."""
     yield from (Paragraph(Caution.of(reason), "warning") for reason in card.reasons)
     if len(card.flags) > 1:
         yield Paragraph("All these flags together, to add to your command:")
         yield Paragraph(" ".join(card.flags), "command")
     yield Paragraph(_verdict(card), "advice")
+
+
+def _figures(card: "Scorecard") -> Iterator[Block]:
     if _warns_of_looking(card):
         yield Paragraph(LOOKING_AGAIN)
     yield _means(card)

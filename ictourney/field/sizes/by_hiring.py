@@ -68,7 +68,7 @@ class _HiringSearch:
             curves = [coarse | fine for coarse, fine in zip(curves, finer, strict=True)]
         rows = [self._answer(design, curve) for design, curve in enumerate(curves)]
         points = [point for design, curve in enumerate(curves) for point in self._points(design, curve)]
-        return Sizes(self._key, rows, points, notes, needs_trial=True)
+        return Sizes(self._key, rows, points, notes, needs_trial=True, is_over_decision=True)
 
     def _play(self, study: Study, steps: Iterable[int]) -> _Pass:
         steps = list(steps)
@@ -122,10 +122,13 @@ class _HiringSearch:
         points = [self._point(design, 0, curve[0]) for design, curve in enumerate(curves)]
         columns = figure_columns("power", by_lot) | dict.fromkeys(_CROSSINGS)
         rows = [unsized(point | columns, reason) for point in points]
-        return Sizes(self._key, rows, points, notes, needs_trial=False)
+        return Sizes(self._key, rows, points, notes, needs_trial=False, is_over_decision=True)
 
     def _why_not(self, design: int, power: Figure) -> str:
-        still = f"At {self._key} = {_size(_LARGEST):,.0f} it still does so only {percent(power)} of the time"
+        still = (
+            f"Even at market.{self._key} = {_size(_LARGEST):,.0f} it still does so only {percent(power)} "
+            "of the time"
+        )
         if power.high >= self._target:
             return (
                 f"{still}, which is too close to call. Raise decision.setups, the number of markets to "

@@ -68,7 +68,7 @@ class LossSearch(SizeSearch):
 
     def _why_not(self, largest: Row) -> str:
         loss = percent(figure_in(largest, "loss"))
-        still = f"At {self.key} = {largest['size']:,.12g} it still loses {loss}."
+        still = f"Even at market.{self.key} = {largest['size']:,.12g} it still loses {loss}."
         return " ".join([still, *gaming(largest)])
 
 

@@ -73,8 +73,8 @@ class PowerSearch(SizeSearch):
             causes.append("markets in which it favours the wrong vendor")
         because = " or ".join(causes) or "the vendors being too close"
         return (
-            f"At {self.key} = {largest['size']:,.12g} it still does so only {power} of the time, because "
-            f"of {because}."
+            f"Even at market.{self.key} = {largest['size']:,.12g} it still does so only {power} of the "
+            f"time, because of {because}."
         )
 
 

@@ -29,6 +29,7 @@ class Sizes(NamedTuple):
     curve: list[Row]
     notes: list[str]
     needs_trial: bool  # False if drawing lots meets the target
+    is_over_decision: bool = False  # whether a power is a mean over the decision's setups
 
 
 def size_at(step: int, steps_per_decade: int) -> float:
