@@ -7,7 +7,7 @@ from ictourney.runtime.arrays import Floats, Ints
 
 
 class SingleTestSet(BuiltInDesign):
-    """Each vendor is judged on one whole group of customers, such as a town."""
+    """Each vendor is judged on one whole group, such as a town."""
 
     is_fixed = True
 

@@ -17,7 +17,7 @@ HIGHEST_ESTIMATED_GAMMA = 0.999
 
 @dataclass(frozen=True)
 class TwoGroup(BuiltInDesign):
-    """Every group of customers, such as a town, is split at random among all the vendors."""
+    """Every group of customers is split at random among all the vendors."""
 
     holdout: float = 0.0
     needs_groups = True

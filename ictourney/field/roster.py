@@ -100,7 +100,7 @@ def _likely_ids(table: Table, taken: list[int]) -> str:
 def _ids(table: Table, unit: ColumnName, notes: list[str]) -> list[str]:
     column = labels_in(table, unit, "unit")
     table.require_once(
-        column, "unit", "List each customer once, or name the column of ids with the unit option."
+        column, "customer", "List each customer once, or name the column of ids with the unit option."
     )
     table.require_once(
         addresses_merged(column), "the address", "Its letter case differs there. List each address once."

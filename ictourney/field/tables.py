@@ -89,7 +89,7 @@ def _starts_with_header(table: Table) -> bool:
         return False
     if any(all(re.search(r"\d", cell) for cell in cells) for cells in below):
         return True
-    raise headings.doubtful_header(table, "a header or a unit")
+    raise headings.doubtful_header(table, "a header or a customer")
 
 
 def id_columns(table: Table) -> list[int]:
@@ -100,10 +100,17 @@ def id_columns(table: Table) -> list[int]:
     )
 
 
+def plain_word(part: str) -> str:
+    """What users read for a part of a table, where that is not the name of its option."""
+    return {"agent": "vendor", "unit": "customer"}.get(part, part)
+
+
 def first_of_each(table: Table, owners: Column, noun: str, labels: Mapping[str, Column]) -> Ints:
     """The first row of each unit or cluster, whose other rows must have the same labels."""
     firsts = first_appearances(owners.codes)
-    for what, column in labels.items():
+    noun = plain_word(noun)
+    for part, column in labels.items():
+        what = plain_word(part)
         for row in np.flatnonzero(column.codes != column.codes[firsts][owners.codes])[:1]:
             first = firsts[owners.codes[row]]
             raise InputError(
@@ -152,7 +159,7 @@ def labels_at(table: Table, index: int) -> Column:
 def labels_in(table: Table, name: ColumnName, option: str) -> Column:
     """A column that must have no empty cell."""
     column = labels_at(table, table.find(name, option))
-    table.require_filled(column, f"{option} cell")
+    table.require_filled(column, f"{plain_word(option)} cell")
     return column
 
 
@@ -185,7 +192,7 @@ def addresses_merged(ids: Column) -> Column:
 
 def look_alikes(what: str, labels: Column) -> list[str]:
     """A sentence on two labels that differ only by a slip, if there are any."""
-    notes = lookalike_notes(labels.values, f"{what}s", fold_case=True)
+    notes = lookalike_notes(labels.values, f"{plain_word(what)}s", fold_case=True)
     return [f"The{note.removeprefix('warning: the')}. Spell each one way." for note in notes]
 
 

@@ -45,7 +45,7 @@ def identify(scenario: ScenarioSource, profile: Profile = None, design: str | No
 
 def identification(game: Game, entries: Entries) -> Identification:
     if game.market.has_groups and game.rules.traits.is_fixed:
-        reason = "a vendor's away rate shows only mixed with its rivals' home rates"
+        reason = "a vendor's sales in a rival's group show only mixed with that rival's own"
         return Identification(False, reason, lookalikes=_lookalikes(game, entries))
     if game.trial.gamma == 1:
         reason = "at gamma = 1 outcomes show only the sum of all vendors' rates"

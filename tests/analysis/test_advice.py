@@ -43,12 +43,16 @@ CASES = {
     "clearly ahead": (
         [option("x", 0.03), option("y", 0.1)],
         "x",
-        ["y, hires the best agent less often (75.0% ±1.4 of the time, against 92.5% ±1.4).", "saves 17.0%"],
+        ["y, hires the best vendor less often (75.0% ±1.4 of the time, against 92.5% ±1.4).", "saves 17.0%"],
     ),
     "close, so the less gamed": (
         [option("x", 0.03, gamed=0.7), option("y", 0.032)],
         "y",
-        ["x, hires the best agent about as often and is too close to call", "but 70.0% of the agents' play"],
+        [
+            "x, hires the best vendor about as often and is too close to call",
+            "trick such as bluff",
+            "70.0% of the time",
+        ],
     ),
     "a clear gap that is negligible": (
         [option("x", 0.03, gamed=0.7, noise=0), option("y", 0.0324, noise=0)],
@@ -58,17 +62,21 @@ CASES = {
     "a clear gap that just matters": (
         [option("x", 0.03, gamed=0.7, noise=0), option("y", 0.0326, noise=0)],
         "x",
-        ["Use x, though 70.0% of", "nearly as often and is gamed less, but loses more sales"],
+        [
+            "Use x, though under it",
+            "70.0% of",
+            "nearly as often and draws fewer tricks, but loses more sales",
+        ],
     ),
     "gamed within a point": (
         [option("x", 0.03, gamed=0.009), option("y", 0.032)],
         "x",
-        ["little reason to prefer either", "Still, 0.9% of"],
+        ["little reason to prefer either", "Still, under it", "0.9% of"],
     ),
     "the rival hires better and loses in the trial": (
         [option("x", 0.01, gamed=0.7, trial=0.06), option("y", 0.04)],
         "y",
-        ["x, hires the best agent more often, but loses more sales (7.0% ±0.6", "mostly during the trial"],
+        ["x, hires the best vendor more often, but loses more sales (7.0% ±0.6", "mostly during the trial"],
     ),
     "no credit for selling more": (
         [option("x", 0.1, gamed=0.9, trial=-0.2), option("y", 0.05)],
@@ -78,29 +86,33 @@ CASES = {
     "more data would change it": (
         [option("x", 0.03, gamed=0.7), option("y", 0.1, tenfold=0.001)],
         "x",
-        ["though 70.0%", "use y instead"],
+        ["though under it", "70.0% of", "use y instead"],
     ),
     "more data would let the honest one catch up": (
         [option("x", 0.03, gamed=0.3), option("y", 0.1, tenfold=0.03)],
         "x",
-        ["y would lose about as little, and be gamed less"],
+        ["y would lose about as little, and draw fewer tricks"],
     ),
     "the rival may hire better": (
         [option("x", 0.05, gamed=0.7, noise=0.04), option("y", 0.065, noise=0.04)],
         "y",
-        ["x, hires the best agent perhaps more often"],
+        ["x, hires the best vendor perhaps more often"],
     ),
     "a third is gamed less": (
         [option("x", 0.03, gamed=0.7), option("y", 0.032, gamed=0.6), option("z", 0.1)],
         "y",
-        ["against 60.0% under y", "z is gamed less, and loses 10.0%"],
+        ["against 60.0% under y", "z draws fewer tricks, and loses 10.0%"],
     ),
     "the least loss is no candidate": (
         [option("x", 0.17, noise=0.1), option("y", 0.18)],
         "y",
         ["x, may lose no more", "not shown to be worth more"],
     ),
-    "alone": ([option("x", 0.03)], "x", ["It loses 3.0% ±0.6 of the sales at stake, against 20.0%"]),
+    "alone": (
+        [option("x", 0.03)],
+        "x",
+        ["It loses 3.0% ±0.6 of the sales that campaigns could add, against 20.0%"],
+    ),
     "too small": ([option("x", 0.199, tenfold=0.05), option("y", 0.3)], None, ["ten times", "too small"]),
     "a clear saving that is negligible": ([option("x", 0.198, noise=0)], None, ["too small", "plan"]),
     "too few setups": ([option("x", 0.14, noise=0.12)], None, ["raise decision.setups"]),
@@ -154,6 +166,7 @@ def made_up(figures):
     return Decision([option(name, **own) for name, own in zip("wxyz", figures, strict=False)], contract=1)
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(st.lists(FIGURES, min_size=1, max_size=4), st.randoms(use_true_random=False))
 def test_the_advice_does_not_depend_on_the_order_of_the_options(figures, rng):

@@ -38,4 +38,4 @@ def test_a_certain_spread_stays_exact_and_the_command_warns(cli, write):
         "star.csv", "source,target,p\n" + "".join(f"{one},{other},{p}\n" for (one, other), p in STAR.items())
     )
     flags = ["--directed", "--probability", "column", "--seeds", "seed", "--worlds", 10, "--json"]
-    assert "rare, large cascades" in cli("spread", "star.csv", *flags).json["warnings"][0]
+    assert "rare, large ones" in cli("spread", "star.csv", *flags).json["warnings"][0]

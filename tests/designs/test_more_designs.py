@@ -177,7 +177,7 @@ def test_scoring_units_takes_no_more_memory_for_more_rounds(monkeypatch):
 @pytest.mark.parametrize(
     ("rows", "fragments"),
     [
-        ("u0,1\n", ["11 units", '"u1"']),
+        ("u0,1\n", ["11 customers", '"u1"']),
         ("u0,-1\nu1,2\nu2,-1\n", ["line 2", "negative", "2 rows"]),
         ("u0,1\nu1,lots\nu2,lots\nu3,few\n", ["line 3", "3 cells"]),
         ("u0,1\nu0,1\n", ["line 3", "also on line 2"]),

@@ -91,7 +91,7 @@ def test_two_columns_that_could_be_the_ids_are_refused_with_the_likely_one(cli):
     [
         ("orders-fold.csv", {"unit": "customer_id"}, "by their sum A leads, 33 to 21"),
         ("orders-unnoticed.csv", {}, "--unit 'Customer Email' --fold sum"),
-        ("two-arms.csv", {}, "more than one agent"),
+        ("two-arms.csv", {}, "more than one vendor"),
         ("site-totals.csv", {"outcome": "revenue"}, "The rows are not customers"),
         ("before.csv", {"before": "last_year"}, "on line 9, decides the adjustment"),
     ],

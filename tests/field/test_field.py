@@ -131,20 +131,20 @@ def test_ties_single_units_and_unequal_cells_are_pointed_out():
     assert card.scores.low.isna().tolist() == [True, False] and not card.decisive
     assert all(
         words in " ".join(repr(card).split())
-        for words in ("tied", "far from equal", "single unit", "No clear winner", "cannot tell")
+        for words in ("tied", "far from equal", "single customer", "No clear winner", "cannot tell")
     )
 
 
 @pytest.mark.parametrize(
     ("rows", "flags", "fragments"),
     [
-        ("1,A,e,1\n1,B,e,2\n", ["--unit", "id"], ["line 3", '"1" is under two agents']),
+        ("1,A,e,1\n1,B,e,2\n", ["--unit", "id"], ["line 3", '"1" is under two vendors']),
         ("1,A,e,1\n2,B,w,2\n", ["--group", "town"], ["cell is empty", 'group "e"']),
         ("1,A,e,1\n2,B,w,\n", [], ['"B" has no outcome']),
-        ("1,A,e,1\n2,NA,e,2\n", [], ["only 1 agent", "line 3", "--keep-na"]),
-        ("1,A,e,1\n2,,e,2\n", [], ["only 1 agent", "no agent left out", "line 3"]),
+        ("1,A,e,1\n2,NA,e,2\n", [], ["only 1 vendor", "line 3", "--keep-na"]),
+        ("1,A,e,1\n2,,e,2\n", [], ["only 1 vendor", "no vendor left out", "line 3"]),
         ("1,A,e,1\n2,B,e,2\n3,A,w,1\n4,B,,2\n", ["--group", "town"], ["no group left out", "line 5"]),
-        ("1,A,e,1\n2,A,e,2\n", [], ["only 1 agent"]),
+        ("1,A,e,1\n2,A,e,2\n", [], ["only 1 vendor"]),
         ("1,A,e,1\n", ["--group", "city"], ['"city"', "id, agent, town, y"]),
         ('1,A,e,"1,234"\n2,B,e,2\n', [], ["line 2", "decimal"]),
         ("1,A,e,1\n2,B,e,lots\n", [], ["line 3", "not a number"]),

@@ -13,7 +13,7 @@ TOWNS = REFERENCE / "towns" / "towns.toml"
 
 def test_the_planned_size_gives_the_power_and_the_wrong_agent_is_named(cli):
     single, split = cli("plan", SPILLOVER, "--power", 0.8, "--json").json["designs"]
-    assert single["size"] is None and "converges on the wrong agent: b" in single["reason"]
+    assert single["size"] is None and "converges on the wrong vendor: b" in single["reason"]
     exact = ictourney.theory.exact_win_probability(
         ictourney.load_scenario(SPILLOVER, {"market.units": split["size"]}), design="two-group"
     )
@@ -160,4 +160,4 @@ def test_a_design_that_fails_only_in_drawn_setups_is_planned_in_the_scenario_s_o
     own = ictourney.plan(power=0.6, overrides=settings | {"decision.setups": 0})
     fallen_back = ictourney.plan(power=0.6, overrides=settings | {"decision.setups": 2})
     assert fallen_back.to_dict()["designs"] == own.to_dict()["designs"]
-    assert "Warning: this plan rests on the scenario's own setups" in " ".join(fallen_back.notes)
+    assert "Warning: this plan rests on the market as you stated it" in " ".join(fallen_back.notes)

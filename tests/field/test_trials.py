@@ -19,7 +19,7 @@ ROSTER = ROSTER.assign(age=np.repeat(["old", "young"], [80, 160]), street=np.ara
     [
         ("na-agent", [], "B", False, "--keep-na"),
         ("na-agent", ["--keep-na"], "NA", True, ""),
-        ("blank-agent", [], "B", False, "1 row with no agent"),
+        ("blank-agent", [], "B", False, "1 row with no vendor"),
         ("na-block", ["--block", "town"], "B", True, "4 rows with no block"),
         ("float-agent", [], "1", False, "read as one"),
         ("holdout", [], "B", False, "--holdout holdout"),

@@ -46,7 +46,7 @@ def test_built_ins_keep_the_contract():
 )
 def test_a_faulty_strategy_is_named_with_its_agent_and_rule(cli, write, body, fragments):
     write("mine.py", strategy(body))
-    cli("compare", *SMALL_FLAGS, "--strategy", "mine.py").assert_refused('"mine"', 'agent "a"', *fragments)
+    cli("compare", *SMALL_FLAGS, "--strategy", "mine.py").assert_refused('"mine"', 'vendor "a"', *fragments)
 
 
 @pytest.mark.parametrize(
@@ -196,7 +196,7 @@ def test_a_custom_copy_of_two_group_gives_its_win_rates(path):
 @pytest.mark.parametrize(
     ("method", "returns", "words"),
     [
-        ("assign", [0, 1], "for each of the 40 units"),
+        ("assign", [0, 1], "for each of the 40 customers"),
         ("assign", [2] * 40, "from 0 to 1"),
         ("score", [1, 2], "shape"),
     ],

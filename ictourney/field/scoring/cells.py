@@ -106,7 +106,7 @@ def _agents(rows: Rows, holdout: str | None) -> list[str]:
     agents = sorted(set(arms) - {holdout}, key=label_order)
     if len(agents) < 2:
         raise rows.refusal(
-            f"there is only {counted(len(agents), 'agent')} ({listing(agents)}), and a trial needs two. "
+            f"there is only {counted(len(agents), 'vendor')} ({listing(agents)}), and a trial needs two. "
             "Check the column that --agent names."
         )
     limits.require_at_most(len(agents), _MOST_ARMS, "agents", name)

@@ -8,7 +8,7 @@ import numpy as np
 from ictourney.field.scoring.remarks import Remarks
 from ictourney.field.scoring.request import Request
 from ictourney.field.scoring.rows import Rows
-from ictourney.field.tables import addresses_merged, look_alikes
+from ictourney.field.tables import addresses_merged, look_alikes, plain_word
 from ictourney.inputs.errors import counted, listing
 from ictourney.inputs.numbers import GAPS
 from ictourney.inputs.table import Column, simplified
@@ -59,20 +59,20 @@ def _without_gaps(rows: Rows, what: str, gap_labels: list[str], remarks: Remarks
         return rows
     is_gap = rows.having(what, gaps)
     first = rows.where(int(is_gap.argmax()))
-    words = f"{counted(is_gap.sum(), 'row')} with no {what} left out, the first on {first}."
+    noun = plain_word(what)
+    words = f"{counted(is_gap.sum(), 'row')} with no {noun} left out, the first on {first}."
     if marked := listing(filter(None, gaps)):
-        words += f" If {marked} is a real {what}, pass --keep-na."
+        words += f" If {marked} is a real {noun}, pass --keep-na."
     remarks.warnings.append(words)
-    remarks.leave_out(is_gap.sum(), f"with no {what}")
+    remarks.leave_out(is_gap.sum(), f"with no {noun}")
     return replace(rows.only(~is_gap), left_out=(*rows.left_out, words))
 
 
 def _addresses_in_one_case(units: Column, what: str, remarks: Remarks) -> Column:
     merged = addresses_merged(units)
     if respelled := len(units.values) - len(merged.values):
-        remarks.notes.append(
-            f"Letter case was ignored in addresses, which matched {counted(respelled, f'more {what}')}."
-        )
+        more = counted(respelled, f"more {plain_word(what)}")
+        remarks.notes.append(f"Letter case was ignored in addresses, which matched {more}.")
     return merged
 
 

@@ -44,7 +44,7 @@ class Private:
                 "assign wrote."
             )
         labels = {what: labels_in(table, what, what) for what in ("unit", *LABELS) if what in header}
-        table.require_once(labels["unit"], "unit", "Use the private file as assign wrote it.")
+        table.require_once(labels["unit"], "customer", "Use the private file as assign wrote it.")
         return cls(table, labels, labels_in(table, "design", "design").values[0])
 
     @property
