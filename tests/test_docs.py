@@ -15,7 +15,7 @@ from support import ROOT
 from ictourney.cli.main import COMMANDS
 from ictourney.contest.study import DEFAULT_SETUPS
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 SLOW_PAGES = ("appraisal.md", "students.md", "start.md", "sweeps.md", "plugins.md")
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 FIGURE = re.compile(r"([-+]?\d[\d,]*(?:\.\d+)?)%?(?:\s+±(\d[\d,]*(?:\.\d+)?))?")

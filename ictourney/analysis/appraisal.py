@@ -1,6 +1,7 @@
 """What each option is worth in money: a trial of some length, one agent hired unseen, or nobody.
 
-These are the formulas of `docs/appraisal.md`. Each gives a figure for every setup, so that gaps are paired.
+These are the formulas of `docs/reference/appraisal.md`. Each gives a figure for every setup, so that gaps
+are paired.
 """
 
 from collections.abc import Sequence
@@ -59,7 +60,7 @@ class Worth(NamedTuple):
 
 @dataclass(frozen=True)
 class OptionRow(TypedRow):
-    """`docs/appraisal.md` explains each column."""
+    """`docs/reference/appraisal.md` explains each column."""
 
     main_figure = "net"
 

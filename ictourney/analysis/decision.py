@@ -28,7 +28,7 @@ class Option(NamedTuple):
 
 @dataclass(frozen=True)
 class DecisionRow(TypedRow):
-    """`docs/decision.md` explains each column."""
+    """`docs/reference/decision.md` explains each column."""
 
     main_figure = "loss"
 

@@ -1,4 +1,4 @@
-"""What a trial leads to in one setup, and what that loses. These are the formulas of `docs/decision.md`.
+"""What a trial leads to in one setup, and what that loses, by the formulas of `docs/reference/decision.md`.
 
 All sales are purchases that campaigns add, beyond what customers would have bought anyway.
 """

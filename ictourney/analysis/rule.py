@@ -1,4 +1,4 @@
-"""The one rule by which every job chooses among its options. `docs/decision.md` states it in words."""
+"""The one rule by which every job chooses among its options, as `docs/reference/decision.md` states it."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""The rows of a result's tables. `docs/reference.md` and `docs/league.md` explain each column."""
+"""The rows of a result's tables. `docs/reference.md` and `docs/reference/league.md` explain each column."""
 
 import math
 from collections.abc import Sequence

@@ -33,9 +33,8 @@ def paper(
     strays = [f"{row['example']} {row['claim']}" for row in rows if row["simulation_agrees"] is False]
     words = (
         f"The paper agrees with the exact value in {sum(row['agrees'] for row in rows)} of {len(rows)} "
-        "places; "
-        "docs/paper.md explains the rest. The simulation is within four standard errors of the exact value "
-        + (f"except for: {'; '.join(strays)}." if strays else "everywhere.")
+        "places; docs/reference/paper.md explains the rest. The simulation is within four standard errors "
+        "of the exact value " + (f"except for: {'; '.join(strays)}." if strays else "everywhere.")
     )
     blocks: list[Grid | Paragraph] = [
         Paragraph("Toulis, Parkes, Pfeffer and Zou, Incentive-Compatible Experimental Design", "title"),
