@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from ictourney.analysis.advice import Advice
-from ictourney.analysis.formatting import markets
+from ictourney.analysis.formatting import markets, share
 from ictourney.analysis.table_rows import DesignRow
 from ictourney.analysis.verdicts import GAMEABLE, INCONCLUSIVE, NO_GAIN_FOUND
 from ictourney.inputs.errors import counted
@@ -51,7 +51,7 @@ def _for_safe_design(row: DesignRow, agents: int) -> Advice:
             "but it picks the best vendor less often than drawing lots.",
         )
     words = f"Use {row.design}. No trick that was tried pays under it, "
-    words += f"and it picks the best vendor {row.power.value:.0%} of the time."
+    words += f"and it picks the best vendor {share(row.power)} of the time."
     if row.power.low <= power_of_lots:
         words += " That is not clearly better than drawing lots: see ictourney plan for a longer trial."
     return Advice(row.design, words)
