@@ -73,6 +73,12 @@ def _on_one_design(record: Record, design: Row, trick: Row | None) -> Iterator[s
     yield f"If none cheats, the best vendor wins {share(figure_in(design, 'power'))} of trials."
     if trick is None:
         yield "No trick gains anything."
+    elif _is_told(record, design) and trick["profit"] < 0:
+        cost = gain(figure_in(trick, "profit")).lstrip("-")
+        yield (
+            f"Even the best trick costs {vendor(trick['agent'])} {cost} points of its chance: "
+            f"{_trick(trick)}."
+        )
     elif _is_told(record, design):
         yield (
             f"At most{' on average' * (setups > 1)}, {vendor(trick['agent'])} adds "

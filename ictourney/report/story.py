@@ -105,11 +105,19 @@ def _details(record: Record) -> Iterator[Section]:
         tables = decision_story.tables if record.decision_setups else example_story.verdicts_over_grid
         given = given_blocks(record.tables.get("given", []), list(record.varied))
         yield Section("The figures at each point", [*tables(record), *given], is_printed=True)
+    elif record.command == "league":
+        yield Section("What the names mean", list(_league_glossary(record)))
     elif record.command == "run":
         yield Section("Every strategy in full", list(example_story.in_full(record)))
-    elif record.decision_setups and record.command != "league":
+    elif record.decision_setups:
         title = example_story.heading(record, "An example, not the advice:")
         yield Section(title, list(example_story.verdicts(record)), plots=["profits"])
+
+
+def _league_glossary(record: Record) -> Iterator[Block]:
+    """Entries are left out: there may be hundreds."""
+    rows = record.tables.get("opponents", record.tables["standings"])
+    return decision_story.glossary_lines(record, [row["strategy"] for row in rows])
 
 
 def _assumptions(record: Record) -> Iterator[str]:

@@ -64,12 +64,13 @@ def on_lotteries(design_rows: Sequence[Row]) -> Iterator[str]:
         if row.get("clipped") is None:
             continue
         price = points(figure_in(row, "power_price")).lstrip("+")
-        clipped = percent(figure_in(row, "clipped"))
-        yield (
-            f"{row['design']}: with the lottery the best vendor wins {price} points less often. Its "
-            f"chances were clipped to 0 or 1 in up to {clipped} of trials. Where they are, gambling can "
-            "pay again."
-        )
+        words = f"{row['design']}: with the lottery the best vendor wins {price} points less often."
+        if row["clipped"]:
+            clipped = percent(figure_in(row, "clipped"))
+            words += (
+                f" Its chances had to be clipped in up to {clipped} of trials, where gambling can pay again."
+            )
+        yield words
 
 
 def on_learners(study: Study) -> Iterator[str]:
