@@ -135,14 +135,15 @@ def _label_values(axes: Axes, key: str, values: list[Any]) -> None:
 def _add_legend(canvas: Canvas, record: Record, designs: list[str], second_keys: Sequence[str]) -> None:
     """Colours and dashes are each named once, which is shorter than naming every line."""
     looks = design_looks(designs)
-    handles = [Line2D([], [], **looks[design]) for design in designs]
-    names = list(designs)
+    entries = {design: looks[design] for design in designs}
     for key in second_keys:
+        # One design needs no entry of its own, and lends its look to the values.
+        is_alone = len(designs) == 1
+        base = entries.pop(designs[0]) if is_alone else {"color": "black", "marker": "o", "markersize": 4}
         for value, dashes in zip(record.varied[key], _DASHES, strict=False):
-            look: dict[str, Any] = {"linestyle": dashes, "fillstyle": _fill(dashes), "linewidth": 1}
-            handles.append(Line2D([], [], color="black", marker="o", markersize=4, **look))
-            names.append(value_words(key, value))
-    canvas.legend(handles, names)
+            name = f"{designs[0]}, " * is_alone + value_words(key, value)
+            entries[name] = base | {"linestyle": dashes, "fillstyle": _fill(dashes)}
+    canvas.legend([Line2D([], [], **look) for look in entries.values()], list(entries))
 
 
 def _worst(record: Record, name: str, keys: Sequence[str]) -> dict[tuple[str, ...], Cell]:
