@@ -5,18 +5,22 @@ blocks are run. A `text` block is output of the last command. `console` blocks a
 install, serve, or outline what another page runs.
 """
 
+import math
 import re
 import shlex
+import shutil
 import subprocess
 
 import pytest
+from scipy.stats import skellam
 from support import ROOT
 
+import ictourney
 from ictourney.cli.main import COMMANDS
 from ictourney.contest.study import DEFAULT_SETUPS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-SLOW_PAGES = ("appraisal.md", "students.md", "start.md", "sweeps.md", "plugins.md")
+SLOW_PAGES = ("findings", "marketer", "researcher", "student", "teacher", "plugins", "race", "sweeps")
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 FIGURE = re.compile(r"([-+]?\d[\d,]*(?:\.\d+)?)%?(?:\s+±(\d[\d,]*(?:\.\d+)?))?")
 
@@ -54,12 +58,13 @@ def test_a_quote_with_a_wrong_figure_is_caught(printed):
 def with_setups(page):
     """Output that a page quotes comes from a whole decision."""
     setups = DEFAULT_SETUPS if "```text" in page.read_text() else (2, 2)
-    marks = [pytest.mark.decision_setups(*setups), *[pytest.mark.slow] * (page.name in SLOW_PAGES)]
+    marks = [pytest.mark.decision_setups(*setups), *[pytest.mark.slow] * (page.stem in SLOW_PAGES)]
     return pytest.param(page, id=page.name, marks=marks)
 
 
 @pytest.mark.parametrize("page", [with_setups(page) for page in PAGES if BLOCK.search(page.read_text())])
 def test_examples_run(page, cli, write):
+    shutil.copytree(ROOT / "examples", "examples")
     printed = ""
     for language, code in BLOCK.findall(page.read_text()):
         if named := re.match(r"# (\S+\.(py|toml))\n", code):
@@ -79,14 +84,34 @@ def test_examples_run(page, cli, write):
             assert language == "console"
 
 
+def test_the_explanation_s_sums_and_chances_are_right(write):
+    text = (ROOT / "docs/explanation.md").read_text()
+    sums = re.findall(r"\| ([\d+/() ]+) = (\d+) ", text)
+    assert len(sums) == 8 and all(eval(terms) == int(total) for terms, total in sums)
+
+    scenario = write("towns.toml", dict(BLOCK.findall(text))["toml"])
+    rates = ictourney.compare(scenario).win_rates.query("design == 'single-test-set'")
+    scores = rates[rates.profile.isin(["honest,honest", "honest,all-in-west"])]
+    misses = 100 * scores.estimate.to_numpy() - [int(total) for _, total in sums[:4]]
+    assert abs(misses).max() < 4 * math.sqrt(110 / 10_000)  # the error of a mean of Poisson counts
+
+    # The difference of two Poisson counts is Skellam, and a tie is shared.
+    for (first, second), stated in {(85, 80): 65, (16 * 85, 16 * 80): 94, (120, 100): 91}.items():
+        lead = skellam(first, second)
+        assert round(100 * (lead.sf(0) + lead.pmf(0) / 2)) == stated and f" {stated}%" in text
+
+
+def anchors_of(page):
+    headings = re.findall(r"^#+ (.*)$", page.read_text(), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
         path = page.parent / target if target else page
         assert path.exists()
-        assert not anchor or re.search(
-            rf"^#+ {anchor.replace('-', ' ')}$", path.read_text(), re.IGNORECASE | re.MULTILINE
-        )
+        assert not anchor or anchor in anchors_of(path)
 
 
 @pytest.mark.parametrize("command", COMMANDS)
