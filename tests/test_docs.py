@@ -20,7 +20,7 @@ from ictourney.cli.main import COMMANDS
 from ictourney.contest.study import DEFAULT_SETUPS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-SLOW_PAGES = ("findings", "marketer", "researcher", "student", "teacher", "plugins", "race", "sweeps")
+SLOW_PAGES = ("findings", "marketer", "researcher", "student", "teacher", "plugins", "sweeps")
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 FIGURE = re.compile(r"([-+]?\d[\d,]*(?:\.\d+)?)%?(?:\s+±(\d[\d,]*(?:\.\d+)?))?")
 

@@ -207,6 +207,7 @@ def test_a_sweeps_headline_never_disagrees_with_its_table(figures, values):
     assert worst[advice.design] == min(worst.values()) and f"use {advice.design}" in advice.words
 
 
+@pytest.mark.slow
 @given(st.lists(st.lists(FIGURES, min_size=2, max_size=2), min_size=2, max_size=3))
 def test_a_sweep_over_a_designs_key_is_one_choice_among_all_its_variants(figures):
     decisions = [made_up(own) for own in figures]

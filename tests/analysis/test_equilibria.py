@@ -69,6 +69,7 @@ def test_it_finds_the_known_equilibria_of_three_agents():
     assert (known, missed) == (52, 0)
 
 
+@pytest.mark.slow
 def test_a_large_game_is_not_called_complete():
     payoffs = np.random.default_rng(0).dirichlet(np.ones(3), (6, 6, 6))
     assert not equilibria.mixed_equilibria(payoffs, needed=False)[1]

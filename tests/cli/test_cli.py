@@ -97,6 +97,7 @@ def test_the_flags_that_messages_name_work_when_playing(cli, write):
     assert "40 nodes" in cli(*arguments, "--source-column", "Who", "--target-column", "Whom").err
 
 
+@pytest.mark.slow
 def test_out_replaces_only_its_own_files_and_only_when_forced(cli, write, tmp_path):
     arguments = ["compare", *SMALL_FLAGS, "--out"]
     notes = write("out/notes.txt", "mine")

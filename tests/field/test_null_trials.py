@@ -68,6 +68,7 @@ def test_a_null_trial_is_seldom_decisive_or_warned_of(case):
         )
 
 
+@pytest.mark.slow
 def test_a_holdout_covers_the_lead_when_gamma_is_high():
     rng, covered = np.random.default_rng(0), []
     for _ in range(TRIALS):

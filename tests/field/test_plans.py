@@ -35,6 +35,7 @@ def test_a_holdout_is_planned_for_and_costs_units():
     assert halved == pytest.approx(2 * plain, rel=0.05)
 
 
+@pytest.mark.slow
 def test_planning_on_a_network():
     for row in ictourney.plan(BRIDGE, 0.75).designs.itertuples():
         again = ictourney.run(BRIDGE, row.design, overrides={"market.rate": row.size}, random_seed=1).designs

@@ -108,6 +108,7 @@ def test_an_audit_finds_the_seed_on_the_rival_s_road(rivalry, verdict, order):
     assert result.designs.verdict[0] == verdict
 
 
+@pytest.mark.slow
 def test_the_search_comes_close_to_brute_force_with_a_third_of_the_actions():
     """Each win rate has a standard error of about a point, and the best of many is flattered by it."""
     natural, found, best = np.array([search_and_brute_force(case, 12, 3, effort=100) for case in range(3)]).T

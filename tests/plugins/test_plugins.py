@@ -219,6 +219,7 @@ def test_an_object_from_a_script_works_in_a_worker():
     )
 
 
+@pytest.mark.slow
 def test_starters_run_as_they_are_and_are_never_overwritten(cli):
     for kind, name in (("strategy", "my-idea"), ("design", "dealt"), ("scenario", "study")):
         file = cli("new", kind, name, "--json").json["file"]

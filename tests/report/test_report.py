@@ -140,6 +140,7 @@ def test_plots_show_the_tables():
         swept.plot("network")
 
 
+@pytest.mark.slow
 def test_a_result_with_no_deviations_and_three_agents_saves(tmp_path):
     agents = [{"actions": {"only": {"rate": 0}}}] * 3
     ictourney.compare({"market": {"kind": "poisson"}, "agents": agents, "rounds": 1}, out=tmp_path / "menu")

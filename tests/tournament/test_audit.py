@@ -154,6 +154,7 @@ def test_a_disclosed_assignment_is_seen_and_then_kept():
     assert abs(row.estimate - 4 * told / 10) < 4 * error_of(row, "estimate_low", "estimate_high")
 
 
+@pytest.mark.slow
 def test_intervals_across_setups_cover_the_mean_over_setups():
     # A random choice is drawn anew in each setup, so over setups the two agents are equals.
     menu = {f"r{rate}": {"rate": rate} for rate in (3, 3.2, 3.4)}

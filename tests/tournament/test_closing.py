@@ -15,6 +15,7 @@ def counter():
     return gambles.scenario_of(SEEDS, ["steady", "gamble"], ["strong", "counter", "jackpot"], 1, 1400)
 
 
+@pytest.mark.slow
 def test_the_loop_adds_the_counter_to_a_gamble(counter, tmp_path):
     result = ictourney.audit(counter, rounds=4000, out=tmp_path)
     design, worst = result.designs.iloc[0], result.equilibria.iloc[0]

@@ -142,6 +142,7 @@ def test_the_two_group_estimate_is_performance_on_a_network():
     assert ((both.estimate - both.performance).abs() < 4 * error).all()
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_rounds(monkeypatch):
     monkeypatch.setenv("ICTOURNEY_THREADS", "1")
 

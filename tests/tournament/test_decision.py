@@ -148,6 +148,7 @@ def test_length_multiplies_both_rates(engine):
     assert_same_tables(longer, richer, ["designs", "win_rates", "deviations", "actions"])
 
 
+@pytest.mark.slow
 def test_mesa_decides_only_if_asked_and_then_agrees():
     settings = {"rounds": 2, "market.worlds": 256, "strategies": [], "designs": ["single-test-set"]}
     assert ictourney.compare(BRIDGE, engine="mesa", overrides=settings).decision.empty

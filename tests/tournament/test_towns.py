@@ -63,6 +63,7 @@ def test_the_mesa_engine_drifts_too():
     assert_matches(result.decision, 0.1, 32, {"single-test-set": "single-test-set"})
 
 
+@pytest.mark.slow
 def test_drift_needs_a_base_rate_and_touches_only_the_decision():
     def played(job, settings, drift):
         return job(overrides=settings | {"decision.drift": drift})
@@ -123,6 +124,7 @@ def test_a_range_on_the_base_rate_moves_uneven_customers():
     assert {round(mean) for mean in means} == {1, 4}  # in the scenario's own setup, and in the decision
 
 
+@pytest.mark.slow
 def test_uneven_customers_blur_a_trial_in_both_engines_until_it_adjusts():
     designs = ["two-group", {"kind": "two-group", "adjust": True, "name": "adjusted"}]
     settings = {"market.unevenness": 2, "market.rate": 8, "market.worlds": 256, "designs": designs}
