@@ -79,7 +79,7 @@ def test_blocks_transforms_and_gamma():
         ("A", 6, True),
     ]
     assert ictourney.score(data, "agent", "y", "part", gamma=1).scores.estimate.isna().all()
-    assert "assume gamma = 0" in repr(ictourney.score(data, "agent", "y", "part"))
+    assert "assume gamma = 0" in " ".join(ictourney.score(data, "agent", "y", "part").notes)
 
 
 @pytest.mark.parametrize("repeats", [1, 200])

@@ -36,6 +36,7 @@ _UNPAID = re.compile("(wc)?(failed|failure|declined|denied|refunded|voided|void|
 _NOT_PAID_YET = re.compile(
     "(wc)?(cancell?ed|pending.*|expired|abandoned|rejected|incomplete|disputed|onhold|error)"
 )
+_PARTLY_REFUNDED = re.compile("part(ial|ially|ly)refund(ed)?")
 _TRUE_IF_PAID = re.compile("(is)?(paid|captured)")
 _SET_IF_UNDONE = re.compile("(is)?(cancell?ed|refunded|voided)(at|on|date)?(utc)?")
 _FALSE = ("false", "no", "0", "n", "f")
@@ -128,6 +129,7 @@ def check_payments(
     for column in export.other_columns:
         if unpaid := _unpaid_values(rows, column, are_purchases):
             _report_unpaid(rows, column, unpaid, column in seen_to, remarks)
+        _note_partial_refunds(rows, column, remarks)
     for column in _currency_columns(rows, export):
         _report_currencies(rows, column, column in seen_to, remarks)
 
@@ -147,6 +149,19 @@ def _unpaid_values(rows: Rows, column: int, are_purchases: bool) -> list[str]:
     is_of_payments = _OF_A_PAYMENT.search(heading) or (are_purchases and any(map(_PAID.fullmatch, early)))
     patterns = [_UNPAID, _NOT_PAID_YET] if is_of_payments else [_UNPAID]
     return [value for value in values if any(pattern.fullmatch(simplified(value)) for pattern in patterns)]
+
+
+def _note_partial_refunds(rows: Rows, column: int, remarks: Remarks) -> None:
+    heading = rows.table.heading(column)
+    if not _STATUS.search(simplified(heading)):
+        return
+    if partly := [
+        one for one in _values_with_money(rows, column) if _PARTLY_REFUNDED.fullmatch(simplified(one))
+    ]:
+        count = counted(int((_having(rows, column, partly) & (rows.outcomes > 0)).sum()), "row")
+        remarks.notes.append(
+            f'{count} whose "{heading}" is {listing(partly)} counted in full, with no refund taken off.'
+        )
 
 
 def _values_with_money(rows: Rows, column: int) -> list[str]:

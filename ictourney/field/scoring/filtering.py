@@ -41,7 +41,7 @@ def filtered(export: Export, orders: Orders | None, request: Request, remarks: R
             raise condition.refusal(f"matches no row{earlier}", rows)
         shown = _for_a_page(condition, export)
         filters.append(shown)
-        remarks.leave_out(sizes[remaining[~meets]].sum(), f"by the filter {shown}")
+        remarks.leave_out(sizes[remaining[~meets]].sum(), f"for not meeting {shown}")
         if condition.has_near_misses:
             remarks.warnings.append(
                 f"Some cells differ from the filter {shown} only in punctuation or spacing, and counted as "

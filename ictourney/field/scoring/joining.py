@@ -40,7 +40,8 @@ class Join:
             raise InputError(
                 f"{rows.table.name}: none of its customers ({listing(units.values, 3)}) is in "
                 f"{self.private.table.name} ({listing(self.private.ids, 3)}). Name the column of ids with "
-                "--unit, and keep them as text."
+                "--unit, and keep them as text. If the file has no such ids, look them up in your list of "
+                "customers, and add them as a column."
             )
         self._note_letter_case(units.values, place_of)
         places = place_of[units.codes]
@@ -90,7 +91,7 @@ class Join:
             return
         guests = int((filled_codes(units)[is_unknown] < 0).sum())
         others = int(is_unknown.sum()) - guests
-        remarks.leave_out(guests, "as guests, with no id")
+        remarks.leave_out(guests, "for having no id, as guests do")
         remarks.leave_out(others, "as customers who were not assigned")
 
         suspects = self._damaged(strangers) if self.request.lists_purchases else strangers
@@ -104,7 +105,9 @@ class Join:
                 f"{first}. A spreadsheet may have changed their ids: mend or delete those rows.{cure}"
             )
             return
-        outside = f"{counted(guests + others, 'purchase')} by guests or other customers outside the trial"
+        outside = (
+            f"{counted(guests + others, 'row')} with no id, as guests have, or with an id outside the trial"
+        )
         if guests + others > len(rows) / 2:
             remarks.warnings.append(
                 f"Most of the file was left out: {outside}. Check that this is as you expect."

@@ -78,8 +78,8 @@ def state_assumptions(units: Rows, request: Request, remarks: Remarks) -> None:
             )
     elif request.gamma is None:
         notes.append(
-            "These figures assume gamma = 0, which means that no campaign spills over to a rival's "
-            "customers. If it does, the true lead is larger. The winner is the same for any gamma."
+            "These figures are not corrected for spillover, so they assume gamma = 0. If campaigns also "
+            "reach a rival's customers, the true lead is larger, and the winner is the same."
         )
     elif request.gamma == 1:
         notes.append("At gamma = 1 the spillover cannot be taken out, so there are no corrected figures.")

@@ -20,6 +20,7 @@ from ictourney.field.scoring.lottery import drawn_lottery
 from ictourney.field.scoring.means import plain_means
 from ictourney.field.scoring.method import as_designed, corrections, method_for, state_assumptions
 from ictourney.field.scoring.orders import order_totals, orders_in
+from ictourney.field.scoring.period import period_words
 from ictourney.field.scoring.reading import Export, read
 from ictourney.field.scoring.remarks import Remarks
 from ictourney.field.scoring.request import Request
@@ -41,6 +42,7 @@ class Trial(NamedTuple):
     filters: list[str]
     cap: float | None
     mismatches: dict[str, list[str]] | None  # with an assignment
+    period: str | None  # a sentence on the days that were counted
 
 
 class Judged(NamedTuple):
@@ -73,13 +75,14 @@ def _totalled(data: Any, request: Request, remarks: Remarks) -> Trial:
     join = Join(request.private, request, remarks) if request.private else None
     rows = join.matched(rows) if join else cleaned(rows, request, remarks)
     export_checks.check_payments(rows, export, request.lists_purchases, seen_to, remarks)
+    period = period_words(rows, export, request.dates, seen_to) if request.lists_purchases else None
 
     units, counted = totalled(rows, request.used_fold, export, remarks)
     if join:
         units = as_designed(join.completed(units), request)
     units, cap = capped(units, request.cap, remarks)
     units = replace(units, left_out=(*units.left_out, *remarks.reasons))
-    return Trial(export, units, rows, counted, filters, cap, join.mismatches if join else None)
+    return Trial(export, units, rows, counted, filters, cap, join.mismatches if join else None, period)
 
 
 def _estimated(units: Rows, request: Request) -> Judged:
@@ -120,8 +123,10 @@ def _told(trial: Trial, judged: Judged, request: Request, remarks: Remarks) -> S
     winner, runner_up = found.ranking[:2]
     is_decisive = leads.is_clear and not remarks.reasons
     lottery = drawn_lottery(cells, found.method, request)
-    if not is_decisive and request.looks is None and lottery is None:
+    if not is_decisive and request.looks is None and lottery is None and not remarks.flags:
         remarks.notes.append(LOOKING_AGAIN)
+    if trial.period:
+        remarks.notes.append(trial.period)
 
     over = {"over": cells.agents[runner_up]}
     lead = leads.per_unit.interval.at(runner_up)
@@ -153,6 +158,8 @@ def _told(trial: Trial, judged: Judged, request: Request, remarks: Remarks) -> S
             knows_gamma=found.knows_gamma,
             knows_base_rate=request.base_rate is not None,
             follows_sales=found.method.follows_sales,
+            period=trial.period,
+            ids=trial.export.heading("unit") if "unit" in trial.export.columns else None,
             unclear=[cells.agents[agent] for agent in leads.unclear],
         ),
     )

@@ -19,6 +19,12 @@ LOOKING_AGAIN = (
     "Do not just score again next week: each new look gives luck another chance to name a false winner. "
     "Decide how many times you will look in all, and pass that number every time, as in --looks 8."
 )
+_MISMATCHES = {
+    "unknown": "that were not assigned",
+    "relabelled": "whose vendor or group differs from the assignment",
+    "repeated": "on several rows",
+    "missing": "with no row",
+}
 _THIS_RUN = '"Clear" speaks of this run of the campaigns: another may spread differently.'
 
 
@@ -28,6 +34,8 @@ class Context:
 
     unit: str = "customer"  # the word for one
     holdout: str | None = None
+    period: str | None = None  # a sentence on the days that were counted
+    ids: str | None = None  # the heading of the units' ids
     corrections: list[str] = field(default_factory=list)  # by which the estimates differ from the means
     knows_gamma: bool = True
     knows_base_rate: bool = True
@@ -38,7 +46,9 @@ class Context:
 def terminal_blocks(card: "Scorecard") -> list[Block]:
     """Only the terminal may name some of the units that did not match."""
     mismatches = (card.units or {}).items() if card.reasons else []
-    examples = [f"Ids {kind}: {listing(filter(None, ids), 3)}." for kind, ids in mismatches if any(ids)]
+    examples = [
+        f"Ids {_MISMATCHES[kind]}: {listing(filter(None, ids), 3)}." for kind, ids in mismatches if any(ids)
+    ]
     notes = [*_what_was_scored(card), *examples, *_caveats(card)]
     return [*_answer(card), *_figures(card), *(Paragraph(note, "note") for note in notes)]
 
@@ -66,6 +76,8 @@ def _answer(card: "Scorecard") -> Iterator[Block]:
         yield Paragraph("All these flags together, to add to your command:")
         yield Paragraph(" ".join(card.flags), "command")
     yield Paragraph(_verdict(card), "advice")
+    if card._context.period:
+        yield Paragraph(card._context.period)
 
 
 def _figures(card: "Scorecard") -> Iterator[Block]:
@@ -96,7 +108,7 @@ def _verdict(card: "Scorecard") -> str:
             "so the data cannot tell them apart."
         )
     if card.reasons:
-        return f"No clear winner: see the warning above. As the file stands, {_lead(card)}."
+        return f"No clear winner until the warning above is dealt with. As the file stands, {_lead(card)}."
     if card.decisive:
         return f"Winner: {card.winner}. {_lead(card)}. The lead is clear{_by_luck(card)}."
     others = card._context.unclear
@@ -178,7 +190,8 @@ def _differs(estimate: Figure, mean: float) -> bool:
 def _what_was_scored(card: "Scorecard") -> Iterator[str]:
     scored = card.scored
     design = f"The design was {scored['design']}." if scored["design"] else "No assignment was given."
-    yield f"Scored: {scored['file']}. {design}"
+    ids = f', with the ids in "{card._context.ids}"' if card._context.ids else ""
+    yield f"Scored: {scored['file']}{ids}. {design}"
     if scored["filters"]:
         yield f"Filters: {'; '.join(scored['filters'])}."
     left_out = [f"{count:,} left out {why}" for why, count in card.rows["left_out"].items()]
@@ -188,7 +201,8 @@ def _what_was_scored(card: "Scorecard") -> Iterator[str]:
 
 def _caveats(card: "Scorecard") -> Iterator[str]:
     notes = card.notes[len(card.reasons) + len(card.warnings) :]
-    yield from (note for note in notes if note != LOOKING_AGAIN or not _warns_of_looking(card))
+    beside_verdict = [card._context.period, LOOKING_AGAIN if _warns_of_looking(card) else None]
+    yield from (note for note in notes if note not in beside_verdict)
     yield _THIS_RUN
     if card.lead["level"] == LEVEL:
         yield "In brackets: 95% intervals."

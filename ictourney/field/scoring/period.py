@@ -1,0 +1,44 @@
+"""The days that an export covers. Nothing says when the trial ran, so the reader must check them."""
+
+import datetime
+import re
+import shlex
+from collections.abc import Collection
+
+import numpy as np
+
+from ictourney.field.scoring.dates import DAY, is_date, read_days
+from ictourney.field.scoring.reading import Export
+from ictourney.field.scoring.rows import Rows
+from ictourney.inputs.errors import InputError
+from ictourney.inputs.table import simplified
+
+_OF_THE_ORDER = re.compile("creat|order|purchas|placed|^date|^time|^day")
+
+
+def period_words(rows: Rows, export: Export, order: str | None, filtered: Collection[int]) -> str | None:
+    """A sentence on the first and last day, unless there are no dates or a filter has already chosen them."""
+    table = rows.table
+    dated = [column for column in export.other_columns if _holds_dates(export, column)]
+    if not dated or not len(rows) or any(column in filtered for column in dated):
+        return None
+    column = next((one for one in dated if _OF_THE_ORDER.search(simplified(table.heading(one)))), dated[0])
+    heading = table.heading(column)
+    cells = rows.column(column)
+    try:
+        starts = read_days(cells.values, order, lambda _: heading).starts[cells.codes]
+    except InputError:
+        starts = np.array([np.nan])
+    if np.isnan(starts).all():
+        return f'Rows of every date in "{heading}" were counted. If the trial was shorter, add --where.'
+    first, last = (datetime.date.fromordinal(int(end(starts) // DAY)) for end in (np.nanmin, np.nanmax))
+    flags = shlex.join(["--where", f"{heading}>={first}", "--where", f"{heading}<={last}"])
+    return (
+        f"The rows that were counted run from {first} to {last}. If the trial was shorter, add {flags} "
+        "with its own first and last day."
+    )
+
+
+def _holds_dates(export: Export, column: int) -> bool:
+    cells = [row[column] for row in export.table.head if row[column]]
+    return bool(cells) and all(map(is_date, cells))
