@@ -72,9 +72,9 @@ class Answer:
 
     def _for_a_trial(self, chosen: OptionRow) -> tuple[str, str]:
         edge = self._edge(chosen)
-        step = (
-            f"run {self._words(chosen)}{f' (the {edge} length tried)' if edge else ''}, and hire the winner"
-        )
+        rest = periods(self.appraisal.terms.horizon - (chosen.length or 0), self.period)
+        step = f"run {self._words(chosen)}{f' (the {edge} length tried)' if edge else ''}"
+        step += f", and hire the winner for the remaining {rest}"
         if chosen.gamed.value > MOSTLY_GAMED:
             step += (
                 f", but expect tricks: {share(chosen.gamed)} of the time a vendor plays one, such as "
@@ -101,7 +101,7 @@ class Answer:
             comparison = "and no trial that was tried adds enough to matter"
         else:
             step = f"this run shows no trial that clearly pays, so {step}"
-            comparison = f"and the best trial may add anything from {from_to(lead)}"
+            comparison = f"and the best trial may add anything from {from_to(lead)} to that"
         if chosen.net.low < 0:
             step = (
                 f"it is too close to call against hiring nobody, but the best bet is to hire {chosen.agent}"
@@ -172,26 +172,35 @@ class Answer:
             leads = {str(row.agent): appraisal.lead(chosen.option, over=row.option) for row in hires}
             if alike := [agent for agent, lead in leads.items() if not appraisal.yardstick.matters(lead)]:
                 yield f"It is too close to call between {joined([chosen.agent, *alike])}."
+        without_trial = appraisal.rows[appraisal.richest_without_trial]
+        if not chosen.is_trial and without_trial.net.value > chosen.net.value:
+            yield (
+                f"The figure for {self._words(without_trial)} is higher, but a trial clearly beats that, "
+                f"and does not clearly beat {self._words(chosen)}."
+            )
         if not chosen.is_trial and not self._is_settled(appraisal.richest_trial, chosen):
             yield f"To settle whether a trial pays, add --set decision.setups={4 * appraisal.setups}."
 
     def _on_other_lengths(self, chosen: OptionRow) -> Iterator[str]:
-        trial = chosen if chosen.is_trial else self.appraisal.rows[self.appraisal.richest_trial]
+        trial = self._trial_in_question(chosen)
         edge = self._edge(trial)
         if edge is None or trial.length is None:
             return
         if not chosen.is_trial:
             yield f"The best trial was {self._words(trial)}, the {edge} length tried."
         longer = min(2 * trial.length, (trial.length + self.appraisal.terms.horizon) / 2)
+        # The next length that was tried stays in, so that the same answer would no longer be at an end.
+        tried = sorted({one.length for one in self.appraisal.trials})
         lengths = {
-            "shortest": [trial.length / 4, trial.length / 2, trial.length],
-            "longest": [trial.length, (trial.length + longer) / 2, longer],
+            "shortest": [trial.length / 2, *tried[:2]],
+            "longest": [*tried[-2:], longer],
             "only": [trial.length / 2, trial.length, longer],
         }[edge]
-        yield f"Another may be better: try --lengths {','.join(f'{length:.6g}' for length in lengths)}."
+        flag = ",".join(f"{length:.6g}" for length in lengths)
+        yield f"A trial of another length may be better: try --lengths {flag}."
 
     def _on_keeping_all(self, chosen: OptionRow) -> Iterator[str]:
-        trial = chosen if chosen.is_trial else self.appraisal.rows[self.appraisal.richest_trial]
+        trial = self._trial_in_question(chosen)
         assert trial.length is not None
         if_kept_up = trial.uncounted.value / trial.length * self.appraisal.terms.horizon
         is_large = (
@@ -212,6 +221,9 @@ class Answer:
                 "hire the winner there. In a real trial you could keep some customers out of every campaign, "
                 "see that, and walk away. So a trial may be worth more than is shown."
             )
+
+    def _trial_in_question(self, chosen: OptionRow) -> OptionRow:
+        return chosen if chosen.is_trial else self.appraisal.rows[self.appraisal.richest_trial]
 
     def _is_settled(self, other: str, chosen: OptionRow) -> bool:
         """Whether more setups are unlikely to show that the other option is better by enough to matter."""

@@ -75,6 +75,11 @@ def assign(
     if listed.groups:
         order = streams.child("homes").generator().permutation(len(names)) if homes == "random" else None
         listed = listed._replace(groups=_with_homes(listed.groups, order, names, notes))
+        if rules.built_in and not rules.traits.is_fixed and disclose == "groups":
+            notes.append(
+                "Under this design that says nothing of who counts for whom, so tell the vendors to "
+                "campaign to everybody."
+            )
     if listed.clusters:
         cluster_of = dict(zip(listed.ids, listed.clusters.cells(), strict=True))
         rules = replace(rules, design=Cluster(Labels(cluster_of, table.name)))
@@ -93,7 +98,7 @@ def _with_homes(groups: Column, order: Ints | None, names: list[str], notes: lis
     if order is not None:
         groups = Column(np.argsort(order)[groups.codes], [groups.values[place] for place in order])
     homes = (f'{name} has "{home}"' for name, home in zip(names, groups.values, strict=True))
-    notes.append(f"Each vendor is told that one group is its own, in the column home: {', '.join(homes)}.")
+    notes.append(f"The column home of each sheet marks one group for that vendor: {', '.join(homes)}.")
     return groups
 
 

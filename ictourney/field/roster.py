@@ -55,7 +55,7 @@ def read_roster(
         unit = _likely_ids(
             table, [table.find(name, what) for what, name in named.items() if name is not None]
         )
-        notes.append(f'Customers are the ids in column "{unit}" (option: unit).')
+        notes.append(f'Customers are the ids in column "{unit}" (to change that, pass --unit).')
     ids = _ids(table, unit, notes)
     roster = Roster(
         ids,

@@ -61,12 +61,24 @@ def _answer(record: Record) -> Iterator[Block]:
 
 
 def _qualifications(record: Record) -> Iterator[Block]:
+    yield from _on_what_you_pay(record)
     yield from map(Paragraph, record.advice.details.splitlines())
     doubt = record.scenario["decision"]["doubt"]
     yield Paragraph(
         f"This assumes that a vendor may be about {rough_percent(doubt)} better or worse than it seems. The "
         "more they may differ, the more a trial is worth, so another decision.doubt may change the advice."
     )
+
+
+def _on_what_you_pay(record: Record) -> Iterator[Block]:
+    rows = OptionRow.read(record.tables["options"])
+    for row in rows:
+        if row.recommended and row.fees.value > 0:
+            what = "the fees and the cost of the trial" if row.is_trial else "the fees"
+            yield Paragraph(
+                f"That worth is what the campaigns earn you beyond your usual sales, after {what}, which "
+                f"come to about {about(row.fees)}."
+            )
 
 
 def _first_step(record: Record) -> Iterator[Block]:
@@ -97,9 +109,10 @@ def _options(record: Record) -> Iterator[Block]:
     header = ["Option", "Worth", "Gain", "Hires best", "Tricks"]
     yield Grid(f"What each option is worth over {_horizon(record)}, after all costs", header, cells)
     yield Paragraph(
-        "* is the advice. Gain is over the best option without a trial, in the same simulated markets, and "
-        "so is surer than Worth. Hires best is how often you get the vendor who sells most, whatever its "
-        "fee. Tricks is how often a simulated vendor chooses to sell less in order to win the trial.",
+        "* is the advice. Gain is over the best option without a trial, in the same simulated markets, "
+        "and so is surer than Worth. Hires best is how often you get the vendor who sells most, whatever "
+        "its fee. It counts a narrow miss like a wide one, so a trial can pay without raising it. Tricks "
+        "is how often a simulated vendor chooses to sell less in order to win the trial.",
         "note",
     )
     for design, meaning in record.glossary["designs"].items():
@@ -193,10 +206,9 @@ def _on_money(record: Record) -> Iterator[str]:
         fee = f"{agent['fee']:,.12g} each {_period(record)}{once}"
         yield f"{agent['name']} charges {fee}, and recruits {counted(agent['budget'], 'customer')}."
     yield "In a trial you pay every vendor."
-    length = periods(record.scenario["market"]["length"], _period(record))
     yield (
-        f"So that they can be compared, all options cover {_horizon(record)}: a trial of {length}, and a "
-        f"contract of {periods(settings['contract'], _period(record))} after it."
+        f"So that they can be compared, all options cover {_horizon(record)}, which is market.length plus "
+        "decision.contract. A longer trial leaves less of that time for the winner's contract."
     )
 
 

@@ -50,10 +50,10 @@ def first_step(study: Study, design_name: str) -> FirstStep:
         words += ["--disclose", "assignment"]
 
     sentences = [
-        f"To start the trial, list your customers' ids in {_ROSTER}. Your shop's export of customers will "
-        "do.",
+        f"To start the trial, list your customers' ids in {_ROSTER}. Use the ids that your export of "
+        "orders will have.",
         *([_COLUMNS[column]] if column else []),
-        "Ask the vendors whom they may recruit, and leave those out.",
+        "Leave out the people whom the vendors will recruit to spread the word.",
         *_on_scoring(design),
         "Then run:",
     ]

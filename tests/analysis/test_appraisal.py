@@ -81,8 +81,8 @@ def test_the_means_pick_the_branch_and_not_each_setup():
         (
             appraisal(trial(length=1, right=0.6), trial(), trial(length=30)),
             "two-group:2",
-            "Run a two-group trial for 2 weeks, and hire the winner. Over the 100 weeks that is worth about "
-            "14,673, which is 2,773 more than hiring a without a trial.",
+            "Run a two-group trial for 2 weeks, and hire the winner for the remaining 98 weeks. Over the "
+            "100 weeks that is worth about 14,673, which is 2,773 more than hiring a without a trial.",
         ),
         (
             appraisal(trial(), trial_cost=5000),
