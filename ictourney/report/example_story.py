@@ -39,25 +39,52 @@ def tricks_named(record: Record) -> list[str]:
 
 
 def verdicts_over_grid(record: Record) -> Iterator[Block]:
-    keys = ", ".join(record.varied)
+    keys = list(record.varied)
+    header = ["At", "Verdict", "Best wins", "Gain, honest rivals", "Gain, any rivals"]
+    honest = {_point_of(row, keys): row for row in best_against_honest_rivals(record)}
     for design in dict.fromkeys(row["design"] for row in record.tables["designs"]):
         rows = [
             [
-                ", ".join(str(row[key]) for key in record.varied),
-                row["verdict"],
+                ", ".join(str(row[key]) for key in keys),
+                _verdict(record, row),
                 share(figure_in(row, "power")),
+                gain(figure_in(honest[_point_of(row, keys)], "profit")),
                 gain(figure_in(row, "max_profit")),
             ]
             for row in record.rows("designs", design=design)
         ]
-        yield Grid(f"{design}, by {keys}", ["At", "Verdict", "Best wins", "Best trick gains"], rows)
-    found = dict.fromkeys(row["verdict"] for row in record.tables["designs"])
+        yield Grid(f"{design}, by {', '.join(keys)}", header, rows)
     yield Paragraph(
-        "Best wins: how often the vendor who sells most wins, if none cheats. Best trick gains: the most "
-        "points that a vendor can add to its chance of winning without selling more. "
-        + " ".join(f"{verdict}: {_VERDICTS[verdict]}." for verdict in found),
+        "Best wins: how often the vendor who sells most wins, if none cheats. Gain: the most points that a "
+        "vendor can add to its chance of winning without selling more. The last column lets its rivals play "
+        "whichever strategy suits it best.",
         "note",
     )
+    found = dict.fromkeys(row["verdict"] for row in record.tables["designs"])
+    meanings = " ".join(f"{verdict}: {_VERDICTS[verdict]}." for verdict in found)
+    yield Paragraph(
+        f"A verdict weighs every trick in every market, and not just the best mean. {meanings}", "note"
+    )
+
+
+def best_against_honest_rivals(record: Record) -> list[Row]:
+    """A row with the largest `profit`, for each design at each point of a sweep."""
+    keys = list(record.varied)
+    no_gain = {"profit": 0.0, "low": 0.0, "high": 0.0}  # where there is no trick to play
+    best = {_point_of(row, keys): row | no_gain for row in record.tables["designs"]}
+    tricks = [row for row in record.rows("deviations", beats_natural=False) if _meets_natural(row)]
+    best |= {_point_of(row, keys): row for row in sorted(tricks, key=lambda row: row["profit"])}
+    return list(best.values())
+
+
+def _point_of(row: Row, keys: list[str]) -> tuple[str, ...]:
+    return row["design"], *(str(row[key]) for key in keys)
+
+
+def _verdict(record: Record, design: Row) -> str:
+    setups = design.get("setups", record.scenario["setups"])  # a sweep may vary them
+    count = design.get("gameable_setups") if setups > 1 else 0
+    return f"{design['verdict']} in {count} of {setups}" if count else str(design["verdict"])
 
 
 def strategies_of(profile: str) -> str:
@@ -67,9 +94,7 @@ def strategies_of(profile: str) -> str:
 
 def _on_one_design(record: Record, design: Row, trick: Row | None) -> Iterator[str]:
     setups = record.scenario["setups"]
-    count = design.get("gameable_setups") if setups > 1 else 0
-    where = f" in {count} of them" if count else ""
-    yield f"{design['design']}: {design['verdict']}{where} ({_VERDICTS[design['verdict']]})."
+    yield f"{design['design']}: {_verdict(record, design)} ({_VERDICTS[design['verdict']]})."
     yield f"If none cheats, the best vendor wins {share(figure_in(design, 'power'))} of trials."
     if trick is None:
         yield "No trick gains anything."

@@ -31,7 +31,6 @@ class _Table(NamedTuple):
     columns: dict[str, _Cell]  # by heading
 
 
-_OF_THE_EXAMPLE = "In the example: "
 _TABLES = {
     "decision": _Table(
         "Where the sales are lost",
@@ -45,7 +44,7 @@ _TABLES = {
         },
     ),
     "actions": _Table(
-        f"{_OF_THE_EXAMPLE}what each strategy chose",
+        "What each strategy chose",
         "Sales are what the choice would sell if every customer counted for that vendor, on the paper's "
         "scale: a mean for each customer, which on a network is multiplied by the number of vendors.",
         {
@@ -56,12 +55,12 @@ _TABLES = {
         },
     ),
     "win_rates": _Table(
-        f"{_OF_THE_EXAMPLE}who wins with each choice of strategies",
+        "Who wins with each choice of strategies",
         "Strategies are listed in the order of the vendors.",
         {"Strategies": _text("profile"), "Vendor": _text("agent"), "Trials won": _figure("win_rate")},
     ),
     "deviations": _Table(
-        f"{_OF_THE_EXAMPLE}what each strategy gains over honest play",
+        "What each strategy gains over honest play",
         "A gain is in percentage points of the trials won.",
         {
             "Vendor": _text("agent"),
@@ -71,7 +70,7 @@ _TABLES = {
         },
     ),
     "equilibria": _Table(
-        f"{_OF_THE_EXAMPLE}every equilibrium found",
+        "Every equilibrium found",
         "In an equilibrium no vendor gains by changing its strategy alone.",
         {
             "Strategies": _text("profile"),
@@ -91,7 +90,9 @@ _TABLES = {
 def table_sections(record: Record) -> Iterator[Section]:
     for name, table in _TABLES.items():
         if record.tables.get(name):
-            yield Section(table.title, list(_blocks(record, name, table)))
+            is_example = record.decision_setups and name not in ("decision", "matches")
+            title = f"{table.title}, in the example" if is_example else table.title
+            yield Section(title, list(_blocks(record, name, table)))
 
 
 def _blocks(record: Record, name: str, table: _Table) -> Iterator[Block]:

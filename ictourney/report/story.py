@@ -7,7 +7,7 @@ from ictourney.inputs.cautions import Caution
 from ictourney.inputs.errors import counted, joined
 from ictourney.report import decision_story, example_story
 from ictourney.report.appraisal_story import appraisal_blocks, appraisal_story
-from ictourney.report.assumptions import assumed
+from ictourney.report.assumptions import OF_THE_DECISION, assumed
 from ictourney.report.blocks import Block, Paragraph, Section, Story, titled
 from ictourney.report.given_story import given_blocks
 from ictourney.report.leaderboard_story import leaderboard_blocks
@@ -121,7 +121,9 @@ def _league_glossary(record: Record) -> Iterator[Block]:
 
 
 def _assumptions(record: Record) -> Iterator[str]:
-    if record.decision_setups and record.command != "league":
+    if record.command == "league" or not record.decision_setups:
+        yield " ".join(assumed(record.scenario, [*record.varied, *OF_THE_DECISION], has_ranges=False))
+    else:
         sentences = assumed(record.scenario, leave_out=record.varied)
         yield " ".join([f"The advice is a mean over {markets(record.decision_setups)}.", *sentences])
 

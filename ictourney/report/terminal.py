@@ -68,5 +68,7 @@ def _table(grid: Grid, console: Console) -> Table:
         is_figure = any(_FIGURE.fullmatch(row[index]) for row in grid.rows)
         table.add_column(Text(printable(heading)), overflow="fold", no_wrap=is_figure and console.width >= 80)
     for row in grid.rows:
-        table.add_row(*(Text(printable(cell), _VERDICT_COLOURS.get(cell, "")) for cell in row))
+        table.add_row(
+            *(Text(printable(cell), _VERDICT_COLOURS.get(cell.partition(" in ")[0], "")) for cell in row)
+        )
     return table

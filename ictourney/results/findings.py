@@ -34,6 +34,7 @@ def gather(study: Study, setups: Sequence[PlayedSetup]) -> Findings:
         *on_overlap(study, [setup.overlap for setup in setups]),
         *notes.on_the_best_agent(study, setups, agents),
         *notes.on_the_scores(study, designs),
+        *notes.on_favoured_vendors(designs),
         *notes.on_lotteries(rows["designs"]),
         *notes.on_learners(study),
         *notes.on_costs(study),

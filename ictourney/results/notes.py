@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import compress
 
 from ictourney.agents.choosing import observes
-from ictourney.analysis.formatting import percent, points
+from ictourney.analysis.formatting import markets, percent, points, share, vendor
 from ictourney.analysis.profiles import most_profiles, plays_all
 from ictourney.analysis.rows import Row, figure_in
 from ictourney.analysis.table_rows import AgentRow, too_close
@@ -14,6 +14,9 @@ from ictourney.contest.study import Study
 from ictourney.inputs.cautions import Caution
 from ictourney.inputs.errors import listing
 from ictourney.results.pooling import PooledDesign
+
+_ENOUGH_TO_TELL = 4  # setups, for a favoured agent to be told from the best one
+_NEARLY_ALWAYS = 0.8
 
 
 def on_the_best_agent(
@@ -56,6 +59,22 @@ def on_the_scores(study: Study, designs: Sequence[PooledDesign]) -> Iterator[str
             yield Caution.of(
                 f"under {design.name} some statistics were negative, and -1/T ranks a negative "
                 "one above every positive one."
+            )
+
+
+def on_favoured_vendors(designs: Sequence[PooledDesign]) -> Iterator[str]:
+    """Homes are fixed in the scenario's own setups. Where one home all but decides, no trick can show."""
+    for design in designs:
+        setups = len(design.setups)
+        wins = design.evidence.wins.pick(0).estimate_share(design.gain_test.counts_events)
+        favourite = int(wins.value.argmax())
+        times_best = sum(favourite in best for best in design.best_agents)
+        if setups >= _ENOUGH_TO_TELL and wins.low[favourite] > max(_NEARLY_ALWAYS, times_best / setups + 0.1):
+            yield Caution.of(
+                f"under {design.name}, {vendor(design.agents[favourite])} wins {share(wins.at(favourite))} "
+                f"of trials even if none cheats, though it is best in only {times_best} of "
+                f"{markets(setups)}. Its group may be the better one for any campaign. A trick can then "
+                "change little, so the verdict and the gains say little. Try other groups, with --groups."
             )
 
 

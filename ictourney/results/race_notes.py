@@ -38,9 +38,12 @@ def is_on_overlap(note: str) -> bool:
     return isinstance(note, Caution) and _FACT in note.words
 
 
-def asks_for_the_race(note: str) -> bool:
-    """A sweep over the rivalry has no need of such a warning."""
-    return is_on_overlap(note) and _RACE in note
+def without_call_to_race(note: str) -> str:
+    """A sweep over the rivalry needs no warning to try the race, but the overlap still explains its gains."""
+    if not (is_on_overlap(note) and _RACE in note):
+        return note
+    fact, _, _ = Caution(note).words.partition(", and this run")
+    return f"{fact[0].upper()}{fact[1:]}."
 
 
 def _cure(market: NetworkSettings) -> str:

@@ -20,7 +20,7 @@ from ictourney.results.checkpoints import Checkpoints
 from ictourney.results.fingerprint import fingerprint
 from ictourney.results.glossary import design_meanings, glossary
 from ictourney.results.provenance import plain, provenance
-from ictourney.results.race_notes import asks_for_the_race
+from ictourney.results.race_notes import without_call_to_race
 from ictourney.results.record import Findings, Record
 from ictourney.runtime.memo import Memo
 from ictourney.runtime.progress import showing_progress, track
@@ -137,9 +137,8 @@ def _joined_notes(points: list[dict[str, Any]], found: list[Findings]) -> list[s
     places: dict[str, list[str]] = {}
     for point, findings in zip(points, found, strict=True):
         for note in findings.notes:
-            is_answered = "market.rivalry" in point and asks_for_the_race(note)
-            if not is_answered:
-                places.setdefault(note, []).append(point_words(point))
+            told = without_call_to_race(note) if "market.rivalry" in point else note
+            places.setdefault(told, []).append(point_words(point))
     return [
         note if len(at) >= len(points) else with_context(f"At {listing(at, 3)}", note)
         for note, at in places.items()

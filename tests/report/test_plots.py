@@ -126,6 +126,16 @@ def test_the_race_gets_a_line_of_its_own_and_no_warning_to_try_it(order):
     assert not [note for note in result.notes if "--set market.rivalry" in note]
 
 
+def test_the_gain_on_honest_rivals_leaves_out_every_other_rival(swept):
+    rows = swept.deviations.query("design == 'single-test-set' and rivals == 'natural'")
+    expected = 100 * rows.groupby("market.gamma").profit.max()
+    on_honest, on_any = (
+        lines_of(swept.plot(panel=name))["single-test-set"] for name in ("profit", "max_profit")
+    )
+    assert list(on_honest.get_ydata()) == pytest.approx(list(expected))
+    assert (on_any.get_ydata() > on_honest.get_ydata()).any()
+
+
 def test_a_design_has_one_colour_whatever_its_place_and_company(plots):
     mine = {"kind": "two-group", "name": "mine", "transform": "sqrt"}
     colours = {}

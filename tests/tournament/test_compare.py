@@ -169,3 +169,27 @@ def test_an_action_that_beats_natural_is_no_trick(monkeypatch):
     assert result.deviations.low[0] > 0.1
     assert result.designs.verdict[0] == "no-gain-found"
     assert "best (vendor a) sold more than natural" in " ".join(result.notes)
+
+
+@pytest.mark.parametrize("lively", [0, 1])
+def test_a_group_that_decides_the_winner_gets_a_warning(lively):
+    # Word spreads well in one town, and hardly at all in the other.
+    towns = [nx.gnm_random_graph(100, 600 if town == lively else 20, seed=town) for town in (0, 1)]
+    graph = nx.disjoint_union(*towns)
+    nx.set_node_attributes(graph, {node: node // 100 for node in graph}, "town")
+    market = {
+        "kind": "network",
+        "network": graph,
+        "groups": {"attribute": "town"},
+        "probability": 0.2,
+        "worlds": 256,
+    }
+    scenario = {
+        "market": market,
+        "agents": [{"budget": 2}] * 2,
+        "strategies": [],
+        "setups": 12,
+        "rounds": 600,
+    }
+    (warning,) = (note for note in ictourney.compare(scenario).notes if "even if none cheats" in note)
+    assert f"under single-test-set, vendor {'ab'[lively]} wins" in warning

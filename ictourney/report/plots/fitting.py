@@ -13,7 +13,7 @@ from matplotlib.textpath import TextToPath
 from matplotlib.ticker import AutoLocator, MaxNLocator
 
 # These are in font sizes, as matplotlib measures a legend.
-_HANDLE = 1.4
+_HANDLE = 1.8
 _AFTER_HANDLE = 0.4
 _BETWEEN_COLUMNS = 0.9
 _BETWEEN_ROWS = 0.2

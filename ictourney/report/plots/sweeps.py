@@ -7,8 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
 
 from ictourney.analysis.rows import figure_in
+from ictourney.report.example_story import best_against_honest_rivals
 from ictourney.report.plots.canvas import Canvas
 from ictourney.report.plots.colours import LOTS, Look, design_looks
 from ictourney.report.plots.matrix import MISSING, Cell, add_scale, draw_matrix
@@ -24,7 +26,8 @@ class _Panel(NamedTuple):
 
 # Each is named after its column.
 _PANELS = {
-    "max_profit": _Panel("designs", "Gain from the best trick, points"),
+    "profit": _Panel("deviations", "Points of win rate gained on honest rivals"),
+    "max_profit": _Panel("designs", "Points of win rate gained on any rivals"),
     "power": _Panel("designs", "Best vendor wins if none cheats, %", more_is_better=True),
     "loss": _Panel("decision", "Sales lost, %"),
     "hires_best": _Panel("decision", "Best vendor is hired, %", more_is_better=True),
@@ -41,9 +44,9 @@ def has_losses(record: Record) -> bool:
 def curves(record: Record, canvas: Canvas) -> None:
     """A line for each design, and for each value of a second key if it has few."""
     if has_losses(record):
-        names = canvas.chosen(["max_profit", "power", "loss"], "loss", ["hires_best", "gamed"])
+        names = canvas.chosen(["max_profit", "power", "loss"], "loss", ["hires_best", "gamed", "profit"])
     else:
-        names = canvas.chosen(["max_profit", "power"], "max_profit")
+        names = canvas.chosen(["max_profit", "power"], "max_profit", ["profit"])
     keys = _keys_shown(record.varied)
     panels = canvas.panels(1.6 + 1.8 * len(names), len(names), sharex=True)[:, 0]
     drawn: dict[str, None] = {}
@@ -97,7 +100,8 @@ def _draw_panel(axes: Axes, record: Record, name: str, keys: Sequence[str]) -> l
         middle, low, high = 100 * np.array(found, dtype=float).T
         words = ", ".join([design, *map(value_words, keys[1:], variant)])
         look: Look = looks[design] | {"linestyle": dashes if is_numeric else "", "fillstyle": _fill(dashes)}
-        axes.vlines(places, low, high, look["color"], linewidth=1)
+        # A later design's bars are thinner, so that they do not hide an earlier one's.
+        axes.vlines(places, low, high, look["color"], linewidth=max(1.8 - designs.index(design), 0.8))
         axes.plot(places, middle, label=label(words, 96), **look)
     if name == "power":
         by_lot = [100 / len(record.scenario["agents"])] * len(places)
@@ -123,6 +127,7 @@ def _label_values(axes: Axes, key: str, values: list[Any]) -> None:
         axes.set_xticks(range(len(values)), names, **slant)
         axes.set_xlim(-0.5, len(values) - 0.5)
         return
+    axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))  # more could run together
     values = sorted(values)
     crowd_at_start = len(values) > 2 and values[len(values) // 2] <= values[-1] / 4
     if 0 < 16 * values[0] <= values[-1] and crowd_at_start:
@@ -142,14 +147,15 @@ def _add_legend(canvas: Canvas, record: Record, designs: list[str], second_keys:
         base = entries.pop(designs[0]) if is_alone else {"color": "black", "marker": "o", "markersize": 4}
         for value, dashes in zip(record.varied[key], _DASHES, strict=False):
             name = f"{designs[0]}, " * is_alone + value_words(key, value)
-            entries[name] = base | {"linestyle": dashes, "fillstyle": _fill(dashes)}
+            entries[name] = base | {"linestyle": dashes, "fillstyle": _fill(dashes), "linewidth": 0.8}
     canvas.legend([Line2D([], [], **look) for look in entries.values()], list(entries))
 
 
 def _worst(record: Record, name: str, keys: Sequence[str]) -> dict[tuple[str, ...], Cell]:
     """By design and the keys' values: the worst figure over all other keys."""
     panel = _PANELS[name]
-    rows = sorted(record.tables[panel.table], key=lambda row: row[name], reverse=panel.more_is_better)
+    rows = best_against_honest_rivals(record) if name == "profit" else record.tables[panel.table]
+    rows = sorted(rows, key=lambda row: row[name], reverse=panel.more_is_better)
     return {(row["design"], *(str(row[key]) for key in keys)): figure_in(row, name) for row in rows}
 
 
