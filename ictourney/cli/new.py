@@ -16,7 +16,7 @@ from ictourney.inputs.errors import InputError, suggestion
 # Custom consumers run in Mesa, which is far slower than the fast engine.
 _QUICKLY = "--rounds 200 --set market.worlds=128 --set decision.setups=0"
 _NEXT = {
-    "strategy": "ictourney check {file}, and then: ictourney league race --strategy {file}",
+    "strategy": "ictourney league race --strategy {file}",
     "design": "ictourney check {file}, and then: ictourney compare --design {file}",
     "consumer": "ictourney check {file}, and then: ictourney compare race --set market.consumer={file} "
     + _QUICKLY,

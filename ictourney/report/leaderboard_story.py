@@ -26,9 +26,9 @@ def leaderboard_blocks(record: Record) -> Iterator[Block]:
     under = f"under {designs[0]}" if len(designs) == 1 else f"and figures are means over {listing(designs)}"
     yield Paragraph(
         "Names in brackets are built-in opponents, and take no rank. Of those, natural plays honestly: it "
-        "just sells all that it can. Sales are what an entry would sell with no rival, as a share of that. "
-        "The last column spans the ranks that are too close to call, and = marks an exact tie. "
-        f"{schedule_words(record)}, {under}. Contests won include those against itself.",
+        "just sells all that it can. Sales are what an entry would sell with no rival, as a share of what "
+        "natural would. The last column spans the ranks that are too close to call, and = marks an exact "
+        f"tie. {schedule_words(record)}, {under}. Contests won include those against itself.",
         "note",
     )
     yield from forfeit_blocks(record.tables["forfeits"], "Forfeits")

@@ -53,7 +53,14 @@ def story_of(record: Record) -> Story:
         *_figures(record),
         *(Paragraph(note, "warning") for note in notes if isinstance(note, Caution)),
     ]
-    remarks = [*_assumptions(record), *(note for note in notes if not isinstance(note, Caution))]
+    remarks = [note for note in notes if not isinstance(note, Caution)]
+    if "leaderboard" in record.tables and remarks:  # these are on the entries, and may change a mark
+        figures += [
+            Paragraph("Check before you mark", "heading"),
+            *(Paragraph(one, "item") for one in remarks),
+        ]
+        remarks = []
+    remarks = [*_assumptions(record), *remarks]
     sections = [
         *_details(record),
         Section(

@@ -2,6 +2,7 @@
 
 import io
 import re
+import textwrap
 from collections.abc import Sequence
 
 from rich import box
@@ -24,6 +25,7 @@ _STYLES = {
 }
 _VERDICT_COLOURS = {"gameable": "red", "inconclusive": "yellow", "no-gain-found": "green"}
 _WIDEST = 110
+_HEADING = 13  # letters in a line of a heading that has to wrap
 _FIGURE = re.compile(r"[-+\d.%]{1,8} \([-\d.]{1,8} to [-\d.]{1,8}\)|[-\d.,%]{1,10} ±[\d.,]{1,8}")
 
 
@@ -63,10 +65,19 @@ def _follows_on(previous: Block, block: Block) -> bool:
 
 def _table(grid: Grid, console: Console) -> Table:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for index, heading in enumerate(grid.header):
-        # Words wrap before figures do.
-        is_figure = any(_FIGURE.fullmatch(row[index]) for row in grid.rows)
-        table.add_column(Text(printable(heading)), overflow="fold", no_wrap=is_figure and console.width >= 80)
+    columns = list(zip(*grid.rows, strict=True)) or [()] * len(grid.header)
+    widths = [max(map(len, cells), default=0) for cells in columns]
+    is_cramped = (
+        sum(max(width, len(heading)) + 2 for width, heading in zip(widths, grid.header, strict=True)) - 2
+        > console.width
+    )
+    for heading, cells, width in zip(grid.header, columns, widths, strict=True):
+        # Headings wrap first, then words, and figures last.
+        lines = (
+            textwrap.wrap(printable(heading), max(width, _HEADING)) if is_cramped else [printable(heading)]
+        )
+        is_figure = any(map(_FIGURE.fullmatch, cells))
+        table.add_column(Text("\n".join(lines)), overflow="fold", no_wrap=is_figure and console.width >= 80)
     for row in grid.rows:
         table.add_row(
             *(Text(printable(cell), _VERDICT_COLOURS.get(cell.partition(" in ")[0], "")) for cell in row)

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-_NOTE = "No installed font has some letters here. The tables have them."
+_NOTE = "No installed font has some letters here. The CSV files have them."
 
 
 def find_fonts(drawn: Axes | Figure) -> None:

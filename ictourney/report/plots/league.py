@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from ictourney.analysis.rows import Row, figure_in
+from ictourney.inputs.errors import clipped
 from ictourney.report.plots.canvas import Canvas
 from ictourney.report.plots.colours import GREY, colour, design_looks
 from ictourney.report.plots.matrix import WIN_OR_LOSE, add_scale, draw_matrix
@@ -14,6 +15,7 @@ from ictourney.report.plots.style import label
 from ictourney.results.record import Record
 
 _BY_LOT = "even chances"
+_HONEST = "natural (honest play)"
 _DASHES = ("-", "--", ":", "-.")
 _MOST_SHOWN = 16  # in a plot that has no room for every name of a class
 
@@ -59,7 +61,8 @@ def ranking(record: Record, canvas: Canvas) -> None:
     for design, axes in _panels(record, canvas, 0.8 + 0.24 * len(_strategies(record))):
         rows = record.rows("standings", design=design)
         names = [_ranked_name(record, row) for row in rows]
-        by_lot = _draw_ranks(axes, record, rows, names, looks[design]["color"], design)
+        _draw_ranks(axes, rows, names, looks[design]["color"], design)
+        by_lot = _mark_to_beat(axes, 1 / len(record.scenario["agents"]), _BY_LOT)
     canvas.title("Who wins most", ", with 95% intervals")
     canvas.legend([by_lot], [_BY_LOT])
 
@@ -70,24 +73,24 @@ def leaderboard(record: Record, canvas: Canvas) -> None:
     rows = entries[:_MOST_SHOWN]
     axes = canvas.axes(1.6 + 0.22 * len(rows))
     names = [f"{row['rank']}. {row['entry']}" for row in rows]
-    by_lot = _draw_ranks(axes, record, rows, names, colour(0), "entries")
+    _draw_ranks(axes, rows, names, colour(0), "entries")
     which = "" if rows == entries else f": the top {len(rows)}"
     canvas.title(f"Who wins most{which}", ", with 95% intervals")
-    canvas.legend([by_lot], [_BY_LOT])
+    (honest,) = record.rows("opponents", strategy="natural")
+    canvas.legend([_mark_to_beat(axes, honest["win_rate"], _HONEST)], [_HONEST])
 
 
-def _draw_ranks(
-    axes: Axes, record: Record, rows: list[Row], names: list[str], tint: str, what: str
-) -> Line2D:
-    """Gives the line at even chances, for the legend."""
+def _mark_to_beat(axes: Axes, win_rate: float, name: str) -> Line2D:
+    return axes.axvline(100 * win_rate, color=GREY, linewidth=0.8, linestyle=":", label=name)
+
+
+def _draw_ranks(axes: Axes, rows: list[Row], names: list[str], tint: str, what: str) -> None:
     wins, low, high = 100 * np.array([figure_in(row, "win_rate") for row in rows]).T
     places = range(len(rows))
     axes.hlines(places, low, high, tint)
     axes.plot(wins, places, "o", color=tint, markersize=5, label=label(what))
-    axes.set_yticks(places, [label(name, 24) for name in names])
+    axes.set_yticks(places, [label(clipped(name, 24), 99) for name in names])
     axes.set(ylim=(len(rows) - 0.5, -0.5), xlabel="Contests won, %")
-    even = 100 / len(record.scenario["agents"])
-    return axes.axvline(even, color=GREY, linewidth=0.8, linestyle=":", label=_BY_LOT)
 
 
 def head_to_head(record: Record, canvas: Canvas) -> None:
