@@ -95,8 +95,8 @@ class Result:
         league "ranking", "head-to-head", "learning" and "leaderboard"; an appraisal "money".
 
         One panel can be drawn into your own `ax`, which keeps its fonts. For a sweep that is the "loss",
-        unless `panel` is "profit", "max_profit", "power", "hires_best" or "gamed". Where a plot has a panel for each
-        design, `panel` is the design's name.
+        unless `panel` is "profit", "max_profit", "power", "hires_best" or "gamed". Where a plot has a
+        panel for each design, `panel` is the design's name.
         """
         from ictourney.report.plots import draw
 

@@ -6,8 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import offset_copy
 
 from ictourney.analysis.rows import figure_in
 from ictourney.report.example_story import best_against_honest_rivals
@@ -16,6 +18,7 @@ from ictourney.report.plots.colours import LOTS, Look, design_looks
 from ictourney.report.plots.matrix import MISSING, Cell, add_scale, draw_matrix
 from ictourney.report.plots.style import key_words, label, value_words
 from ictourney.results.record import Record
+from ictourney.runtime.arrays import Floats
 
 
 class _Panel(NamedTuple):
@@ -34,6 +37,7 @@ _PANELS = {
     "gamed": _Panel("decision", "Play that is a trick, %"),
 }
 _DASHES = ("-", "--", ":", "-.")  # for the values of a second key
+_BESIDE = 1.3  # points between the bars of two lines
 
 
 def has_losses(record: Record) -> bool:
@@ -95,13 +99,13 @@ def _draw_panel(axes: Axes, record: Record, name: str, keys: Sequence[str]) -> l
     designs = _designs(record) + [LOTS] * (name in ("loss", "hires_best"))
     looks = design_looks([*designs, LOTS])
     variants = list(product(*(record.varied[key] for key in keys[1:])))
-    for design, (variant, dashes) in product(designs, zip(variants, _DASHES, strict=False)):
+    lines = list(product(designs, zip(variants, _DASHES, strict=False)))
+    for place, (design, (variant, dashes)) in enumerate(lines):
         found = [cells.get((design, *map(str, (value, *variant))), MISSING) for value in values]
         middle, low, high = 100 * np.array(found, dtype=float).T
         words = ", ".join([design, *map(value_words, keys[1:], variant)])
         look: Look = looks[design] | {"linestyle": dashes if is_numeric else "", "fillstyle": _fill(dashes)}
-        # A later design's bars are thinner, so that they do not hide an earlier one's.
-        axes.vlines(places, low, high, look["color"], linewidth=max(1.8 - designs.index(design), 0.8))
+        _draw_bars(axes, places, low, high, look["color"], _BESIDE * (place - (len(lines) - 1) / 2))
         axes.plot(places, middle, label=label(words, 96), **look)
     if name == "power":
         by_lot = [100 / len(record.scenario["agents"])] * len(places)
@@ -112,6 +116,14 @@ def _draw_panel(axes: Axes, record: Record, name: str, keys: Sequence[str]) -> l
         axes.autoscale_view()
     axes.set_ylabel(label(_PANELS[name].meaning, 22))
     return designs
+
+
+def _draw_bars(axes: Axes, places: list[Any], low: Floats, high: Floats, tint: str, shift: float) -> None:
+    """Intervals, shifted by some points so that one line's do not hide another's."""
+    shifted = offset_copy(axes.transData, axes.get_figure(root=True), x=shift, units="points")
+    bars = [[(place, bottom), (place, top)] for place, bottom, top in zip(places, low, high, strict=True)]
+    axes.add_collection(LineCollection(bars, colors=tint, linewidths=0.8, transform=shifted), autolim=False)
+    axes.update_datalim([end for bar in bars for end in bar])
 
 
 def _fill(dashes: str) -> str:
