@@ -7,7 +7,7 @@ from itertools import groupby
 from ictourney.analysis.advice import Advice
 from ictourney.analysis.appraisal import NOBODY, Appraisal, OptionRow
 from ictourney.analysis.estimates import SHARE, Figure
-from ictourney.analysis.formatting import periods, share
+from ictourney.analysis.formatting import periods, share, vendor
 from ictourney.analysis.headline import MOSTLY_GAMED, sentence
 from ictourney.analysis.money_words import about, from_to, with_margin
 from ictourney.analysis.rule import EQUALLY_GAMED
@@ -35,7 +35,7 @@ def option_words(row: OptionRow, period: str) -> str:
     if row.design is not None and row.length is not None:
         article = "an" if row.design[0].lower() in "aeio" else "a"
         return f"{article} {row.design} trial for {periods(row.length, period)}"
-    return "hiring nobody" if row.agent is None else f"hiring {row.agent} without a trial"
+    return "hiring nobody" if row.agent is None else f"hiring {vendor(row.agent)} without a trial"
 
 
 @dataclass(frozen=True)
@@ -92,7 +92,7 @@ class Answer:
     def _for_a_hire(self, chosen: OptionRow) -> tuple[str, str]:
         trial = self.appraisal.richest_trial
         lead = self.appraisal.lead(trial, over=chosen.option)
-        step = f"hire {chosen.agent} without a trial"
+        step = f"hire {vendor(str(chosen.agent))} without a trial"
         if lead.high < 0:
             comparison = (
                 f"which is {_more(self.appraisal.lead(chosen.option, over=trial))} than with the best trial"
@@ -104,7 +104,8 @@ class Answer:
             comparison = f"and the best trial may add anything from {from_to(lead)} to that"
         if chosen.net.low < 0:
             step = (
-                f"it is too close to call against hiring nobody, but the best bet is to hire {chosen.agent}"
+                "it is too close to call against hiring nobody, but the best bet is to hire "
+                f"{vendor(str(chosen.agent))}"
             )
             step += " without a trial"
         return step, f"{self._worth(chosen)}, {comparison}"
@@ -171,7 +172,10 @@ class Answer:
             hires = [row for row in appraisal.rows.values() if row.agent not in (None, chosen.agent)]
             leads = {str(row.agent): appraisal.lead(chosen.option, over=row.option) for row in hires}
             if alike := [agent for agent, lead in leads.items() if not appraisal.yardstick.matters(lead)]:
-                yield f"It is too close to call between {joined([chosen.agent, *alike])}."
+                yield (
+                    "It is too close to call between "
+                    f"{joined([vendor(one) for one in (chosen.agent, *alike)])}."
+                )
         without_trial = appraisal.rows[appraisal.richest_without_trial]
         if not chosen.is_trial and without_trial.net.value > chosen.net.value:
             yield (

@@ -101,6 +101,6 @@ def markets(count: int) -> str:
     return counted(count, "simulated market")
 
 
-def vendor(name: str) -> str:
+def vendor(name: str, is_first: bool = False) -> str:
     """A name as short as "a" would be read as a word of the sentence."""
-    return f"vendor {name}" if len(name) <= 2 else name
+    return f"{'Vendor' if is_first else 'vendor'} {name}" if len(name) <= 2 else name

@@ -46,7 +46,7 @@ def given_members(network: Network, agent: AgentSettings, source: str) -> set[in
             )
     if is_listed and agent.budget > len(members):
         raise InputError(
-            f"{where}.budget is {agent.budget:,}, above its pool of {counted(len(members), 'node')}. "
-            "Lower the budget, or add nodes to the pool."
+            f"{where}.budget is {agent.budget:,}, above its pool of "
+            f"{counted(len(members), 'person', 'people')}. Lower the budget, or add people to the pool."
         )
     return members

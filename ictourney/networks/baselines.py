@@ -22,7 +22,7 @@ class Baselines:
         rates = np.array([self.of_node.get(node, np.nan) for node in network.nodes])
         if len(missing := np.flatnonzero(np.isnan(rates) & needed)):
             raise InputError(
-                f"{self.name}: there is no baseline for {counted(len(missing), 'unit')}, first "
+                f"{self.name}: there is no baseline for {counted(len(missing), 'customer')}, first "
                 f'"{clipped(network.nodes[missing[0]])}". Give each a row with a number, which is 0 '
                 "if it buys "
                 "nothing, or check node_column."

@@ -91,7 +91,7 @@ def _first_step(record: Record) -> Iterator[Block]:
 def option_label(row: OptionRow, period: str) -> str:
     if row.length is not None:
         return f"{row.design}, {periods(row.length, period)}"
-    return "hire nobody" if row.agent is None else f"hire {row.agent}, no trial"
+    return "hire nobody" if row.agent is None else f"hire {vendor(row.agent)}, no trial"
 
 
 def _options(record: Record) -> Iterator[Block]:
@@ -204,7 +204,10 @@ def _on_money(record: Record) -> Iterator[str]:
     for agent in record.scenario["agents"]:
         once = f" and {agent['start_fee']:,.12g} to start" if agent["start_fee"] else ""
         fee = f"{agent['fee']:,.12g} each {_period(record)}{once}"
-        yield f"{agent['name']} charges {fee}, and recruits {counted(agent['budget'], 'customer')}."
+        yield (
+            f"{vendor(agent['name'], is_first=True)} charges {fee}, and recruits "
+            f"{counted(agent['budget'], 'customer')}."
+        )
     yield "In a trial you pay every vendor."
     yield (
         f"So that they can be compared, all options cover {_horizon(record)}, which is market.length plus "

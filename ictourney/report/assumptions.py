@@ -7,10 +7,12 @@ from ictourney.analysis.formatting import periods, rough_percent
 
 # These settings count only where figures are means over the decision's setups.
 OF_THE_DECISION = ("decision.doubt", "decision.contract", "decision.drift")
+_NO_DECISION = {"doubt": 0, "contract": 0, "ranges": {}}  # for results from before there was one
 
 
 def assumed(scenario: dict[str, Any], leave_out: Collection[str], has_ranges: bool = True) -> list[str]:
     """Sentences. `leave_out` has the keys that vary in this job, or do not matter to it."""
+    scenario = {"decision": _NO_DECISION} | scenario
     ranges = scenario["decision"]["ranges"] if has_ranges else {}
     sentences = [words for key, words in _stated(scenario) if key not in (*leave_out, *ranges)]
     for key, (low, high) in ranges.items():

@@ -82,25 +82,25 @@ def test_the_means_pick_the_branch_and_not_each_setup():
             appraisal(trial(length=1, right=0.6), trial(), trial(length=30)),
             "two-group:2",
             "Run a two-group trial for 2 weeks, and hire the winner for the remaining 98 weeks. Over the "
-            "100 weeks that is worth about 14,673, which is 2,773 more than hiring a without a trial.",
+            "100 weeks that is worth about 14,673, which is 2,773 more than hiring vendor a without a trial.",
         ),
         (
             appraisal(trial(), trial_cost=5000),
             "hire:a",
-            "Hire a without a trial. Over the 100 weeks that is worth about 11,900, which is 2,220 more than "
-            "with the best trial.",
+            "Hire vendor a without a trial. Over the 100 weeks that is worth about 11,900, which is 2,220 "
+            "more than with the best trial.",
         ),
         (
             appraisal(trial(), trial_cost=2770),  # the trial is ahead by 10, of 19,900 at stake
             "hire:a",
-            "Hire a without a trial. Over the 100 weeks that is worth about 11,900, and no trial that was "
-            "tried adds enough to matter.",
+            "Hire vendor a without a trial. Over the 100 weeks that is worth about 11,900, and no trial "
+            "that was tried adds enough to matter.",
         ),
         (
             appraisal(trial(), fees=(200, 300)),
             "nobody",
-            "Hire nobody, and run no trial. Over the 100 weeks the best other option, hiring a without a "
-            "trial, loses about 5,100.",
+            "Hire nobody, and run no trial. Over the 100 weeks the best other option, hiring vendor a "
+            "without a trial, loses about 5,100.",
         ),
     ],
 )
@@ -120,7 +120,7 @@ def test_an_answer_that_rests_on_too_few_setups_does_not_sound_sure():
 def test_a_gain_that_is_only_just_clear_is_given_as_a_span():
     headline = advice_of(appraisal(trial(scales=[0.8, 0.9, 1.1, 1.2]), trial_cost=1300)).headline
     # The gain is 3,860 times the scale, less 2,380. That is 1,480, with a margin of 3.18 times 352.
-    assert "which is 400 to 2,600 more than hiring a" in headline
+    assert "which is 400 to 2,600 more than hiring vendor a" in headline
 
 
 def test_of_two_close_trials_the_less_gamed_is_advised_and_a_gamed_one_is_called_so():
@@ -131,7 +131,7 @@ def test_of_two_close_trials_the_less_gamed_is_advised_and_a_gamed_one_is_called
 
 
 @pytest.mark.parametrize(
-    ("other", "edge", "lengths"), [(30, "shortest", "0.5,1,2"), (1, "longest", "2,3,4"), (2, "only", "1,2,4")]
+    ("other", "edge", "lengths"), [(30, "shortest", "1,2,30"), (1, "longest", "1,2,4"), (2, "only", "1,2,4")]
 )
 def test_a_best_length_at_the_edge_is_pointed_out(other, edge, lengths):
     advice = advice_of(appraisal(trial(), trial("other", length=other, right=0.5)))
@@ -157,7 +157,10 @@ def test_only_the_guess_that_changes_the_advice_is_named():
     assert rows[0].net.value == pytest.approx(100 * (150 * lift[lift < 1].mean() - 30) - 100)
     advice = advice_of(made, guesses)
     assert advice.headline.endswith("though the best choice depends on how much a campaign lifts sales.")
-    assert "If the lift (market.rate) is 0 to 1, then hiring a without a trial is better" in advice.details
+    assert (
+        "If the lift (market.rate) is 0 to 1, then hiring vendor a without a trial is better"
+        in advice.details
+    )
     assert "None of your ranges" in advice_of(made, {"market.gamma": guesses["market.gamma"]}).details
 
 

@@ -72,7 +72,7 @@ def test_a_trick_that_clearly_pays_in_some_setups_makes_a_design_gameable():
         and row.pays
         and row.profit == pytest.approx(0.496 * wild / 8, abs=4 * 0.5 / np.sqrt(10_000))
     )
-    assert "gameable in 8 of them" in repr(result)
+    assert "gameable in 8 of 8" in repr(result)
 
 
 @pytest.mark.parametrize("order", [1, -1])
