@@ -82,7 +82,7 @@ class SeedChoices(Choices):
         if isinstance(action, str | bytes | Mapping) or not isinstance(action, Iterable):
             raise BrokenRuleError(
                 f"is of the wrong type: {type(action).__name__} ({clipped(repr(action))})",
-                "Return a list of ids from view.pool",
+                ("Did you forget return? " if action is None else "") + "Return a list of ids from view.pool",
             )
         seeds: list[int] = []
         for node in action:

@@ -26,8 +26,9 @@ _JOBS = {
 }
 _LEAGUE_QUESTION = (
     "Each strategy picks the people who start a word-of-mouth campaign. In a contest, the strategy whose "
-    "customers buy most wins. Which one wins most often?"
+    "customers buy most wins. {}Which one wins most often?"
 )
+_THE_RACE = "People keep the first campaign that they hear of, so it pays to get there before the rival. "
 
 
 def tell(record: Record) -> list[Block]:
@@ -79,7 +80,7 @@ def _title(record: Record) -> str:
 
 def _question(record: Record) -> str:
     if record.command == "league":
-        return _LEAGUE_QUESTION
+        return _LEAGUE_QUESTION.format(_THE_RACE * (record.scenario["market"].get("rivalry") == "first-come"))
     asked = "Which way of running the trial costs us least?" if record.decision_setups else "Does that pay?"
     return (
         f"We will try out {len(record.scenario['agents'])} vendors, and hire the one whose customers buy "

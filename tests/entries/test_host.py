@@ -45,7 +45,11 @@ def move_of(host, ticket=0):
     ("text", "line", "words"),
     [
         (entry("return view.pool"), 5, "more seeds than the budget of 2. Return at most view.budget."),
-        (entry("view.pool[:2]"), 5, "wrong type: NoneType (None). Return a list of ids from view.pool."),
+        (
+            entry("view.pool[:2]"),
+            5,
+            "wrong type: NoneType (None). Did you forget return? Return a list of ids from view.pool.",
+        ),
         (entry("return (view.pool"), 5, "Python cannot read this line"),
         (entry("return {}['x']"), 5, "It raised KeyError ('x') in choose. Look up only keys"),
         (entry("return view.pools"), 5, "Did you mean pool?"),

@@ -35,15 +35,7 @@ def draw_matrix(
     axes.spines[:].set_visible(False)
     if len(columns) > _MOST_LABELLED or len(rows) > 4 * _MOST_LABELLED:
         widest = np.nanmax(values[..., 2] - values[..., 1], initial=0) / 2
-        axes.annotate(
-            f"each ±{widest:.1f} at most",
-            (1, 1),
-            xycoords="axes fraction",
-            ha="right",
-            va="top",
-            size=8,
-            backgroundcolor="white",
-        )
+        axes.set_title(f"each ±{widest:.1f} at most", loc="right", size="small")
         return image
     for row, column in np.ndindex(values.shape[:2]):
         value, low, high = values[row, column]
