@@ -61,7 +61,7 @@ def _answer(record: Record) -> Iterator[Block]:
 
 
 def _qualifications(record: Record) -> Iterator[Block]:
-    yield from _on_what_you_pay(record)
+    yield from _on_the_terms(record)
     yield from map(Paragraph, record.advice.details.splitlines())
     doubt = record.scenario["decision"]["doubt"]
     yield Paragraph(
@@ -70,7 +70,7 @@ def _qualifications(record: Record) -> Iterator[Block]:
     )
 
 
-def _on_what_you_pay(record: Record) -> Iterator[Block]:
+def _on_the_terms(record: Record) -> Iterator[Block]:
     rows = OptionRow.read(record.tables["options"])
     for row in rows:
         if row.recommended and row.fees.value > 0:
@@ -78,6 +78,12 @@ def _on_what_you_pay(record: Record) -> Iterator[Block]:
             yield Paragraph(
                 f"That worth is what the campaigns earn you beyond your usual sales, after {what}, which "
                 f"come to about {about(row.fees)}."
+            )
+        contract = record.scenario["decision"]["contract"]
+        if row.recommended and row.length not in (None, record.scenario["market"]["length"]):
+            yield Paragraph(
+                f"If the contract must last {periods(contract, _period(record))} after this trial, set "
+                f"market.length to {row.length:g} and run this again."
             )
 
 

@@ -102,7 +102,9 @@ def check_missing_outcomes(cells: Cells, remarks: Remarks) -> None:
         return
     by_arm = zip([*cells.agents, "held out"], missing, strict=True)
     counts = listing(f"{arm}: {count:,.0f}" for arm, count in by_arm if count)
-    remarks.notes.append(f"Missing outcomes were left out: {counts}. If missing means no purchase, write 0.")
+    remarks.notes.append(
+        f"Customers with an empty cell were left out: {counts}. If that means no purchase, write 0 there."
+    )
 
     rate = missing.sum() / assigned.sum()
     used = assigned > 0

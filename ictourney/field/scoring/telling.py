@@ -62,7 +62,9 @@ def story(card: "Scorecard") -> Story:
     lines = {"What was scored": _what_was_scored(card), "Caveats": _caveats(card)}
     sections = [Section(title, _items(own), is_printed=True) for title, own in lines.items()]
     sections.append(Section("Checks that passed", _items(card.passed)))
-    return Story("Who won the trial?", question, list(_answer(card)), list(_figures(card)), sections)
+    filters = [Paragraph(f"Only these rows count: {'; '.join(card.scored['filters'])}.", "note")]
+    figures = [*_figures(card), *filters * bool(card.scored["filters"])]
+    return Story("Who won the trial?", question, list(_answer(card)), figures, sections)
 
 
 def _items(lines: Iterable[str]) -> list[Block]:
@@ -107,6 +109,8 @@ def _verdict(card: "Scorecard") -> str:
             f"No clear winner: the scores of {card.winner} and {card.margin['over']} are equal, "
             "so the data cannot tell them apart."
         )
+    if card.flags:  # the file is being misread, so its lead means nothing yet
+        return "No clear winner until the warning above is dealt with."
     if card.reasons:
         return f"No clear winner until the warning above is dealt with. As the file stands, {_lead(card)}."
     if card.decisive:

@@ -48,7 +48,7 @@ def money_by_length(record: Record, canvas: Canvas) -> None:
     axes.set_ylabel("Worth, after costs")
     axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:z,.10g}"))
     canvas.title(
-        "What each option is worth", ". A bar is the 95% interval of a trial's gain over the top dashed line"
+        "What each option is worth", ". A trial clearly pays if its whole bar is above the top dashed line"
     )
     canvas.legend(list(lines.values()), list(lines))
 
