@@ -29,8 +29,8 @@ class _Panel(NamedTuple):
 
 # Each is named after its column.
 _PANELS = {
-    "profit": _Panel("deviations", "Points of win rate gained on honest rivals"),
-    "max_profit": _Panel("designs", "Points of win rate gained on any rivals"),
+    "profit": _Panel("deviations", "Gain against honest rivals, points"),
+    "max_profit": _Panel("designs", "Gain against any rivals, points"),
     "power": _Panel("designs", "Best vendor wins if none cheats, %", more_is_better=True),
     "loss": _Panel("decision", "Sales lost, %"),
     "hires_best": _Panel("decision", "Best vendor is hired, %", more_is_better=True),
@@ -105,25 +105,33 @@ def _draw_panel(axes: Axes, record: Record, name: str, keys: Sequence[str]) -> l
         middle, low, high = 100 * np.array(found, dtype=float).T
         words = ", ".join([design, *map(value_words, keys[1:], variant)])
         look: Look = looks[design] | {"linestyle": dashes if is_numeric else "", "fillstyle": _fill(dashes)}
-        _draw_bars(axes, places, low, high, look["color"], _BESIDE * (place - (len(lines) - 1) / 2))
-        axes.plot(places, middle, label=label(words, 96), **look)
+        _draw_line(
+            axes,
+            places,
+            (middle, low, high),
+            _BESIDE * (place - (len(lines) - 1) / 2),
+            look | {"label": label(words, 96)},
+        )
     if name == "power":
         by_lot = [100 / len(record.scenario["agents"])] * len(places)
         axes.plot(places, by_lot, label=LOTS, **looks[LOTS])
         designs.append(LOTS)
     else:
         axes.update_datalim([(places[0], 0)])
-        axes.autoscale_view()
+    axes.autoscale_view()
     axes.set_ylabel(label(_PANELS[name].meaning, 22))
     return designs
 
 
-def _draw_bars(axes: Axes, places: list[Any], low: Floats, high: Floats, tint: str, shift: float) -> None:
-    """Intervals, shifted by some points so that one line's do not hide another's."""
+def _draw_line(axes: Axes, places: list[Any], figures: tuple[Floats, ...], shift: float, look: Look) -> None:
+    """With its intervals. It is shifted by some points, so that those do not hide another line's."""
+    middle, low, high = figures
     shifted = offset_copy(axes.transData, axes.get_figure(root=True), x=shift, units="points")
+    axes.plot(places, middle, transform=shifted, **look)
     bars = [[(place, bottom), (place, top)] for place, bottom, top in zip(places, low, high, strict=True)]
-    axes.add_collection(LineCollection(bars, colors=tint, linewidths=0.8, transform=shifted), autolim=False)
-    axes.update_datalim([end for bar in bars for end in bar])
+    intervals = LineCollection(bars, colors=look["color"], linewidths=0.8, transform=shifted)
+    axes.add_collection(intervals, autolim=False)
+    axes.update_datalim([*zip(places, middle, strict=True), *(end for bar in bars for end in bar)])
 
 
 def _fill(dashes: str) -> str:
@@ -156,7 +164,7 @@ def _add_legend(canvas: Canvas, record: Record, designs: list[str], second_keys:
     for key in second_keys:
         # One design needs no entry of its own, and lends its look to the values.
         is_alone = len(designs) == 1
-        base = entries.pop(designs[0]) if is_alone else {"color": "black", "marker": "o", "markersize": 4}
+        base = entries.pop(designs[0]) if is_alone else {"color": "black", "marker": "p", "markersize": 4}
         for value, dashes in zip(record.varied[key], _DASHES, strict=False):
             name = f"{designs[0]}, " * is_alone + value_words(key, value)
             entries[name] = base | {"linestyle": dashes, "fillstyle": _fill(dashes), "linewidth": 0.8}
