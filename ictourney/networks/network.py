@@ -102,7 +102,7 @@ class Network:
             if node not in self.index:
                 raise InputError(
                     f'{where}: "{clipped(node)}" is not a node of {self.name}. '
-                    f'Use the ids of the network, which are matched as text, such as "{clipped(self.nodes[0])}".'
+                    f'Use its ids, which are matched as text, such as "{clipped(self.nodes[0])}".'
                 )
         return [self.index[node] for node in ids]
 

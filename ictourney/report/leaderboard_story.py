@@ -28,7 +28,8 @@ def leaderboard_blocks(record: Record) -> Iterator[Block]:
         "Names in brackets are built-in opponents, and take no rank. Of those, natural plays honestly: it "
         "just sells all that it can. Sales are what an entry would sell with no rival, as a share of what "
         "natural would. The last column spans the ranks that are too close to call, and = marks an exact "
-        f"tie. {schedule_words(record)}, {under}. Contests won include those against itself.",
+        "tie. All play in the same markets, so two ranks can differ clearly though their margins overlap. "
+        f"{schedule_words(record)}, {under}. Contests won include those against itself.",
         "note",
     )
     yield from forfeit_blocks(record.tables["forfeits"], "Forfeits")

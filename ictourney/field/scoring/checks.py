@@ -103,7 +103,8 @@ def check_missing_outcomes(cells: Cells, remarks: Remarks) -> None:
     by_arm = zip([*cells.agents, "held out"], missing, strict=True)
     counts = listing(f"{arm}: {count:,.0f}" for arm, count in by_arm if count)
     remarks.notes.append(
-        f"Customers with an empty cell were left out: {counts}. If that means no purchase, write 0 there."
+        f"Missing outcomes were left out: {counts}. An empty cell is never taken for 0, so write 0 where it "
+        "means no purchase."
     )
 
     rate = missing.sum() / assigned.sum()
