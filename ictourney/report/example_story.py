@@ -43,16 +43,13 @@ def verdicts_over_grid(record: Record) -> Iterator[Block]:
     header = ["At", "Verdict", "Best wins", "Gain, honest rivals", "Gain, any rivals"]
     honest = {_point_of(row, keys): row for row in best_against_honest_rivals(record)}
     for design in dict.fromkeys(row["design"] for row in record.tables["designs"]):
-        rows = [
-            [
-                ", ".join(str(row[key]) for key in keys),
-                _verdict(record, row),
-                share(figure_in(row, "power")),
-                gain(figure_in(honest[_point_of(row, keys)], "profit")),
-                gain(figure_in(row, "max_profit")),
-            ]
-            for row in record.rows("designs", design=design)
-        ]
+        rows = []
+        for row in record.rows("designs", design=design):
+            point = ", ".join(str(row[key]) for key in keys)
+            power = share(figure_in(row, "power"))
+            on_honest = gain(figure_in(honest[_point_of(row, keys)], "profit"))
+            on_any = gain(figure_in(row, "max_profit"))
+            rows.append([point, _verdict(record, row), power, on_honest, on_any])
         yield Grid(f"{design}, by {', '.join(keys)}", header, rows)
     yield Paragraph(
         "Best wins: how often the vendor who sells most wins, if none cheats. Gain: the most points that a "
@@ -93,6 +90,7 @@ def strategies_of(profile: str) -> str:
 
 
 def _on_one_design(record: Record, design: Row, trick: Row | None) -> Iterator[str]:
+    """Sentences on its verdict, its power and its best trick."""
     setups = record.scenario["setups"]
     yield f"{design['design']}: {_verdict(record, design)} ({_VERDICTS[design['verdict']]})."
     yield f"If none cheats, the best vendor wins {share(figure_in(design, 'power'))} of trials."
@@ -142,20 +140,19 @@ def _meets_natural(row: Row) -> bool:
 
 
 def _theory(record: Record) -> Iterator[Block]:
-    rows = [
-        [
-            row["design"],
-            label,
-            simulated(figure_in(row, name)),
-            *(simulated(figure_in(row, f"{name}_{method}")) for method in THEORIES),
-        ]
-        for row in record.tables["designs"]
-        for label, name, simulated in (
+    """The paper's formulas beside the simulation, where they apply."""
+    if record.command == "run":  # whose tables have these figures already
+        return
+    rows = []
+    for row in record.tables["designs"]:
+        if all(row.get(f"power_{method}") is None for method in THEORIES):
+            continue
+        for label, name, told in (
             ("Best wins, no tricks", "power", percent),
             ("Best trick", "max_profit", points),
-        )
-        if any(row.get(f"power_{method}") is not None for method in THEORIES) and record.command != "run"
-    ]
+        ):
+            columns = [name, *(f"{name}_{method}" for method in THEORIES)]
+            rows.append([row["design"], label, *(told(figure_in(row, column)) for column in columns)])
     if rows:
         yield Grid("Theory beside simulation", ["Design", "", "Simulated", "Exact", "Large-sample"], rows)
 

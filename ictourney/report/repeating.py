@@ -11,6 +11,7 @@ _LISTS = {"versions": ["Software", "Version"], "inputs": ["Input", "SHA-256"]}
 
 
 def how_to_repeat(record: Record) -> Section:
+    """The command, the versions, the inputs and the scenario."""
     provenance = record.provenance
     source = [f"Played: {provenance['source']}."] if "source" in provenance else []
     blocks: list[Block] = [Paragraph(line) for line in [*source, *record.reading]]

@@ -39,6 +39,7 @@ def tell(record: Record) -> list[Block]:
 
 
 def story_of(record: Record) -> Story:
+    """Sort what a result has to say by how soon its reader needs it."""
     if record.command == "appraise":
         return appraisal_story(record, _title(record))
     # This warning may overturn the advice, so it goes beside it. A sweep may have one for each point.
@@ -89,6 +90,7 @@ def _question(record: Record) -> str:
 
 
 def _figures(record: Record) -> Iterator[Block]:
+    """What stands unfolded below the answer."""
     if "leaderboard" in record.tables:
         yield from leaderboard_blocks(record)
     elif record.command == "league":

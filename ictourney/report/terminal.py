@@ -64,13 +64,12 @@ def _follows_on(previous: Block, block: Block) -> bool:
 
 
 def _table(grid: Grid, console: Console) -> Table:
+    """A grid that fits the console."""
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     columns = list(zip(*grid.rows, strict=True)) or [()] * len(grid.header)
     widths = [max(map(len, cells), default=0) for cells in columns]
-    is_cramped = (
-        sum(max(width, len(heading)) + 2 for width, heading in zip(widths, grid.header, strict=True)) - 2
-        > console.width
-    )
+    unwrapped = [max(width, len(heading)) for width, heading in zip(widths, grid.header, strict=True)]
+    is_cramped = sum(unwrapped) + 2 * (len(unwrapped) - 1) > console.width
     for heading, cells, width in zip(grid.header, columns, widths, strict=True):
         # Headings wrap first, then words, and figures last.
         lines = (

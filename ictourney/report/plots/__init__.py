@@ -53,6 +53,7 @@ def draw(
     title: bool = True,
     panel: str | None = None,
 ) -> Figure:
+    """One plot of the record. `Result.plot` explains the arguments."""
     kinds = kinds_for(record)
     if kind is None:
         is_one_panel = ax is not None or panel is not None

@@ -25,6 +25,7 @@ _BRIEFLY = ["in trial", "wrong hire", "10x data"]
 
 
 def losses(record: Record, canvas: Canvas) -> None:
+    """Two bars for each design, in its own colour."""
     rows = record.tables["decision"]
     looks = design_looks(row["design"] for row in rows)
     axes = canvas.axes(1.6 + 0.5 * len(rows))

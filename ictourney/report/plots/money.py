@@ -21,6 +21,7 @@ _MOST_TICKS = 8
 
 
 def money_by_length(record: Record, canvas: Canvas) -> None:
+    """A curve for each design, and a level line for each option without a trial."""
     rows = OptionRow.read(record.tables["options"])
     period = record.scenario["decision"]["period"]
     trials = [row for row in rows if row.is_trial]

@@ -13,6 +13,7 @@ _Trick = tuple[str, str]  # an agent, and the strategy that it plays
 
 
 def profits(record: Record, canvas: Canvas) -> None:
+    """A row for each trick, with a point for each design."""
     best = _against_the_best_rivals(record)
     most = _MOST_ROWS_IF_SMALL if canvas.is_users else _MOST_ROWS
     tricks = _largest(record, best, most)

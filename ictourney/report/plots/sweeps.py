@@ -62,6 +62,7 @@ def curves(record: Record, canvas: Canvas) -> None:
 
 
 def heat_map(record: Record, canvas: Canvas) -> None:
+    """Each design's best trick and power, over the first two keys."""
     (across, columns), (down, rows) = list(record.varied.items())[:2]
     designs = _designs(record)
     count = 2 * len(designs)
@@ -140,6 +141,7 @@ def _fill(dashes: str) -> str:
 
 
 def _label_values(axes: Axes, key: str, values: list[Any]) -> None:
+    """Label the axis of the swept key. Values that span powers of ten get a logarithmic one."""
     axes.set_xlabel(key_words(key))
     if not _are_numbers(values):
         names = [label(value_words(key, value, is_key_known=True)) for value in values]
