@@ -2,21 +2,30 @@
 
 import faulthandler
 import sys
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import IO, Any
+from os import _exit  # the real one, since `serving` replaces that in `os`
+from types import FrameType
+from typing import IO, Any, NoReturn
 
 from numba.core import event
 
 from ictourney.cascades.compiling import is_ours
 
+TIMEOUT = "Timeout"  # as `faulthandler` starts its own last words
+_GRACE_SECONDS = 0.5
+
 
 class Clock(event.Listener):  # type: ignore[misc]
     """Ends the process when a call runs over its time. It stands still while our kernels compile.
 
-    `faulthandler` does the waiting, since its thread needs no GIL and so also stops an entry that is stuck in
-    compiled code. It leaves the line at which the entry stood in `last_words`, as it does after a crash.
+    It leaves the line at which the entry stood in `last_words`, as `faulthandler` does after a crash.
+
+    There are two alarms. The first is a Python thread, which holds the GIL and so reads frames that stand
+    still. It cannot ring while an entry is stuck in compiled code, so `faulthandler`'s own thread rings a
+    little later. That one needs no GIL, but may lose the line, or crash, if Python is running meanwhile.
     """
 
     def __init__(self, seconds: float, last_words: IO[bytes]) -> None:
@@ -25,6 +34,8 @@ class Clock(event.Listener):  # type: ignore[misc]
         self._left: float | None = None  # during a call
         self._since = 0.0
         self._compiling = 0
+        self._entry_thread = threading.get_ident()
+        self._alarm: threading.Timer | None = None
         faulthandler.enable(last_words)
         event.register("numba:compile", self)
 
@@ -51,14 +62,38 @@ class Clock(event.Listener):  # type: ignore[misc]
                 self._start()
 
     def _start(self) -> None:
-        if self._left is not None:
-            self._since = time.monotonic()
-            faulthandler.dump_traceback_later(max(self._left, 1e-3), file=self._last_words, exit=True)
+        if self._left is None:
+            return
+        self._since = time.monotonic()
+        seconds = max(self._left, 0)
+        faulthandler.dump_traceback_later(seconds + _GRACE_SECONDS, file=self._last_words, exit=True)
+        self._alarm = threading.Timer(seconds, self._ring)
+        self._alarm.start()
 
     def _stop(self) -> None:
-        if self._left is not None:
-            faulthandler.cancel_dump_traceback_later()
-            self._left -= time.monotonic() - self._since
+        if self._left is None:
+            return
+        if self._alarm:
+            self._alarm.cancel()
+        faulthandler.cancel_dump_traceback_later()
+        self._left -= time.monotonic() - self._since
+
+    def _ring(self) -> NoReturn:
+        """Write the last words in `faulthandler`'s own form, so that the league reads one form only."""
+        frame: FrameType | None = sys._current_frames()[self._entry_thread]
+        lines = [TIMEOUT]
+        while frame:
+            lines.append(f'File "{frame.f_code.co_filename}", line {_line_of(frame)} in')
+            frame = frame.f_back
+        self._last_words.write("\n".join(lines).encode("ascii", "backslashreplace"))
+        self._last_words.flush()
+        _exit(1)
+
+
+def _line_of(frame: FrameType) -> int:
+    """A loop's jump back may belong to no line, and that is just where Python lets another thread run."""
+    passed = [line for start, _, line in frame.f_code.co_lines() if line and start <= frame.f_lasti]
+    return passed[-1] if passed else frame.f_code.co_firstlineno
 
 
 @contextmanager

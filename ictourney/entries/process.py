@@ -19,6 +19,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from ictourney.entries import forfeits
+from ictourney.entries.clock import TIMEOUT
 from ictourney.entries.forfeits import Forfeit, ForfeitError
 from ictourney.inputs.errors import InputError, WorkerError, clipped
 from ictourney.plugins.files import SourceFile
@@ -117,7 +118,7 @@ class EntryProcess:
 
     def _why_it_ended(self, doing: str) -> Forfeit:
         last_words = self._last_words.read_text("ascii", "replace") if self._last_words.exists() else ""
-        if last_words.startswith("Timeout"):
+        if last_words.startswith(TIMEOUT):
             reason = forfeits.too_slow(self._seconds, doing)
         elif last_words or self._process.returncode < 0:
             reason = forfeits.CRASHED
