@@ -322,16 +322,17 @@ def test_a_long_id_that_ends_in_zeros_is_suspect_only_if_it_starts_as_one_of_our
     [
         (["2026-02-14 09:30", "2026-07-09 18:00"], [], "run from 2026-02-14 to 2026-07-09"),
         (["14/02/2026", "09/07/2026"], [], "run from 2026-02-14 to 2026-07-09"),
-        (["01/02/2026", "09/07/2026"], [], 'every date in "Created"'),
-        (["2026-02-14", "2026-07-09"], ["Created>=2026-03-01"], None),
+        (["01/02/2026", "09/07/2026"], [], 'last day in "Created" could not be read'),
+        (["2026-02-14", "2026-07-09"], ["Created>=2026-03-01"], "run from 2026-07-09 to 2026-07-09"),
+        (["14/02/2026", "09/07/2026"], ["Created<=2026-03-01"], "run from 2026-02-14 to 2026-02-14"),
     ],
 )
 def test_the_days_that_were_counted_stand_beside_the_verdict(days, where, said):
     made = ictourney.assign(pd.DataFrame({"id": range(40)}), "A,B", "unit-split", random_seed=0)
     orders = pd.DataFrame({"id": range(40), "Created": days * 20, "total": range(1, 41)})
-    orders["Status"] = ["paid"] * 37 + ["partially_refunded"] * 3
+    orders["Status"] = ["paid"] * 36 + ["partially_refunded"] * 4
     card = ictourney.score(orders, outcome="total", assignment=made, missing="zero", where=where)
     words = " ".join(repr(card).split())
     before_the_means = words[: words.index("the plain means")]
-    assert said in before_the_means if said else "were counted" not in words
+    assert said in before_the_means
     assert "is partially_refunded counted in full" in words

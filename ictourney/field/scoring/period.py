@@ -17,12 +17,14 @@ _OF_THE_ORDER = re.compile("creat|order|purchas|placed|^date|^time|^day")
 
 
 def period_words(rows: Rows, export: Export, order: str | None, filtered: Collection[int]) -> str | None:
-    """A sentence on the first and last day, unless there are no dates or a filter has already chosen them."""
+    """A sentence on the first and last day, if there are dates. A filter may have set one end only."""
     table = rows.table
     dated = [column for column in export.other_columns if _holds_dates(export, column)]
-    if not dated or not len(rows) or any(column in filtered for column in dated):
+    if not dated or not len(rows):
         return None
-    column = next((one for one in dated if _OF_THE_ORDER.search(simplified(table.heading(one)))), dated[0])
+    of_the_order = [column for column in dated if _OF_THE_ORDER.search(simplified(table.heading(column)))]
+    chosen = [column for column in dated if column in filtered]
+    column = (chosen or of_the_order or dated)[0]
     heading = table.heading(column)
     cells = rows.column(column)
     try:
@@ -30,7 +32,10 @@ def period_words(rows: Rows, export: Export, order: str | None, filtered: Collec
     except InputError:
         starts = np.array([np.nan])
     if np.isnan(starts).all():
-        return f'Rows of every date in "{heading}" were counted. If the trial was shorter, add --where.'
+        return (
+            f'The first and last day in "{heading}" could not be read. Check that only the days of the trial '
+            "were counted, and if not, add --where."
+        )
     first, last = (datetime.date.fromordinal(int(end(starts) // DAY)) for end in (np.nanmin, np.nanmax))
     flags = shlex.join(["--where", f"{heading}>={first}", "--where", f"{heading}<={last}"])
     return (
