@@ -1,6 +1,6 @@
 """A result in words and small tables, for someone who has not read the paper."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable
 
 from ictourney.analysis.formatting import markets
 from ictourney.inputs.cautions import Caution
@@ -42,36 +42,88 @@ def story_of(record: Record) -> Story:
     """Sort what a result has to say by how soon its reader needs it."""
     if record.command == "appraise":
         return appraisal_story(record, _title(record))
-    # This warning may overturn the advice, so it goes beside it. A sweep may have one for each point.
-    is_beside_advice = record.decision_setups > 0 and not record.varied
-    urgent = [note for note in record.notes if is_beside_advice and is_on_overlap(note)]
-    notes = _fewer([note for note in record.notes if note not in urgent])
-    answer = [
-        *(Paragraph(line, "warning") for line in record.reading if isinstance(line, Caution)),
-        Paragraph(record.advice.headline, "advice"),
-        *(Paragraph(note, "warning") for note in urgent),
-    ]
+    if record.command == "league":
+        return _league_story(record)
+    if record.varied:
+        return _sweep_story(record)
+    if record.decision_setups:
+        return _advice_story(record)
+    return _one_market_story(record)
+
+
+def _advice_story(record: Record) -> Story:
+    """Advice from many simulated markets, with one of them as an example."""
+    # This warning may overturn the advice, so it goes beside it.
+    urgent = [note for note in record.notes if is_on_overlap(note)]
+    notes = [note for note in record.notes if note not in urgent]
     figures = [
-        *_figures(record),
-        *(Paragraph(note, "warning") for note in notes if isinstance(note, Caution)),
+        *decision_story.details(record),
+        *decision_story.tables(record),
+        *decision_story.glossary_lines(record, example_story.tricks_named(record)),
+        *given_blocks(record.tables.get("given", [])),
+        *_warnings(notes),
     ]
-    remarks = [note for note in notes if not isinstance(note, Caution)]
-    if "leaderboard" in record.tables and remarks:  # these are on the entries, and may change a mark
-        figures += [
-            Paragraph("Check before you mark", "heading"),
-            *(Paragraph(one, "item") for one in remarks),
-        ]
-        remarks = []
-    remarks = [*_assumptions(record), *remarks]
+    example_title = example_story.heading(record, "An example, not the advice:")
     sections = [
-        *_details(record),
-        Section(
-            "What this rests on",
-            [Paragraph(line, "note") for line in [*remarks, _footer(record)]],
-            is_printed=True,
-        ),
+        Section(example_title, list(example_story.verdicts(record)), plots=["profits"]),
+        _rests_on(record, _assumed_over_markets(record), _remarks(notes)),
     ]
-    return Story(_title(record), _question(record), answer, figures, sections)
+    return Story(_title(record), _question(record), [*_answer(record), *_warnings(urgent)], figures, sections)
+
+
+def _one_market_story(record: Record) -> Story:
+    figures = [
+        Paragraph(example_story.heading(record, "In"), "heading"),
+        *example_story.verdicts(record),
+        *decision_story.glossary_lines(record, example_story.tricks_named(record)),
+        *given_blocks(record.tables.get("given", [])),
+        *_warnings(record.notes),
+    ]
+    sections = [_rests_on(record, _assumed_as_stated(record), _remarks(record.notes))]
+    if record.command == "run":
+        sections.insert(0, Section("Every strategy in full", list(example_story.in_full(record))))
+    return Story(_title(record), _question(record), _answer(record), figures, sections)
+
+
+def _sweep_story(record: Record) -> Story:
+    notes = _fewer(record.notes)  # each point may have its own
+    figures = [*decision_story.details(record), *decision_story.glossary_lines(record), *_warnings(notes)]
+    if record.decision_setups:
+        tables = decision_story.tables(record)
+        assumptions = _assumed_over_markets(record)
+    else:
+        tables = example_story.verdicts_over_grid(record)
+        assumptions = _assumed_as_stated(record)
+    given = given_blocks(record.tables.get("given", []), list(record.varied))
+    sections = [
+        Section("The figures at each point", [*tables, *given], is_printed=True),
+        _rests_on(record, assumptions, _remarks(notes)),
+    ]
+    return Story(_title(record), _question(record), _answer(record), figures, sections)
+
+
+def _league_story(record: Record) -> Story:
+    has_entries = "leaderboard" in record.tables
+    figures = [
+        *(leaderboard_blocks(record) if has_entries else league_blocks(record)),
+        *given_blocks(record.tables.get("given", [])),
+        *_warnings(record.notes),
+    ]
+    remarks = _remarks(record.notes)
+    if has_entries and remarks:  # these are on the entries, and may change a mark
+        figures.append(Paragraph("Check before you mark", "heading"))
+        figures += [Paragraph(remark, "item") for remark in remarks]
+        remarks = []
+
+    # The glossary leaves out the entries: there may be hundreds.
+    built_in = [row["strategy"] for row in record.tables.get("opponents", record.tables["standings"])]
+    sections = [
+        Section("What the names mean", list(decision_story.glossary_lines(record, built_in))),
+        _rests_on(record, _assumed_as_stated(record), remarks),
+    ]
+    is_race = record.scenario["market"].get("rivalry") == "first-come"
+    question = _LEAGUE_QUESTION.format(_THE_RACE if is_race else "")
+    return Story(_title(record), question, _answer(record), figures, sections)
 
 
 def _title(record: Record) -> str:
@@ -80,8 +132,6 @@ def _title(record: Record) -> str:
 
 
 def _question(record: Record) -> str:
-    if record.command == "league":
-        return _LEAGUE_QUESTION.format(_THE_RACE * (record.scenario["market"].get("rivalry") == "first-come"))
     asked = "Which way of running the trial costs us least?" if record.decision_setups else "Does that pay?"
     return (
         f"We will try out {len(record.scenario['agents'])} vendors, and hire the one whose customers buy "
@@ -89,53 +139,32 @@ def _question(record: Record) -> str:
     )
 
 
-def _figures(record: Record) -> Iterator[Block]:
-    """What stands unfolded below the answer."""
-    if "leaderboard" in record.tables:
-        yield from leaderboard_blocks(record)
-    elif record.command == "league":
-        yield from league_blocks(record)
-    elif record.varied:
-        yield from decision_story.details(record)
-        yield from decision_story.glossary_lines(record)
-        return
-    elif record.decision_setups:
-        yield from decision_story.details(record)
-        yield from decision_story.tables(record)
-        yield from decision_story.glossary_lines(record, example_story.tricks_named(record))
-    else:
-        yield Paragraph(example_story.heading(record, "In"), "heading")
-        yield from example_story.verdicts(record)
-        yield from decision_story.glossary_lines(record, example_story.tricks_named(record))
-    yield from given_blocks(record.tables.get("given", []))
+def _answer(record: Record) -> list[Paragraph]:
+    """A warning on how the files were read comes first, since the answer may then be on the wrong data."""
+    return [*_warnings(record.reading), Paragraph(record.advice.headline, "advice")]
 
 
-def _details(record: Record) -> Iterator[Section]:
-    if record.varied:
-        tables = decision_story.tables if record.decision_setups else example_story.verdicts_over_grid
-        given = given_blocks(record.tables.get("given", []), list(record.varied))
-        yield Section("The figures at each point", [*tables(record), *given], is_printed=True)
-    elif record.command == "league":
-        yield Section("What the names mean", list(_league_glossary(record)))
-    elif record.command == "run":
-        yield Section("Every strategy in full", list(example_story.in_full(record)))
-    elif record.decision_setups:
-        title = example_story.heading(record, "An example, not the advice:")
-        yield Section(title, list(example_story.verdicts(record)), plots=["profits"])
+def _warnings(notes: Iterable[str]) -> list[Paragraph]:
+    return [Paragraph(note, "warning") for note in notes if isinstance(note, Caution)]
 
 
-def _league_glossary(record: Record) -> Iterator[Block]:
-    """Entries are left out: there may be hundreds."""
-    rows = record.tables.get("opponents", record.tables["standings"])
-    return decision_story.glossary_lines(record, [row["strategy"] for row in rows])
+def _remarks(notes: Iterable[str]) -> list[str]:
+    return [note for note in notes if not isinstance(note, Caution)]
 
 
-def _assumptions(record: Record) -> Iterator[str]:
-    if record.command == "league" or not record.decision_setups:
-        yield " ".join(assumed(record.scenario, [*record.varied, *OF_THE_DECISION], has_ranges=False))
-    else:
-        sentences = assumed(record.scenario, leave_out=record.varied)
-        yield " ".join([f"The advice is a mean over {markets(record.decision_setups)}.", *sentences])
+def _rests_on(record: Record, assumptions: str, remarks: list[str]) -> Section:
+    lines = [assumptions, *remarks, _footer(record)]
+    return Section("What this rests on", [Paragraph(line, "note") for line in lines], is_printed=True)
+
+
+def _assumed_over_markets(record: Record) -> str:
+    sentences = assumed(record.scenario, leave_out=record.varied)
+    return " ".join([f"The advice is a mean over {markets(record.decision_setups)}.", *sentences])
+
+
+def _assumed_as_stated(record: Record) -> str:
+    """Without a decision, neither its settings nor its ranges play a part."""
+    return " ".join(assumed(record.scenario, [*record.varied, *OF_THE_DECISION], has_ranges=False))
 
 
 def _fewer(notes: list[str]) -> list[str]:

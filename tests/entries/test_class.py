@@ -101,6 +101,14 @@ def test_the_folder_keeps_the_first_lines_printed_and_names_stay_text(played, tm
     assert not list(tmp_path.glob("logs/*")) and not (tmp_path / "leaderboard.csv").exists()
 
 
+def test_a_large_class_s_page_holds_every_note_on_an_entry(played, tmp_path):
+    saved = played[0].to_dict()
+    saved["notes"] = [f"pupil{number}.py returned an empty list every time." for number in range(40)]
+    (tmp_path / "result.json").write_text(json.dumps(saved))
+    page = (ictourney.load_result(tmp_path).save(tmp_path / "again") / "report.html").read_text()
+    assert all(page.index(note) < page.index("<details") for note in saved["notes"])
+
+
 @pytest.mark.slow
 def test_worse_faults_change_nothing_either(played, tmp_path):
     result = league_of(tmp_path, GOOD | WORSE, workers=2)
