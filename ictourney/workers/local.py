@@ -30,6 +30,7 @@ class _Lines(NamedTuple):
 
 
 def _start(lines: _Lines, threads: int) -> None:
+    """Runs first in each worker. It ties the worker's life to its parent's, and takes the parcel."""
     global _parcel
 
     def leave_with_parent() -> None:
@@ -90,6 +91,7 @@ class LocalExecutor:
 
 @contextmanager
 def local_executor(packed: bytes, workers: int) -> Iterator[LocalExecutor]:
+    """Fresh processes that each get a copy of the `packed` parcel. All are ended on leaving."""
     context = multiprocessing.get_context("spawn")
     life, held = context.Pipe(duplex=False)
     parcels, to_workers = context.Pipe(duplex=False)
