@@ -8,7 +8,7 @@ from ictourney.report.html import Picture, page
 from ictourney.report.page_tables import table_sections
 from ictourney.report.plots import draw
 from ictourney.report.plots.style import rendered
-from ictourney.report.plots.sweeps import has_losses
+from ictourney.report.plots.sweeps import main_panel
 from ictourney.report.repeating import how_to_repeat
 from ictourney.report.story import story_of
 from ictourney.results.record import Record
@@ -46,8 +46,8 @@ def report_page(record: Record, plots: Mapping[str, bytes]) -> bytes:
 
 
 def _one_panel(record: Record) -> Picture:
-    panel = "loss" if has_losses(record) else "max_profit"
-    return Picture(_CAPTIONS["sweep"], rendered(draw(record, "sweep", panel=panel), "png"))
+    figure = draw(record, "sweep", panel=main_panel(record))
+    return Picture(_CAPTIONS["sweep"], rendered(figure, "png"))
 
 
 def _more_plots(record: Record, kinds: list[str]) -> Iterator[Section]:

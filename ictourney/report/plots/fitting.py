@@ -26,13 +26,10 @@ _TYPICAL_WORDS = "What each design loses: two-group, single-test-set"
 
 def legend_place(axes: Axes, names: Sequence[str]) -> dict[str, Any]:
     """Keywords that put a legend above the axes, where it hides no data, in as many columns as fit."""
-    size = FontProperties(size=mpl.rcParams["legend.fontsize"]).get_size_in_points()
-    room = _OVERHANG * _in_points(axes, axes.bbox.width) / size
-    fitting = (count for count in range(len(names), 1, -1) if _legend_width(names, count) <= room)
     return {
         "loc": "lower right",
         "bbox_to_anchor": (1, 1),
-        "ncols": next(fitting, 1),
+        "ncols": _legend_columns(axes, names),
         "frameon": False,
         "borderpad": 0,
         "borderaxespad": 0.2,
@@ -47,7 +44,7 @@ def finish(axes: Axes, title: str) -> None:
     """Fix the ticks, wrap the labels of the axes, and set the title above the legend."""
     if isinstance(axes.yaxis.get_major_locator(), AutoLocator):
         # Ticks that changed with the height of the axes could grow into the label after the layout is done.
-        axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+        axes.yaxis.set_major_locator(few_round_ticks())
     above = _legend_height(axes)
     width = _OVERHANG * _in_points(axes, axes.bbox.width) - _taken_by_names(axes)
     height = _in_points(axes, axes.bbox.height) - above
@@ -58,11 +55,22 @@ def finish(axes: Axes, title: str) -> None:
         drawn.set_text(_wrapped(title, width, float(drawn.get_fontsize())))
 
 
+def few_round_ticks() -> MaxNLocator:
+    return MaxNLocator(5, steps=[1, 2, 5, 10])
+
+
 def _taken_by_names(axes: Axes) -> float:
     """Names along the side are wider than numbers, and a layout makes room for them by narrowing the axes."""
     ticks = axes.get_yticklabels()
     letters = max((len(line) for tick in ticks for line in tick.get_text().split("\n")), default=0)
     return max(letters - 5, 0) * _letter_width() * float(ticks[0].get_fontsize()) if ticks else 0
+
+
+def _legend_columns(axes: Axes, names: Sequence[str]) -> int:
+    size = FontProperties(size=mpl.rcParams["legend.fontsize"]).get_size_in_points()
+    room = _OVERHANG * _in_points(axes, axes.bbox.width) / size
+    fitting = (count for count in range(len(names), 1, -1) if _legend_width(names, count) <= room)
+    return next(fitting, 1)
 
 
 def _legend_width(names: Sequence[str], columns: int) -> float:
@@ -80,7 +88,7 @@ def _legend_height(axes: Axes) -> float:
         return 0
     texts = legend.get_texts()
     heights = [_LINE * (1 + text.get_text().count("\n")) + _BETWEEN_ROWS for text in texts]
-    columns = legend_place(axes, [text.get_text() for text in texts])["ncols"]
+    columns = _legend_columns(axes, [text.get_text() for text in texts])
     tallest = max(column.sum() for column in np.array_split(heights, columns))
     return float(tallest) * float(texts[0].get_fontsize())
 

@@ -8,13 +8,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import offset_copy
 
 from ictourney.analysis.rows import figure_in
 from ictourney.report.example_story import best_against_honest_rivals
 from ictourney.report.plots.canvas import Canvas
 from ictourney.report.plots.colours import LOTS, Look, design_looks
+from ictourney.report.plots.fitting import few_round_ticks
 from ictourney.report.plots.matrix import MISSING, Cell, add_scale, draw_matrix
 from ictourney.report.plots.style import key_words, label, value_words
 from ictourney.results.record import Record
@@ -45,12 +45,18 @@ def has_losses(record: Record) -> bool:
     return bool(rows) and all(row["loss"] is not None for row in rows)
 
 
+def main_panel(record: Record) -> str:
+    """The one that stands for the whole sweep where there is room for no more."""
+    return "loss" if has_losses(record) else "max_profit"
+
+
 def curves(record: Record, canvas: Canvas) -> None:
     """A line for each design, and for each value of a second key if it has few."""
+    main = main_panel(record)
     if has_losses(record):
-        names = canvas.chosen(["max_profit", "power", "loss"], "loss", ["hires_best", "gamed", "profit"])
+        names = canvas.chosen(["max_profit", "power", "loss"], main, ["hires_best", "gamed", "profit"])
     else:
-        names = canvas.chosen(["max_profit", "power"], "max_profit", ["profit"])
+        names = canvas.chosen(["max_profit", "power"], main, ["profit"])
     keys = _keys_shown(record.varied)
     panels = canvas.panels(1.6 + 1.8 * len(names), len(names), sharex=True)[:, 0]
     drawn: dict[str, None] = {}
@@ -149,7 +155,7 @@ def _label_values(axes: Axes, key: str, values: list[Any]) -> None:
         axes.set_xticks(range(len(values)), names, **slant)
         axes.set_xlim(-0.5, len(values) - 0.5)
         return
-    axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))  # more could run together
+    axes.xaxis.set_major_locator(few_round_ticks())  # more could run together
     values = sorted(values)
     crowd_at_start = len(values) > 2 and values[len(values) // 2] <= values[-1] / 4
     if 0 < 16 * values[0] <= values[-1] and crowd_at_start:
