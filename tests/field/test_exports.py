@@ -327,11 +327,13 @@ def test_a_long_id_that_ends_in_zeros_is_suspect_only_if_it_starts_as_one_of_our
         (["14/02/2026", "09/07/2026"], ["Created<=2026-03-01"], "run from 2026-02-14 to 2026-02-14"),
     ],
 )
-def test_the_days_that_were_counted_stand_beside_the_verdict(days, where, said):
+@pytest.mark.parametrize("is_file", [False, True])
+def test_the_days_that_were_counted_stand_beside_the_verdict(days, where, said, is_file, write):
     made = ictourney.assign(pd.DataFrame({"id": range(40)}), "A,B", "unit-split", random_seed=0)
     orders = pd.DataFrame({"id": range(40), "Created": days * 20, "total": range(1, 41)})
     orders["Status"] = ["paid"] * 36 + ["partially_refunded"] * 4
-    card = ictourney.score(orders, outcome="total", assignment=made, missing="zero", where=where)
+    source = write("orders.csv", orders.to_csv(index=False)) if is_file else orders
+    card = ictourney.score(source, outcome="total", assignment=made, missing="zero", where=where)
     words = " ".join(repr(card).split())
     before_the_means = words[: words.index("the plain means")]
     assert said in before_the_means

@@ -12,14 +12,12 @@ import numpy as np
 from ictourney.field.scoring import dates
 from ictourney.inputs.errors import InputError, clipped, listing
 from ictourney.inputs.numbers import is_number, parse_numbers
-from ictourney.inputs.regular import RegularCells
 from ictourney.inputs.table import Column, Table, simplified
 from ictourney.runtime.arrays import Bools, Floats, Ints
 
 _ORDERINGS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _COMPARISON = re.compile("!=|<=|>=|==|=|<|>")
 _LONG_ID = re.compile(r"\d{16,}")  # more digits than a float holds
-_ISO_DAY = re.compile(r"(\d{4}-\d\d-\d\dT?)?")
 _FEW_VALUES = 1000  # as a column of statuses has, and one of ids does not
 _SHOWN = 6  # values, in a message
 
@@ -162,13 +160,7 @@ class Condition:
 
     @cached_property
     def _iso_days(self) -> Column | None:
-        """Just the days, if all cells start as 2024-03-31 does. That spares reading every time of day."""
-        if not isinstance(self.table.source, RegularCells) or not dates.is_date(self.value):
-            return None
-        starts = self.table.source.beginnings(self.column, self.table.skipped, len("2024-03-31T"))
-        if not all(map(_ISO_DAY.fullmatch, starts.values)):
-            return None
-        return Column(starts.codes, [start.removesuffix("T") for start in starts.values])
+        return dates.iso_days(self.table, self.column) if dates.is_date(self.value) else None
 
 
 def _letters(text: str) -> str:

@@ -10,6 +10,8 @@ import pandas as pd
 
 from ictourney.inputs.errors import InputError, clipped
 from ictourney.inputs.numbers import MISSING
+from ictourney.inputs.regular import RegularCells
+from ictourney.inputs.table import Column, Table
 from ictourney.runtime.arrays import Floats
 
 DAY = 86_400  # seconds
@@ -18,6 +20,7 @@ _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct",
 _YEAR_FIRST = re.compile(r"(\d{4})([-/.])(\d\d?)\2(\d\d?)", re.ASCII)
 # 24-03-01 may start with its year too, so a short year needs slashes or dots.
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|(?<!-)\d\d)", re.ASCII)
+_ISO_DAY = re.compile(r"(\d{4}-\d\d-\d\dT?)?")
 _MONTH_NAME = re.compile(rf"(?<![a-z])({'|'.join(_MONTHS)})[a-z]*", re.IGNORECASE)
 _TIME_ONWARDS = re.compile(r"[ T,]{1,2}\d\d?:\d\d.*", re.ASCII)
 _TIME = re.compile(r"[ T,](\d\d?):(\d\d)(?::(\d\d)[.,]?\d*)? ?(?:([ap])\.?m)?", re.IGNORECASE | re.ASCII)
@@ -41,6 +44,16 @@ def time_of_day(text: str) -> int | None:
     hour, minute, second, half = found.groups()
     hours = int(hour) % 12 + 12 * (half.lower() == "p") if half else int(hour)
     return 3600 * hours + 60 * int(minute) + int(second or 0)
+
+
+def iso_days(table: Table, column: int) -> Column | None:
+    """Just the days, if all cells start as 2024-03-31 does. That spares reading every time of day."""
+    if not isinstance(table.source, RegularCells):
+        return None
+    starts = table.source.beginnings(column, table.skipped, len("2024-03-31T"))
+    if not all(map(_ISO_DAY.fullmatch, starts.values)):
+        return None
+    return Column(starts.codes, [start.removesuffix("T") for start in starts.values])
 
 
 def read_days(cells: Sequence[str], order: str | None, place: Callable[[int], str]) -> Days:

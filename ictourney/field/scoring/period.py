@@ -7,7 +7,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from ictourney.field.scoring.dates import DAY, is_date, read_days
+from ictourney.field.scoring.dates import DAY, is_date, iso_days, read_days
 from ictourney.field.scoring.reading import Export
 from ictourney.field.scoring.rows import Rows
 from ictourney.inputs.errors import InputError
@@ -26,9 +26,9 @@ def period_words(rows: Rows, export: Export, order: str | None, filtered: Collec
     chosen = [column for column in dated if column in filtered]
     column = (chosen or of_the_order or dated)[0]
     heading = table.heading(column)
-    cells = rows.column(column)
+    cells = iso_days(table, column) or table.columns(column)[0]
     try:
-        starts = read_days(cells.values, order, lambda _: heading).starts[cells.codes]
+        starts = read_days(cells.values, order, lambda _: heading).starts[cells.codes[rows.places]]
     except InputError:
         starts = np.array([np.nan])
     if np.isnan(starts).all():
