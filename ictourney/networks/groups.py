@@ -72,13 +72,14 @@ def group_by_label(network: Network, labels: Mapping[str, str], parts: int, sour
             f"{counted(len(strangers), 'labelled id')} not in the network ({listing(strangers, 4)})"
         )
     remarks += lookalike_notes(sizes, "labels", fold_case=True)
-    return Grouping(
-        of_node,
-        tuple(listing(sorted(group, key=label_order), 3) for group in members),
+    words = (
         f"Groups: {counted(len(sizes), 'label')} from {source} in groups of {_sizes(of_node, parts)} "
-        "people; "
-        f"{'; '.join(remarks)}.",
+        f"people; {'; '.join(remarks)}."
     )
+    members = [sorted(group, key=label_order) for group in members]
+    if len(sizes) > parts:
+        words += "".join(f" Group {place} holds {listing(own)}." for place, own in enumerate(members, 1))
+    return Grouping(of_node, tuple(listing(own, 3) for own in members), words)
 
 
 def merge_labels(sizes: Mapping[str, int], parts: int, source: str) -> list[list[str]]:

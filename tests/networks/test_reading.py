@@ -379,5 +379,6 @@ def test_many_labels_are_merged_whole_and_the_unlabelled_are_counted(cli, write)
     assert re.search(
         r"6 labels .* 26 and 24 people; 10 people without a group; 1 labelled id not in", from_file.err
     )
+    assert "Group 1 holds c, e, f. Group 2 holds a, b, d." in from_file.err
     write("towns.txt", "1 a\n2 b\n1 b\n")
     cli(*flags, "--groups", "towns.txt").assert_refused("towns.txt, line 3", '"a" and "b"')
