@@ -129,8 +129,8 @@ class Rules:
         ):
             raise PluginError(
                 f'Design "{self.name}": {method} must return finite numbers in the shape [round, '
-                "agent], here "
-                f"{shape}, or a whole row of NaN for no winner. It returned the shape {statistics.shape}"
+                f"agent], here {shape}, or a whole row of NaN for no winner. "
+                f"It returned the shape {statistics.shape}"
                 f"{'' if is_finite else ', with NaN or infinity'}."
             )
         # A block without a winner is a tie, and a round that has no other blocks goes to nobody.

@@ -24,8 +24,7 @@ class Baselines:
             raise InputError(
                 f"{self.name}: there is no baseline for {counted(len(missing), 'customer')}, first "
                 f'"{clipped(network.nodes[missing[0]])}". Give each a row with a number, which is 0 '
-                "if it buys "
-                "nothing, or check node_column."
+                "if it buys nothing, or check node_column."
             )
         return np.where(np.isnan(rates), 0, rates)
 

@@ -290,8 +290,7 @@ def _require_plain_extras(table: Table, options: ReadOptions) -> None:
         if table.delimiter == " " and not looks_numeric(cells[2]) and cells[2] not in MISSING:
             raise InputError(
                 f"{table.place(row)}: {table.width} cells, split at spaces, and the third is no number. "
-                "If ids "
-                "hold spaces, quote them or use commas. For a node and its friends, set the format "
+                "If ids hold spaces, quote them or use commas. For a node and its friends, set the format "
                 "option to adjacency-list. "
                 "Otherwise set source_column and target_column."
             )

@@ -125,8 +125,8 @@ def _require_no_cut_matrix(table: Table) -> None:
     if len(table) > 1 and {cell for row in table.head[1:] for cell in row[1:]} <= _BINARY:
         raise InputError(
             f"{table.name}: this looks like a matrix, but it has {len(table):,} rows of {table.width:,} "
-            "cells. "
-            "Get the whole file. If rows and columns are two kinds of node, set two_sided (--two-sided)."
+            "cells. Get the whole file. If rows and columns are two kinds of node, set two_sided "
+            "(--two-sided)."
         )
 
 

@@ -56,11 +56,9 @@ def _follows_on(previous: Block, block: Block) -> bool:
     """Whether no empty line parts the two."""
     if not isinstance(previous, Paragraph) or not isinstance(block, Paragraph):
         return False
-    return previous.style in ("title", "heading") or previous.style == block.style in (
-        "note",
-        "item",
-        "warning",
-    )
+    if previous.style in ("title", "heading"):
+        return True
+    return previous.style == block.style and block.style in ("note", "item", "warning")
 
 
 def _table(grid: Grid, console: Console) -> Table:

@@ -155,9 +155,8 @@ def _note_partial_refunds(rows: Rows, column: int, remarks: Remarks) -> None:
     heading = rows.table.heading(column)
     if not _STATUS.search(simplified(heading)):
         return
-    if partly := [
-        one for one in _values_with_money(rows, column) if _PARTLY_REFUNDED.fullmatch(simplified(one))
-    ]:
+    statuses = _values_with_money(rows, column)
+    if partly := [status for status in statuses if _PARTLY_REFUNDED.fullmatch(simplified(status))]:
         count = counted(int((_having(rows, column, partly) & (rows.outcomes > 0)).sum()), "row")
         remarks.notes.append(
             f'{count} whose "{heading}" is {listing(partly)} counted in full, with no refund taken off.'

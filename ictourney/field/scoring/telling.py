@@ -62,8 +62,9 @@ def story(card: "Scorecard") -> Story:
     lines = {"What was scored": _what_was_scored(card), "Caveats": _caveats(card)}
     sections = [Section(title, _items(own), is_printed=True) for title, own in lines.items()]
     sections.append(Section("Checks that passed", _items(card.passed)))
-    filters = [Paragraph(f"Only these rows count: {'; '.join(card.scored['filters'])}.", "note")]
-    figures = [*_figures(card), *filters * bool(card.scored["filters"])]
+    figures = list(_figures(card))
+    if filters := card.scored["filters"]:
+        figures.append(Paragraph(f"Only these rows count: {'; '.join(filters)}.", "note"))
     return Story("Who won the trial?", question, list(_answer(card)), figures, sections)
 
 

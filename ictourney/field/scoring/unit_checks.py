@@ -72,8 +72,8 @@ def check_rows_are_customers(units: Rows, export: Export, remarks: Remarks) -> N
             remarks.reasons.append(
                 f'The rows are not customers, but totals over many: "{heading}" is typically '
                 f"{np.median(counts):,.0f}. A vendor with more of those wins without selling more to each. "
-                "Give a "
-                f'row for each customer, or divide "{outcome}" by it in a column called "{outcome} per head".'
+                f'Give a row for each customer, or divide "{outcome}" by it in a column called '
+                f'"{outcome} per head".'
             )
             return
 

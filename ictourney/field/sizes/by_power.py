@@ -64,8 +64,7 @@ class PowerSearch(SizeSearch):
         if top["agent"] != best and top["win_rate"] > 0.9 and scenario.setups == 1:
             return (
                 f"It converges on the wrong vendor: {top['agent']} wins {top['win_rate']:.0%} of the largest "
-                "trials, "
-                f"though {best} is best."
+                f"trials, though {best} is best."
             )
         power = percent(figure_in(largest, "power"))
         causes = list(noise_left(self._rules, self._market))
