@@ -71,6 +71,7 @@ def _qualifications(record: Record) -> Iterator[Block]:
 
 
 def _on_the_terms(record: Record) -> Iterator[Block]:
+    """What the advised worth is net of, and what an advised length does to the contract."""
     rows = OptionRow.read(record.tables["options"])
     for row in rows:
         if row.recommended and row.fees.value > 0:
@@ -101,6 +102,7 @@ def option_label(row: OptionRow, period: str) -> str:
 
 
 def _options(record: Record) -> Iterator[Block]:
+    """The table of options, richest first, and how to read it."""
     rows = sorted(OptionRow.read(record.tables["options"]), key=lambda row: -row.net.value)
     cells = [
         [
@@ -126,6 +128,7 @@ def _options(record: Record) -> Iterator[Block]:
 
 
 def _campaigns(record: Record) -> Iterator[Block]:
+    """What the user's guesses imply, so that a wrong one stands out."""
     rows = record.tables["campaigns"]
     has_usual_sales = rows[0]["share_of_usual"] is not None
     cells = [
@@ -153,6 +156,7 @@ def _campaigns(record: Record) -> Iterator[Block]:
 
 
 def _thirds(record: Record) -> Iterator[Block]:
+    """A table for each range, which shows where in it another option is better."""
     options = {row.option: row for row in OptionRow.read(record.tables["options"])}
     rows = ThirdRow.read(record.tables["thirds"])
     for key in dict.fromkeys(row.key for row in rows):
@@ -184,6 +188,7 @@ def _assumptions(record: Record) -> Iterator[Block]:
 
 
 def _limits(record: Record) -> Iterator[Block]:
+    """What the simulation leaves out, at these settings."""
     market = record.scenario["market"]
     lines = [
         "This is a simulation of the numbers above, and cannot tell whether they are right.",
@@ -202,6 +207,7 @@ def _limits(record: Record) -> Iterator[Block]:
 
 
 def _on_money(record: Record) -> Iterator[str]:
+    """Sentences on the value of a purchase, the fees and the horizon."""
     settings = record.scenario["decision"]
     yield (
         f"A purchase earns {settings['value']:,.12g}, and running a trial costs "
@@ -222,6 +228,7 @@ def _on_money(record: Record) -> Iterator[str]:
 
 
 def _on_the_market(record: Record) -> Iterator[str]:
+    """Sentences on the network, the lift, the spillover and usual sales."""
     settings = record.scenario["decision"]
     market = record.scenario["market"]
     ranges = settings["ranges"]

@@ -44,6 +44,7 @@ def _stated(scenario: dict[str, Any]) -> Iterator[tuple[str, str]]:
 
 
 def _on_usual_sales(scenario: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    """What customers buy with no campaign, as keys and their words."""
     settings = scenario["decision"]
     market = scenario["market"]
     if market.get("base_rate") or "market.base_rate" in settings["ranges"]:

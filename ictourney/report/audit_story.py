@@ -9,6 +9,7 @@ from ictourney.results.record import Record
 
 
 def audit_blocks(record: Record) -> Iterator[Block]:
+    """Each design's worst equilibrium, how sure that is, and its best trick."""
     designs = record.tables["designs"]
     yield Grid(
         "If every vendor plays to win",
@@ -79,6 +80,7 @@ def _how_sure(record: Record, design: Row) -> Iterator[str]:
 
 
 def _best_cheat(record: Record, design: str) -> Iterator[list[str]]:
+    """Two rows of cells: the design's best trick, and the same vendor's honest choice."""
     gains = [
         row
         for row in record.rows("deviations", design=design, beats_natural=False)

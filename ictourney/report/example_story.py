@@ -39,6 +39,7 @@ def tricks_named(record: Record) -> list[str]:
 
 
 def verdicts_over_grid(record: Record) -> Iterator[Block]:
+    """A table for each design with a row for each point of a sweep, and how to read them."""
     keys = list(record.varied)
     header = ["At", "Verdict", "Best wins", "Gain, honest rivals", "Gain, any rivals"]
     honest = {_point_of(row, keys): row for row in best_against_honest_rivals(record)}

@@ -14,6 +14,7 @@ _HEADER = ["Rank", "Entry", "Contests won", "Sales", "Rank could be"]
 
 
 def leaderboard_blocks(record: Record) -> Iterator[Block]:
+    """The entries among the built-in opponents, how to read that, and the forfeits."""
     entries = record.tables["leaderboard"]
     rank_of = {row["entry"]: row["rank"] for row in entries}
     sharing = Counter(rank_of.values())

@@ -9,6 +9,7 @@ from ictourney.results.record import Record
 
 
 def league_blocks(record: Record) -> Iterator[Block]:
+    """The standings under each design."""
     yield Paragraph(
         f"{schedule_words(record)}. The strategy natural is honest play: it sells all that it can."
     )

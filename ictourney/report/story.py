@@ -86,6 +86,7 @@ def _one_market_story(record: Record) -> Story:
 
 
 def _sweep_story(record: Record) -> Story:
+    """The advice over a grid, with the figures of each point folded away."""
     notes = _fewer(record.notes)  # each point may have its own
     figures = [*decision_story.details(record), *decision_story.glossary_lines(record), *_warnings(notes)]
     if record.decision_setups:
@@ -103,6 +104,7 @@ def _sweep_story(record: Record) -> Story:
 
 
 def _league_story(record: Record) -> Story:
+    """The standings, or with a class's entries the leaderboard."""
     has_entries = "leaderboard" in record.tables
     figures = [
         *(leaderboard_blocks(record) if has_entries else league_blocks(record)),
