@@ -89,12 +89,12 @@ def _behind(ranking: Ranking, chosen: DecisionRow, rival: DecisionRow) -> str:
     gap_by_hiring = rival.hiring_loss.value - chosen.hiring_loss.value
     loses_more = f"loses more sales {_losses(ranking, rival, chosen)}"
     if gap_by_hiring < gap / 2:
-        fault = f"{loses_more}, mostly during the trial itself"
+        fault = f"{loses_more}, a gap that opens mostly during the trial itself"
     elif hiring == _LESS_OFTEN:
         chances = f"{share(rival.hires_best)} of the time, against {share(chosen.hires_best)}"
         fault = f"hires the best vendor {hiring} ({chances})"
     else:
-        fault = f"{loses_more}, mostly by wrong hires"
+        fault = f"{loses_more}, a gap that comes mostly from wrong hires"
     if is_gamed_more(rival, chosen):
         fault += f", and {tricks_under(rival)}"
     return f"{' and '.join(merits)}, but {fault}" if merits else fault

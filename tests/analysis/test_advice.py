@@ -76,7 +76,10 @@ CASES = {
     "the rival hires better and loses in the trial": (
         [option("x", 0.01, gamed=0.7, trial=0.06), option("y", 0.04)],
         "y",
-        ["x, hires the best vendor more often, but loses more sales (7.0% ±0.6", "mostly during the trial"],
+        [
+            "x, hires the best vendor more often, but loses more sales (7.0% ±0.6",
+            "a gap that opens mostly",
+        ],
     ),
     "no credit for selling more": (
         [option("x", 0.1, gamed=0.9, trial=-0.2), option("y", 0.05)],
