@@ -45,6 +45,16 @@ def test_the_two_group_statistic_is_the_matrix_formula(agents, gamma, seed):
     assert TwoGroup().score(Trial(agents, tuple(sizes), gamma, 0.2), outcomes)[0] == pytest.approx(expected)
 
 
+@given(st.integers(2, 5), st.floats(0, 0.95), st.integers(0, 99))
+def test_a_holdout_finds_the_spillover_among_any_number_of_vendors(agents, gamma, seed):
+    rates = np.random.default_rng(seed).uniform(1, 5, (agents, agents))  # [group, agent]
+    spilled = gamma * rates.sum(axis=1, keepdims=True)  # all that a held-out unit gets
+    means = np.hstack([(1 - gamma) * rates + spilled, spilled])[None]
+    outcomes = Outcomes.from_cells(means, np.ones_like(means))
+    unaware = Trial(agents, (agents + 1,) * agents, gamma=0)
+    assert TwoGroup(holdout=0.2).score(unaware, outcomes)[0] == pytest.approx(rates.sum(axis=0))
+
+
 def test_rounding_does_not_break_a_tie():
     assert scores.highest(np.array([[0.1 + 0.2, 0.3, 0.29]])).tolist() == [[0.5, 0.5, 0]]
     assert scores.winners(np.array([[[0.1 + 0.2, 0.0], [-0.3, 0.0]]]), "sum").tolist() == [[0.5, 0.5]]

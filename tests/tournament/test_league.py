@@ -9,6 +9,12 @@ import ictourney
 
 SPILLOVER = REFERENCE / "spillover.toml"
 FEW = {"league.setups": 2}
+MENU = {"high": {"mean": 2, "variance": 0}, "wild": {"mean": 1.9, "variance": 1e6}}
+THREE_GAMBLERS = {
+    "market": {"kind": "normal", "units": 3},
+    "agents": [{"actions": MENU}] * 3,
+    "strategies": ["risk-seeking"],
+}
 
 
 def test_a_match_is_the_mean_over_seats_of_the_reference():
@@ -42,14 +48,16 @@ def test_twins_tie_and_the_two_sides_of_a_match_sum_to_one(contests):
 
 
 def test_with_three_agents_one_seat_meets_all_the_others():
-    menu = {"high": {"mean": 2, "variance": 0}, "wild": {"mean": 1.9, "variance": 1e6}}
-    scenario = {
-        "market": {"kind": "normal", "units": 3},
-        "agents": [{"actions": menu}] * 3,
-        "strategies": ["risk-seeking"],
-    }
-    matches = ictourney.league(scenario).matches
+    matches = ictourney.league(THREE_GAMBLERS).matches
     assert (abs(matches.win_rate - [1 / 3, 1 / 4, 1 / 2, 1 / 3]) <= 4 * error_of(matches) + 1e-9).all()
+
+
+def test_a_profit_is_the_win_rate_less_natural_s_among_three_agents():
+    standings = ictourney.league(THREE_GAMBLERS).standings.set_index("strategy")
+    gambler = standings.loc["risk-seeking"]
+    exact = (1 / 2 + 1 / 3) / 2 - (1 / 3 + 1 / 4) / 2  # each one's mean over its two opponents
+    assert abs(gambler.profit - exact) < 4 * error_of(gambler, "profit_low", "profit_high")
+    assert standings.profit["natural"] == 0
 
 
 @pytest.mark.parametrize("seed", range(2))
