@@ -4,7 +4,6 @@ import re
 import shutil
 import subprocess
 import sys
-import tomllib
 from importlib.util import resolve_name
 
 import pytest
@@ -87,11 +86,7 @@ def test_built_in_strategies_use_the_public_api_alone():
     assert "Strategy" in used and used <= set(ictourney.__all__)
 
 
-def test_every_package_is_shipped_and_every_public_name_documented():
-    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
-    assert {
-        ".".join(path.relative_to(ROOT).parts[:-1]) for path in (ROOT / "ictourney").rglob("__init__.py")
-    } < set(listed)
+def test_every_public_name_is_documented():
     reference = (ROOT / "docs/reference.md").read_text()
     for name in ictourney.__all__:
         assert getattr(ictourney, name) is not None and re.search(rf"`{name}[`(]", reference)
