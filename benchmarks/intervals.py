@@ -10,7 +10,7 @@ from ictourney.analysis.setup_means import ENOUGH_SETUPS
 from ictourney.contest.options import prepare
 from ictourney.field.sizes.search import play_decision
 from ictourney.results.decision import decision_of
-from ictourney.runtime.memo import Memo
+from ictourney.support.memo import Memo
 
 _POOL = 600  # setups, whose figures stand for the truth
 _RUNS = 500

@@ -14,7 +14,7 @@ from ictourney.report.plots.canvas import Canvas
 from ictourney.report.plots.colours import GREY, series
 from ictourney.report.plots.style import rendered
 from ictourney.results.race_notes import OVERLAP_THAT_MATTERS
-from ictourney.runtime.memo import Memo
+from ictourney.support.memo import Memo
 
 _SETUPS = 8
 _RIVALRIES = ("first-come", "none")

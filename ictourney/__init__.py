@@ -26,14 +26,14 @@ if TYPE_CHECKING:
     from ictourney.field.scoring.api import score as score
     from ictourney.field.scoring.scorecard import Scorecard as Scorecard
     from ictourney.field.sizing import Sizing as Sizing
-    from ictourney.inputs.errors import InputError as InputError
-    from ictourney.inputs.errors import WorkerError as WorkerError
     from ictourney.markets.choices import Action as Action
     from ictourney.markets.choices import Forecast as Forecast
     from ictourney.networks.network import Network as Network
     from ictourney.networks.read import read_network as read_network
     from ictourney.scenario.load import load_scenario as load_scenario
     from ictourney.scenario.schema import Scenario as Scenario
+    from ictourney.support.errors import InputError as InputError
+    from ictourney.support.errors import WorkerError as WorkerError
     from ictourney.tournament.api import audit as audit
     from ictourney.tournament.api import compare as compare
     from ictourney.tournament.api import run as run
@@ -51,7 +51,7 @@ _HOMES = {
     "Design": "designs.base",
     "Feedback": "agents.strategy",
     "Forecast": "markets.choices",
-    "InputError": "inputs.errors",
+    "InputError": "support.errors",
     "Network": "networks.network",
     "Outcomes": "designs.base",
     "Prospect": "agents.view",
@@ -62,7 +62,7 @@ _HOMES = {
     "Strategy": "agents.strategy",
     "Trial": "designs.base",
     "View": "agents.view",
-    "WorkerError": "inputs.errors",
+    "WorkerError": "support.errors",
     "appraise": "tournament.appraisal",
     "assign": "field.assigning",
     "audit": "tournament.api",

@@ -12,8 +12,8 @@ import shutil
 import subprocess
 
 import pytest
+from helpers import ROOT
 from scipy.stats import skellam
-from support import ROOT
 
 import ictourney
 from ictourney.cli.main import COMMANDS

@@ -7,17 +7,15 @@ import sys
 from importlib.util import resolve_name
 
 import pytest
-from support import ROOT
+from helpers import ROOT
 
 import ictourney
 
 # A folder imports only from those before it. docs/code.md says what each is for.
 LAYERS = [
-    "runtime",
-    "inputs",
+    "support",
     "networks",
     "cascades",
-    "plugins",
     "scenario",
     "designs",
     "analysis",
@@ -25,7 +23,6 @@ LAYERS = [
     "agents",
     "engines",
     "theory",
-    "workers",
     "contest",
     "entries",
     "results",
@@ -68,7 +65,7 @@ def our_parts_in(source, package):
     ],
 )
 def test_every_form_of_import_is_seen(source):
-    assert our_parts_in(source, "ictourney.runtime") == {"cli"}
+    assert our_parts_in(source, "ictourney.support") == {"cli"}
 
 
 def test_data_flows_one_way():

@@ -9,9 +9,9 @@ from typing import Any, Protocol
 
 from ictourney.agents.strategy import Feedback
 from ictourney.agents.view import View
-from ictourney.inputs.errors import InputError
 from ictourney.markets.choices import BrokenRuleError, Choices, Move
-from ictourney.plugins.plugin import Plugin
+from ictourney.support.errors import InputError
+from ictourney.support.plugins.plugin import Plugin
 
 
 def observes(strategy: Plugin) -> bool:

@@ -6,7 +6,7 @@ from typing import Any
 
 from ictourney.agents.view import View
 from ictourney.markets.choices import Action
-from ictourney.plugins.naming import DefaultName
+from ictourney.support.plugins.naming import DefaultName
 
 NATURAL = "natural"
 

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ictourney.inputs.errors import InputError, NoNetworkError, clipped, counted
-from ictourney.inputs.limits import MOST_ROUNDS, require_whole
 from ictourney.markets.choices import Action, BrokenRuleError, Choices, Forecast, Move, Objective
 from ictourney.networks.network import Network
+from ictourney.support.errors import InputError, NoNetworkError, clipped, counted
+from ictourney.support.limits import MOST_ROUNDS, require_whole
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -16,7 +16,7 @@ from ictourney.analysis.headline import (
     why_none,
 )
 from ictourney.analysis.ranking import Ranking
-from ictourney.inputs.errors import listing
+from ictourney.support.errors import listing
 
 BEST_RESPONSE = "best-response"  # the one strategy that an audit adds to the decision
 

@@ -17,7 +17,7 @@ from ictourney.analysis.outcomes import TrialOutcome
 from ictourney.analysis.rows import TypedRow
 from ictourney.analysis.rule import NEGLIGIBLE_SHARE, Candidate, Yardstick, choose
 from ictourney.analysis.setup_means import over_setups
-from ictourney.runtime.arrays import Floats, Ints
+from ictourney.support.arrays import Floats, Ints
 
 NOBODY = "nobody"
 

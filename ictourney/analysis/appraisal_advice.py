@@ -13,7 +13,7 @@ from ictourney.analysis.money_words import about, from_to, with_margin
 from ictourney.analysis.rule import EQUALLY_GAMED
 from ictourney.analysis.setup_means import ENOUGH_SETUPS, over_setups
 from ictourney.analysis.thirds import ThirdRow
-from ictourney.inputs.errors import joined
+from ictourney.support.errors import joined
 
 _GUESSES = {
     "market.rate": "how much a campaign lifts sales",

@@ -13,7 +13,7 @@ from ictourney.analysis.outcomes import TrialOutcome
 from ictourney.analysis.rows import TypedRow
 from ictourney.analysis.rule import NEGLIGIBLE_SHARE, Yardstick
 from ictourney.analysis.setup_means import over_setups, ratio_over_setups
-from ictourney.runtime.arrays import Floats
+from ictourney.support.arrays import Floats
 
 DRAWING_LOTS = "drawing-lots"
 

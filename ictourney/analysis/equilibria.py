@@ -12,7 +12,7 @@ from ictourney.analysis.samples import Sample
 from ictourney.analysis.supports import balanced_supports, solve_supports
 from ictourney.analysis.verdicts import GainTest
 from ictourney.analysis.zero_sum import Mix, minimax, tidied, undominated
-from ictourney.runtime.arrays import Bools, Floats, Ints
+from ictourney.support.arrays import Bools, Floats, Ints
 
 # A mixed answer counts only if its regret is below this share of the spread of the payoffs.
 _VERIFIED = 1e-4

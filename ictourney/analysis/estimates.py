@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ictourney.runtime.arrays import Floats
+from ictourney.support.arrays import Floats
 
 LEVEL = 0.95  # how often an interval should hold the truth
 

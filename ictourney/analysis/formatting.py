@@ -3,7 +3,7 @@
 import math
 
 from ictourney.analysis.estimates import Figure
-from ictourney.inputs.errors import counted
+from ictourney.support.errors import counted
 
 NOT_AVAILABLE = "n/a"
 OF_POSSIBLE_SALES = "of the sales that campaigns could add"  # what every loss is a share of

@@ -11,7 +11,7 @@ from ictourney.analysis.headline import explained, sentence, though_gamed, why, 
 from ictourney.analysis.ranking import Ranking
 from ictourney.analysis.rows import Row, point_words
 from ictourney.analysis.situations import Situation, Variant
-from ictourney.inputs.errors import listing
+from ictourney.support.errors import listing
 
 _MOST_STRETCHES = 5
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ictourney.analysis.advice import Advice
 from ictourney.analysis.table_rows import LeaderRow, StandingRow
-from ictourney.inputs.errors import counted, joined, listing
+from ictourney.support.errors import counted, joined, listing
 
 
 def leaders(standings: Sequence[StandingRow]) -> Advice:

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ictourney.runtime.arrays import Floats
+from ictourney.support.arrays import Floats
 
 _ROUNDING = 1e-9
 

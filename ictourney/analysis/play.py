@@ -14,7 +14,7 @@ import numpy as np
 
 from ictourney.analysis.profiles import Profile, with_choice
 from ictourney.analysis.zero_sum import minimax
-from ictourney.runtime.arrays import Bools, Floats, Ints
+from ictourney.support.arrays import Bools, Floats, Ints
 
 Play = dict[Profile, float]  # the chance of each profile
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ictourney.runtime.arrays import Floats, Ints
+from ictourney.support.arrays import Floats, Ints
 
 Profile = tuple[int, ...]
 

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import fdtri
 
 from ictourney.analysis.samples import Sample
-from ictourney.runtime.arrays import Floats
+from ictourney.support.arrays import Floats
 
 _ERROR_THAT_ALWAYS_DOES = 0.01
 _SURE = 0.999  # how often equal agents are found to be equal

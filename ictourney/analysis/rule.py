@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from ictourney.analysis.estimates import Estimate, Figure
-from ictourney.runtime.arrays import Floats
+from ictourney.support.arrays import Floats
 
 NEGLIGIBLE_SHARE = 0.0025  # of the sales at stake
 EQUALLY_GAMED = 0.01  # shares of play that differ by no more than this count as equal

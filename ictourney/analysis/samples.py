@@ -13,7 +13,7 @@ from scipy.special import stdtrit
 
 from ictourney.analysis.estimates import CHANGE_IN_SHARE, LEVEL, SHARE, Bounds, Estimate
 from ictourney.designs.scores import shared
-from ictourney.runtime.arrays import Floats, Ints
+from ictourney.support.arrays import Floats, Ints
 
 ROUND_FOLDS = 64
 _FEWEST_DEGREES = 8  # of freedom

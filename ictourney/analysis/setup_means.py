@@ -5,7 +5,7 @@ from scipy.special import stdtrit
 
 from ictourney.analysis.estimates import LEVEL, Bounds, Estimate
 from ictourney.analysis.samples import Sample
-from ictourney.runtime.arrays import Floats
+from ictourney.support.arrays import Floats
 
 # With fewer setups than this, even the widened intervals held the truth only about nine times in ten.
 ENOUGH_SETUPS = 16

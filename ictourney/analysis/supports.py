@@ -11,7 +11,7 @@ from itertools import combinations, islice, permutations, product
 
 import numpy as np
 
-from ictourney.runtime.arrays import Bools, Floats
+from ictourney.support.arrays import Bools, Floats
 
 MOST_SUPPORTS = 2500
 _STARTS = 6

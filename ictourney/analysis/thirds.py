@@ -9,7 +9,7 @@ import numpy as np
 from ictourney.analysis.appraisal import Appraisal
 from ictourney.analysis.estimates import Figure
 from ictourney.analysis.rows import TypedRow
-from ictourney.runtime.arrays import Floats, Ints
+from ictourney.support.arrays import Floats, Ints
 
 FEWEST_DRAWS = 8  # in a third, for its intervals to mean much
 

@@ -7,7 +7,7 @@ from ictourney.analysis.advice import Advice
 from ictourney.analysis.formatting import markets, share
 from ictourney.analysis.table_rows import DesignRow
 from ictourney.analysis.verdicts import GAMEABLE, INCONCLUSIVE, NO_GAIN_FOUND
-from ictourney.inputs.errors import counted
+from ictourney.support.errors import counted
 
 
 def advise_by_verdict(designs: Sequence[DesignRow], agents: int, setups: int) -> Advice:

@@ -16,7 +16,7 @@ from ictourney.analysis.profiles import (
     profiles_to_play,
 )
 from ictourney.analysis.samples import Sample
-from ictourney.runtime.arrays import Bools
+from ictourney.support.arrays import Bools
 
 GAMEABLE = "gameable"
 NO_GAIN_FOUND = "no-gain-found"

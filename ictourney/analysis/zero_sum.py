@@ -4,7 +4,7 @@ from itertools import combinations, product
 
 import numpy as np
 
-from ictourney.runtime.arrays import Bools, Floats, Ints
+from ictourney.support.arrays import Bools, Floats, Ints
 
 Mix = list[Floats]  # for each agent, [strategy]: the chance that it plays it
 

@@ -15,7 +15,6 @@ from ictourney.contest.study import Study
 from ictourney.engines.mesa.contestants import Vendor
 from ictourney.engines.mesa.model import ContestModel, consumer_called
 from ictourney.engines.mesa.race import race
-from ictourney.inputs.errors import InputError
 from ictourney.markets.choices import Move
 from ictourney.markets.network import NetworkMarket
 from ictourney.networks.sample import sample_around
@@ -23,8 +22,9 @@ from ictourney.report.plots.colours import OTHER_COLOURS, design_looks
 from ictourney.report.plots.network import lay_out
 from ictourney.results.glossary import glossary
 from ictourney.results.league_tables import league_tables
-from ictourney.runtime.memo import Memo
 from ictourney.scenario.schema import StrategySettings
+from ictourney.support.errors import InputError
+from ictourney.support.memo import Memo
 from ictourney.tournament.league import league_study
 
 _ROUNDS = {"fast": 4096, "mesa": 128}

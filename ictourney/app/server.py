@@ -11,7 +11,7 @@ from urllib.parse import parse_qs, urlsplit
 
 from ictourney.app.board import Board
 from ictourney.contest.study import Study
-from ictourney.inputs.errors import InputError
+from ictourney.support.errors import InputError
 
 LOOPBACK = "127.0.0.1"
 _FILES = {

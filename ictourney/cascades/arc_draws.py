@@ -9,7 +9,7 @@ from ictourney.cascades.compiling import kernel
 from ictourney.cascades.inlining import inlined
 from ictourney.cascades.lanes import WORDS, WORLDS, load, repeat, store
 from ictourney.cascades.wiring import Wiring
-from ictourney.runtime.arrays import Ints
+from ictourney.support.arrays import Ints
 
 # Arcs are drawn into a buffer of this many rows, plus one node's, which stays in the cache.
 BUFFER_ROWS = 512

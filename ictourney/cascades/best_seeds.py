@@ -7,9 +7,9 @@ import numpy as np
 
 from ictourney.cascades.reverse import ReverseSets, inbound
 from ictourney.cascades.wiring import INDEPENDENT_CASCADE
-from ictourney.inputs import limits
 from ictourney.networks.read import as_network
-from ictourney.runtime.randomness import Streams
+from ictourney.support import limits
+from ictourney.support.randomness import Streams
 
 # Sampling stops once the average seed covers this many sets: its gain is then known to about 2%.
 _SETS_PER_SEED = 2000

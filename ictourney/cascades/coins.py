@@ -6,7 +6,7 @@ import numpy as np
 
 from ictourney.cascades.inlining import inlined
 from ictourney.cascades.lanes import WORDS, Lanes, any_set, below, repeat, word_numbers
-from ictourney.runtime.arrays import Floats, Ints
+from ictourney.support.arrays import Floats, Ints
 
 Stream = tuple[Lanes, Lanes]
 

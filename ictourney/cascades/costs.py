@@ -8,7 +8,7 @@ import numpy as np
 from ictourney.cascades.coins import uniform
 from ictourney.cascades.compiling import kernel
 from ictourney.cascades.wiring import Wiring
-from ictourney.runtime.arrays import Ints
+from ictourney.support.arrays import Ints
 
 _PILOT_RUNS = 24
 _ARCS_IN_CACHE = 400_000

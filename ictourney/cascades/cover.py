@@ -10,7 +10,7 @@ from ictourney.cascades.compiling import kernel
 from ictourney.cascades.lanes import lowest_bit
 from ictourney.cascades.overlaps import Patches
 from ictourney.cascades.worlds import Seeds
-from ictourney.runtime.arrays import Ints
+from ictourney.support.arrays import Ints
 
 # Whose side a unit is on.
 OWN = 1

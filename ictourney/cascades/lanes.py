@@ -14,7 +14,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from ictourney.runtime.arrays import Ints
+from ictourney.support.arrays import Ints
 
 WORDS = 8
 WORLDS = 64 * WORDS

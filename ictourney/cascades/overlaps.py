@@ -19,7 +19,7 @@ from ictourney.cascades.compiling import kernel
 from ictourney.cascades.inlining import inlined
 from ictourney.cascades.lanes import WORDS, WORLDS, any_set, load, lowest_bit, repeat, rows_of_lanes, store
 from ictourney.cascades.wiring import Wiring
-from ictourney.runtime.arrays import Ints
+from ictourney.support.arrays import Ints
 
 _NO_ROOM = -1
 _ONE = np.uint64(1)

@@ -14,11 +14,11 @@ from ictourney.cascades.reverse import ReverseSets, inbound
 from ictourney.cascades.wiring import Wiring
 from ictourney.cascades.worlds import Seeds, Worlds
 from ictourney.networks.network import Network
-from ictourney.runtime.arrays import Bools, Floats, Ints
-from ictourney.runtime.memo import Memo
-from ictourney.runtime.progress import track
-from ictourney.runtime.randomness import Streams
-from ictourney.runtime.threads import in_threads
+from ictourney.support.arrays import Bools, Floats, Ints
+from ictourney.support.memo import Memo
+from ictourney.support.progress import track
+from ictourney.support.randomness import Streams
+from ictourney.support.threads import in_threads
 
 MOST_WORLDS = 8 * WORLDS
 _FEWEST_WORLDS = 2 * WORLDS

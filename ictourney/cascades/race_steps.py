@@ -24,7 +24,7 @@ from ictourney.cascades.lanes import (
     store,
 )
 from ictourney.cascades.wiring import Wiring
-from ictourney.runtime.arrays import Ints
+from ictourney.support.arrays import Ints
 
 _FIRED_AT_ONCE = 256  # their rows stay in the cache until they are read again
 _ONE = np.uint64(1)

@@ -10,7 +10,7 @@ from ictourney.cascades.lanes import WORLDS
 from ictourney.cascades.race_steps import Track, race, take_counts, take_hits
 from ictourney.cascades.wiring import Wiring
 from ictourney.cascades.worlds import Seeds, end_to_end
-from ictourney.runtime.arrays import Ints
+from ictourney.support.arrays import Ints
 
 Race = tuple[Seeds, ...]  # each agent's seeds
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ictourney.cascades.coins import GOLDEN, scramble, uniform
 from ictourney.cascades.compiling import kernel
-from ictourney.runtime.arrays import Ints
+from ictourney.support.arrays import Ints
 
 
 def deal(ends: Ints, owners: Ints, state: Any, assigned: Ints) -> None:

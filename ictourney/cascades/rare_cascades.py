@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ictourney.inputs import limits
 from ictourney.networks.network import Network
-from ictourney.runtime.arrays import Bools
+from ictourney.support import limits
+from ictourney.support.arrays import Bools
 
 # An event that never happened in n worlds may still have a chance of up to 3 / n.
 _UNSEEN = 3

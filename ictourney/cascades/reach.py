@@ -8,10 +8,10 @@ import numpy as np
 from ictourney.cascades import sparse_cascades, sums
 from ictourney.cascades.sparse_worlds import SparseWorlds
 from ictourney.cascades.worlds import Seeds, Worlds, batch_widths
-from ictourney.runtime.arrays import Ints
-from ictourney.runtime.progress import track
-from ictourney.runtime.randomness import Streams
-from ictourney.runtime.threads import in_threads
+from ictourney.support.arrays import Ints
+from ictourney.support.progress import track
+from ictourney.support.randomness import Streams
+from ictourney.support.threads import in_threads
 
 
 def fits_16_bits(worlds: int, folds: int) -> bool:

@@ -14,9 +14,9 @@ from ictourney.cascades.compiling import kernel
 from ictourney.cascades.inlining import inlined
 from ictourney.cascades.wiring import LINEAR_THRESHOLD, arcs_by_target, require_diffusion
 from ictourney.networks.network import Network
-from ictourney.runtime.arrays import Bools, Floats, Ints
-from ictourney.runtime.randomness import Streams
-from ictourney.runtime.threads import in_threads
+from ictourney.support.arrays import Bools, Floats, Ints
+from ictourney.support.randomness import Streams
+from ictourney.support.threads import in_threads
 
 # A chunk ends after about this many steps, however large its sets are.
 _STEPS_PER_CHUNK = 1 << 18

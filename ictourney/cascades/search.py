@@ -8,7 +8,7 @@ from itertools import combinations
 import numpy as np
 
 from ictourney.cascades.worlds import Seeds
-from ictourney.runtime.arrays import Floats
+from ictourney.support.arrays import Floats
 
 _MOST_EXACT_STEPS = 3000
 _ALWAYS_EXACT_STEPS = 200

@@ -26,7 +26,7 @@ from ictourney.cascades.strikes import (
     UNLIKELY_ARCS,
     Strikes,
 )
-from ictourney.runtime.arrays import Floats, Ints
+from ictourney.support.arrays import Floats, Ints
 
 SETS_AT_ONCE = 8
 NO_ROOM = -1

@@ -12,7 +12,7 @@ from ictourney.cascades.strikes import Strikes, strikes_of
 from ictourney.cascades.wiring import INDEPENDENT_CASCADE, wire
 from ictourney.cascades.worlds import Seeds, Worlds
 from ictourney.networks.network import Network
-from ictourney.runtime.arrays import Ints
+from ictourney.support.arrays import Ints
 
 _FIRST_ROOM = 1 << 17  # arrivals
 _strikes: WeakKeyDictionary[Network, Strikes] = WeakKeyDictionary()

@@ -11,13 +11,13 @@ from ictourney.cascades.rare_cascades import Sizes, doubt_about
 from ictourney.cascades.sparse_worlds import fastest_worlds
 from ictourney.cascades.wiring import INDEPENDENT_CASCADE
 from ictourney.cascades.worlds import batch_widths
-from ictourney.inputs import limits
-from ictourney.inputs.errors import InputError, listing
 from ictourney.networks.read import as_network
-from ictourney.runtime.arrays import Floats
-from ictourney.runtime.progress import track
-from ictourney.runtime.randomness import Streams
-from ictourney.runtime.threads import in_threads
+from ictourney.support import limits
+from ictourney.support.arrays import Floats
+from ictourney.support.errors import InputError, listing
+from ictourney.support.progress import track
+from ictourney.support.randomness import Streams
+from ictourney.support.threads import in_threads
 
 # Making an index of text takes pandas as long as a thousand small cascades do.
 _COLUMNS = pd.Index(["seeds", "spread", "low", "high"])

@@ -15,7 +15,7 @@ from ictourney.cascades.compiling import kernel
 from ictourney.cascades.inlining import inlined
 from ictourney.cascades.lanes import rows_of_lanes
 from ictourney.cascades.wiring import Wiring
-from ictourney.runtime.arrays import Floats, Ints
+from ictourney.support.arrays import Floats, Ints
 
 LARGEST_MEAN = 30.0  # of one Poisson draw by inversion
 

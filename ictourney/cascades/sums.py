@@ -7,7 +7,7 @@ import numpy as np
 from ictourney.cascades.coins import scramble
 from ictourney.cascades.compiling import kernel
 from ictourney.cascades.lanes import WORLDS
-from ictourney.runtime.arrays import Floats, Ints
+from ictourney.support.arrays import Floats, Ints
 
 _UNITS_IN_CACHE = 2048
 LARGEST_INVERTED = 30.0

@@ -6,9 +6,9 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ictourney.cascades.coins import as_fractions
-from ictourney.inputs.errors import InputError, suggestion
 from ictourney.networks.network import Network
-from ictourney.runtime.arrays import Floats, Ints
+from ictourney.support.arrays import Floats, Ints
+from ictourney.support.errors import InputError, suggestion
 
 INDEPENDENT_CASCADE = "independent-cascade"
 LINEAR_THRESHOLD = "linear-threshold"

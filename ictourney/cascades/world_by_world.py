@@ -11,7 +11,7 @@ from ictourney.cascades.compiling import kernel
 from ictourney.cascades.inlining import inlined
 from ictourney.cascades.lanes import WORLDS, lowest_bit
 from ictourney.cascades.wiring import Wiring
-from ictourney.runtime.arrays import Bools, Ints
+from ictourney.support.arrays import Bools, Ints
 
 _ALL = np.uint64(2**64 - 1)
 _ONE = np.uint64(1)

@@ -11,7 +11,7 @@ from ictourney.cascades.arc_draws import BUFFER_ROWS, draw_by_world, start_batch
 from ictourney.cascades.costs import CascadeSize, Cost, cost_of_batch, pilot
 from ictourney.cascades.lanes import WORLDS, rows_of_lanes
 from ictourney.cascades.wiring import Wiring
-from ictourney.runtime.arrays import Ints
+from ictourney.support.arrays import Ints
 
 Seeds = tuple[int, ...]
 

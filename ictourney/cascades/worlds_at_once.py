@@ -19,7 +19,7 @@ from ictourney.cascades.lanes import (
     store,
 )
 from ictourney.cascades.wiring import Wiring
-from ictourney.runtime.arrays import Ints
+from ictourney.support.arrays import Ints
 
 _UNSEEN = 0
 _WAITING = 1

@@ -7,7 +7,7 @@ from typer import Argument
 
 from ictourney.cli.options import Json, TimeLimit, text
 from ictourney.cli.output import emit, working
-from ictourney.inputs.errors import InputError, counted, listing
+from ictourney.support.errors import InputError, counted, listing
 
 
 def check(
@@ -37,7 +37,7 @@ def check(
 def _is_folder(target: str) -> bool:
     """An installed name keeps its meaning, even beside a folder of that name."""
     import ictourney
-    from ictourney.plugins.plugin import installed
+    from ictourney.support.plugins.plugin import installed
 
     is_installed = any(target in installed(base) for base in (ictourney.Strategy, ictourney.Design))
     return (Path(target).is_dir() or target.endswith(("/", "\\"))) and not is_installed
@@ -79,7 +79,7 @@ def _check_plugin(target: str, as_json: bool) -> None:
     from ictourney.contest.options import prepare
     from ictourney.contest.setup import Setup
     from ictourney.report.blocks import Grid
-    from ictourney.runtime.memo import Memo
+    from ictourney.support.memo import Memo
     from ictourney.tournament import contract
 
     with working():

@@ -30,7 +30,7 @@ def list_installed(as_json: Json = False) -> None:
 
 
 def _described(base: type) -> dict[str, str]:
-    from ictourney.plugins.plugin import find_class, installed
+    from ictourney.support.plugins.plugin import find_class, installed
 
     described = {}
     for name in sorted(installed(base)):

@@ -14,7 +14,7 @@ from ictourney.cli import app as browser_app
 from ictourney.cli import check, field, listing, network, new, paper, play, report, spread
 from ictourney.cli.output import say
 from ictourney.cli.stopping import stoppable
-from ictourney.inputs.errors import InputError, WorkerError
+from ictourney.support.errors import InputError, WorkerError
 
 app = typer.Typer(
     add_completion=False,

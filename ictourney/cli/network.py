@@ -14,8 +14,8 @@ NetworkFile = Annotated[str, Argument(metavar="FILE", help="A network file.")]
 @with_flag_groups
 def network(file: NetworkFile, flags: NetworkFlags, as_json: Json = False) -> None:
     """Say what a network file holds, and what was assumed."""
-    from ictourney.inputs.errors import listing
     from ictourney.report.blocks import Paragraph
+    from ictourney.support.errors import listing
 
     with working():
         found = ictourney.read_network(file, **flags.given())

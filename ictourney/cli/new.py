@@ -11,7 +11,7 @@ from typer import Argument
 
 from ictourney.cli.options import Json
 from ictourney.cli.output import emit
-from ictourney.inputs.errors import InputError, suggestion
+from ictourney.support.errors import InputError, suggestion
 
 # Custom consumers run in Mesa, which is far slower than the fast engine.
 _QUICKLY = "--rounds 200 --set market.worlds=128 --set decision.setups=0"
@@ -32,9 +32,9 @@ def new(
     as_json: Json = False,
 ) -> None:
     """Write a file to start from, with comments that explain it."""
-    from ictourney.plugins.naming import kebab_case
     from ictourney.report.blocks import Paragraph
     from ictourney.scenario.schema import DEFAULT_STRATEGIES
+    from ictourney.support.plugins.naming import kebab_case
 
     if kind not in _NEXT:
         raise InputError(f'There is no starter for a "{kind}". {suggestion(kind, _NEXT)}')

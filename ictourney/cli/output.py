@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout, suppress
 from typing import TYPE_CHECKING, Any
 
-from ictourney.inputs.cautions import Caution, warnings_among
+from ictourney.support.notes import Caution, warnings_among
 
 if TYPE_CHECKING:
     from ictourney.report.blocks import Block
@@ -37,7 +37,7 @@ def say_saved(out: str | None) -> None:
 @contextmanager
 def working() -> Iterator[None]:
     """Show progress, and keep what plug-ins, workers and C libraries print out of standard output."""
-    from ictourney.runtime.progress import showing_progress
+    from ictourney.support.progress import showing_progress
 
     sys.stdout.flush()
     saved = os.dup(1)

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import ictourney
 from ictourney.cli.options import AddedDesigns, PlayFlags, TimeLimit, text, with_flag_groups
 from ictourney.cli.output import emit, say, say_saved, working
-from ictourney.inputs.cautions import Caution
-from ictourney.inputs.errors import InputError
+from ictourney.support.errors import InputError
+from ictourney.support.notes import Caution
 
 if TYPE_CHECKING:
     from ictourney.tournament.result import Result

@@ -7,8 +7,8 @@ import ictourney
 from ictourney.cli.network import NetworkFile
 from ictourney.cli.options import Json, NetworkFlags, text, with_flag_groups
 from ictourney.cli.output import emit, say, working
-from ictourney.inputs.cautions import Caution
-from ictourney.inputs.errors import InputError
+from ictourney.support.errors import InputError
+from ictourney.support.notes import Caution
 
 
 @with_flag_groups

@@ -9,8 +9,8 @@ from ictourney.analysis.overlap import overlap
 from ictourney.analysis.samples import Sample
 from ictourney.contest.deciding import DecisionSetup, SetupOutcomes
 from ictourney.contest.study import Study
-from ictourney.runtime.arrays import Floats
-from ictourney.runtime.memo import Memo
+from ictourney.support.arrays import Floats
+from ictourney.support.memo import Memo
 
 
 class AppraisedSetup(NamedTuple):

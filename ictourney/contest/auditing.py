@@ -19,7 +19,7 @@ from ictourney.contest.replies import ReplySearch
 from ictourney.contest.solving import Equilibrium, solve
 from ictourney.engines.base import Tally
 from ictourney.markets.choices import Moves
-from ictourney.runtime.progress import track
+from ictourney.support.progress import track
 
 MOST_PASSES = 6
 

@@ -24,8 +24,8 @@ from ictourney.contest.study import Study
 from ictourney.engines.purchases import Purchases
 from ictourney.markets.choices import Move, Moves
 from ictourney.markets.detail import QUICK, Detail
-from ictourney.runtime.arrays import Floats, Ints
-from ictourney.runtime.memo import Memo
+from ictourney.support.arrays import Floats, Ints
+from ictourney.support.memo import Memo
 
 STATED_AND_TENFOLD = (1, 10)
 # Agents choose their play on the other batches. It is scored on a fresh one, which their luck cannot flatter.

@@ -15,12 +15,12 @@ from ictourney.designs.entry import DesignEntry
 from ictourney.engines.base import Lineup, Tally
 from ictourney.engines.purchases import Batch, Purchases, draw_drift, draw_luck
 from ictourney.engines.rehearsal import Rehearsal
-from ictourney.inputs.errors import InputError, suggestion
 from ictourney.markets.allocation import Allocation
 from ictourney.markets.choices import Move, MoveMix, Moves
-from ictourney.plugins.plugin import Plugin, find_class, installed
-from ictourney.runtime.arrays import Ints
-from ictourney.runtime.progress import track
+from ictourney.support.arrays import Ints
+from ictourney.support.errors import InputError, suggestion
+from ictourney.support.plugins.plugin import Plugin, find_class, installed
+from ictourney.support.progress import track
 
 
 class Game:

@@ -17,10 +17,10 @@ from ictourney.contest.game import Game, play_together
 from ictourney.contest.setup import drawn_setup
 from ictourney.contest.study import Study
 from ictourney.markets.choices import Move, Moves
-from ictourney.plugins.plugin import Plugin
-from ictourney.runtime.arrays import Floats, Ints
-from ictourney.runtime.memo import Memo
-from ictourney.runtime.progress import track
+from ictourney.support.arrays import Floats, Ints
+from ictourney.support.memo import Memo
+from ictourney.support.plugins.plugin import Plugin
+from ictourney.support.progress import track
 
 _PROFILES_AT_ONCE = 2048
 

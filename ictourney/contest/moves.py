@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ictourney.markets.choices import Move, Moves
-from ictourney.runtime.arrays import Ints
+from ictourney.support.arrays import Ints
 
 
 def distinct_moves(*lists: Moves) -> list[list[Move]]:

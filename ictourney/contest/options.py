@@ -7,10 +7,10 @@ from typing import Any, TypedDict
 
 from ictourney.contest.preparing import Preparer
 from ictourney.contest.study import Study
-from ictourney.inputs.errors import InputError, require_known
 from ictourney.scenario.load import ScenarioSource, extended
 from ictourney.scenario.schema import Scenario
-from ictourney.workers.running import require_workers
+from ictourney.support.errors import InputError, require_known, several
+from ictourney.support.workers.running import require_workers
 
 
 class Options(TypedDict, total=False):
@@ -66,11 +66,3 @@ def resolve(scenario: ScenarioSource, options: Options, point: Mapping[str, Any]
     }
     extras = {"strategies": several(options.get("strategies")), "designs": several(options.get("designs"))}
     return extended(scenario, {**overrides, **(point or {})}, extras)
-
-
-def several(given: Any) -> list[Any]:
-    """An option that takes a list may be given one thing, or nothing."""
-    if given is None:
-        return []
-    is_one_thing = isinstance(given, str | Mapping) or not isinstance(given, Iterable)
-    return [given] if is_one_thing else list(given)

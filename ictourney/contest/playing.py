@@ -17,7 +17,7 @@ from ictourney.contest.study import Study
 from ictourney.engines.base import Tally
 from ictourney.markets.base import Panel
 from ictourney.markets.choices import Action, Move, Moves
-from ictourney.runtime.memo import Memo
+from ictourney.support.memo import Memo
 
 _MOST_AGENTS_PICTURED = 4
 _MOST_ACTIONS_PICTURED = 6

@@ -7,13 +7,13 @@ from ictourney.agents.strategy import NATURAL, NamedAction, Strategy
 from ictourney.contest.study import Study
 from ictourney.designs.cluster import Cluster, Labels
 from ictourney.designs.entry import DesignEntry, find_design
-from ictourney.inputs.errors import InputError, suggestion
-from ictourney.plugins.plugin import Plugin, find_class, find_plugin
-from ictourney.runtime.memo import Once
 from ictourney.scenario.overrides import entry_name
 from ictourney.scenario.schema import AgentSettings, DesignSettings, Scenario, StrategySettings
 from ictourney.scenario.validate import checked_groups
 from ictourney.scenario.values import parts_of
+from ictourney.support.errors import InputError, suggestion
+from ictourney.support.memo import Once
+from ictourney.support.plugins.plugin import Plugin, find_class, find_plugin
 
 ENGINES = ("fast", "mesa")
 

@@ -13,7 +13,7 @@ from ictourney.analysis.samples import Sample
 from ictourney.contest.game import Game
 from ictourney.contest.moves import distinct_moves
 from ictourney.markets.choices import Move, MoveMix, Moves
-from ictourney.runtime.arrays import Floats
+from ictourney.support.arrays import Floats
 
 Mixes = Sequence[MoveMix]  # one for each agent
 

@@ -9,14 +9,14 @@ from ictourney.analysis.samples import ROUND_FOLDS, even_share
 from ictourney.contest.study import Study
 from ictourney.engines.base import Engine
 from ictourney.engines.fast import FastEngine
-from ictourney.inputs import limits
-from ictourney.inputs.errors import InputError, NoNetworkError
 from ictourney.markets.base import Market, Unknowns
 from ictourney.markets.choices import Choices, Move
 from ictourney.markets.detail import FULL, QUICK, Detail
 from ictourney.markets.network import NetworkMarket
-from ictourney.runtime.memo import Memo
-from ictourney.runtime.randomness import Streams
+from ictourney.support import limits
+from ictourney.support.errors import InputError, NoNetworkError
+from ictourney.support.memo import Memo
+from ictourney.support.randomness import Streams
 
 
 class Setup:

@@ -11,8 +11,8 @@ from ictourney.designs.entry import DesignEntry
 from ictourney.markets.base import Market
 from ictourney.markets.files import MarketFiles
 from ictourney.markets.kinds import MARKETS
-from ictourney.plugins.plugin import Plugin
 from ictourney.scenario.schema import Scenario
+from ictourney.support.plugins.plugin import Plugin
 
 DEFAULT_SETUPS = (8, 64)  # of the decision: the fewest and the most
 _ROUNDS_FOR_A_SETUP = 150

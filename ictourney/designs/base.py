@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ictourney.networks.network import Network
-from ictourney.plugins.naming import DefaultName
-from ictourney.runtime.arrays import Floats, Ints
+from ictourney.support.arrays import Floats, Ints
+from ictourney.support.plugins.naming import DefaultName
 
 HELD_OUT = -1
 

@@ -11,10 +11,10 @@ import numpy as np
 from ictourney.designs.base import Trial
 from ictourney.designs.splitting import split_evenly
 from ictourney.designs.unit_split import UnitSplit
-from ictourney.inputs.errors import InputError, clipped, counted
 from ictourney.networks.groups import balanced_split
 from ictourney.networks.network import Network
-from ictourney.runtime.arrays import Ints
+from ictourney.support.arrays import Ints
+from ictourney.support.errors import InputError, clipped, counted
 
 _cuts: WeakKeyDictionary[Network, dict[int, Ints]] = WeakKeyDictionary()
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from ictourney.designs.base import Design
 from ictourney.designs.rules import Rules
 from ictourney.designs.scores import TRANSFORMS, Transform
-from ictourney.inputs.errors import InputError, suggestion
-from ictourney.plugins.plugin import Plugin, find_class, find_plugin
 from ictourney.scenario.overrides import entry_name
 from ictourney.scenario.schema import DesignSettings
+from ictourney.support.errors import InputError, suggestion
+from ictourney.support.plugins.plugin import Plugin, find_class, find_plugin
 
 
 @dataclass(frozen=True)

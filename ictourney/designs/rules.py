@@ -8,9 +8,9 @@ import numpy as np
 
 from ictourney.designs import scores
 from ictourney.designs.base import HELD_OUT, BuiltInDesign, Design, Outcomes, Traits, Trial, scored_by_units
-from ictourney.inputs.errors import InputError, PluginError, clipped, counted
-from ictourney.plugins.faults import UsersCode, blamed_on
-from ictourney.runtime.arrays import Bools, Floats, Ints
+from ictourney.support.arrays import Bools, Floats, Ints
+from ictourney.support.errors import InputError, PluginError, clipped, counted
+from ictourney.support.plugins.faults import UsersCode, blamed_on
 
 
 class Ruling(NamedTuple):

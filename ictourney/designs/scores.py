@@ -5,7 +5,7 @@ from functools import reduce
 
 import numpy as np
 
-from ictourney.runtime.arrays import Bools, Floats
+from ictourney.support.arrays import Bools, Floats
 
 Transform = Callable[[Floats], Floats]
 

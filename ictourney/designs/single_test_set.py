@@ -3,7 +3,7 @@
 import numpy as np
 
 from ictourney.designs.base import BuiltInDesign, Outcomes, Trial
-from ictourney.runtime.arrays import Floats, Ints
+from ictourney.support.arrays import Floats, Ints
 
 
 class SingleTestSet(BuiltInDesign):

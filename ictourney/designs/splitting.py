@@ -3,7 +3,7 @@
 import numpy as np
 
 from ictourney.designs.base import HELD_OUT
-from ictourney.runtime.arrays import Ints
+from ictourney.support.arrays import Ints
 
 
 def split_evenly(size: int, held: int, agents: int, rounds: int, rng: np.random.Generator) -> Ints:

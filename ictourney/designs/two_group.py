@@ -8,8 +8,8 @@ import numpy as np
 
 from ictourney.designs.base import BuiltInDesign, Outcomes, Trial
 from ictourney.designs.splitting import split_evenly
-from ictourney.inputs.errors import InputError
-from ictourney.runtime.arrays import Floats, Ints
+from ictourney.support.arrays import Floats, Ints
+from ictourney.support.errors import InputError
 
 # An estimate of gamma stays below 1, where the statistic is undefined.
 HIGHEST_ESTIMATED_GAMMA = 0.999

@@ -5,7 +5,7 @@ import numpy as np
 from ictourney.designs.base import BuiltInDesign, Outcomes, Trial
 from ictourney.designs.splitting import split_evenly
 from ictourney.designs.two_group import unmixed
-from ictourney.runtime.arrays import Floats, Ints
+from ictourney.support.arrays import Floats, Ints
 
 
 class UnitSplit(BuiltInDesign):

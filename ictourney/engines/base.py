@@ -12,7 +12,7 @@ from ictourney.designs.scores import winners
 from ictourney.engines.purchases import Batch, Purchases
 from ictourney.markets.allocation import Allocation
 from ictourney.markets.choices import Move, Moves
-from ictourney.runtime.arrays import Floats, Ints
+from ictourney.support.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)

@@ -11,10 +11,10 @@ from ictourney.markets.allocation import Allocation
 from ictourney.markets.base import Market
 from ictourney.markets.choices import Move, Moves
 from ictourney.markets.exposures import Scored
-from ictourney.runtime.arrays import Floats, Ints
-from ictourney.runtime.progress import track
-from ictourney.runtime.randomness import Streams
-from ictourney.runtime.threads import in_threads
+from ictourney.support.arrays import Floats, Ints
+from ictourney.support.progress import track
+from ictourney.support.randomness import Streams
+from ictourney.support.threads import in_threads
 
 
 class _Assigned(NamedTuple):

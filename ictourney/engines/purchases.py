@@ -15,8 +15,8 @@ from ictourney.designs.rules import Rules, Ruling
 from ictourney.markets.allocation import Allocation
 from ictourney.markets.base import Market, spillover_weights
 from ictourney.markets.exposures import Exposures
-from ictourney.runtime.arrays import Floats, Ints, slices
-from ictourney.runtime.stopping import stop_if_asked
+from ictourney.support.arrays import Floats, Ints, slices
+from ictourney.support.stopping import stop_if_asked
 
 # Arrays of about these sizes stay in the processor's cache.
 _CELLS_AT_ONCE = 1 << 15

@@ -14,8 +14,8 @@ from ictourney.markets.base import Market
 from ictourney.markets.choices import Move, MoveMix
 from ictourney.markets.exposure_model import Rehearsed
 from ictourney.markets.exposures import ByMove
-from ictourney.runtime.memo import Memo
-from ictourney.runtime.randomness import Streams
+from ictourney.support.memo import Memo
+from ictourney.support.randomness import Streams
 
 _CELLS_AT_ONCE = 1 << 20
 _FAR = 1e12  # stands in for the infinite score of a zero under the reciprocal

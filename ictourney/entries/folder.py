@@ -12,7 +12,7 @@ from importlib.util import decode_source
 from pathlib import Path
 
 from ictourney.entries.forfeits import Forfeit
-from ictourney.inputs.errors import InputError, listing
+from ictourney.support.errors import InputError, listing
 
 _NOTEBOOK = "This is a notebook. Copy the strategy into a file that ends in .py, and hand that in."
 _ARCHIVE = "This is an archive. Unpack it here, so that its .py file or its folder can be read."

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ictourney.agents.choosing import BrokenActionError
-from ictourney.inputs.errors import InputError, PluginError, clipped, suggestion
+from ictourney.support.errors import InputError, PluginError, clipped, suggestion
 
 _LONGEST_ERROR = 240
 _CURES: dict[type[BaseException], str] = {

@@ -21,10 +21,10 @@ from ictourney.contest.study import Study
 from ictourney.entries.clock import Clock, memory_limited
 from ictourney.entries.forfeits import Forfeit, ForfeitError, for_error
 from ictourney.markets.choices import Move
-from ictourney.plugins.files import SourceFile, classes_in
-from ictourney.plugins.plugin import Plugin
-from ictourney.runtime.memo import Memo
-from ictourney.runtime.randomness import Streams
+from ictourney.support.memo import Memo
+from ictourney.support.plugins.files import SourceFile, classes_in
+from ictourney.support.plugins.plugin import Plugin
+from ictourney.support.randomness import Streams
 
 _ROOM = 32 << 20
 

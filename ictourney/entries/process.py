@@ -21,9 +21,9 @@ from typing import IO, Any
 from ictourney.entries import forfeits
 from ictourney.entries.clock import TIMEOUT
 from ictourney.entries.forfeits import Forfeit, ForfeitError
-from ictourney.inputs.errors import InputError, WorkerError, clipped
-from ictourney.plugins.files import SourceFile
-from ictourney.runtime.threads import THREADS_VARIABLE
+from ictourney.support.errors import InputError, WorkerError, clipped
+from ictourney.support.plugins.files import SourceFile
+from ictourney.support.threads import THREADS_VARIABLE
 
 LINES_KEPT = 200
 _LONGEST_LINE = 2000

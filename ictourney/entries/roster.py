@@ -18,13 +18,13 @@ from ictourney.entries.folder import Entry, Submissions
 from ictourney.entries.forfeits import Forfeit, ForfeitError
 from ictourney.entries.host import Terms
 from ictourney.entries.process import EntryProcess
-from ictourney.inputs import limits
-from ictourney.inputs.errors import InputError
 from ictourney.markets.choices import Move
-from ictourney.plugins.files import SourceFile
-from ictourney.runtime.progress import track
-from ictourney.runtime.threads import result_of, thread_count
-from ictourney.workers.shipping import pickled
+from ictourney.support import limits
+from ictourney.support.errors import InputError
+from ictourney.support.plugins.files import SourceFile
+from ictourney.support.progress import track
+from ictourney.support.threads import result_of, thread_count
+from ictourney.support.workers.shipping import pickled
 
 _USUAL_SECONDS = 10.0
 _MOST_SECONDS = 86_400

@@ -22,7 +22,7 @@ from ictourney.entries import forfeits
 from ictourney.entries.clock import Clock
 from ictourney.entries.forfeits import ForfeitError
 from ictourney.entries.host import Host
-from ictourney.inputs.errors import InputError
+from ictourney.support.errors import InputError
 
 _exit = os._exit
 

@@ -18,15 +18,15 @@ from ictourney.field.roster import Roster, read_roster
 from ictourney.field.tables import (
     open_table,
 )
-from ictourney.inputs import limits
-from ictourney.inputs.errors import InputError, clipped, counted, listing, require_choice
-from ictourney.inputs.table import Column
 from ictourney.networks.network import Network, id_order
 from ictourney.networks.read import as_network
 from ictourney.report.escaping import is_formula
-from ictourney.runtime.arrays import Ints
-from ictourney.runtime.randomness import Streams
 from ictourney.scenario.schema import DesignSettings
+from ictourney.support import limits
+from ictourney.support.arrays import Ints
+from ictourney.support.errors import InputError, clipped, counted, listing, require_choice
+from ictourney.support.randomness import Streams
+from ictourney.support.tables.table import Column
 
 
 def assign(

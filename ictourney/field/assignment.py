@@ -7,10 +7,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from ictourney.inputs.errors import InputError
 from ictourney.report.escaping import csv_text
 from ictourney.results.locking import locked
 from ictourney.results.writing import clear_leftovers, write_files
+from ictourney.support.errors import InputError
 
 HOLDOUT_LABEL = "holdout"
 PRIVATE_FILE = "private-assignment.csv"

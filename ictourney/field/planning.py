@@ -13,16 +13,16 @@ from ictourney.field.sizes.by_loss import LossSearch
 from ictourney.field.sizes.by_power import PowerSearch
 from ictourney.field.sizes.search import Sizes
 from ictourney.field.sizing import Sizing
-from ictourney.inputs.cautions import Caution
-from ictourney.inputs.errors import InputError, joined
 from ictourney.report.assumptions import OF_THE_DECISION, assumed
 from ictourney.results.findings import gather
 from ictourney.results.folder import RESULT, claimed
 from ictourney.results.glossary import design_meanings
 from ictourney.results.provenance import plain
-from ictourney.runtime.memo import Memo
-from ictourney.runtime.progress import showing_progress
 from ictourney.scenario.load import ScenarioSource
+from ictourney.support.errors import InputError, joined
+from ictourney.support.memo import Memo
+from ictourney.support.notes import Caution
+from ictourney.support.progress import showing_progress
 
 _ROOM_FOR_SETUPS = 1 << 30
 

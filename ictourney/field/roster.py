@@ -18,12 +18,12 @@ from ictourney.field.tables import (
     labels_in,
     look_alikes,
 )
-from ictourney.inputs.cautions import Caution
-from ictourney.inputs.errors import InputError, listing
-from ictourney.inputs.numbers import looks_numeric
-from ictourney.inputs.table import Column, Table, simplified
 from ictourney.networks.groups import balanced_split, merge_labels
 from ictourney.networks.network import Network
+from ictourney.support.errors import InputError, listing
+from ictourney.support.notes import Caution
+from ictourney.support.tables.numbers import looks_numeric
+from ictourney.support.tables.table import Column, Table, simplified
 
 
 class Roster(NamedTuple):

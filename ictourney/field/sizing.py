@@ -12,11 +12,11 @@ import pandas as pd
 from ictourney.analysis.formatting import OF_POSSIBLE_SALES, percent, periods
 from ictourney.analysis.rows import Row, figure_in
 from ictourney.field.sizes.by_loss import gaming
-from ictourney.inputs.cautions import Caution
-from ictourney.inputs.errors import listing
 from ictourney.report.blocks import Block, Grid, Paragraph, Section, Story, titled
 from ictourney.report.given_story import given_blocks
 from ictourney.report.terminal import as_text
+from ictourney.support.errors import listing
+from ictourney.support.notes import Caution
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

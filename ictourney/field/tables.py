@@ -9,17 +9,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ictourney.inputs.cautions import Caution
-from ictourney.inputs.errors import InputError, listing, require_known
-from ictourney.inputs.frames import frame_table, with_index
-from ictourney.inputs.numbers import GAPS, looks_numeric
-from ictourney.inputs.reading import TableOptions, read_table
-from ictourney.inputs.table import Column, Table, first_appearances, ragged, simplified
-from ictourney.inputs.text import File, read_file
 from ictourney.networks import headings
 from ictourney.networks.network import lookalike_notes
 from ictourney.report.escaping import from_csv_cell
-from ictourney.runtime.arrays import Ints
+from ictourney.support.arrays import Ints
+from ictourney.support.errors import InputError, listing, require_known
+from ictourney.support.notes import Caution
+from ictourney.support.tables.frames import frame_table, with_index
+from ictourney.support.tables.numbers import GAPS, looks_numeric
+from ictourney.support.tables.reading import TableOptions, read_table
+from ictourney.support.tables.table import Column, Table, first_appearances, ragged, simplified
+from ictourney.support.tables.text import File, read_file
 
 ColumnName = str | int  # a heading, or a number from 1
 

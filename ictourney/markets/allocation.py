@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ictourney.runtime.arrays import Floats, Ints
+from ictourney.support.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)

@@ -27,10 +27,10 @@ from ictourney.markets.exposure_model import ExposureModel
 from ictourney.markets.files import MarketFiles
 from ictourney.markets.poisson_draws import poisson_by_unit, poisson_quantile
 from ictourney.networks.network import Network
-from ictourney.runtime.arrays import Bools, Floats, Ints
-from ictourney.runtime.memo import Memo, Once
-from ictourney.runtime.randomness import Streams
 from ictourney.scenario.schema import Scenario
+from ictourney.support.arrays import Bools, Floats, Ints
+from ictourney.support.memo import Memo, Once
+from ictourney.support.randomness import Streams
 
 # Worlds fall into this many folds, whose differences show the error in expected reach. Each nudges
 # two folds of rounds, as `Sample.shifts` needs.

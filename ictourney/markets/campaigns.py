@@ -18,9 +18,9 @@ from ictourney.markets.base import WORLD_FOLDS
 from ictourney.markets.choices import Move
 from ictourney.markets.detail import Detail
 from ictourney.markets.population import Population
-from ictourney.runtime.arrays import Bools, Ints, digest
-from ictourney.runtime.memo import Memo
-from ictourney.runtime.randomness import Streams
+from ictourney.support.arrays import Bools, Ints, digest
+from ictourney.support.memo import Memo
+from ictourney.support.randomness import Streams
 
 _BYTES_KEPT = 8 << 20  # of each of a campaigner's own caches, since a learner may never repeat a move
 _MOVES_ALIKE = 3  # an agent's moves have seeds in common, so this many cost sparse worlds as much as one

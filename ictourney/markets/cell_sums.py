@@ -17,8 +17,8 @@ from ictourney.designs.base import HELD_OUT, Trial
 from ictourney.markets.allocation import Allocation
 from ictourney.markets.base import WORLD_FOLDS
 from ictourney.markets.campaigns import ReachCounts
-from ictourney.runtime.arrays import Floats, Ints
-from ictourney.runtime.randomness import Streams
+from ictourney.support.arrays import Floats, Ints
+from ictourney.support.randomness import Streams
 
 _MOST_WAVES_REHEARSED = 64  # more change little
 

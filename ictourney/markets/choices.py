@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ictourney.inputs.errors import InputError
-from ictourney.runtime.arrays import Floats
+from ictourney.support.arrays import Floats
+from ictourney.support.errors import InputError
 
 # Node ids on a network; in the paper's markets, the name of a menu entry.
 Action = Sequence[str] | str

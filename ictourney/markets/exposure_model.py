@@ -11,9 +11,9 @@ import numpy as np
 from ictourney.markets.allocation import Allocation
 from ictourney.markets.choices import Move, MoveMix, Moves
 from ictourney.markets.exposures import ByMove, Exposures, Scored
-from ictourney.runtime.arrays import Floats, Ints
-from ictourney.runtime.memo import Memo
-from ictourney.runtime.randomness import Streams
+from ictourney.support.arrays import Floats, Ints
+from ictourney.support.memo import Memo
+from ictourney.support.randomness import Streams
 
 # Takes an allocation for each lineup, the number of a batch, and its rounds. Threads may call it at once.
 Spread = Callable[[Sequence[Allocation], int, int], list[Scored]]

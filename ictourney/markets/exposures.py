@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ictourney.runtime.arrays import Floats, Ints
-from ictourney.runtime.memo import Memo
+from ictourney.support.arrays import Floats, Ints
+from ictourney.support.memo import Memo
 
 _BYTES_KEPT = 64 << 20
 

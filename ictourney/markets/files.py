@@ -4,9 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from functools import partial
 
-from ictourney.inputs.errors import InputError
-from ictourney.inputs.reading import TableOptions
-from ictourney.inputs.text import File, read_file
 from ictourney.networks.baselines import Baselines, read_baselines
 from ictourney.networks.generate import generate_network
 from ictourney.networks.groups import Grouping, balanced_split, group_by_label
@@ -14,9 +11,12 @@ from ictourney.networks.labels import attribute_labels, read_labels
 from ictourney.networks.network import Network
 from ictourney.networks.options import ReadOptions
 from ictourney.networks.read import load_network
-from ictourney.runtime.memo import Memo, Once
-from ictourney.runtime.randomness import Streams
 from ictourney.scenario.markets import BaselineFile, Generator, Groups, NetworkSettings
+from ictourney.support.errors import InputError
+from ictourney.support.memo import Memo, Once
+from ictourney.support.randomness import Streams
+from ictourney.support.tables.reading import TableOptions
+from ictourney.support.tables.text import File, read_file
 
 
 @dataclass

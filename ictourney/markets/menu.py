@@ -10,14 +10,14 @@ import numpy as np
 from ictourney.analysis.samples import ROUND_FOLDS
 from ictourney.designs.base import Trial
 from ictourney.designs.rules import Rules, count_cells
-from ictourney.inputs.errors import InputError, clipped, counted, listing
 from ictourney.markets.allocation import Allocation
 from ictourney.markets.base import Market, Unknowns
 from ictourney.markets.choices import BrokenRuleError, Choices, Forecast, Move, Objective, evaluate
 from ictourney.markets.exposure_model import LoneExposure, SeparateCampaigns
-from ictourney.runtime.arrays import Floats
 from ictourney.scenario.markets import MenuSettings
 from ictourney.scenario.schema import Scenario
+from ictourney.support.arrays import Floats
+from ictourney.support.errors import InputError, clipped, counted, listing
 
 _MOST_UNITS_ASSIGNED_SINGLY = 1_000_000
 _CELLS_PER_BATCH = 1 << 17

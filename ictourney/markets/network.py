@@ -27,12 +27,12 @@ from ictourney.markets.seed_choices import SeedChoices
 from ictourney.markets.separate_campaigns import CountedWaves, ExpectedReach
 from ictourney.networks.network import Network
 from ictourney.networks.sample import sample_around
-from ictourney.runtime.arrays import Floats, Ints
-from ictourney.runtime.memo import Memo, Once
-from ictourney.runtime.randomness import Streams
-from ictourney.runtime.threads import thread_count
 from ictourney.scenario.markets import NetworkSettings
 from ictourney.scenario.schema import Scenario
+from ictourney.support.arrays import Floats, Ints
+from ictourney.support.memo import Memo, Once
+from ictourney.support.randomness import Streams
+from ictourney.support.threads import thread_count
 
 # An assignment takes a byte for each round and unit, so large networks play fewer rounds at once.
 _MANY_UNITS = 250_000

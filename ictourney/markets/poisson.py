@@ -3,7 +3,7 @@
 import numpy as np
 
 from ictourney.markets.menu import MenuMarket
-from ictourney.runtime.arrays import Floats
+from ictourney.support.arrays import Floats
 
 
 class PoissonMarket(MenuMarket):

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import ndtr, ndtri, pdtr
 
-from ictourney.runtime.arrays import Floats
+from ictourney.support.arrays import Floats
 
 _SMALL_MEAN = 8.0
 # Above this, doubles cannot tell one count's probability from the next, and the expansion is exact enough.

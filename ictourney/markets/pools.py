@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ictourney.inputs.errors import InputError, counted
 from ictourney.networks.network import Network
-from ictourney.runtime.arrays import Ints
 from ictourney.scenario.schema import AgentSettings
+from ictourney.support.arrays import Ints
+from ictourney.support.errors import InputError, counted
 
 
 def draw_pools(

@@ -6,18 +6,18 @@ from typing import cast
 
 import numpy as np
 
-from ictourney.inputs.errors import InputError
 from ictourney.markets.base import Unknowns
 from ictourney.markets.files import MarketFiles
 from ictourney.markets.pools import draw_pools, given_members
 from ictourney.networks.baselines import Baselines
 from ictourney.networks.groups import NO_GROUP, Grouping
 from ictourney.networks.network import Network
-from ictourney.runtime.arrays import Floats, Ints, digest
-from ictourney.runtime.memo import Memo
-from ictourney.runtime.randomness import Streams
 from ictourney.scenario.markets import NetworkSettings
 from ictourney.scenario.schema import Scenario
+from ictourney.support.arrays import Floats, Ints, digest
+from ictourney.support.errors import InputError
+from ictourney.support.memo import Memo
+from ictourney.support.randomness import Streams
 
 NOT_A_UNIT = -1
 _LEAST_UNEVENNESS = 1e-12  # keeps the shape of the gamma distribution finite

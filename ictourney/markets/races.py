@@ -13,7 +13,7 @@ from ictourney.markets.base import WORLD_FOLDS
 from ictourney.markets.campaigns import Diffusion, ReachCounts
 from ictourney.markets.cell_sums import Cascades
 from ictourney.markets.detail import Detail
-from ictourney.runtime.arrays import Ints
+from ictourney.support.arrays import Ints
 
 _FEW_ARCS = 2000  # with no more than these, worlds cost so little that agents plan on many
 

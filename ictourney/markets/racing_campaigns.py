@@ -16,7 +16,7 @@ from ictourney.markets.choices import Move, Moves
 from ictourney.markets.exposure_model import ExposureModel, Rehearsed, Spread
 from ictourney.markets.exposures import ByProfile, Scored
 from ictourney.markets.races import Races
-from ictourney.runtime.arrays import Floats, Ints
+from ictourney.support.arrays import Floats, Ints
 
 _BYTES_AT_ONCE = 96 << 20
 # Fitted to the benchmarks: the steps of a batch for each hit, and at most for each arc of the network.

@@ -10,12 +10,12 @@ import numpy as np
 from ictourney.cascades.cover import OWN, RIVAL
 from ictourney.cascades.search import Search, all_sets, count_sets
 from ictourney.designs.base import Trial
-from ictourney.inputs.errors import clipped
 from ictourney.markets.campaigns import Campaigner
 from ictourney.markets.choices import BrokenRuleError, Choices, Forecast, Move, Objective, evaluate
 from ictourney.markets.population import Population
 from ictourney.networks.network import id_order
-from ictourney.runtime.arrays import Floats, Ints, digest
+from ictourney.support.arrays import Floats, Ints, digest
+from ictourney.support.errors import clipped
 
 _BASES_KEPT = 128  # a climb comes back to the sets that it has just left
 

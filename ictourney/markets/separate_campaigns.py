@@ -10,7 +10,7 @@ from ictourney.markets.campaigns import Campaigner, Diffusion
 from ictourney.markets.cell_sums import Cascades, MeanReach, WaveCounts
 from ictourney.markets.choices import Move
 from ictourney.markets.exposure_model import LoneExposure, SeparateCampaigns
-from ictourney.runtime.arrays import Floats, Ints
+from ictourney.support.arrays import Floats, Ints
 
 
 class ExpectedReach(SeparateCampaigns):

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ictourney.inputs.errors import InputError, clipped, counted
-from ictourney.inputs.reading import TableOptions, read_table
-from ictourney.inputs.table import simplified
-from ictourney.inputs.text import File
 from ictourney.networks import headings
 from ictourney.networks.network import Network
-from ictourney.runtime.arrays import Bools, Floats
+from ictourney.support.arrays import Bools, Floats
+from ictourney.support.errors import InputError, clipped, counted
+from ictourney.support.tables.reading import TableOptions, read_table
+from ictourney.support.tables.table import simplified
+from ictourney.support.tables.text import File
 
 
 @dataclass(frozen=True, eq=False)

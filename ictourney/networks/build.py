@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ictourney.inputs import limits
-from ictourney.inputs.errors import InputError, clipped
 from ictourney.networks.network import Network, lookalike_notes
 from ictourney.networks.options import ReadOptions
-from ictourney.runtime.arrays import Bools, Floats, Ints
+from ictourney.support import limits
+from ictourney.support.arrays import Bools, Floats, Ints
+from ictourney.support.errors import InputError, clipped
 
 COUNT = re.compile("[0-9]{1,18}")
 

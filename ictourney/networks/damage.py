@@ -7,12 +7,12 @@ from decimal import Decimal
 
 import numpy as np
 
-from ictourney.inputs.errors import InputError, counted, listing
-from ictourney.inputs.numbers import GAPS
-from ictourney.inputs.table import Column
 from ictourney.networks.build import Listing
 from ictourney.networks.options import ReadOptions
-from ictourney.runtime.arrays import Bools, Ints
+from ictourney.support.arrays import Bools, Ints
+from ictourney.support.errors import InputError, counted, listing
+from ictourney.support.tables.numbers import GAPS
+from ictourney.support.tables.table import Column
 
 _NOT_PLAIN = re.compile(r"^(?:[0-9]+\.0+|[0-9](?:[.,][0-9]+)?[eE]\+[0-9]{1,2}|0[0-9]+)$", re.MULTILINE)
 _ROUNDED = re.compile(r"[0-9](?:[.,][0-9]{1,5})?E\+[1-9][0-9]")

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from ictourney.inputs import limits
-from ictourney.inputs.errors import InputError, listing
-from ictourney.inputs.numbers import GAPS, MISSING, looks_numeric
-from ictourney.inputs.table import Column, Table, simplified
 from ictourney.networks import headings
 from ictourney.networks.build import Listing
 from ictourney.networks.ends import doubts
 from ictourney.networks.options import ReadOptions
+from ictourney.support import limits
+from ictourney.support.errors import InputError, listing
+from ictourney.support.tables.numbers import GAPS, MISSING, looks_numeric
+from ictourney.support.tables.table import Column, Table, simplified
 
 _SNAP = re.compile(r"[#%]+\s*(un)?directed\b", re.IGNORECASE)
 _KONECT = re.compile(r"%\s*(sym|asym|bip)\b")

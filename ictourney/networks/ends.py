@@ -6,10 +6,10 @@ from itertools import combinations
 
 import numpy as np
 
-from ictourney.inputs.errors import InputError
-from ictourney.inputs.numbers import looks_numeric
-from ictourney.inputs.table import Column, Table, simplified
 from ictourney.networks import headings
+from ictourney.support.errors import InputError
+from ictourney.support.tables.numbers import looks_numeric
+from ictourney.support.tables.table import Column, Table, simplified
 
 _MOST_COLUMNS = 8
 _THINGS = re.compile(

@@ -5,7 +5,7 @@ import numpy as np
 from ictourney.networks.build import Listing, build_network, distinct_keys
 from ictourney.networks.network import Network
 from ictourney.networks.options import ReadOptions
-from ictourney.runtime.arrays import Ints
+from ictourney.support.arrays import Ints
 
 # Popularity follows a Pareto law with this tail, as in many social networks.
 _POPULARITY_TAIL = 2.0

@@ -4,10 +4,10 @@ import html
 import re
 from typing import Any
 
-from ictourney.inputs.errors import InputError, clipped
 from ictourney.networks.build import Listing
 from ictourney.networks.options import ReadOptions
 from ictourney.networks.records import Records, is_one_way
+from ictourney.support.errors import InputError, clipped
 
 _TOKEN = re.compile(r'"[^"]*"|#.*|[\[\]]|[^\s\[\]"]+|"')
 _KEY = re.compile(r"[^\W\d][\w.-]*")

@@ -4,11 +4,11 @@ import ast
 import re
 from typing import TYPE_CHECKING, Any
 
-from ictourney.inputs.errors import InputError
 from ictourney.networks.build import Listing
 from ictourney.networks.network import node_id
 from ictourney.networks.options import ReadOptions
 from ictourney.networks.records import Records, probabilities
+from ictourney.support.errors import InputError
 
 if TYPE_CHECKING:
     import networkx as nx

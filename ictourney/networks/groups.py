@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ictourney.inputs.errors import InputError, counted, joined, listing
 from ictourney.networks.network import Network, lookalike_notes
-from ictourney.runtime.arrays import Ints
+from ictourney.support.arrays import Ints
+from ictourney.support.errors import InputError, counted, joined, listing
 
 NO_GROUP = -1
 

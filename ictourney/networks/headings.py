@@ -5,10 +5,10 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
-from ictourney.inputs.delimited import SPACES, split_spaced
-from ictourney.inputs.errors import InputError, listing
-from ictourney.inputs.numbers import looks_numeric
-from ictourney.inputs.table import Row, Table, ragged, simplified
+from ictourney.support.errors import InputError, listing
+from ictourney.support.tables.delimited import SPACES, split_spaced
+from ictourney.support.tables.numbers import looks_numeric
+from ictourney.support.tables.table import Row, Table, ragged, simplified
 
 _THING = "(node|vertex|user|person|customer|member|author|name|numericid|id|nodeid|userid)"
 SOURCE = re.compile(rf"{_THING}?(source|src|from|sender|ego|start|origin){_THING}?|{_THING}[1a]")

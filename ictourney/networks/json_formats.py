@@ -4,10 +4,10 @@ import ast
 import json
 from typing import Any, NoReturn
 
-from ictourney.inputs.errors import InputError
 from ictourney.networks.build import Listing
 from ictourney.networks.options import ReadOptions
 from ictourney.networks.records import Records, is_one_way
+from ictourney.support.errors import InputError
 
 _ENDS = ("source", "target")
 

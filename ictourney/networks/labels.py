@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 
-from ictourney.inputs.errors import InputError, listing, suggestion
-from ictourney.inputs.numbers import looks_numeric
-from ictourney.inputs.reading import TableOptions, read_table
-from ictourney.inputs.table import Table, simplified
-from ictourney.inputs.text import File
 from ictourney.networks import headings
 from ictourney.networks.network import Network
+from ictourney.support.errors import InputError, listing, suggestion
+from ictourney.support.tables.numbers import looks_numeric
+from ictourney.support.tables.reading import TableOptions, read_table
+from ictourney.support.tables.table import Table, simplified
+from ictourney.support.tables.text import File
 
 
 def attribute_labels(network: Network, attribute: str) -> Mapping[str, str]:

@@ -4,13 +4,13 @@ import csv
 import re
 from collections.abc import Iterator
 
-from ictourney.inputs.comments import is_evident_comment, without_trailing_comment
-from ictourney.inputs.delimited import split_spaced
-from ictourney.inputs.errors import InputError
-from ictourney.inputs.reading import NAMED_DELIMITERS
 from ictourney.networks.build import Listing
 from ictourney.networks.options import ReadOptions
 from ictourney.networks.records import Records, is_one_way
+from ictourney.support.errors import InputError
+from ictourney.support.tables.comments import is_evident_comment, without_trailing_comment
+from ictourney.support.tables.delimited import split_spaced
+from ictourney.support.tables.reading import NAMED_DELIMITERS
 
 _NODE_AND_COLON = re.compile(r"^([^\s,;:]+) ?:(?:[ \t]+|$)", re.MULTILINE)  # as in "1: 2,3"
 _GDF_CELL = re.compile(r"""\s*(?:"((?:[^"]|"")*)"|'((?:[^']|'')*)'|([^,]*?))\s*(?:,|$)""")

@@ -5,12 +5,12 @@ from collections import Counter
 
 import numpy as np
 
-from ictourney.inputs.errors import InputError
-from ictourney.inputs.numbers import looks_numeric
-from ictourney.inputs.table import Column, Table
 from ictourney.networks import headings
 from ictourney.networks.build import Listing
 from ictourney.networks.options import ReadOptions
+from ictourney.support.errors import InputError
+from ictourney.support.tables.numbers import looks_numeric
+from ictourney.support.tables.table import Column, Table
 
 # An edge list of plain numbers is no wider than this: two ends, a weight and a time.
 _WIDEST_EDGE_LIST = 4

@@ -9,13 +9,13 @@ from itertools import starmap
 
 import numpy as np
 
-from ictourney.inputs import limits
-from ictourney.inputs.errors import InputError
-from ictourney.inputs.reading import TableOptions, parse_table
-from ictourney.inputs.table import Column, Row, Table, ragged
 from ictourney.networks.build import COUNT, Listing, numbered_node
 from ictourney.networks.options import ReadOptions
-from ictourney.runtime.arrays import Ints
+from ictourney.support import limits
+from ictourney.support.arrays import Ints
+from ictourney.support.errors import InputError
+from ictourney.support.tables.reading import TableOptions, parse_table
+from ictourney.support.tables.table import Column, Row, Table, ragged
 
 BANNER = re.compile(r"\s*%+\s*MatrixMarket\b(.*)", re.IGNORECASE)
 _SIZE_LINE = re.compile(r"^[ \t]*([^%#\s].*)", re.MULTILINE)

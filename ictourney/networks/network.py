@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ictourney.inputs.cautions import Caution
-from ictourney.inputs.errors import InputError, clipped, counted
-from ictourney.runtime.arrays import Floats, Ints
+from ictourney.support.arrays import Floats, Ints
+from ictourney.support.errors import InputError, clipped, counted
+from ictourney.support.notes import Caution
 
 if TYPE_CHECKING:
     import networkx as nx

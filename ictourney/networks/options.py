@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from numbers import Real
 
-from ictourney.inputs.errors import InputError, suggestion
-from ictourney.inputs.reading import TableOptions
+from ictourney.support.errors import InputError, suggestion
+from ictourney.support.tables.reading import TableOptions
 
 _CHOICES = {
     "format": (

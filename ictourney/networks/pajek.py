@@ -6,13 +6,13 @@ from functools import partial
 
 import numpy as np
 
-from ictourney.inputs import limits
-from ictourney.inputs.delimited import split_spaced
-from ictourney.inputs.errors import InputError, clipped
-from ictourney.inputs.numbers import looks_numeric, parse_numbers
 from ictourney.networks.build import COUNT, Listing, numbered_node
 from ictourney.networks.options import ReadOptions
 from ictourney.networks.records import ids_from_labels
+from ictourney.support import limits
+from ictourney.support.errors import InputError, clipped
+from ictourney.support.tables.delimited import split_spaced
+from ictourney.support.tables.numbers import looks_numeric, parse_numbers
 
 _ASIDES = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")
 _EDGE_SECTIONS = ("*arcs", "*edges", "*arcslist", "*edgeslist", "*matrix")

@@ -8,10 +8,6 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from ictourney.inputs.errors import InputError, RaggedError, require_known
-from ictourney.inputs.reading import parse_table, read_table
-from ictourney.inputs.table import Table
-from ictourney.inputs.text import File, read_file
 from ictourney.networks.build import Listing, build_network
 from ictourney.networks.damage import with_sound_ids
 from ictourney.networks.edge_lists import read_edge_list
@@ -32,6 +28,10 @@ from ictourney.networks.network import Network
 from ictourney.networks.options import ReadOptions
 from ictourney.networks.pajek import read_pajek
 from ictourney.networks.xml_formats import read_xml
+from ictourney.support.errors import InputError, RaggedError, require_known
+from ictourney.support.tables.reading import parse_table, read_table
+from ictourney.support.tables.table import Table
+from ictourney.support.tables.text import File, read_file
 
 _SIGNATURES = {
     "graphml": r"<(\?xml|!--|!DOCTYPE|(\w+:)?graphml|gexf)",

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ictourney.inputs.errors import InputError, clipped, listing
-from ictourney.inputs.numbers import parse_numbers
-from ictourney.inputs.table import simplified
 from ictourney.networks import headings
 from ictourney.networks.build import Listing
 from ictourney.networks.options import ReadOptions
+from ictourney.support.errors import InputError, clipped, listing
+from ictourney.support.tables.numbers import parse_numbers
+from ictourney.support.tables.table import simplified
 
 Attributes = Mapping[str, Any]
 _ONE_WAY = ("directed", "true", "1")

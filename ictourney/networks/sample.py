@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ictourney.networks.network import Network
-from ictourney.runtime.arrays import Ints
+from ictourney.support.arrays import Ints
 
 MOST_NODES = 450
 _MOST_EDGES = 2500

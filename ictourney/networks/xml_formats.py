@@ -6,10 +6,10 @@ from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml import DefusedXmlException, ElementTree
 
-from ictourney.inputs.errors import InputError, clipped
 from ictourney.networks.build import Listing
 from ictourney.networks.options import ReadOptions
 from ictourney.networks.records import Records, is_one_way
+from ictourney.support.errors import InputError, clipped
 
 
 def read_xml(name: str, text: str, options: ReadOptions) -> Listing:

@@ -9,9 +9,9 @@ from scipy.special import ndtri
 from ictourney.analysis.rows import Row
 from ictourney.designs.rules import Ruling
 from ictourney.engines.purchases import Batch, CellPurchases, draw_luck
-from ictourney.runtime.arrays import Floats
-from ictourney.runtime.randomness import Streams
 from ictourney.scenario.load import bundled_scenario, load_scenario
+from ictourney.support.arrays import Floats
+from ictourney.support.randomness import Streams
 from ictourney.theory.game import Game, Profile
 from ictourney.theory.winning import exact_win, large_sample_win
 

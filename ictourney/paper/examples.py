@@ -9,9 +9,9 @@ from scipy.special import ndtr
 from ictourney.designs.base import Outcomes, Trial
 from ictourney.designs.single_test_set import SingleTestSet
 from ictourney.designs.two_group import TwoGroup
-from ictourney.inputs import limits
 from ictourney.paper.check import NEVER_PAYS, PAYS, Bench, Check, Simulated
-from ictourney.runtime.randomness import Streams
+from ictourney.support import limits
+from ictourney.support.randomness import Streams
 from ictourney.theory.game import difference_variance
 from ictourney.theory.identification import identification
 from ictourney.theory.theorems import check_general

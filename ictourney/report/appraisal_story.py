@@ -9,10 +9,10 @@ from ictourney.analysis.formatting import markets, periods, rough_percent, share
 from ictourney.analysis.money_words import about, with_margin
 from ictourney.analysis.rows import figure_in
 from ictourney.analysis.thirds import ThirdRow
-from ictourney.inputs.cautions import Caution
-from ictourney.inputs.errors import counted, listing
 from ictourney.report.blocks import Block, Grid, Paragraph, Section, Story
 from ictourney.results.record import Record
+from ictourney.support.errors import counted, listing
+from ictourney.support.notes import Caution
 
 _CHANCES = {"weighted-cascade": "1 over the number of that friend's friends", "column": "as the file says"}
 

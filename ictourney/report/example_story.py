@@ -6,10 +6,10 @@ from ictourney.analysis.formatting import amount, gain, markets, percent, points
 from ictourney.analysis.rows import Row, figure_in
 from ictourney.analysis.table_rows import AgentRow, too_close
 from ictourney.analysis.verdicts import GAMEABLE, INCONCLUSIVE, NO_GAIN_FOUND
-from ictourney.inputs.errors import listing
 from ictourney.report.audit_story import action_words, audit_blocks
 from ictourney.report.blocks import Block, Grid, Paragraph
 from ictourney.results.record import Record
+from ictourney.support.errors import listing
 
 THEORIES = ("exact", "large_sample")
 _VERDICTS = {

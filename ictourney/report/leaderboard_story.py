@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 
 from ictourney.analysis.formatting import share
 from ictourney.analysis.rows import Row, figure_in
-from ictourney.inputs.errors import listing
 from ictourney.report.blocks import Block, Grid, Paragraph
 from ictourney.report.league_story import schedule_words
 from ictourney.results.record import Record
+from ictourney.support.errors import listing
 
 _HEADER = ["Rank", "Entry", "Contests won", "Sales", "Rank could be"]
 

@@ -3,8 +3,6 @@
 from collections.abc import Iterable
 
 from ictourney.analysis.formatting import markets
-from ictourney.inputs.cautions import Caution
-from ictourney.inputs.errors import counted, joined
 from ictourney.report import decision_story, example_story
 from ictourney.report.appraisal_story import appraisal_blocks, appraisal_story
 from ictourney.report.assumptions import OF_THE_DECISION, assumed
@@ -14,6 +12,8 @@ from ictourney.report.leaderboard_story import leaderboard_blocks
 from ictourney.report.league_story import league_blocks
 from ictourney.results.race_notes import is_on_overlap
 from ictourney.results.record import Record
+from ictourney.support.errors import counted, joined
+from ictourney.support.notes import Caution
 
 _MOST_NOTES = 16
 _JOBS = {

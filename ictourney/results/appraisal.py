@@ -16,7 +16,6 @@ from ictourney.analysis.thirds import FEWEST_DRAWS, Guess, fewest_draws, third_r
 from ictourney.contest.appraising import AppraisedSetup
 from ictourney.contest.setup import drawn_values
 from ictourney.contest.study import Study
-from ictourney.inputs.cautions import Caution
 from ictourney.results.decision import decision_of, notes_on_decision
 from ictourney.results.first_step import first_step
 from ictourney.results.glossary import design_meanings, glossary
@@ -26,6 +25,7 @@ from ictourney.results.race_notes import on_overlap
 from ictourney.results.record import Record
 from ictourney.scenario.markets import NetworkSettings
 from ictourney.scenario.schema import Scenario
+from ictourney.support.notes import Caution
 
 # With this many setups, a third of a range has too few draws less than once in a hundred runs.
 SETUPS_FOR_THIRDS = 48

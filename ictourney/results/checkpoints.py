@@ -7,10 +7,10 @@ import re
 from pathlib import Path
 from typing import Any
 
-from ictourney.inputs.errors import InputError, joined
 from ictourney.results.fingerprint import Fingerprint
 from ictourney.results.record import Findings
 from ictourney.results.writing import clear_leftovers, json_bytes, write_files
+from ictourney.support.errors import InputError, joined
 
 FOLDER = "sweep-progress"
 _MANIFEST = "inputs.json"

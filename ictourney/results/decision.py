@@ -10,12 +10,12 @@ from ictourney.analysis.ranking import Ranking
 from ictourney.analysis.setup_means import ENOUGH_SETUPS
 from ictourney.contest.deciding import SetupOutcomes
 from ictourney.contest.study import Study
-from ictourney.inputs import limits
-from ictourney.inputs.cautions import Caution
-from ictourney.inputs.errors import InputError
 from ictourney.results.record import Findings
 from ictourney.scenario.decision import DecisionSettings
 from ictourney.scenario.schema import Scenario
+from ictourney.support import limits
+from ictourney.support.errors import InputError
+from ictourney.support.notes import Caution
 
 
 def decision_of(

@@ -7,9 +7,9 @@ from functools import partial
 from typing import NamedTuple
 
 from ictourney.contest.study import Study
-from ictourney.plugins.identity import Imports, UnknowableError, digest_of
 from ictourney.results.provenance import plain, provenance
-from ictourney.runtime.memo import Once
+from ictourney.support.memo import Once
+from ictourney.support.plugins.identity import Imports, UnknowableError, digest_of
 
 
 class Fingerprint(NamedTuple):

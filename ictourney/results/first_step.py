@@ -12,10 +12,10 @@ from ictourney.contest.study import Study
 from ictourney.designs.cluster import Cluster
 from ictourney.designs.entry import DesignEntry, pick_design
 from ictourney.designs.unit_split import UnitSplit
-from ictourney.inputs.errors import joined
 from ictourney.networks.options import ReadOptions
 from ictourney.results.record import FirstStep
 from ictourney.scenario.markets import NetworkSettings
+from ictourney.support.errors import joined
 
 _ROSTER = "customers.csv"
 _COLUMNS = {

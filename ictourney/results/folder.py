@@ -8,12 +8,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from ictourney.inputs.errors import InputError, listing
-from ictourney.inputs.text import read_file
 from ictourney.results.checkpoints import discard, unfinished_sweep
 from ictourney.results.locking import locked
 from ictourney.results.record import COLUMNS, FORMAT, Record
 from ictourney.results.writing import UNFINISHED, clear_leftovers, json_bytes, write_files
+from ictourney.support.errors import InputError, listing
+from ictourney.support.tables.text import read_file
 
 RESULT = "result.json"
 _START = b'{"format": 1, "command": "'

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 
 from ictourney.contest.study import Study
 from ictourney.designs.entry import DesignEntry
-from ictourney.inputs.errors import clipped
-from ictourney.plugins.plugin import Plugin
+from ictourney.support.errors import clipped
+from ictourney.support.plugins.plugin import Plugin
 
 _UNEXPLAINED = "Your own."
 

@@ -11,8 +11,8 @@ from ictourney.contest.study import Study
 from ictourney.entries.folder import Submissions
 from ictourney.entries.naming import on_changed_names
 from ictourney.entries.roster import Candidate
-from ictourney.inputs.errors import listing
 from ictourney.results.league_tables import League
+from ictourney.support.errors import listing
 
 _MOST_NAMED = 50
 

@@ -6,7 +6,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
 
-from ictourney.inputs.errors import InputError
+from ictourney.support.errors import InputError
 
 _held: ContextVar[frozenset[Path]] = ContextVar("held", default=frozenset())
 

@@ -11,9 +11,9 @@ from ictourney.analysis.rows import Row, figure_in
 from ictourney.analysis.table_rows import AgentRow, too_close
 from ictourney.contest.playing import PlayedSetup
 from ictourney.contest.study import Study
-from ictourney.inputs.cautions import Caution
-from ictourney.inputs.errors import listing
 from ictourney.results.pooling import PooledDesign
+from ictourney.support.errors import listing
+from ictourney.support.notes import Caution
 
 _ENOUGH_TO_TELL = 4  # setups, for a favoured agent to be told from the best one
 _NEARLY_ALWAYS = 0.8

@@ -11,7 +11,7 @@ from ictourney.analysis.samples import Sample
 from ictourney.analysis.verdicts import reach_verdict
 from ictourney.contest.playing import PlayedDesign, PlayedSetup, evidence_of
 from ictourney.contest.study import Study
-from ictourney.runtime.arrays import Ints
+from ictourney.support.arrays import Ints
 
 Item = TypeVar("Item")
 

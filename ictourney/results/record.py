@@ -8,7 +8,7 @@ import pandas as pd
 from ictourney.analysis.advice import Advice
 from ictourney.analysis.decision import Decision
 from ictourney.analysis.rows import Row
-from ictourney.inputs.cautions import read_lines, warnings_among
+from ictourney.support.notes import read_lines, warnings_among
 
 FORMAT = 1
 

@@ -13,7 +13,7 @@ from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from ictourney.inputs.errors import InputError
+from ictourney.support.errors import InputError
 
 UNFINISHED = "UNFINISHED-ictourney-save"
 _README = (

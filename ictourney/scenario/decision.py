@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from ictourney.inputs import limits
 from ictourney.scenario.values import Cost, Name, Number, Settings, Whole
+from ictourney.support import limits
 
 
 def _flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

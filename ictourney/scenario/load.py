@@ -9,12 +9,12 @@ from importlib import resources
 from pathlib import Path
 from typing import Any
 
-from ictourney.inputs.errors import InputError, suggestion
-from ictourney.inputs.text import BUNDLED, locate, read_file
-from ictourney.plugins.files import split_reference
 from ictourney.scenario.overrides import copied, override
 from ictourney.scenario.schema import Scenario, default_for
 from ictourney.scenario.validate import validate
+from ictourney.support.errors import InputError, suggestion
+from ictourney.support.plugins.files import split_reference
+from ictourney.support.tables.text import BUNDLED, locate, read_file
 
 _INSTALLED = re.compile(r'"[^"]{0,400}[/\\]scenarios(?:/|\\\\)([\w.-]+)"')
 ScenarioSource = Scenario | str | os.PathLike[str] | Mapping[str, Any] | None

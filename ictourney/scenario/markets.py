@@ -4,8 +4,8 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, TypeAdapter, model_validator
 
-from ictourney.inputs import limits
 from ictourney.scenario.values import Name, Nodes, Number, Rate, Settings, Share, Text, Whole
+from ictourney.support import limits
 
 _RATE: TypeAdapter[float] = TypeAdapter(Annotated[Rate, Field(allow_inf_nan=False)])
 GENERATOR_OF = {"communities": "communities", "mixing": "communities", "rewiring": "small-world"}

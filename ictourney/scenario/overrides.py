@@ -6,12 +6,12 @@ import tomllib
 from collections.abc import Mapping
 from typing import Any
 
-from ictourney.inputs.errors import InputError, suggestion
-from ictourney.inputs.text import read_file
-from ictourney.plugins.files import split_reference
-from ictourney.plugins.naming import kebab_case
 from ictourney.scenario.markets import GENERATOR_OF
 from ictourney.scenario.schema import default_for
+from ictourney.support.errors import InputError, suggestion
+from ictourney.support.plugins.files import split_reference
+from ictourney.support.plugins.naming import kebab_case
+from ictourney.support.tables.text import read_file
 
 # What a bare value stands for, where a table may be written as one.
 _SHORTHANDS = {"strategies": "use", "designs": "kind", "groups": "file"}

@@ -5,10 +5,10 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, ConfigDict, Field, PrivateAttr, TypeAdapter, model_validator
 
-from ictourney.inputs import limits
 from ictourney.scenario.decision import DecisionSettings, LeagueSettings
 from ictourney.scenario.markets import MenuSettings, NetworkSettings
 from ictourney.scenario.values import Cost, Listed, Name, Nodes, Number, Settings, Share, Text, Whole
+from ictourney.support import limits
 
 DEFAULT_STRATEGIES = ("natural", "risk-seeking", "conservative", "free-riding")
 _NODES: TypeAdapter[list[str]] = TypeAdapter(Nodes)

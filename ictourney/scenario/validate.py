@@ -6,12 +6,12 @@ from typing import Any, TypeVar, cast
 
 from pydantic import ValidationError
 
-from ictourney.inputs.errors import InputError, clipped, counted, suggestion
 from ictourney.scenario.decision import DecisionSettings, LeagueSettings
 from ictourney.scenario.markets import MARKETS, BaselineFile, Generator, Groups, MenuSettings
 from ictourney.scenario.overrides import copied, entry_name, override
 from ictourney.scenario.schema import AgentSettings, Scenario, default_for
 from ictourney.scenario.values import Settings
+from ictourney.support.errors import InputError, clipped, counted, suggestion
 
 Model = TypeVar("Model", bound=Settings)
 

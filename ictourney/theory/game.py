@@ -7,13 +7,13 @@ import numpy as np
 from ictourney.designs.base import Outcomes
 from ictourney.designs.entry import find_design, pick_design
 from ictourney.designs.rules import Rules
-from ictourney.inputs.errors import InputError, suggestion
 from ictourney.markets.base import spillover_weights
 from ictourney.markets.kinds import MENU_MARKETS
 from ictourney.markets.menu import MenuMarket
-from ictourney.runtime.arrays import Floats
 from ictourney.scenario.load import ScenarioSource, load_scenario
 from ictourney.scenario.schema import Scenario
+from ictourney.support.arrays import Floats
+from ictourney.support.errors import InputError, suggestion
 
 Profile = Sequence[str] | str | None
 Entries = tuple[int, ...]  # a place in each agent's menu

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from ictourney.runtime.arrays import Floats
 from ictourney.scenario.load import ScenarioSource
+from ictourney.support.arrays import Floats
 from ictourney.theory.game import Entries, Game, Profile
 
 # Each agent's action, as a scenario would write it.

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from scipy.interpolate import CubicSpline, PPoly
 from scipy.special import expit
 
-from ictourney.inputs.errors import InputError
-from ictourney.runtime.arrays import Floats
+from ictourney.support.arrays import Floats
+from ictourney.support.errors import InputError
 from ictourney.theory.theorems import Conditions
 
 Variance = Callable[[float], float]

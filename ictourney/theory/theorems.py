@@ -8,9 +8,9 @@ from itertools import product
 import numpy as np
 
 from ictourney.analysis.profiles import MOST_PROFILES
-from ictourney.inputs.errors import InputError
-from ictourney.runtime.arrays import Floats
 from ictourney.scenario.load import ScenarioSource
+from ictourney.support.arrays import Floats
+from ictourney.support.errors import InputError
 from ictourney.theory.game import Entries, Game, difference_variance
 from ictourney.theory.identification import identification
 

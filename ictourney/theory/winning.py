@@ -7,9 +7,9 @@ import numpy as np
 from scipy.special import gammaln, ndtr, pdtr, xlogy
 
 from ictourney.designs import scores
-from ictourney.inputs.errors import InputError
-from ictourney.runtime.arrays import Floats
 from ictourney.scenario.load import ScenarioSource
+from ictourney.support.arrays import Floats
+from ictourney.support.errors import InputError
 from ictourney.theory.game import Entries, Game, Profile, difference_variance
 
 # The chances that the first agent is behind, level and ahead.

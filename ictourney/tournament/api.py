@@ -6,18 +6,19 @@ from typing import Unpack
 from ictourney.analysis.advice import advise
 from ictourney.analysis.table_rows import DesignRow
 from ictourney.analysis.verdict_advice import advise_by_verdict
-from ictourney.contest.options import Options, prepare, several, with_given
+from ictourney.contest.options import Options, prepare, with_given
 from ictourney.contest.setup import require_ranges
 from ictourney.contest.study import Study
 from ictourney.designs.entry import pick_design
-from ictourney.plugins.files import split_reference
 from ictourney.results.folder import COMPARISON_NAMES
 from ictourney.results.glossary import design_meanings, glossary
 from ictourney.results.provenance import provenance
 from ictourney.results.record import Record
-from ictourney.runtime.memo import Memo
-from ictourney.runtime.progress import showing_progress
 from ictourney.scenario.load import ScenarioSource
+from ictourney.support.errors import several
+from ictourney.support.memo import Memo
+from ictourney.support.plugins.files import split_reference
+from ictourney.support.progress import showing_progress
 from ictourney.tournament.result import Result, saved
 from ictourney.tournament.running import play_studies
 

@@ -9,21 +9,21 @@ from typing import Unpack
 from ictourney.analysis.appraisal import Terms, hire_name, trial_name
 from ictourney.analysis.setup_means import ENOUGH_SETUPS
 from ictourney.contest.appraising import play_appraisal_setup
-from ictourney.contest.options import Options, resolve, several
+from ictourney.contest.options import Options, resolve
 from ictourney.contest.preparing import Preparer
 from ictourney.contest.setup import require_ranges
 from ictourney.contest.study import Study
-from ictourney.inputs import limits
-from ictourney.inputs.errors import InputError, NoNetworkError, clipped
 from ictourney.results.appraisal import SETUPS_FOR_THIRDS, appraisal_record, terms_of
 from ictourney.results.folder import APPRAISAL_NAMES
 from ictourney.results.record import Record
-from ictourney.runtime.memo import Memo
-from ictourney.runtime.progress import showing_progress, track
 from ictourney.scenario.load import ScenarioSource
 from ictourney.scenario.schema import Scenario
+from ictourney.support import limits
+from ictourney.support.errors import InputError, NoNetworkError, clipped, several
+from ictourney.support.memo import Memo
+from ictourney.support.progress import showing_progress, track
+from ictourney.support.workers.running import run_tasks
 from ictourney.tournament.result import Result, saved
-from ictourney.workers.running import run_tasks
 
 _USUAL_FACTORS = (0.5, 1, 2)  # of the stated length
 

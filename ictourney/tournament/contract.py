@@ -9,15 +9,15 @@ from ictourney.contest.league_setup import play_league_setup
 from ictourney.contest.options import prepare
 from ictourney.contest.playing import play_setup
 from ictourney.contest.study import Study
-from ictourney.inputs.errors import InputError, NoNetworkError, WorkerError, listing, suggestion
-from ictourney.plugins.files import SourceFile, classes_in, split_reference
-from ictourney.plugins.plugin import find_class, installed
 from ictourney.results.findings import gather
 from ictourney.results.league_tables import league_tables
-from ictourney.runtime.memo import Memo
+from ictourney.support.errors import InputError, NoNetworkError, WorkerError, listing, suggestion
+from ictourney.support.memo import Memo
+from ictourney.support.plugins.files import SourceFile, classes_in, split_reference
+from ictourney.support.plugins.plugin import find_class, installed
+from ictourney.support.workers.running import run_tasks
 from ictourney.tournament.league import league_study
 from ictourney.tournament.shared_state import shared_state
-from ictourney.workers.running import run_tasks
 
 _NETWORK = {"kind": "network", "worlds": 64, "network": {"nodes": 120, "degree": 6}}
 _MENU = {"broad": {"home": 3, "away": 3}, "narrow": {"home": 4, "away": 0.5}}

@@ -10,7 +10,7 @@ from ictourney.entries.folder import read_submissions
 from ictourney.entries.naming import give_names
 from ictourney.entries.roster import LateForfeitError, checked_time_limit, roster_of
 from ictourney.results.leaderboard import forfeit_rows, on_the_folder
-from ictourney.runtime.progress import track
+from ictourney.support.progress import track
 from ictourney.tournament.league import league_study, play_setups, require_playable
 
 USUAL_SCENARIO = "race"

@@ -7,10 +7,10 @@ from decimal import Decimal
 from itertools import product
 from typing import Any
 
-from ictourney.inputs import limits
-from ictourney.inputs.errors import InputError
 from ictourney.results.provenance import plain
 from ictourney.scenario.overrides import parse_value
+from ictourney.support import limits
+from ictourney.support.errors import InputError
 
 _NUMBER = r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?)\s*"
 

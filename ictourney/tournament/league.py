@@ -17,19 +17,19 @@ from ictourney.contest.study import Study
 from ictourney.entries.folder import Submissions, read_submissions
 from ictourney.entries.naming import give_names
 from ictourney.entries.roster import LateForfeitError, Roster, checked_time_limit, roster_of
-from ictourney.inputs.errors import InputError
 from ictourney.results import leaderboard
 from ictourney.results.folder import ENTRY_NAMES, LEAGUE_NAMES
 from ictourney.results.glossary import glossary
 from ictourney.results.league_tables import league_notes, league_tables
 from ictourney.results.provenance import provenance
 from ictourney.results.record import Record
-from ictourney.runtime.memo import Memo
-from ictourney.runtime.progress import showing_progress, track
 from ictourney.scenario.load import ScenarioSource
 from ictourney.scenario.schema import Scenario
+from ictourney.support.errors import InputError
+from ictourney.support.memo import Memo
+from ictourney.support.progress import showing_progress, track
+from ictourney.support.workers.running import run_tasks
 from ictourney.tournament.result import Result, saved
-from ictourney.workers.running import run_tasks
 
 _ROOM = 32 << 20  # setups share little but the groups
 

@@ -9,13 +9,13 @@ from ictourney.contest.deciding import play_decision_setup
 from ictourney.contest.options import Options
 from ictourney.contest.playing import play_setup
 from ictourney.contest.study import Study
-from ictourney.inputs.errors import InputError
 from ictourney.results.decision import add_decision
 from ictourney.results.findings import gather
 from ictourney.results.record import Findings
-from ictourney.runtime.memo import Memo
-from ictourney.runtime.progress import track
-from ictourney.workers.running import run_tasks
+from ictourney.support.errors import InputError
+from ictourney.support.memo import Memo
+from ictourney.support.progress import track
+from ictourney.support.workers.running import run_tasks
 
 _MOST_IN_A_BUNDLE = 16
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from ictourney.plugins.plugin import Plugin
+from ictourney.support.plugins.plugin import Plugin
 
 _State = dict[str, dict[str, bytes]]  # by owner and then by name, the pickled value
 

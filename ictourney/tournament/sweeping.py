@@ -9,12 +9,10 @@ from ictourney.analysis.rows import point_words
 from ictourney.analysis.situations import is_chosen, situations_of
 from ictourney.analysis.table_rows import DesignRow
 from ictourney.analysis.verdict_advice import advise_by_verdicts_over_grid
-from ictourney.contest.options import Options, resolve, several, with_given
+from ictourney.contest.options import Options, resolve, with_given
 from ictourney.contest.preparing import Preparer
 from ictourney.contest.setup import Setup, require_ranges
 from ictourney.contest.study import Study
-from ictourney.inputs.cautions import with_context
-from ictourney.inputs.errors import InputError, listing
 from ictourney.results import folder
 from ictourney.results.checkpoints import Checkpoints
 from ictourney.results.fingerprint import fingerprint
@@ -22,9 +20,11 @@ from ictourney.results.glossary import design_meanings, glossary
 from ictourney.results.provenance import plain, provenance
 from ictourney.results.race_notes import without_call_to_race
 from ictourney.results.record import Findings, Record
-from ictourney.runtime.memo import Memo
-from ictourney.runtime.progress import showing_progress, track
 from ictourney.scenario.load import ScenarioSource
+from ictourney.support.errors import InputError, listing, several
+from ictourney.support.memo import Memo
+from ictourney.support.notes import with_context
+from ictourney.support.progress import showing_progress, track
 from ictourney.tournament.grid import axes_of, points_of
 from ictourney.tournament.result import Result
 from ictourney.tournament.running import play_studies

@@ -3,9 +3,9 @@ from itertools import product
 
 import numpy as np
 import pytest
+from helpers import REFERENCE
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import REFERENCE
 
 from ictourney.analysis import equilibria
 from ictourney.analysis.samples import Sample

@@ -4,10 +4,10 @@ import re
 
 import numpy as np
 import pytest
+from helpers import assert_covers_95
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
-from support import assert_covers_95
 
 import ictourney
 from ictourney.analysis.estimates import SHARE, Figure

@@ -7,7 +7,7 @@ import subprocess
 import sys
 
 import pytest
-from support import SMALL
+from helpers import SMALL
 
 import ictourney
 

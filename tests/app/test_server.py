@@ -3,7 +3,7 @@ import threading
 from http.client import HTTPConnection
 
 import pytest
-from support import BRIDGE
+from helpers import BRIDGE
 
 import ictourney
 from ictourney.app.server import LOOPBACK, listen

@@ -4,9 +4,7 @@ import networkx as nx
 import numba
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
-from support import (
+from helpers import (
     arcs_of,
     assert_covers_95,
     error_of,
@@ -16,6 +14,8 @@ from support import (
     plain_threshold,
     reachable,
 )
+from hypothesis import given
+from hypothesis import strategies as st
 
 import ictourney
 from ictourney.cascades import sums
@@ -24,7 +24,7 @@ from ictourney.cascades.lanes import rows_of_lanes
 from ictourney.cascades.reverse import ReverseSets, inbound
 from ictourney.cascades.wiring import wire
 from ictourney.cascades.worlds import Worlds
-from ictourney.runtime.randomness import Streams
+from ictourney.support.randomness import Streams
 
 LOOPY = {
     ("a", "b"): 0.5,

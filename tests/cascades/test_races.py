@@ -3,9 +3,9 @@
 import networkx as nx
 import numpy as np
 import pytest
+from helpers import exact_race_over_worlds, network_of
 from hypothesis import given
 from hypothesis import strategies as st
-from support import exact_race_over_worlds, network_of
 
 import ictourney
 from ictourney.cascades.lanes import WORLDS

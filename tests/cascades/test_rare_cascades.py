@@ -4,7 +4,7 @@ import re
 
 import networkx as nx
 import pytest
-from support import assert_covers_95, network_of
+from helpers import assert_covers_95, network_of
 
 import ictourney
 

@@ -4,15 +4,15 @@ from unittest import mock
 import networkx as nx
 import numpy as np
 import pytest
+from helpers import BRIDGE, every_world, graph_of, reachable
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import BRIDGE, every_world, graph_of, reachable
 
 import ictourney
 from ictourney.cascades import planning
 from ictourney.cascades.search import Search
 from ictourney.cascades.wiring import wire
-from ictourney.runtime.randomness import Streams
+from ictourney.support.randomness import Streams
 
 
 def view_of(scenario, **options):

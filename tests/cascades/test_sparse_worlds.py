@@ -1,14 +1,14 @@
 import networkx as nx
 import numpy as np
 import pytest
+from helpers import every_world, network_of, reachable
 from hypothesis import given
 from hypothesis import strategies as st
-from support import every_world, network_of, reachable
 
 import ictourney
 from ictourney.cascades.reach import count_reach
 from ictourney.cascades.sparse_worlds import SparseWorlds, fastest_worlds
-from ictourney.runtime.randomness import Streams
+from ictourney.support.randomness import Streams
 
 LOOPY = {"ab": 0.5, "bc": 0.7, "ca": 1.0, "cd": 0.3, "dc": 0.6, "ea": 0.2, "bd": 0.05, "ae": 0.0, "be": 0.45}
 nodes = st.integers(0, 11).map(str)

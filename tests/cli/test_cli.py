@@ -4,7 +4,7 @@ import sys
 
 import pandas as pd
 import pytest
-from support import BRIDGE, ONE_SHOT, REFERENCE, SMALL_FLAGS, TABLES
+from helpers import BRIDGE, ONE_SHOT, REFERENCE, SMALL_FLAGS, TABLES
 
 import ictourney
 from ictourney.contest.study import DEFAULT_SETUPS

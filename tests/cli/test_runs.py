@@ -6,11 +6,11 @@ import threading
 
 import cloudpickle
 import pytest
-from support import ROOT
+from helpers import ROOT
 
 import ictourney
 from ictourney.cascades.compiling import kernel
-from ictourney.workers.shipping import Parcel, pack
+from ictourney.support.workers.shipping import Parcel, pack
 
 QUICK = ["run", "paper-3g", "--rounds", "9"]
 

@@ -1,12 +1,12 @@
 import pytest
+from helpers import SMALL
 from scipy import stats
-from support import SMALL
 
 from ictourney.contest.game import Game
 from ictourney.contest.options import prepare
 from ictourney.contest.setup import Setup
 from ictourney.engines.rehearsal import Rehearsal
-from ictourney.runtime.memo import Memo
+from ictourney.support.memo import Memo
 
 MENU = {"steady": {"mean": 2, "variance": 1}, "wild": {"mean": 1.5, "variance": 100}}
 RIVAL = {"strong": {"mean": 5, "variance": 1}, "weak": {"mean": 0, "variance": 1}}

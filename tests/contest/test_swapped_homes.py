@@ -3,13 +3,13 @@
 import networkx as nx
 import numpy as np
 import pytest
-from support import SMALL, graph_of, reachable
+from helpers import SMALL, graph_of, reachable
 
 from ictourney.contest.deciding import play_decision_setup
 from ictourney.contest.game import Game
 from ictourney.contest.options import prepare
 from ictourney.contest.setup import drawn_setup
-from ictourney.runtime.memo import Memo
+from ictourney.support.memo import Memo
 
 
 @pytest.fixture

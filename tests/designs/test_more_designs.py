@@ -5,7 +5,7 @@ from statistics import fmean, median
 import networkx as nx
 import numpy as np
 import pytest
-from support import REFERENCE, SMALL, error_of, graph_of
+from helpers import REFERENCE, SMALL, error_of, graph_of
 
 import ictourney
 

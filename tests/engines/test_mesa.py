@@ -5,7 +5,7 @@ import sys
 import networkx as nx
 import numpy as np
 import pytest
-from support import BRIDGE, ONE_SHOT, REFERENCE, assert_matches_reference, error_of, graph_of
+from helpers import BRIDGE, ONE_SHOT, REFERENCE, assert_matches_reference, error_of, graph_of
 
 import ictourney
 from ictourney.cascades.worlds import Worlds

@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from support import (
+from helpers import (
     REFERENCE,
     SMALL,
     assert_same_tables,

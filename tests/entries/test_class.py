@@ -10,8 +10,8 @@ import time
 from pathlib import Path
 
 import pytest
+from helpers import assert_same_tables, tables_of
 from students import QUICK, entry, hand_in
-from support import assert_same_tables, tables_of
 
 import ictourney
 

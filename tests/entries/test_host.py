@@ -12,7 +12,7 @@ import ictourney
 from ictourney.contest.entrants import Place
 from ictourney.entries.forfeits import ForfeitError
 from ictourney.entries.host import Host, Terms
-from ictourney.plugins.files import SourceFile
+from ictourney.support.plugins.files import SourceFile
 from ictourney.tournament.league import league_study
 
 PLACE = Place(0, "two-group", 0)

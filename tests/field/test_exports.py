@@ -5,10 +5,10 @@ import shlex
 import numpy as np
 import pandas as pd
 import pytest
+from helpers import REFERENCE
 from hypothesis import given
 from hypothesis import strategies as st
 from statsmodels.stats.weightstats import CompareMeans, DescrStatsW
-from support import REFERENCE
 
 import ictourney
 

@@ -2,8 +2,8 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+from helpers import REFERENCE, ROOT, assert_covers_95, error_of
 from scipy import stats
-from support import REFERENCE, ROOT, assert_covers_95, error_of
 
 import ictourney
 

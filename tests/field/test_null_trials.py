@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support import assert_covers_95
+from helpers import assert_covers_95
 
 import ictourney
 

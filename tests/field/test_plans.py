@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support import BRIDGE, ONE_SHOT, REFERENCE, SMALL, error_of
+from helpers import BRIDGE, ONE_SHOT, REFERENCE, SMALL, error_of
 
 import ictourney
 

@@ -4,8 +4,8 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+from helpers import REFERENCE, ROOT
 from scipy import linalg, stats
-from support import REFERENCE, ROOT
 
 import ictourney
 

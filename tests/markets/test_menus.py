@@ -2,9 +2,9 @@ import json
 
 import numpy as np
 import pytest
+from helpers import BRIDGE, REFERENCE, assert_matches_reference, error_of
 from hypothesis import given
 from hypothesis import strategies as st
-from support import BRIDGE, REFERENCE, assert_matches_reference, error_of
 
 import ictourney
 

@@ -11,7 +11,7 @@ import tarfile
 import networkx as nx
 import pandas as pd
 import pytest
-from support import REFERENCE, arcs_of
+from helpers import REFERENCE, arcs_of
 
 from ictourney import InputError, read_network
 

@@ -9,11 +9,11 @@ import igraph
 import networkx as nx
 import pandas as pd
 import pytest
-from support import BRIDGE, REFERENCE, arcs_of
+from helpers import BRIDGE, REFERENCE, arcs_of
 
 import ictourney
 from ictourney import read_network
-from ictourney.inputs import limits
+from ictourney.support import limits
 
 FILES = REFERENCE / "networks"
 NAMED = "--source-column 1 --target-column 2"

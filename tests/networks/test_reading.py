@@ -12,13 +12,14 @@ import openpyxl
 import pandas as pd
 import pytest
 import scipy.io
+from helpers import BRIDGE, REFERENCE, SMALL_FLAGS, arcs_of, assert_same_tables
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import BRIDGE, REFERENCE, SMALL_FLAGS, arcs_of, assert_same_tables
 
 import ictourney
 from ictourney import InputError, read_network
-from ictourney.inputs import limits, reading
+from ictourney.support import limits
+from ictourney.support.tables import reading
 
 AWKWARD = [
     "007",

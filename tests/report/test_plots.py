@@ -4,10 +4,10 @@ from itertools import combinations
 
 import matplotlib as mpl
 import pytest
+from helpers import BRIDGE, REFERENCE
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.text import Text
-from support import BRIDGE, REFERENCE
 
 import ictourney
 

@@ -5,9 +5,9 @@ import shlex
 from html.parser import HTMLParser
 
 import pytest
+from helpers import BRIDGE, SMALL, assert_same_tables
 from matplotlib.figure import Figure
 from matplotlib.text import Text
-from support import BRIDGE, SMALL, assert_same_tables
 
 import ictourney
 from ictourney.report.escaping import printable

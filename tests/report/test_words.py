@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from support import SMALL_FLAGS
+from helpers import SMALL_FLAGS
 
 from ictourney.cli.main import COMMANDS
 

@@ -2,7 +2,7 @@ import json
 import shutil
 
 import pytest
-from support import ROOT
+from helpers import ROOT
 
 import ictourney
 

@@ -2,8 +2,8 @@ import math
 
 import numpy as np
 import pytest
+from helpers import REFERENCE
 from scipy import stats
-from support import REFERENCE
 
 import ictourney
 from ictourney import Outcomes, Trial, theory

@@ -6,7 +6,7 @@ import shlex
 import networkx as nx
 import pandas as pd
 import pytest
-from support import REFERENCE, SMALL, assert_same_tables, error_of
+from helpers import REFERENCE, SMALL, assert_same_tables, error_of
 
 import ictourney
 

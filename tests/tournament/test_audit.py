@@ -3,7 +3,7 @@ from itertools import combinations
 import networkx as nx
 import numpy as np
 import pytest
-from support import BRIDGE, ONE_SHOT, REFERENCE, SMALL, assert_covers_95, error_of
+from helpers import BRIDGE, ONE_SHOT, REFERENCE, SMALL, assert_covers_95, error_of
 
 import ictourney
 

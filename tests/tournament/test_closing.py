@@ -1,7 +1,7 @@
 import gambles
 import numpy as np
 import pytest
-from support import SMALL, error_of
+from helpers import SMALL, error_of
 
 import ictourney
 from ictourney.contest import auditing

@@ -3,8 +3,7 @@ import tracemalloc
 import networkx as nx
 import numpy as np
 import pytest
-from scipy import stats
-from support import (
+from helpers import (
     BRIDGE,
     ONE_SHOT,
     SMALL,
@@ -14,6 +13,7 @@ from support import (
     error_of,
     graph_of,
 )
+from scipy import stats
 
 import ictourney
 

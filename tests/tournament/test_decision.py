@@ -2,7 +2,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from support import BRIDGE, REFERENCE, SMALL, assert_covers_95, assert_same_tables, error_of
+from helpers import BRIDGE, REFERENCE, SMALL, assert_covers_95, assert_same_tables, error_of
 
 import ictourney
 from ictourney.contest.options import prepare

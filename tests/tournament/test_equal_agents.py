@@ -5,7 +5,7 @@ import re
 
 import networkx as nx
 import pytest
-from support import error_of, graph_of
+from helpers import error_of, graph_of
 
 import ictourney
 

@@ -1,9 +1,9 @@
 import numpy as np
 import pandas as pd
 import pytest
+from helpers import BRIDGE, REFERENCE, SMALL, error_of
 from ictourney.strategies.free_riding import FreeRiding
 from ictourney.strategies.learner import Learner
-from support import BRIDGE, REFERENCE, SMALL, error_of
 
 import ictourney
 

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 import pytest
-from support import SMALL_FLAGS, assert_covers_95, graph_of
+from helpers import SMALL_FLAGS, assert_covers_95, graph_of
 
 import ictourney
 from ictourney.analysis.overlap import overlap

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from support import BRIDGE, REFERENCE, SMALL, tables_of
+from helpers import BRIDGE, REFERENCE, SMALL, tables_of
 
 import ictourney
 from ictourney.cascades import planning

@@ -5,8 +5,8 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+from helpers import REFERENCE, SMALL, assert_same_tables, error_of
 from scipy import stats
-from support import REFERENCE, SMALL, assert_same_tables, error_of
 
 import ictourney
 

@@ -9,8 +9,8 @@ import mesa
 import numpy as np
 from scipy.special import ndtri
 
-from ictourney.inputs.errors import InputError
 from ictourney.markets.poisson_draws import poisson_quantile
+from ictourney.support.errors import InputError
 
 _LARGE_DEMAND = 100
 

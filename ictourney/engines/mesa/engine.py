@@ -16,10 +16,10 @@ from ictourney.engines.mesa.survey import Survey, survey, survey_race
 from ictourney.engines.purchases import Batch, Purchases
 from ictourney.markets.choices import Move, Moves
 from ictourney.markets.network import NetworkMarket
-from ictourney.plugins.plugin import Plugin
-from ictourney.runtime.arrays import Floats
-from ictourney.runtime.progress import track
-from ictourney.runtime.randomness import Streams
+from ictourney.support.arrays import Floats
+from ictourney.support.plugins.plugin import Plugin
+from ictourney.support.progress import track
+from ictourney.support.randomness import Streams
 
 _RACES_KEPT = 64
 

@@ -12,9 +12,9 @@ from ictourney.engines.mesa.contestants import Experimenter, Reach, Vendor
 from ictourney.engines.mesa.race import racing_campaigns
 from ictourney.markets.choices import Move
 from ictourney.markets.network import NetworkMarket
-from ictourney.plugins.plugin import Plugin
-from ictourney.runtime.arrays import Floats
-from ictourney.runtime.randomness import Streams
+from ictourney.support.arrays import Floats
+from ictourney.support.plugins.plugin import Plugin
+from ictourney.support.randomness import Streams
 
 
 class ContestModel(mesa.Model):  # type: ignore[misc]

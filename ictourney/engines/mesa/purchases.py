@@ -13,7 +13,7 @@ from ictourney.engines.mesa.contestants import Reach
 from ictourney.engines.mesa.model import ContestModel
 from ictourney.engines.purchases import Batch, Purchases, purchases_of
 from ictourney.markets.exposures import ByMove
-from ictourney.runtime.arrays import Floats, Ints
+from ictourney.support.arrays import Floats, Ints
 
 # Takes a profile and the number of a round, and gives each agent's reach.
 ReachInRound = Callable[[tuple[int, ...], int], Sequence[Reach]]

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from ictourney.engines.mesa.consumer import Consumer
 from ictourney.engines.mesa.contestants import Reach, Vendor
-from ictourney.inputs.errors import InputError
+from ictourney.support.errors import InputError
 
 # For each consumer who has just been convinced: how many friends told it of each campaign in this step.
 # A campaign goes by its vendor's place among the vendors.

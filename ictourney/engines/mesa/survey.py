@@ -16,7 +16,7 @@ from ictourney.engines.mesa.race import run_racing_campaigns
 from ictourney.markets.base import WORLD_FOLDS
 from ictourney.markets.cell_sums import nudged
 from ictourney.markets.choices import Move
-from ictourney.runtime.arrays import Floats
+from ictourney.support.arrays import Floats
 
 
 class Survey(NamedTuple):

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ictourney.field.scoring.rows import Rows
-from ictourney.inputs import limits
-from ictourney.inputs.errors import counted, listing, suggestion
-from ictourney.inputs.table import Column
 from ictourney.networks.groups import label_order
-from ictourney.runtime.arrays import Floats, Ints
+from ictourney.support import limits
+from ictourney.support.arrays import Floats, Ints
+from ictourney.support.errors import counted, listing, suggestion
+from ictourney.support.tables.table import Column
 
 _MOST_ARMS = 1000
 _MANY_CELLS = 100_000  # with fewer, it costs little to look for the one that is empty

@@ -11,8 +11,8 @@ from ictourney.field.scoring.cells import Cells
 from ictourney.field.scoring.private import Private
 from ictourney.field.scoring.remarks import Remarks
 from ictourney.field.scoring.rows import Rows
-from ictourney.inputs.errors import InputError, listing
-from ictourney.runtime.arrays import Floats, Ints
+from ictourney.support.arrays import Floats, Ints
+from ictourney.support.errors import InputError, listing
 
 RARE = 1e-3  # how often a clean trial may fail a test of significance
 _MOST_LEVERAGE = 0.9

@@ -10,10 +10,10 @@ from functools import cached_property
 import numpy as np
 
 from ictourney.field.scoring import dates
-from ictourney.inputs.errors import InputError, clipped, listing
-from ictourney.inputs.numbers import is_number, parse_numbers
-from ictourney.inputs.table import Column, Table, simplified
-from ictourney.runtime.arrays import Bools, Floats, Ints
+from ictourney.support.arrays import Bools, Floats, Ints
+from ictourney.support.errors import InputError, clipped, listing
+from ictourney.support.tables.numbers import is_number, parse_numbers
+from ictourney.support.tables.table import Column, Table, simplified
 
 _ORDERINGS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _COMPARISON = re.compile("!=|<=|>=|==|=|<|>")

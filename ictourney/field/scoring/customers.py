@@ -9,9 +9,9 @@ from ictourney.field.scoring.remarks import Remarks
 from ictourney.field.scoring.request import Cap
 from ictourney.field.scoring.rows import Rows
 from ictourney.field.tables import first_of_each
-from ictourney.inputs.errors import counted
-from ictourney.inputs.table import Column
-from ictourney.runtime.arrays import Floats
+from ictourney.support.arrays import Floats
+from ictourney.support.errors import counted
+from ictourney.support.tables.table import Column
 
 
 def totalled(rows: Rows, fold: str, export: Export, remarks: Remarks) -> tuple[Rows, int]:

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ictourney.inputs.errors import InputError, clipped
-from ictourney.inputs.numbers import MISSING
-from ictourney.inputs.regular import RegularCells
-from ictourney.inputs.table import Column, Table
-from ictourney.runtime.arrays import Floats
+from ictourney.support.arrays import Floats
+from ictourney.support.errors import InputError, clipped
+from ictourney.support.tables.numbers import MISSING
+from ictourney.support.tables.regular import RegularCells
+from ictourney.support.tables.table import Column, Table
 
 DAY = 86_400  # seconds
 ORDERS = {"dmy": "day first", "mdy": "month first"}

@@ -17,7 +17,7 @@ from ictourney.designs.rules import Rules, Ruling
 from ictourney.designs.two_group import HIGHEST_ESTIMATED_GAMMA, estimated_gamma, group_weights, unmixed
 from ictourney.field.scoring.cells import Cells
 from ictourney.field.scoring.uncertainty import Uncertainty
-from ictourney.runtime.arrays import Floats
+from ictourney.support.arrays import Floats
 
 DRAWS = 8000
 ENDS = [(1 - LEVEL) / 2, (1 + LEVEL) / 2]

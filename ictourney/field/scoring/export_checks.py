@@ -14,9 +14,9 @@ from ictourney.field.scoring.reading import Export
 from ictourney.field.scoring.remarks import Remarks
 from ictourney.field.scoring.rows import Rows
 from ictourney.field.tables import customer_columns, filled_codes, heading_words, in_any_case
-from ictourney.inputs.errors import counted, listing
-from ictourney.inputs.table import Table, simplified
-from ictourney.runtime.arrays import Bools
+from ictourney.support.arrays import Bools
+from ictourney.support.errors import counted, listing
+from ictourney.support.tables.table import Table, simplified
 
 _ID = "(id|no|nr|num|number|name|ref|reference|code|key)"
 _ORDER = re.compile(

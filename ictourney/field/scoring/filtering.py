@@ -10,8 +10,8 @@ from ictourney.field.scoring.reading import Export
 from ictourney.field.scoring.remarks import Remarks
 from ictourney.field.scoring.request import Request
 from ictourney.field.tables import customer_columns, id_columns
-from ictourney.inputs.errors import counted
-from ictourney.runtime.arrays import Bools, Ints
+from ictourney.support.arrays import Bools, Ints
+from ictourney.support.errors import counted
 
 
 class Filtered(NamedTuple):

@@ -12,9 +12,9 @@ from ictourney.field.scoring.remarks import Remarks
 from ictourney.field.scoring.request import Request
 from ictourney.field.scoring.rows import Rows
 from ictourney.field.tables import filled_codes, has_capitals
-from ictourney.inputs.errors import InputError, counted, listing
-from ictourney.inputs.table import Column, renumbered
-from ictourney.runtime.arrays import Bools, Ints
+from ictourney.support.arrays import Bools, Ints
+from ictourney.support.errors import InputError, counted, listing
+from ictourney.support.tables.table import Column, renumbered
 
 # A spreadsheet writes a long number as 1.23E+15, or keeps fifteen digits and may round the last.
 _IN_POWERS = re.compile(r"\d([.,]\d+)?[eE]\+\d+")

@@ -9,9 +9,9 @@ from ictourney.field.scoring.remarks import Remarks
 from ictourney.field.scoring.request import Request
 from ictourney.field.scoring.rows import Rows
 from ictourney.field.tables import addresses_merged, look_alikes, plain_word
-from ictourney.inputs.errors import counted, listing
-from ictourney.inputs.numbers import GAPS
-from ictourney.inputs.table import Column, simplified
+from ictourney.support.errors import counted, listing
+from ictourney.support.tables.numbers import GAPS
+from ictourney.support.tables.table import Column, simplified
 
 _TOTAL = re.compile(r"(grand |sub ?-?)?totals?:?|sum|mean|average|overall|.+ total", re.IGNORECASE)
 _WHOLE_FLOAT = re.compile(r"(-?\d+)\.0+")

@@ -9,7 +9,7 @@ from ictourney.analysis.estimates import Estimate
 from ictourney.designs import scores
 from ictourney.field.scoring.estimates import DRAWS, ENDS, Estimates, spanning
 from ictourney.field.scoring.skew import shifts_for_skew
-from ictourney.runtime.arrays import Floats
+from ictourney.support.arrays import Floats
 
 
 class Tested(NamedTuple):

@@ -10,9 +10,9 @@ from ictourney.designs import scores
 from ictourney.field.scoring.cells import Cells
 from ictourney.field.scoring.estimates import Estimates, Method
 from ictourney.field.scoring.request import Request
-from ictourney.inputs import limits
-from ictourney.inputs.errors import InputError
-from ictourney.runtime.randomness import Streams
+from ictourney.support import limits
+from ictourney.support.errors import InputError
+from ictourney.support.randomness import Streams
 
 
 def drawn_lottery(cells: Cells, method: Method, request: Request) -> Row | None:

@@ -9,7 +9,7 @@ from ictourney.field.scoring.estimates import Estimates, Method
 from ictourney.field.scoring.remarks import Remarks
 from ictourney.field.scoring.request import Request
 from ictourney.field.scoring.rows import Rows
-from ictourney.inputs.errors import InputError
+from ictourney.support.errors import InputError
 
 
 def as_designed(units: Rows, request: Request) -> Rows:

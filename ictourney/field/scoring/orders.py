@@ -9,9 +9,9 @@ from ictourney.field.scoring.reading import Export
 from ictourney.field.scoring.remarks import Remarks
 from ictourney.field.scoring.rows import Rows
 from ictourney.field.tables import filled_codes, in_any_case
-from ictourney.inputs.errors import InputError, clipped, counted
-from ictourney.inputs.table import Column, first_appearances, renumbered
-from ictourney.runtime.arrays import Bools, Floats, Ints
+from ictourney.support.arrays import Bools, Floats, Ints
+from ictourney.support.errors import InputError, clipped, counted
+from ictourney.support.tables.table import Column, first_appearances, renumbered
 
 _EMPTY = -1
 

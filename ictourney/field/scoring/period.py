@@ -10,8 +10,8 @@ import numpy as np
 from ictourney.field.scoring.dates import DAY, is_date, iso_days, read_days
 from ictourney.field.scoring.reading import Export
 from ictourney.field.scoring.rows import Rows
-from ictourney.inputs.errors import InputError
-from ictourney.inputs.table import simplified
+from ictourney.support.errors import InputError
+from ictourney.support.tables.table import simplified
 
 _OF_THE_ORDER = re.compile("creat|order|purchas|placed|^date|^time|^day")
 

@@ -12,9 +12,9 @@ import pandas as pd
 
 from ictourney.field.assignment import HOLDOUT_LABEL, PRIVATE_FILE, Assignment
 from ictourney.field.tables import customer_columns, has_capitals, id_columns, labels_in, open_table
-from ictourney.inputs.errors import InputError
-from ictourney.inputs.table import Column, Table, simplified
-from ictourney.runtime.arrays import Ints
+from ictourney.support.arrays import Ints
+from ictourney.support.errors import InputError
+from ictourney.support.tables.table import Column, Table, simplified
 
 LABELS = ("agent", "group", "block", "cluster")
 UNKNOWN = -1

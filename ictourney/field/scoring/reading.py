@@ -9,9 +9,9 @@ from ictourney.field.scoring.remarks import Remarks
 from ictourney.field.scoring.request import Request
 from ictourney.field.scoring.rows import Rows
 from ictourney.field.tables import labels_at, open_table
-from ictourney.inputs.errors import counted
-from ictourney.inputs.table import Table, simplified
-from ictourney.runtime.arrays import Ints
+from ictourney.support.arrays import Ints
+from ictourney.support.errors import counted
+from ictourney.support.tables.table import Table, simplified
 
 
 class Export(NamedTuple):

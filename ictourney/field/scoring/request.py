@@ -11,8 +11,8 @@ from ictourney.designs.rules import Rules
 from ictourney.field.scoring.dates import ORDERS
 from ictourney.field.scoring.private import Private
 from ictourney.field.tables import ColumnName
-from ictourney.inputs import limits
-from ictourney.inputs.errors import InputError, clipped, require_choice
+from ictourney.support import limits
+from ictourney.support.errors import InputError, clipped, require_choice
 
 _MOST_LOOKS = 1000
 

@@ -5,9 +5,9 @@ from typing import Self
 
 import numpy as np
 
-from ictourney.inputs.errors import InputError
-from ictourney.inputs.table import Column, Table
-from ictourney.runtime.arrays import Bools, Floats, Ints
+from ictourney.support.arrays import Bools, Floats, Ints
+from ictourney.support.errors import InputError
+from ictourney.support.tables.table import Column, Table
 
 
 @dataclass(frozen=True)

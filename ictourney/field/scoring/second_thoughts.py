@@ -14,8 +14,8 @@ from ictourney.field.scoring.leads import Leads
 from ictourney.field.scoring.remarks import Remarks
 from ictourney.field.scoring.rows import Rows
 from ictourney.field.scoring.skew import skewness_of_sales
-from ictourney.inputs.errors import counted
-from ictourney.inputs.table import simplified
+from ictourney.support.errors import counted
+from ictourney.support.tables.table import simplified
 
 _NO_CAMPAIGN = ("holdout", "heldout", "control", "none", "untreated", "baseline")
 _SKEWED_MEAN = 0.3  # the skewness of a mean from which its own interval is noticeably too short

@@ -7,7 +7,7 @@ misses its few large buyers. Its mean and its spread are then both too low, and 
 import numpy as np
 
 from ictourney.field.scoring.uncertainty import Uncertainty
-from ictourney.runtime.arrays import Floats
+from ictourney.support.arrays import Floats
 
 # Below either of these, Welch's interval holds its level as it is.
 _MILD_SKEW_OF_SALES = 1

@@ -28,8 +28,8 @@ from ictourney.field.scoring.rows import Rows
 from ictourney.field.scoring.scorecard import Scorecard
 from ictourney.field.scoring.telling import LOOKING_AGAIN, Context
 from ictourney.field.tables import PLACE_HEADING
-from ictourney.inputs.cautions import Caution
-from ictourney.inputs.table import simplified
+from ictourney.support.notes import Caution
+from ictourney.support.tables.table import simplified
 
 
 class Trial(NamedTuple):

@@ -8,9 +8,9 @@ from ictourney.analysis.estimates import LEVEL, Figure
 from ictourney.analysis.formatting import amount
 from ictourney.analysis.rows import figure_in
 from ictourney.field.scoring.means import MeanRow
-from ictourney.inputs.cautions import Caution
-from ictourney.inputs.errors import counted, joined, listing
 from ictourney.report.blocks import Block, Grid, Paragraph, Section, Story
+from ictourney.support.errors import counted, joined, listing
+from ictourney.support.notes import Caution
 
 if TYPE_CHECKING:
     from ictourney.field.scoring.scorecard import Scorecard

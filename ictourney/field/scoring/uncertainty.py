@@ -12,7 +12,7 @@ from scipy.special import stdtrit
 
 from ictourney.analysis.estimates import LEVEL, Estimate
 from ictourney.field.scoring.cells import Cells, Fit
-from ictourney.runtime.arrays import Bools, Floats, Ints
+from ictourney.support.arrays import Bools, Floats, Ints
 
 _ALONE = 1e-9  # of leverage left: the cell is this unit or cluster, so its residual says nothing
 _TINY = 1e-300

@@ -20,9 +20,9 @@ from ictourney.field.tables import (
     id_columns,
     is_a_flag,
 )
-from ictourney.inputs.errors import InputError, clipped, counted
-from ictourney.inputs.table import simplified
-from ictourney.runtime.arrays import Ints
+from ictourney.support.arrays import Ints
+from ictourney.support.errors import InputError, clipped, counted
+from ictourney.support.tables.table import simplified
 
 _HEAD_COUNTS = {
     "visitors",

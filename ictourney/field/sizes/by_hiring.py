@@ -18,7 +18,7 @@ from ictourney.contest.study import Study
 from ictourney.field.sizes.by_power import ARE_EQUAL, noise_left, notes_on_power
 from ictourney.field.sizes.search import DECADES, Sizes, play_decision, size_at, unsized
 from ictourney.results.decision import decision_of, notes_on_decision
-from ictourney.runtime.memo import Memo
+from ictourney.support.memo import Memo
 
 _STEPS_PER_DECADE = 16  # finer steps would be lost in the error across setups
 _LADDER = range(0, DECADES * _STEPS_PER_DECADE + 1, _STEPS_PER_DECADE)

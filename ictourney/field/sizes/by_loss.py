@@ -8,9 +8,9 @@ from ictourney.analysis.rows import Row, figure_in
 from ictourney.contest.setup import require_ranges
 from ictourney.contest.study import Study
 from ictourney.field.sizes.search import SizeSearch, play_decision
-from ictourney.inputs.errors import InputError, listing
 from ictourney.results.decision import decision_of, notes_on_decision
-from ictourney.runtime.memo import Memo
+from ictourney.support.errors import InputError, listing
+from ictourney.support.memo import Memo
 
 _LOSS = ("loss", "low", "high", "gamed", "gamed_low", "gamed_high", "tricks")
 

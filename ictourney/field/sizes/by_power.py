@@ -13,7 +13,7 @@ from ictourney.field.sizes.search import SizeSearch
 from ictourney.markets.base import Market
 from ictourney.results.findings import agent_rows, gather
 from ictourney.results.notes import on_the_best_agent
-from ictourney.runtime.memo import Memo
+from ictourney.support.memo import Memo
 
 _POWER = ("power", "power_low", "power_high")
 ARE_EQUAL = "The vendors are equally good, so no trial can tell them apart, and any hire is right."

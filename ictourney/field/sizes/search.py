@@ -11,9 +11,9 @@ from ictourney.contest.deciding import SetupOutcomes, play_decision_setup
 from ictourney.contest.setup import Setup
 from ictourney.contest.study import Study
 from ictourney.markets.menu import MenuMarket
-from ictourney.runtime.memo import Memo
-from ictourney.runtime.progress import track
-from ictourney.workers.running import run_tasks
+from ictourney.support.memo import Memo
+from ictourney.support.progress import track
+from ictourney.support.workers.running import run_tasks
 
 DECADES = 9  # that lengths and rates span, from the smallest that is tried
 _SMALLEST = 1e-3

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ictourney.inputs.errors import InputError, suggestion
 from ictourney.report.plots.canvas import Canvas
 from ictourney.report.plots.decision import losses
 from ictourney.report.plots.league import head_to_head, leaderboard, learning, ranking
@@ -15,6 +14,7 @@ from ictourney.report.plots.profits import profits
 from ictourney.report.plots.sweeps import curves, has_losses, heat_map
 from ictourney.report.plots.win_rates import win_rates
 from ictourney.results.record import Record
+from ictourney.support.errors import InputError, suggestion
 
 _PLOTS: dict[str, Callable[[Record, Canvas], None]] = {
     "profits": profits,

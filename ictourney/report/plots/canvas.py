@@ -9,10 +9,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ictourney.inputs.errors import InputError, listing, suggestion
 from ictourney.report.plots import fitting
 from ictourney.report.plots.fonts import find_fonts
 from ictourney.report.plots.style import PLAIN_TEXT, STYLE, WIDTH, NotebookFigure, label
+from ictourney.support.errors import InputError, listing, suggestion
 
 
 class Canvas:

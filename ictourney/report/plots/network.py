@@ -13,7 +13,7 @@ from ictourney.report.plots.canvas import Canvas
 from ictourney.report.plots.colours import colour, series
 from ictourney.report.plots.style import label
 from ictourney.results.record import Record
-from ictourney.runtime.arrays import Floats
+from ictourney.support.arrays import Floats
 
 
 def lay_out(groups: Sequence[int], edges: Any) -> Floats:

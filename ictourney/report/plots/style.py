@@ -8,8 +8,8 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
-from ictourney.inputs.errors import clipped
 from ictourney.report.escaping import printable
+from ictourney.support.errors import clipped
 
 _KEYS = {
     "market.gamma": "Spillover, \N{GREEK SMALL LETTER GAMMA}",

@@ -18,7 +18,7 @@ from ictourney.report.plots.fitting import few_round_ticks
 from ictourney.report.plots.matrix import MISSING, Cell, add_scale, draw_matrix
 from ictourney.report.plots.style import key_words, label, value_words
 from ictourney.results.record import Record
-from ictourney.runtime.arrays import Floats
+from ictourney.support.arrays import Floats
 
 
 class _Panel(NamedTuple):

@@ -1,1 +1,0 @@
-"""What every layer leans on: array types, random streams, threads, progress and caching."""

@@ -1,0 +1,1 @@
+"""Errors, tables, random streams, threads, plug-ins and workers. It knows nothing of trials."""
