@@ -10,9 +10,9 @@ from common import Report, Usage, command, fastest
 from peers import netmax_races
 
 import ictourney
-from ictourney.cascades.lanes import WORLDS
-from ictourney.cascades.races import Race, RaceWorlds
-from ictourney.cascades.wiring import wire
+from ictourney.networks.cascades.lanes import WORLDS
+from ictourney.networks.cascades.races import Race, RaceWorlds
+from ictourney.networks.cascades.wiring import wire
 
 _BATCHES = 8
 _PEER_RACES = 200

@@ -14,8 +14,6 @@ if TYPE_CHECKING:
     from ictourney.agents.strategy import Strategy as Strategy
     from ictourney.agents.view import Prospect as Prospect
     from ictourney.agents.view import View as View
-    from ictourney.cascades.best_seeds import best_seeds as best_seeds
-    from ictourney.cascades.spread import spread as spread
     from ictourney.designs.base import Design as Design
     from ictourney.designs.base import Outcomes as Outcomes
     from ictourney.designs.base import Trial as Trial
@@ -28,6 +26,8 @@ if TYPE_CHECKING:
     from ictourney.field.sizing import Sizing as Sizing
     from ictourney.markets.choices import Action as Action
     from ictourney.markets.choices import Forecast as Forecast
+    from ictourney.networks.cascades.best_seeds import best_seeds as best_seeds
+    from ictourney.networks.cascades.spread import spread as spread
     from ictourney.networks.network import Network as Network
     from ictourney.networks.read import read_network as read_network
     from ictourney.scenario.load import load_scenario as load_scenario
@@ -66,7 +66,7 @@ _HOMES = {
     "appraise": "tournament.appraisal",
     "assign": "field.assigning",
     "audit": "tournament.api",
-    "best_seeds": "cascades.best_seeds",
+    "best_seeds": "networks.cascades.best_seeds",
     "compare": "tournament.api",
     "league": "tournament.league",
     "load_result": "tournament.result",
@@ -75,7 +75,7 @@ _HOMES = {
     "read_network": "networks.read",
     "run": "tournament.api",
     "score": "field.scoring.api",
-    "spread": "cascades.spread",
+    "spread": "networks.cascades.spread",
     "sweep": "tournament.sweeping",
 }
 

@@ -15,7 +15,6 @@ import ictourney
 LAYERS = [
     "support",
     "networks",
-    "cascades",
     "scenario",
     "designs",
     "analysis",
@@ -95,7 +94,7 @@ def test_a_read_only_install_compiles_once_and_works_with_no_cache_at_all(tmp_pa
         ROOT / "ictourney", tmp_path / "ictourney", ignore=shutil.ignore_patterns("__pycache__")
     )
     # A file in a folder's place blocks writing for root too, which permissions do not.
-    (package / "cascades/__pycache__").touch()
+    (package / "networks/cascades/__pycache__").touch()
     (tmp_path / "blocked").touch()
 
     def run(home):

@@ -7,7 +7,7 @@ from ictourney.support.arrays import Ints
 
 
 def split_evenly(size: int, held: int, agents: int, rounds: int, rng: np.random.Generator) -> Ints:
-    from ictourney.cascades.random_splits import deal, deal_in_bulk  # scoring needs no compiler
+    from ictourney.networks.cascades.random_splits import deal, deal_in_bulk
 
     ends = held + np.arange(0 if held else 1, agents + 1) * (size - held) // agents
     # Which agents get the odd units is random too.

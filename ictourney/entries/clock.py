@@ -12,7 +12,7 @@ from typing import IO, Any, NoReturn
 
 from numba.core import event
 
-from ictourney.cascades.compiling import is_ours
+from ictourney.networks.cascades.compiling import is_ours
 
 TIMEOUT = "Timeout"  # as `faulthandler` starts its own last words
 _GRACE_SECONDS = 0.5

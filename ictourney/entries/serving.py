@@ -17,11 +17,11 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any, NoReturn
 
-from ictourney.cascades.compiling import keep_quiet
 from ictourney.entries import forfeits
 from ictourney.entries.clock import Clock
 from ictourney.entries.forfeits import ForfeitError
 from ictourney.entries.host import Host
+from ictourney.networks.cascades.compiling import keep_quiet
 from ictourney.support.errors import InputError
 
 _exit = os._exit

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ictourney.networks import headings
+from ictourney.networks.formats import headings
 from ictourney.networks.network import lookalike_notes
 from ictourney.report.escaping import from_csv_cell
 from ictourney.support.arrays import Ints

@@ -9,15 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ictourney.cascades.planning import Plan, shortlist
-from ictourney.cascades.reach import count_reach, fits_16_bits
-from ictourney.cascades.sparse_worlds import SparseWorlds, fastest_worlds
-from ictourney.cascades.wiring import wire
-from ictourney.cascades.worlds import Worlds
 from ictourney.markets.base import WORLD_FOLDS
 from ictourney.markets.choices import Move
 from ictourney.markets.detail import Detail
 from ictourney.markets.population import Population
+from ictourney.networks.cascades.planning import Plan, shortlist
+from ictourney.networks.cascades.reach import count_reach, fits_16_bits
+from ictourney.networks.cascades.sparse_worlds import SparseWorlds, fastest_worlds
+from ictourney.networks.cascades.wiring import wire
+from ictourney.networks.cascades.worlds import Worlds
 from ictourney.support.arrays import Bools, Ints, digest
 from ictourney.support.memo import Memo
 from ictourney.support.randomness import Streams

@@ -9,14 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ictourney.analysis.samples import even_shares
-from ictourney.cascades import sums
-from ictourney.cascades.lanes import WORLDS
-from ictourney.cascades.planning import MOST_WORLDS
-from ictourney.cascades.worlds import batch_widths
 from ictourney.designs.base import HELD_OUT, Trial
 from ictourney.markets.allocation import Allocation
 from ictourney.markets.base import WORLD_FOLDS
 from ictourney.markets.campaigns import ReachCounts
+from ictourney.networks.cascades import sums
+from ictourney.networks.cascades.lanes import WORLDS
+from ictourney.networks.cascades.planning import MOST_WORLDS
+from ictourney.networks.cascades.worlds import batch_widths
 from ictourney.support.arrays import Floats, Ints
 from ictourney.support.randomness import Streams
 

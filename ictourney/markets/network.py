@@ -7,9 +7,6 @@ from typing import Any, cast
 import numpy as np
 
 from ictourney.analysis.samples import Sample, even_shares
-from ictourney.cascades import sums
-from ictourney.cascades.cover import OWN, RIVAL
-from ictourney.cascades.lanes import WORLDS
 from ictourney.designs.base import HELD_OUT, Trial
 from ictourney.designs.rules import Rules, count_cells
 from ictourney.markets.allocation import Allocation
@@ -25,6 +22,9 @@ from ictourney.markets.races import Races
 from ictourney.markets.racing_campaigns import CountedRaces, ExpectedRace
 from ictourney.markets.seed_choices import SeedChoices
 from ictourney.markets.separate_campaigns import CountedWaves, ExpectedReach
+from ictourney.networks.cascades import sums
+from ictourney.networks.cascades.cover import OWN, RIVAL
+from ictourney.networks.cascades.lanes import WORLDS
 from ictourney.networks.network import Network
 from ictourney.networks.sample import sample_around
 from ictourney.scenario.markets import NetworkSettings

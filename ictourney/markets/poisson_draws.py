@@ -24,7 +24,7 @@ def poisson_quantile(mean: Floats, luck: Floats) -> Floats:
 
 def poisson_by_unit(mean: Floats, level: Floats) -> Floats:
     """The same at uniform `level`s, for arrays in which most means are small."""
-    from ictourney.cascades.sums import LARGEST_INVERTED, invert_poisson  # cells need no compiler
+    from ictourney.networks.cascades.sums import LARGEST_INVERTED, invert_poisson
 
     mean = np.ascontiguousarray(np.broadcast_to(mean, level.shape))
     counts = np.empty(level.shape)

@@ -5,14 +5,14 @@ from functools import partial
 
 import numpy as np
 
-from ictourney.cascades.lanes import WORLDS
-from ictourney.cascades.races import Race, RaceWorlds
-from ictourney.cascades.reach import count_hits
-from ictourney.cascades.worlds import batch_widths
 from ictourney.markets.base import WORLD_FOLDS
 from ictourney.markets.campaigns import Diffusion, ReachCounts
 from ictourney.markets.cell_sums import Cascades
 from ictourney.markets.detail import Detail
+from ictourney.networks.cascades.lanes import WORLDS
+from ictourney.networks.cascades.races import Race, RaceWorlds
+from ictourney.networks.cascades.reach import count_hits
+from ictourney.networks.cascades.worlds import batch_widths
 from ictourney.support.arrays import Ints
 
 _FEW_ARCS = 2000  # with no more than these, worlds cost so little that agents plan on many

@@ -5,8 +5,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ictourney.cascades.lanes import WORLDS
-from ictourney.cascades.races import Race
 from ictourney.designs.base import Trial
 from ictourney.markets.allocation import Allocation
 from ictourney.markets.base import WORLD_FOLDS
@@ -16,6 +14,8 @@ from ictourney.markets.choices import Move, Moves
 from ictourney.markets.exposure_model import ExposureModel, Rehearsed, Spread
 from ictourney.markets.exposures import ByProfile, Scored
 from ictourney.markets.races import Races
+from ictourney.networks.cascades.lanes import WORLDS
+from ictourney.networks.cascades.races import Race
 from ictourney.support.arrays import Floats, Ints
 
 _BYTES_AT_ONCE = 96 << 20

@@ -7,12 +7,12 @@ from numbers import Integral
 
 import numpy as np
 
-from ictourney.cascades.cover import OWN, RIVAL
-from ictourney.cascades.search import Search, all_sets, count_sets
 from ictourney.designs.base import Trial
 from ictourney.markets.campaigns import Campaigner
 from ictourney.markets.choices import BrokenRuleError, Choices, Forecast, Move, Objective, evaluate
 from ictourney.markets.population import Population
+from ictourney.networks.cascades.cover import OWN, RIVAL
+from ictourney.networks.cascades.search import Search, all_sets, count_sets
 from ictourney.networks.network import id_order
 from ictourney.support.arrays import Floats, Ints, digest
 from ictourney.support.errors import clipped

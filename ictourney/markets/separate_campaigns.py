@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ictourney.cascades.lanes import WORLDS
 from ictourney.markets.allocation import Allocation
 from ictourney.markets.campaigns import Campaigner, Diffusion
 from ictourney.markets.cell_sums import Cascades, MeanReach, WaveCounts
 from ictourney.markets.choices import Move
 from ictourney.markets.exposure_model import LoneExposure, SeparateCampaigns
+from ictourney.networks.cascades.lanes import WORLDS
 from ictourney.support.arrays import Floats, Ints
 
 

@@ -1,1 +1,1 @@
-"""Networks: read them, generate them, and split them into groups."""
+"""Graphs: `formats/` reads them, and `cascades/` spreads word through them."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ictourney.networks import headings
+from ictourney.networks.formats import headings
 from ictourney.networks.network import Network
 from ictourney.support.arrays import Bools, Floats
 from ictourney.support.errors import InputError, clipped, counted

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from ictourney.networks import headings
+from ictourney.networks.formats import headings
 from ictourney.networks.network import Network
 from ictourney.support.errors import InputError, listing, suggestion
 from ictourney.support.tables.numbers import looks_numeric

@@ -9,25 +9,25 @@ from dataclasses import replace
 from typing import Any
 
 from ictourney.networks.build import Listing, build_network
-from ictourney.networks.damage import with_sound_ids
-from ictourney.networks.edge_lists import read_edge_list
-from ictourney.networks.gml import read_gml
-from ictourney.networks.graphs import read_graph, without_edge_data
-from ictourney.networks.headings import is_edge_header
-from ictourney.networks.json_formats import read_json
-from ictourney.networks.line_formats import (
+from ictourney.networks.formats.damage import with_sound_ids
+from ictourney.networks.formats.edge_lists import read_edge_list
+from ictourney.networks.formats.gml import read_gml
+from ictourney.networks.formats.graphs import read_graph, without_edge_data
+from ictourney.networks.formats.headings import is_edge_header
+from ictourney.networks.formats.json_formats import read_json
+from ictourney.networks.formats.line_formats import (
     is_adjacency_list,
     read_adjacency_list,
     read_gdf,
     read_sif,
     split_lines,
 )
-from ictourney.networks.matrices import read_matrix
-from ictourney.networks.matrix_market import BANNER, read_matrix_market
+from ictourney.networks.formats.matrices import read_matrix
+from ictourney.networks.formats.matrix_market import BANNER, read_matrix_market
+from ictourney.networks.formats.pajek import read_pajek
+from ictourney.networks.formats.xml_formats import read_xml
 from ictourney.networks.network import Network
 from ictourney.networks.options import ReadOptions
-from ictourney.networks.pajek import read_pajek
-from ictourney.networks.xml_formats import read_xml
 from ictourney.support.errors import InputError, RaggedError, require_known
 from ictourney.support.tables.reading import parse_table, read_table
 from ictourney.support.tables.table import Table

@@ -9,7 +9,7 @@ import pytest
 from helpers import ROOT
 
 import ictourney
-from ictourney.cascades.compiling import kernel
+from ictourney.networks.cascades.compiling import kernel
 from ictourney.support.workers.shipping import Parcel, pack
 
 QUICK = ["run", "paper-3g", "--rounds", "9"]

@@ -8,8 +8,8 @@ import pytest
 from helpers import BRIDGE, ONE_SHOT, REFERENCE, assert_matches_reference, error_of, graph_of
 
 import ictourney
-from ictourney.cascades.worlds import Worlds
 from ictourney.engines.mesa.model import ContestModel
+from ictourney.networks.cascades.worlds import Worlds
 
 
 def assert_engines_agree(scenario, **options):

@@ -18,7 +18,7 @@ from helpers import (
 )
 
 import ictourney
-from ictourney.cascades.races import RaceWorlds
+from ictourney.networks.cascades.races import RaceWorlds
 
 RACE = {"market.rivalry": "first-come"}
 TWO = REFERENCE / "race" / "two.toml"
@@ -161,7 +161,7 @@ def test_mesa_races_with_none_of_the_kernel(monkeypatch):
 @pytest.mark.slow
 def test_a_run_without_the_race_compiles_none_of_it():
     code = (
-        "import ictourney; from ictourney.cascades import race_steps as steps\n"
+        "import ictourney; from ictourney.networks.cascades import race_steps as steps\n"
         f"ictourney.audit({str(TWO)!r}, rounds=64, overrides={{'market.rivalry': 'none'}})\n"
         "print(sum(len(kernel.signatures) for kernel in (steps.race, steps.take_counts, steps.take_hits)))"
     )
