@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 from common import Report
 
-from ictourney.analysis.decision import Decision
-from ictourney.analysis.setup_means import ENOUGH_SETUPS
 from ictourney.contest.options import prepare
 from ictourney.field.sizes.search import play_decision
 from ictourney.results.decision import decision_of
+from ictourney.stats.decision import Decision
+from ictourney.stats.setup_means import ENOUGH_SETUPS
 from ictourney.support.memo import Memo
 
 _POOL = 600  # setups, whose figures stand for the truth

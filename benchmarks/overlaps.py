@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 from common import Report
 
 import ictourney
-from ictourney.analysis.estimates import Figure
-from ictourney.analysis.samples import Sample
 from ictourney.contest.options import prepare
 from ictourney.contest.playing import play_setup
 from ictourney.report.plots.canvas import Canvas
 from ictourney.report.plots.colours import GREY, series
 from ictourney.report.plots.style import rendered
 from ictourney.results.race_notes import OVERLAP_THAT_MATTERS
+from ictourney.stats.estimates import Figure
+from ictourney.stats.samples import Sample
 from ictourney.support.memo import Memo
 
 _SETUPS = 8

@@ -14,6 +14,7 @@ import ictourney
 # A folder imports only from those before it. docs/code.md says what each is for.
 LAYERS = [
     "support",
+    "stats",
     "networks",
     "scenario",
     "designs",

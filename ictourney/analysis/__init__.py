@@ -1,1 +1,1 @@
-"""Intervals, deviations, verdicts and equilibria: functions of arrays."""
+"""Words."""

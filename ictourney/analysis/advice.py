@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from ictourney.analysis.decision import Decision, DecisionRow
 from ictourney.analysis.formatting import VISIBLE, money
 from ictourney.analysis.headline import (
     MOSTLY_GAMED,
@@ -16,6 +15,7 @@ from ictourney.analysis.headline import (
     why_none,
 )
 from ictourney.analysis.ranking import Ranking
+from ictourney.stats.decision import Decision, DecisionRow
 from ictourney.support.errors import listing
 
 BEST_RESPONSE = "best-response"  # the one strategy that an audit adds to the decision

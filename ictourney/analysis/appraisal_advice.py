@@ -6,13 +6,13 @@ from itertools import groupby
 
 from ictourney.analysis.advice import Advice
 from ictourney.analysis.appraisal import NOBODY, Appraisal, OptionRow
-from ictourney.analysis.estimates import SHARE, Figure
 from ictourney.analysis.formatting import periods, share, vendor
 from ictourney.analysis.headline import MOSTLY_GAMED, sentence
 from ictourney.analysis.money_words import about, from_to, with_margin
-from ictourney.analysis.rule import EQUALLY_GAMED
-from ictourney.analysis.setup_means import ENOUGH_SETUPS, over_setups
 from ictourney.analysis.thirds import ThirdRow
+from ictourney.stats.estimates import SHARE, Figure
+from ictourney.stats.rule import EQUALLY_GAMED
+from ictourney.stats.setup_means import ENOUGH_SETUPS, over_setups
 from ictourney.support.errors import joined
 
 _GUESSES = {

@@ -2,7 +2,7 @@
 
 import math
 
-from ictourney.analysis.estimates import Figure
+from ictourney.stats.estimates import Figure
 from ictourney.support.errors import counted
 
 NOT_AVAILABLE = "n/a"

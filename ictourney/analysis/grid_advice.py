@@ -6,11 +6,11 @@ from numbers import Real
 from typing import NamedTuple
 
 from ictourney.analysis.advice import Advice, advise
-from ictourney.analysis.decision import DecisionRow
 from ictourney.analysis.headline import explained, sentence, though_gamed, why, why_none
 from ictourney.analysis.ranking import Ranking
-from ictourney.analysis.rows import Row, point_words
 from ictourney.analysis.situations import Situation, Variant
+from ictourney.stats.decision import DecisionRow
+from ictourney.stats.rows import Row, point_words
 from ictourney.support.errors import listing
 
 _MOST_STRETCHES = 5

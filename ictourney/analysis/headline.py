@@ -6,10 +6,10 @@ Each reason is picked by the figures of this run, and claims no cause that the r
 
 import re
 
-from ictourney.analysis.decision import DecisionRow
 from ictourney.analysis.formatting import VISIBLE, share
 from ictourney.analysis.ranking import Ranking
-from ictourney.analysis.rule import EQUALLY_GAMED, NEGLIGIBLE_SHARE
+from ictourney.stats.decision import DecisionRow
+from ictourney.stats.rule import EQUALLY_GAMED, NEGLIGIBLE_SHARE
 
 MOSTLY_GAMED = 0.5
 _ABOUT_AS_OFTEN = 0.03  # the most that two chances of hiring the best agent may differ, and be called alike

@@ -2,7 +2,7 @@
 
 import math
 
-from ictourney.analysis.estimates import Figure
+from ictourney.stats.estimates import Figure
 
 _FINEST_SHARE = 1e-4  # of a sum. Finer digits tell nobody anything, even where the sum is exact
 

@@ -1,10 +1,10 @@
 """A decision's designs as the rule sees them: which are worth running, and which of those it names."""
 
-from ictourney.analysis.decision import Decision, DecisionRow
-from ictourney.analysis.estimates import Figure
 from ictourney.analysis.formatting import OF_POSSIBLE_SALES, amount, share
-from ictourney.analysis.rule import Candidate, choose
-from ictourney.analysis.setup_means import over_setups
+from ictourney.stats.decision import Decision, DecisionRow
+from ictourney.stats.estimates import Figure
+from ictourney.stats.rule import Candidate, choose
+from ictourney.stats.setup_means import over_setups
 
 
 class Ranking:

@@ -8,8 +8,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from ictourney.analysis.decision import Decision, Option
-from ictourney.analysis.rows import point_words
+from ictourney.stats.decision import Decision, Option
+from ictourney.stats.rows import point_words
 
 Point = dict[str, Any]
 

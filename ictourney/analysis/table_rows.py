@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ictourney.analysis.estimates import Figure
-from ictourney.analysis.rows import TypedRow
+from ictourney.stats.estimates import Figure
+from ictourney.stats.rows import TypedRow
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ictourney.analysis.appraisal import Appraisal
-from ictourney.analysis.estimates import Figure
-from ictourney.analysis.rows import TypedRow
+from ictourney.stats.estimates import Figure
+from ictourney.stats.rows import TypedRow
 from ictourney.support.arrays import Floats, Ints
 
 FEWEST_DRAWS = 8  # in a third, for its intervals to mean much

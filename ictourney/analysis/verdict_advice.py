@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from ictourney.analysis.advice import Advice
 from ictourney.analysis.formatting import markets, share
 from ictourney.analysis.table_rows import DesignRow
-from ictourney.analysis.verdicts import GAMEABLE, INCONCLUSIVE, NO_GAIN_FOUND
+from ictourney.stats.verdicts import GAMEABLE, INCONCLUSIVE, NO_GAIN_FOUND
 from ictourney.support.errors import counted
 
 

@@ -6,8 +6,6 @@ from typing import Any, cast
 
 import numpy as np
 
-from ictourney.analysis.estimates import Estimate
-from ictourney.analysis.rows import Row, figure_columns
 from ictourney.contest.game import Game, play_together
 from ictourney.contest.league_setup import play_league_setup
 from ictourney.contest.setup import Setup
@@ -23,6 +21,8 @@ from ictourney.report.plots.network import lay_out
 from ictourney.results.glossary import glossary
 from ictourney.results.league_tables import league_tables
 from ictourney.scenario.schema import StrategySettings
+from ictourney.stats.estimates import Estimate
+from ictourney.stats.rows import Row, figure_columns
 from ictourney.support.errors import InputError
 from ictourney.support.memo import Memo
 from ictourney.tournament.league import league_study

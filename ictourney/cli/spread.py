@@ -30,8 +30,8 @@ def spread(
     The few people who start it are its seeds, and they count too.
     """
     from ictourney.analysis.formatting import amount
-    from ictourney.analysis.rows import figure_in
     from ictourney.report.blocks import Paragraph
+    from ictourney.stats.rows import figure_in
 
     if (seeds is None) == (best is None):
         raise InputError("spread needs exactly one of --seeds A,B and --best K.")

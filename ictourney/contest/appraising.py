@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ictourney.analysis.overlap import overlap
-from ictourney.analysis.samples import Sample
 from ictourney.contest.deciding import DecisionSetup, SetupOutcomes
 from ictourney.contest.study import Study
+from ictourney.stats.overlap import overlap
+from ictourney.stats.samples import Sample
 from ictourney.support.arrays import Floats
 from ictourney.support.memo import Memo
 

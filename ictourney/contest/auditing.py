@@ -9,9 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ictourney.analysis.estimates import Figure
-from ictourney.analysis.profiles import plays_all
-from ictourney.analysis.samples import Sample
 from ictourney.analysis.table_rows import EquilibriumRow
 from ictourney.contest.game import Game
 from ictourney.contest.moves import distinct_moves
@@ -19,6 +16,9 @@ from ictourney.contest.replies import ReplySearch
 from ictourney.contest.solving import Equilibrium, solve
 from ictourney.engines.base import Tally
 from ictourney.markets.choices import Moves
+from ictourney.stats.estimates import Figure
+from ictourney.stats.profiles import plays_all
+from ictourney.stats.samples import Sample
 from ictourney.support.progress import track
 
 MOST_PASSES = 6

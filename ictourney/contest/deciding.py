@@ -13,10 +13,6 @@ import numpy as np
 from scipy.linalg import helmert
 from scipy.special import ndtri
 
-from ictourney.analysis.outcomes import TrialOutcome, joined
-from ictourney.analysis.play import ROUNDS_IN_BATCHES, Play, PricedGames, is_trick
-from ictourney.analysis.qualities import MeasuredQualities, worlds_needed
-from ictourney.analysis.samples import Sample
 from ictourney.contest.game import Game
 from ictourney.contest.moves import distinct_moves
 from ictourney.contest.setup import Setup, drawn_setup
@@ -24,6 +20,10 @@ from ictourney.contest.study import Study
 from ictourney.engines.purchases import Purchases
 from ictourney.markets.choices import Move, Moves
 from ictourney.markets.detail import QUICK, Detail
+from ictourney.stats.outcomes import TrialOutcome, joined
+from ictourney.stats.priced_games import ROUNDS_IN_BATCHES, Play, PricedGames, is_trick
+from ictourney.stats.qualities import MeasuredQualities, worlds_needed
+from ictourney.stats.samples import Sample
 from ictourney.support.arrays import Floats, Ints
 from ictourney.support.memo import Memo
 

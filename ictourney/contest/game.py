@@ -8,7 +8,6 @@ import numpy as np
 from ictourney.agents.choosing import Chooser
 from ictourney.agents.strategy import Strategy
 from ictourney.agents.view import Against, Prospect, View
-from ictourney.analysis.profiles import profiles_to_play
 from ictourney.contest.moves import Translation, distinct_moves
 from ictourney.contest.setup import Setup
 from ictourney.designs.entry import DesignEntry
@@ -17,6 +16,7 @@ from ictourney.engines.purchases import Batch, Purchases, draw_drift, draw_luck
 from ictourney.engines.rehearsal import Rehearsal
 from ictourney.markets.allocation import Allocation
 from ictourney.markets.choices import Move, MoveMix, Moves
+from ictourney.stats.profiles import profiles_to_play
 from ictourney.support.arrays import Ints
 from ictourney.support.errors import InputError, suggestion
 from ictourney.support.plugins.plugin import Plugin, find_class, installed

@@ -6,9 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from ictourney.analysis.overlap import overlap
-from ictourney.analysis.samples import Sample
-from ictourney.analysis.verdicts import Evidence, PayingTrick, reach_verdict
 from ictourney.contest.auditing import Audit, audit_game
 from ictourney.contest.game import Game, play_together
 from ictourney.contest.moves import distinct_moves
@@ -17,6 +14,9 @@ from ictourney.contest.study import Study
 from ictourney.engines.base import Tally
 from ictourney.markets.base import Panel
 from ictourney.markets.choices import Action, Move, Moves
+from ictourney.stats.overlap import overlap
+from ictourney.stats.samples import Sample
+from ictourney.stats.verdicts import Evidence, PayingTrick, reach_verdict
 from ictourney.support.memo import Memo
 
 _MOST_AGENTS_PICTURED = 4

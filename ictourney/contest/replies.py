@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ictourney.analysis.estimates import Figure
-from ictourney.analysis.samples import Sample
 from ictourney.contest.game import Game
 from ictourney.contest.moves import distinct_moves
 from ictourney.markets.choices import Move, MoveMix, Moves
+from ictourney.stats.estimates import Figure
+from ictourney.stats.samples import Sample
 from ictourney.support.arrays import Floats
 
 Mixes = Sequence[MoveMix]  # one for each agent

@@ -4,8 +4,6 @@ import math
 from functools import cached_property
 from typing import cast
 
-from ictourney.analysis.profiles import most_profiles
-from ictourney.analysis.samples import ROUND_FOLDS, even_share
 from ictourney.contest.study import Study
 from ictourney.engines.base import Engine
 from ictourney.engines.fast import FastEngine
@@ -13,6 +11,8 @@ from ictourney.markets.base import Market, Unknowns
 from ictourney.markets.choices import Choices, Move
 from ictourney.markets.detail import FULL, QUICK, Detail
 from ictourney.markets.network import NetworkMarket
+from ictourney.stats.profiles import most_profiles
+from ictourney.stats.samples import ROUND_FOLDS, even_share
 from ictourney.support import limits
 from ictourney.support.errors import InputError, NoNetworkError
 from ictourney.support.memo import Memo

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ictourney.analysis.play import is_trick
 from ictourney.contest.game import Game
-from ictourney.designs.scores import standings
 from ictourney.markets.choices import Action, Move
+from ictourney.stats.priced_games import is_trick
+from ictourney.stats.scores import standings
 
 CONTESTS_AT_ONCE = 100
 _MOST_KEPT = 1024  # a learner may never repeat a move

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ictourney.analysis import equilibria
-from ictourney.analysis.estimates import bonferroni_level
-from ictourney.analysis.profiles import deviation_profits, deviations_in, plays_all, profiles_to_play
-from ictourney.analysis.samples import Sample
-from ictourney.analysis.verdicts import GainTest
-from ictourney.analysis.zero_sum import Mix
 from ictourney.contest.moves import distinct_moves, places_in
 from ictourney.markets.choices import Move, MoveMix, Moves
+from ictourney.stats import equilibria
+from ictourney.stats.estimates import bonferroni_level
+from ictourney.stats.profiles import deviation_profits, deviations_in, plays_all, profiles_to_play
+from ictourney.stats.samples import Sample
+from ictourney.stats.verdicts import GainTest
+from ictourney.stats.zero_sum import Mix
 
 
 class Equilibrium(NamedTuple):

@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 from typing import TypeVar
 
 from ictourney.agents.strategy import NATURAL, NamedAction
-from ictourney.analysis.verdicts import GainTest
 from ictourney.contest.entrants import Entrant
 from ictourney.designs.entry import DesignEntry
 from ictourney.markets.base import Market
 from ictourney.markets.files import MarketFiles
 from ictourney.markets.kinds import MARKETS
 from ictourney.scenario.schema import Scenario
+from ictourney.stats.verdicts import GainTest
 from ictourney.support.plugins.plugin import Plugin
 
 DEFAULT_SETUPS = (8, 64)  # of the decision: the fewest and the most

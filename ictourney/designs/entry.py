@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from ictourney.designs.base import Design
 from ictourney.designs.rules import Rules
-from ictourney.designs.scores import TRANSFORMS, Transform
 from ictourney.scenario.overrides import entry_name
 from ictourney.scenario.schema import DesignSettings
+from ictourney.stats.scores import TRANSFORMS, Transform
 from ictourney.support.errors import InputError, suggestion
 from ictourney.support.plugins.plugin import Plugin, find_class, find_plugin
 

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from ictourney.designs import scores
 from ictourney.designs.base import HELD_OUT, BuiltInDesign, Design, Outcomes, Traits, Trial, scored_by_units
+from ictourney.stats import scores
 from ictourney.support.arrays import Bools, Floats, Ints
 from ictourney.support.errors import InputError, PluginError, clipped, counted
 from ictourney.support.plugins.faults import UsersCode, blamed_on

@@ -6,12 +6,12 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ictourney.analysis.samples import FoldSums, Sample
 from ictourney.designs.rules import Rules, Ruling
-from ictourney.designs.scores import winners
 from ictourney.engines.purchases import Batch, Purchases
 from ictourney.markets.allocation import Allocation
 from ictourney.markets.choices import Move, Moves
+from ictourney.stats.samples import FoldSums, Sample
+from ictourney.stats.scores import winners
 from ictourney.support.arrays import Floats, Ints
 
 

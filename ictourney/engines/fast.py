@@ -4,13 +4,13 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ictourney.analysis.samples import ROUND_FOLDS, Sample
 from ictourney.engines.base import Lineup, Scorer, Tally
 from ictourney.engines.purchases import Batch, Purchases, draw_luck, purchases_of
 from ictourney.markets.allocation import Allocation
 from ictourney.markets.base import Market
 from ictourney.markets.choices import Move, Moves
 from ictourney.markets.exposures import Scored
+from ictourney.stats.samples import ROUND_FOLDS, Sample
 from ictourney.support.arrays import Floats, Ints
 from ictourney.support.progress import track
 from ictourney.support.randomness import Streams

@@ -7,13 +7,13 @@ import numpy as np
 
 from ictourney.agents.view import Prospect
 from ictourney.designs.rules import Rules, Ruling
-from ictourney.designs.scores import standings
 from ictourney.engines.purchases import Batch, draw_luck, purchases_of
 from ictourney.markets.allocation import Allocation
 from ictourney.markets.base import Market
 from ictourney.markets.choices import Move, MoveMix
 from ictourney.markets.exposure_model import Rehearsed
 from ictourney.markets.exposures import ByMove
+from ictourney.stats.scores import standings
 from ictourney.support.memo import Memo
 from ictourney.support.randomness import Streams
 

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import pandas as pd
 
 from ictourney.analysis.formatting import OF_POSSIBLE_SALES, percent, periods
-from ictourney.analysis.rows import Row, figure_in
 from ictourney.field.sizes.by_loss import gaming
 from ictourney.report.blocks import Block, Grid, Paragraph, Section, Story, titled
 from ictourney.report.given_story import given_blocks
 from ictourney.report.terminal import as_text
+from ictourney.stats.rows import Row, figure_in
 from ictourney.support.errors import listing
 from ictourney.support.notes import Caution
 

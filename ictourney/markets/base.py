@@ -16,10 +16,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ictourney.analysis.samples import ROUND_FOLDS, Sample
 from ictourney.designs.base import Trial
 from ictourney.designs.rules import Rules
-from ictourney.designs.scores import identity
 from ictourney.markets.allocation import Allocation
 from ictourney.markets.choices import Choices, Move
 from ictourney.markets.detail import FULL, Detail
@@ -28,6 +26,8 @@ from ictourney.markets.files import MarketFiles
 from ictourney.markets.poisson_draws import poisson_by_unit, poisson_quantile
 from ictourney.networks.network import Network
 from ictourney.scenario.schema import Scenario
+from ictourney.stats.samples import ROUND_FOLDS, Sample
+from ictourney.stats.scores import identity
 from ictourney.support.arrays import Bools, Floats, Ints
 from ictourney.support.memo import Memo, Once
 from ictourney.support.randomness import Streams

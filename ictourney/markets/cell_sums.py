@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ictourney.analysis.samples import even_shares
 from ictourney.designs.base import HELD_OUT, Trial
 from ictourney.markets.allocation import Allocation
 from ictourney.markets.base import WORLD_FOLDS
@@ -17,6 +16,7 @@ from ictourney.networks.cascades import sums
 from ictourney.networks.cascades.lanes import WORLDS
 from ictourney.networks.cascades.planning import MOST_WORLDS
 from ictourney.networks.cascades.worlds import batch_widths
+from ictourney.stats.samples import even_shares
 from ictourney.support.arrays import Floats, Ints
 from ictourney.support.randomness import Streams
 

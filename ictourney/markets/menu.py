@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from ictourney.analysis.samples import ROUND_FOLDS
 from ictourney.designs.base import Trial
 from ictourney.designs.rules import Rules, count_cells
 from ictourney.markets.allocation import Allocation
@@ -16,6 +15,7 @@ from ictourney.markets.choices import BrokenRuleError, Choices, Forecast, Move, 
 from ictourney.markets.exposure_model import LoneExposure, SeparateCampaigns
 from ictourney.scenario.markets import MenuSettings
 from ictourney.scenario.schema import Scenario
+from ictourney.stats.samples import ROUND_FOLDS
 from ictourney.support.arrays import Floats
 from ictourney.support.errors import InputError, clipped, counted, listing
 

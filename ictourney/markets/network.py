@@ -6,7 +6,6 @@ from typing import Any, cast
 
 import numpy as np
 
-from ictourney.analysis.samples import Sample, even_shares
 from ictourney.designs.base import HELD_OUT, Trial
 from ictourney.designs.rules import Rules, count_cells
 from ictourney.markets.allocation import Allocation
@@ -29,6 +28,7 @@ from ictourney.networks.network import Network
 from ictourney.networks.sample import sample_around
 from ictourney.scenario.markets import NetworkSettings
 from ictourney.scenario.schema import Scenario
+from ictourney.stats.samples import Sample, even_shares
 from ictourney.support.arrays import Floats, Ints
 from ictourney.support.memo import Memo, Once
 from ictourney.support.randomness import Streams

@@ -7,10 +7,10 @@ from ictourney.analysis.appraisal import OptionRow
 from ictourney.analysis.appraisal_advice import guess_words
 from ictourney.analysis.formatting import markets, periods, rough_percent, share, vendor, whole_share
 from ictourney.analysis.money_words import about, with_margin
-from ictourney.analysis.rows import figure_in
 from ictourney.analysis.thirds import ThirdRow
 from ictourney.report.blocks import Block, Grid, Paragraph, Section, Story
 from ictourney.results.record import Record
+from ictourney.stats.rows import figure_in
 from ictourney.support.errors import counted, listing
 from ictourney.support.notes import Caution
 

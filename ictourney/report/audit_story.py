@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from ictourney.analysis.formatting import percent, points, vendor
-from ictourney.analysis.rows import Row, figure_in
 from ictourney.report.blocks import Block, Grid, Paragraph
 from ictourney.results.record import Record
+from ictourney.stats.rows import Row, figure_in
 
 
 def audit_blocks(record: Record) -> Iterator[Block]:

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 from ictourney.analysis.formatting import money, share
 from ictourney.analysis.headline import explained
-from ictourney.analysis.rows import figure_in
 from ictourney.report.blocks import Block, Grid, Paragraph
 from ictourney.results.record import Record
+from ictourney.stats.rows import figure_in
 
 _FIGURES = {
     "loss": "Sales lost",

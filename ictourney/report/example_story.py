@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 
 from ictourney.analysis.formatting import amount, gain, markets, percent, points, share, vendor
-from ictourney.analysis.rows import Row, figure_in
 from ictourney.analysis.table_rows import AgentRow, too_close
-from ictourney.analysis.verdicts import GAMEABLE, INCONCLUSIVE, NO_GAIN_FOUND
 from ictourney.report.audit_story import action_words, audit_blocks
 from ictourney.report.blocks import Block, Grid, Paragraph
 from ictourney.results.record import Record
+from ictourney.stats.rows import Row, figure_in
+from ictourney.stats.verdicts import GAMEABLE, INCONCLUSIVE, NO_GAIN_FOUND
 from ictourney.support.errors import listing
 
 THEORIES = ("exact", "large_sample")

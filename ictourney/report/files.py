@@ -6,7 +6,6 @@ from typing import Any
 from matplotlib.figure import Figure
 
 import ictourney
-from ictourney.analysis.rows import Row
 from ictourney.report.blocks import Story
 from ictourney.report.escaping import csv_text, printable
 from ictourney.report.html import Picture, page
@@ -15,6 +14,7 @@ from ictourney.report.plots import draw, kinds_for
 from ictourney.report.plots.style import rendered
 from ictourney.results import folder
 from ictourney.results.record import FORMAT, Record
+from ictourney.stats.rows import Row
 
 
 def files_of(record: Record) -> dict[str, bytes]:

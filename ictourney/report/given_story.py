@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from ictourney.analysis.formatting import gain, share
-from ictourney.analysis.rows import Row, figure_in
 from ictourney.report.blocks import Block, Grid
+from ictourney.stats.rows import Row, figure_in
 
 
 def given_blocks(rows: Sequence[Row], keys: Sequence[str] = ()) -> Iterator[Block]:

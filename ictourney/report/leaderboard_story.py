@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from ictourney.analysis.formatting import share
-from ictourney.analysis.rows import Row, figure_in
 from ictourney.report.blocks import Block, Grid, Paragraph
 from ictourney.report.league_story import schedule_words
 from ictourney.results.record import Record
+from ictourney.stats.rows import Row, figure_in
 from ictourney.support.errors import listing
 
 _HEADER = ["Rank", "Entry", "Contests won", "Sales", "Rank could be"]

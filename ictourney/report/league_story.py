@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from ictourney.analysis.formatting import gain, markets, share
-from ictourney.analysis.rows import Row, figure_in
 from ictourney.report.blocks import Block, Grid, Paragraph
 from ictourney.results.record import Record
+from ictourney.stats.rows import Row, figure_in
 
 
 def league_blocks(record: Record) -> Iterator[Block]:

@@ -3,13 +3,13 @@
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from ictourney.analysis.estimates import Figure
 from ictourney.analysis.formatting import amount, gain, share
-from ictourney.analysis.rows import Row, figure_in
 from ictourney.report.audit_story import action_words
 from ictourney.report.blocks import Block, Grid, Paragraph, Section
 from ictourney.report.example_story import strategies_of
 from ictourney.results.record import Record
+from ictourney.stats.estimates import Figure
+from ictourney.stats.rows import Row, figure_in
 
 _MOST_ROWS = 500
 

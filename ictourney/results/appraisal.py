@@ -9,9 +9,6 @@ import numpy as np
 
 from ictourney.analysis.appraisal import Appraisal, PlayedTrial, Terms
 from ictourney.analysis.appraisal_advice import Answer
-from ictourney.analysis.estimates import NEVER_NEGATIVE, Figure
-from ictourney.analysis.rows import TypedRow
-from ictourney.analysis.setup_means import over_setups, ratio_over_setups
 from ictourney.analysis.thirds import FEWEST_DRAWS, Guess, fewest_draws, third_rows
 from ictourney.contest.appraising import AppraisedSetup
 from ictourney.contest.setup import drawn_values
@@ -25,6 +22,9 @@ from ictourney.results.race_notes import on_overlap
 from ictourney.results.record import Record
 from ictourney.scenario.markets import NetworkSettings
 from ictourney.scenario.schema import Scenario
+from ictourney.stats.estimates import NEVER_NEGATIVE, Figure
+from ictourney.stats.rows import TypedRow
+from ictourney.stats.setup_means import over_setups, ratio_over_setups
 from ictourney.support.notes import Caution
 
 # With this many setups, a third of a range has too few draws less than once in a hundred runs.

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from functools import cache
 
 from ictourney.agents.strategy import NATURAL
-from ictourney.analysis.rows import Row
 from ictourney.contest.study import Study
 from ictourney.markets.kinds import MENU_MARKETS
 from ictourney.results.record import Findings
+from ictourney.stats.rows import Row
 from ictourney.theory import theorems
 from ictourney.theory.game import Game, has_theory
 from ictourney.theory.winning import exact_win, large_sample_win

@@ -2,17 +2,17 @@
 
 from collections.abc import Iterator, Sequence
 
-from ictourney.analysis.decision import Decision, Option
 from ictourney.analysis.formatting import markets
-from ictourney.analysis.outcomes import TrialOutcome, among_equals
-from ictourney.analysis.qualities import differ_only_by_error, tolerable_error, worlds_needed
 from ictourney.analysis.ranking import Ranking
-from ictourney.analysis.setup_means import ENOUGH_SETUPS
 from ictourney.contest.deciding import SetupOutcomes
 from ictourney.contest.study import Study
 from ictourney.results.record import Findings
 from ictourney.scenario.decision import DecisionSettings
 from ictourney.scenario.schema import Scenario
+from ictourney.stats.decision import Decision, Option
+from ictourney.stats.outcomes import TrialOutcome, among_equals
+from ictourney.stats.qualities import differ_only_by_error, tolerable_error, worlds_needed
+from ictourney.stats.setup_means import ENOUGH_SETUPS
 from ictourney.support import limits
 from ictourney.support.errors import InputError
 from ictourney.support.notes import Caution

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from ictourney.analysis.estimates import UNDEFINED, ZERO, Figure
-from ictourney.analysis.rows import Row
-from ictourney.analysis.samples import Sample
 from ictourney.analysis.table_rows import AuditColumns, DesignRow, LotteryColumns
-from ictourney.analysis.verdicts import GAMEABLE, INCONCLUSIVE
 from ictourney.results.pooling import PooledDesign
+from ictourney.stats.estimates import UNDEFINED, ZERO, Figure
+from ictourney.stats.rows import Row
+from ictourney.stats.samples import Sample
+from ictourney.stats.verdicts import GAMEABLE, INCONCLUSIVE
 
 
 def design_row(design: PooledDesign) -> Row:

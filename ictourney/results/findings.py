@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from ictourney.analysis.samples import Sample
 from ictourney.analysis.table_rows import AgentRow
 from ictourney.contest.playing import PlayedSetup
 from ictourney.contest.study import Study
@@ -12,6 +11,7 @@ from ictourney.results.design_row import design_row
 from ictourney.results.pooling import PooledDesign
 from ictourney.results.race_notes import on_overlap
 from ictourney.results.record import Findings
+from ictourney.stats.samples import Sample
 
 
 def gather(study: Study, setups: Sequence[PlayedSetup]) -> Findings:

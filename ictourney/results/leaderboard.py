@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ictourney.analysis.rows import Row
 from ictourney.analysis.table_rows import LeaderRow, OpponentRow
 from ictourney.contest.league_setup import LeagueOutcome, LeagueSetup
 from ictourney.contest.study import Study
@@ -12,6 +11,7 @@ from ictourney.entries.folder import Submissions
 from ictourney.entries.naming import on_changed_names
 from ictourney.entries.roster import Candidate
 from ictourney.results.league_tables import League
+from ictourney.stats.rows import Row
 from ictourney.support.errors import listing
 
 _MOST_NAMED = 50

@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ictourney.agents.choosing import observes
-from ictourney.analysis.estimates import CHANGE_IN_SHARE, SHARE
-from ictourney.analysis.rows import Row
-from ictourney.analysis.setup_means import over_setups, ratio_over_setups
 from ictourney.analysis.table_rows import LearningRow, MatchRow, StandingRow
 from ictourney.contest.league_setup import LeagueOutcome, LeagueSetup
 from ictourney.contest.study import Study
 from ictourney.results.notes import on_learners
+from ictourney.stats.estimates import CHANGE_IN_SHARE, SHARE
+from ictourney.stats.rows import Row
+from ictourney.stats.setup_means import over_setups, ratio_over_setups
 
 _TIE = 1e-12
 

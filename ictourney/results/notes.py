@@ -6,12 +6,12 @@ from itertools import compress
 
 from ictourney.agents.choosing import observes
 from ictourney.analysis.formatting import markets, percent, points, share, vendor
-from ictourney.analysis.profiles import most_profiles, plays_all
-from ictourney.analysis.rows import Row, figure_in
 from ictourney.analysis.table_rows import AgentRow, too_close
 from ictourney.contest.playing import PlayedSetup
 from ictourney.contest.study import Study
 from ictourney.results.pooling import PooledDesign
+from ictourney.stats.profiles import most_profiles, plays_all
+from ictourney.stats.rows import Row, figure_in
 from ictourney.support.errors import listing
 from ictourney.support.notes import Caution
 

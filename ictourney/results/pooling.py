@@ -6,11 +6,11 @@ from typing import TypeVar
 
 import numpy as np
 
-from ictourney.analysis.profiles import deviations_in, profiles_to_play
-from ictourney.analysis.samples import Sample
-from ictourney.analysis.verdicts import reach_verdict
 from ictourney.contest.playing import PlayedDesign, PlayedSetup, evidence_of
 from ictourney.contest.study import Study
+from ictourney.stats.profiles import deviations_in, profiles_to_play
+from ictourney.stats.samples import Sample
+from ictourney.stats.verdicts import reach_verdict
 from ictourney.support.arrays import Ints
 
 Item = TypeVar("Item")

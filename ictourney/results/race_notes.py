@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 
 from ictourney.analysis.formatting import share
-from ictourney.analysis.samples import Sample
 from ictourney.contest.study import Study
 from ictourney.scenario.markets import NetworkSettings
+from ictourney.stats.samples import Sample
 from ictourney.support.notes import Caution
 
 # Below this, blocking has not been seen to pay under two-group. `docs/findings.md` has the measurements.

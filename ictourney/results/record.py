@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from ictourney.analysis.advice import Advice
-from ictourney.analysis.decision import Decision
-from ictourney.analysis.rows import Row
+from ictourney.stats.decision import Decision
+from ictourney.stats.rows import Row
 from ictourney.support.notes import read_lines, warnings_among
 
 FORMAT = 1

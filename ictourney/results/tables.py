@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ictourney.analysis.estimates import UNDEFINED, Figure
-from ictourney.analysis.rows import Row
-from ictourney.analysis.samples import Sample
 from ictourney.analysis.table_rows import ActionRow, DeviationRow, GivenRow, WinRateRow
 from ictourney.results.pooling import PooledDesign
+from ictourney.stats.estimates import UNDEFINED, Figure
+from ictourney.stats.rows import Row
+from ictourney.stats.samples import Sample
 
 
 def win_rate_rows(design: PooledDesign) -> Iterator[Row]:

@@ -7,8 +7,8 @@ from itertools import product
 
 import numpy as np
 
-from ictourney.analysis.profiles import MOST_PROFILES
 from ictourney.scenario.load import ScenarioSource
+from ictourney.stats.profiles import MOST_PROFILES
 from ictourney.support.arrays import Floats
 from ictourney.support.errors import InputError
 from ictourney.theory.game import Entries, Game, difference_variance

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 import numpy as np
 from scipy.special import gammaln, ndtr, pdtr, xlogy
 
-from ictourney.designs import scores
 from ictourney.scenario.load import ScenarioSource
+from ictourney.stats import scores
 from ictourney.support.arrays import Floats
 from ictourney.support.errors import InputError
 from ictourney.theory.game import Entries, Game, Profile, difference_variance

@@ -7,7 +7,6 @@ from numbers import Real
 from typing import Unpack
 
 from ictourney.analysis.appraisal import Terms, hire_name, trial_name
-from ictourney.analysis.setup_means import ENOUGH_SETUPS
 from ictourney.contest.appraising import play_appraisal_setup
 from ictourney.contest.options import Options, resolve
 from ictourney.contest.preparing import Preparer
@@ -18,6 +17,7 @@ from ictourney.results.folder import APPRAISAL_NAMES
 from ictourney.results.record import Record
 from ictourney.scenario.load import ScenarioSource
 from ictourney.scenario.schema import Scenario
+from ictourney.stats.setup_means import ENOUGH_SETUPS
 from ictourney.support import limits
 from ictourney.support.errors import InputError, NoNetworkError, clipped, several
 from ictourney.support.memo import Memo

@@ -4,12 +4,12 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-from ictourney.analysis.rows import Row
 from ictourney.contest.options import resolve
 from ictourney.entries.folder import read_submissions
 from ictourney.entries.naming import give_names
 from ictourney.entries.roster import LateForfeitError, checked_time_limit, roster_of
 from ictourney.results.leaderboard import forfeit_rows, on_the_folder
+from ictourney.stats.rows import Row
 from ictourney.support.progress import track
 from ictourney.tournament.league import league_study, play_setups, require_playable
 

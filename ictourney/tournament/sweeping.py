@@ -5,7 +5,6 @@ from contextlib import closing
 from typing import Any, Unpack
 
 from ictourney.analysis.grid_advice import advise_over_grid, mark_chosen
-from ictourney.analysis.rows import point_words
 from ictourney.analysis.situations import is_chosen, situations_of
 from ictourney.analysis.table_rows import DesignRow
 from ictourney.analysis.verdict_advice import advise_by_verdicts_over_grid
@@ -21,6 +20,7 @@ from ictourney.results.provenance import plain, provenance
 from ictourney.results.race_notes import without_call_to_race
 from ictourney.results.record import Findings, Record
 from ictourney.scenario.load import ScenarioSource
+from ictourney.stats.rows import point_words
 from ictourney.support.errors import InputError, listing, several
 from ictourney.support.memo import Memo
 from ictourney.support.notes import with_context

@@ -9,13 +9,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ictourney.analysis.advice import advise
-from ictourney.analysis.decision import Decision, Option
 from ictourney.analysis.grid_advice import advise_over_grid, mark_chosen
-from ictourney.analysis.outcomes import TrialOutcome
 from ictourney.analysis.ranking import Ranking
-from ictourney.analysis.rule import Candidate, Yardstick, choose
-from ictourney.analysis.setup_means import over_setups
 from ictourney.analysis.situations import situations_of
+from ictourney.stats.decision import Decision, Option
+from ictourney.stats.outcomes import TrialOutcome
+from ictourney.stats.rule import Candidate, Yardstick, choose
+from ictourney.stats.setup_means import over_setups
 
 
 def outcome(hiring, gamed=0, trial=0, gap=0.4):

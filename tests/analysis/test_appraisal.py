@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 
 from ictourney.analysis.appraisal import Appraisal, PlayedTrial, Terms
 from ictourney.analysis.appraisal_advice import Answer
-from ictourney.analysis.estimates import Figure
 from ictourney.analysis.money_words import about, with_margin
-from ictourney.analysis.outcomes import TrialOutcome
 from ictourney.analysis.thirds import Guess, third_rows
+from ictourney.stats.estimates import Figure
+from ictourney.stats.outcomes import TrialOutcome
 
 ALIKE = [1.0] * 4
 

@@ -8,10 +8,10 @@ from scipy import stats
 from scipy.special import ndtr
 
 from ictourney import Outcomes, Trial
-from ictourney.designs import scores
 from ictourney.designs.rules import count_cells
 from ictourney.designs.two_group import TwoGroup
 from ictourney.markets.poisson_draws import poisson_quantile
+from ictourney.stats import scores
 
 
 @given(st.lists(st.integers(8, 60), min_size=2, max_size=5), st.sampled_from([0, 0.2]))

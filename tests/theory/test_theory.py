@@ -7,8 +7,8 @@ from scipy import stats
 
 import ictourney
 from ictourney import Outcomes, Trial, theory
-from ictourney.designs.scores import highest
 from ictourney.designs.two_group import TwoGroup
+from ictourney.stats.scores import highest
 
 SPILLOVER, UNDERDOG, RISKY, BLOCKS = (
     REFERENCE / f"{name}.toml" for name in ("spillover", "underdog", "risk-reward", "two-blocks")

@@ -7,8 +7,8 @@ import pytest
 from helpers import SMALL_FLAGS, assert_covers_95, graph_of
 
 import ictourney
-from ictourney.analysis.overlap import overlap
-from ictourney.analysis.samples import Sample
+from ictourney.stats.overlap import overlap
+from ictourney.stats.samples import Sample
 
 UNITS = [f"u{number}" for number in range(20)]
 

@@ -5,7 +5,6 @@ from functools import cache, lru_cache, partial
 
 import numpy as np
 
-from ictourney.analysis.samples import ROUND_FOLDS, Sample
 from ictourney.designs.rules import Ruling
 from ictourney.engines.base import Lineup, Scorer, Tally
 from ictourney.engines.mesa.contestants import Reach
@@ -16,6 +15,7 @@ from ictourney.engines.mesa.survey import Survey, survey, survey_race
 from ictourney.engines.purchases import Batch, Purchases
 from ictourney.markets.choices import Move, Moves
 from ictourney.markets.network import NetworkMarket
+from ictourney.stats.samples import ROUND_FOLDS, Sample
 from ictourney.support.arrays import Floats
 from ictourney.support.plugins.plugin import Plugin
 from ictourney.support.progress import track

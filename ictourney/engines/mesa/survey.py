@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ictourney.analysis.samples import Sample
 from ictourney.engines.mesa.consumer import Consumer, mean_purchases
 from ictourney.engines.mesa.contestants import Reach
 from ictourney.engines.mesa.model import ContestModel
@@ -16,6 +15,7 @@ from ictourney.engines.mesa.race import run_racing_campaigns
 from ictourney.markets.base import WORLD_FOLDS
 from ictourney.markets.cell_sums import nudged
 from ictourney.markets.choices import Move
+from ictourney.stats.samples import Sample
 from ictourney.support.arrays import Floats
 
 

@@ -4,7 +4,6 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from ictourney.designs import scores
 from ictourney.designs.entry import find_transform
 from ictourney.designs.rules import Rules
 from ictourney.designs.single_test_set import SingleTestSet
@@ -14,6 +13,7 @@ from ictourney.field.scoring.request import Cap, Request
 from ictourney.field.scoring.scorecard import Scorecard
 from ictourney.field.scoring.steps import scorecard_of
 from ictourney.field.tables import ColumnName
+from ictourney.stats import scores
 from ictourney.support.errors import several
 
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import betainc, betaincinv, stdtr, stdtrit
 
-from ictourney.analysis.estimates import Estimate
-from ictourney.designs import scores
 from ictourney.field.scoring.estimates import DRAWS, ENDS, Estimates, spanning
 from ictourney.field.scoring.skew import shifts_for_skew
+from ictourney.stats import scores
+from ictourney.stats.estimates import Estimate
 from ictourney.support.arrays import Floats
 
 

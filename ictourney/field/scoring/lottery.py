@@ -5,11 +5,11 @@ import secrets
 from dataclasses import replace
 from numbers import Real
 
-from ictourney.analysis.rows import Row
-from ictourney.designs import scores
 from ictourney.field.scoring.cells import Cells
 from ictourney.field.scoring.estimates import Estimates, Method
 from ictourney.field.scoring.request import Request
+from ictourney.stats import scores
+from ictourney.stats.rows import Row
 from ictourney.support import limits
 from ictourney.support.errors import InputError
 from ictourney.support.randomness import Streams

@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ictourney.analysis.estimates import UNDEFINED, Figure
-from ictourney.analysis.rows import TypedRow
 from ictourney.field.scoring.cells import Cells, summarise
 from ictourney.field.scoring.rows import Rows
 from ictourney.field.scoring.uncertainty import Uncertainty
+from ictourney.stats.estimates import UNDEFINED, Figure
+from ictourney.stats.rows import TypedRow
 
 
 @dataclass(frozen=True)

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ictourney.designs import scores
 from ictourney.field.scoring.estimates import Estimates, Method
 from ictourney.field.scoring.remarks import Remarks
 from ictourney.field.scoring.request import Request
 from ictourney.field.scoring.rows import Rows
+from ictourney.stats import scores
 from ictourney.support.errors import InputError
 
 

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from ictourney.analysis.rows import Row
 from ictourney.field.scoring.telling import Context, story, terminal_blocks
 from ictourney.report.blocks import Block
 from ictourney.report.terminal import as_text
+from ictourney.stats.rows import Row
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -4,8 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from ictourney.analysis.estimates import LEVEL
-from ictourney.designs import scores
 from ictourney.designs.two_group import HIGHEST_ESTIMATED_GAMMA
 from ictourney.field.scoring.cells import Cells, summarise
 from ictourney.field.scoring.customers import folded
@@ -14,6 +12,8 @@ from ictourney.field.scoring.leads import Leads
 from ictourney.field.scoring.remarks import Remarks
 from ictourney.field.scoring.rows import Rows
 from ictourney.field.scoring.skew import skewness_of_sales
+from ictourney.stats import scores
+from ictourney.stats.estimates import LEVEL
 from ictourney.support.errors import counted
 from ictourney.support.tables.table import simplified
 

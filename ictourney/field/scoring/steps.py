@@ -7,7 +7,6 @@ import math
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from ictourney.analysis.rows import Row, figure_columns
 from ictourney.field.scoring import checks, export_checks, second_thoughts, unit_checks
 from ictourney.field.scoring.cells import Cells, summarise
 from ictourney.field.scoring.customers import capped, totalled
@@ -28,6 +27,7 @@ from ictourney.field.scoring.rows import Rows
 from ictourney.field.scoring.scorecard import Scorecard
 from ictourney.field.scoring.telling import LOOKING_AGAIN, Context
 from ictourney.field.tables import PLACE_HEADING
+from ictourney.stats.rows import Row, figure_columns
 from ictourney.support.notes import Caution
 from ictourney.support.tables.table import simplified
 

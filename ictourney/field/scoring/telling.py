@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from ictourney.analysis.estimates import LEVEL, Figure
 from ictourney.analysis.formatting import amount
-from ictourney.analysis.rows import figure_in
 from ictourney.field.scoring.means import MeanRow
 from ictourney.report.blocks import Block, Grid, Paragraph, Section, Story
+from ictourney.stats.estimates import LEVEL, Figure
+from ictourney.stats.rows import figure_in
 from ictourney.support.errors import counted, joined, listing
 from ictourney.support.notes import Caution
 

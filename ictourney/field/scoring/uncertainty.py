@@ -10,8 +10,8 @@ import numpy as np
 from scipy import sparse
 from scipy.special import stdtrit
 
-from ictourney.analysis.estimates import LEVEL, Estimate
 from ictourney.field.scoring.cells import Cells, Fit
+from ictourney.stats.estimates import LEVEL, Estimate
 from ictourney.support.arrays import Bools, Floats, Ints
 
 _ALONE = 1e-9  # of leverage left: the cell is this unit or cluster, so its residual says nothing

@@ -9,15 +9,15 @@ from dataclasses import replace
 from operator import attrgetter
 from typing import NamedTuple
 
-from ictourney.analysis.estimates import SHARE, Figure
 from ictourney.analysis.formatting import markets, percent
-from ictourney.analysis.rows import Row, figure_columns
-from ictourney.analysis.setup_means import over_setups
 from ictourney.contest.setup import Setup
 from ictourney.contest.study import Study
 from ictourney.field.sizes.by_power import ARE_EQUAL, noise_left, notes_on_power
 from ictourney.field.sizes.search import DECADES, Sizes, play_decision, size_at, unsized
 from ictourney.results.decision import decision_of, notes_on_decision
+from ictourney.stats.estimates import SHARE, Figure
+from ictourney.stats.rows import Row, figure_columns
+from ictourney.stats.setup_means import over_setups
 from ictourney.support.memo import Memo
 
 _STEPS_PER_DECADE = 16  # finer steps would be lost in the error across setups

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-from ictourney.analysis.decision import DecisionRow
 from ictourney.analysis.formatting import OF_POSSIBLE_SALES, VISIBLE, percent, share
-from ictourney.analysis.rows import Row, figure_in
 from ictourney.contest.setup import require_ranges
 from ictourney.contest.study import Study
 from ictourney.field.sizes.search import SizeSearch, play_decision
 from ictourney.results.decision import decision_of, notes_on_decision
+from ictourney.stats.decision import DecisionRow
+from ictourney.stats.rows import Row, figure_in
 from ictourney.support.errors import InputError, listing
 from ictourney.support.memo import Memo
 

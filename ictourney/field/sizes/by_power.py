@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ictourney.analysis.formatting import percent
-from ictourney.analysis.rows import Row, figure_in
 from ictourney.analysis.table_rows import AgentRow, too_close
 from ictourney.contest.playing import play_setup
 from ictourney.contest.study import Study
@@ -13,6 +12,7 @@ from ictourney.field.sizes.search import SizeSearch
 from ictourney.markets.base import Market
 from ictourney.results.findings import agent_rows, gather
 from ictourney.results.notes import on_the_best_agent
+from ictourney.stats.rows import Row, figure_in
 from ictourney.support.memo import Memo
 
 _POWER = ("power", "power_low", "power_high")

@@ -6,11 +6,11 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from ictourney.analysis.rows import Row
 from ictourney.contest.deciding import SetupOutcomes, play_decision_setup
 from ictourney.contest.setup import Setup
 from ictourney.contest.study import Study
 from ictourney.markets.menu import MenuMarket
+from ictourney.stats.rows import Row
 from ictourney.support.memo import Memo
 from ictourney.support.progress import track
 from ictourney.support.workers.running import run_tasks

@@ -6,12 +6,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
-from ictourney.analysis.estimates import Figure
-from ictourney.analysis.rows import figure_in
 from ictourney.report.plots.canvas import Canvas
 from ictourney.report.plots.colours import GREY, design_looks
 from ictourney.report.plots.style import label
 from ictourney.results.record import Record
+from ictourney.stats.estimates import Figure
+from ictourney.stats.rows import figure_in
 
 _BAR = 0.34
 _OFFSET = 0.19  # of each bar from the middle of its design's row

@@ -6,12 +6,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from ictourney.analysis.rows import Row, figure_in
 from ictourney.report.plots.canvas import Canvas
 from ictourney.report.plots.colours import GREY, colour, design_looks
 from ictourney.report.plots.matrix import WIN_OR_LOSE, add_scale, draw_matrix
 from ictourney.report.plots.style import label
 from ictourney.results.record import Record
+from ictourney.stats.rows import Row, figure_in
 from ictourney.support.errors import clipped
 
 _BY_LOT = "even chances"

@@ -1,10 +1,10 @@
 """Deviation profits by design."""
 
-from ictourney.analysis.rows import Row
 from ictourney.report.plots.canvas import Canvas
 from ictourney.report.plots.colours import GREY, design_looks
 from ictourney.report.plots.style import label
 from ictourney.results.record import Record
+from ictourney.stats.rows import Row
 
 _MOST_ROWS = 30
 _MOST_ROWS_IF_SMALL = 6

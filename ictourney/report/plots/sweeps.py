@@ -10,7 +10,6 @@ from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 from matplotlib.transforms import offset_copy
 
-from ictourney.analysis.rows import figure_in
 from ictourney.report.example_story import best_against_honest_rivals
 from ictourney.report.plots.canvas import Canvas
 from ictourney.report.plots.colours import LOTS, Look, design_looks
@@ -18,6 +17,7 @@ from ictourney.report.plots.fitting import few_round_ticks
 from ictourney.report.plots.matrix import MISSING, Cell, add_scale, draw_matrix
 from ictourney.report.plots.style import key_words, label, value_words
 from ictourney.results.record import Record
+from ictourney.stats.rows import figure_in
 from ictourney.support.arrays import Floats
 
 

@@ -6,10 +6,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator
 
-from ictourney.analysis.rows import Row, figure_in
 from ictourney.report.plots.canvas import Canvas
 from ictourney.report.plots.colours import GREY, colour, design_looks
 from ictourney.report.plots.style import key_words, label
+from ictourney.stats.rows import Row, figure_in
 
 _NEARBY = 30  # sizes within this factor of an answer are worth seeing
 

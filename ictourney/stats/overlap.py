@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ictourney.analysis.samples import Sample
+from ictourney.stats.samples import Sample
 
 
 def overlap(reaches: Sequence[Sample]) -> Sample:

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
-from ictourney.analysis.estimates import CHANGE_IN_SHARE, LEVEL, SHARE, Bounds, Estimate
-from ictourney.designs.scores import shared
+from ictourney.stats.estimates import CHANGE_IN_SHARE, LEVEL, SHARE, Bounds, Estimate
+from ictourney.stats.scores import shared
 from ictourney.support.arrays import Floats, Ints
 
 ROUND_FOLDS = 64

@@ -5,8 +5,8 @@ import json
 import numpy as np
 import pytest
 
-from ictourney.analysis import outcomes
-from ictourney.analysis.outcomes import TrialOutcome
+from ictourney.stats import outcomes
+from ictourney.stats.outcomes import TrialOutcome
 
 # In the first draw the second agent is better by 4, and in the second the two are equal.
 OUTCOME = TrialOutcome(

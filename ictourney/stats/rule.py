@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from ictourney.analysis.estimates import Estimate, Figure
+from ictourney.stats.estimates import Estimate, Figure
 from ictourney.support.arrays import Floats
 
 NEGLIGIBLE_SHARE = 0.0025  # of the sales at stake

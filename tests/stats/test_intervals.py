@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import ictourney
-from ictourney.analysis.estimates import SHARE, Figure
 from ictourney.analysis.formatting import share
-from ictourney.analysis.setup_means import ENOUGH_SETUPS, over_setups
+from ictourney.stats.estimates import SHARE, Figure
+from ictourney.stats.setup_means import ENOUGH_SETUPS, over_setups
 
 
 @pytest.mark.parametrize("sign", [1, -1])

@@ -7,9 +7,9 @@ from helpers import REFERENCE
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ictourney.analysis import equilibria
-from ictourney.analysis.samples import Sample
-from ictourney.analysis.verdicts import GainTest
+from ictourney.stats import equilibria
+from ictourney.stats.samples import Sample
+from ictourney.stats.verdicts import GainTest
 
 
 def plain_regret(payoffs, mix):

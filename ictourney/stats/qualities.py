@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import fdtri
 
-from ictourney.analysis.samples import Sample
+from ictourney.stats.samples import Sample
 from ictourney.support.arrays import Floats
 
 _ERROR_THAT_ALWAYS_DOES = 0.01

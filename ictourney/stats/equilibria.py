@@ -7,11 +7,11 @@ from itertools import islice
 import numpy as np
 from scipy.special import softmax
 
-from ictourney.analysis.estimates import bonferroni_level
-from ictourney.analysis.samples import Sample
-from ictourney.analysis.supports import balanced_supports, solve_supports
-from ictourney.analysis.verdicts import GainTest
-from ictourney.analysis.zero_sum import Mix, minimax, tidied, undominated
+from ictourney.stats.estimates import bonferroni_level
+from ictourney.stats.samples import Sample
+from ictourney.stats.supports import balanced_supports, solve_supports
+from ictourney.stats.verdicts import GainTest
+from ictourney.stats.zero_sum import Mix, minimax, tidied, undominated
 from ictourney.support.arrays import Bools, Floats, Ints
 
 # A mixed answer counts only if its regret is below this share of the spread of the payoffs.

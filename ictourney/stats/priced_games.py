@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ictourney.analysis.profiles import Profile, with_choice
-from ictourney.analysis.zero_sum import minimax
+from ictourney.stats.profiles import Profile, with_choice
+from ictourney.stats.zero_sum import minimax
 from ictourney.support.arrays import Bools, Floats, Ints
 
 Play = dict[Profile, float]  # the chance of each profile

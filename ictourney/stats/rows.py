@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar, Self
 
-from ictourney.analysis.estimates import Figure
+from ictourney.stats.estimates import Figure
 
 # A flat row, as JSON, CSV files and DataFrames hold it. An undefined figure is None.
 Row = dict[str, Any]

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ictourney.analysis import outcomes
-from ictourney.analysis.estimates import NEVER_NEGATIVE, SHARE, Estimate, Figure
-from ictourney.analysis.outcomes import TrialOutcome
-from ictourney.analysis.rows import TypedRow
-from ictourney.analysis.rule import NEGLIGIBLE_SHARE, Yardstick
-from ictourney.analysis.setup_means import over_setups, ratio_over_setups
+from ictourney.stats import outcomes
+from ictourney.stats.estimates import NEVER_NEGATIVE, SHARE, Estimate, Figure
+from ictourney.stats.outcomes import TrialOutcome
+from ictourney.stats.rows import TypedRow
+from ictourney.stats.rule import NEGLIGIBLE_SHARE, Yardstick
+from ictourney.stats.setup_means import over_setups, ratio_over_setups
 from ictourney.support.arrays import Floats
 
 DRAWING_LOTS = "drawing-lots"

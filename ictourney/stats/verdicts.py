@@ -7,15 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ictourney.analysis.estimates import LEVEL, Estimate, bonferroni_level
-from ictourney.analysis.profiles import (
-    Deviation,
-    Profile,
-    deviation_profits,
-    deviations_in,
-    profiles_to_play,
-)
-from ictourney.analysis.samples import Sample
+from ictourney.stats.estimates import LEVEL, Estimate, bonferroni_level
+from ictourney.stats.profiles import Deviation, Profile, deviation_profits, deviations_in, profiles_to_play
+from ictourney.stats.samples import Sample
 from ictourney.support.arrays import Bools
 
 GAMEABLE = "gameable"

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from ictourney.analysis.samples import Sample
-from ictourney.analysis.verdicts import Evidence, GainTest, reach_verdict
+from ictourney.stats.samples import Sample
+from ictourney.stats.verdicts import Evidence, GainTest, reach_verdict
 
 
 @pytest.mark.parametrize(

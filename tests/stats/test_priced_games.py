@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ictourney.analysis.play import PricedGames
+from ictourney.stats.priced_games import PricedGames
 
 
 def exact(table):

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.special import stdtrit
 
-from ictourney.analysis.estimates import LEVEL, Bounds, Estimate
-from ictourney.analysis.samples import Sample
+from ictourney.stats.estimates import LEVEL, Bounds, Estimate
+from ictourney.stats.samples import Sample
 from ictourney.support.arrays import Floats
 
 # With fewer setups than this, even the widened intervals held the truth only about nine times in ten.

@@ -1,0 +1,1 @@
+"""Arrays in, figures out: intervals, equilibria, losses and the rule. It makes no sentence."""
