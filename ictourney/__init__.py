@@ -10,28 +10,28 @@ __version__ = "0.4.0"
 __path__ = pkgutil.extend_path(__path__, __name__)
 
 if TYPE_CHECKING:
-    from ictourney.agents.strategy import Feedback as Feedback
-    from ictourney.agents.strategy import Strategy as Strategy
-    from ictourney.agents.view import Prospect as Prospect
-    from ictourney.agents.view import View as View
-    from ictourney.designs.base import Design as Design
-    from ictourney.designs.base import Outcomes as Outcomes
-    from ictourney.designs.base import Trial as Trial
-    from ictourney.engines.mesa.consumer import Consumer as Consumer
     from ictourney.field.assigning import assign as assign
     from ictourney.field.assignment import Assignment as Assignment
     from ictourney.field.planning import plan as plan
     from ictourney.field.scoring.api import score as score
     from ictourney.field.scoring.scorecard import Scorecard as Scorecard
     from ictourney.field.sizing import Sizing as Sizing
-    from ictourney.markets.choices import Action as Action
-    from ictourney.markets.choices import Forecast as Forecast
+    from ictourney.model.designs.base import Design as Design
+    from ictourney.model.designs.base import Outcomes as Outcomes
+    from ictourney.model.designs.base import Trial as Trial
+    from ictourney.model.engines.mesa.consumer import Consumer as Consumer
+    from ictourney.model.markets.choices import Action as Action
+    from ictourney.model.markets.choices import Forecast as Forecast
+    from ictourney.model.scenario.load import load_scenario as load_scenario
+    from ictourney.model.scenario.schema import Scenario as Scenario
+    from ictourney.model.strategies.strategy import Feedback as Feedback
+    from ictourney.model.strategies.strategy import Strategy as Strategy
+    from ictourney.model.strategies.view import Prospect as Prospect
+    from ictourney.model.strategies.view import View as View
     from ictourney.networks.cascades.best_seeds import best_seeds as best_seeds
     from ictourney.networks.cascades.spread import spread as spread
     from ictourney.networks.network import Network as Network
     from ictourney.networks.read import read_network as read_network
-    from ictourney.scenario.load import load_scenario as load_scenario
-    from ictourney.scenario.schema import Scenario as Scenario
     from ictourney.support.errors import InputError as InputError
     from ictourney.support.errors import WorkerError as WorkerError
     from ictourney.tournament.api import audit as audit
@@ -45,23 +45,23 @@ if TYPE_CHECKING:
 
 # Loaded on first use, so that `ictourney --help` does not wait for numpy.
 _HOMES = {
-    "Action": "markets.choices",
+    "Action": "model.markets.choices",
     "Assignment": "field.assignment",
-    "Consumer": "engines.mesa.consumer",
-    "Design": "designs.base",
-    "Feedback": "agents.strategy",
-    "Forecast": "markets.choices",
+    "Consumer": "model.engines.mesa.consumer",
+    "Design": "model.designs.base",
+    "Feedback": "model.strategies.strategy",
+    "Forecast": "model.markets.choices",
     "InputError": "support.errors",
     "Network": "networks.network",
-    "Outcomes": "designs.base",
-    "Prospect": "agents.view",
+    "Outcomes": "model.designs.base",
+    "Prospect": "model.strategies.view",
     "Result": "tournament.result",
-    "Scenario": "scenario.schema",
+    "Scenario": "model.scenario.schema",
     "Scorecard": "field.scoring.scorecard",
     "Sizing": "field.sizing",
-    "Strategy": "agents.strategy",
-    "Trial": "designs.base",
-    "View": "agents.view",
+    "Strategy": "model.strategies.strategy",
+    "Trial": "model.designs.base",
+    "View": "model.strategies.view",
     "WorkerError": "support.errors",
     "appraise": "tournament.appraisal",
     "assign": "field.assigning",
@@ -70,7 +70,7 @@ _HOMES = {
     "compare": "tournament.api",
     "league": "tournament.league",
     "load_result": "tournament.result",
-    "load_scenario": "scenario.load",
+    "load_scenario": "model.scenario.load",
     "plan": "field.planning",
     "read_network": "networks.read",
     "run": "tournament.api",

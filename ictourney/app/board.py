@@ -10,17 +10,17 @@ from ictourney.contest.game import Game, play_together
 from ictourney.contest.league_setup import play_league_setup
 from ictourney.contest.setup import Setup
 from ictourney.contest.study import Study
-from ictourney.engines.mesa.contestants import Vendor
-from ictourney.engines.mesa.model import ContestModel, consumer_called
-from ictourney.engines.mesa.race import race
-from ictourney.markets.choices import Move
-from ictourney.markets.network import NetworkMarket
+from ictourney.model.engines.mesa.contestants import Vendor
+from ictourney.model.engines.mesa.model import ContestModel, consumer_called
+from ictourney.model.engines.mesa.race import race
+from ictourney.model.markets.choices import Move
+from ictourney.model.markets.network import NetworkMarket
+from ictourney.model.scenario.schema import StrategySettings
 from ictourney.networks.sample import sample_around
 from ictourney.report.plots.colours import OTHER_COLOURS, design_looks
 from ictourney.report.plots.network import lay_out
 from ictourney.results.glossary import glossary
 from ictourney.results.league_tables import league_tables
-from ictourney.scenario.schema import StrategySettings
 from ictourney.stats.estimates import Estimate
 from ictourney.stats.rows import Row, figure_columns
 from ictourney.support.errors import InputError

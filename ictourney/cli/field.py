@@ -208,7 +208,7 @@ def score(
 
 
 def _shares(given: str) -> dict[str, Any]:
-    from ictourney.scenario.overrides import parse_value
+    from ictourney.model.scenario.overrides import parse_value
 
     pairs = (part.rpartition("=") for part in split_names(given, "--shares"))
     return {agent.strip(): parse_value(share.strip()) for agent, _, share in pairs}

@@ -9,8 +9,8 @@ from ictourney.cli.output import emit, working
 
 def list_installed(as_json: Json = False) -> None:
     """List the installed strategies, designs and scenarios."""
+    from ictourney.model.scenario.load import bundled
     from ictourney.report.blocks import Grid
-    from ictourney.scenario.load import bundled
 
     with working():
         found = {

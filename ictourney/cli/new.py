@@ -32,8 +32,8 @@ def new(
     as_json: Json = False,
 ) -> None:
     """Write a file to start from, with comments that explain it."""
+    from ictourney.model.scenario.schema import DEFAULT_STRATEGIES
     from ictourney.report.blocks import Paragraph
-    from ictourney.scenario.schema import DEFAULT_STRATEGIES
     from ictourney.support.plugins.naming import kebab_case
 
     if kind not in _NEXT:

@@ -104,7 +104,7 @@ class NetworkFlags(TableFlags):
     ] = None
 
     def given(self) -> dict[str, Any]:
-        from ictourney.scenario.overrides import parse_value
+        from ictourney.model.scenario.overrides import parse_value
 
         given = super().given()
         return given | ({"probability": parse_value(self.probability)} if self.probability else {})
@@ -145,7 +145,7 @@ class ScenarioFlags(NetworkFlags, _CommonFlags):
 
     def options(self) -> dict[str, Any]:
         """The keywords of `ictourney.compare`."""
-        from ictourney.scenario.overrides import parse_value, split_setting
+        from ictourney.model.scenario.overrides import parse_value, split_setting
 
         given = self.given()
         overrides = {

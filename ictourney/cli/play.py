@@ -40,7 +40,7 @@ def appraise(
     This weighs trials against hiring one vendor without a trial, or nobody. Start with: ictourney new trial
     NAME. To choose a design without any money, use compare. To learn how large a trial must be, use plan.
     """
-    from ictourney.scenario.overrides import parse_value
+    from ictourney.model.scenario.overrides import parse_value
 
     tried = None if lengths is None else [parse_value(length.strip()) for length in lengths.split(",")]
     _play("appraise", flags, lengths=tried, designs=design)
@@ -78,7 +78,7 @@ def sweep(
     design: AddedDesigns = None,
 ) -> None:
     """Compare the designs over a grid of settings."""
-    from ictourney.scenario.overrides import split_setting
+    from ictourney.model.scenario.overrides import split_setting
 
     axes = dict(split_setting(setting, "--vary") for setting in vary or [])
     if len(axes) < len(vary or []):

@@ -14,8 +14,8 @@ from ictourney.contest.game import Game
 from ictourney.contest.moves import distinct_moves
 from ictourney.contest.replies import ReplySearch
 from ictourney.contest.solving import Equilibrium, solve
-from ictourney.engines.base import Tally
-from ictourney.markets.choices import Moves
+from ictourney.model.engines.base import Tally
+from ictourney.model.markets.choices import Moves
 from ictourney.stats.estimates import Figure
 from ictourney.stats.profiles import plays_all
 from ictourney.stats.samples import Sample

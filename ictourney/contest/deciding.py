@@ -17,9 +17,9 @@ from ictourney.contest.game import Game
 from ictourney.contest.moves import distinct_moves
 from ictourney.contest.setup import Setup, drawn_setup
 from ictourney.contest.study import Study
-from ictourney.engines.purchases import Purchases
-from ictourney.markets.choices import Move, Moves
-from ictourney.markets.detail import QUICK, Detail
+from ictourney.model.engines.purchases import Purchases
+from ictourney.model.markets.choices import Move, Moves
+from ictourney.model.markets.detail import QUICK, Detail
 from ictourney.stats.outcomes import TrialOutcome, joined
 from ictourney.stats.priced_games import ROUNDS_IN_BATCHES, Play, PricedGames, is_trick
 from ictourney.stats.qualities import MeasuredQualities, worlds_needed

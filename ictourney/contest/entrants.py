@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ictourney.agents.choosing import Seated
-from ictourney.markets.choices import Move
+from ictourney.model.markets.choices import Move
+from ictourney.model.strategies.choosing import Seated
 
 
 class Place(NamedTuple):

@@ -5,17 +5,17 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from ictourney.agents.choosing import Chooser
-from ictourney.agents.strategy import Strategy
-from ictourney.agents.view import Against, Prospect, View
 from ictourney.contest.moves import Translation, distinct_moves
 from ictourney.contest.setup import Setup
-from ictourney.designs.entry import DesignEntry
-from ictourney.engines.base import Lineup, Tally
-from ictourney.engines.purchases import Batch, Purchases, draw_drift, draw_luck
-from ictourney.engines.rehearsal import Rehearsal
-from ictourney.markets.allocation import Allocation
-from ictourney.markets.choices import Move, MoveMix, Moves
+from ictourney.model.designs.entry import DesignEntry
+from ictourney.model.engines.base import Lineup, Tally
+from ictourney.model.engines.purchases import Batch, Purchases, draw_drift, draw_luck
+from ictourney.model.engines.rehearsal import Rehearsal
+from ictourney.model.markets.allocation import Allocation
+from ictourney.model.markets.choices import Move, MoveMix, Moves
+from ictourney.model.strategies.choosing import Chooser
+from ictourney.model.strategies.strategy import Strategy
+from ictourney.model.strategies.view import Against, Prospect, View
 from ictourney.stats.profiles import profiles_to_play
 from ictourney.support.arrays import Ints
 from ictourney.support.errors import InputError, suggestion

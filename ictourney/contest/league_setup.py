@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ictourney.agents.choosing import Chooser, Seated, observes
 from ictourney.contest.entrants import Place
 from ictourney.contest.game import Game, play_together
 from ictourney.contest.setup import drawn_setup
 from ictourney.contest.study import Study
-from ictourney.markets.choices import Move, Moves
+from ictourney.model.markets.choices import Move, Moves
+from ictourney.model.strategies.choosing import Chooser, Seated, observes
 from ictourney.stats.samples import even_share
 from ictourney.support.arrays import Floats, Ints
 from ictourney.support.memo import Memo

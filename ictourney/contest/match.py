@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from ictourney.agents.choosing import Seated
-from ictourney.agents.strategy import Feedback
 from ictourney.contest.single_rounds import Contest, SingleRounds
-from ictourney.engines.mesa import mesa, release
-from ictourney.markets.choices import Move
+from ictourney.model.engines.mesa import mesa, release
+from ictourney.model.markets.choices import Move
+from ictourney.model.strategies.choosing import Seated
+from ictourney.model.strategies.strategy import Feedback
 
 
 class Player(mesa.Agent):  # type: ignore[misc]

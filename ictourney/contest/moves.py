@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ictourney.markets.choices import Move, Moves
+from ictourney.model.markets.choices import Move, Moves
 from ictourney.support.arrays import Ints
 
 

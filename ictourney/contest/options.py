@@ -7,8 +7,8 @@ from typing import Any, TypedDict
 
 from ictourney.contest.preparing import Preparer
 from ictourney.contest.study import Study
-from ictourney.scenario.load import ScenarioSource, extended
-from ictourney.scenario.schema import Scenario
+from ictourney.model.scenario.load import ScenarioSource, extended
+from ictourney.model.scenario.schema import Scenario
 from ictourney.support.errors import InputError, require_known, several
 from ictourney.support.workers.running import require_workers
 

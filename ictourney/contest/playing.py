@@ -11,9 +11,9 @@ from ictourney.contest.game import Game, play_together
 from ictourney.contest.moves import distinct_moves
 from ictourney.contest.setup import Setup
 from ictourney.contest.study import Study
-from ictourney.engines.base import Tally
-from ictourney.markets.base import Panel
-from ictourney.markets.choices import Action, Move, Moves
+from ictourney.model.engines.base import Tally
+from ictourney.model.markets.base import Panel
+from ictourney.model.markets.choices import Action, Move, Moves
 from ictourney.stats.overlap import overlap
 from ictourney.stats.samples import Sample
 from ictourney.stats.verdicts import Evidence, PayingTrick, reach_verdict

@@ -3,14 +3,14 @@
 from dataclasses import replace
 from functools import partial
 
-from ictourney.agents.strategy import NATURAL, NamedAction, Strategy
 from ictourney.contest.study import Study
-from ictourney.designs.cluster import Cluster, Labels
-from ictourney.designs.entry import DesignEntry, find_design
-from ictourney.scenario.overrides import entry_name
-from ictourney.scenario.schema import AgentSettings, DesignSettings, Scenario, StrategySettings
-from ictourney.scenario.validate import checked_groups
-from ictourney.scenario.values import parts_of
+from ictourney.model.designs.cluster import Cluster, Labels
+from ictourney.model.designs.entry import DesignEntry, find_design
+from ictourney.model.scenario.overrides import entry_name
+from ictourney.model.scenario.schema import AgentSettings, DesignSettings, Scenario, StrategySettings
+from ictourney.model.scenario.validate import checked_groups
+from ictourney.model.scenario.values import parts_of
+from ictourney.model.strategies.strategy import NATURAL, NamedAction, Strategy
 from ictourney.support.errors import InputError, suggestion
 from ictourney.support.memo import Once
 from ictourney.support.plugins.plugin import Plugin, find_class, find_plugin
@@ -35,7 +35,7 @@ class Preparer:
         study.files = study.market.read(scenario, self._once)
         study.designs = [self._with_clusters(design, study) for design in study.designs]
         if (consumer := scenario.market.consumer) is not None:
-            from ictourney.engines.mesa.consumer import Consumer
+            from ictourney.model.engines.mesa.consumer import Consumer
 
             find = partial(find_class, consumer, Consumer, f"{scenario.source}: market.consumer")
             study.consumer = self._once(find, Consumer, consumer)

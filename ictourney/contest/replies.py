@@ -10,7 +10,7 @@ import numpy as np
 
 from ictourney.contest.game import Game
 from ictourney.contest.moves import distinct_moves
-from ictourney.markets.choices import Move, MoveMix, Moves
+from ictourney.model.markets.choices import Move, MoveMix, Moves
 from ictourney.stats.estimates import Figure
 from ictourney.stats.samples import Sample
 from ictourney.support.arrays import Floats

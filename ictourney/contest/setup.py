@@ -5,12 +5,12 @@ from functools import cached_property
 from typing import cast
 
 from ictourney.contest.study import Study
-from ictourney.engines.base import Engine
-from ictourney.engines.fast import FastEngine
-from ictourney.markets.base import Market, Unknowns
-from ictourney.markets.choices import Choices, Move
-from ictourney.markets.detail import FULL, QUICK, Detail
-from ictourney.markets.network import NetworkMarket
+from ictourney.model.engines.base import Engine
+from ictourney.model.engines.fast import FastEngine
+from ictourney.model.markets.base import Market, Unknowns
+from ictourney.model.markets.choices import Choices, Move
+from ictourney.model.markets.detail import FULL, QUICK, Detail
+from ictourney.model.markets.network import NetworkMarket
 from ictourney.stats.profiles import most_profiles
 from ictourney.stats.samples import ROUND_FOLDS, even_share
 from ictourney.support import limits
@@ -48,7 +48,7 @@ class Setup:
     def engine(self) -> Engine:
         if self.study.engine == "fast":
             return FastEngine(self.market, self.streams)
-        from ictourney.engines.mesa.engine import MesaEngine
+        from ictourney.model.engines.mesa.engine import MesaEngine
 
         return MesaEngine(cast(NetworkMarket, self.market), self.streams, self.study.consumer)
 

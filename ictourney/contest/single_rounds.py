@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ictourney.contest.game import Game
-from ictourney.markets.choices import Action, Move
+from ictourney.model.markets.choices import Action, Move
 from ictourney.stats.priced_games import is_trick
 from ictourney.stats.scores import standings
 

@@ -4,13 +4,13 @@ from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import TypeVar
 
-from ictourney.agents.strategy import NATURAL, NamedAction
 from ictourney.contest.entrants import Entrant
-from ictourney.designs.entry import DesignEntry
-from ictourney.markets.base import Market
-from ictourney.markets.files import MarketFiles
-from ictourney.markets.kinds import MARKETS
-from ictourney.scenario.schema import Scenario
+from ictourney.model.designs.entry import DesignEntry
+from ictourney.model.markets.base import Market
+from ictourney.model.markets.files import MarketFiles
+from ictourney.model.markets.kinds import MARKETS
+from ictourney.model.scenario.schema import Scenario
+from ictourney.model.strategies.strategy import NATURAL, NamedAction
 from ictourney.stats.verdicts import GainTest
 from ictourney.support.plugins.plugin import Plugin
 

@@ -4,7 +4,7 @@ import traceback
 from pathlib import Path
 from typing import NamedTuple
 
-from ictourney.agents.choosing import BrokenActionError
+from ictourney.model.strategies.choosing import BrokenActionError
 from ictourney.support.errors import InputError, PluginError, clipped, suggestion
 
 _LONGEST_ERROR = 240

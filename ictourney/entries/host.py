@@ -11,8 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ictourney.agents.choosing import Chooser
-from ictourney.agents.strategy import Feedback, Strategy
 from ictourney.contest.entrants import Place
 from ictourney.contest.game import Game
 from ictourney.contest.league_setup import seated
@@ -20,7 +18,9 @@ from ictourney.contest.setup import drawn_setup
 from ictourney.contest.study import Study
 from ictourney.entries.clock import Clock, memory_limited
 from ictourney.entries.forfeits import Forfeit, ForfeitError, for_error
-from ictourney.markets.choices import Move
+from ictourney.model.markets.choices import Move
+from ictourney.model.strategies.choosing import Chooser
+from ictourney.model.strategies.strategy import Feedback, Strategy
 from ictourney.support.memo import Memo
 from ictourney.support.plugins.files import SourceFile, classes_in
 from ictourney.support.plugins.plugin import Plugin

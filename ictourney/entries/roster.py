@@ -11,14 +11,14 @@ from functools import partial
 from numbers import Real
 from pathlib import Path
 
-from ictourney.agents.strategy import Feedback
 from ictourney.contest.entrants import Entrant, Place
 from ictourney.contest.study import Study
 from ictourney.entries.folder import Entry, Submissions
 from ictourney.entries.forfeits import Forfeit, ForfeitError
 from ictourney.entries.host import Terms
 from ictourney.entries.process import EntryProcess
-from ictourney.markets.choices import Move
+from ictourney.model.markets.choices import Move
+from ictourney.model.strategies.strategy import Feedback
 from ictourney.support import limits
 from ictourney.support.errors import InputError
 from ictourney.support.plugins.files import SourceFile

@@ -8,20 +8,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ictourney.designs.base import Trial
-from ictourney.designs.cluster import Cluster, Labels
-from ictourney.designs.entry import find_design
-from ictourney.designs.rules import Rules
-from ictourney.designs.unit_split import UnitSplit
 from ictourney.field.assignment import HOLDOUT_LABEL, Assignment
 from ictourney.field.roster import Roster, read_roster
 from ictourney.field.tables import (
     open_table,
 )
+from ictourney.model.designs.base import Trial
+from ictourney.model.designs.cluster import Cluster, Labels
+from ictourney.model.designs.entry import find_design
+from ictourney.model.designs.rules import Rules
+from ictourney.model.designs.unit_split import UnitSplit
+from ictourney.model.scenario.schema import DesignSettings
 from ictourney.networks.network import Network, id_order
 from ictourney.networks.read import as_network
 from ictourney.report.escaping import is_formula
-from ictourney.scenario.schema import DesignSettings
 from ictourney.support import limits
 from ictourney.support.arrays import Ints
 from ictourney.support.errors import InputError, clipped, counted, listing, require_choice

@@ -13,12 +13,12 @@ from ictourney.field.sizes.by_loss import LossSearch
 from ictourney.field.sizes.by_power import PowerSearch
 from ictourney.field.sizes.search import Sizes
 from ictourney.field.sizing import Sizing
+from ictourney.model.scenario.load import ScenarioSource
 from ictourney.report.assumptions import OF_THE_DECISION, assumed
 from ictourney.results.findings import gather
 from ictourney.results.folder import RESULT, claimed
 from ictourney.results.glossary import design_meanings
 from ictourney.results.provenance import plain
-from ictourney.scenario.load import ScenarioSource
 from ictourney.support.errors import InputError, joined
 from ictourney.support.memo import Memo
 from ictourney.support.notes import Caution

@@ -6,9 +6,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ictourney.designs.base import Trial
-from ictourney.designs.cluster import Cluster
-from ictourney.designs.rules import Rules
 from ictourney.field.tables import (
     ColumnName,
     addresses_merged,
@@ -18,6 +15,9 @@ from ictourney.field.tables import (
     labels_in,
     look_alikes,
 )
+from ictourney.model.designs.base import Trial
+from ictourney.model.designs.cluster import Cluster
+from ictourney.model.designs.rules import Rules
 from ictourney.networks.groups import balanced_split, merge_labels
 from ictourney.networks.network import Network
 from ictourney.support.errors import InputError, listing

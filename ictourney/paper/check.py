@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from ictourney.designs.rules import Ruling
-from ictourney.engines.purchases import Batch, CellPurchases, draw_luck
-from ictourney.scenario.load import bundled_scenario, load_scenario
+from ictourney.model.designs.rules import Ruling
+from ictourney.model.engines.purchases import Batch, CellPurchases, draw_luck
+from ictourney.model.scenario.load import bundled_scenario, load_scenario
 from ictourney.stats.rows import Row
 from ictourney.support.arrays import Floats
 from ictourney.support.randomness import Streams

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import ndtr
 
-from ictourney.designs.base import Outcomes, Trial
-from ictourney.designs.single_test_set import SingleTestSet
-from ictourney.designs.two_group import TwoGroup
+from ictourney.model.designs.base import Outcomes, Trial
+from ictourney.model.designs.single_test_set import SingleTestSet
+from ictourney.model.designs.two_group import TwoGroup
 from ictourney.paper.check import NEVER_PAYS, PAYS, Bench, Check, Simulated
 from ictourney.support import limits
 from ictourney.support.randomness import Streams

@@ -13,6 +13,8 @@ from ictourney.analysis.thirds import FEWEST_DRAWS, Guess, fewest_draws, third_r
 from ictourney.contest.appraising import AppraisedSetup
 from ictourney.contest.setup import drawn_values
 from ictourney.contest.study import Study
+from ictourney.model.scenario.markets import NetworkSettings
+from ictourney.model.scenario.schema import Scenario
 from ictourney.results.decision import decision_of, notes_on_decision
 from ictourney.results.first_step import first_step
 from ictourney.results.glossary import design_meanings, glossary
@@ -20,8 +22,6 @@ from ictourney.results.notes import on_learners
 from ictourney.results.provenance import provenance
 from ictourney.results.race_notes import on_overlap
 from ictourney.results.record import Record
-from ictourney.scenario.markets import NetworkSettings
-from ictourney.scenario.schema import Scenario
 from ictourney.stats.estimates import NEVER_NEGATIVE, Figure
 from ictourney.stats.rows import TypedRow
 from ictourney.stats.setup_means import over_setups, ratio_over_setups

@@ -6,9 +6,9 @@ from ictourney.analysis.formatting import markets
 from ictourney.analysis.ranking import Ranking
 from ictourney.contest.deciding import SetupOutcomes
 from ictourney.contest.study import Study
+from ictourney.model.scenario.decision import DecisionSettings
+from ictourney.model.scenario.schema import Scenario
 from ictourney.results.record import Findings
-from ictourney.scenario.decision import DecisionSettings
-from ictourney.scenario.schema import Scenario
 from ictourney.stats.decision import Decision, Option
 from ictourney.stats.outcomes import TrialOutcome, among_equals
 from ictourney.stats.qualities import differ_only_by_error, tolerable_error, worlds_needed

@@ -9,12 +9,12 @@ from dataclasses import fields
 from typing import cast
 
 from ictourney.contest.study import Study
-from ictourney.designs.cluster import Cluster
-from ictourney.designs.entry import DesignEntry, pick_design
-from ictourney.designs.unit_split import UnitSplit
+from ictourney.model.designs.cluster import Cluster
+from ictourney.model.designs.entry import DesignEntry, pick_design
+from ictourney.model.designs.unit_split import UnitSplit
+from ictourney.model.scenario.markets import NetworkSettings
 from ictourney.networks.options import ReadOptions
 from ictourney.results.record import FirstStep
-from ictourney.scenario.markets import NetworkSettings
 from ictourney.support.errors import joined
 
 _ROSTER = "customers.csv"

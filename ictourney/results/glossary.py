@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Iterator, Sequence
 
 from ictourney.contest.study import Study
-from ictourney.designs.entry import DesignEntry
+from ictourney.model.designs.entry import DesignEntry
 from ictourney.support.errors import clipped
 from ictourney.support.plugins.plugin import Plugin
 

@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import compress
 
-from ictourney.agents.choosing import observes
 from ictourney.analysis.formatting import markets, percent, points, share, vendor
 from ictourney.analysis.table_rows import AgentRow, too_close
 from ictourney.contest.playing import PlayedSetup
 from ictourney.contest.study import Study
+from ictourney.model.strategies.choosing import observes
 from ictourney.results.pooling import PooledDesign
 from ictourney.stats.profiles import most_profiles, plays_all
 from ictourney.stats.rows import Row, figure_in

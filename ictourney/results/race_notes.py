@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from ictourney.analysis.formatting import share
 from ictourney.contest.study import Study
-from ictourney.scenario.markets import NetworkSettings
+from ictourney.model.scenario.markets import NetworkSettings
 from ictourney.stats.samples import Sample
 from ictourney.support.notes import Caution
 

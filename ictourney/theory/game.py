@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ictourney.designs.base import Outcomes
-from ictourney.designs.entry import find_design, pick_design
-from ictourney.designs.rules import Rules
-from ictourney.markets.base import spillover_weights
-from ictourney.markets.kinds import MENU_MARKETS
-from ictourney.markets.menu import MenuMarket
-from ictourney.scenario.load import ScenarioSource, load_scenario
-from ictourney.scenario.schema import Scenario
+from ictourney.model.designs.base import Outcomes
+from ictourney.model.designs.entry import find_design, pick_design
+from ictourney.model.designs.rules import Rules
+from ictourney.model.markets.base import spillover_weights
+from ictourney.model.markets.kinds import MENU_MARKETS
+from ictourney.model.markets.menu import MenuMarket
+from ictourney.model.scenario.load import ScenarioSource, load_scenario
+from ictourney.model.scenario.schema import Scenario
 from ictourney.support.arrays import Floats
 from ictourney.support.errors import InputError, suggestion
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ictourney.scenario.load import ScenarioSource
+from ictourney.model.scenario.load import ScenarioSource
 from ictourney.support.arrays import Floats
 from ictourney.theory.game import Entries, Game, Profile
 

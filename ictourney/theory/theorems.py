@@ -7,7 +7,7 @@ from itertools import product
 
 import numpy as np
 
-from ictourney.scenario.load import ScenarioSource
+from ictourney.model.scenario.load import ScenarioSource
 from ictourney.stats.profiles import MOST_PROFILES
 from ictourney.support.arrays import Floats
 from ictourney.support.errors import InputError

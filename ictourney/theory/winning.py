@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 from scipy.special import gammaln, ndtr, pdtr, xlogy
 
-from ictourney.scenario.load import ScenarioSource
+from ictourney.model.scenario.load import ScenarioSource
 from ictourney.stats import scores
 from ictourney.support.arrays import Floats
 from ictourney.support.errors import InputError

@@ -9,12 +9,12 @@ from ictourney.analysis.verdict_advice import advise_by_verdict
 from ictourney.contest.options import Options, prepare, with_given
 from ictourney.contest.setup import require_ranges
 from ictourney.contest.study import Study
-from ictourney.designs.entry import pick_design
+from ictourney.model.designs.entry import pick_design
+from ictourney.model.scenario.load import ScenarioSource
 from ictourney.results.folder import COMPARISON_NAMES
 from ictourney.results.glossary import design_meanings, glossary
 from ictourney.results.provenance import provenance
 from ictourney.results.record import Record
-from ictourney.scenario.load import ScenarioSource
 from ictourney.support.errors import several
 from ictourney.support.memo import Memo
 from ictourney.support.plugins.files import split_reference

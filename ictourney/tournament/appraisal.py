@@ -12,11 +12,11 @@ from ictourney.contest.options import Options, resolve
 from ictourney.contest.preparing import Preparer
 from ictourney.contest.setup import require_ranges
 from ictourney.contest.study import Study
+from ictourney.model.scenario.load import ScenarioSource
+from ictourney.model.scenario.schema import Scenario
 from ictourney.results.appraisal import SETUPS_FOR_THIRDS, appraisal_record, terms_of
 from ictourney.results.folder import APPRAISAL_NAMES
 from ictourney.results.record import Record
-from ictourney.scenario.load import ScenarioSource
-from ictourney.scenario.schema import Scenario
 from ictourney.stats.setup_means import ENOUGH_SETUPS
 from ictourney.support import limits
 from ictourney.support.errors import InputError, NoNetworkError, clipped, several

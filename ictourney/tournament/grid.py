@@ -7,8 +7,8 @@ from decimal import Decimal
 from itertools import product
 from typing import Any
 
+from ictourney.model.scenario.overrides import parse_value
 from ictourney.results.provenance import plain
-from ictourney.scenario.overrides import parse_value
 from ictourney.support import limits
 from ictourney.support.errors import InputError
 

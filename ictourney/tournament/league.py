@@ -6,7 +6,6 @@ from dataclasses import replace
 from functools import partial
 from typing import Unpack
 
-from ictourney.agents.strategy import NamedAction
 from ictourney.analysis.league_advice import leaders, winners
 from ictourney.analysis.table_rows import LeaderRow, StandingRow
 from ictourney.contest.league_setup import LeagueSetup, play_league_setup
@@ -17,14 +16,15 @@ from ictourney.contest.study import Study
 from ictourney.entries.folder import Submissions, read_submissions
 from ictourney.entries.naming import give_names
 from ictourney.entries.roster import LateForfeitError, Roster, checked_time_limit, roster_of
+from ictourney.model.scenario.load import ScenarioSource
+from ictourney.model.scenario.schema import Scenario
+from ictourney.model.strategies.strategy import NamedAction
 from ictourney.results import leaderboard
 from ictourney.results.folder import ENTRY_NAMES, LEAGUE_NAMES
 from ictourney.results.glossary import glossary
 from ictourney.results.league_tables import league_notes, league_tables
 from ictourney.results.provenance import provenance
 from ictourney.results.record import Record
-from ictourney.scenario.load import ScenarioSource
-from ictourney.scenario.schema import Scenario
 from ictourney.support.errors import InputError
 from ictourney.support.memo import Memo
 from ictourney.support.progress import showing_progress, track

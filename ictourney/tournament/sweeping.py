@@ -12,6 +12,7 @@ from ictourney.contest.options import Options, resolve, with_given
 from ictourney.contest.preparing import Preparer
 from ictourney.contest.setup import Setup, require_ranges
 from ictourney.contest.study import Study
+from ictourney.model.scenario.load import ScenarioSource
 from ictourney.results import folder
 from ictourney.results.checkpoints import Checkpoints
 from ictourney.results.fingerprint import fingerprint
@@ -19,7 +20,6 @@ from ictourney.results.glossary import design_meanings, glossary
 from ictourney.results.provenance import plain, provenance
 from ictourney.results.race_notes import without_call_to_race
 from ictourney.results.record import Findings, Record
-from ictourney.scenario.load import ScenarioSource
 from ictourney.stats.rows import point_words
 from ictourney.support.errors import InputError, listing, several
 from ictourney.support.memo import Memo

@@ -5,7 +5,7 @@ from scipy import stats
 from ictourney.contest.game import Game
 from ictourney.contest.options import prepare
 from ictourney.contest.setup import Setup
-from ictourney.engines.rehearsal import Rehearsal
+from ictourney.model.engines.rehearsal import Rehearsal
 from ictourney.support.memo import Memo
 
 MENU = {"steady": {"mean": 2, "variance": 1}, "wild": {"mean": 1.5, "variance": 100}}

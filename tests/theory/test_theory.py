@@ -7,7 +7,7 @@ from scipy import stats
 
 import ictourney
 from ictourney import Outcomes, Trial, theory
-from ictourney.designs.two_group import TwoGroup
+from ictourney.model.designs.two_group import TwoGroup
 from ictourney.stats.scores import highest
 
 SPILLOVER, UNDERDOG, RISKY, BLOCKS = (

@@ -3,7 +3,7 @@ import pytest
 from helpers import BRIDGE, REFERENCE, SMALL, tables_of
 
 import ictourney
-from ictourney.markets import campaigns
+from ictourney.model.markets import campaigns
 from ictourney.networks.cascades import planning
 from ictourney.tournament import sweeping
 from ictourney.tournament.grid import axes_of

@@ -4,15 +4,15 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from ictourney.designs.entry import find_transform
-from ictourney.designs.rules import Rules
-from ictourney.designs.single_test_set import SingleTestSet
 from ictourney.field.assignment import Assignment
 from ictourney.field.scoring.private import Private
 from ictourney.field.scoring.request import Cap, Request
 from ictourney.field.scoring.scorecard import Scorecard
 from ictourney.field.scoring.steps import scorecard_of
 from ictourney.field.tables import ColumnName
+from ictourney.model.designs.entry import find_transform
+from ictourney.model.designs.rules import Rules
+from ictourney.model.designs.single_test_set import SingleTestSet
 from ictourney.stats import scores
 from ictourney.support.errors import several
 

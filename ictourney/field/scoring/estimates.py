@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
-from ictourney.designs.base import Outcomes
-from ictourney.designs.rules import Rules, Ruling
-from ictourney.designs.two_group import HIGHEST_ESTIMATED_GAMMA, estimated_gamma, group_weights, unmixed
 from ictourney.field.scoring.cells import Cells
 from ictourney.field.scoring.uncertainty import Uncertainty
+from ictourney.model.designs.base import Outcomes
+from ictourney.model.designs.rules import Rules, Ruling
+from ictourney.model.designs.two_group import HIGHEST_ESTIMATED_GAMMA, estimated_gamma, group_weights, unmixed
 from ictourney.stats import scores
 from ictourney.stats.estimates import LEVEL, Estimate
 from ictourney.support.arrays import Floats

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any, NamedTuple
 
-from ictourney.designs.rules import Rules
 from ictourney.field.scoring.dates import ORDERS
 from ictourney.field.scoring.private import Private
 from ictourney.field.tables import ColumnName
+from ictourney.model.designs.rules import Rules
 from ictourney.stats.estimates import bonferroni_level
 from ictourney.support import limits
 from ictourney.support.errors import InputError, clipped, require_choice

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from ictourney.designs.two_group import HIGHEST_ESTIMATED_GAMMA
 from ictourney.field.scoring.cells import Cells, summarise
 from ictourney.field.scoring.customers import folded
 from ictourney.field.scoring.estimates import Estimates
@@ -12,6 +11,7 @@ from ictourney.field.scoring.leads import Leads
 from ictourney.field.scoring.remarks import Remarks
 from ictourney.field.scoring.rows import Rows
 from ictourney.field.scoring.skew import skewness_of_sales
+from ictourney.model.designs.two_group import HIGHEST_ESTIMATED_GAMMA
 from ictourney.stats import scores
 from ictourney.stats.estimates import LEVEL
 from ictourney.support.errors import counted

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ictourney.contest.deciding import SetupOutcomes, play_decision_setup
 from ictourney.contest.setup import Setup
 from ictourney.contest.study import Study
-from ictourney.markets.menu import MenuMarket
+from ictourney.model.markets.menu import MenuMarket
 from ictourney.stats.rows import Row
 from ictourney.support.memo import Memo
 from ictourney.support.progress import track

@@ -1,0 +1,1 @@
+"""What one trial is: its scenario, market, designs, strategies and engines."""
