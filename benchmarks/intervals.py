@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 from common import Report
 
-from ictourney.contest.options import prepare
 from ictourney.field.sizes.search import play_decision
+from ictourney.play.options import prepare
 from ictourney.results.decision import decision_of
 from ictourney.stats.decision import Decision
 from ictourney.stats.setup_means import ENOUGH_SETUPS

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 from common import Report
 
 import ictourney
-from ictourney.contest.options import prepare
-from ictourney.contest.playing import play_setup
+from ictourney.play.options import prepare
+from ictourney.play.playing import play_setup
 from ictourney.report.plots.canvas import Canvas
 from ictourney.report.plots.colours import GREY, series
 from ictourney.report.plots.style import rendered

@@ -22,7 +22,7 @@ settings.load_profile("seeded")
 def no_decision_by_default(request, monkeypatch):
     """The decision is most of a run's time, and most tests are about something else."""
     marker = request.node.get_closest_marker("decision_setups")
-    monkeypatch.setattr("ictourney.contest.study.DEFAULT_SETUPS", marker.args if marker else (0, 0))
+    monkeypatch.setattr("ictourney.play.study.DEFAULT_SETUPS", marker.args if marker else (0, 0))
 
 
 class Finished(NamedTuple):

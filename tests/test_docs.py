@@ -17,7 +17,7 @@ from scipy.stats import skellam
 
 import ictourney
 from ictourney.cli.main import COMMANDS
-from ictourney.contest.study import DEFAULT_SETUPS
+from ictourney.play.study import DEFAULT_SETUPS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 SLOW_PAGES = ("findings", "marketer", "researcher", "student", "teacher", "plugins", "sweeps")

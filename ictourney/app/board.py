@@ -6,10 +6,6 @@ from typing import Any, cast
 
 import numpy as np
 
-from ictourney.contest.game import Game, play_together
-from ictourney.contest.league_setup import play_league_setup
-from ictourney.contest.setup import Setup
-from ictourney.contest.study import Study
 from ictourney.model.engines.mesa.contestants import Vendor
 from ictourney.model.engines.mesa.model import ContestModel, consumer_called
 from ictourney.model.engines.mesa.race import race
@@ -17,6 +13,10 @@ from ictourney.model.markets.choices import Move
 from ictourney.model.markets.network import NetworkMarket
 from ictourney.model.scenario.schema import StrategySettings
 from ictourney.networks.sample import sample_around
+from ictourney.play.game import Game, play_together
+from ictourney.play.league_setup import play_league_setup
+from ictourney.play.setup import Setup
+from ictourney.play.study import Study
 from ictourney.report.plots.colours import OTHER_COLOURS, design_looks
 from ictourney.report.plots.network import lay_out
 from ictourney.results.glossary import glossary

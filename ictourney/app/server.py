@@ -10,7 +10,7 @@ from typing import Any
 from urllib.parse import parse_qs, urlsplit
 
 from ictourney.app.board import Board
-from ictourney.contest.study import Study
+from ictourney.play.study import Study
 from ictourney.support.errors import InputError
 
 LOOPBACK = "127.0.0.1"

@@ -11,7 +11,7 @@ from ictourney.cli.output import say, working
 def app(flags: ScenarioFlags, port: Annotated[int, text("N", "0 picks a free one.")] = 8765) -> None:
     """Show the designs side by side in a browser."""
     from ictourney.app.server import LOOPBACK, listen
-    from ictourney.contest.options import Options, prepare
+    from ictourney.play.options import Options, prepare
 
     with working():
         study = prepare(flags.scenario, cast(Options, flags.options()))

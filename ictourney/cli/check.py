@@ -76,8 +76,8 @@ def _check_entries(
 
 
 def _check_plugin(target: str, as_json: bool) -> None:
-    from ictourney.contest.options import prepare
-    from ictourney.contest.setup import Setup
+    from ictourney.play.options import prepare
+    from ictourney.play.setup import Setup
     from ictourney.report.blocks import Grid
     from ictourney.support.memo import Memo
     from ictourney.tournament import contract

@@ -12,8 +12,8 @@ def paper(
     as_json: Json = False,
 ) -> None:
     """Set the paper's examples and table beside exact values."""
-    from ictourney.paper import all_checks
     from ictourney.report.blocks import Grid, Paragraph
+    from ictourney.theory.examples import all_checks
 
     with working():
         rows = [check.row() for check in all_checks(rounds, random_seed)]

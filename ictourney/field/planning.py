@@ -4,16 +4,16 @@ from dataclasses import replace
 from numbers import Real
 from typing import Unpack
 
-from ictourney.contest.options import Options, prepare
-from ictourney.contest.playing import play_setup
-from ictourney.contest.setup import require_ranges
-from ictourney.contest.study import Study
 from ictourney.field.sizes.by_hiring import size_by_hiring
 from ictourney.field.sizes.by_loss import LossSearch
 from ictourney.field.sizes.by_power import PowerSearch
 from ictourney.field.sizes.search import Sizes
 from ictourney.field.sizing import Sizing
 from ictourney.model.scenario.load import ScenarioSource
+from ictourney.play.options import Options, prepare
+from ictourney.play.playing import play_setup
+from ictourney.play.setup import require_ranges
+from ictourney.play.study import Study
 from ictourney.report.assumptions import OF_THE_DECISION, assumed
 from ictourney.results.findings import gather
 from ictourney.results.folder import RESULT, claimed

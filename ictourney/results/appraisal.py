@@ -10,11 +10,11 @@ import numpy as np
 from ictourney.analysis.appraisal import Appraisal, PlayedTrial, Terms
 from ictourney.analysis.appraisal_advice import Answer
 from ictourney.analysis.thirds import FEWEST_DRAWS, Guess, fewest_draws, third_rows
-from ictourney.contest.appraising import AppraisedSetup
-from ictourney.contest.setup import drawn_values
-from ictourney.contest.study import Study
 from ictourney.model.scenario.markets import NetworkSettings
 from ictourney.model.scenario.schema import Scenario
+from ictourney.play.appraising import AppraisedSetup
+from ictourney.play.setup import drawn_values
+from ictourney.play.study import Study
 from ictourney.results.decision import decision_of, notes_on_decision
 from ictourney.results.first_step import first_step
 from ictourney.results.glossary import design_meanings, glossary

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from functools import cache
 
-from ictourney.contest.study import Study
 from ictourney.model.markets.kinds import MENU_MARKETS
 from ictourney.model.strategies.strategy import NATURAL
+from ictourney.play.study import Study
 from ictourney.results.record import Findings
 from ictourney.stats.rows import Row
 from ictourney.theory import theorems

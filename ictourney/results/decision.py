@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 
 from ictourney.analysis.formatting import markets
 from ictourney.analysis.ranking import Ranking
-from ictourney.contest.deciding import SetupOutcomes
-from ictourney.contest.study import Study
 from ictourney.model.scenario.decision import DecisionSettings
 from ictourney.model.scenario.schema import Scenario
+from ictourney.play.deciding import SetupOutcomes
+from ictourney.play.study import Study
 from ictourney.results.record import Findings
 from ictourney.stats.decision import Decision, Option
 from ictourney.stats.outcomes import TrialOutcome, among_equals

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from ictourney.analysis.table_rows import AgentRow
-from ictourney.contest.playing import PlayedSetup
-from ictourney.contest.study import Study
+from ictourney.play.playing import PlayedSetup
+from ictourney.play.study import Study
 from ictourney.results import notes, tables
 from ictourney.results.beside_theory import add_theory
 from ictourney.results.design_row import design_row

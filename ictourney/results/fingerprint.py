@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from ictourney.contest.study import Study
+from ictourney.play.study import Study
 from ictourney.results.provenance import plain, provenance
 from ictourney.support.memo import Once
 from ictourney.support.plugins.identity import Imports, UnknowableError, digest_of

@@ -8,12 +8,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import fields
 from typing import cast
 
-from ictourney.contest.study import Study
 from ictourney.model.designs.cluster import Cluster
 from ictourney.model.designs.entry import DesignEntry, pick_design
 from ictourney.model.designs.unit_split import UnitSplit
 from ictourney.model.scenario.markets import NetworkSettings
 from ictourney.networks.options import ReadOptions
+from ictourney.play.study import Study
 from ictourney.results.record import FirstStep
 from ictourney.support.errors import joined
 

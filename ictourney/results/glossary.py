@@ -3,8 +3,8 @@
 import inspect
 from collections.abc import Iterator, Sequence
 
-from ictourney.contest.study import Study
 from ictourney.model.designs.entry import DesignEntry
+from ictourney.play.study import Study
 from ictourney.support.errors import clipped
 from ictourney.support.plugins.plugin import Plugin
 

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ictourney.analysis.table_rows import LeaderRow, OpponentRow
-from ictourney.contest.league_setup import LeagueOutcome, LeagueSetup
-from ictourney.contest.study import Study
-from ictourney.entries.folder import Submissions
-from ictourney.entries.naming import on_changed_names
-from ictourney.entries.roster import Candidate
+from ictourney.play.entries.folder import Submissions
+from ictourney.play.entries.naming import on_changed_names
+from ictourney.play.entries.roster import Candidate
+from ictourney.play.league_setup import LeagueOutcome, LeagueSetup
+from ictourney.play.study import Study
 from ictourney.results.league_tables import League
 from ictourney.stats.rows import Row
 from ictourney.support.errors import listing

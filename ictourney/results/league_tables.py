@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ictourney.analysis.table_rows import LearningRow, MatchRow, StandingRow
-from ictourney.contest.league_setup import LeagueOutcome, LeagueSetup
-from ictourney.contest.study import Study
 from ictourney.model.strategies.choosing import observes
+from ictourney.play.league_setup import LeagueOutcome, LeagueSetup
+from ictourney.play.study import Study
 from ictourney.results.notes import on_learners
 from ictourney.stats.estimates import CHANGE_IN_SHARE, SHARE
 from ictourney.stats.rows import Row

@@ -6,9 +6,9 @@ from itertools import compress
 
 from ictourney.analysis.formatting import markets, percent, points, share, vendor
 from ictourney.analysis.table_rows import AgentRow, too_close
-from ictourney.contest.playing import PlayedSetup
-from ictourney.contest.study import Study
 from ictourney.model.strategies.choosing import observes
+from ictourney.play.playing import PlayedSetup
+from ictourney.play.study import Study
 from ictourney.results.pooling import PooledDesign
 from ictourney.stats.profiles import most_profiles, plays_all
 from ictourney.stats.rows import Row, figure_in

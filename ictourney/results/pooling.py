@@ -6,8 +6,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from ictourney.contest.playing import PlayedDesign, PlayedSetup, evidence_of
-from ictourney.contest.study import Study
+from ictourney.play.playing import PlayedDesign, PlayedSetup, evidence_of
+from ictourney.play.study import Study
 from ictourney.stats.profiles import deviations_in, profiles_to_play
 from ictourney.stats.samples import Sample
 from ictourney.stats.verdicts import reach_verdict

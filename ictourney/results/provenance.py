@@ -12,8 +12,8 @@ import numpy as np
 from pydantic import BaseModel
 
 import ictourney
-from ictourney.contest.study import Study
 from ictourney.networks.network import Network
+from ictourney.play.study import Study
 
 _LIBRARIES = ("numpy", "scipy", "numba", "networkx", "pymetis", "mesa")
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from ictourney.analysis.formatting import share
-from ictourney.contest.study import Study
 from ictourney.model.scenario.markets import NetworkSettings
+from ictourney.play.study import Study
 from ictourney.stats.samples import Sample
 from ictourney.support.notes import Caution
 

@@ -6,11 +6,11 @@ from typing import Unpack
 from ictourney.analysis.advice import advise
 from ictourney.analysis.table_rows import DesignRow
 from ictourney.analysis.verdict_advice import advise_by_verdict
-from ictourney.contest.options import Options, prepare, with_given
-from ictourney.contest.setup import require_ranges
-from ictourney.contest.study import Study
 from ictourney.model.designs.entry import pick_design
 from ictourney.model.scenario.load import ScenarioSource
+from ictourney.play.options import Options, prepare, with_given
+from ictourney.play.setup import require_ranges
+from ictourney.play.study import Study
 from ictourney.results.folder import COMPARISON_NAMES
 from ictourney.results.glossary import design_meanings, glossary
 from ictourney.results.provenance import provenance

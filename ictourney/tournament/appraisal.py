@@ -7,13 +7,13 @@ from numbers import Real
 from typing import Unpack
 
 from ictourney.analysis.appraisal import Terms, hire_name, trial_name
-from ictourney.contest.appraising import play_appraisal_setup
-from ictourney.contest.options import Options, resolve
-from ictourney.contest.preparing import Preparer
-from ictourney.contest.setup import require_ranges
-from ictourney.contest.study import Study
 from ictourney.model.scenario.load import ScenarioSource
 from ictourney.model.scenario.schema import Scenario
+from ictourney.play.appraising import play_appraisal_setup
+from ictourney.play.options import Options, resolve
+from ictourney.play.preparing import Preparer
+from ictourney.play.setup import require_ranges
+from ictourney.play.study import Study
 from ictourney.results.appraisal import SETUPS_FOR_THIRDS, appraisal_record, terms_of
 from ictourney.results.folder import APPRAISAL_NAMES
 from ictourney.results.record import Record

@@ -4,11 +4,11 @@ import inspect
 from typing import Any, NamedTuple
 
 import ictourney
-from ictourney.contest.league_setup import play_league_setup
-from ictourney.contest.options import prepare
-from ictourney.contest.playing import play_setup
-from ictourney.contest.study import Study
 from ictourney.model.strategies.choosing import observes
+from ictourney.play.league_setup import play_league_setup
+from ictourney.play.options import prepare
+from ictourney.play.playing import play_setup
+from ictourney.play.study import Study
 from ictourney.results.findings import gather
 from ictourney.results.league_tables import league_tables
 from ictourney.support.errors import InputError, NoNetworkError, WorkerError, listing, suggestion

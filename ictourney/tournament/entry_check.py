@@ -4,10 +4,10 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-from ictourney.contest.options import resolve
-from ictourney.entries.folder import read_submissions
-from ictourney.entries.naming import give_names
-from ictourney.entries.roster import LateForfeitError, checked_time_limit, roster_of
+from ictourney.play.entries.folder import read_submissions
+from ictourney.play.entries.naming import give_names
+from ictourney.play.entries.roster import LateForfeitError, checked_time_limit, roster_of
+from ictourney.play.options import resolve
 from ictourney.results.leaderboard import forfeit_rows, on_the_folder
 from ictourney.stats.rows import Row
 from ictourney.support.progress import track

@@ -8,17 +8,17 @@ from typing import Unpack
 
 from ictourney.analysis.league_advice import leaders, winners
 from ictourney.analysis.table_rows import LeaderRow, StandingRow
-from ictourney.contest.league_setup import LeagueSetup, play_league_setup
-from ictourney.contest.options import Options, resolve
-from ictourney.contest.preparing import Preparer
-from ictourney.contest.setup import drawn_setup, require_ranges
-from ictourney.contest.study import Study
-from ictourney.entries.folder import Submissions, read_submissions
-from ictourney.entries.naming import give_names
-from ictourney.entries.roster import LateForfeitError, Roster, checked_time_limit, roster_of
 from ictourney.model.scenario.load import ScenarioSource
 from ictourney.model.scenario.schema import Scenario
 from ictourney.model.strategies.strategy import NamedAction
+from ictourney.play.entries.folder import Submissions, read_submissions
+from ictourney.play.entries.naming import give_names
+from ictourney.play.entries.roster import LateForfeitError, Roster, checked_time_limit, roster_of
+from ictourney.play.league_setup import LeagueSetup, play_league_setup
+from ictourney.play.options import Options, resolve
+from ictourney.play.preparing import Preparer
+from ictourney.play.setup import drawn_setup, require_ranges
+from ictourney.play.study import Study
 from ictourney.results import leaderboard
 from ictourney.results.folder import ENTRY_NAMES, LEAGUE_NAMES
 from ictourney.results.glossary import glossary

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from ictourney.contest.options import Options
+from ictourney.play.options import Options
 from ictourney.report.story import tell
 from ictourney.report.terminal import as_text
 from ictourney.results import folder

@@ -5,10 +5,10 @@ from contextlib import closing
 from itertools import islice
 from typing import Any, NamedTuple
 
-from ictourney.contest.deciding import play_decision_setup
-from ictourney.contest.options import Options
-from ictourney.contest.playing import play_setup
-from ictourney.contest.study import Study
+from ictourney.play.deciding import play_decision_setup
+from ictourney.play.options import Options
+from ictourney.play.playing import play_setup
+from ictourney.play.study import Study
 from ictourney.results.decision import add_decision
 from ictourney.results.findings import gather
 from ictourney.results.record import Findings

@@ -8,11 +8,11 @@ from ictourney.analysis.grid_advice import advise_over_grid, mark_chosen
 from ictourney.analysis.situations import is_chosen, situations_of
 from ictourney.analysis.table_rows import DesignRow
 from ictourney.analysis.verdict_advice import advise_by_verdicts_over_grid
-from ictourney.contest.options import Options, resolve, with_given
-from ictourney.contest.preparing import Preparer
-from ictourney.contest.setup import Setup, require_ranges
-from ictourney.contest.study import Study
 from ictourney.model.scenario.load import ScenarioSource
+from ictourney.play.options import Options, resolve, with_given
+from ictourney.play.preparing import Preparer
+from ictourney.play.setup import Setup, require_ranges
+from ictourney.play.study import Study
 from ictourney.results import folder
 from ictourney.results.checkpoints import Checkpoints
 from ictourney.results.fingerprint import fingerprint

@@ -7,7 +7,7 @@ from helpers import BRIDGE
 
 import ictourney
 from ictourney.app.server import LOOPBACK, listen
-from ictourney.contest.options import prepare
+from ictourney.play.options import prepare
 
 SETTINGS = {"rounds": 512, "market.worlds": 512}
 

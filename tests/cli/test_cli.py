@@ -7,7 +7,7 @@ import pytest
 from helpers import BRIDGE, ONE_SHOT, REFERENCE, SMALL_FLAGS, TABLES
 
 import ictourney
-from ictourney.contest.study import DEFAULT_SETUPS
+from ictourney.play.study import DEFAULT_SETUPS
 
 
 @pytest.mark.decision_setups(*DEFAULT_SETUPS)

@@ -4,7 +4,7 @@ import pytest
 from helpers import SMALL, error_of
 
 import ictourney
-from ictourney.contest import auditing
+from ictourney.play import auditing
 
 SEEDS = {"steady": (0.15, 0, 0), "gamble": (0, 0.45, 0.28), "strong": (0.2, 0, 0)}
 SEEDS |= {"counter": (0.04, 0.35, 0.42), "jackpot": (0, 0.13, 1)}

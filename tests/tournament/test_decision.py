@@ -5,8 +5,8 @@ import pytest
 from helpers import BRIDGE, REFERENCE, SMALL, assert_covers_95, assert_same_tables, error_of
 
 import ictourney
-from ictourney.contest.options import prepare
-from ictourney.contest.study import DEFAULT_SETUPS
+from ictourney.play.options import prepare
+from ictourney.play.study import DEFAULT_SETUPS
 
 pytestmark = pytest.mark.decision_setups(2, 2)
 SPILLOVER = REFERENCE / "spillover.toml"

@@ -10,10 +10,10 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from ictourney.analysis.formatting import markets, percent
-from ictourney.contest.setup import Setup
-from ictourney.contest.study import Study
 from ictourney.field.sizes.by_power import ARE_EQUAL, noise_left, notes_on_power
 from ictourney.field.sizes.search import DECADES, Sizes, play_decision, size_at, unsized
+from ictourney.play.setup import Setup
+from ictourney.play.study import Study
 from ictourney.results.decision import decision_of, notes_on_decision
 from ictourney.stats.estimates import SHARE, Figure
 from ictourney.stats.rows import Row, figure_columns

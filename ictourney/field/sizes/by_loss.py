@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from ictourney.analysis.formatting import OF_POSSIBLE_SALES, VISIBLE, percent, share
-from ictourney.contest.setup import require_ranges
-from ictourney.contest.study import Study
 from ictourney.field.sizes.search import SizeSearch, play_decision
+from ictourney.play.setup import require_ranges
+from ictourney.play.study import Study
 from ictourney.results.decision import decision_of, notes_on_decision
 from ictourney.stats.decision import DecisionRow
 from ictourney.stats.rows import Row, figure_in

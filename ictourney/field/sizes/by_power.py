@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from ictourney.analysis.formatting import percent
 from ictourney.analysis.table_rows import AgentRow, too_close
-from ictourney.contest.playing import play_setup
-from ictourney.contest.study import Study
 from ictourney.field.sizes.search import SizeSearch
 from ictourney.model.designs.rules import Rules
 from ictourney.model.markets.base import Market
+from ictourney.play.playing import play_setup
+from ictourney.play.study import Study
 from ictourney.results.findings import agent_rows, gather
 from ictourney.results.notes import on_the_best_agent
 from ictourney.stats.rows import Row, figure_in

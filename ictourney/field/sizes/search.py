@@ -6,10 +6,10 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from ictourney.contest.deciding import SetupOutcomes, play_decision_setup
-from ictourney.contest.setup import Setup
-from ictourney.contest.study import Study
 from ictourney.model.markets.menu import MenuMarket
+from ictourney.play.deciding import SetupOutcomes, play_decision_setup
+from ictourney.play.setup import Setup
+from ictourney.play.study import Study
 from ictourney.stats.rows import Row
 from ictourney.support.memo import Memo
 from ictourney.support.progress import track

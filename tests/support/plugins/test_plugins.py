@@ -8,7 +8,7 @@ import pytest
 from helpers import BRIDGE, REFERENCE, SMALL, SMALL_FLAGS, assert_same_tables, error_of, graph_of
 
 import ictourney
-from ictourney.contest.options import prepare
+from ictourney.play.options import prepare
 from ictourney.results.fingerprint import fingerprint
 from ictourney.support.plugins.plugin import installed
 from ictourney.tournament.contract import check

@@ -1,1 +1,0 @@
-"""One setup under one design: who chooses what, who wins, and the best reply."""

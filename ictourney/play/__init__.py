@@ -1,0 +1,1 @@
+"""One market, played: the `Game`, matches, and entries in processes of their own."""

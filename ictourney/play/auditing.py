@@ -1,0 +1,119 @@
+"""Audit a game: solve it, search for replies that beat its equilibria, add them, and solve it again.
+
+This is the double oracle of McMahan, Gordon and Blum (2003).
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ictourney.analysis.table_rows import EquilibriumRow
+from ictourney.model.engines.base import Tally
+from ictourney.model.markets.choices import Moves
+from ictourney.play.game import Game
+from ictourney.play.moves import distinct_moves
+from ictourney.play.replies import ReplySearch
+from ictourney.play.solving import Equilibrium, solve
+from ictourney.stats.estimates import Figure
+from ictourney.stats.profiles import plays_all
+from ictourney.stats.samples import Sample
+from ictourney.support.progress import track
+
+MOST_PASSES = 6
+
+
+class AuditedEquilibrium(NamedTuple):
+    """Its row, and the samples that are needed to take intervals across setups."""
+
+    row: EquilibriumRow
+    power: Sample
+    performance_lost: Sample
+
+
+@dataclass(frozen=True)
+class Audit:
+    equilibria: list[AuditedEquilibrium]  # the worst first
+    dominant: list[list[bool | None]]  # [agent][strategy]. None if too few profiles were played to tell
+    is_closed: bool  # whether the last search found no reply that pays
+    is_complete: bool  # whether all equilibria among these moves were found
+    is_exhaustive: bool  # whether each search tried every action. Only the worst equilibria get one
+
+
+def audit_game(
+    game: Game, chosen: Moves, tally: Tally, best_agents: Sequence[int]
+) -> tuple[Moves, Tally, Audit]:
+    """Gives the chosen moves followed by the replies that paid, the tally of those, and what was found."""
+    moves = [list(own) for own in chosen]
+    search = ReplySearch(game)
+    for passes in track(range(1, MOST_PASSES + 1), "Searching for replies", MOST_PASSES):
+        solution = solve(moves, tally.wins.shared(), game.gain_test, best_agents)
+        replies = search.challenge(moves, [one.by_move(moves) for one in solution.equilibria])
+        grown = [own + new for own, new in zip(moves, replies.worth_adding, strict=True)]
+        if grown == moves or passes == MOST_PASSES or not plays_all([len(own) for own in grown]):
+            break
+        moves = grown
+        tally = game.play(moves)
+
+    audited = [
+        _audited(game, moves, equilibrium, exploitability)
+        for equilibrium, exploitability in zip(solution.equilibria, replies.exploitability, strict=True)
+    ]
+    dominant = solution.dominant
+    audit = Audit(
+        equilibria=sorted(audited, key=_worst_first),
+        dominant=[
+            [None if dominant is None else move in dominant[agent] for move in moves[agent]]
+            for agent in game.agents
+        ],
+        is_closed=bool(audited) and not any(replies.worth_adding),
+        is_complete=solution.is_complete,
+        is_exhaustive=all(game.searches_all(agent) for agent in game.agents),
+    )
+    return moves, tally, audit
+
+
+def _worst_first(equilibrium: AuditedEquilibrium) -> tuple[float, float]:
+    """The least power, and among equals the most performance lost."""
+    lost = equilibrium.row.performance_lost
+    return round(equilibrium.row.power.value, 12), -lost.value if lost.is_defined else 0
+
+
+def _audited(
+    game: Game, moves: Moves, equilibrium: Equilibrium, exploitability: Figure
+) -> AuditedEquilibrium:
+    lost = _performance_lost(game, moves, equilibrium)
+    mix = []
+    for agent, chances in enumerate(equilibrium.by_move(moves)):
+        names = game.setup.study.telling_names(agent, moves[agent])
+        mix.append({names[move]: chance for move, chance in chances.items()})
+    row = EquilibriumRow(
+        kind=equilibrium.kind,
+        profile=",".join(_mix_in_words(chances) for chances in mix),
+        power=equilibrium.power.estimate_share(game.gain_test.counts_events).at(),
+        performance_lost=lost.estimate_performance().at(),
+        regret=equilibrium.regret,
+        exploitability=exploitability,
+        mix=mix,
+    )
+    return AuditedEquilibrium(row, equilibrium.power, lost)
+
+
+def _performance_lost(game: Game, moves: Moves, equilibrium: Equilibrium) -> Sample:
+    """What all agents give up against natural play, as a share of what that would sell."""
+    performance = [
+        game.setup.engine.performance(agent, own) for agent, own in enumerate(distinct_moves(moves))
+    ]
+    natural = abs(sum(float(own.mean[0]) for own in performance))
+    given_up = np.zeros(len(performance[0].folds))
+    for own, chances in zip(performance, equilibrium.mix, strict=True):
+        shortfall = own.folds[:, :1] - own.folds  # [fold, move]
+        given_up += shortfall @ chances
+    return Sample(given_up / (natural or np.nan), performance[0].sizes)
+
+
+def _mix_in_words(chances: dict[str, float]) -> str:
+    if len(chances) == 1:
+        return next(iter(chances))
+    return " + ".join(f"{chance:.0%} {name}" for name, chance in chances.items())

@@ -1,0 +1,187 @@
+"""The entries of one league: who is still in, what each chose, and why the others left."""
+
+import itertools
+import tempfile
+import threading
+from collections.abc import Iterator
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from functools import partial
+from numbers import Real
+from pathlib import Path
+
+from ictourney.model.markets.choices import Move
+from ictourney.model.strategies.strategy import Feedback
+from ictourney.play.entrants import Entrant, Place
+from ictourney.play.entries.folder import Entry, Submissions
+from ictourney.play.entries.forfeits import Forfeit, ForfeitError
+from ictourney.play.entries.host import Terms
+from ictourney.play.entries.process import EntryProcess
+from ictourney.play.study import Study
+from ictourney.support import limits
+from ictourney.support.errors import InputError
+from ictourney.support.plugins.files import SourceFile
+from ictourney.support.progress import track
+from ictourney.support.threads import result_of, thread_count
+from ictourney.support.workers.shipping import pickled
+
+_USUAL_SECONDS = 10.0
+_MOST_SECONDS = 86_400
+_LEAST_MEMORY = 2 << 30  # that an entry may use
+_FIRST_CHOICES = -1  # a ticket names an object of the entry in its process. Those of matches count from 0
+
+
+@dataclass(eq=False)
+class Candidate:
+    """An entry, and what has become of it."""
+
+    entry: Entry
+    forfeit: Forfeit | None = None
+    moves: dict[Place, Move] = field(default_factory=dict)
+    classes: list[str] = field(default_factory=list)  # the strategies in its file, of which the last plays
+    observes: bool = False
+    needs_reveal: bool = False
+    process: EntryProcess | None = None  # kept running only if it learns during matches
+    name: str = ""  # settled once it is known who finished
+
+    @property
+    def printed(self) -> list[str]:
+        return self.process.printed if self.process else []
+
+
+class LateForfeitError(Exception):
+    """An entry failed during a match. Its candidate has the reason."""
+
+
+class Roster:
+    """Runs one entry on each core at a time, so that no entry loses time to another."""
+
+    def __init__(self, study: Study, submissions: Submissions, seconds: float, scratch: Path) -> None:
+        self._study = study
+        self._folder = submissions.folder
+        self._given = submissions.given
+        self._seconds = seconds
+        self._scratch = scratch
+        self.candidates = [Candidate(entry, entry.forfeit) for entry in submissions.entries]
+        self._tickets = itertools.count()
+        self._starting = threading.Lock()
+        self._is_closed = False
+
+    @property
+    def remaining(self) -> list[Candidate]:
+        return [candidate for candidate in self.candidates if candidate.forfeit is None]
+
+    def admit(self) -> None:
+        """Have each entry choose in every setup, design and seat. Most faults show here, before any match."""
+        most_bytes = max(_LEAST_MEMORY, limits.machine_memory() / (thread_count() + 1))
+        naturals = [own[:1] for own in self._study.players]  # the other strategies need not travel
+        terms = Terms(replace(self._study, players=naturals), self._folder, self._seconds, most_bytes)
+        admit_one = partial(self._admit, pickled(terms))
+        with ThreadPoolExecutor(thread_count()) as pool:
+            admissions = [pool.submit(admit_one, candidate) for candidate in self.remaining]
+            try:
+                for admission in track(admissions, "Entries choosing", len(admissions)):
+                    result_of(admission)
+            except BaseException:
+                self.close()  # now, since leaving the pool waits for its threads
+                raise
+        self.candidates = [one for one in self.candidates if not _is_helper(one)]
+        if not self.candidates:
+            raise InputError(
+                f"{self._given}: no file here defines a strategy. Write a class of ictourney.Strategy."
+            )
+
+    def entrant(self, candidate: Candidate) -> Entrant:
+        seat_learner = partial(_Learner, candidate, self._tickets) if self._learns(candidate) else None
+        return Entrant(candidate.name, candidate.moves, seat_learner)
+
+    def close(self) -> None:
+        with self._starting:
+            self._is_closed = True
+        for candidate in self.candidates:
+            if candidate.process:
+                candidate.process.close()
+
+    def _learns(self, candidate: Candidate) -> bool:
+        return candidate.observes and self._study.scenario.league.contests > 1
+
+    def _admit(self, packed_terms: bytes, candidate: Candidate) -> None:
+        study = self._study
+        process = self._start(candidate)
+        process.open(packed_terms)
+        designs = [design.name for design in study.designs]
+        try:
+            traits = process.ask("load", "while loading")
+            candidate.classes = traits["classes"]
+            candidate.observes = traits["observes"]
+            candidate.needs_reveal = traits["needs_reveal"]
+            for where in itertools.product(range(study.league_setups), designs, range(len(study.players))):
+                place = Place(*where)
+                process.ask("seat", "while loading", _FIRST_CHOICES, place)
+                candidate.moves[place] = tuple(process.ask("choose", "in choose", _FIRST_CHOICES, 1))
+        except ForfeitError as error:
+            candidate.forfeit = error.forfeit
+        if not self._learns(candidate):
+            process.close()
+
+    def _start(self, candidate: Candidate) -> EntryProcess:
+        code = candidate.entry.code
+        assert code is not None
+        source = SourceFile(str(code.path), code.text or "", code.sha256)
+        last_words = self._scratch / str(self.candidates.index(candidate))
+        with self._starting:
+            if self._is_closed:
+                raise CancelledError
+            candidate.process = EntryProcess(source, self._folder, self._seconds, last_words)
+            return candidate.process
+
+
+def checked_time_limit(seconds: object) -> float:
+    if seconds is None:
+        return _USUAL_SECONDS
+    if isinstance(seconds, bool) or not isinstance(seconds, Real) or not 0 < float(seconds) <= _MOST_SECONDS:
+        raise InputError(
+            f"The time limit is {seconds!r}. Give seconds above 0, and at most {_MOST_SECONDS:,}."
+        )
+    return float(seconds)
+
+
+@contextmanager
+def roster_of(study: Study, submissions: Submissions, seconds: float) -> Iterator[Roster]:
+    """No process outlives the block, however it ends."""
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        roster = Roster(study, submissions, seconds, Path(scratch))
+        try:
+            roster.admit()
+            yield roster
+        finally:
+            roster.close()
+
+
+def _is_helper(candidate: Candidate) -> bool:
+    return candidate.entry.is_imported and candidate.forfeit is not None and candidate.forfeit.has_no_strategy
+
+
+class _Learner:
+    """An entry in one seat of one match."""
+
+    def __init__(self, candidate: Candidate, tickets: Iterator[int], place: Place) -> None:
+        self._candidate = candidate
+        self._ticket = next(tickets)
+        self._ask("seat", "while loading", place)
+
+    def choose(self, contest: int | None = None) -> Move:
+        return tuple(self._ask("choose", f"in choose, before contest {contest}", contest))
+
+    def tell(self, feedback: Feedback) -> None:
+        self._ask("tell", f"in observe, after contest {feedback.contest}", feedback)
+
+    def _ask(self, method: str, doing: str, argument: object) -> list[int]:
+        assert self._candidate.process is not None
+        try:
+            answer: list[int] = self._candidate.process.ask(method, doing, self._ticket, argument)
+        except ForfeitError as error:
+            self._candidate.forfeit = error.forfeit
+            raise LateForfeitError from None
+        return answer

@@ -1,0 +1,193 @@
+"""A game is one setup under one design: what each strategy chooses there, and who wins."""
+
+from collections.abc import Sequence
+from functools import cached_property, partial
+
+import numpy as np
+
+from ictourney.model.designs.entry import DesignEntry
+from ictourney.model.engines.base import Lineup, Tally
+from ictourney.model.engines.purchases import Batch, Purchases, draw_drift, draw_luck
+from ictourney.model.engines.rehearsal import Rehearsal
+from ictourney.model.markets.allocation import Allocation
+from ictourney.model.markets.choices import Move, MoveMix, Moves
+from ictourney.model.strategies.choosing import Chooser
+from ictourney.model.strategies.strategy import Strategy
+from ictourney.model.strategies.view import Against, Prospect, View
+from ictourney.play.moves import Translation, distinct_moves
+from ictourney.play.setup import Setup
+from ictourney.stats.profiles import profiles_to_play
+from ictourney.support.arrays import Ints
+from ictourney.support.errors import InputError, suggestion
+from ictourney.support.plugins.plugin import Plugin, find_class, installed
+from ictourney.support.progress import track
+
+
+class Game:
+    """A *move* is an action that has been checked against the rules. Agents are numbered from 0."""
+
+    def __init__(self, setup: Setup, design: DesignEntry) -> None:
+        market = setup.market
+        self.setup = setup
+        self.design = design
+        self.rules = design.fresh_rules()
+        self.gain_test = setup.study.gain_test(design)
+        self.agents = range(market.trial.agents)
+
+        # If agents are told their units, one assignment holds for every round, and they choose with it.
+        self.disclosed: Allocation | None = None
+        self.choices = setup.choices
+        if design.settings.disclose == "assignment":
+            self.disclosed = market.allocate(self.rules, 1, setup.streams.generator("disclosed"))
+            self.choices = [market.choices(agent, self.disclosed) for agent in self.agents]
+
+        rehearsal_streams = setup.streams.child("rehearsal")
+        self._rehearsal = Rehearsal(market, design.fresh_rules(), self.disclosed, rehearsal_streams)
+        self._rehearsals = 0
+        # What strategies imagine that their rivals play, by the strategy's name and the rival.
+        self._imagined: dict[tuple[str, int], Move] = {}
+        self._being_imagined: set[tuple[str, int]] = set()
+
+    def chosen_moves(self) -> Moves:
+        """`[agent][strategy]`: what every strategy of every agent does."""
+        return [
+            [self._choose_once(agent, strategy) for strategy in track(own, "Strategies choosing", len(own))]
+            for agent, own in enumerate(self.setup.study.players)
+        ]
+
+    def choose(self, agent: int, strategy: Plugin, rivals: Sequence[MoveMix] | None = None) -> Move:
+        return self.seat(agent, strategy, ("strategy", agent, strategy.name), rivals).choose()
+
+    def seat(
+        self,
+        agent: int,
+        strategy: Plugin,
+        stream: Sequence[str | int],
+        rivals: Sequence[MoveMix] | None = None,
+    ) -> Chooser:
+        """Put a fresh object of the strategy in the agent's seat.
+
+        `stream` names its random numbers. Its rehearsals meet `rivals`, who by default play natural.
+        """
+        market = self.setup.market
+        choices = self.choices[agent]
+        view = View(
+            pool=choices.pool,
+            budget=choices.budget,
+            gamma=market.gamma,
+            design=self.design.kind,
+            rng=self.setup.streams.generator(*stream),
+            waves=market.waves,
+            rivalry=market.rivalry,
+            _choices=choices,
+            _rivals=[rival for seat, rival in enumerate(self.choices) if seat != agent],
+            _effort=partial(market.effort, agent),
+            _network=market.network,
+            _rehearse=partial(self._rehearse, agent, rivals),
+        )
+        return Chooser(strategy, view, choices, self.setup.study.scenario.agents[agent].name)
+
+    def best_reply(self, agent: int, rivals: Sequence[MoveMix]) -> Move:
+        """The move that wins most against this mix, as far as a search on planning worlds can tell."""
+        return self.choose(agent, find_class("best-response", Strategy, "audit"), rivals)
+
+    def searches_all(self, agent: int) -> bool:
+        """Whether `best_reply` tries every action."""
+        return self.choices[agent].all_moves(self.setup.market.effort(agent)) is not None
+
+    def play(self, moves: Moves, only: Ints | None = None) -> Tally:
+        """Who wins in each profile of these moves, or `only` in those listed as `[profile, agent]`."""
+        return play_together([self], [moves], only)[0]
+
+    def purchases(self, moves: Moves, batch_number: int, rounds: int, drift: float = 0) -> Purchases:
+        """One batch of rounds with these moves. Its luck belongs to its number, so all designs share it.
+
+        `drift` is how far each group's usual sales stray from their base rates in a round.
+        """
+        market = self.setup.market
+        streams = self.setup.streams
+        allocation = self.disclosed or market.allocate(
+            self.rules, rounds, streams.generator("assign", batch_number)
+        )
+        luck = draw_luck(market, rounds, streams.generator("purchases", batch_number))
+        batch = Batch(market, self.rules, allocation, luck)
+        if drift:
+            factors = draw_drift(market, drift, rounds, streams.generator("drift", batch_number))
+            batch = batch._replace(drift=factors)
+        return self.setup.engine.purchases(moves, batch, batch_number)
+
+    def _choose_once(self, agent: int, strategy: Plugin) -> Move:
+        """Like `choose`, but a choice that the design cannot have affected is made once for all designs.
+
+        Our own strategies learn of the design only from a disclosed assignment, or by rehearsing.
+        """
+        if not strategy.is_ours or self.disclosed:
+            return self.choose(agent, strategy)
+        shared = self.setup.moves_under_any_design
+        if (agent, strategy.name) in shared:
+            return shared[agent, strategy.name]
+        rehearsals_before = self._rehearsals
+        move = self.choose(agent, strategy)
+        if self._rehearsals == rehearsals_before:
+            shared[agent, strategy.name] = move
+        return move
+
+    def _rehearse(
+        self,
+        agent: int,
+        rivals: Sequence[MoveMix] | None,
+        moves: Sequence[Move],
+        against: Against,
+        rounds: int | None,
+    ) -> list[Prospect]:
+        self._rehearsals += 1
+        if against is not None:
+            rivals = self._rivals_playing(against, agent)
+        return self._rehearsal.prospects(agent, rivals or self._naturals, moves, rounds)
+
+    def _rivals_playing(self, against: str | Sequence[Move], agent: int) -> list[MoveMix]:
+        """An entry for every agent: the rivals play these moves, or the installed strategy of this name."""
+        rivals = [seat for seat in self.agents if seat != agent]
+        if isinstance(against, str):
+            if against not in installed(Strategy):
+                hint = suggestion(against, installed(Strategy))
+                raise InputError(f"against={against!r} is no installed strategy. {hint}")
+            against = [self._imagine(against, rival) for rival in rivals]
+        mixes = list(self._naturals)
+        for rival, move in zip(rivals, against, strict=True):
+            mixes[rival] = {move: 1.0}
+        return mixes
+
+    def _imagine(self, name: str, rival: int) -> Move:
+        """What the rival would choose, with other random numbers than if it really played this strategy."""
+        key = (name, rival)
+        if key not in self._imagined:
+            if key in self._being_imagined:
+                raise InputError(f'"{name}" rehearses against itself without end. Name another strategy.')
+            self._being_imagined.add(key)
+            strategy = find_class(name, Strategy, "view.rehearse")
+            self._imagined[key] = self.seat(rival, strategy, ("imagined", rival)).choose()
+        return self._imagined[key]
+
+    @cached_property
+    def _naturals(self) -> list[MoveMix]:
+        return [{own.best(lambda forecast: forecast.performance): 1.0} for own in self.setup.choices]
+
+
+def play_together(games: Sequence[Game], offered: Sequence[Moves], only: Ints | None = None) -> list[Tally]:
+    """`Game.play` for several games of one setup, so that each distinct move's cascades run once.
+
+    `offered` has each game's moves. `only` is `[profile, agent]`, if not all profiles are wanted.
+    """
+    setup = games[0].setup
+    all_moves = distinct_moves(*offered)
+    lineups = []
+    rows_of_profiles = []  # for each game, [profile]: its row in the lineup, which has no repeats
+    for game, moves in zip(games, offered, strict=True):
+        among_own_moves = profiles_to_play([len(own) for own in moves]) if only is None else only
+        among_all_moves = Translation(moves, all_moves)(among_own_moves)
+        distinct, rows = np.unique(among_all_moves, axis=0, return_inverse=True)
+        lineups.append(Lineup(game.rules, distinct, game.disclosed))
+        rows_of_profiles.append(rows.ravel())
+    tallies = setup.engine.play(all_moves, lineups, setup.rounds)
+    return [tally.of_profiles(rows) for tally, rows in zip(tallies, rows_of_profiles, strict=True)]

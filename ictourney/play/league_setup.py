@@ -1,0 +1,179 @@
+"""One setup of a league: each strategy meets each, itself included, in every seat.
+
+A *seat* is an agent's place in the scenario, with its budget and pool. In a *match*, one strategy has one
+seat and its opponent has all the others.
+"""
+
+from collections.abc import Sequence
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from ictourney.model.markets.choices import Move, Moves
+from ictourney.model.strategies.choosing import Chooser, Seated, observes
+from ictourney.play.entrants import Place
+from ictourney.play.game import Game, play_together
+from ictourney.play.setup import drawn_setup
+from ictourney.play.study import Study
+from ictourney.stats.samples import even_share
+from ictourney.support.arrays import Floats, Ints
+from ictourney.support.memo import Memo
+from ictourney.support.plugins.plugin import Plugin
+from ictourney.support.progress import track
+
+_PROFILES_AT_ONCE = 2048
+
+
+class LeagueOutcome(NamedTuple):
+    """One design in one setup. Figures are means over the seats, and over all that is not an axis."""
+
+    win_rates: Floats  # [strategy, opponent]
+    wins_by_contest: Floats  # [strategy, contest]
+    performance_by_contest: Floats  # [strategy, contest]
+    digests: list[int]  # [strategy]: equal for strategies that always chose alike
+
+
+class LeagueSetup(NamedTuple):
+    designs: list[LeagueOutcome]
+    reading: list[str]  # what was read and assumed
+
+
+class _Schedule(NamedTuple):
+    profiles: Ints  # [profile, seat]: the strategy in each seat, without repeats
+    profile_of: Ints  # [strategy, opponent, seat]: the row of that match among the profiles
+
+
+def play_league_setup(study: Study, index: int, memo: Memo) -> LeagueSetup:
+    setup = drawn_setup(study, index, memo)
+    setup.rounds = max(1, even_share(study.scenario.rounds, study.league_setups, index))
+    games = [Game(setup, design) for design in study.designs]
+    schedule = _schedule(strategies=len(study.league_names), seats=len(study.players))
+    if study.scenario.league.contests > 1:
+        outcomes = [_play_repeatedly(game, schedule) for game in games]
+    else:
+        outcomes = _play_once(games, schedule)
+    return LeagueSetup(outcomes, list(setup.market.reading))
+
+
+def _schedule(strategies: int, seats: int) -> _Schedule:
+    matches = []
+    for strategy, opponent, seat in product(range(strategies), range(strategies), range(seats)):
+        matches.append([strategy if other == seat else opponent for other in range(seats)])
+    profiles, rows = np.unique(matches, axis=0, return_inverse=True)
+    return _Schedule(profiles, rows.reshape(strategies, strategies, seats))
+
+
+def seated(game: Game, seat: int, strategy: Plugin) -> Chooser:
+    """Random numbers go with the seat, so that two names for one strategy tie."""
+    return game.seat(seat, strategy, ("league", seat))
+
+
+def _place(game: Game, seat: int) -> Place:
+    return Place(game.setup.index, game.design.name, seat)
+
+
+def _first_moves(game: Game, seat: int) -> list[Move]:
+    """`[strategy]`."""
+    study = game.setup.study
+    moves = [seated(game, seat, strategy).choose() for strategy in study.players[seat]]
+    return moves + [entrant.moves[_place(game, seat)] for entrant in study.entrants]
+
+
+def _play_once(games: Sequence[Game], schedule: _Schedule) -> list[LeagueOutcome]:
+    """Each strategy chooses once in each seat, and its win rate is taken over many rounds."""
+    chosen = [[_first_moves(game, seat) for seat in game.agents] for game in games]
+    wins = _wins(games, chosen, schedule.profiles)
+    return [_outcome(game, chosen[place], wins[place], schedule) for place, game in enumerate(games)]
+
+
+def _wins(games: Sequence[Game], chosen: Sequence[Moves], profiles: Ints) -> Floats:
+    """`[game, profile, seat]`. A class has too many profiles to keep the folds of all, so they go in lots."""
+    # Many strategies choose alike, and the first of them can stand in for the others.
+    stand_ins = []
+    for seat in games[0].agents:
+        choices = list(zip(*(moves[seat] for moves in chosen), strict=True))
+        stand_ins.append(np.array([choices.index(own) for own in choices])[profiles[:, seat]])
+    distinct, rows = np.unique(np.column_stack(stand_ins), axis=0, return_inverse=True)
+
+    lots = []
+    for start in range(0, len(distinct), _PROFILES_AT_ONCE):
+        tallies = play_together(games, chosen, distinct[start : start + _PROFILES_AT_ONCE])
+        lots.append([tally.wins.shared().mean for tally in tallies])
+    return np.concatenate(lots, axis=1)[:, rows.ravel()]
+
+
+def _outcome(game: Game, moves: Moves, wins: Floats, schedule: _Schedule) -> LeagueOutcome:
+    seats = np.array(game.agents)
+    win_rates = wins[schedule.profile_of, seats].mean(axis=2)
+    by_seat = [game.setup.engine.performance(seat, moves[seat]).mean for seat in game.agents]
+    return LeagueOutcome(
+        win_rates=win_rates,
+        wins_by_contest=win_rates.mean(axis=1, keepdims=True),
+        performance_by_contest=np.mean(by_seat, axis=0)[:, None],
+        digests=[hash(in_each_seat) for in_each_seat in zip(*moves, strict=True)],
+    )
+
+
+def _play_repeatedly(game: Game, schedule: _Schedule) -> LeagueOutcome:
+    """Every match is a run of contests of one round each, from which strategies that observe can learn."""
+    from ictourney.play.match import Match
+    from ictourney.play.single_rounds import CONTESTS_AT_ONCE, SingleRounds
+
+    settings = game.setup.study.scenario.league
+    strategies, opponents, seats = schedule.profile_of.shape
+    steady = [_steady_moves(game, seat) for seat in game.agents]
+    rounds = SingleRounds(game, naturals=[moves[0] for moves in steady])
+    matches = []
+    for profile in schedule.profiles.tolist():
+        players = [
+            steady[seat][strategy] if strategy in steady[seat] else _learner(game, seat, strategy)
+            for seat, strategy in enumerate(profile)
+        ]
+        matches.append(Match(rounds, players, settings.reveal))
+
+    win_rates = np.zeros((strategies, opponents))
+    wins_by_contest = np.zeros((strategies, settings.contests))
+    performance_by_contest = np.zeros((strategies, settings.contests))
+    digests = [0] * strategies
+    # All matches move on together, so that those with the same moves share the simulated rounds.
+    starts = range(0, settings.contests, CONTESTS_AT_ONCE)
+    for start in track(starts, "Contests", len(starts)):
+        stop = min(start + CONTESTS_AT_ONCE, settings.contests)
+        histories = [match.play(stop - start) for match in matches]
+        for strategy, opponent, seat in np.ndindex(schedule.profile_of.shape):
+            history = histories[schedule.profile_of[strategy, opponent, seat]]
+            wins = [contest.wins[seat] for contest in history]
+            moves = tuple(contest.moves[seat] for contest in history)
+            performance = [rounds.performance(seat, move) for move in moves]
+            win_rates[strategy, opponent] += sum(wins) / (seats * settings.contests)
+            wins_by_contest[strategy, start:stop] += np.divide(wins, seats * opponents)
+            performance_by_contest[strategy, start:stop] += np.divide(performance, seats * opponents)
+            digests[strategy] = hash((digests[strategy], moves))
+    return LeagueOutcome(win_rates, wins_by_contest, performance_by_contest, digests)
+
+
+def _steady_moves(game: Game, seat: int) -> dict[int, Move]:
+    """By strategy, the move of each that does not observe. Those choose once, and keep to it."""
+    study = game.setup.study
+    players = study.players[seat]
+    moves = {
+        place: seated(game, seat, strategy).choose(contest=1)
+        for place, strategy in enumerate(players)
+        if not observes(strategy)
+    }
+    for place, entrant in enumerate(study.entrants, start=len(players)):
+        if entrant.seat_learner is None:
+            moves[place] = entrant.moves[_place(game, seat)]
+    return moves
+
+
+def _learner(game: Game, seat: int, strategy: int) -> Seated:
+    """A fresh object, for one match."""
+    study = game.setup.study
+    players = study.players[seat]
+    if strategy < len(players):
+        return seated(game, seat, players[strategy])
+    seat_learner = study.entrants[strategy - len(players)].seat_learner
+    assert seat_learner is not None
+    return seat_learner(_place(game, seat))

@@ -1,0 +1,68 @@
+"""The keywords that every job takes, and the study that they describe."""
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any, TypedDict
+
+from ictourney.model.scenario.load import ScenarioSource, extended
+from ictourney.model.scenario.schema import Scenario
+from ictourney.play.preparing import Preparer
+from ictourney.play.study import Study
+from ictourney.support.errors import InputError, require_known, several
+from ictourney.support.workers.running import require_workers
+
+
+class Options(TypedDict, total=False):
+    """The keywords of `compare`, `run`, `audit` and `sweep`."""
+
+    network: Any  # a path, a networkx graph or a Network, in place of the scenario's
+    strategies: Iterable[Any]  # added for every agent
+    designs: Iterable[Any]  # added to the scenario's
+    rounds: int | None
+    random_seed: int | None
+    overrides: Mapping[str, Any] | None
+    ranges: Mapping[str, Any] | None  # for the decision, such as {"market.gamma": (0.2, 0.8)}
+    engine: str | None
+    workers: int
+    scheduler: str | None
+    out: str | os.PathLike[str] | None
+    force: bool
+    progress: bool
+
+
+def prepare(scenario: ScenarioSource, options: Options) -> Study:
+    options["strategies"] = several(options.get("strategies"))  # an iterator would be read once only
+    return with_given(Preparer().prepare(resolve(scenario, options), options.get("engine")), options)
+
+
+def with_given(study: Study, options: Options) -> Study:
+    """Mark the strategies that the user brought: their own, and those of ours that the options add."""
+    added = several(options.get("strategies"))
+    given = set()
+    for plugin in (plugin for own in study.players for plugin in own):
+        was_added = any(use in (plugin.name, plugin.origin) for use in added)
+        if was_added or not plugin.is_ours:
+            given.add(plugin.name)
+    return replace(study, given=frozenset(given))
+
+
+def resolve(scenario: ScenarioSource, options: Options, point: Mapping[str, Any] | None = None) -> Scenario:
+    """The scenario with the options that change it, and then the values of a sweep's point."""
+    require_known(options, Options.__annotations__)
+    require_workers(options.get("workers", 1), options.get("scheduler"))
+    direct = {
+        "market.network": options.get("network"),
+        "rounds": options.get("rounds"),
+        "random_seed": options.get("random_seed"),
+    }
+    ranges = options.get("ranges") or {}
+    if not isinstance(ranges, Mapping):
+        raise InputError('ranges is no dictionary. Give one, such as {"market.gamma": (0.2, 0.8)}.')
+    direct |= {f"decision.ranges.{key}": ends for key, ends in ranges.items()}
+    overrides = {
+        **(options.get("overrides") or {}),
+        **{key: value for key, value in direct.items() if value is not None},
+    }
+    extras = {"strategies": several(options.get("strategies")), "designs": several(options.get("designs"))}
+    return extended(scenario, {**overrides, **(point or {})}, extras)

@@ -1,0 +1,141 @@
+"""Play one of the scenario's own setups, in which homes are fixed and skills are known."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ictourney.model.engines.base import Tally
+from ictourney.model.markets.base import Panel
+from ictourney.model.markets.choices import Action, Move, Moves
+from ictourney.play.auditing import Audit, audit_game
+from ictourney.play.game import Game, play_together
+from ictourney.play.moves import distinct_moves
+from ictourney.play.setup import Setup
+from ictourney.play.study import Study
+from ictourney.stats.overlap import overlap
+from ictourney.stats.samples import Sample
+from ictourney.stats.verdicts import Evidence, PayingTrick, reach_verdict
+from ictourney.support.memo import Memo
+
+_MOST_AGENTS_PICTURED = 4
+_MOST_ACTIONS_PICTURED = 6
+
+
+@dataclass(frozen=True)
+class PlayedDesign:
+    """What one design showed in one setup."""
+
+    actions: list[list[Action]]  # [agent][strategy]
+    performance: list[Sample]  # for each agent, [strategy]
+    tally: Tally  # by profile of strategies
+    has_estimates: bool
+    is_linear: bool  # whether every win rate is provably a rising line in the agent's own performance
+    audit: Audit | None = None
+    paying: frozenset[PayingTrick] = frozenset()  # in this setup alone. Only looked for if there are several
+
+
+@dataclass(frozen=True)
+class PlayedSetup:
+    designs: list[PlayedDesign]
+    best_agents: list[int]  # several only if they are exactly equal
+    reading: list[str]  # what was read and assumed
+    notes: list[str]
+    drawing: dict[str, Any] | None  # a sample of the network, for its plot
+    overlap: Sample  # of the natural campaigns, each measured alone. It is 0 without a network
+
+    @property
+    def qualities(self) -> list[Sample]:
+        """Each agent's natural performance, which no design changes."""
+        return [performance.pick(0) for performance in self.designs[0].performance]
+
+
+def play_setup(study: Study, index: int, memo: Memo) -> PlayedSetup:
+    """Play every profile of strategies under every design."""
+    setup = Setup(study, index, memo)
+    games = [Game(setup, design) for design in study.designs]
+    chosen = [game.chosen_moves() for game in games]
+    tallies = play_together(games, chosen)
+    best_agents = _best_agents(setup, distinct_moves(*chosen))
+
+    designs = []
+    for place, game in enumerate(games):
+        audit = None
+        if study.is_audit:
+            chosen[place], tallies[place], audit = audit_game(
+                game, chosen[place], tallies[place], best_agents
+            )
+        designs.append(_played_design(game, chosen[place], tallies[place], audit))
+
+    market = setup.market
+    drawing = None
+    if study.wants_drawing and index == 0:
+        drawing = market.drawing(list(_panels(setup, chosen)), setup.streams.generator("drawing"))
+    naturals = [setup.engine.reach_in_folds(agent, own[0]) for agent, own in enumerate(chosen[0])]
+    return PlayedSetup(
+        designs, best_agents, list(market.reading), list(market.notes), drawing, overlap(naturals)
+    )
+
+
+def evidence_of(setups: Sequence[PlayedDesign]) -> Evidence:
+    """What one design's verdict rests on, over one setup or several."""
+    agents = range(len(setups[0].actions))
+    # Two strategies chose alike only if they did so in every setup.
+    histories = [list(zip(*(setup.actions[agent] for setup in setups), strict=True)) for agent in agents]
+    return Evidence(
+        wins=Sample.across([setup.tally.wins for setup in setups]),
+        performance=[Sample.across([setup.performance[agent] for setup in setups]) for agent in agents],
+        actions=histories,
+        is_linear=all(setup.is_linear for setup in setups),
+        paying_in_a_setup=frozenset(trick for setup in setups for trick in setup.paying),
+    )
+
+
+def _best_agents(setup: Setup, moves: Moves) -> list[int]:
+    qualities = [float(setup.engine.performance(agent, own).mean[0]) for agent, own in enumerate(moves)]
+    is_best = np.isclose(qualities, max(qualities), rtol=1e-12, atol=0)
+    return list(np.flatnonzero(is_best).tolist())
+
+
+def _played_design(game: Game, moves: Moves, tally: Tally, audit: Audit | None) -> PlayedDesign:
+    setup = game.setup
+    played = PlayedDesign(
+        actions=[[game.choices[agent].action(move) for move in moves[agent]] for agent in game.agents],
+        performance=[setup.engine.performance(agent, moves[agent]) for agent in game.agents],
+        tally=tally,
+        has_estimates=game.rules.traits.has_estimates(setup.market.trial),
+        is_linear=_is_linear(game, tally),
+        audit=audit,
+    )
+    setups = setup.study.scenario.setups
+    if setups == 1:
+        return played
+    # With several setups, intervals are taken across them. This is the last use of the folds.
+    verdict = reach_verdict(evidence_of([played]), game.gain_test, setups)
+    return replace(played, paying=verdict.paying, tally=tally.collapsed())
+
+
+def _is_linear(game: Game, tally: Tally) -> bool:
+    """A lottery that was never clipped is linear in the scores, and unbiased scores are in performance."""
+    if tally.lottery is None or tally.lottery.clipped.folds.any():
+        return False
+    is_standard = game.disclosed is None and not game.setup.study.consumer
+    return is_standard and game.setup.market.is_estimated_by(game.rules)
+
+
+def _panels(setup: Setup, chosen: Sequence[Moves]) -> Iterator[Panel]:
+    """One for each of the first few distinct moves of the first few agents."""
+    study = setup.study
+    for agent, moves in enumerate(distinct_moves(*chosen)[:_MOST_AGENTS_PICTURED]):
+        reaches = setup.engine.reach(agent, moves)
+        for move, reach in zip(moves[:_MOST_ACTIONS_PICTURED], reaches, strict=False):
+            strategies = list(dict.fromkeys(_who_chose(study, chosen, agent, move)))
+            yield Panel(study.scenario.agents[agent].name, strategies, move, reach)
+
+
+def _who_chose(study: Study, chosen: Sequence[Moves], agent: int, wanted: Move) -> Iterator[str]:
+    for design, moves in zip(study.designs, chosen, strict=True):
+        for name, move in zip(study.names(agent, len(moves[agent])), moves[agent], strict=True):
+            if move == wanted:
+                yield f"{name} under {design.name}" if name.startswith("best-response") else name
