@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 from common import Report
 
-from ictourney.field.sizes.search import play_decision
 from ictourney.play.options import prepare
-from ictourney.results.decision import decision_of
 from ictourney.stats.decision import Decision
 from ictourney.stats.setup_means import ENOUGH_SETUPS
 from ictourney.support.memo import Memo
+from ictourney.tournaments.decision import decision_of
+from ictourney.tournaments.plan.search import play_decision
 
 _POOL = 600  # setups, whose figures stand for the truth
 _RUNS = 500

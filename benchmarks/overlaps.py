@@ -11,10 +11,10 @@ from ictourney.play.playing import play_setup
 from ictourney.report.plots.canvas import Canvas
 from ictourney.report.plots.colours import GREY, series
 from ictourney.report.plots.style import rendered
-from ictourney.results.race_notes import OVERLAP_THAT_MATTERS
 from ictourney.stats.estimates import Figure
 from ictourney.stats.samples import Sample
 from ictourney.support.memo import Memo
+from ictourney.tournaments.compare.race_notes import OVERLAP_THAT_MATTERS
 
 _SETUPS = 8
 _RIVALRIES = ("first-come", "none")

@@ -12,10 +12,8 @@ __path__ = pkgutil.extend_path(__path__, __name__)
 if TYPE_CHECKING:
     from ictourney.field.assigning import assign as assign
     from ictourney.field.assignment import Assignment as Assignment
-    from ictourney.field.planning import plan as plan
     from ictourney.field.scoring.api import score as score
     from ictourney.field.scoring.scorecard import Scorecard as Scorecard
-    from ictourney.field.sizing import Sizing as Sizing
     from ictourney.model.designs.base import Design as Design
     from ictourney.model.designs.base import Outcomes as Outcomes
     from ictourney.model.designs.base import Trial as Trial
@@ -34,14 +32,16 @@ if TYPE_CHECKING:
     from ictourney.networks.read import read_network as read_network
     from ictourney.support.errors import InputError as InputError
     from ictourney.support.errors import WorkerError as WorkerError
-    from ictourney.tournament.api import audit as audit
-    from ictourney.tournament.api import compare as compare
-    from ictourney.tournament.api import run as run
-    from ictourney.tournament.appraisal import appraise as appraise
-    from ictourney.tournament.league import league as league
-    from ictourney.tournament.result import Result as Result
-    from ictourney.tournament.result import load_result as load_result
-    from ictourney.tournament.sweeping import sweep as sweep
+    from ictourney.tournaments.appraise.api import appraise as appraise
+    from ictourney.tournaments.compare.api import audit as audit
+    from ictourney.tournaments.compare.api import compare as compare
+    from ictourney.tournaments.compare.api import run as run
+    from ictourney.tournaments.league.api import league as league
+    from ictourney.tournaments.plan.api import plan as plan
+    from ictourney.tournaments.plan.words import Sizing as Sizing
+    from ictourney.tournaments.result import Result as Result
+    from ictourney.tournaments.result import load_result as load_result
+    from ictourney.tournaments.sweep.api import sweep as sweep
 
 # Loaded on first use, so that `ictourney --help` does not wait for numpy.
 _HOMES = {
@@ -55,28 +55,28 @@ _HOMES = {
     "Network": "networks.network",
     "Outcomes": "model.designs.base",
     "Prospect": "model.strategies.view",
-    "Result": "tournament.result",
+    "Result": "tournaments.result",
     "Scenario": "model.scenario.schema",
     "Scorecard": "field.scoring.scorecard",
-    "Sizing": "field.sizing",
+    "Sizing": "tournaments.plan.words",
     "Strategy": "model.strategies.strategy",
     "Trial": "model.designs.base",
     "View": "model.strategies.view",
     "WorkerError": "support.errors",
-    "appraise": "tournament.appraisal",
+    "appraise": "tournaments.appraise.api",
     "assign": "field.assigning",
-    "audit": "tournament.api",
+    "audit": "tournaments.compare.api",
     "best_seeds": "networks.cascades.best_seeds",
-    "compare": "tournament.api",
-    "league": "tournament.league",
-    "load_result": "tournament.result",
+    "compare": "tournaments.compare.api",
+    "league": "tournaments.league.api",
+    "load_result": "tournaments.result",
     "load_scenario": "model.scenario.load",
-    "plan": "field.planning",
+    "plan": "tournaments.plan.api",
     "read_network": "networks.read",
-    "run": "tournament.api",
+    "run": "tournaments.compare.api",
     "score": "field.scoring.api",
     "spread": "networks.cascades.spread",
-    "sweep": "tournament.sweeping",
+    "sweep": "tournaments.sweep.api",
 }
 
 if not TYPE_CHECKING:

@@ -47,8 +47,8 @@ def _check_entries(
     folder: str, scenario: str | None, contests: int | None, time_limit: float | None, as_json: bool
 ) -> None:
     from ictourney.report.blocks import Block, Paragraph
-    from ictourney.report.leaderboard_story import forfeit_blocks
-    from ictourney.tournament.entry_check import check_entries
+    from ictourney.tournaments.check.entries import check_entries
+    from ictourney.tournaments.league.leaderboard_words import forfeit_blocks
 
     with working():
         checked = check_entries(folder, scenario, contests, time_limit)
@@ -80,7 +80,7 @@ def _check_plugin(target: str, as_json: bool) -> None:
     from ictourney.play.setup import Setup
     from ictourney.report.blocks import Grid
     from ictourney.support.memo import Memo
-    from ictourney.tournament import contract
+    from ictourney.tournaments.check import api as contract
 
     with working():
         if target.lower().endswith(".toml"):

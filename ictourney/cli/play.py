@@ -11,7 +11,7 @@ from ictourney.support.errors import InputError
 from ictourney.support.notes import Caution
 
 if TYPE_CHECKING:
-    from ictourney.tournament.result import Result
+    from ictourney.tournaments.result import Result
 
 # A sweep over networks has two for each, and the JSON result holds them all.
 _MOST_READING_LINES = 24
@@ -119,7 +119,7 @@ def _play(job: str, flags: PlayFlags, **own: Any) -> None:
 
 
 def present(result: "Result", as_json: bool) -> None:
-    from ictourney.report.story import tell
+    from ictourney.tournaments.story import tell
 
     for place, line in enumerate(result._record.reading):
         if place < _MOST_READING_LINES or isinstance(line, Caution):

@@ -18,8 +18,8 @@ def report(
     as_json: Json = False,
 ) -> None:
     """Print and redraw a saved result, without simulating."""
-    from ictourney.report.files import files_of
-    from ictourney.results.folder import redraw
+    from ictourney.report.storage.folder import redraw
+    from ictourney.tournaments.files import files_of
 
     with working():
         result = ictourney.load_result(directory)

@@ -29,8 +29,8 @@ def spread(
 
     The few people who start it are its seeds, and they count too.
     """
-    from ictourney.analysis.formatting import amount
     from ictourney.report.blocks import Paragraph
+    from ictourney.report.formatting import amount
     from ictourney.stats.rows import figure_in
 
     if (seeds is None) == (best is None):

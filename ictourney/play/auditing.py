@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ictourney.analysis.table_rows import EquilibriumRow
 from ictourney.model.engines.base import Tally
 from ictourney.model.markets.choices import Moves
 from ictourney.play.game import Game
@@ -18,10 +17,24 @@ from ictourney.play.replies import ReplySearch
 from ictourney.play.solving import Equilibrium, solve
 from ictourney.stats.estimates import Figure
 from ictourney.stats.profiles import plays_all
+from ictourney.stats.rows import TypedRow
 from ictourney.stats.samples import Sample
 from ictourney.support.progress import track
 
 MOST_PASSES = 6
+
+
+@dataclass(frozen=True)
+class EquilibriumRow(TypedRow):
+    """It follows `design` and `setup`."""
+
+    kind: str
+    profile: str
+    power: Figure
+    performance_lost: Figure
+    regret: float
+    exploitability: Figure
+    mix: list[dict[str, float]]
 
 
 class AuditedEquilibrium(NamedTuple):

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import ictourney
-from ictourney.analysis.formatting import share
+from ictourney.report.formatting import share
 from ictourney.stats.estimates import SHARE, Figure
 from ictourney.stats.setup_means import ENOUGH_SETUPS, over_setups
 

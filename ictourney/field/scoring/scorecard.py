@@ -77,13 +77,13 @@ class Scorecard:
 
     def plot(self, *, ax: "Axes | None" = None, title: bool = True) -> "Figure":
         """Each agent's plain mean with its interval, in `ax` if that is given."""
-        from ictourney.report.plots import trials
+        from ictourney.field.scoring import plots as trials
 
         return trials.means(self._means, f"{self.scored['outcome']} for each {self._context.unit}", ax, title)
 
     def save(self, directory: str | os.PathLike[str], *, force: bool = False) -> Path:
         """Write a page to send round, which holds no unit's id and not the assignment's random seed."""
-        from ictourney.report.files import save_page
+        from ictourney.tournaments.files import save_page
 
         counts = None if self.units is None else {kind: len(ids) for kind, ids in self.units.items()}
         data = self.to_dict() | {"units": counts}

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from ictourney.analysis.formatting import amount
 from ictourney.field.scoring.means import MeanRow
 from ictourney.report.blocks import Block, Grid, Paragraph, Section, Story
+from ictourney.report.formatting import amount
 from ictourney.stats.estimates import LEVEL, Figure
 from ictourney.stats.rows import figure_in
 from ictourney.support.errors import counted, joined, listing

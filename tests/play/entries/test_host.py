@@ -13,7 +13,7 @@ from ictourney.play.entrants import Place
 from ictourney.play.entries.forfeits import ForfeitError
 from ictourney.play.entries.host import Host, Terms
 from ictourney.support.plugins.files import SourceFile
-from ictourney.tournament.league import league_study
+from ictourney.tournaments.league.api import league_study
 
 PLACE = Place(0, "two-group", 0)
 

@@ -9,9 +9,9 @@ from helpers import BRIDGE, REFERENCE, SMALL, SMALL_FLAGS, assert_same_tables, e
 
 import ictourney
 from ictourney.play.options import prepare
-from ictourney.results.fingerprint import fingerprint
 from ictourney.support.plugins.plugin import installed
-from ictourney.tournament.contract import check
+from ictourney.tournaments.check.api import check
+from ictourney.tournaments.sweep.fingerprint import fingerprint
 
 
 def strategy(body, top=""):

@@ -1,1 +1,0 @@
-"""From a scenario to a result: run, compare, audit and sweep."""

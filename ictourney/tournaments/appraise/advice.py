@@ -1,0 +1,275 @@
+"""The answer of an appraisal: two sentences for someone who must decide, and what qualifies them."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+from ictourney.report.formatting import periods, share, vendor
+from ictourney.report.money import about, from_to, with_margin
+from ictourney.stats.estimates import SHARE, Figure
+from ictourney.stats.rule import EQUALLY_GAMED
+from ictourney.stats.setup_means import ENOUGH_SETUPS, over_setups
+from ictourney.support.errors import joined
+from ictourney.tournaments.appraise.thirds import ThirdRow
+from ictourney.tournaments.appraise.worth import NOBODY, Appraisal, OptionRow
+from ictourney.tournaments.compare.advice import Advice
+from ictourney.tournaments.compare.headline import MOSTLY_GAMED, sentence
+
+_GUESSES = {
+    "market.rate": "how much a campaign lifts sales",
+    "market.gamma": "the spillover",
+    "market.base_rate": "the usual level of sales",
+    "market.unevenness": "how much customers differ",
+    "market.probability": "how easily word spreads",
+}
+_SHORT_NAMES = {"market.rate": "the lift", "market.gamma": "the spillover"}
+_WORTH_SAYING = 0.05  # of the money at stake, or of the simulated markets
+
+
+def guess_words(key: str) -> str:
+    return _GUESSES.get(key, key)
+
+
+def option_words(row: OptionRow, period: str) -> str:
+    """The option as part of a sentence."""
+    if row.design is not None and row.length is not None:
+        article = "an" if row.design[0].lower() in "aeio" else "a"
+        return f"{article} {row.design} trial for {periods(row.length, period)}"
+    return "hiring nobody" if row.agent is None else f"hiring {vendor(row.agent)} without a trial"
+
+
+@dataclass(frozen=True)
+class Answer:
+    appraisal: Appraisal
+    thirds: Sequence[ThirdRow]
+    period: str
+
+    def advice(self, meanings: Mapping[str, str]) -> Advice:
+        """`meanings` has a line on each design, where there is one."""
+        if self.appraisal.choice is None:
+            cure = f"Set decision.setups to {ENOUGH_SETUPS} or more."
+            return Advice(None, f"Nothing is advised, since one simulated market gives no intervals. {cure}")
+        chosen = self.appraisal.rows[self.appraisal.choice]
+        if chosen.is_trial:
+            step, worth = self._for_a_trial(chosen)
+        elif chosen.agent is not None:
+            step, worth = self._for_a_hire(chosen)
+        else:
+            step, worth = self._for_nobody()
+        headline = f"{sentence(step)} {sentence(worth + self._depends(chosen))}"
+
+        meaning = meanings.get(chosen.design or "")
+        paragraphs = [
+            [f"In that design, {_clause(meaning)}"] if meaning else [],
+            list(self._on_guesses()),
+            [*self._on_close_calls(chosen), *self._on_other_lengths(chosen)],
+            list(self._on_keeping_all(chosen)),
+            list(self._on_walking_away()),
+        ]
+        return Advice(chosen.option, headline, "\n".join(" ".join(lines) for lines in paragraphs if lines))
+
+    # The headline. Each of these gives two clauses: what to do, and what that is worth.
+
+    def _for_a_trial(self, chosen: OptionRow) -> tuple[str, str]:
+        edge = self._edge(chosen)
+        rest = periods(self.appraisal.terms.horizon - (chosen.length or 0), self.period)
+        step = f"run {self._words(chosen)}{f' (the {edge} length tried)' if edge else ''}"
+        step += f", and hire the winner for the remaining {rest}"
+        if chosen.gamed.value > MOSTLY_GAMED:
+            step += (
+                f", but expect tricks: {share(chosen.gamed)} of the time a vendor plays one, such as "
+                f"{chosen.tricks[0]}, which sells less in order to win"
+            )
+        other = self.appraisal.rows[self.appraisal.richest_without_trial]
+        if not chosen.gain.is_clearly_positive:
+            comparison = f"which may be no more than {self._words(other)}"
+        elif other.option == NOBODY:
+            comparison = "while hiring a vendor without a trial is not expected to pay"
+        else:
+            comparison = f"which is {_more(chosen.gain)} than {self._words(other)}"
+        return step, f"{self._worth(chosen)}, {comparison}"
+
+    def _for_a_hire(self, chosen: OptionRow) -> tuple[str, str]:
+        trial = self.appraisal.richest_trial
+        lead = self.appraisal.lead(trial, over=chosen.option)
+        step = f"hire {vendor(str(chosen.agent))} without a trial"
+        if lead.high < 0:
+            comparison = (
+                f"which is {_more(self.appraisal.lead(chosen.option, over=trial))} than with the best trial"
+            )
+        elif self._is_settled(trial, chosen):
+            comparison = "and no trial that was tried adds enough to matter"
+        else:
+            step = f"this run shows no trial that clearly pays, so {step}"
+            comparison = f"and the best trial may add anything from {from_to(lead)} to that"
+        if chosen.net.low < 0:
+            step = (
+                "it is too close to call against hiring nobody, but the best bet is to hire "
+                f"{vendor(str(chosen.agent))}"
+            )
+            step += " without a trial"
+        return step, f"{self._worth(chosen)}, {comparison}"
+
+    def _for_nobody(self) -> tuple[str, str]:
+        others = [row for row in self.appraisal.rows.values() if row.option != NOBODY]
+        best = max(others, key=lambda row: row.net.value)
+        subject = f"{self._over_horizon} the best other option, {self._words(best)},"
+        step = "hire nobody, and run no trial"
+        if best.net.high < 0:
+            return step, f"{subject} loses about {about(best.net)}"
+        if self._is_settled(best.option, self.appraisal.rows[NOBODY]):
+            return step, f"{subject} earns too little to matter"
+        return (
+            "this run shows no option that clearly pays, so hire nobody for now",
+            f"{subject} may be worth anything from {from_to(best.net)}",
+        )
+
+    def _worth(self, row: OptionRow) -> str:
+        verb = "is worth" if row.net.value >= 0 else "loses"
+        return f"{self._over_horizon} that {verb} about {about(row.net)}"
+
+    def _depends(self, chosen: OptionRow) -> str:
+        """A guess that changes only the length of the trial is left to the details."""
+        keys = []
+        for third in self.thirds:
+            better = self.appraisal.rows[third.option]
+            if third.changes_advice and (better.design, better.agent) != (chosen.design, chosen.agent):
+                keys.append(guess_words(third.key))
+        return f", though the best choice depends on {joined(list(dict.fromkeys(keys)))}" if keys else ""
+
+    # What qualifies it.
+
+    def _on_guesses(self) -> Iterator[str]:
+        for stretch in _stretches(self.thirds):
+            better = self._words(self.appraisal.rows[stretch[0].option])
+            yield f"If {_named(stretch[0].key)} is {_span(stretch[0], stretch[-1])}, then {better} is better."
+        if self.thirds and not any(row.changes_advice for row in self.thirds):
+            yield "None of your ranges clearly changes this advice."
+        yield from self._on_the_widest_swing()
+
+    def _on_the_widest_swing(self) -> Iterator[str]:
+        """A guess can leave the advice as it is, and still decide what it is worth."""
+        ends = zip(self.thirds[0::3], self.thirds[2::3], strict=True)
+        by_worth = [sorted(pair, key=lambda row: row.advised_net.value) for pair in ends]
+        swings = [(low, high) for low, high in by_worth if low.advised_net.high < high.advised_net.low]
+        if swings:
+            low, high = max(swings, key=lambda pair: pair[1].advised_net.value - pair[0].advised_net.value)
+            yield (
+                f"What the advice is worth depends most on {guess_words(low.key)}: "
+                f"{with_margin(low.advised_net)} if that is {_span(low, low)}, and "
+                f"{with_margin(high.advised_net)} if it is {_span(high, high)}."
+            )
+
+    def _on_close_calls(self, chosen: OptionRow) -> Iterator[str]:
+        appraisal = self.appraisal
+        richest = appraisal.rows[appraisal.richest]
+        if chosen.is_trial and richest.gamed.value > chosen.gamed.value + EQUALLY_GAMED:
+            yield (
+                f"The figure for {self._words(richest)} is higher, but that is too close to call, and "
+                "vendors play more tricks there."
+            )
+        if chosen.agent is not None:
+            hires = [row for row in appraisal.rows.values() if row.agent not in (None, chosen.agent)]
+            leads = {str(row.agent): appraisal.lead(chosen.option, over=row.option) for row in hires}
+            if alike := [agent for agent, lead in leads.items() if not appraisal.yardstick.matters(lead)]:
+                yield (
+                    "It is too close to call between "
+                    f"{joined([vendor(one) for one in (chosen.agent, *alike)])}."
+                )
+        without_trial = appraisal.rows[appraisal.richest_without_trial]
+        if not chosen.is_trial and without_trial.net.value > chosen.net.value:
+            yield (
+                f"The figure for {self._words(without_trial)} is higher, but a trial clearly beats that, "
+                f"and does not clearly beat {self._words(chosen)}."
+            )
+        if not chosen.is_trial and not self._is_settled(appraisal.richest_trial, chosen):
+            yield f"To settle whether a trial pays, add --set decision.setups={4 * appraisal.setups}."
+
+    def _on_other_lengths(self, chosen: OptionRow) -> Iterator[str]:
+        trial = self._trial_in_question(chosen)
+        edge = self._edge(trial)
+        if edge is None or trial.length is None:
+            return
+        if not chosen.is_trial:
+            yield f"The best trial was {self._words(trial)}, the {edge} length tried."
+        longer = min(2 * trial.length, (trial.length + self.appraisal.terms.horizon) / 2)
+        # The next length that was tried stays in, so that the same answer would no longer be at an end.
+        tried = sorted({one.length for one in self.appraisal.trials})
+        lengths = {
+            "shortest": [trial.length / 2, *tried[:2]],
+            "longest": [*tried[-2:], longer],
+            "only": [trial.length / 2, trial.length, longer],
+        }[edge]
+        flag = ",".join(f"{length:.6g}" for length in lengths)
+        yield f"A trial of another length may be better: try --lengths {flag}."
+
+    def _on_keeping_all(self, chosen: OptionRow) -> Iterator[str]:
+        trial = self._trial_in_question(chosen)
+        assert trial.length is not None
+        if_kept_up = trial.uncounted.value / trial.length * self.appraisal.terms.horizon
+        is_large = (
+            trial.uncounted.is_clearly_positive and if_kept_up > _WORTH_SAYING * self.appraisal.at_stake
+        )
+        if is_large:
+            yield (
+                "The campaigns earn more together than any one does alone, even after all their fees. These "
+                "figures assume that you keep one vendor, and keeping them all may be better than choosing."
+            )
+
+    def _on_walking_away(self) -> Iterator[str]:
+        none_pays = self.appraisal.earnings.max(axis=2) < 0  # [setup, draw]
+        chance = over_setups(none_pays.mean(axis=1), SHARE).at()
+        if _WORTH_SAYING <= chance.value <= 1 - _WORTH_SAYING:
+            yield (
+                f"In {share(chance)} of the simulated markets no vendor earns its fee. These figures still "
+                "hire the winner there. In a real trial you could keep some customers out of every campaign, "
+                "see that, and walk away. So a trial may be worth more than is shown."
+            )
+
+    def _trial_in_question(self, chosen: OptionRow) -> OptionRow:
+        return chosen if chosen.is_trial else self.appraisal.rows[self.appraisal.richest_trial]
+
+    def _is_settled(self, other: str, chosen: OptionRow) -> bool:
+        """Whether more setups are unlikely to show that the other option is better by enough to matter."""
+        lead = self.appraisal.lead(other, over=chosen.option)
+        return lead.high <= 2 * self.appraisal.yardstick.negligible
+
+    def _edge(self, trial: OptionRow) -> str | None:
+        """Where its length stands among those tried, if a better one may lie beyond them."""
+        lengths = sorted({one.length for one in self.appraisal.trials})
+        if len(lengths) == 1:
+            return "only"
+        return {lengths[0]: "shortest", lengths[-1]: "longest"}.get(trial.length or 0)
+
+    @property
+    def _over_horizon(self) -> str:
+        return f"over the {periods(self.appraisal.terms.horizon, self.period)}"
+
+    def _words(self, row: OptionRow) -> str:
+        return option_words(row, self.period)
+
+
+def _more(gain: Figure) -> str:
+    """A gain that is only just clear must not sound exact."""
+    return f"{from_to(gain) if gain.low < gain.value / 3 else about(gain)} more"
+
+
+def _stretches(thirds: Sequence[ThirdRow]) -> Iterator[list[ThirdRow]]:
+    """Neighbouring thirds of one range in which the same option is clearly better than the advice."""
+    for (_, _, changes_advice), rows in groupby(
+        thirds, lambda row: (row.key, row.option, row.changes_advice)
+    ):
+        if changes_advice:
+            yield list(rows)
+
+
+def _named(key: str) -> str:
+    return f"{_SHORT_NAMES[key]} ({key})" if key in _SHORT_NAMES else key
+
+
+def _span(first: ThirdRow, last: ThirdRow) -> str:
+    return f"{first.start:.3g} to {last.end:.3g}"
+
+
+def _clause(meaning: str) -> str:
+    return meaning[0].lower() + meaning[1:]

@@ -1,0 +1,85 @@
+"""Money against the length of the trial, with the options that need no trial as lines."""
+
+from collections.abc import Sequence
+from itertools import cycle
+
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter
+
+from ictourney.report.formatting import periods
+from ictourney.report.money import about
+from ictourney.report.plots.canvas import Canvas
+from ictourney.report.plots.colours import GREY, Look, design_looks
+from ictourney.report.plots.style import label
+from ictourney.tournaments.appraise.words import option_label
+from ictourney.tournaments.appraise.worth import OptionRow
+from ictourney.tournaments.record import Record
+
+_DASHES = ("--", "-.", ":")
+_MOST_TICKS = 8
+
+
+def money_by_length(record: Record, canvas: Canvas) -> None:
+    """A curve for each design, and a level line for each option without a trial."""
+    rows = OptionRow.read(record.tables["options"])
+    period = record.scenario["decision"]["period"]
+    trials = [row for row in rows if row.is_trial]
+    others = sorted((row for row in rows if not row.is_trial), key=lambda row: -row.net.value)
+    if canvas.is_users:  # which may have no room to name every line
+        others = [row for row in others if row is others[0] or row.recommended]
+    looks = design_looks(str(row.design) for row in trials)
+    axes = canvas.axes(3.4 + 0.12 * (len(looks) + len(others)))
+
+    lines = {}  # by their names in the legend
+    for design in dict.fromkeys(str(row.design) for row in trials):
+        own = [row for row in trials if row.design == design]
+        lines[design] = _curve(axes, own, looks[design], others[0].net.value)
+    lines |= _levels(axes, others, trials, period, is_brief=canvas.is_users)
+    for row in trials:
+        if row.recommended:
+            ring: Look = {"color": "black", "markersize": 12, "fillstyle": "none"}
+            (lines["advised"],) = axes.plot([row.length or 0], [row.net.value], "o", **ring)
+
+    lengths = sorted({row.length or 0 for row in trials})
+    if len(lengths) <= _MOST_TICKS:
+        axes.set_xticks(lengths, [f"{length:g}" for length in lengths])
+    axes.set_xlim(left=0)
+    axes.set_xlabel(label(f"Length of the trial, in {periods(2, period).removeprefix('2 ')}", 44))
+    axes.set_ylabel("Worth, after costs")
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:z,.10g}"))
+    canvas.title(
+        "What each option is worth", ". A trial clearly pays if its whole bar is above the top dashed line"
+    )
+    canvas.legend(list(lines.values()), list(lines))
+
+
+def _levels(
+    axes: Axes, others: Sequence[OptionRow], trials: Sequence[OptionRow], period: str, is_brief: bool
+) -> dict[str, Line2D]:
+    """A level line for each option that needs no trial, by its name in the legend."""
+    # A line that is far below all else would flatten the differences that matter.
+    shown = [row.net.value for row in (*trials, others[0])]
+    floor = min(shown) - 3 * (max(shown) - min(shown))
+    lines = {}
+    for row, dashes in zip(others, cycle(_DASHES), strict=False):
+        name = option_label(row, period)
+        if row.net.value >= floor:
+            line = axes.axhline(row.net.value, color=GREY, linewidth=1, linestyle=dashes)
+        else:
+            line = Line2D([], [], linestyle="none")
+            name += f": {'-' * (row.net.value < 0)}{about(row.net)}, far below"
+        if row.recommended:
+            line.set(color="black", linewidth=1.6)
+        lines[name.removesuffix(", no trial") if is_brief else name + " (advised)" * row.recommended] = line
+    return lines
+
+
+def _curve(axes: Axes, rows: Sequence[OptionRow], style: Look, top_line: float) -> Line2D:
+    """Options rise and fall together with the market, so the bars show the error of the gap alone."""
+    lengths = [row.length or 0 for row in rows]
+    lows = [top_line + row.gain.low for row in rows]
+    highs = [top_line + row.gain.high for row in rows]
+    axes.vlines(lengths, lows, highs, style["color"], linewidth=1)
+    (line,) = axes.plot(lengths, [row.net.value for row in rows], **style)
+    return line

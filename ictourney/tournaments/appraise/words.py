@@ -1,0 +1,277 @@
+"""An appraisal, told for someone who must decide what to spend."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from ictourney.report.blocks import Block, Grid, Paragraph, Section, Story
+from ictourney.report.formatting import markets, periods, rough_percent, share, vendor, whole_share
+from ictourney.report.money import about, with_margin
+from ictourney.stats.rows import figure_in
+from ictourney.support.errors import counted, listing
+from ictourney.support.notes import Caution
+from ictourney.tournaments.appraise.advice import guess_words
+from ictourney.tournaments.appraise.thirds import ThirdRow
+from ictourney.tournaments.appraise.worth import OptionRow
+from ictourney.tournaments.record import Record
+
+_CHANCES = {"weighted-cascade": "1 over the number of that friend's friends", "column": "as the file says"}
+
+
+def appraisal_blocks(record: Record) -> list[Block]:
+    """All but the title, in the order of a terminal, which ends with the command to run next."""
+    return [
+        *_answer(record),
+        *_qualifications(record),
+        *_options(record),
+        *_campaigns(record),
+        *_thirds(record),
+        Paragraph("What this rests on", "heading"),
+        *_assumptions(record),
+        *_first_step(record),
+    ]
+
+
+def appraisal_story(record: Record, title: str) -> Story:
+    """For a page."""
+    sections = [
+        Section("Do these numbers look right?", list(_campaigns(record)), is_printed=True),
+        Section("Which guesses matter", list(_thirds(record))),
+        Section("What this rests on", list(_assumptions(record)), is_printed=True),
+        Section("Limits", list(_limits(record)), is_printed=True),
+        Section("How to start the trial", list(_first_step(record))),
+    ]
+    figures = [*_qualifications(record), *_options(record)]
+    return Story(title, _question(record), list(_answer(record)), figures, sections)
+
+
+def _question(record: Record) -> str:
+    *others, last = [vendor(agent["name"]) for agent in record.scenario["agents"]]
+    return (
+        f"We could hire {listing(others)} or {last} to spread the word among our customers, but do not know "
+        "who would sell most. A trial would run their campaigns side by side, and the winner would get the "
+        f"contract. Is that worth its cost over {_horizon(record)}, and how long should it last?"
+    )
+
+
+def _answer(record: Record) -> Iterator[Block]:
+    yield Paragraph(record.advice.headline, "advice")
+    for line in [*record.reading, *record.notes]:
+        if isinstance(line, Caution):
+            yield Paragraph(line, "warning")
+
+
+def _qualifications(record: Record) -> Iterator[Block]:
+    yield from _on_the_terms(record)
+    yield from map(Paragraph, record.advice.details.splitlines())
+    doubt = record.scenario["decision"]["doubt"]
+    yield Paragraph(
+        f"This assumes that a vendor may be about {rough_percent(doubt)} better or worse than it seems. The "
+        "more they may differ, the more a trial is worth, so another decision.doubt may change the advice."
+    )
+
+
+def _on_the_terms(record: Record) -> Iterator[Block]:
+    """What the advised worth is net of, and what an advised length does to the contract."""
+    rows = OptionRow.read(record.tables["options"])
+    for row in rows:
+        if row.recommended and row.fees.value > 0:
+            what = "the fees and the cost of the trial" if row.is_trial else "the fees"
+            yield Paragraph(
+                f"That worth is what the campaigns earn you beyond your usual sales, after {what}, which "
+                f"come to about {about(row.fees)}."
+            )
+        contract = record.scenario["decision"]["contract"]
+        if row.recommended and row.length not in (None, record.scenario["market"]["length"]):
+            yield Paragraph(
+                f"If the contract must last {periods(contract, _period(record))} after this trial, set "
+                f"market.length to {row.length:g} and run this again."
+            )
+
+
+def _first_step(record: Record) -> Iterator[Block]:
+    if record.first_step:
+        yield Paragraph(record.first_step.words)
+        if record.first_step.command:
+            yield Paragraph(record.first_step.command, "command")
+
+
+def option_label(row: OptionRow, period: str) -> str:
+    if row.length is not None:
+        return f"{row.design}, {periods(row.length, period)}"
+    return "hire nobody" if row.agent is None else f"hire {vendor(row.agent)}, no trial"
+
+
+def _options(record: Record) -> Iterator[Block]:
+    """The table of options, richest first, and how to read it."""
+    rows = sorted(OptionRow.read(record.tables["options"]), key=lambda row: -row.net.value)
+    cells = [
+        [
+            option_label(row, _period(record)) + " *" * row.recommended,
+            with_margin(row.net),
+            with_margin(row.gain, signed=True),
+            whole_share(row.hires_best) if row.hires_best.is_defined else "",
+            whole_share(row.gamed) if row.is_trial else "",
+        ]
+        for row in rows
+    ]
+    header = ["Option", "Worth", "Gain", "Hires best", "Tricks"]
+    yield Grid(f"What each option is worth over {_horizon(record)}, after all costs", header, cells)
+    yield Paragraph(
+        "* is the advice. Gain is over the best option without a trial, in the same simulated markets, "
+        "and so is surer than Worth. Hires best is how often you get the vendor who sells most, whatever "
+        "its fee. It counts a narrow miss like a wide one, so a trial can pay without raising it. Tricks "
+        "is how often a simulated vendor chooses to sell less in order to win the trial.",
+        "note",
+    )
+    for design, meaning in record.glossary["designs"].items():
+        yield Paragraph(f"{design}: {meaning}", "note")
+
+
+def _campaigns(record: Record) -> Iterator[Block]:
+    """What the user's guesses imply, so that a wrong one stands out."""
+    rows = record.tables["campaigns"]
+    has_usual_sales = rows[0]["share_of_usual"] is not None
+    cells = [
+        [
+            row["agent"],
+            with_margin(figure_in(row, "reach")),
+            with_margin(figure_in(row, "sales")),
+            share(figure_in(row, "share_of_usual")) if has_usual_sales else "n/a",
+            with_margin(figure_in(row, "earns")),
+        ]
+        for row in rows
+    ]
+    header = ["Vendor", "Reaches", "Adds purchases", "Of usual sales", "Earns, after fee"]
+    yield Grid(f"What your numbers imply for each campaign alone, in one {_period(record)}", header, cells)
+    usual = (
+        f"about {about(figure_in(rows[0], 'usual_sales'))} purchases" if has_usual_sales else "no purchase"
+    )
+    yield Paragraph(
+        f"That is among {about(figure_in(rows[0], 'customers'))} customers, who make {usual} in one "
+        f"{_period(record)} with no campaign. Those whom vendors may recruit are not counted. If a figure "
+        "looks wrong, so is the answer: change market.rate for the purchases, and market.probability or a "
+        "budget for the reach.",
+        "note",
+    )
+
+
+def _thirds(record: Record) -> Iterator[Block]:
+    """A table for each range, which shows where in it another option is better."""
+    options = {row.option: row for row in OptionRow.read(record.tables["options"])}
+    rows = ThirdRow.read(record.tables["thirds"])
+    for key in dict.fromkeys(row.key for row in rows):
+        cells = [
+            [
+                f"{row.start:.3g} to {row.end:.3g}",
+                with_margin(row.advised_net),
+                option_label(options[row.option], _period(record)) if row.changes_advice else "",
+                with_margin(row.gain, signed=True) if row.changes_advice else "",
+            ]
+            for row in rows
+            if row.key == key
+        ]
+        header = [key, "The advice is worth", "Better there", "By"]
+        width = len(header) if any(line[2] for line in cells) else 2
+        yield Grid(f"If you knew {guess_words(key)}", header[:width], [line[:width] for line in cells])
+
+
+def _assumptions(record: Record) -> Iterator[Block]:
+    yield Paragraph(" ".join(_on_money(record)), "note")
+    yield Paragraph(" ".join(_on_the_market(record)), "note")
+    yield from (Paragraph(note, "note") for note in record.notes if not isinstance(note, Caution))
+    yield Paragraph(
+        f"Figures are means over {markets(record.decision_setups)} (decision.setups), with "
+        f"--random-seed {record.scenario['random_seed']}. Each ± is the 95% margin of that mean. It does not "
+        "say how far one real outcome may stray.",
+        "note",
+    )
+
+
+def _limits(record: Record) -> Iterator[Block]:
+    """What the simulation leaves out, at these settings."""
+    market = record.scenario["market"]
+    lines = [
+        "This is a simulation of the numbers above, and cannot tell whether they are right.",
+        f"A campaign adds as much in every {_period(record)}, from the first to the last. Customers never "
+        "tire of it, and later money counts as much as money now.",
+        "The winner is hired whatever its fee, and is kept to the end. Vendors may play the tricks that were "
+        "tried, but do not collude or fake sales.",
+    ]
+    if market["waves"] == "expected":
+        lines.append(
+            "Each campaign reaches just as many customers as expected. A real one has good or bad luck."
+        )
+    if market["rivalry"] == "none":
+        lines.append("A customer can follow several campaigns at once, so vendors cannot block each other.")
+    yield from (Paragraph(line, "note") for line in lines)
+
+
+def _on_money(record: Record) -> Iterator[str]:
+    """Sentences on the value of a purchase, the fees and the horizon."""
+    settings = record.scenario["decision"]
+    yield (
+        f"A purchase earns {settings['value']:,.12g}, and running a trial costs "
+        f"{settings['trial_cost']:,.12g}."
+    )
+    for agent in record.scenario["agents"]:
+        once = f" and {agent['start_fee']:,.12g} to start" if agent["start_fee"] else ""
+        fee = f"{agent['fee']:,.12g} each {_period(record)}{once}"
+        yield (
+            f"{vendor(agent['name'], is_first=True)} charges {fee}, and recruits "
+            f"{counted(agent['budget'], 'customer')}."
+        )
+    yield "In a trial you pay every vendor."
+    yield (
+        f"So that they can be compared, all options cover {_horizon(record)}, which is market.length plus "
+        "decision.contract. A longer trial leaves less of that time for the winner's contract."
+    )
+
+
+def _on_the_market(record: Record) -> Iterator[str]:
+    """Sentences on the network, the lift, the spillover and usual sales."""
+    settings = record.scenario["decision"]
+    market = record.scenario["market"]
+    ranges = settings["ranges"]
+
+    def stated(name: str) -> str:
+        ends = ranges.get(f"market.{name}")
+        return f"{ends[0]:g} to {ends[1]:g}" if ends else f"{market[name]:g}"
+
+    yield from _on_the_network(market, ranges)
+    yield (
+        f"The lift is {stated('rate')}: a customer who hears of a campaign makes so many more purchases each "
+        f"{_period(record)}. The spillover is {stated('gamma')}: a campaign keeps that share of its lift on "
+        "customers who count for a rival."
+    )
+    if record.tables["campaigns"][0]["usual_sales"]:
+        yield (
+            f"A group's usual sales may be off by about {rough_percent(settings['drift'])} (decision.drift)."
+        )
+    else:
+        yield (
+            "Nobody buys without a campaign, which makes any trial look sharper than it is "
+            "(market.base_rate)."
+        )
+    for key, (low, high) in ranges.items():
+        if key not in ("market.rate", "market.gamma"):
+            yield f"{key} is from {low:g} to {high:g}."
+    if ranges:
+        yield "Every value in a range is equally likely."
+
+
+def _on_the_network(market: dict[str, Any], ranges: dict[str, Any]) -> Iterator[str]:
+    network = market["network"]
+    described = f"made up, with {network['nodes']:,} people" if isinstance(network, dict) else network
+    yield f"The network is {described}."
+    if "market.probability" not in ranges:
+        chance = _CHANCES.get(market["probability"], market["probability"])
+        yield f"The chance that word passes to a friend is {chance}."
+
+
+def _period(record: Record) -> str:
+    return str(record.scenario["decision"]["period"])
+
+
+def _horizon(record: Record) -> str:
+    horizon = record.scenario["market"]["length"] + record.scenario["decision"]["contract"]
+    return periods(horizon, _period(record))

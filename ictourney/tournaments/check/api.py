@@ -1,0 +1,169 @@
+"""The contract that every plug-in must keep, ours included."""
+
+import inspect
+from typing import Any, NamedTuple
+
+import ictourney
+from ictourney.model.strategies.choosing import observes
+from ictourney.play.league_setup import play_league_setup
+from ictourney.play.options import prepare
+from ictourney.play.playing import play_setup
+from ictourney.play.study import Study
+from ictourney.support.errors import InputError, NoNetworkError, WorkerError, listing, suggestion
+from ictourney.support.memo import Memo
+from ictourney.support.plugins.files import SourceFile, classes_in, split_reference
+from ictourney.support.plugins.plugin import find_class, installed
+from ictourney.support.workers.running import run_tasks
+from ictourney.tournaments.check.shared_state import shared_state
+from ictourney.tournaments.compare.findings import gather
+from ictourney.tournaments.league.api import league_study
+from ictourney.tournaments.league.tables import league_tables
+
+_NETWORK = {"kind": "network", "worlds": 64, "network": {"nodes": 120, "degree": 6}}
+_MENU = {"broad": {"home": 3, "away": 3}, "narrow": {"home": 4, "away": 0.5}}
+_CASES: list[dict[str, Any]] = [
+    {"market": _NETWORK, "agents": [{"budget": 3, "pool": 0.1}, {"budget": 2, "pool": 0.1}]},
+    {"market": _NETWORK | {"directed": True, "waves": 1}, "agents": [{"budget": 1}] * 3},
+]
+_RACE_CASE: dict[str, Any] = {"market": _NETWORK | {"rivalry": "first-come", "probability": 0.4}}
+_MENU_CASE: dict[str, Any] = {"market": {"kind": "spillover"}, "agents": [{"actions": _MENU}] * 2}
+_NEEDS_NETWORK = "If it is meant for networks only, give the class needs_network = True."
+_OWN_STATE = (
+    "Create what it remembers in __init__, as in self.history = []. For a cache, use functools.cache."
+)
+_REPLAYS = (
+    (
+        "repeatable under one random seed",
+        1,
+        "Draw only from view.rng, a design's rng or a consumer's self.random.",
+    ),
+    ("works in a worker process", 2, "Do not rely on the order of a set, or on state outside the class."),
+)
+
+
+class Finding(NamedTuple):
+    plugin: str
+    test: str
+    passed: bool
+    detail: str = ""
+
+
+class _Played(NamedTuple):
+    studies: list[Study]
+    tables: list[dict[str, Any]]
+
+
+def check(*targets: str) -> list[Finding]:
+    """Test installed names, `FILE.py:Class`, or every plug-in in `FILE.py`."""
+    plugins = [plugin for target in targets for plugin in _plugins(target)]
+    tried = [_first_play(use, role) for use, role in plugins]
+    valid = [played for finding, played in tried if finding.passed]
+    # Workers are slow to start, so all plug-ins share them unless one must be singled out.
+    together = _Played(
+        [one for own in valid for one in own.studies], [one for own in valid for one in own.tables]
+    )
+    is_fine = len(valid) > 1 and not _fault(together, 2, "")
+    findings = []
+    for (use, role), (finding, played) in zip(plugins, tried, strict=True):
+        findings.append(finding)
+        if finding.passed and (sharing := _sharing(use, role)):
+            findings.append(sharing)
+        for test, workers, cure in _REPLAYS if finding.passed else ():
+            fault = "" if is_fine and workers > 1 else _fault(played, workers, cure)
+            findings.append(Finding(finding.plugin, test, not fault, fault))
+            if fault:
+                break  # what does not repeat here would differ in a worker too
+    return findings
+
+
+def _plugins(target: str) -> list[tuple[str, str]]:
+    roles = {"strategies": ictourney.Strategy, "designs": ictourney.Design}
+    reference = split_reference(target)
+    if reference is None:
+        found = [(target, role) for role, base in roles.items() if target in installed(base)]
+        names = [name for base in roles.values() for name in installed(base)]
+        cure = f"it is not a .py file or an installed name. {suggestion(target, names)}"
+    else:
+        path, wanted = reference
+        module = SourceFile.read(path).run()
+        found = [
+            (f"{path}:{name}", role)
+            for role, base in {**roles, "consumer": ictourney.Consumer}.items()
+            for name, kind in classes_in(module, base).items()
+            if name == wanted or (wanted is None and not (inspect.isabstract(kind) and kind.__subclasses__()))
+        ]
+        cure = "there is no such subclass of ictourney.Strategy, Design or Consumer. Define one."
+    if not found:
+        raise InputError(f"{target}: {cure}")
+    return found
+
+
+def _study(case: dict[str, Any], use: str | type, role: str) -> Study:
+    setting = {"market.consumer": use} if role == "consumer" else {role: [use]}
+    return prepare(case | {"strategies": [], "rounds": 64}, {"overrides": setting})
+
+
+def _tables(studies: list[Study], index: int, memo: Memo) -> dict[str, Any]:
+    study = studies[index]
+    tables = gather(study, [play_setup(study, 0, memo)]).tables
+    if any(map(observes, study.players[0])):
+        for reveal in (False, True):
+            repeated = league_study(
+                study.scenario.changed({"league.contests": 6, "league.reveal": reveal}), None
+            )
+            setup = play_league_setup(repeated, 0, memo)
+            tables[f"reveal {reveal}"] = league_tables(repeated, [setup])["learning"]
+    return tables
+
+
+def _cases(use: str, role: str) -> list[dict[str, Any]]:
+    if role != "consumer":
+        return [*_CASES, _MENU_CASE]
+    consumer = find_class(use, ictourney.Consumer, use).kind()
+    breaks_ties = consumer.picks is not ictourney.Consumer.picks  # which only a race asks of it
+    return [*_CASES, _RACE_CASE] if breaks_ties else _CASES
+
+
+def _first_play(use: str, role: str) -> tuple[Finding, _Played]:
+    test = "valid actions" if role == "strategies" else "valid output"
+    played = _Played([], [])
+    try:
+        for case in _cases(use, role):
+            study = _study(case, use, role)
+            played.tables.append(_tables([study], 0, Memo()))
+            played.studies.append(study)
+    except InputError as error:
+        if role == "consumer" or len(played.tables) < len(_CASES):
+            return Finding(use, test, False, str(error)), played
+        if any(isinstance(cause, NoNetworkError) for cause in (error, error.__cause__)):
+            return Finding(use, test, True, "On networks only."), played
+        return Finding(use, test, False, f"In a spillover market: {error} {_NEEDS_NETWORK}"), played
+    return Finding(use, test, True), played
+
+
+def _sharing(use: str, role: str) -> Finding | None:
+    """None if nothing is shared. Only a learner fails for it, since anything else may just keep a cache."""
+    bases = {"strategies": ictourney.Strategy, "designs": ictourney.Design}
+    plugin = find_class(use, bases.get(role) or ictourney.Consumer, use)
+    if plugin.is_ours:
+        return None
+    test = "keeps its state to itself"
+    try:
+        names = shared_state(plugin, lambda kind: _tables([_study(_CASES[0], kind, role)], 0, Memo()))
+    except InputError as error:
+        return Finding(
+            use, test, not observes(plugin), f"When all seats share its class: {error} {_OWN_STATE}"
+        )
+    if not names:
+        return None
+    fault = f"It changes {listing(names, 4)}, which its other seats and matches can see too."
+    return Finding(use, test, not observes(plugin), f"{fault} {_OWN_STATE}")
+
+
+def _fault(played: _Played, workers: int, cure: str) -> str:
+    """What goes wrong when the same studies are played again, if anything."""
+    try:
+        again = list(run_tasks(_tables, played.studies, range(len(played.studies)), workers, None, Memo()))
+    except (InputError, WorkerError) as error:
+        return str(error)
+    return "" if again == played.tables else f"The results differed. {cure}"

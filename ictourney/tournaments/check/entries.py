@@ -1,0 +1,58 @@
+"""Try a folder of entries by the league's own rules, without ranking them."""
+
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+from ictourney.play.entries.folder import read_submissions
+from ictourney.play.entries.naming import give_names
+from ictourney.play.entries.roster import LateForfeitError, checked_time_limit, roster_of
+from ictourney.play.options import resolve
+from ictourney.stats.rows import Row
+from ictourney.support.progress import track
+from ictourney.tournaments.league.api import league_study, play_setups, require_playable
+from ictourney.tournaments.league.leaderboard import forfeit_rows, on_the_folder
+
+USUAL_SCENARIO = "race"
+USUAL_CONTESTS = 20  # unless the scenario has matches of its own, so that `observe` is tried too
+
+
+class CheckedEntries(NamedTuple):
+    passed: list[str]
+    forfeits: list[Row]
+    learners: list[str]  # which also played matches
+    notes: list[str]
+    scenario: str
+    contests: int
+    time_limit: float
+
+
+def check_entries(
+    folder: str, scenario: str | None, contests: int | None, time_limit: float | None
+) -> CheckedEntries:
+    """Each entry chooses in every setup and seat. One that learns also plays matches, with natural alone."""
+    submissions = read_submissions(folder)
+    seconds = checked_time_limit(time_limit)
+    resolved = resolve(scenario or USUAL_SCENARIO, {})
+    if contests is None:
+        contests = resolved.league.contests if resolved.league.contests > 1 else USUAL_CONTESTS
+    study = league_study(resolve(scenario or USUAL_SCENARIO, {}, {"league.contests": contests}), None)
+    require_playable(study)
+
+    with roster_of(study, submissions, seconds) as roster:
+        naturals = [own[:1] for own in study.players]
+        learners = [one for one in map(roster.entrant, roster.remaining) if one.seat_learner]
+        for learner in track(learners, "Entries learning", len(learners)):
+            with suppress(LateForfeitError):
+                play_setups(replace(study, players=naturals, entrants=[learner]), {})
+    candidates = roster.candidates
+    give_names(candidates, taken=study.league_names)
+    return CheckedEntries(
+        passed=[candidate.name for candidate in roster.remaining],
+        forfeits=forfeit_rows(candidates),
+        learners=[candidate.name for candidate in roster.remaining if candidate.observes and contests > 1],
+        notes=list(on_the_folder(submissions, candidates)),
+        scenario=study.scenario.source,
+        contests=contests,
+        time_limit=seconds,
+    )

@@ -1,0 +1,106 @@
+"""The jobs that play one scenario."""
+
+from functools import partial
+from typing import Unpack
+
+from ictourney.model.designs.entry import pick_design
+from ictourney.model.scenario.load import ScenarioSource
+from ictourney.play.options import Options, prepare, with_given
+from ictourney.play.setup import require_ranges
+from ictourney.play.study import Study
+from ictourney.report.storage.folder import COMPARISON_NAMES
+from ictourney.support.errors import several
+from ictourney.support.memo import Memo
+from ictourney.support.plugins.files import split_reference
+from ictourney.support.progress import showing_progress
+from ictourney.tournaments.compare.advice import advise
+from ictourney.tournaments.compare.running import play_studies
+from ictourney.tournaments.compare.tables import DesignRow
+from ictourney.tournaments.compare.verdict_advice import advise_by_verdict
+from ictourney.tournaments.glossary import design_meanings, glossary
+from ictourney.tournaments.provenance import provenance
+from ictourney.tournaments.record import Record
+from ictourney.tournaments.result import Result, saved
+
+
+def compare(scenario: ScenarioSource = None, **options: Unpack[Options]) -> Result:
+    """Play every design of a scenario, and give a `Result` that says which to use.
+
+    `scenario` is a path, a bundled name, a dictionary or a `Scenario`; left out, it is the default one.
+    `network` (a path, a networkx graph or a `Network`), `rounds` and `random_seed` replace its own, and
+    `strategies` and `designs` add to its lists. `overrides` maps dotted keys to values, and `ranges` maps
+    them to (low, high) for the decision. `engine` is "fast" or "mesa". `workers` is a number of processes,
+    and `scheduler` a Dask address. `out` is a folder to save in, `force` replaces a result there, and
+    `progress` shows bars.
+
+    Use `appraise` to learn whether a trial is worth its cost, and `plan` to size one for a stated power.
+
+    >>> result = ictourney.compare("paper-3g", overrides={"market.gamma": 0.6})
+    >>> result.recommended
+    'two-group'
+    """
+    return _play("compare", prepare(scenario, options), options)
+
+
+def run(scenario: ScenarioSource = None, design: object = None, **options: Unpack[Options]) -> Result:
+    """Play one design, with no decision, and give a `Result`.
+
+    `design` is a name in the scenario (by default the first), "FILE.py[:Class]" or an object. The other
+    arguments are those of `compare`.
+
+    >>> list(ictourney.run("paper-3g", "single-test-set").designs.verdict)
+    ['gameable']
+    """
+    if design is None or (isinstance(design, str) and not split_reference(design)):
+        study = prepare(scenario, options)
+        chosen = pick_design(study.designs, design, study.scenario.source)
+    else:
+        study = prepare(scenario, options | {"designs": [*several(options.get("designs")), design]})
+        chosen = study.designs[-1]
+    study.designs = [chosen]
+    study.scenario = study.scenario.model_copy(update={"designs": [chosen.settings]})
+    study.wants_decision = False
+    return _play("run", study, options)
+
+
+def audit(scenario: ScenarioSource = None, **options: Unpack[Options]) -> Result:
+    """Search for the best cheat, and give a `Result` that also holds each design's `equilibria`.
+
+    The arguments are those of `compare`.
+
+    >>> power = ictourney.audit("paper-3g").designs.set_index("design").equilibrium_power
+    >>> bool(power["two-group"] > 0.5 > power["single-test-set"])
+    True
+    """
+    added = several(options.get("strategies"))
+    study = prepare(scenario, options | {"strategies": [*added, "best-response"]})
+    study = with_given(study, {"strategies": added})
+    study.is_audit = True
+    return _play("audit", study, options)
+
+
+def _play(command: str, study: Study, options: Options) -> Result:
+    return saved(partial(_record, command, study, options), options, COMPARISON_NAMES)
+
+
+def _record(command: str, study: Study, options: Options) -> Record:
+    memo = Memo()
+    with showing_progress(options.get("progress", False)):
+        require_ranges(study, memo)
+        (found,) = play_studies([study], options, memo)
+    if found.decision:
+        advice = advise(found.decision, design_meanings([study]))
+    else:
+        designs = DesignRow.read(found.tables["designs"])
+        advice = advise_by_verdict(designs, len(study.players), study.scenario.setups)
+    return Record(
+        command=command,
+        tables=found.tables,
+        notes=found.notes,
+        reading=found.reading,
+        advice=advice,
+        provenance=provenance(study),
+        drawing=found.drawing,
+        glossary=glossary([study]),
+        decision_setups=found.decision_setups,
+    )

@@ -1,0 +1,134 @@
+"""The notes that go with a result's tables."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import compress
+
+from ictourney.model.strategies.choosing import observes
+from ictourney.play.playing import PlayedSetup
+from ictourney.play.study import Study
+from ictourney.report.formatting import markets, percent, points, share, vendor
+from ictourney.stats.profiles import most_profiles, plays_all
+from ictourney.stats.rows import Row, figure_in
+from ictourney.support.errors import listing
+from ictourney.support.notes import Caution
+from ictourney.tournaments.compare.pooling import PooledDesign
+from ictourney.tournaments.compare.tables import AgentRow, too_close
+
+_ENOUGH_TO_TELL = 4  # setups, for a favoured agent to be told from the best one
+_NEARLY_ALWAYS = 0.8
+
+
+def on_the_best_agent(
+    study: Study, setups: Sequence[PlayedSetup], agents: Sequence[AgentRow]
+) -> Iterator[str]:
+    """How far to trust who is called the best agent, and so the power."""
+    times_best = Counter(agents[setup.best_agents[0]].agent for setup in setups)
+    if len(times_best) > 1:
+        shares = listing(f"{name} in {count}" for name, count in times_best.most_common())
+        yield (
+            f"The best vendor differs between the simulated markets ({shares}). How often the best wins "
+            "follows each market's own best vendor."
+        )
+    elif len(setups[0].best_agents) > 1:
+        equals = listing(agents[place].agent for place in setups[0].best_agents)
+        yield f"{equals} are exactly equal, too close to tell apart, so all of them count as the best."
+    elif len(setups) == 1 and (close := too_close(agents)):
+        cure = " Raise market.worlds to separate them." if agents[0].quality.has_width else ""
+        yield (
+            f"{' and '.join(close)} are too close in sales to tell apart, so it says little how often the "
+            f"best wins.{cure}"
+        )
+    if study.consumer:
+        yield (
+            "Win rates, performance and the best vendor are measured with your consumers. Forecasts "
+            "assume the standard ones, so natural, which trusts them to sell most, may not be a vendor's "
+            "best action here."
+        )
+
+
+def on_the_scores(study: Study, designs: Sequence[PooledDesign]) -> Iterator[str]:
+    for entry, design in zip(study.designs, designs, strict=True):
+        if not design.setups[0].has_estimates:
+            yield (
+                f"At gamma = 1 every customer gets every campaign in full, so the estimates of {design.name} "
+                "are undefined. Its winner has the highest weighted sum of means."
+            )
+        saw_negative = any(setup.tally.saw_negative for setup in design.setups)
+        if entry.settings.transform == "negative-reciprocal" and saw_negative:
+            yield Caution.of(
+                f"under {design.name} some statistics were negative, and -1/T ranks a negative "
+                "one above every positive one."
+            )
+
+
+def on_favoured_vendors(designs: Sequence[PooledDesign]) -> Iterator[str]:
+    """Homes are fixed in the scenario's own setups. Where one home all but decides, no trick can show."""
+    for design in designs:
+        setups = len(design.setups)
+        wins = design.evidence.wins.pick(0).estimate_share(design.gain_test.counts_events)
+        favourite = int(wins.value.argmax())
+        times_best = sum(favourite in best for best in design.best_agents)
+        if setups >= _ENOUGH_TO_TELL and wins.low[favourite] > max(_NEARLY_ALWAYS, times_best / setups + 0.1):
+            yield Caution.of(
+                f"under {design.name}, {vendor(design.agents[favourite])} wins {share(wins.at(favourite))} "
+                f"of trials even if none cheats, though it is best in only {times_best} of "
+                f"{markets(setups)}. Its group may be the better one for any campaign. A trick can then "
+                "change little, so the verdict and the gains say little. Try other groups, with --groups."
+            )
+
+
+def on_lotteries(design_rows: Sequence[Row]) -> Iterator[str]:
+    for row in design_rows:
+        if row.get("clipped") is None:
+            continue
+        price = points(figure_in(row, "power_price")).lstrip("+")
+        words = f"{row['design']}: with the lottery the best vendor wins {price} points less often."
+        if row["clipped"]:
+            clipped = percent(figure_in(row, "clipped"))
+            words += (
+                f" Its chances had to be clipped in up to {clipped} of trials, where gambling can pay again."
+            )
+        yield words
+
+
+def on_learners(study: Study) -> Iterator[str]:
+    """For a job in which nobody hears how a contest went."""
+    learners = dict.fromkeys(plugin.name for own in study.players for plugin in own if observes(plugin))
+    for name in learners:
+        yield (
+            f"{name} hears of no contest here, so this is its first choice alone. "
+            "Try ictourney league --contests 200."
+        )
+
+
+def on_costs(study: Study) -> Iterator[str]:
+    """For a job that counts purchases alone."""
+    scenario = study.scenario
+    has_fees = any(agent.fee or agent.start_fee for agent in scenario.agents)
+    if has_fees or scenario.decision.trial_cost:
+        yield (
+            "These figures leave out the fees and the cost of the trial. "
+            "On a network, ictourney appraise counts them."
+        )
+
+
+def on_outselling_natural(designs: Sequence[PooledDesign]) -> Iterator[str]:
+    better = [
+        f"{design.strategies[one.agent][one.strategy]} (vendor {design.agents[one.agent]})"
+        for design in designs
+        for one in compress(design.deviations, design.verdict.sells_more & ~design.verdict.pays)
+    ]
+    if better:
+        yield Caution.of(
+            f"{listing(dict.fromkeys(better))} sold more than natural, which tries to sell most. That is a "
+            "better action, not a trick, so verdicts leave it out."
+        )
+
+
+def on_unplayed_profiles(study: Study) -> Iterator[str]:
+    if not plays_all([len(own) for own in study.players]):
+        yield (
+            f"There are over {most_profiles(len(study.players)):,} combinations of strategies, so only "
+            "those were played in which at most one vendor leaves honest play."
+        )

@@ -1,0 +1,1 @@
+"""`league`: which strategy wins, among built-in ones or a class's entries."""

@@ -1,0 +1,142 @@
+"""Rank strategies."""
+
+import os
+from contextlib import closing, suppress
+from dataclasses import replace
+from functools import partial
+from typing import Unpack
+
+from ictourney.model.scenario.load import ScenarioSource
+from ictourney.model.scenario.schema import Scenario
+from ictourney.model.strategies.strategy import NamedAction
+from ictourney.play.entries.folder import Submissions, read_submissions
+from ictourney.play.entries.naming import give_names
+from ictourney.play.entries.roster import LateForfeitError, Roster, checked_time_limit, roster_of
+from ictourney.play.league_setup import LeagueSetup, play_league_setup
+from ictourney.play.options import Options, resolve
+from ictourney.play.preparing import Preparer
+from ictourney.play.setup import drawn_setup, require_ranges
+from ictourney.play.study import Study
+from ictourney.report.storage.folder import ENTRY_NAMES, LEAGUE_NAMES
+from ictourney.support.errors import InputError
+from ictourney.support.memo import Memo
+from ictourney.support.progress import showing_progress, track
+from ictourney.support.workers.running import run_tasks
+from ictourney.tournaments.glossary import glossary
+from ictourney.tournaments.league import leaderboard
+from ictourney.tournaments.league.advice import leaders, winners
+from ictourney.tournaments.league.tables import LeaderRow, StandingRow, league_notes, league_tables
+from ictourney.tournaments.provenance import provenance
+from ictourney.tournaments.record import Record
+from ictourney.tournaments.result import Result, saved
+
+_ROOM = 32 << 20  # setups share little but the groups
+
+
+def league(
+    scenario: ScenarioSource = None,
+    *,
+    contests: int | None = None,
+    entries: str | os.PathLike[str] | None = None,
+    time_limit: float | None = None,
+    **options: Unpack[Options],
+) -> Result:
+    """Play every strategy against every other in every seat, and give a `Result` with their `standings`.
+
+    `contests` is the length of a match, over which strategies with `observe` learn. `entries` is a folder of
+    strategies, which adds a `leaderboard` and the `forfeits`. An entry forfeits at its first fault, or if one
+    call takes more than `time_limit` seconds (10 by default). The other arguments are those of `compare`.
+
+    >>> standings = ictourney.league("paper-3g").standings
+    >>> standings.query("design == 'single-test-set'").strategy.iloc[0]
+    'free-riding'
+    """
+    settings = {} if contests is None else {"league.contests": contests}
+    study = league_study(resolve(scenario, options, settings), options.get("engine"))
+    if entries is None:
+        if time_limit is not None:
+            raise InputError("The time limit applies only to entries. Give their folder with --entries.")
+        return saved(partial(_plain_record, study, options), options, LEAGUE_NAMES)
+    play = partial(_class_record, study, read_submissions(entries), checked_time_limit(time_limit), options)
+    return saved(play, options, ENTRY_NAMES)
+
+
+def league_study(scenario: Scenario, engine: str | None) -> Study:
+    """Every seat gets the scenario's strategies, without named actions."""
+    agents = [agent.changed({"strategies": None}) for agent in scenario.agents]
+    study = Preparer().prepare(scenario.changed({"agents": agents}), engine)
+    players = [plugin for plugin in study.players[0] if plugin.origin is not NamedAction]
+    return replace(study, scenario=scenario, players=[players] * len(agents))
+
+
+def require_playable(study: Study) -> None:
+    """So that a fault of the scenario's is refused before any entry runs, and is never blamed on one."""
+    memo = Memo(_ROOM)
+    require_ranges(study, memo)
+    drawn_setup(study, 0, memo)
+
+
+def play_setups(study: Study, options: Options) -> list[LeagueSetup]:
+    indices = range(study.league_setups)
+    workers = options.get("workers", 1)
+    scheduler = options.get("scheduler")
+    threaded = study.suits_threads
+    if any(entrant.seat_learner for entrant in study.entrants):  # whose processes answer only to this one
+        workers = 1
+        scheduler = None
+        threaded = False
+    playing = run_tasks(play_league_setup, study, indices, workers, scheduler, Memo(_ROOM), threaded)
+    with closing(playing):
+        return list(track(playing, "Simulating markets", len(indices)))
+
+
+def _plain_record(study: Study, options: Options) -> Record:
+    with showing_progress(options.get("progress", False)):
+        require_ranges(study, Memo(_ROOM))
+        return _record(study, play_setups(study, options))
+
+
+def _record(study: Study, setups: list[LeagueSetup]) -> Record:
+    tables = league_tables(study, setups)
+    origin = provenance(study)
+    origin["scenario"]["league"]["setups"] = len(setups)
+    return Record(
+        command="league",
+        tables=tables,
+        notes=list(league_notes(study)),
+        reading=study.loaded + setups[0].reading,
+        advice=leaders(StandingRow.read(tables["standings"])),
+        provenance=origin,
+        glossary=glossary([study]),
+    )
+
+
+def _class_record(study: Study, submissions: Submissions, seconds: float, options: Options) -> Record:
+    with showing_progress(options.get("progress", False)):
+        require_playable(study)
+        with roster_of(study, submissions, seconds) as roster:
+            study, setups = _play_with_entries(study, roster, submissions, options)
+    candidates = roster.candidates
+    record = _record(study, setups)
+    record.tables = leaderboard.entry_tables(study, setups, candidates) | record.tables
+    record.advice = winners(LeaderRow.read(record.tables["leaderboard"]), len(record.tables["forfeits"]))
+    record.notes += leaderboard.on_the_folder(submissions, candidates)
+    record.notes += leaderboard.on_learning_entries(study, candidates)
+    record.reading.insert(0, f"Loaded and ran the entries in {submissions.given}, each in its own process.")
+    record.logs = {candidate.name: candidate.printed for candidate in candidates if candidate.printed}
+    record.provenance["entries"] = {"folder": submissions.given, "time_limit": seconds}
+    record.provenance["inputs"] |= submissions.hashes
+    return record
+
+
+def _play_with_entries(
+    study: Study, roster: Roster, submissions: Submissions, options: Options
+) -> tuple[Study, list[LeagueSetup]]:
+    """The league starts again whenever a learner fails in a match, so that no trace of that one is left."""
+    while True:
+        give_names(roster.candidates, taken=study.league_names)
+        if not roster.remaining:
+            raise InputError(leaderboard.nobody_finished(submissions, roster.candidates))
+        joined = replace(study, entrants=[roster.entrant(candidate) for candidate in roster.remaining])
+        with suppress(LateForfeitError):
+            return joined, play_setups(joined, options)

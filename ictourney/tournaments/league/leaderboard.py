@@ -1,0 +1,105 @@
+"""The tables and notes that a league has only if it was given entries."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ictourney.play.entries.folder import Submissions
+from ictourney.play.entries.naming import on_changed_names
+from ictourney.play.entries.roster import Candidate
+from ictourney.play.league_setup import LeagueOutcome, LeagueSetup
+from ictourney.play.study import Study
+from ictourney.stats.rows import Row
+from ictourney.support.errors import listing
+from ictourney.tournaments.league.tables import LeaderRow, League, OpponentRow
+
+_MOST_NAMED = 50
+
+
+def entry_tables(
+    study: Study, setups: Sequence[LeagueSetup], candidates: Sequence[Candidate]
+) -> dict[str, list[Row]]:
+    """Figures are means over the designs. The scenario's own strategies are opponents, and take no rank."""
+    standings = list(League(study, "", [_over_designs(setup.designs) for setup in setups]).standings())
+    names = {entrant.name for entrant in study.entrants}
+    ranks = np.array([row.rank for row in standings if row.strategy in names])
+    files = {candidate.name: candidate.entry.file for candidate in candidates}
+    leaderboard = []
+    opponents = []
+    for row in standings:
+        entries_ahead = int((ranks < row.rank).sum())
+        close_to = [name for name in row.close_to if name in names]
+        if row.strategy in names:
+            leaderboard.append(LeaderRow(row.strategy, 1 + entries_ahead, row.win_rate, row.sales, close_to))
+        else:
+            opponents.append(OpponentRow(row.strategy, entries_ahead, row.win_rate, row.sales, close_to))
+    return {
+        "leaderboard": [row.columns() | {"file": files[row.entry]} for row in leaderboard],
+        "opponents": [row.columns() for row in opponents],
+        "forfeits": forfeit_rows(candidates),
+    }
+
+
+def forfeit_rows(candidates: Sequence[Candidate]) -> list[Row]:
+    return [
+        {
+            "entry": candidate.name,
+            "reason": candidate.forfeit.reason,
+            "file": candidate.forfeit.file or candidate.entry.file,
+            "line": candidate.forfeit.line,
+        }
+        for candidate in candidates
+        if candidate.forfeit
+    ]
+
+
+def nobody_finished(submissions: Submissions, candidates: Sequence[Candidate]) -> str:
+    forfeits = forfeit_rows(candidates)
+    first = forfeits[0]
+    line = f", line {first['line']}" if first["line"] else ""
+    message = f"{submissions.given}: no entry finished. {first['file']}{line}: {first['reason']}"
+    if len(forfeits) > 1:
+        others = listing((row["file"] for row in forfeits[1:]), _MOST_NAMED)
+        message += f" Run ictourney check on this folder for the cure of the rest: {others}."
+    return message
+
+
+def on_the_folder(submissions: Submissions, candidates: Sequence[Candidate]) -> Iterator[str]:
+    yield from on_changed_names(candidates)
+    if submissions.left_out:
+        names = listing(submissions.left_out, _MOST_NAMED)
+        yield f"Not taken for entries, since they are not .py files: {names}. Entries may still read them."
+    if submissions.skipped:
+        names = listing(submissions.skipped, _MOST_NAMED)
+        yield f"Skipped, since the name starts with _: {names}. Rename a file that should play."
+    for candidate in candidates:
+        if not candidate.forfeit:
+            yield from _on_likely_slips(candidate)
+
+
+def _on_likely_slips(candidate: Candidate) -> Iterator[str]:
+    """What breaks no rule, but may not be what the student meant."""
+    file = candidate.entry.file
+    if len(candidate.classes) > 1:
+        yield f"{file} defines {len(candidate.classes)} strategies. The last plays: {candidate.classes[-1]}."
+    if not any(candidate.moves.values()):
+        yield f"{file} returned an empty list every time, so it seeds nobody."
+
+
+def on_learning_entries(study: Study, candidates: Sequence[Candidate]) -> Iterator[str]:
+    settings = study.scenario.league
+    learners = [one for one in candidates if one.observes and not one.forfeit]
+    if learners and settings.contests == 1:
+        names = listing((one.name for one in learners), 4)
+        yield f"A match was one contest, so observe was never called in {names}. Try --contests 20."
+    if not settings.reveal and (blind := [one.name for one in learners if one.needs_reveal]):
+        yield f"What rivals do was hidden from {listing(blind, 4)}. Set league.reveal = true to show it."
+
+
+def _over_designs(outcomes: Sequence[LeagueOutcome]) -> LeagueOutcome:
+    return LeagueOutcome(
+        win_rates=np.mean([one.win_rates for one in outcomes], axis=0),
+        wins_by_contest=np.mean([one.wins_by_contest for one in outcomes], axis=0),
+        performance_by_contest=np.mean([one.performance_by_contest for one in outcomes], axis=0),
+        digests=[hash(digests) for digests in zip(*(one.digests for one in outcomes), strict=True)],
+    )

@@ -1,0 +1,161 @@
+"""The tables and notes of a league. Intervals are taken across setups."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ictourney.model.strategies.choosing import observes
+from ictourney.play.league_setup import LeagueOutcome, LeagueSetup
+from ictourney.play.study import Study
+from ictourney.stats.estimates import CHANGE_IN_SHARE, SHARE, Figure
+from ictourney.stats.rows import Row, TypedRow
+from ictourney.stats.setup_means import over_setups, ratio_over_setups
+from ictourney.tournaments.compare.notes import on_learners
+
+_TIE = 1e-12
+
+
+@dataclass(frozen=True)
+class StandingRow(TypedRow):
+    main_figure = "win_rate"
+
+    design: str
+    strategy: str
+    rank: int
+    win_rate: Figure
+    profit: Figure  # the win rate less natural's
+    sales: Figure  # as a share of natural's
+    close_to: list[str]
+    same_as: str | None
+
+
+@dataclass(frozen=True)
+class LeaderRow(TypedRow):
+    main_figure = "win_rate"
+
+    entry: str
+    rank: int  # among the entries
+    win_rate: Figure
+    sales: Figure
+    close_to: list[str]  # entries
+
+
+@dataclass(frozen=True)
+class OpponentRow(TypedRow):
+    """Where one of the scenario's own strategies stands among the entries."""
+
+    main_figure = "win_rate"
+
+    strategy: str
+    entries_ahead: int
+    win_rate: Figure
+    sales: Figure
+    close_to: list[str]  # entries
+
+
+@dataclass(frozen=True)
+class MatchRow(TypedRow):
+    main_figure = "win_rate"
+
+    design: str
+    strategy: str
+    opponent: str
+    win_rate: Figure
+
+
+@dataclass(frozen=True)
+class LearningRow(TypedRow):
+    main_figure = "win_rate"
+
+    design: str
+    strategy: str
+    contest: int
+    win_rate: Figure
+    sales: Figure
+
+
+def league_tables(study: Study, setups: Sequence[LeagueSetup]) -> dict[str, list[Row]]:
+    leagues = [
+        League(study, design.name, [setup.designs[place] for setup in setups])
+        for place, design in enumerate(study.designs)
+    ]
+    tables = {
+        "standings": [row.columns() for league in leagues for row in league.standings()],
+        "matches": [row.columns() for league in leagues for row in league.matches()],
+    }
+    if study.scenario.league.contests > 1:
+        tables["learning"] = [row.columns() for league in leagues for row in league.learning()]
+    return tables
+
+
+def league_notes(study: Study) -> Iterator[str]:
+    settings = study.scenario.league
+    if settings.contests == 1:
+        yield from on_learners(study)
+    for plugin in study.players[0]:
+        if not settings.reveal and observes(plugin) and getattr(plugin.kind(), "needs_reveal", False):
+            yield f"{plugin.name} sees nothing of what its rivals do. Set league.reveal = true to show it."
+    if any(agent.strategies is not None for agent in study.scenario.agents):
+        yield "In a league every vendor plays the scenario's strategies, so their own lists were left out."
+
+
+class League:
+    """The league under one design. Strategy 0 is natural, and sales are told as a share of its."""
+
+    def __init__(self, study: Study, design: str, setups: Sequence[LeagueOutcome]) -> None:
+        self._study = study
+        self._design = design
+        self._strategies = study.league_names
+        self._win_rates = np.array([setup.win_rates for setup in setups])  # [setup, strategy, opponent]
+        # These two are [setup, strategy, contest].
+        self._wins_by_contest = np.array([setup.wins_by_contest for setup in setups])
+        self._performance = np.array([setup.performance_by_contest for setup in setups])
+        self._natural_performance = self._performance[:, 0].mean(axis=1)  # [setup]
+        self._digests = list(zip(*(setup.digests for setup in setups), strict=True))  # [strategy][setup]
+
+    def standings(self) -> Iterator[StandingRow]:
+        """The best first. A strategy is close to another if their paired difference may be nothing."""
+        by_setup = self._win_rates.mean(axis=2)  # [setup, strategy]
+        win_rate = over_setups(by_setup, SHARE)
+        profit = over_setups(by_setup - by_setup[:, :1], CHANGE_IN_SHARE)
+        sales = ratio_over_setups(self._performance.mean(axis=2), self._natural_performance)
+        lead = over_setups(by_setup[:, :, None] - by_setup[:, None], CHANGE_IN_SHARE)  # [strategy, other]
+        ranks = 1 + (lead.value < -_TIE).sum(axis=1)
+        for strategy in np.argsort(ranks, kind="stable").tolist():
+            is_close = (lead.low[strategy] <= 0) & (lead.high[strategy] >= 0) & (ranks != ranks[strategy])
+            yield StandingRow(
+                design=self._design,
+                strategy=self._strategies[strategy],
+                rank=int(ranks[strategy]),
+                win_rate=win_rate.at(strategy),
+                profit=profit.at(strategy),
+                sales=sales.at(strategy),
+                close_to=[self._strategies[other] for other in np.flatnonzero(is_close)],
+                same_as=self._built_in_twin(strategy),
+            )
+
+    def matches(self) -> Iterator[MatchRow]:
+        names = self._strategies
+        win_rate = over_setups(self._win_rates, SHARE)
+        for strategy, opponent in np.ndindex(win_rate.value.shape):
+            yield MatchRow(self._design, names[strategy], names[opponent], win_rate.at(strategy, opponent))
+
+    def learning(self) -> Iterator[LearningRow]:
+        win_rate = over_setups(self._wins_by_contest, SHARE)
+        sales = ratio_over_setups(self._performance, self._natural_performance)
+        for strategy, contest in np.ndindex(win_rate.value.shape):
+            yield LearningRow(
+                design=self._design,
+                strategy=self._strategies[strategy],
+                contest=contest + 1,
+                win_rate=win_rate.at(strategy, contest),
+                sales=sales.at(strategy, contest),
+            )
+
+    def _built_in_twin(self, strategy: int) -> str | None:
+        """A strategy of ours that always chose as this one did."""
+        if strategy == 0:
+            return None
+        alike = [other for other, digests in enumerate(self._digests) if digests == self._digests[strategy]]
+        return self._study.built_in_among(0, alike, strategy)

@@ -1,0 +1,1 @@
+"""`plan`: how large a trial must be."""

@@ -1,0 +1,1 @@
+"""`sweep`: a comparison at every point of a grid of settings."""

@@ -1,0 +1,164 @@
+"""Advice over a sweep. The rule chooses in each situation, and this sums its choices up."""
+
+from collections.abc import Mapping, Sequence
+from itertools import groupby
+from numbers import Real
+from typing import NamedTuple
+
+from ictourney.stats.decision import DecisionRow
+from ictourney.stats.rows import Row, point_words
+from ictourney.support.errors import listing
+from ictourney.tournaments.compare.advice import Advice, advise
+from ictourney.tournaments.compare.headline import explained, sentence, though_gamed, why, why_none
+from ictourney.tournaments.compare.ranking import Ranking
+from ictourney.tournaments.sweep.situations import Situation, Variant
+
+_MOST_STRETCHES = 5
+
+
+class _Case(NamedTuple):
+    """One situation, and what the rule makes of it."""
+
+    situation: Situation
+    ranking: Ranking
+
+    @property
+    def where(self) -> str:
+        return point_words(self.situation.point)
+
+
+class _Standing(NamedTuple):
+    """How one variant fares in one situation."""
+
+    case: _Case
+    row: DecisionRow
+
+
+def advise_over_grid(situations: Sequence[Situation], meanings: Mapping[str, str]) -> Advice:
+    """`meanings` has a line on each design, where there is one."""
+    if len(situations) == 1:
+        return _in_one_situation(situations[0], meanings)
+    cases = [_Case(situation, Ranking(situation.decision)) for situation in situations]
+    names = {case.ranking.design for case in cases}
+    if len(names) > 1:
+        return _where_it_flips(cases)
+    name = names.pop()
+    if name is None:
+        return _none_anywhere(cases)
+    return _same_everywhere(cases, situations[0].variant(name), meanings)
+
+
+def mark_chosen(decision_rows: Sequence[Row], situations: Sequence[Situation]) -> None:
+    """Add the column `chosen`. Where `recommended` looks at one point, it looks across the designs' keys."""
+    for row in decision_rows:
+        row["chosen"] = False
+    for situation in situations:
+        name = Ranking(situation.decision).design
+        if name is None:
+            continue
+        variant = situation.variant(name)
+        wanted = situation.point | variant.choice | {"design": variant.design}
+        for row in decision_rows:
+            row["chosen"] |= all(row[key] == value for key, value in wanted.items())
+
+
+def _in_one_situation(situation: Situation, meanings: Mapping[str, str]) -> Advice:
+    variants = situation.variants
+    of_variants = {one.name: meanings[one.design] for one in variants if one.design in meanings}
+    advice = advise(situation.decision, of_variants)
+    design = situation.variant(advice.design).design if advice.design else None
+    return advice._replace(design=design)
+
+
+def _same_everywhere(cases: Sequence[_Case], variant: Variant, meanings: Mapping[str, str]) -> Advice:
+    standings = _standings(cases, variant.name)
+    weakest = min(standings, key=_lead_over_rival)
+    design = explained(variant.name, meanings.get(variant.design))
+    what = f"Use {design} at every {_what_varies(cases)} that was tried{_though_gamed(standings)}."
+    reason = why(weakest.case.ranking, weakest.row)
+    return Advice(variant.design, f"{what} Its case is weakest at {weakest.case.where}, where {reason}.")
+
+
+def _none_anywhere(cases: Sequence[_Case]) -> Advice:
+    best_case = max(cases, key=lambda case: case.ranking.designs[0].saves.value)
+    step, reason = why_none(best_case.ranking, Ranking(best_case.situation.decision.tenfold()))
+    return Advice(
+        None,
+        f"No design is advised at any {_what_varies(cases)} that was tried. "
+        f"At {best_case.where}, where a trial does best, {reason}.",
+        sentence(f"there, {step}"),
+    )
+
+
+def _where_it_flips(cases: Sequence[_Case]) -> Advice:
+    """For one choice over the whole grid: of those named somewhere, the one that is never far behind."""
+    flips = f"The choice flips: use {_stretches(cases)}."
+    named = {case.ranking.design for case in cases}
+    played_everywhere = set.intersection(*({one.name for one in case.situation.variants} for case in cases))
+    standings = {name: _standings(cases, name) for name in sorted(played_everywhere) if name in named}
+    if not standings:
+        return Advice(None, f"{flips} None of these was played at every point, so none is advised for all.")
+
+    worst = {name: max(own, key=lambda one: one.row.behind.value) for name, own in standings.items()}
+    best, *others = sorted(worst, key=lambda name: worst[name].row.behind.value)
+    case, row = worst[best]
+    reason = "which no other design beats at any point"
+    details = []
+    if row.behind.value > 0:
+        reason = f"which falls at most {case.ranking.told(row.behind)} {case.ranking.unit} behind the best"
+        details.append(f"{best} is furthest behind at {case.where}.")
+    for other in others[:1]:
+        rival_case, rival = worst[other]
+        gap = rival_case.ranking.told(rival.behind)
+        details.append(f"{other} can fall {gap} behind, at {rival_case.where}.")
+    one_for_all = f"If one design must serve for all, use {best}, {reason}{_though_gamed(standings[best])}."
+    return Advice(case.situation.variant(best).design, f"{flips} {one_for_all}", " ".join(details))
+
+
+def _standings(cases: Sequence[_Case], name: str) -> list[_Standing]:
+    return [_Standing(case, case.ranking.row(name)) for case in cases]
+
+
+def _lead_over_rival(standing: _Standing) -> float:
+    ranking = standing.case.ranking
+    rival = ranking.rival or ranking.lots
+    return rival.loss.value - standing.row.loss.value
+
+
+def _though_gamed(standings: Sequence[_Standing]) -> str:
+    most_gamed = max(standings, key=lambda one: one.row.gamed.value)
+    return though_gamed(most_gamed.row, "up to ")
+
+
+def _what_varies(cases: Sequence[_Case]) -> str:
+    keys = list(cases[0].situation.point)
+    return f"{'value' if len(keys) == 1 else 'combination'} of {listing(keys)}"
+
+
+def _stretches(cases: Sequence[_Case]) -> str:
+    """Where each choice holds. "From here to there" is true only along one key, with its values in order."""
+    values = [list(case.situation.point.values()) for case in cases]
+    if all(len(own) == 1 and isinstance(own[0], Real) for own in values):
+        in_order = sorted(cases, key=lambda case: list(case.situation.point.values()))
+        runs = [list(run) for _, run in groupby(in_order, key=_choice_words)]
+        if len(runs) <= _MOST_STRETCHES:
+            return "; ".join(map(_along_one_key, runs))
+    by_choice = groupby(sorted(cases, key=_choice_words), key=_choice_words)
+    return "; ".join(_at_some_points(list(alike), len(cases)) for _, alike in by_choice)
+
+
+def _choice_words(case: _Case) -> str:
+    return case.ranking.design or "no design"
+
+
+def _along_one_key(run: Sequence[_Case]) -> str:
+    if len(run) == 1:
+        return f"{_choice_words(run[0])} at {run[0].where}"
+    (last,) = run[-1].situation.point.values()
+    return f"{_choice_words(run[0])} from {run[0].where} to {last}"
+
+
+def _at_some_points(alike: Sequence[_Case], points: int) -> str:
+    if len(alike) == 1:
+        return f"{_choice_words(alike[0])} at {alike[0].where}"
+    return f"{_choice_words(alike[0])} at {len(alike)} of the {points} points, such as {alike[0].where}"
