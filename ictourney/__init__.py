@@ -10,10 +10,10 @@ __version__ = "0.4.0"
 __path__ = pkgutil.extend_path(__path__, __name__)
 
 if TYPE_CHECKING:
-    from ictourney.field.assigning import assign as assign
-    from ictourney.field.assignment import Assignment as Assignment
-    from ictourney.field.scoring.api import score as score
-    from ictourney.field.scoring.scorecard import Scorecard as Scorecard
+    from ictourney.field.assign.api import assign as assign
+    from ictourney.field.assign.assignment import Assignment as Assignment
+    from ictourney.field.score.api import score as score
+    from ictourney.field.score.scorecard import Scorecard as Scorecard
     from ictourney.model.designs.base import Design as Design
     from ictourney.model.designs.base import Outcomes as Outcomes
     from ictourney.model.designs.base import Trial as Trial
@@ -46,7 +46,7 @@ if TYPE_CHECKING:
 # Loaded on first use, so that `ictourney --help` does not wait for numpy.
 _HOMES = {
     "Action": "model.markets.choices",
-    "Assignment": "field.assignment",
+    "Assignment": "field.assign.assignment",
     "Consumer": "model.engines.mesa.consumer",
     "Design": "model.designs.base",
     "Feedback": "model.strategies.strategy",
@@ -57,14 +57,14 @@ _HOMES = {
     "Prospect": "model.strategies.view",
     "Result": "tournaments.result",
     "Scenario": "model.scenario.schema",
-    "Scorecard": "field.scoring.scorecard",
+    "Scorecard": "field.score.scorecard",
     "Sizing": "tournaments.plan.words",
     "Strategy": "model.strategies.strategy",
     "Trial": "model.designs.base",
     "View": "model.strategies.view",
     "WorkerError": "support.errors",
     "appraise": "tournaments.appraise.api",
-    "assign": "field.assigning",
+    "assign": "field.assign.api",
     "audit": "tournaments.compare.api",
     "best_seeds": "networks.cascades.best_seeds",
     "compare": "tournaments.compare.api",
@@ -74,7 +74,7 @@ _HOMES = {
     "plan": "tournaments.plan.api",
     "read_network": "networks.read",
     "run": "tournaments.compare.api",
-    "score": "field.scoring.api",
+    "score": "field.score.api",
     "spread": "networks.cascades.spread",
     "sweep": "tournaments.sweep.api",
 }

@@ -22,7 +22,6 @@ LAYERS = [
     "report",
     "tournaments",
     "field",
-    "app",
     "cli",
 ]
 SPREAD = "import ictourney, networkx\n"

@@ -10,8 +10,8 @@ from typing import Annotated
 import typer
 
 import ictourney
-from ictourney.cli import app as browser_app
 from ictourney.cli import check, field, listing, network, new, paper, play, report, spread
+from ictourney.cli.app import command as browser_app
 from ictourney.cli.output import say
 from ictourney.cli.stopping import stoppable
 from ictourney.support.errors import InputError, WorkerError

@@ -1,0 +1,1 @@
+"""`assign`: split real customers among the vendors."""

@@ -1,0 +1,184 @@
+"""Randomise a real experiment."""
+
+import secrets
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ictourney.field.assign.assignment import HOLDOUT_LABEL, Assignment
+from ictourney.field.assign.roster import Roster, read_roster
+from ictourney.field.tables import (
+    open_table,
+)
+from ictourney.model.designs.base import Trial
+from ictourney.model.designs.cluster import Cluster, Labels
+from ictourney.model.designs.entry import find_design
+from ictourney.model.designs.rules import Rules
+from ictourney.model.designs.unit_split import UnitSplit
+from ictourney.model.scenario.schema import DesignSettings
+from ictourney.networks.network import Network, id_order
+from ictourney.networks.read import as_network
+from ictourney.report.escaping import is_formula
+from ictourney.support import limits
+from ictourney.support.arrays import Ints
+from ictourney.support.errors import InputError, clipped, counted, listing, require_choice
+from ictourney.support.randomness import Streams
+from ictourney.support.tables.table import Column
+
+
+def assign(
+    roster: Any,
+    agents: Sequence[str],
+    design: Any = "two-group",
+    *,
+    unit: str | int | None = None,
+    group: str | int | None = None,
+    network: Any = None,
+    block: str | int | None = None,
+    cluster: str | int | None = None,
+    holdout: float = 0.0,
+    disclose: str = "groups",
+    homes: str = "fixed",
+    random_seed: int | None = None,
+    **reading: Any,
+) -> Assignment:
+    """Randomise the units of `roster`, a DataFrame or a file, among `agents`, and give an `Assignment`.
+
+    `unit`, `group`, `block` and `cluster` name columns. Groups may instead come from a `network`. `design`
+    is "two-group", "single-test-set", "unit-split", "cluster" or a `Design`. `holdout` is the share kept
+    from every agent. `disclose` is "groups" or "assignment", and `homes` is "fixed" or "random". Left out,
+    `random_seed` is drawn fresh. Other keywords say how to read the file.
+
+    >>> import pandas as pd
+    >>> roster = pd.DataFrame({"id": range(40), "town": ["east", "west"] * 20})
+    >>> ictourney.assign(roster, ["A", "B"], group="town").private.agent.value_counts().tolist()
+    [20, 20]
+    """
+    names = _agent_names(agents)
+    require_choice("disclose", disclose, ("groups", "assignment"))
+    require_choice("homes", homes, ("fixed", "random"))
+    if group is not None and network is not None:
+        raise InputError("Groups come from a column or from a network. Give one of the two.")
+    random_seed = secrets.randbits(63) if random_seed is None else random_seed
+    limits.require_whole(random_seed, "random_seed", 0, 2**128)
+    settings = {"kind": design, **({"holdout": holdout} if holdout else {})}
+    entry = find_design(DesignSettings.model_validate(settings), "assign")
+    rules = entry.fresh_rules()
+    streams = Streams(random_seed)
+
+    table = open_table(roster, [unit, group, block, cluster], reading)
+    graph = None if network is None else as_network(network)
+    listed, notes = read_roster(table, unit, group, block, cluster, graph, rules, len(names))
+    if listed.groups:
+        order = streams.child("homes").generator().permutation(len(names)) if homes == "random" else None
+        listed = listed._replace(groups=_with_homes(listed.groups, order, names, notes))
+        if rules.built_in and not rules.traits.is_fixed and disclose == "groups":
+            notes.append(
+                "Under this design that says nothing of who counts for whom, so tell the vendors to "
+                "campaign to everybody."
+            )
+    if listed.clusters:
+        cluster_of = dict(zip(listed.ids, listed.clusters.cells(), strict=True))
+        rules = replace(rules, design=Cluster(Labels(cluster_of, table.name)))
+
+    owners = _owners(listed, rules, len(names), graph, streams, table.name)
+    is_disclosed = disclose == "assignment" or bool(rules.built_in and rules.traits.is_fixed)
+    sheets = _sheets(listed, names, owners if is_disclosed else None)
+    private = listed.frame().assign(
+        agent=np.array([*names, HOLDOUT_LABEL])[owners], design=entry.kind, random_seed=str(random_seed)
+    )
+    return Assignment(private, sheets, random_seed, [*notes, *_on_escaped_ids(listed.ids)])
+
+
+def _with_homes(groups: Column, order: Ints | None, names: list[str], notes: list[str]) -> Column:
+    """The groups in the agents' order, so that group `i` is agent `i`'s home."""
+    if order is not None:
+        groups = Column(np.argsort(order)[groups.codes], [groups.values[place] for place in order])
+    homes = (f'{name} has "{home}"' for name, home in zip(names, groups.values, strict=True))
+    notes.append(f"The column home of each sheet marks one group for that vendor: {', '.join(homes)}.")
+    return groups
+
+
+def _owners(
+    roster: Roster, rules: Rules, agents: int, network: Network | None, streams: Streams, source: str
+) -> Ints:
+    """Each unit's agent, or `HELD_OUT`. Every block is randomised on its own."""
+    blocks = roster.blocks or Column(np.zeros(len(roster.ids), dtype=int), [""])
+    ends = np.bincount(blocks.codes).cumsum()
+    members = np.split(np.argsort(blocks.codes, kind="stable"), ends[:-1])
+    groups = None if isinstance(rules.built_in, UnitSplit) else roster.groups
+
+    owners = np.empty(len(roster.ids), dtype=int)
+    for label, own in zip(blocks.values, members, strict=True):
+        # In order of id, so that the roster's order does not matter.
+        rows = np.array(sorted(own, key=lambda row: id_order(roster.ids[row])))
+        ids = [roster.ids[row] for row in rows]
+        homes = groups.codes[rows] if groups else None
+        where = f'{source}, block "{label}"' if label else source
+        rng = streams.generator(label)
+        owners[rows] = _assign_block(rules, agents, ids, homes, network, rng, where, is_block=bool(label))
+    return owners
+
+
+def _sheets(roster: Roster, names: list[str], owners: Ints | None) -> dict[str, pd.DataFrame]:
+    """What each agent is told. That includes the `owners` only if they are given."""
+    sheets = {}
+    for agent, name in enumerate(names):
+        sheets[name] = roster.frame()
+        if roster.groups:
+            sheets[name]["home"] = roster.groups.codes == agent
+        if owners is not None:
+            sheets[name]["yours"] = owners == agent
+    return sheets
+
+
+def _on_escaped_ids(ids: list[str]) -> Iterator[str]:
+    if escaped := [one for one in ids if is_formula(one)]:
+        yield (
+            f"In the files, {counted(len(escaped), 'id')} such as {clipped(escaped[0])} are escaped with a "
+            "leading ', so that a spreadsheet does not run them. score --assignment joins them either way."
+        )
+
+
+def _agent_names(agents: Sequence[str]) -> list[str]:
+    names = [str(name).strip() for name in (agents.split(",") if isinstance(agents, str) else agents)]
+    limits.require_at_most(len(names), limits.MOST_AGENTS, "agents", "agents")
+    if len(names) < 2 or len(set(names) - {"", HOLDOUT_LABEL}) < len(names):
+        raise InputError(
+            f'The vendors are: {listing(names)}. Give two or more different names, and not "{HOLDOUT_LABEL}".'
+        )
+    return names
+
+
+def _assign_block(
+    rules: Rules,
+    agents: int,
+    ids: list[str],
+    groups: Ints | None,
+    network: Network | None,
+    rng: np.random.Generator,
+    where: str,
+    is_block: bool,
+) -> Ints:
+    """Randomise these units as a simulated round would."""
+    is_grouped = groups is not None
+    if groups is None:  # as in the markets without groups, the shares of a plain random split stand in
+        groups = rng.permutation(agents)[rng.permutation(len(ids)) % agents]
+    sizes = np.bincount(groups, minlength=agents)
+    fewest = rules.traits.smallest_group(agents)
+    if is_block and sizes.min() < fewest:
+        need = f"{counted(fewest, 'customer')} from each group" if is_grouped else counted(agents, "customer")
+        raise InputError(
+            f"{where}: this block is too small to split, since it needs {need} and has "
+            f"{listing(sizes.tolist() if is_grouped else [len(ids)])}. "
+            "Give its rows the label of another block, or leave the block option out."
+        )
+    if not sizes.all():
+        raise InputError(f"{where}: with {counted(len(ids), 'customer')}, a group is empty. Add customers.")
+    order = np.argsort(groups, kind="stable")
+    trial = Trial(agents, tuple(sizes.tolist()), network=network, unit_ids=tuple(ids[row] for row in order))
+    rules.require_playable(trial, where)
+    return np.asarray(rules.assign(trial, 1, rng)[0][np.argsort(order)])

@@ -1,0 +1,173 @@
+"""One `--where`, such as Status=paid. It is a column, a comparison and a value, and is never run as code."""
+
+import difflib
+import operator
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ictourney.field.score import dates
+from ictourney.support.arrays import Bools, Floats, Ints
+from ictourney.support.errors import InputError, clipped, listing
+from ictourney.support.tables.numbers import is_number, parse_numbers
+from ictourney.support.tables.table import Column, Table, simplified
+
+_ORDERINGS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+_COMPARISON = re.compile("!=|<=|>=|==|=|<|>")
+_LONG_ID = re.compile(r"\d{16,}")  # more digits than a float holds
+_FEW_VALUES = 1000  # as a column of statuses has, and one of ids does not
+_SHOWN = 6  # values, in a message
+
+
+@dataclass(frozen=True)
+class Condition:
+    table: Table
+    column: int
+    comparison: str
+    value: str
+    decimal: str | None
+    date_order: str | None
+
+    @classmethod
+    def parse(cls, text: str, table: Table, decimal: str | None, date_order: str | None) -> "Condition":
+        """A heading may hold a sign of comparison too, so the first split that names a column counts."""
+        refusals = []
+        for sign in _COMPARISON.finditer(text):
+            try:
+                column = table.find(_unquoted(text[: sign.start()]), "--where")
+            except InputError as refusal:
+                refusals.append(refusal)
+                continue
+            value = _unquoted(text[sign.end() :])
+            return cls(table, column, sign[0].replace("==", "="), value, decimal, date_order)
+        if refusals:
+            raise refusals[0]
+        raise InputError(
+            f'--where "{clipped(text)}" compares nothing. Write a column, one of = != < <= > >=, and a '
+            'value, all in quotes, as in --where "Status=paid".'
+        )
+
+    @property
+    def text(self) -> str:
+        return f"{self.table.heading(self.column)}{self.comparison}{self.value}"
+
+    @cached_property
+    def cells(self) -> Column:
+        return self.table.columns(self.column)[0]
+
+    @cached_property
+    def is_empty(self) -> Bools:
+        """For each row of the table."""
+        cells = self._iso_days or self.cells
+        return np.array([not cell for cell in cells.values])[cells.codes]
+
+    def keeps(self, rows: Ints) -> Bools:
+        """Which of these rows meet it. An empty cell is neither above nor below anything."""
+        if self.comparison in _ORDERINGS:
+            cells, value = self._as_quantities(rows)
+            return np.asarray(_ORDERINGS[self.comparison](cells, value))
+        is_equal = self._equals(rows)
+        return is_equal if self.comparison == "=" else ~is_equal
+
+    @property
+    def has_near_misses(self) -> bool:
+        """Whether some cells differ from a text only by punctuation, or by how its letters are encoded."""
+        if self.comparison in _ORDERINGS or self._is_quantity or len(self.cells.values) > _FEW_VALUES:
+            return False
+        wanted = _letters(self.value)
+        is_near = [bool(wanted) and _letters(cell) == wanted for cell in self.cells.values]
+        return bool((np.array(is_near) & ~self._same_text()).any())
+
+    def refusal(self, problem: str, rows: Ints) -> InputError:
+        """With the values that these rows do hold, the nearest first."""
+        values = [value for value in self.cells.only(rows).values if value]
+        by_case = {value.casefold(): value for value in values[:_FEW_VALUES]}
+        nearest = [
+            by_case[one] for one in difflib.get_close_matches(self.value.casefold(), by_case, _SHOWN, 0.65)
+        ]
+        hint = f' Did you mean "{clipped(nearest[0])}"?' if nearest and self.comparison == "=" else ""
+        held = listing(dict.fromkeys([*nearest, *values]), _SHOWN) or "only empty cells"
+        return InputError(
+            f'{self.table.name}: --where "{clipped(self.text)}" {problem}.{hint} That column holds: {held}.'
+        )
+
+    def _equals(self, rows: Ints) -> Bools:
+        """As numbers or dates if both sides are, and otherwise as text in any letter case."""
+        if self._is_quantity and not _LONG_ID.fullmatch(self.value):
+            try:
+                cells, value = self._as_quantities(rows)
+            except InputError:
+                # In a column such as a postcode, some cells look like numbers and the others do not.
+                if not (is_number(self.value) and self._same_text().any()):
+                    raise
+            else:
+                return np.asarray(cells == value)
+        is_equal = self._same_text()
+        if self.value and not is_equal.any() and not self._is_quantity:
+            self._require_text(rows)
+        return np.asarray(is_equal[self.cells.codes[rows]])
+
+    def _same_text(self) -> Bools:
+        """For each distinct cell."""
+        wanted = self.value.casefold()
+        return np.array([cell.casefold() == wanted for cell in self.cells.values], dtype=bool)
+
+    def _require_text(self, rows: Ints) -> None:
+        filled = [cell for cell in self.cells.values[:200] if cell]
+        if filled and all(map(dates.is_date, filled)):
+            raise self.refusal("compares dates with text. Give a date, such as 2024-03-31", rows)
+        if filled and all(map(is_number, filled)):
+            raise self.refusal("compares numbers with text. Give a number", rows)
+
+    @property
+    def _is_quantity(self) -> bool:
+        return is_number(self.value) or dates.is_date(self.value)
+
+    def _as_quantities(self, rows: Ints) -> tuple[Floats, float]:
+        """The rows' cells and the value, on one scale."""
+        if dates.is_date(self.value):
+            return self._as_dates(rows)
+        if not is_number(self.value):
+            raise self.refusal(f"needs a number or a date after {self.comparison}, and not text", rows)
+        where = f'--where "{clipped(self.text)}"'
+        (value,) = parse_numbers([self.value], lambda _: where, self.decimal)
+        try:
+            return self.table.numbers_at(self.column, self.decimal, rows), float(value)
+        except InputError:
+            if any(map(is_number, self.cells.values[:200])):
+                raise  # about the cell that is no number
+            raise self.refusal(
+                "compares text with a number. Give a value like those in the column", rows
+            ) from None
+
+    def _as_dates(self, rows: Ints) -> tuple[Floats, float]:
+        """A date without a time stands for its whole day, so then the cells' times are left out too."""
+        time = dates.time_of_day(self.value)
+        cells = (self._iso_days if time is None else None) or self.cells
+        days = dates.read_days(
+            cells.values, self.date_order, lambda code: self.table.place(cells.first_row(code))
+        )
+        where = f'--where "{clipped(self.text)}"'
+        (value,) = dates.read_days([self.value], self.date_order or days.order, lambda _: where).starts
+        moments = days.starts
+        if time is not None:
+            value += time
+            moments = moments + [dates.time_of_day(cell) or 0 for cell in cells.values]
+        return moments[cells.codes[rows]], float(value)
+
+    @cached_property
+    def _iso_days(self) -> Column | None:
+        return dates.iso_days(self.table, self.column) if dates.is_date(self.value) else None
+
+
+def _letters(text: str) -> str:
+    return simplified(unicodedata.normalize("NFKC", text))
+
+
+def _unquoted(text: str) -> str:
+    text = text.strip()
+    is_quoted = len(text) > 1 and text[0] == text[-1] and text[0] in "\"'"
+    return text[1:-1].strip() if is_quoted else text

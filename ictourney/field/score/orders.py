@@ -1,0 +1,105 @@
+"""Step 3: count each order once, whether its total stands on one of its lines or on all."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ictourney.field.score.reading import Export
+from ictourney.field.score.remarks import Remarks
+from ictourney.field.score.rows import Rows
+from ictourney.field.tables import filled_codes, in_any_case
+from ictourney.support.arrays import Bools, Floats, Ints
+from ictourney.support.errors import InputError, clipped, counted
+from ictourney.support.tables.table import Column, first_appearances, renumbered
+
+_EMPTY = -1
+
+
+class Orders(NamedTuple):
+    """Numbered in the order in which they first appear. A line without an id is an order of its own."""
+
+    ids: Column  # [line]
+    of_line: Ints
+    first_lines: Ints  # [order]
+    has_id: Bools  # [line]
+
+    @classmethod
+    def of(cls, ids: Column) -> "Orders":
+        codes = filled_codes(ids)
+        has_id = codes != _EMPTY
+        own_codes = len(ids.values) + np.arange(len(codes))
+        of_line = codes if has_id.all() else np.where(has_id, codes, own_codes)
+        of_line = renumbered(of_line, len(ids.values) + len(codes))[0]
+        return cls(ids, of_line, first_appearances(of_line), has_id)
+
+    def first_filled(self, of_row: Ints, is_filled: Bools) -> Ints:
+        """`[order]`: its first row that is filled, or else any of its rows. `of_row` has each row's order."""
+        firsts = np.zeros(len(self.first_lines), dtype=int)
+        firsts[of_row] = np.arange(len(of_row))
+        backwards = np.flatnonzero(is_filled)[::-1]  # of several rows, the one that is assigned last stays
+        firsts[of_row[backwards]] = backwards
+        return firsts
+
+    def disagreeing(self, of_row: Ints, values: Floats | Ints, is_filled: Bools) -> Bools:
+        """`[row]`: whether it is filled, and differs from the first that is filled in its order."""
+        return np.asarray(is_filled & (values != values[self.first_filled(of_row, is_filled)[of_row]]))
+
+
+def orders_in(export: Export) -> Orders | None:
+    return Orders.of(export.table.columns(export.columns["order"])[0]) if "order" in export.columns else None
+
+
+def order_totals(lines: Rows, orders: Orders, export: Export, remarks: Remarks) -> Rows:
+    """A row for each order. Each of its cells comes from the first of its lines that has that cell filled."""
+    lines = _without_stray_lines(lines, orders, export, remarks)
+    of_row = orders.of_line[lines.places]
+    firsts = np.flatnonzero(orders.first_lines[of_row] == lines.places)
+    remarks.leave_out(len(lines) - len(firsts), "as further lines of an order")
+
+    def agreed(part: str, values: Floats | Ints, is_filled: Bools) -> Ints:
+        """For each order, the row that has its value."""
+        sources = orders.first_filled(of_row, is_filled)
+        for row in np.flatnonzero(is_filled & (values != values[sources[of_row]]))[:1]:
+            raise _disagreement(lines, int(sources[of_row[row]]), int(row), part, orders, export)
+        return np.asarray(sources[of_row[firsts]])
+
+    def number(part: str, values: Floats) -> Floats:
+        return values[agreed(part, values, ~np.isnan(values))]
+
+    labels = {}
+    for what, column in lines.labels.items():
+        # One line may spell an id in capitals.
+        codes = filled_codes(in_any_case(column) if what == "unit" else column)
+        labels[what] = column.only(agreed(what, codes, codes != _EMPTY))
+    outcomes = number("outcome", lines.outcomes)
+    before = None if lines.before is None else number("before", lines.before)
+    return replace(lines, places=lines.places[firsts], labels=labels, outcomes=outcomes, before=before)
+
+
+def _without_stray_lines(lines: Rows, orders: Orders, export: Export, remarks: Remarks) -> Rows:
+    """Some shops leave the order's id off its further lines too."""
+    has_no_id = ~orders.has_id[lines.places]
+    is_stray = has_no_id & np.isnan(lines.outcomes)
+    if (unnamed := has_no_id & ~is_stray).any():
+        remarks.warnings.append(
+            f'{counted(int(unnamed.sum()), "row")} with nothing in "{export.heading("order")}" counted as an '
+            f"order each, the first on {lines.where(int(unnamed.argmax()))}."
+        )
+    remarks.leave_out(is_stray.sum(), "with neither an order nor an outcome")
+    return lines.only(~is_stray) if is_stray.any() else lines
+
+
+def _disagreement(
+    lines: Rows, first: int, other: int, part: str, orders: Orders, export: Export
+) -> InputError:
+    cells = lines.column(export.columns[part])
+    here, there = (clipped(cells.values[cells.codes[row]]) for row in (other, first))
+    order = orders.ids.values[orders.ids.codes[lines.places[other]]]
+    cure = "Mend one of them, or check that --order names the column of order ids."
+    if part == "outcome":
+        cure = "If each line holds its own price, leave --order out and pass --fold sum. Otherwise mend one."
+    return InputError(
+        f'{lines.table.name}, {lines.where(other)}: the order "{clipped(order)}" has "{here}" in '
+        f'"{export.heading(part)}", but "{there}" on {lines.where(first)}. {cure}'
+    )

@@ -1,0 +1,218 @@
+"""Step 8: a scorecard in words. The plain figures come first, and whatever was corrected says so."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from ictourney.field.score.means import MeanRow
+from ictourney.report.blocks import Block, Grid, Paragraph, Section, Story
+from ictourney.report.formatting import amount
+from ictourney.stats.estimates import LEVEL, Figure
+from ictourney.stats.rows import figure_in
+from ictourney.support.errors import counted, joined, listing
+from ictourney.support.notes import Caution
+
+if TYPE_CHECKING:
+    from ictourney.field.score.scorecard import Scorecard
+
+LOOKING_AGAIN = (
+    "Do not just score again next week: each new look gives luck another chance to name a false winner. "
+    "Decide how many times you will look in all, and pass that number every time, as in --looks 8."
+)
+_MISMATCHES = {
+    "unknown": "that were not assigned",
+    "relabelled": "whose vendor or group differs from the assignment",
+    "repeated": "on several rows",
+    "missing": "with no row",
+}
+_THIS_RUN = '"Clear" speaks of this run of the campaigns: another may spread differently.'
+
+
+@dataclass(frozen=True)
+class Context:
+    """What the words need, besides the scorecard's own figures."""
+
+    unit: str = "customer"  # the word for one
+    holdout: str | None = None
+    period: str | None = None  # a sentence on the days that were counted
+    ids: str | None = None  # the heading of the units' ids
+    corrections: list[str] = field(default_factory=list)  # by which the estimates differ from the means
+    knows_gamma: bool = True
+    knows_base_rate: bool = True
+    follows_sales: bool = True  # whether the score ranks the agents as their sales do
+    unclear: list[str] = field(default_factory=list)  # the agents over which the lead is not clear
+
+
+def terminal_blocks(card: "Scorecard") -> list[Block]:
+    """Only the terminal may name some of the units that did not match."""
+    mismatches = (card.units or {}).items() if card.reasons else []
+    examples = [
+        f"Ids {_MISMATCHES[kind]}: {listing(filter(None, ids), 3)}." for kind, ids in mismatches if any(ids)
+    ]
+    notes = [*_what_was_scored(card), *examples, *_caveats(card)]
+    return [*_answer(card), *_figures(card), *(Paragraph(note, "note") for note in notes)]
+
+
+def story(card: "Scorecard") -> Story:
+    names = [row["agent"] for row in card._rows]
+    question = (
+        f"We ran a trial between {joined(names)}. Whose {card._context.unit}s bought more, and is that "
+        "lead too large to be luck?"
+    )
+    lines = {"What was scored": _what_was_scored(card), "Caveats": _caveats(card)}
+    sections = [Section(title, _items(own), is_printed=True) for title, own in lines.items()]
+    sections.append(Section("Checks that passed", _items(card.passed)))
+    figures = list(_figures(card))
+    if filters := card.scored["filters"]:
+        figures.append(Paragraph(f"Only these rows count: {'; '.join(filters)}.", "note"))
+    return Story("Who won the trial?", question, list(_answer(card)), figures, sections)
+
+
+def _items(lines: Iterable[str]) -> list[Block]:
+    return [Paragraph(line, "item") for line in lines]
+
+
+def _answer(card: "Scorecard") -> Iterator[Block]:
+    """A reason to doubt the figures comes before them, since a reader acts on the first sentence."""
+    yield from (Paragraph(Caution.of(reason), "warning") for reason in card.reasons)
+    if len(card.flags) > 1:
+        yield Paragraph("All these flags together, to add to your command:")
+        yield Paragraph(" ".join(card.flags), "command")
+    yield Paragraph(_verdict(card), "advice")
+    if card._context.period:
+        yield Paragraph(card._context.period)
+
+
+def _figures(card: "Scorecard") -> Iterator[Block]:
+    if _warns_of_looking(card):
+        yield Paragraph(LOOKING_AGAIN)
+    yield _means(card)
+    yield from _corrected(card)
+    yield from (Paragraph(Caution.of(warning), "warning") for warning in card.warnings)
+
+
+def _warns_of_looking(card: "Scorecard") -> bool:
+    """Beside the verdict, where nothing else is wrong. Otherwise it stands among the caveats."""
+    return LOOKING_AGAIN in card.notes and not card.reasons
+
+
+def _verdict(card: "Scorecard") -> str:
+    if card.lottery:
+        lottery = card.lottery
+        chances = listing(f"{agent} {chance:.1%}" for agent, chance in lottery["chances"].items())
+        clipped = ", which were clipped" if lottery["clipped"] else ""
+        return (
+            f"The lottery drew {lottery['winner']}, with --random-seed {lottery['random_seed']}, from the "
+            f"chances {chances}{clipped}. {_lead(card)}."
+        )
+    if card.margin["value"] == 0:
+        return (
+            f"No clear winner: the scores of {card.winner} and {card.margin['over']} are equal, "
+            "so the data cannot tell them apart."
+        )
+    if card.flags:  # the file is being misread, so its lead means nothing yet
+        return "No clear winner until the warning above is dealt with."
+    if card.reasons:
+        return f"No clear winner until the warning above is dealt with. As the file stands, {_lead(card)}."
+    if card.decisive:
+        return f"Winner: {card.winner}. {_lead(card)}. The lead is clear{_by_luck(card)}."
+    others = card._context.unclear
+    if others and card.margin["over"] not in others:
+        return f"No clear winner. {_lead(card)}, but the data cannot tell it from {joined(others, 4)}."
+    return f"No clear winner. {_lead(card)}, but the data cannot tell them apart{_by_luck(card)}."
+
+
+def _lead(card: "Scorecard") -> str:
+    context = card._context
+    lead = figure_in(card.lead, "value")
+    ahead = f"{card.winner} is ahead of {card.margin['over']}"
+    in_sales = f"{amount(lead)} in {card.scored['outcome']} for each {context.unit}"
+    if not context.follows_sales:
+        in_score = amount(figure_in(card.margin, "value"))
+        return f"{ahead} by {in_score} in the score that you chose, and the gap is {in_sales}"
+    means = {row["agent"]: row["mean"] for row in card._means}
+    plain_gap = means[card.winner] - means[card.margin["over"]]
+    is_plain = abs(plain_gap - lead.value) <= 0.02 * lead.margin + 1e-9 * abs(plain_gap)
+    return f"{ahead} by {in_sales}{'' if is_plain else ', comparing like with like'}"
+
+
+def _by_luck(card: "Scorecard") -> str:
+    """Either agent might have been the lucky one, so both tails count."""
+    if card.chance_ahead is None:
+        return ""
+    chance = min(2 * (1 - card.chance_ahead), 1)
+    often = "under 0.1%" if chance < 0.001 else f"{chance:.1%}" if chance < 0.1 else f"{chance:.0%}"
+    words = f": between equally good vendors, luck alone gives such a lead in {often} of trials"
+    looks = card.scored["looks"] or 1
+    if looks > 1:
+        words += f", and with {looks} looks a clear one needs under {100 * (1 - card.lead['level']):.2g}%"
+    return words
+
+
+def _means(card: "Scorecard") -> Grid:
+    context = card._context
+    header = ["Vendor", f"{context.unit.capitalize()}s", "Buyers", "Mean"]
+    if context.holdout is not None:
+        header.append("Lift over the holdout")
+    cells = []
+    for row in MeanRow.read(card._means):
+        lift = "" if row.agent == context.holdout else amount(row.lift)
+        cells.append([row.agent, f"{row.units:,}", f"{row.buyers:,}", amount(row.mean), lift][: len(header)])
+    cap = "" if card.scored["cap"] is None else f", capped at {card.scored['cap']:,.6g}"
+    return Grid(f"{card.scored['outcome']} for each {context.unit}: the plain means{cap}", header, cells)
+
+
+def _corrected(card: "Scorecard") -> Iterator[Block]:
+    context = card._context
+    if not context.knows_gamma:
+        yield Paragraph(
+            "The data cannot pin down the spillover (gamma), which is how much of a campaign reaches a "
+            "rival's customers. So no figure is corrected for it here. The winner does not depend on it."
+            if context.follows_sales
+            else "The data cannot pin down the spillover (gamma), so the scores are rough."
+        )
+        return
+    estimates = {row["agent"]: figure_in(row, "estimate") for row in card._rows}
+    plain = {row["agent"]: row["mean"] for row in card._means}
+    if any(_differs(estimate, plain[agent]) for agent, estimate in estimates.items()):
+        cells = [[agent, amount(estimate)] for agent, estimate in estimates.items()]
+        yield Grid(
+            f"Corrected: the means {joined(context.corrections)}", ["Vendor", "Corrected figure"], cells
+        )
+    if card.gamma:
+        gamma = amount(figure_in(card.gamma, "value"))
+        holdout = (
+            "The holdout" if context.knows_base_rate else "If nobody buys without a campaign, the holdout"
+        )
+        yield Paragraph(f"{holdout} puts the spillover (gamma) at {gamma}.")
+
+
+def _differs(estimate: Figure, mean: float) -> bool:
+    """By enough to be worth a table of its own."""
+    return estimate.is_defined and abs(estimate.value - mean) > 0.1 * estimate.margin + 1e-9 * abs(mean)
+
+
+def _what_was_scored(card: "Scorecard") -> Iterator[str]:
+    scored = card.scored
+    design = f"The design was {scored['design']}." if scored["design"] else "No assignment was given."
+    ids = f', with the ids in "{card._context.ids}"' if card._context.ids else ""
+    yield f"Scored: {scored['file']}{ids}. {design}"
+    if scored["filters"]:
+        yield f"Filters: {'; '.join(scored['filters'])}."
+    left_out = [f"{count:,} left out {why}" for why, count in card.rows["left_out"].items()]
+    parts = [f"{counted(card.rows['read'], 'row')} read", *left_out, f"{card.rows['counted']:,} counted"]
+    yield f"{'; '.join(parts)}."
+
+
+def _caveats(card: "Scorecard") -> Iterator[str]:
+    notes = card.notes[len(card.reasons) + len(card.warnings) :]
+    beside_verdict = [card._context.period, LOOKING_AGAIN if _warns_of_looking(card) else None]
+    yield from (note for note in notes if note not in beside_verdict)
+    yield _THIS_RUN
+    if card.lead["level"] == LEVEL:
+        yield "In brackets: 95% intervals."
+    else:
+        yield (
+            f"In brackets: 95% intervals, but {100 * card.lead['level']:.4g}% for the lead, because of the "
+            "looks."
+        )
