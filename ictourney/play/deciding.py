@@ -14,8 +14,8 @@ from scipy.linalg import helmert
 from scipy.special import ndtri
 
 from ictourney.model.engines.purchases import Purchases
+from ictourney.model.markets.base import QUICK, Detail
 from ictourney.model.markets.choices import Move, Moves
-from ictourney.model.markets.detail import QUICK, Detail
 from ictourney.play.game import Game
 from ictourney.play.moves import distinct_moves
 from ictourney.play.setup import Setup, drawn_setup

@@ -9,8 +9,8 @@ from ictourney.model.designs.entry import DesignEntry
 from ictourney.model.engines.base import Lineup, Tally
 from ictourney.model.engines.purchases import Batch, Purchases, draw_drift, draw_luck
 from ictourney.model.engines.rehearsal import Rehearsal
-from ictourney.model.markets.allocation import Allocation
 from ictourney.model.markets.choices import Move, MoveMix, Moves
+from ictourney.model.markets.exposures import Allocation
 from ictourney.model.strategies.choosing import Chooser
 from ictourney.model.strategies.strategy import Strategy
 from ictourney.model.strategies.view import Against, Prospect, View

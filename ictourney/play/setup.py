@@ -6,9 +6,8 @@ from typing import cast
 
 from ictourney.model.engines.base import Engine
 from ictourney.model.engines.fast import FastEngine
-from ictourney.model.markets.base import Market, Unknowns
+from ictourney.model.markets.base import FULL, QUICK, Detail, Market, Unknowns
 from ictourney.model.markets.choices import Choices, Move
-from ictourney.model.markets.detail import FULL, QUICK, Detail
 from ictourney.model.markets.network import NetworkMarket
 from ictourney.play.study import Study
 from ictourney.stats.profiles import most_profiles

@@ -7,7 +7,8 @@ from typing import TypeVar
 from ictourney.model.designs.entry import DesignEntry
 from ictourney.model.markets.base import Market
 from ictourney.model.markets.files import MarketFiles
-from ictourney.model.markets.kinds import MARKETS
+from ictourney.model.markets.menu import MENU_MARKETS
+from ictourney.model.markets.network import NetworkMarket
 from ictourney.model.scenario.schema import Scenario
 from ictourney.model.strategies.strategy import NATURAL, NamedAction
 from ictourney.play.entrants import Entrant
@@ -20,6 +21,7 @@ _EDGES_IN_ALL_SETUPS = 6_400_000
 _MOST_LEAGUE_SETUPS = 16  # unless the scenario asks for more
 _MANY_EDGES = 500_000
 
+MARKETS: dict[str, type[Market]] = {"network": NetworkMarket, **MENU_MARKETS}
 Choice = TypeVar("Choice", bound=Hashable)
 
 

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from ictourney.model.scenario.decision import DecisionSettings
-from ictourney.model.scenario.schema import Scenario
+from ictourney.model.scenario.schema import DecisionSettings, Scenario
 from ictourney.play.deciding import SetupOutcomes
 from ictourney.play.study import Study
 from ictourney.report.formatting import markets

@@ -8,8 +8,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ictourney.model.designs.base import Trial
-from ictourney.model.designs.splitting import split_evenly
+from ictourney.model.designs.base import Trial, split_evenly
 from ictourney.model.designs.unit_split import UnitSplit
 from ictourney.networks.groups import balanced_split
 from ictourney.networks.network import Network

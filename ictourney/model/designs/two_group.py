@@ -6,8 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ictourney.model.designs.base import BuiltInDesign, Outcomes, Trial
-from ictourney.model.designs.splitting import split_evenly
+from ictourney.model.designs.base import BuiltInDesign, Outcomes, Trial, split_evenly
 from ictourney.support.arrays import Floats, Ints
 from ictourney.support.errors import InputError
 

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from ictourney.model.designs.base import BuiltInDesign, Outcomes, Trial
-from ictourney.model.designs.splitting import split_evenly
+from ictourney.model.designs.base import BuiltInDesign, Outcomes, Trial, split_evenly
 from ictourney.model.designs.two_group import unmixed
 from ictourney.support.arrays import Floats, Ints
 

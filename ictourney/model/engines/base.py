@@ -8,8 +8,8 @@ import numpy as np
 
 from ictourney.model.designs.rules import Rules, Ruling
 from ictourney.model.engines.purchases import Batch, Purchases
-from ictourney.model.markets.allocation import Allocation
 from ictourney.model.markets.choices import Move, Moves
+from ictourney.model.markets.exposures import Allocation
 from ictourney.stats.samples import FoldSums, Sample
 from ictourney.stats.scores import winners
 from ictourney.support.arrays import Floats, Ints

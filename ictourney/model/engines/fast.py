@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 from ictourney.model.engines.base import Lineup, Scorer, Tally
 from ictourney.model.engines.purchases import Batch, Purchases, draw_luck, purchases_of
-from ictourney.model.markets.allocation import Allocation
 from ictourney.model.markets.base import Market
 from ictourney.model.markets.choices import Move, Moves
-from ictourney.model.markets.exposures import Scored
+from ictourney.model.markets.exposures import Allocation, Scored
 from ictourney.stats.samples import ROUND_FOLDS, Sample
 from ictourney.support.arrays import Floats, Ints
 from ictourney.support.progress import track

@@ -12,9 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ictourney.model.designs.rules import Rules, Ruling
-from ictourney.model.markets.allocation import Allocation
 from ictourney.model.markets.base import Market, spillover_weights
-from ictourney.model.markets.exposures import Exposures
+from ictourney.model.markets.exposures import Allocation, Exposures
 from ictourney.support.arrays import Floats, Ints, slices
 from ictourney.support.stopping import stop_if_asked
 

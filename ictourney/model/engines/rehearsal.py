@@ -7,11 +7,10 @@ import numpy as np
 
 from ictourney.model.designs.rules import Rules, Ruling
 from ictourney.model.engines.purchases import Batch, draw_luck, purchases_of
-from ictourney.model.markets.allocation import Allocation
 from ictourney.model.markets.base import Market
 from ictourney.model.markets.choices import Move, MoveMix
 from ictourney.model.markets.exposure_model import Rehearsed
-from ictourney.model.markets.exposures import ByMove
+from ictourney.model.markets.exposures import Allocation, ByMove
 from ictourney.model.strategies.view import Prospect
 from ictourney.stats.scores import standings
 from ictourney.support.memo import Memo

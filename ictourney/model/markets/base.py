@@ -10,6 +10,7 @@ These axes come up again and again:
 - `parameter`: of the distribution of outcomes. First the mean, and in the normal market then the variance.
 """
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -18,10 +19,9 @@ import numpy as np
 
 from ictourney.model.designs.base import Trial
 from ictourney.model.designs.rules import Rules
-from ictourney.model.markets.allocation import Allocation
 from ictourney.model.markets.choices import Choices, Move
-from ictourney.model.markets.detail import FULL, Detail
 from ictourney.model.markets.exposure_model import ExposureModel
+from ictourney.model.markets.exposures import Allocation
 from ictourney.model.markets.files import MarketFiles
 from ictourney.model.markets.poisson_draws import poisson_by_unit, poisson_quantile
 from ictourney.model.scenario.schema import Scenario
@@ -56,6 +56,22 @@ class Panel(NamedTuple):
     strategies: list[str]
     move: Move
     reach: Floats
+
+
+class Detail(NamedTuple):
+    """How much work a network's setup gets."""
+
+    most_worlds: float  # for measuring reach. `market.worlds` is a limit too
+    has_small_plans: bool  # whether strategies choose on few planning worlds
+    rehearsal_rounds: int  # unless a strategy asks for another number
+    search_divisor: int  # a search may do the usual work divided by this
+    least_effort: int  # actions that a search may always rehearse
+
+
+# A scenario's own setup is shown up close, so each of its figures must be precise.
+FULL = Detail(math.inf, has_small_plans=False, rehearsal_rounds=4096, search_divisor=1, least_effort=2000)
+# The decision and leagues average over many setups, which also averages out the error within each.
+QUICK = Detail(512, has_small_plans=True, rehearsal_rounds=512, search_divisor=40, least_effort=60)
 
 
 class Market(ABC):

@@ -9,9 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ictourney.model.markets.base import WORLD_FOLDS
+from ictourney.model.markets.base import WORLD_FOLDS, Detail
 from ictourney.model.markets.choices import Move
-from ictourney.model.markets.detail import Detail
 from ictourney.model.markets.population import Population
 from ictourney.networks.cascades.planning import Plan, shortlist
 from ictourney.networks.cascades.reach import count_reach, fits_16_bits

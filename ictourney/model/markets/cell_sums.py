@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ictourney.model.designs.base import HELD_OUT, Trial
-from ictourney.model.markets.allocation import Allocation
 from ictourney.model.markets.base import WORLD_FOLDS
 from ictourney.model.markets.campaigns import ReachCounts
+from ictourney.model.markets.exposures import Allocation
 from ictourney.networks.cascades import sums
 from ictourney.networks.cascades.lanes import WORLDS
 from ictourney.networks.cascades.planning import MOST_WORLDS

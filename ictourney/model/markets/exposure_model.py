@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ictourney.model.markets.allocation import Allocation
 from ictourney.model.markets.choices import Move, MoveMix, Moves
-from ictourney.model.markets.exposures import ByMove, Exposures, Scored
+from ictourney.model.markets.exposures import Allocation, ByMove, Exposures, Scored
 from ictourney.support.arrays import Floats, Ints
 from ictourney.support.memo import Memo
 from ictourney.support.randomness import Streams

@@ -1,4 +1,4 @@
-"""What the paper's markets share: a menu of actions, and units that are alike within a cell."""
+"""The paper's markets, which have a menu of actions, and units that are alike within a cell."""
 
 from abc import abstractmethod
 from collections.abc import Sequence
@@ -9,10 +9,10 @@ import numpy as np
 
 from ictourney.model.designs.base import Trial
 from ictourney.model.designs.rules import Rules, count_cells
-from ictourney.model.markets.allocation import Allocation
 from ictourney.model.markets.base import Market, Unknowns
 from ictourney.model.markets.choices import BrokenRuleError, Choices, Forecast, Move, Objective, evaluate
 from ictourney.model.markets.exposure_model import LoneExposure, SeparateCampaigns
+from ictourney.model.markets.exposures import Allocation
 from ictourney.model.scenario.markets import MenuSettings
 from ictourney.model.scenario.schema import Scenario
 from ictourney.stats.samples import ROUND_FOLDS
@@ -214,3 +214,43 @@ class MenuMarket(Market):
 def _entries(moves: Sequence[Move]) -> list[int]:
     """Their places in the menu."""
     return [entry for (entry,) in moves]
+
+
+class SpilloverMarket(MenuMarket):
+    """The paper's Examples 3(c) to 3(g): Poisson purchases, with one rate at home and another away."""
+
+    has_groups = True
+
+    def _induced(self, agent: int, action: dict[str, Floats]) -> Floats:
+        at_home = np.arange(self.trial.agents) == agent
+        return np.where(at_home, action["home"][:, None], action["away"][:, None])[..., None]
+
+
+class NormalMarket(MenuMarket):
+    """The paper's Example 2: normal profits with no interference."""
+
+    def _induced(self, agent: int, action: dict[str, Floats]) -> Floats:
+        by_block = np.column_stack([action["mean"], action["variance"]])
+        return np.tile(by_block[:, None], (1, self.trial.agents, 1))
+
+    def cell_totals(self, parameters: Floats, luck: Floats) -> Floats:
+        return np.asarray(parameters[..., 0] + np.sqrt(parameters[..., 1]) * luck)
+
+    def unit_luck(self, shape: tuple[int, ...], rng: np.random.Generator) -> Floats:
+        return rng.standard_normal(shape)
+
+    unit_outcomes = cell_totals
+
+
+class PoissonMarket(MenuMarket):
+    """The paper's Examples 3(a) and 3(b): Poisson purchases with no interference."""
+
+    def _induced(self, agent: int, action: dict[str, Floats]) -> Floats:
+        return np.tile(action["rate"][:, None, None], (1, self.trial.agents, 1))
+
+
+MENU_MARKETS: dict[str, type[MenuMarket]] = {
+    "spillover": SpilloverMarket,
+    "normal": NormalMarket,
+    "poisson": PoissonMarket,
+}

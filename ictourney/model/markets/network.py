@@ -8,13 +8,12 @@ import numpy as np
 
 from ictourney.model.designs.base import HELD_OUT, Trial
 from ictourney.model.designs.rules import Rules, count_cells
-from ictourney.model.markets.allocation import Allocation
-from ictourney.model.markets.base import WORLD_FOLDS, Market, Panel, Unknowns
+from ictourney.model.markets.base import FULL, WORLD_FOLDS, Detail, Market, Panel, Unknowns
 from ictourney.model.markets.campaigns import Diffusion, campaigners_of
 from ictourney.model.markets.cell_sums import MeanReach, WaveCounts
 from ictourney.model.markets.choices import Move
-from ictourney.model.markets.detail import FULL, Detail
 from ictourney.model.markets.exposure_model import ExposureModel
+from ictourney.model.markets.exposures import Allocation
 from ictourney.model.markets.files import MarketFiles
 from ictourney.model.markets.population import NOT_A_UNIT, Population, draw_population
 from ictourney.model.markets.races import Races

@@ -5,10 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from ictourney.model.markets.base import WORLD_FOLDS
+from ictourney.model.markets.base import WORLD_FOLDS, Detail
 from ictourney.model.markets.campaigns import Diffusion, ReachCounts
 from ictourney.model.markets.cell_sums import Cascades
-from ictourney.model.markets.detail import Detail
 from ictourney.networks.cascades.lanes import WORLDS
 from ictourney.networks.cascades.races import Race, RaceWorlds
 from ictourney.networks.cascades.reach import count_hits

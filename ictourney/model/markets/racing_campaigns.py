@@ -6,13 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from ictourney.model.designs.base import Trial
-from ictourney.model.markets.allocation import Allocation
 from ictourney.model.markets.base import WORLD_FOLDS
 from ictourney.model.markets.campaigns import Campaigner
 from ictourney.model.markets.cell_sums import MeanReach, WaveCounts
 from ictourney.model.markets.choices import Move, Moves
 from ictourney.model.markets.exposure_model import ExposureModel, Rehearsed, Spread
-from ictourney.model.markets.exposures import ByProfile, Scored
+from ictourney.model.markets.exposures import Allocation, ByProfile, Scored
 from ictourney.model.markets.races import Races
 from ictourney.networks.cascades.lanes import WORLDS
 from ictourney.networks.cascades.races import Race

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ictourney.model.markets.allocation import Allocation
 from ictourney.model.markets.campaigns import Campaigner, Diffusion
 from ictourney.model.markets.cell_sums import Cascades, MeanReach, WaveCounts
 from ictourney.model.markets.choices import Move
 from ictourney.model.markets.exposure_model import LoneExposure, SeparateCampaigns
+from ictourney.model.markets.exposures import Allocation
 from ictourney.networks.cascades.lanes import WORLDS
 from ictourney.support.arrays import Floats, Ints
 

@@ -1,11 +1,11 @@
 """A scenario: the market, the agents, their strategies and the designs to try."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from numbers import Real
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, ConfigDict, Field, PrivateAttr, TypeAdapter, model_validator
 
-from ictourney.model.scenario.decision import DecisionSettings, LeagueSettings
 from ictourney.model.scenario.markets import MenuSettings, NetworkSettings
 from ictourney.model.scenario.values import Cost, Listed, Name, Nodes, Number, Settings, Share, Text, Whole
 from ictourney.support import limits
@@ -70,6 +70,53 @@ class AgentSettings(Settings):
     start_fee: Cost = 0.0  # once, if it works at all
     strategies: Strategies | None = None
     actions: dict[Name, Any] = Field(default_factory=dict)
+
+
+def _flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """TOML and --set read a dotted key as tables within tables."""
+    for key, value in table.items():
+        if isinstance(value, Mapping) and value:
+            yield from _flattened(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", value
+
+
+def _ranges(table: Any) -> dict[str, list[float]]:
+    if not isinstance(table, Mapping):
+        raise ValueError('give a table, such as { "market.gamma" = [0.2, 0.8] }')
+    ranges = {}
+    for key, ends in dict(_flattened(table)).items():
+        is_pair = isinstance(ends, list) and len(ends) == 2
+        if not is_pair or not all(
+            isinstance(end, Real) and not isinstance(end, bool) and end == end for end in ends
+        ):
+            raise ValueError(f"the range of {key} is {ends!r}. Give two numbers, the lower one first")
+        low, high = ranges[key] = [float(end) for end in ends]
+        if low > high:
+            raise ValueError(f"the range of {key}, {low:g} to {high:g}, is reversed. Put the lower end first")
+        if low == high:
+            raise ValueError(
+                f"the range of {key}, {low:g} to {high:g}, is empty. Widen it, or just set {key}"
+            )
+    return ranges
+
+
+class DecisionSettings(Settings):
+    setups: Annotated[Whole, Field(ge=0, le=limits.MOST_SETUPS)] | None = None
+    doubt: Annotated[Number, Field(ge=0, le=3)] = 0.25
+    drift: Annotated[Number, Field(ge=0, le=3)] = 0.1
+    contract: Annotated[Number, Field(ge=0, le=1e12)] = 12.0
+    homes: Literal["random", "fixed"] = "random"
+    value: Annotated[Number, Field(gt=0, le=1e15)] | None = None
+    period: Name = "period"  # a word for the output, such as "week"
+    trial_cost: Cost = 0.0
+    ranges: Annotated[Any, BeforeValidator(_ranges)] = Field(default_factory=dict)
+
+
+class LeagueSettings(Settings):
+    setups: Annotated[Whole, Field(ge=1, le=limits.MOST_SETUPS)] | None = None
+    contests: Annotated[Whole, Field(ge=1, le=limits.MOST_CONTESTS)] = 1
+    reveal: bool = False
 
 
 class Scenario(Settings):

@@ -6,10 +6,15 @@ from typing import Any, TypeVar, cast
 
 from pydantic import ValidationError
 
-from ictourney.model.scenario.decision import DecisionSettings, LeagueSettings
 from ictourney.model.scenario.markets import MARKETS, BaselineFile, Generator, Groups, MenuSettings
 from ictourney.model.scenario.overrides import copied, entry_name, override
-from ictourney.model.scenario.schema import AgentSettings, Scenario, default_for
+from ictourney.model.scenario.schema import (
+    AgentSettings,
+    DecisionSettings,
+    LeagueSettings,
+    Scenario,
+    default_for,
+)
 from ictourney.model.scenario.values import Settings
 from ictourney.support.errors import InputError, clipped, counted, suggestion
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import cache
 
-from ictourney.model.markets.kinds import MENU_MARKETS
+from ictourney.model.markets.menu import MENU_MARKETS
 from ictourney.model.strategies.strategy import NATURAL
 from ictourney.play.study import Study
 from ictourney.stats.rows import Row

@@ -10,8 +10,8 @@ import numpy as np
 from ictourney.model.designs.base import HELD_OUT
 from ictourney.model.designs.rules import Rules, Ruling
 from ictourney.model.engines.mesa.consumer import Consumer
-from ictourney.model.markets.allocation import Allocation
 from ictourney.model.markets.choices import Move
+from ictourney.model.markets.exposures import Allocation
 
 Reach = Mapping[Consumer, float]  # the share of a campaign's cascades that got to each consumer
 
