@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from ictourney.model.strategies.strategy import Strategy as Strategy
     from ictourney.model.strategies.view import Prospect as Prospect
     from ictourney.model.strategies.view import View as View
-    from ictourney.networks.cascades.best_seeds import best_seeds as best_seeds
+    from ictourney.networks.cascades.spread import best_seeds as best_seeds
     from ictourney.networks.cascades.spread import spread as spread
     from ictourney.networks.network import Network as Network
     from ictourney.networks.read import read_network as read_network
@@ -66,7 +66,7 @@ _HOMES = {
     "appraise": "tournaments.appraise.api",
     "assign": "field.assign.api",
     "audit": "tournaments.compare.api",
-    "best_seeds": "networks.cascades.best_seeds",
+    "best_seeds": "networks.cascades.spread",
     "compare": "tournaments.compare.api",
     "league": "tournaments.league.api",
     "load_result": "tournaments.result",

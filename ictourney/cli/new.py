@@ -34,7 +34,7 @@ def new(
     """Write a file to start from, with comments that explain it."""
     from ictourney.model.scenario.schema import DEFAULT_STRATEGIES
     from ictourney.report.blocks import Paragraph
-    from ictourney.support.plugins.naming import kebab_case
+    from ictourney.support.plugins.plugin import kebab_case
 
     if kind not in _NEXT:
         raise InputError(f'There is no starter for a "{kind}". {suggestion(kind, _NEXT)}')

@@ -11,8 +11,7 @@ import numpy as np
 
 from ictourney.model.engines.base import Tally
 from ictourney.model.markets.choices import Moves
-from ictourney.play.game import Game
-from ictourney.play.moves import distinct_moves
+from ictourney.play.game import Game, distinct_moves
 from ictourney.play.replies import ReplySearch
 from ictourney.play.solving import Equilibrium, solve
 from ictourney.stats.estimates import Figure

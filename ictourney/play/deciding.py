@@ -16,11 +16,11 @@ from scipy.special import ndtri
 from ictourney.model.engines.purchases import Purchases
 from ictourney.model.markets.base import QUICK, Detail
 from ictourney.model.markets.choices import Move, Moves
-from ictourney.play.game import Game
-from ictourney.play.moves import distinct_moves
+from ictourney.play.game import Game, distinct_moves
 from ictourney.play.setup import Setup, drawn_setup
 from ictourney.play.study import Study
 from ictourney.stats.outcomes import TrialOutcome, joined
+from ictourney.stats.overlap import overlap
 from ictourney.stats.priced_games import ROUNDS_IN_BATCHES, Play, PricedGames, is_trick
 from ictourney.stats.qualities import MeasuredQualities, worlds_needed
 from ictourney.stats.samples import Sample
@@ -237,3 +237,28 @@ class _Trial:
                     if name := names[move]:
                         shares[name] += chance / len(plays) / len(profile)
         return dict(shares)
+
+
+class AppraisedSetup(NamedTuple):
+    played: SetupOutcomes  # with an amount of data for each length
+    reached: Floats  # [agent]: the customers whom its natural campaign reaches alone
+    customers: float
+    usual_sales: float  # what they all buy in a period with no campaign
+    overlap: Sample
+    reading: list[str]  # what was read and assumed
+
+
+def play_appraisal_setup(lengths: Sequence[float], study: Study, index: int, memo: Memo) -> AppraisedSetup:
+    """A longer trial raises every rate in proportion, so one set of choices serves all lengths."""
+    drawn = DecisionSetup(study, index, memo)
+    setup = drawn.first_way
+    market = setup.market
+    reaches = [setup.engine.reach_in_folds(agent, move) for agent, move in enumerate(drawn.naturals)]
+    return AppraisedSetup(
+        played=drawn.play([length / market.length for length in lengths]),
+        reached=np.array([reach.mean.sum() for reach in reaches]),
+        customers=market.customers,
+        usual_sales=market.customers * market.base_rate / market.length,
+        overlap=overlap(reaches),
+        reading=list(market.reading),
+    )

@@ -14,7 +14,6 @@ from ictourney.model.markets.exposures import Allocation
 from ictourney.model.strategies.choosing import Chooser
 from ictourney.model.strategies.strategy import Strategy
 from ictourney.model.strategies.view import Against, Prospect, View
-from ictourney.play.moves import Translation, distinct_moves
 from ictourney.play.setup import Setup
 from ictourney.stats.profiles import profiles_to_play
 from ictourney.support.arrays import Ints
@@ -191,3 +190,28 @@ def play_together(games: Sequence[Game], offered: Sequence[Moves], only: Ints | 
         rows_of_profiles.append(rows.ravel())
     tallies = setup.engine.play(all_moves, lineups, setup.rounds)
     return [tally.of_profiles(rows) for tally, rows in zip(tallies, rows_of_profiles, strict=True)]
+
+
+def distinct_moves(*lists: Moves) -> list[list[Move]]:
+    """For each agent, the moves of all these lists without repeats, in the order of first appearance.
+
+    Strategies and designs often choose alike, and simulating each move once saves most of the work.
+    """
+    by_agent = zip(*lists, strict=True)
+    return [list(dict.fromkeys(move for moves in own for move in moves)) for own in by_agent]
+
+
+def places_in(wanted: Sequence[Move], known: Sequence[Move]) -> Ints:
+    """The place of each wanted move among the known ones."""
+    return np.array([known.index(move) for move in wanted])
+
+
+class Translation:
+    """Turns profiles of places in `source` into profiles of the same moves' places in `target`."""
+
+    def __init__(self, source: Moves, target: Moves) -> None:
+        self._places = [places_in(wanted, known) for wanted, known in zip(source, target, strict=True)]
+
+    def __call__(self, profiles: Ints) -> Ints:
+        """`[profile, agent]`, before and after."""
+        return np.column_stack([places[profiles[:, agent]] for agent, places in enumerate(self._places)])

@@ -12,10 +12,9 @@ import numpy as np
 
 from ictourney.model.markets.choices import Move, Moves
 from ictourney.model.strategies.choosing import Chooser, Seated, observes
-from ictourney.play.entrants import Place
 from ictourney.play.game import Game, play_together
 from ictourney.play.setup import drawn_setup
-from ictourney.play.study import Study
+from ictourney.play.study import Place, Study
 from ictourney.stats.samples import even_share
 from ictourney.support.arrays import Floats, Ints
 from ictourney.support.memo import Memo
@@ -117,8 +116,7 @@ def _outcome(game: Game, moves: Moves, wins: Floats, schedule: _Schedule) -> Lea
 
 def _play_repeatedly(game: Game, schedule: _Schedule) -> LeagueOutcome:
     """Every match is a run of contests of one round each, from which strategies that observe can learn."""
-    from ictourney.play.match import Match
-    from ictourney.play.single_rounds import CONTESTS_AT_ONCE, SingleRounds
+    from ictourney.play.match import CONTESTS_AT_ONCE, Match, SingleRounds
 
     settings = game.setup.study.scenario.league
     strategies, opponents, seats = schedule.profile_of.shape

@@ -10,8 +10,7 @@ from ictourney.model.engines.base import Tally
 from ictourney.model.markets.base import Panel
 from ictourney.model.markets.choices import Action, Move, Moves
 from ictourney.play.auditing import Audit, audit_game
-from ictourney.play.game import Game, play_together
-from ictourney.play.moves import distinct_moves
+from ictourney.play.game import Game, distinct_moves, play_together
 from ictourney.play.setup import Setup
 from ictourney.play.study import Study
 from ictourney.stats.overlap import overlap

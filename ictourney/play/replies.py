@@ -9,8 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ictourney.model.markets.choices import Move, MoveMix, Moves
-from ictourney.play.game import Game
-from ictourney.play.moves import distinct_moves
+from ictourney.play.game import Game, distinct_moves
 from ictourney.stats.estimates import Figure
 from ictourney.stats.samples import Sample
 from ictourney.support.arrays import Floats

@@ -1,17 +1,18 @@
 """A scenario with everything that it names read and checked, ready to travel to any worker."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from ictourney.model.designs.entry import DesignEntry
 from ictourney.model.markets.base import Market
+from ictourney.model.markets.choices import Move
 from ictourney.model.markets.files import MarketFiles
 from ictourney.model.markets.menu import MENU_MARKETS
 from ictourney.model.markets.network import NetworkMarket
 from ictourney.model.scenario.schema import Scenario
+from ictourney.model.strategies.choosing import Seated
 from ictourney.model.strategies.strategy import NATURAL, NamedAction
-from ictourney.play.entrants import Entrant
 from ictourney.stats.verdicts import GainTest
 from ictourney.support.plugins.plugin import Plugin
 
@@ -23,6 +24,24 @@ _MANY_EDGES = 500_000
 
 MARKETS: dict[str, type[Market]] = {"network": NetworkMarket, **MENU_MARKETS}
 Choice = TypeVar("Choice", bound=Hashable)
+
+
+class Place(NamedTuple):
+    """Where in a league a strategy is asked to choose."""
+
+    setup: int
+    design: str
+    seat: int
+
+
+@dataclass(frozen=True)
+class Entrant:
+    """A strategy of a league whose code runs elsewhere. `entries/` makes them."""
+
+    name: str
+    moves: Mapping[Place, Move]  # what it chose before it heard of any contest
+    # Puts a fresh object of it in a seat, for one match. None if it keeps to its first move.
+    seat_learner: Callable[[Place], Seated] | None = None
 
 
 @dataclass

@@ -7,7 +7,7 @@ from collections.abc import Callable, Hashable, Sequence
 from typing import Any, TypeVar, cast
 from weakref import WeakValueDictionary
 
-from ictourney.support.stopping import stop_if_asked
+from ictourney.support.threads import stop_if_asked
 
 Item = TypeVar("Item", bound=Hashable)
 Value = TypeVar("Value")

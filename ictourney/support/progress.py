@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TYPE_CHECKING, TypeVar
 
-from ictourney.support.stopping import stop_if_asked
+from ictourney.support.threads import stop_if_asked
 
 if TYPE_CHECKING:
     from rich.progress import Progress

@@ -1,4 +1,7 @@
-"""Threads for kernels that release the GIL. Results come back in order, so their number changes nothing."""
+"""Threads for kernels that release the GIL. Results come back in order, so their number changes nothing.
+
+Python interrupts only its main thread, so the others must ask whether to go on.
+"""
 
 import os
 import threading
@@ -6,8 +9,6 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sized
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import TypeVar
-
-from ictourney.support.stopping import is_stoppable, stop_if_asked, stop_this_thread_on
 
 Item = TypeVar("Item")
 Output = TypeVar("Output")
@@ -70,3 +71,25 @@ def _next_result(running: deque[Future[Output]]) -> Output:
     result = result_of(running[0])
     running.popleft()
     return result
+
+
+_here = threading.local()
+
+
+class Abandoned(BaseException):
+    """Ends the work of a thread whose result nobody waits for. No `except Exception` may swallow it."""
+
+
+def stop_this_thread_on(stop: threading.Event) -> None:
+    _here.stop = stop
+
+
+def is_stoppable() -> bool:
+    return hasattr(_here, "stop")
+
+
+def stop_if_asked() -> None:
+    """Call this in any loop that may run for more than a moment. `progress.track` does."""
+    stop = getattr(_here, "stop", None)
+    if stop is not None and stop.is_set():
+        raise Abandoned

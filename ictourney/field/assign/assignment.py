@@ -8,8 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from ictourney.report.escaping import csv_text
-from ictourney.report.storage.locking import locked
-from ictourney.report.storage.writing import clear_leftovers, write_files
+from ictourney.report.storage.writing import clear_leftovers, locked, write_files
 from ictourney.support.errors import InputError
 
 HOLDOUT_LABEL = "holdout"

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ictourney.networks.network import Network
 from ictourney.support.arrays import Floats, Ints
-from ictourney.support.plugins.naming import DefaultName
+from ictourney.support.plugins.plugin import DefaultName
 
 HELD_OUT = -1
 

@@ -15,7 +15,7 @@ from ictourney.model.designs.rules import Rules, Ruling
 from ictourney.model.markets.base import Market, spillover_weights
 from ictourney.model.markets.exposures import Allocation, Exposures
 from ictourney.support.arrays import Floats, Ints, slices
-from ictourney.support.stopping import stop_if_asked
+from ictourney.support.threads import stop_if_asked
 
 # Arrays of about these sizes stay in the processor's cache.
 _CELLS_AT_ONCE = 1 << 15

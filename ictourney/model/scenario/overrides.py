@@ -10,7 +10,7 @@ from ictourney.model.scenario.markets import GENERATOR_OF
 from ictourney.model.scenario.schema import default_for
 from ictourney.support.errors import InputError, suggestion
 from ictourney.support.plugins.files import split_reference
-from ictourney.support.plugins.naming import kebab_case
+from ictourney.support.plugins.plugin import kebab_case
 from ictourney.support.tables.text import read_file
 
 # What a bare value stands for, where a table may be written as one.

@@ -6,7 +6,7 @@ from typing import Any
 
 from ictourney.model.markets.choices import Action
 from ictourney.model.strategies.view import View
-from ictourney.support.plugins.naming import DefaultName
+from ictourney.support.plugins.plugin import DefaultName
 
 NATURAL = "natural"
 

@@ -14,13 +14,12 @@ import numpy as np
 from ictourney.model.markets.choices import Move
 from ictourney.model.strategies.choosing import Chooser
 from ictourney.model.strategies.strategy import Feedback, Strategy
-from ictourney.play.entrants import Place
 from ictourney.play.entries.clock import Clock, memory_limited
 from ictourney.play.entries.forfeits import Forfeit, ForfeitError, for_error
 from ictourney.play.game import Game
 from ictourney.play.league_setup import seated
 from ictourney.play.setup import drawn_setup
-from ictourney.play.study import Study
+from ictourney.play.study import Place, Study
 from ictourney.support.memo import Memo
 from ictourney.support.plugins.files import SourceFile, classes_in
 from ictourney.support.plugins.plugin import Plugin

@@ -1,9 +1,10 @@
 """The entries of one league: who is still in, what each chose, and why the others left."""
 
 import itertools
+import re
 import tempfile
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -13,12 +14,11 @@ from pathlib import Path
 
 from ictourney.model.markets.choices import Move
 from ictourney.model.strategies.strategy import Feedback
-from ictourney.play.entrants import Entrant, Place
 from ictourney.play.entries.folder import Entry, Submissions
 from ictourney.play.entries.forfeits import Forfeit, ForfeitError
 from ictourney.play.entries.host import Terms
 from ictourney.play.entries.process import EntryProcess
-from ictourney.play.study import Study
+from ictourney.play.study import Entrant, Place, Study
 from ictourney.support import limits
 from ictourney.support.errors import InputError
 from ictourney.support.plugins.files import SourceFile
@@ -185,3 +185,43 @@ class _Learner:
             self._candidate.forfeit = error.forfeit
             raise LateForfeitError from None
         return answer
+
+
+# Commas join names into lists. The rest cannot stand in the name of a log file on every system.
+_NOT_ALLOWED = re.compile(r'[,/\\:*?"<>|\x00-\x1f\x7f-\x9f\ud800-\udfff]')
+_LONGEST = 60
+
+
+def give_names(candidates: Sequence[Candidate], taken: Iterable[str]) -> None:
+    """Those that are still in choose first, so that their names are the same without the others."""
+    used = {name.casefold() for name in taken}
+    for candidate in sorted(candidates, key=_claim):
+        allowed = _allowed(candidate.entry.wanted_name)
+        candidate.name = allowed
+        number = 1
+        while candidate.name.casefold() in used:
+            number += 1
+            candidate.name = f"{allowed}-{number}"
+        used.add(candidate.name.casefold())
+
+
+def on_changed_names(candidates: Sequence[Candidate]) -> Iterator[str]:
+    for candidate in candidates:
+        wanted = candidate.entry.wanted_name
+        if candidate.name != wanted:
+            why = (
+                "is taken"
+                if _allowed(wanted) == wanted
+                else "is too long, or has a character that is not allowed"
+            )
+            yield f"{candidate.entry.path.name} is listed as {candidate.name}, since its own name {why}."
+
+
+def _allowed(name: str) -> str:
+    return _NOT_ALLOWED.sub("-", name)[:_LONGEST].strip() or "entry"
+
+
+def _claim(candidate: Candidate) -> tuple[bool, bool]:
+    """Among equals, a name that needs no change comes first."""
+    wanted = candidate.entry.wanted_name
+    return candidate.forfeit is not None, _allowed(wanted) != wanted

@@ -8,9 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from ictourney.report.storage.locking import locked
 from ictourney.report.storage.unfinished import discard, unfinished_sweep
-from ictourney.report.storage.writing import clear_leftovers, json_bytes, write_files
+from ictourney.report.storage.writing import clear_leftovers, json_bytes, locked, write_files
 from ictourney.support.errors import InputError, listing
 
 RESULT = "result.json"

@@ -9,8 +9,9 @@ import json
 import os
 import re
 import shutil
-from collections.abc import Collection, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 
 from ictourney.support.errors import InputError
@@ -27,6 +28,42 @@ _PARTIAL = re.compile(r"\.(.+)\.\d+\.partial")  # as version 0.2.0 and earlier l
 
 def json_bytes(data: object) -> bytes:
     return json.dumps(data, allow_nan=False).encode() + b"\n"
+
+
+_held: ContextVar[frozenset[Path]] = ContextVar("held", default=frozenset())
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Makes the folder, and takes it away again if it stays empty."""
+    place = folder.resolve()
+    if place in _held.get():
+        yield
+        return
+    missing = [path for path in (place, *place.parents) if not path.exists()]
+    with ExitStack() as undo:
+        try:
+            import fcntl
+
+            place.mkdir(parents=True, exist_ok=True)
+            handle = os.open(place, os.O_RDONLY)
+            undo.callback(os.close, handle)
+            fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise InputError(
+                f"{folder}: another run is writing here. Wait for it, or choose another folder with --out."
+            ) from None
+        except (ImportError, OSError):  # Windows, or a file system without locks
+            pass
+        undo.callback(_held.reset, _held.set(_held.get() | {place}))
+        undo.callback(_remove_empty, missing)
+        yield
+
+
+def _remove_empty(folders: list[Path]) -> None:
+    with suppress(OSError):
+        for folder in folders:
+            folder.rmdir()
 
 
 def write_files(

@@ -3,6 +3,7 @@
 import copy
 import functools
 import inspect
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from importlib.metadata import EntryPoint, entry_points
@@ -144,3 +145,14 @@ def _require_parameters(kind: type, given: Mapping[str, Any], where: str, siblin
             and key not in given
         ):
             raise InputError(f"{where}: {kind.__name__} needs the parameter {key}. Set it in the scenario.")
+
+
+def kebab_case(class_name: str) -> str:
+    return re.sub(r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])|_", "-", class_name.strip("_")).lower()
+
+
+class DefaultName:
+    """Reads as the class's name in kebab case, until a subclass or an instance sets its own."""
+
+    def __get__(self, instance: object, owner: type) -> str:
+        return kebab_case(owner.__name__)

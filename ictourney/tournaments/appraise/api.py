@@ -8,7 +8,7 @@ from typing import Unpack
 
 from ictourney.model.scenario.load import ScenarioSource
 from ictourney.model.scenario.schema import Scenario
-from ictourney.play.appraising import play_appraisal_setup
+from ictourney.play.deciding import play_appraisal_setup
 from ictourney.play.options import Options, resolve
 from ictourney.play.preparing import Preparer
 from ictourney.play.setup import require_ranges

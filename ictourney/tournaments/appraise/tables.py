@@ -9,7 +9,7 @@ import numpy as np
 
 from ictourney.model.scenario.markets import NetworkSettings
 from ictourney.model.scenario.schema import Scenario
-from ictourney.play.appraising import AppraisedSetup
+from ictourney.play.deciding import AppraisedSetup
 from ictourney.play.setup import drawn_values
 from ictourney.play.study import Study
 from ictourney.stats.estimates import NEVER_NEGATIVE, Figure

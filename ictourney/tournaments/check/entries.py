@@ -5,8 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ictourney.play.entries.folder import read_submissions
-from ictourney.play.entries.naming import give_names
-from ictourney.play.entries.roster import LateForfeitError, checked_time_limit, roster_of
+from ictourney.play.entries.roster import LateForfeitError, checked_time_limit, give_names, roster_of
 from ictourney.play.options import resolve
 from ictourney.stats.rows import Row
 from ictourney.support.progress import track

@@ -5,8 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ictourney.play.entries.folder import Submissions
-from ictourney.play.entries.naming import on_changed_names
-from ictourney.play.entries.roster import Candidate
+from ictourney.play.entries.roster import Candidate, on_changed_names
 from ictourney.play.league_setup import LeagueOutcome, LeagueSetup
 from ictourney.play.study import Study
 from ictourney.stats.rows import Row

@@ -5,8 +5,7 @@ from students import entry, hand_in
 
 from ictourney.play.entries.folder import read_submissions
 from ictourney.play.entries.forfeits import Forfeit
-from ictourney.play.entries.naming import give_names, on_changed_names
-from ictourney.play.entries.roster import Candidate
+from ictourney.play.entries.roster import Candidate, give_names, on_changed_names
 
 
 def found_in(tmp_path, files):

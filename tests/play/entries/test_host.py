@@ -9,9 +9,9 @@ import pytest
 from students import QUICK, entry, hand_in
 
 import ictourney
-from ictourney.play.entrants import Place
 from ictourney.play.entries.forfeits import ForfeitError
 from ictourney.play.entries.host import Host, Terms
+from ictourney.play.study import Place
 from ictourney.support.plugins.files import SourceFile
 from ictourney.tournaments.league.api import league_study
 
