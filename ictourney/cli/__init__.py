@@ -1,1 +1,1 @@
-"""The command line: one thin file for each command. Heavy imports wait until a command runs."""
+"""The command line: thin commands, and the app. Heavy imports wait until a command runs."""

@@ -1,4 +1,4 @@
-"""ictourney plan, assign and score"""
+"""ictourney assign and score"""
 
 import shlex
 from typing import Annotated, Any
@@ -7,48 +7,21 @@ from typer import Argument, Option
 
 import ictourney
 from ictourney.cli.options import (
-    AddedDesigns,
     Directed,
     Force,
     Json,
     Page,
-    ScenarioFlags,
     TableFlags,
+    split_names,
     text,
     with_flag_groups,
 )
 from ictourney.cli.output import emit, say_saved, working
-from ictourney.cli.spread import split_names
 
 GroupColumn = Annotated[str | None, text("COL", "The column of groups, such as towns.")]
 BlockColumn = Annotated[
     str | None, text("COL", "The column of blocks: sets of like customers, each split on its own.")
 ]
-
-
-@with_flag_groups
-def plan(
-    flags: ScenarioFlags,
-    power: Annotated[float, text("P", "How often the best vendor should win.")] = 0.8,
-    loss: Annotated[
-        float | None, text("L", "Or the share of sales that you accept to lose, such as 0.02.")
-    ] = None,
-    design: AddedDesigns = None,
-    out: Page = None,
-    force: Force = False,
-    as_json: Json = False,
-) -> None:
-    """Say how large a trial must be to pick the best vendor.
-
-    This meets a target that you state, whatever that costs. To find the length that earns most, in money, use
-    appraise. To choose a design, use compare.
-    """
-    with working():
-        sizing = ictourney.plan(
-            flags.scenario, power, loss=loss, designs=design or [], out=out, force=force, **flags.options()
-        )
-    emit(as_json, sizing.to_dict(), sizing.blocks(), sizing.notes)
-    say_saved(out)
 
 
 @with_flag_groups

@@ -1,19 +1,21 @@
-"""The entry point."""
+"""The entry point: the list of commands, and how each ends, also on Ctrl-C or SIGTERM."""
 
 import atexit
 import errno
+import functools
 import os
+import signal
 import sys
+import threading
 from collections.abc import Callable
-from typing import Annotated
+from typing import Annotated, Any, NoReturn
 
 import typer
 
 import ictourney
-from ictourney.cli import check, field, listing, network, new, paper, play, report, spread
+from ictourney.cli import check, field, networks, paper, play, starting
 from ictourney.cli.app import command as browser_app
 from ictourney.cli.output import say
-from ictourney.cli.stopping import stoppable
 from ictourney.support.errors import InputError, WorkerError
 
 app = typer.Typer(
@@ -22,6 +24,45 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+
+
+class _Terminated(KeyboardInterrupt):
+    """SIGTERM unwinds a job just as Ctrl-C does."""
+
+
+def _terminate(*_: object) -> NoReturn:
+    raise _Terminated
+
+
+def stoppable(command: Callable[..., None]) -> Callable[..., None]:
+    """Whoever holds a folder adds a note to the interrupt, which says what that folder now holds."""
+
+    @functools.wraps(command)
+    def run(**values: Any) -> None:
+        is_main = threading.current_thread() is threading.main_thread()
+        earlier = signal.signal(signal.SIGTERM, _terminate) if is_main else None
+        try:
+            command(**values)
+        except KeyboardInterrupt as stop:
+            say(f"Stopped. {getattr(stop, '__notes__', ['Nothing was saved.'])[-1]}")
+            _leave(128 + (signal.SIGTERM if isinstance(stop, _Terminated) else signal.SIGINT))
+        finally:
+            if earlier is not None:
+                signal.signal(signal.SIGTERM, earlier)
+
+    return run
+
+
+def _leave(status: int) -> NoReturn:
+    """Python would wait for a thread that is still compiling, or inside a long kernel."""
+    is_busy = any(
+        not thread.daemon for thread in threading.enumerate() if thread is not threading.main_thread()
+    )
+    if is_busy and sys.stdout is sys.__stdout__:  # the process is ours
+        os._exit(status)
+    sys.exit(status)
+
+
 COMMANDS: dict[str, Callable[..., None]] = {
     "compare": play.compare,
     "appraise": play.appraise,
@@ -29,15 +70,15 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "sweep": play.sweep,
     "audit": play.audit,
     "league": play.league,
-    "report": report.report,
-    "plan": field.plan,
+    "report": play.report,
+    "plan": play.plan,
     "assign": field.assign,
     "score": field.score,
     "paper": paper.paper,
-    "network": network.network,
-    "spread": spread.spread,
-    "list": listing.list_installed,
-    "new": new.new,
+    "network": networks.network,
+    "spread": networks.spread,
+    "list": starting.list_installed,
+    "new": starting.new,
     "check": check.check,
     "app": browser_app.app,
 }

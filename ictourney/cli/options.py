@@ -1,5 +1,6 @@
 """Flags that several commands share, declared once."""
 
+import csv
 import functools
 import inspect
 from collections.abc import Callable
@@ -7,6 +8,8 @@ from dataclasses import asdict, dataclass
 from typing import Annotated, Any
 
 from typer import Argument, Option
+
+from ictourney.support.errors import InputError
 
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 Force = Annotated[bool, Option("--force", help="Replace an earlier result in --out.")]
@@ -180,3 +183,10 @@ class PlayFlags(ScenarioFlags):
     def options(self) -> dict[str, Any]:
         running = {"workers": self.workers, "scheduler": self.scheduler, "out": self.out, "force": self.force}
         return super().options() | running
+
+
+def split_names(names: str, flag: str) -> list[str]:
+    found = [name.strip() for row in csv.reader(names.splitlines(), skipinitialspace=True) for name in row]
+    if not found or "" in found:
+        raise InputError(f'{flag} "{names}" has an empty name. Separate names with single commas.')
+    return found

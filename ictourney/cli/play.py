@@ -1,11 +1,24 @@
-"""The commands that play a scenario."""
+"""The commands that play a scenario, and the one that opens their results."""
 
 import gc
 import sys
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
+from typer import Argument
+
 import ictourney
-from ictourney.cli.options import AddedDesigns, PlayFlags, TimeLimit, text, with_flag_groups
+from ictourney.cli.options import (
+    AddedDesigns,
+    Force,
+    Json,
+    Page,
+    PlayFlags,
+    ScenarioFlags,
+    TimeLimit,
+    text,
+    with_flag_groups,
+)
 from ictourney.cli.output import emit, say, say_saved, working
 from ictourney.support.errors import InputError
 from ictourney.support.notes import Caution
@@ -101,6 +114,51 @@ def league(
     Each strategy meets each, and takes every vendor's place in turn.
     """
     _play("league", flags, contests=contests, entries=entries, time_limit=time_limit, designs=design)
+
+
+@with_flag_groups
+def plan(
+    flags: ScenarioFlags,
+    power: Annotated[float, text("P", "How often the best vendor should win.")] = 0.8,
+    loss: Annotated[
+        float | None, text("L", "Or the share of sales that you accept to lose, such as 0.02.")
+    ] = None,
+    design: AddedDesigns = None,
+    out: Page = None,
+    force: Force = False,
+    as_json: Json = False,
+) -> None:
+    """Say how large a trial must be to pick the best vendor.
+
+    This meets a target that you state, whatever that costs. To find the length that earns most, in money, use
+    appraise. To choose a design, use compare.
+    """
+    with working():
+        sizing = ictourney.plan(
+            flags.scenario, power, loss=loss, designs=design or [], out=out, force=force, **flags.options()
+        )
+    emit(as_json, sizing.to_dict(), sizing.blocks(), sizing.notes)
+    say_saved(out)
+
+
+def report(
+    directory: Annotated[str, Argument(metavar="DIR", help="A folder that --out wrote.")],
+    out: Annotated[str | None, text("DIR", "Draw into another folder.")] = None,
+    force: Force = False,
+    as_json: Json = False,
+) -> None:
+    """Print and redraw a saved result, without simulating."""
+    from ictourney.report.storage.folder import redraw
+    from ictourney.tournaments.files import files_of
+
+    with working():
+        result = ictourney.load_result(directory)
+        if out is not None:
+            say(f"Saved in {result.save(out, force=force)}.")
+        elif Path(directory).is_dir():
+            redraw(files_of(result._record), directory)
+            say(f"Redrawn in {directory}.")
+    present(result, as_json)
 
 
 def _play(job: str, flags: PlayFlags, **own: Any) -> None:

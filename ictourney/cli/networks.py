@@ -1,14 +1,39 @@
-"""ictourney spread"""
+"""ictourney network and spread"""
 
-import csv
 from typing import Annotated
 
+from typer import Argument
+
 import ictourney
-from ictourney.cli.network import NetworkFile
-from ictourney.cli.options import Json, NetworkFlags, text, with_flag_groups
+from ictourney.cli.options import Json, NetworkFlags, split_names, text, with_flag_groups
 from ictourney.cli.output import emit, say, working
 from ictourney.support.errors import InputError
 from ictourney.support.notes import Caution
+
+NetworkFile = Annotated[str, Argument(metavar="FILE", help="A network file.")]
+
+
+@with_flag_groups
+def network(file: NetworkFile, flags: NetworkFlags, as_json: Json = False) -> None:
+    """Say what a network file holds, and what was assumed."""
+    from ictourney.report.blocks import Paragraph
+    from ictourney.support.errors import listing
+
+    with working():
+        found = ictourney.read_network(file, **flags.given())
+    data = {
+        "nodes": len(found.nodes),
+        "edges": found.edges,
+        "directed": found.directed,
+        "loops_dropped": found.loops_dropped,
+        "repeats_dropped": found.repeats_dropped,
+        "attributes": list(found.attributes),
+        "notes": list(found.notes),
+    }
+    lines = [found.reading()[0], f"Ids: {listing(found.nodes, 6)}."]
+    if found.attributes:
+        lines.append(f"Node attributes: {listing(found.attributes)}.")
+    emit(as_json, data, [Paragraph(line) for line in lines], found.reading())
 
 
 @with_flag_groups
@@ -51,10 +76,3 @@ def spread(
     ]
     doubts = map(Caution.of, table.attrs["warnings"])
     emit(as_json, row, [Paragraph(line) for line in lines], [*network.reading(), *doubts])
-
-
-def split_names(names: str, flag: str) -> list[str]:
-    found = [name.strip() for row in csv.reader(names.splitlines(), skipinitialspace=True) for name in row]
-    if not found or "" in found:
-        raise InputError(f'{flag} "{names}" has an empty name. Separate names with single commas.')
-    return found
