@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import ndtr
@@ -10,6 +11,7 @@ from ictourney.model.designs.base import Outcomes, Trial
 from ictourney.model.designs.single_test_set import SingleTestSet
 from ictourney.model.designs.two_group import TwoGroup
 from ictourney.support import limits
+from ictourney.support.arrays import Floats
 from ictourney.support.randomness import Streams
 from ictourney.theory.checks import NEVER_PAYS, PAYS, Bench, Check, Simulated
 from ictourney.theory.game import difference_variance
@@ -27,6 +29,17 @@ _TABLE_2 = {
 }
 # The paper rounds to two places, and simulates 10,000 rounds.
 _TABLE_2_TOLERANCE = 0.015
+
+
+@dataclass(frozen=True)
+class _Power:
+    """A transform. An example's settings name its random stream, and a function prints as its address."""
+
+    factor: float
+    exponent: float
+
+    def __call__(self, statistic: Floats) -> Floats:
+        return self.factor * statistic**self.exponent
 
 
 def all_checks(rounds: int = 100_000, random_seed: int = 0) -> list[Check]:
@@ -77,7 +90,7 @@ def _poisson(bench: Bench) -> Iterator[Check]:
     printed = bench.example(
         "3a",
         market_units=2 * 10**6,
-        designs=[{"kind": "single-test-set", "transform": lambda y: 4 / 3 * y**0.75}],
+        designs=[{"kind": "single-test-set", "transform": _Power(factor=4 / 3, exponent=0.75)}],
     )
     yield Check("Thm 4.2", "k Var(nu), nu as printed", 1.0, *printed.score_variance())
 

@@ -1,3 +1,8 @@
+import json
+import subprocess
+import sys
+
+
 def test_the_paper_command(cli):
     checks = cli("paper", "--json").json["checks"]
     for check in checks:
@@ -21,3 +26,9 @@ def test_the_paper_command(cli):
         abs(check[ours] - check["paper"]) <= 0.015 for check in table for ours in ("exact", "simulated")
     )
     assert max(map(len, cli("paper", "--rounds", 1000).out.splitlines())) <= 80
+
+
+def test_one_random_seed_gives_the_same_figures_in_another_process(cli):
+    arguments = ["paper", "--rounds", "200", "--json"]
+    elsewhere = subprocess.check_output([sys.executable, "-m", "ictourney", *arguments])
+    assert json.loads(elsewhere) == cli(*arguments).json
