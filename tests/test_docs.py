@@ -122,6 +122,16 @@ def test_every_command_has_help_and_a_line_in_the_reference(cli, command):
     assert re.search(rf"^\| `{command}[` ]", (ROOT / "docs/reference.md").read_text(), re.MULTILINE)
 
 
+@pytest.mark.parametrize(
+    ("kind", "page"), [(ictourney.View, "plugins.md"), (ictourney.Feedback, "league.md")]
+)
+def test_the_reference_describes_every_member_that_a_strategy_sees(kind, page):
+    text = (ROOT / "docs/reference" / page).read_text()
+    first_cells = " ".join(re.findall(r"^\| (.*?) \|", text, re.MULTILINE))
+    members = {name for name in [*dir(kind), *kind.__annotations__] if not name.startswith("_")}
+    assert members <= set(re.findall(r"`(\w+)", first_cells))
+
+
 def test_help_says_that_the_scenario_is_optional_and_what_it_is(cli):
     words = cli("compare", "--help").words
     assert "[OPTIONS] [SCENARIO]" in words and "A TOML file or a bundled name." in words

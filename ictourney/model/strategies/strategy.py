@@ -15,9 +15,7 @@ NATURAL = "natural"
 class Feedback:
     """What a league tells `Strategy.observe` after each contest.
 
-    It holds the `contest`, from 1; the agent's `action`, its share `won` and its `score`; and
-    `rival_scores`. With `league.reveal` it also holds `rival_actions`, and `rival_tricks`, which says
-    whether each sold less than that rival's natural action.
+    The manual describes its members, under "Strategies that learn" in docs/reference/league.md.
 
     >>> feedback = ictourney.Feedback(1, "broad", won=1.0, score=6.1, rival_scores=(5.4,))
     >>> feedback.score > max(feedback.rival_scores), feedback.rival_actions

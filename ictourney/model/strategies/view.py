@@ -44,9 +44,7 @@ class Prospect(NamedTuple):
 class View:
     """What `Strategy.choose` is given: read-only, fresh each time, and only what the design discloses.
 
-    `pool` holds the ids that may be seeded (in the paper's markets, the menu's names), and `budget` says
-    how many. `rival_pools` holds the rivals' pools, in the agents' order. `gamma`, `waves`, `rivalry` and
-    `design` describe the trial. `rng` is the only generator to draw from.
+    The manual describes its members, under "The view" in docs/reference/plugins.md.
 
     >>> class First(ictourney.Strategy):
     ...     def choose(self, view):
@@ -55,12 +53,12 @@ class View:
     {'broad'}
     """
 
-    pool: tuple[str, ...]  # the ids that may be seeded; in the paper's markets, the menu's names
+    pool: tuple[str, ...]
     budget: int
     gamma: float
-    design: str  # its kind, such as "two-group"
-    waves: int | str  # the cascades in a round, or "expected" if they hold no luck
-    rivalry: str  # "first-come" if campaigns race for the same customers, and otherwise "none"
+    design: str
+    waves: int | str
+    rivalry: str
     rng: np.random.Generator = field(repr=False)
     _choices: Choices = field(repr=False)
     _rivals: Sequence[Choices] = field(repr=False)
@@ -123,11 +121,7 @@ class View:
         against: str | Iterable[Action] | None = None,
         rounds: int | None = None,
     ) -> list[Prospect]:
-        """Play each action under this very design, on planning worlds. Few `rounds` make it quick.
-
-        The rivals play natural, unless `against` names an installed strategy, or lists an action for each
-        rival from its entry of `rival_pools`. With one rival, its list of seeds will do.
-        """
+        """Play each action under this very design, on planning worlds."""
         if rounds is not None:
             require_whole(rounds, "rounds", 2, MOST_ROUNDS)
         actions = list(actions)
