@@ -15,7 +15,6 @@ from ictourney.model.strategies.choosing import Seated
 from ictourney.model.strategies.strategy import Feedback
 from ictourney.play.game import Game
 from ictourney.stats.priced_games import is_trick
-from ictourney.stats.scores import standings
 
 CONTESTS_AT_ONCE = 100
 _MOST_KEPT = 1024  # a learner may never repeat a move
@@ -26,7 +25,7 @@ class Contest(NamedTuple):
 
     moves: tuple[Move, ...]
     wins: list[float]  # its share of the win
-    scores: list[float]
+    scores: list[float]  # its standing over all blocks
 
 
 class SingleRounds:
@@ -59,7 +58,8 @@ class SingleRounds:
         purchases = self._game.purchases([[move] for move in moves], self._batch, CONTESTS_AT_ONCE)
         only_profile = np.zeros((1, len(moves)), dtype=np.int64)
         ruling = purchases.decide(only_profile)
-        by_round = zip(ruling.shares.tolist(), standings(ruling.scores, "sum").tolist(), strict=True)
+        standings = self._game.rules.standings(ruling.scores)
+        by_round = zip(ruling.shares.tolist(), standings.tolist(), strict=True)
         return [Contest(moves, wins, scores) for wins, scores in by_round]
 
     def _performance(self, seat: int, move: Move) -> float:

@@ -164,6 +164,14 @@ class Rules:
             wins, was_clipped = scores.lottery(scores.standings(transformed, "sum"), self.scale)
         return Ruling(wins, statistics, transformed, was_clipped)
 
+    def standings(self, by_block: Floats) -> Floats:
+        """From scores as `[round, block, agent]`, the figure `[round, agent]` that picks the winner.
+
+        A single block is won by its scores under either rule, and they also tell by how much.
+        """
+        is_one_block = by_block.shape[1] == 1
+        return scores.standings(by_block, "sum" if is_one_block else self.combine)
+
 
 def _adjusted(trial: Trial) -> Trial:
     return replace(trial, base_rate=0.0, baselines=np.zeros(1))

@@ -12,7 +12,6 @@ from ictourney.model.markets.choices import Move, MoveMix
 from ictourney.model.markets.exposure_model import Rehearsed
 from ictourney.model.markets.exposures import Allocation, ByMove
 from ictourney.model.strategies.view import Prospect
-from ictourney.stats.scores import standings
 from ictourney.support.memo import Memo
 from ictourney.support.randomness import Streams
 
@@ -48,7 +47,8 @@ class Rehearsal:
             last_entries = [len(own) - 1 for own in exposures]  # a rival may have one for all the moves tried
             profiles = np.minimum.outer(range(len(tried)), last_entries)
             for cases in purchases.chunks(len(profiles)):
-                prospects += _prospects(agent, purchases.decide(profiles[cases]), batch.rounds)
+                ruling = purchases.decide(profiles[cases])
+                prospects += _prospects(agent, self._rules, ruling, batch.rounds)
         return prospects
 
     def _batch(self, rounds: int) -> Batch:
@@ -63,11 +63,11 @@ class Rehearsal:
         return Batch(market, self._rules, allocation, luck)
 
 
-def _prospects(agent: int, ruling: Ruling, rounds: int) -> Iterator[Prospect]:
+def _prospects(agent: int, rules: Rules, ruling: Ruling, rounds: int) -> Iterator[Prospect]:
     """One for each case of the ruling."""
-    scores = standings(np.maximum(ruling.scores, -_FAR), "sum")  # [round, agent]
-    best_rival = reduce(np.maximum, np.delete(scores, agent, axis=1).T)
-    leads = (scores[:, agent] - best_rival).reshape(-1, rounds)  # [case, round]
+    standings = rules.standings(np.maximum(ruling.scores, -_FAR))  # [round, agent]
+    best_rival = reduce(np.maximum, np.delete(standings, agent, axis=1).T)
+    leads = (standings[:, agent] - best_rival).reshape(-1, rounds)  # [case, round]
     wins = ruling.shares[:, agent].reshape(-1, rounds)
     margins = leads.mean(axis=1) / np.maximum(leads.std(axis=1), 1 / _FAR)
     errors = wins.std(axis=1) / np.sqrt(rounds)

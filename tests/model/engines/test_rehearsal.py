@@ -1,6 +1,9 @@
+import itertools
 import math
 
+import numpy as np
 import pytest
+from scipy.stats import norm
 
 import ictourney
 
@@ -33,5 +36,38 @@ def error_of_margin(margin):
 def test_the_margin_is_the_lead_over_the_best_rival(rivals):
     agents = [selling(2, variance=4), *map(selling, rivals)]
     prospect = rehearsed({"market": {"kind": "normal", "units": len(agents)}, "agents": agents})
+    exact = (2 - 5) / math.sqrt(4)
+    assert abs(prospect.margin - exact) < 4 * error_of_margin(exact)
+
+
+def by_majority(agents, blocks):
+    return {
+        "market": {"kind": "normal", "units": len(agents) * blocks, "blocks": blocks},
+        "agents": agents,
+        "designs": [{"kind": "single-test-set", "combine": "majority"}],
+    }
+
+
+@pytest.mark.parametrize("rivals", [[(-0.5, -0.5, 9)], [(-0.5, -9, 0), (-9, -0.5, 9)]])
+def test_under_a_majority_the_margin_is_the_lead_in_blocks(rivals):
+    """Only the first agent has luck, so it wins each block with a known chance. Its sum is far behind."""
+    agents = [selling([0, 0, 0], variance=1), *(selling(list(means)) for means in rivals)]
+    prospect = rehearsed(by_majority(agents, blocks=3))
+
+    chance_in_block = norm.sf(np.max(rivals, axis=0))
+    best_rival_in_block = np.argmax(rivals, axis=0)
+    chances, leads = [], []
+    for is_won in map(np.array, itertools.product([True, False], repeat=3)):
+        chances.append(np.where(is_won, chance_in_block, 1 - chance_in_block).prod())
+        rivals_blocks = np.bincount(best_rival_in_block[~is_won], minlength=1)
+        leads.append(is_won.sum() - rivals_blocks.max())
+    mean = np.average(leads, weights=chances)
+    variance = np.average((leads - mean) ** 2, weights=chances)
+    exact = mean / math.sqrt(variance)
+    assert abs(prospect.margin - exact) < 4 * error_of_margin(exact)
+
+
+def test_a_majority_of_one_block_keeps_the_margin_of_its_scores():
+    prospect = rehearsed(by_majority([selling(2, variance=4), selling(5)], blocks=1))
     exact = (2 - 5) / math.sqrt(4)
     assert abs(prospect.margin - exact) < 4 * error_of_margin(exact)

@@ -116,6 +116,47 @@ def test_feedback_tells_each_contest_and_only_in_a_league(engine):
         assert one.rival_actions is one.rival_tricks is None and len(one.action) == 1
 
 
+def heard_under_a_majority(means, variance):
+    """All feedback in a league of three blocks. Each vendor has one action, with a mean for each block."""
+    heard = []
+
+    class Listens(ictourney.Strategy):
+        def choose(self, view):
+            return view.pool[0]
+
+        def observe(self, feedback):
+            heard.append(feedback)
+
+    menus = [{f"action-{agent}": {"mean": own, "variance": variance}} for agent, own in enumerate(means)]
+    scenario = {
+        "market": {"kind": "normal", "units": 3 * len(means), "blocks": 3},
+        "agents": [{"actions": menu} for menu in menus],
+        "designs": [{"kind": "single-test-set", "combine": "majority"}],
+    }
+    ictourney.league(scenario, contests=20, overrides=FEW | {"strategies": [Listens()]})
+    assert heard
+    return heard
+
+
+@pytest.mark.parametrize(
+    ("means", "blocks_won"),
+    [([[2, 2, 0], [1, 1, 9]], [2, 1]), ([[2, 2, 0], [1, 1, 9], [0, 2, 9]], [1.5, 0.5, 1])],
+)
+def test_under_a_majority_the_score_is_the_blocks_won(means, blocks_won):
+    for feedback in heard_under_a_majority(means, variance=0):
+        agent = int(feedback.action.removeprefix("action-"))
+        assert feedback.score == blocks_won[agent]
+        assert list(feedback.rival_scores) == blocks_won[:agent] + blocks_won[agent + 1 :]
+
+
+@pytest.mark.parametrize("vendors", [2, 3])
+def test_under_a_majority_the_highest_scores_share_the_win(vendors):
+    for feedback in heard_under_a_majority([[1, 1, 1]] * vendors, variance=1):
+        scores = [feedback.score, *feedback.rival_scores]
+        share = (feedback.score == max(scores)) / scores.count(max(scores))
+        assert feedback.won == pytest.approx(share)
+
+
 @pytest.mark.parametrize(
     ("choose", "observe", "fragments"),
     [
