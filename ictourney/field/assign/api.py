@@ -10,9 +10,7 @@ import pandas as pd
 
 from ictourney.field.assign.assignment import HOLDOUT_LABEL, Assignment
 from ictourney.field.assign.roster import Roster, read_roster
-from ictourney.field.tables import (
-    open_table,
-)
+from ictourney.field.orders.reading import open_table
 from ictourney.model.designs.base import Trial
 from ictourney.model.designs.cluster import Cluster, Labels
 from ictourney.model.designs.entry import find_design

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ictourney.field.tables import (
+from ictourney.field.orders.columns import (
     ColumnName,
     addresses_merged,
     first_of_each,

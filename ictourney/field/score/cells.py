@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ictourney.field.score.rows import Rows
+from ictourney.field.orders.reading import Rows
 from ictourney.networks.groups import label_order
 from ictourney.support import limits
 from ictourney.support.arrays import Floats, Ints

@@ -3,21 +3,30 @@
 Given gamma, every statistic is a weighted sum of cell means, and `uncertainty.py` gives its error.
 """
 
-from dataclasses import dataclass
+import math
+import secrets
+from dataclasses import dataclass, replace
 from functools import cached_property
+from numbers import Real
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import stdtrit
 
+from ictourney.field.orders.reading import Rows
 from ictourney.field.score.cells import Cells
+from ictourney.field.score.request import Request
 from ictourney.field.score.uncertainty import Uncertainty
 from ictourney.model.designs.base import Outcomes
 from ictourney.model.designs.rules import Rules, Ruling
 from ictourney.model.designs.two_group import HIGHEST_ESTIMATED_GAMMA, estimated_gamma, group_weights, unmixed
 from ictourney.stats import scores
 from ictourney.stats.estimates import LEVEL, Estimate
+from ictourney.stats.rows import Row
+from ictourney.support import limits
 from ictourney.support.arrays import Floats
+from ictourney.support.errors import InputError
+from ictourney.support.randomness import Streams
 
 DRAWS = 8000
 ENDS = [(1 - LEVEL) / 2, (1 + LEVEL) / 2]
@@ -149,3 +158,56 @@ class Estimates:
 def spanning(value: Floats, draws: Floats) -> Estimate:
     low, high = np.quantile(draws, ENDS, axis=0)
     return Estimate(value, np.minimum(low, value), np.maximum(high, value))
+
+
+def as_designed(units: Rows, request: Request) -> Rows:
+    """Only two-group compares within groups. Other designs' groups are homes, or are ignored."""
+    is_within_groups = request.private is None or request.private.design == "two-group"
+    return units if is_within_groups else units.without_labels("group")
+
+
+def method_for(units: Rows, request: Request) -> Method:
+    if not _is_split(units, request):
+        return Method(request.rules, gamma=0, base_rate=0, by_size=request.by_size)
+    needs_gamma = request.rules.transform is not scores.identity or request.lottery is not None
+    if needs_gamma and request.holdout is None and request.gamma in (None, 1):
+        raise InputError(
+            "With groups, a transform or a lottery needs a known gamma below 1. Give gamma or a holdout."
+        )
+    return Method(request.rules, request.gamma or 0.0, request.base_rate or 0.0, request.by_size)
+
+
+def _is_split(units: Rows, request: Request) -> bool:
+    """Whether each agent's customers are a fair sample of all, so that spillover can be corrected for."""
+    private = request.private
+    return (
+        "group" in units.labels
+        or request.holdout is not None
+        or bool(private and private.splits_without_groups)
+    )
+
+
+def drawn_lottery(cells: Cells, method: Method, request: Request) -> Row | None:
+    """By the statistic that a simulation has, so that a scale means the same in both."""
+    scale = request.lottery
+    if scale is None:
+        return None
+    if not (isinstance(scale, Real) and 0 < scale < math.inf):
+        raise InputError(f"The lottery's scale cannot be {scale!r}. Give a number above 0.")
+    if method.rules.combine == "majority" or method.rules.transform is scores.negative_reciprocal:
+        raise InputError('A lottery needs finite, summed scores. Use combine "sum" and another transform.')
+    random_seed = secrets.randbits(32) if request.random_seed is None else request.random_seed
+    limits.require_whole(random_seed, "random_seed", 0, 2**128)
+
+    # A simulation sums over blocks and groups. A design without groups multiplies by the agents instead.
+    factor = len(cells.agents) if request.private and request.private.splits_without_groups else 1
+    statistics = factor * Estimates(cells, replace(method, by_size=False)).statistics
+    ruling = replace(method.rules, scale=float(scale)).judge(statistics[None])
+    drawn = Streams(random_seed).generator("lottery").choice(len(cells.agents), p=ruling.wins[0])
+    return {
+        "scale": float(scale),
+        "chances": dict(zip(cells.agents, ruling.wins[0].tolist(), strict=True)),
+        "clipped": bool(ruling.clipped[0]),
+        "random_seed": int(random_seed),
+        "winner": cells.agents[drawn],
+    }

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from ictourney.field.score.private import LABELS, UNKNOWN, Private
-from ictourney.field.score.remarks import Remarks
+from ictourney.field.assign.assignment import UNKNOWN, Private
+from ictourney.field.findings import Remarks
+from ictourney.field.orders.columns import LABELS, filled_codes, has_capitals
+from ictourney.field.orders.reading import Rows
 from ictourney.field.score.request import Request
-from ictourney.field.score.rows import Rows
-from ictourney.field.tables import filled_codes, has_capitals
 from ictourney.support.arrays import Bools, Ints
 from ictourney.support.errors import InputError, counted, listing
 from ictourney.support.tables.table import Column, renumbered

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import betainc, betaincinv, stdtr, stdtrit
 
 from ictourney.field.score.estimates import DRAWS, ENDS, Estimates, spanning
-from ictourney.field.score.skew import shifts_for_skew
+from ictourney.field.score.uncertainty import shifts_for_skew
 from ictourney.stats import scores
 from ictourney.stats.estimates import Estimate
 from ictourney.support.arrays import Floats

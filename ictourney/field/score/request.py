@@ -4,39 +4,18 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any
 
-from ictourney.field.score.dates import ORDERS
-from ictourney.field.score.private import Private
-from ictourney.field.tables import ColumnName
+from ictourney.field.assign.assignment import Private
+from ictourney.field.orders.columns import ColumnName
+from ictourney.field.orders.dates import ORDERS
+from ictourney.field.orders.totals import Cap
 from ictourney.model.designs.rules import Rules
 from ictourney.stats.estimates import bonferroni_level
 from ictourney.support import limits
-from ictourney.support.errors import InputError, clipped, require_choice
+from ictourney.support.errors import InputError, require_choice
 
 _MOST_LOOKS = 1000
-
-
-class Cap(NamedTuple):
-    """The most that one unit may count for."""
-
-    size: float
-    is_percentile: bool
-
-    @classmethod
-    def of(cls, given: object) -> "Cap":
-        text = str(given).strip()
-        is_percentile = text.endswith("%")
-        try:
-            size = float(text.removesuffix("%"))
-        except ValueError:
-            size = math.nan
-        if not (0 < size < math.inf and (size <= 100 or not is_percentile)):
-            raise InputError(
-                f"cap cannot be {clipped(repr(given))}. Give an amount above 0, such as 500, or a percentile "
-                "of the buyers, such as 99%."
-            )
-        return cls(size, is_percentile)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from ictourney.field.score.telling import Context, story, terminal_blocks
+from ictourney.field.score.tables import Context
+from ictourney.field.score.words import story, terminal_blocks
 from ictourney.report.blocks import Block
 from ictourney.report.terminal import as_text
 from ictourney.stats.rows import Row

@@ -6,12 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import fdtrc
 
-from ictourney.field.score.cells import Cells
-from ictourney.field.score.checks import RARE, two_towns
-from ictourney.field.score.reading import Export
-from ictourney.field.score.remarks import Remarks
-from ictourney.field.score.rows import Rows
-from ictourney.field.tables import (
+from ictourney.field.findings import Remarks
+from ictourney.field.orders.columns import (
     PLACE_HEADING,
     addresses_merged,
     customer_columns,
@@ -20,6 +16,9 @@ from ictourney.field.tables import (
     id_columns,
     is_a_flag,
 )
+from ictourney.field.orders.reading import Export, Rows
+from ictourney.field.score.cells import Cells
+from ictourney.field.score.checks import RARE, two_towns
 from ictourney.support.arrays import Ints
 from ictourney.support.errors import InputError, clipped, counted
 from ictourney.support.tables.table import simplified

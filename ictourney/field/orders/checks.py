@@ -9,11 +9,10 @@ from collections.abc import Collection, Iterator
 
 import numpy as np
 
-from ictourney.field.score.orders import Orders
-from ictourney.field.score.reading import Export
-from ictourney.field.score.remarks import Remarks
-from ictourney.field.score.rows import Rows
-from ictourney.field.tables import customer_columns, filled_codes, heading_words, in_any_case
+from ictourney.field.findings import Remarks
+from ictourney.field.orders.columns import customer_columns, filled_codes, heading_words, in_any_case
+from ictourney.field.orders.reading import Export, Rows
+from ictourney.field.orders.totals import Orders
 from ictourney.support.arrays import Bools
 from ictourney.support.errors import counted, listing
 from ictourney.support.tables.table import Table, simplified

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ictourney.field.score.remarks import Remarks
+from ictourney.field.findings import Remarks
+from ictourney.field.orders.columns import addresses_merged, look_alikes, plain_word
+from ictourney.field.orders.reading import Rows
 from ictourney.field.score.request import Request
-from ictourney.field.score.rows import Rows
-from ictourney.field.tables import addresses_merged, look_alikes, plain_word
 from ictourney.support.errors import counted, listing
 from ictourney.support.tables.numbers import GAPS
 from ictourney.support.tables.table import Column, simplified

@@ -1,10 +1,11 @@
 """Step 8: a scorecard in words. The plain figures come first, and whatever was corrected says so."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from ictourney.field.score.means import MeanRow
+from ictourney.field.orders.reading import Rows
+from ictourney.field.score.estimates import Estimates
+from ictourney.field.score.tables import MeanRow
 from ictourney.report.blocks import Block, Grid, Paragraph, Section, Story
 from ictourney.report.formatting import amount
 from ictourney.stats.estimates import LEVEL, Figure
@@ -26,21 +27,6 @@ _MISMATCHES = {
     "missing": "with no row",
 }
 _THIS_RUN = '"Clear" speaks of this run of the campaigns: another may spread differently.'
-
-
-@dataclass(frozen=True)
-class Context:
-    """What the words need, besides the scorecard's own figures."""
-
-    unit: str = "customer"  # the word for one
-    holdout: str | None = None
-    period: str | None = None  # a sentence on the days that were counted
-    ids: str | None = None  # the heading of the units' ids
-    corrections: list[str] = field(default_factory=list)  # by which the estimates differ from the means
-    knows_gamma: bool = True
-    knows_base_rate: bool = True
-    follows_sales: bool = True  # whether the score ranks the agents as their sales do
-    unclear: list[str] = field(default_factory=list)  # the agents over which the lead is not clear
 
 
 def terminal_blocks(card: "Scorecard") -> list[Block]:
@@ -216,3 +202,19 @@ def _caveats(card: "Scorecard") -> Iterator[str]:
             f"In brackets: 95% intervals, but {100 * card.lead['level']:.4g}% for the lead, because of the "
             "looks."
         )
+
+
+def corrections(units: Rows, found: Estimates) -> Iterator[str]:
+    """How the estimates differ from the plain means. Each phrase follows the words "the means"."""
+    method = found.method
+    if units.before is not None:
+        yield "adjusted for the values from before"
+    if method.base_rate:
+        yield f"less a base rate of {method.base_rate:g}"
+    if found.gamma:
+        yield f"with a spillover of {found.gamma:.2g} taken out"
+    strata = " and ".join(f"{what}s" for what in ("group", "block") if what in units.labels)
+    if strata and method.by_size:
+        yield f"weighted by the sizes of the {strata}"
+    elif strata:
+        yield f"added up over the {strata} (--weights size gives a mean)"

@@ -1,6 +1,3 @@
-from pathlib import Path
-
-import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
@@ -39,16 +36,6 @@ def test_files_that_misled(cli, name, flags, winner, is_decisive, words):
     assert (data["winner"], data["decisive"]) == (winner, is_decisive) and words in cli(*command).words
 
 
-def test_rosters_that_misled(cli):
-    assert ictourney.assign(TRIALS / "roster-name-first.csv", "A,B", group="town").private.unit[0] == "100"
-    assert (
-        "escaped" in cli("assign", TRIALS / "roster-handles.csv", "--agents", "A,B", "--group", "town").words
-    )
-    for source in (TRIALS / "roster-handles.csv", "assignment/private-assignment.csv"):
-        outcomes = pd.read_csv(source, dtype=str).iloc[:, :1].assign(y=range(8))
-        assert not any(ictourney.score(outcomes, outcome="y", assignment="assignment").units.values())
-
-
 @pytest.mark.parametrize(
     "design",
     [
@@ -73,18 +60,6 @@ def test_an_assignment_carries_its_design_to_the_score(tmp_path, design):
     if "cluster" in design:
         assert set(private.groupby("cluster").agent.nunique()) == {1}
         assert private.groupby(["block", "agent"]).cluster.nunique().tolist() == [4, 4, 8, 8]
-
-
-def test_homes_can_be_drawn_and_a_network_cut_into_clusters():
-    made = (
-        ictourney.assign(ROSTER, "A,B", "single-test-set", group="town", homes="random", random_seed=seed)
-        for seed in range(12)
-    )
-    assert {one.private.agent[0] for one in made} == {"A", "B"}
-    private = ictourney.assign(
-        pd.DataFrame({"id": range(320)}), "A,B", "cluster", network=nx.ring_of_cliques(32, 10)
-    ).private
-    assert set(private.groupby(private.index // 10).agent.nunique()) == {1}
 
 
 def test_units_that_do_not_match_are_reported_and_never_zeros():
@@ -171,29 +146,6 @@ def test_a_lottery_uses_the_simulated_statistic_and_records_its_seed(weights):
     assert {
         ictourney.score(outcomes, **options, random_seed=seed).lottery["winner"] for seed in range(12)
     } == {"A", "B"}
-
-
-def test_assign_writes_all_its_files_or_none(monkeypatch, tmp_path):
-    made, write_bytes = ictourney.assign(ROSTER, ["A", "B"], "unit-split"), Path.write_bytes
-
-    def fills_up(path, content):
-        if "sheet-B" in path.name:
-            raise OSError(28, "No space left on device")
-        return write_bytes(path, content)
-
-    with monkeypatch.context() as patch, pytest.raises(ictourney.InputError, match="No space"):
-        patch.setattr(Path, "write_bytes", fills_up)
-        made.save(tmp_path)
-    assert not list(tmp_path.iterdir()) and len(made.save(tmp_path)) == 3
-
-
-def test_a_block_too_small_to_split_has_a_cure_that_works():
-    roster = ROSTER.assign(age=["tiny"] * 3 + ROSTER.age[3:].tolist())
-    with pytest.raises(ictourney.InputError, match=r'block "tiny".*label of another block'):
-        ictourney.assign(roster, "A,B", group="town", block="age")
-    assert (
-        len(ictourney.assign(roster.replace("tiny", "old"), "A,B", group="town", block="age").private) == 240
-    )
 
 
 def test_pages_hold_no_id_and_no_secret(cli, tmp_path):

@@ -1,28 +1,22 @@
 """Rosters and outcomes, from a file or a DataFrame, as one kind of table."""
 
-import os
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ictourney.networks.formats import headings
 from ictourney.networks.network import lookalike_notes
 from ictourney.report.escaping import from_csv_cell
 from ictourney.support.arrays import Ints
-from ictourney.support.errors import InputError, listing, require_known
+from ictourney.support.errors import InputError, listing
 from ictourney.support.notes import Caution
-from ictourney.support.tables.frames import frame_table, with_index
-from ictourney.support.tables.numbers import GAPS, looks_numeric
-from ictourney.support.tables.reading import TableOptions, read_table
-from ictourney.support.tables.table import Column, Table, first_appearances, ragged, simplified
-from ictourney.support.tables.text import File, read_file
+from ictourney.support.tables.numbers import GAPS
+from ictourney.support.tables.table import Column, Table, first_appearances, simplified
 
 ColumnName = str | int  # a heading, or a number from 1
 
+LABELS = ("agent", "group", "block", "cluster")
 UNIT_HEADING = re.compile(
     rf"{headings.NODE.pattern}|unit|email|(unit|customer|member|account|store)(id|name)"
 )
@@ -36,60 +30,6 @@ PLACE_HEADING = re.compile(
     "(cluster|group|home|village|store|shop|town|city|region|school|household|market|location|site|branch|area"
     f"|district|county|country){_NUMBERED}"
 )
-
-
-def open_table(source: Any, wanted: Sequence[object], reading: dict[str, Any]) -> Table:
-    """`wanted` holds the columns that the caller named, which show where the header is."""
-    require_known(reading, TableOptions.__dataclass_fields__)
-    if isinstance(source, pd.DataFrame):
-        table = frame_table("the DataFrame", source)
-    elif isinstance(source, str | os.PathLike):
-        names = {simplified(str(name)) for name in wanted if name is not None and not str(name).isdecimal()}
-        table = _read(read_file(os.fspath(source)), TableOptions(**reading), names, any(wanted))
-    else:
-        raise InputError(f"A {type(source).__name__} is not a table. Give a path or a pandas DataFrame.")
-    if not len(table) or not (table.header or table.head):
-        raise InputError(f"{table.name}: there is a header but no rows. Check the export.")
-    return with_index(table)
-
-
-def _read(file: File, options: TableOptions, names: set[str], has_columns: bool) -> Table:
-    """Find the header: the row that holds one of these `names`, or else a heading for ids."""
-
-    def is_header(cells: list[str]) -> bool:
-        return bool(names & set(map(simplified, cells)) if names else headings.matching(cells, UNIT_HEADING))
-
-    # A bare list of names is not split at its spaces.
-    table = headings.below_titles(read_table(file, options, is_header, splits_at_spaces=has_columns))
-    if table.header is not None:
-        return table
-    may_have_header = options.header is not False
-    row = headings.find_header(table, is_header) if may_have_header else None
-    if row is None:
-        if names and may_have_header and (commented := headings.commented_header(table, is_header)):
-            return replace(table, header=commented)
-        if table.above and is_header(table.above[-1].cells):
-            raise ragged(table.name, table.above[-1], table.width)
-    if row is not None or (may_have_header and (options.header or names or _starts_with_header(table))):
-        table = table.with_header(row or 0)
-    first_cells = (cells[0] for cells in table.head)
-    return replace(table, notes=table.notes + headings.title_notes(table, first_cells))
-
-
-def _starts_with_header(table: Table) -> bool:
-    """Whether the first row is unlike those below it. Where that is not plain, the user must say."""
-
-    def shape(cell: str) -> str:
-        return re.sub(r"\d+", "0", cell)
-
-    first = table.head[0]
-    below = list(zip(*table.head[1:], strict=True))  # [column][row]
-    is_alike = any(shape(cell) in map(shape, cells) for cell, cells in zip(first, below, strict=False))
-    if is_alike or any(map(looks_numeric, first)):
-        return False
-    if any(all(re.search(r"\d", cell) for cell in cells) for cells in below):
-        return True
-    raise headings.doubtful_header(table, "a header or a customer")
 
 
 def id_columns(table: Table) -> list[int]:

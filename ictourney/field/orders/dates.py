@@ -2,17 +2,19 @@
 
 import datetime
 import re
-from collections.abc import Callable, Sequence
+import shlex
+from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from ictourney.field.orders.reading import Export, Rows
 from ictourney.support.arrays import Floats
 from ictourney.support.errors import InputError, clipped
 from ictourney.support.tables.numbers import MISSING
 from ictourney.support.tables.regular import RegularCells
-from ictourney.support.tables.table import Column, Table
+from ictourney.support.tables.table import Column, Table, simplified
 
 DAY = 86_400  # seconds
 ORDERS = {"dmy": "day first", "mdy": "month first"}
@@ -104,3 +106,39 @@ def _day_number(text: str, order: str) -> int | None:
         return datetime.date(int(year) + 2000 * (len(year) == 2), int(month), int(day)).toordinal()
     except (ValueError, OverflowError):
         return None
+
+
+_OF_THE_ORDER = re.compile("creat|order|purchas|placed|^date|^time|^day")
+
+
+def period_words(rows: Rows, export: Export, order: str | None, filtered: Collection[int]) -> str | None:
+    """A sentence on the first and last day, if there are dates. A filter may have set one end only."""
+    table = rows.table
+    dated = [column for column in export.other_columns if _holds_dates(export, column)]
+    if not dated or not len(rows):
+        return None
+    of_the_order = [column for column in dated if _OF_THE_ORDER.search(simplified(table.heading(column)))]
+    chosen = [column for column in dated if column in filtered]
+    column = (chosen or of_the_order or dated)[0]
+    heading = table.heading(column)
+    cells = iso_days(table, column) or table.columns(column)[0]
+    try:
+        starts = read_days(cells.values, order, lambda _: heading).starts[cells.codes[rows.places]]
+    except InputError:
+        starts = np.array([np.nan])
+    if np.isnan(starts).all():
+        return (
+            f'The first and last day in "{heading}" could not be read. Check that only the days of the trial '
+            "were counted, and if not, add --where."
+        )
+    first, last = (datetime.date.fromordinal(int(end(starts) // DAY)) for end in (np.nanmin, np.nanmax))
+    flags = shlex.join(["--where", f"{heading}>={first}", "--where", f"{heading}<={last}"])
+    return (
+        f"The rows that were counted run from {first} to {last}. If the trial was shorter, add {flags} "
+        "with its own first and last day."
+    )
+
+
+def _holds_dates(export: Export, column: int) -> bool:
+    cells = [row[column] for row in export.table.head if row[column]]
+    return bool(cells) and all(map(is_date, cells))

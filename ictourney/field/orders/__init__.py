@@ -1,0 +1,1 @@
+"""Reading a shop's export: from its lines to one outcome for each customer."""
