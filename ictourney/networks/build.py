@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ictourney.networks.network import Network, lookalike_notes
+from ictourney.networks.network import Network, lookalike_pair, lookalike_words
 from ictourney.networks.options import ReadOptions
 from ictourney.support import limits
 from ictourney.support.arrays import Bools, Floats, Ints
@@ -80,7 +80,9 @@ def build_network(listing: Listing, options: ReadOptions, sha256: str | None = N
 
     repeats = len(kept) + len(mirrored) - len(arcs) if directed else len(kept) - len(arcs) // 2
     notes = list(listing.notes)
-    twins = [] if "".join(nodes).isascii() else lookalike_notes(nodes, "ids")
+    warnings = list(listing.warnings)
+    if not "".join(nodes).isascii() and (twins := lookalike_pair(nodes)):
+        warnings.append(f"{listing.name}: the ids {lookalike_words(twins)}. Spell each one way.")
     if options.directed is None and listing.directed is None:
         notes.insert(0, "no direction declared (option: directed)")
     if options.probability == "column" and options.repeats != "refuse":
@@ -97,10 +99,7 @@ def build_network(listing: Listing, options: ReadOptions, sha256: str | None = N
         notes=tuple(notes),
         attributes=listing.attributes,
         sha256=sha256,
-        warnings=(
-            *listing.warnings,
-            *(f"{listing.name}: {note.removeprefix('warning: ')}. Spell each one way." for note in twins),
-        ),
+        warnings=tuple(warnings),
     )
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ictourney.networks.network import Network, lookalike_notes
+from ictourney.networks.network import Network, lookalike_pair, lookalike_words
 from ictourney.support.arrays import Ints
 from ictourney.support.errors import InputError, counted, joined, listing
 
@@ -71,7 +71,8 @@ def group_by_label(network: Network, labels: Mapping[str, str], parts: int, sour
         remarks.append(
             f"{counted(len(strangers), 'labelled id')} not in the network ({listing(strangers, 4)})"
         )
-    remarks += lookalike_notes(sizes, "labels", fold_case=True)
+    if twins := lookalike_pair(sizes, fold_case=True):
+        remarks.append(f"warning: the labels {lookalike_words(twins)}")
     words = (
         f"Groups: {counted(len(sizes), 'label')} from {source} in groups of {_sizes(of_node, parts)} "
         f"people; {'; '.join(remarks)}."

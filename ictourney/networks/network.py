@@ -27,19 +27,21 @@ def id_order(node: str) -> tuple[int, str]:
     return len(node), node
 
 
-def lookalike_notes(names: Iterable[str], what: str, fold_case: bool = False) -> list[str]:
-    """Warn of two names that differ only in what a reader would not see, such as a no-break space."""
+def lookalike_pair(names: Iterable[str], fold_case: bool = False) -> tuple[str, str] | None:
+    """Two names that differ only in what a reader would not see, such as a no-break space."""
     seen: dict[str, str] = {}
     for name in names:
-        look = unicodedata.normalize("NFKC", name.casefold().rstrip(".") if fold_case else name).replace(
-            "\u200b", ""
-        )
+        folded = name.casefold().rstrip(".") if fold_case else name
+        look = unicodedata.normalize("NFKC", folded).replace("\u200b", "")
         if seen.setdefault(look, name) != name:
-            return [
-                f"warning: the {what} {clipped(seen[look])!a} and {clipped(name)!a} look alike but are kept "
-                "apart"
-            ]
-    return []
+            return seen[look], name
+    return None
+
+
+def lookalike_words(pair: tuple[str, str]) -> str:
+    """They follow a noun, such as "the ids"."""
+    first, second = pair
+    return f"{clipped(first)!a} and {clipped(second)!a} look alike but are kept apart"
 
 
 @dataclass(frozen=True, eq=False, repr=False)

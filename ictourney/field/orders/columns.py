@@ -1,4 +1,4 @@
-"""Rosters and outcomes, from a file or a DataFrame, as one kind of table."""
+"""What the columns of a roster or an export hold, by their headings and their cells."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ictourney.networks.formats import headings
-from ictourney.networks.network import lookalike_notes
+from ictourney.networks.network import lookalike_pair, lookalike_words
 from ictourney.report.escaping import from_csv_cell
 from ictourney.support.arrays import Ints
 from ictourney.support.errors import InputError, listing
@@ -132,8 +132,8 @@ def addresses_merged(ids: Column) -> Column:
 
 def look_alikes(what: str, labels: Column) -> list[str]:
     """A sentence on two labels that differ only by a slip, if there are any."""
-    notes = lookalike_notes(labels.values, f"{plain_word(what)}s", fold_case=True)
-    return [f"The{note.removeprefix('warning: the')}. Spell each one way." for note in notes]
+    pair = lookalike_pair(labels.values, fold_case=True)
+    return [f"The {plain_word(what)}s {lookalike_words(pair)}. Spell each one way."] if pair else []
 
 
 def label_warnings(what: str, labels: Column) -> list[str]:
