@@ -1,28 +1,68 @@
-"""What scoring has to say beside its figures. None of it holds a unit's id, since it goes on a page."""
+"""What a step or a check of `score` gives back beside its rows.
+
+A finding's class says what follows from it, and its words are only ever printed. They hold no unit's id,
+since they go on a page.
+"""
 
 import shlex
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass
 
 
-@dataclass
-class Remarks:
-    reasons: list[str] = field(default_factory=list)  # why no lead can be called clear
-    warnings: list[str] = field(default_factory=list)  # those that leave the winner standing
-    notes: list[str] = field(default_factory=list)
-    passed: list[str] = field(default_factory=list)
-    flags: list[str] = field(default_factory=list)  # that would cure the reasons, each ready to paste
-    left_out: dict[str, int] = field(default_factory=dict)  # rows, by words that follow "left out"
+@dataclass(frozen=True)
+class Remark:
+    words: str
 
-    def check(self, fault: str | None, otherwise: str) -> None:
-        (self.reasons if fault else self.passed).append(fault or otherwise)
 
-    def leave_out(self, rows: int, why: str) -> None:
-        if rows:
-            self.left_out[why] = self.left_out.get(why, 0) + int(rows)
+@dataclass(frozen=True)
+class Reason(Remark):
+    """Why no lead can be called clear."""
 
-    def advise(self, *words: str) -> str:
-        """Keep a flag and its value for the line to paste, and give them for a sentence."""
-        flag = shlex.join(words)
-        if flag not in self.flags:
-            self.flags.append(flag)
-        return flag
+    flags: tuple[str, ...] = ()  # that would cure it
+
+
+class Alert(Remark):
+    """A warning that leaves the winner standing."""
+
+
+class Note(Remark):
+    """What was done or assumed."""
+
+
+class Passed(Remark):
+    """A check that found nothing wrong."""
+
+
+@dataclass(frozen=True)
+class LeftOut:
+    """Rows of the file that do not count."""
+
+    rows: int
+    why: str  # words that follow "left out"
+
+
+Finding = Remark | LeftOut
+
+
+def flag(name: str, value: str) -> str:
+    """Ready to paste into a shell."""
+    return shlex.join([name, value])
+
+
+def words_of(kind: type[Remark], findings: Iterable[Finding]) -> list[str]:
+    return [finding.words for finding in findings if isinstance(finding, kind)]
+
+
+def curing_flags(findings: Iterable[Finding]) -> list[str]:
+    """Each once, though it may cure several reasons."""
+    reasons = [finding for finding in findings if isinstance(finding, Reason)]
+    return list(dict.fromkeys(cure for reason in reasons for cure in reason.flags))
+
+
+def rows_left_out(findings: Iterable[Finding]) -> dict[str, int]:
+    """How many, for each cause."""
+    counts: dict[str, int] = {}
+    for finding in findings:
+        if isinstance(finding, LeftOut) and finding.rows:
+            counts[finding.why] = counts.get(finding.why, 0) + int(finding.rows)
+    return counts

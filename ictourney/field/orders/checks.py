@@ -4,12 +4,11 @@ A tidy table with a row for each customer must pass all of these in silence.
 """
 
 import re
-import shlex
 from collections.abc import Collection, Iterator
 
 import numpy as np
 
-from ictourney.field.findings import Remarks
+from ictourney.field.findings import Alert, Finding, Note, Reason, flag
 from ictourney.field.orders.columns import customer_columns, filled_codes, heading_words, in_any_case
 from ictourney.field.orders.reading import Export, Rows
 from ictourney.field.orders.totals import Orders
@@ -47,7 +46,7 @@ _CODE = re.compile(
 _COUNT = re.compile("orders|quantity|qty|items|count|visits|conver(sion|ted)$|purchases")
 
 
-def check_order_lines(lines: Rows, export: Export, remarks: Remarks) -> None:
+def check_order_lines(lines: Rows, export: Export) -> Iterator[Reason]:
     """Look for a column of order ids, under which an order's total stands on one line or on all."""
     is_priced_by_line = bool(_PRICE_OF_A_LINE.search(simplified(export.heading("outcome"))))
     for column, is_headed in _likely_order_columns(lines, export):
@@ -59,10 +58,11 @@ def check_order_lines(lines: Rows, export: Export, remarks: Remarks) -> None:
         outcome = export.heading("outcome")
         what = f'repeat their order\'s "{outcome}"' if repeated else f'have an empty "{outcome}"'
         harm = "so an order is counted several times" if repeated else "so their customers may be left out"
-        flag = remarks.advise("--order", lines.table.heading(column))
-        remarks.reasons.append(
+        cure = flag("--order", lines.table.heading(column))
+        yield Reason(
             f"The file has a line for each item. Further lines ({repeated or empty:,}) {what}, {harm}. "
-            f"Add {flag} to count each order once."
+            f"Add {cure} to count each order once.",
+            (cure,),
         )
         return
 
@@ -119,18 +119,18 @@ def _further_lines(lines: Rows, orders: Orders, is_headed: bool) -> tuple[int, i
 
 
 def check_payments(
-    rows: Rows, export: Export, lists_purchases: bool, seen_to: Collection[int], remarks: Remarks
-) -> None:
+    rows: Rows, export: Export, lists_purchases: bool, seen_to: Collection[int]
+) -> Iterator[Finding]:
     """Look for failed charges, and for several currencies. In a column that is `seen_to`, they only warn."""
     table = rows.table
     has_orders = any(_heads_orders(table, column) for column in export.other_columns)
     are_purchases = lists_purchases or has_orders or rows.has_repeated_units
     for column in export.other_columns:
         if unpaid := _unpaid_values(rows, column, are_purchases):
-            _report_unpaid(rows, column, unpaid, column in seen_to, remarks)
-        _note_partial_refunds(rows, column, remarks)
+            yield _on_unpaid(rows, column, unpaid, column in seen_to)
+        yield from _on_partial_refunds(rows, column)
     for column in _currency_columns(rows, export):
-        _report_currencies(rows, column, column in seen_to, remarks)
+        yield from _on_currencies(rows, column, column in seen_to)
 
 
 def _unpaid_values(rows: Rows, column: int, are_purchases: bool) -> list[str]:
@@ -150,14 +150,14 @@ def _unpaid_values(rows: Rows, column: int, are_purchases: bool) -> list[str]:
     return [value for value in values if any(pattern.fullmatch(simplified(value)) for pattern in patterns)]
 
 
-def _note_partial_refunds(rows: Rows, column: int, remarks: Remarks) -> None:
+def _on_partial_refunds(rows: Rows, column: int) -> Iterator[Note]:
     heading = rows.table.heading(column)
     if not _STATUS.search(simplified(heading)):
         return
     statuses = _values_with_money(rows, column)
     if partly := [status for status in statuses if _PARTLY_REFUNDED.fullmatch(simplified(status))]:
         count = counted(int((_having(rows, column, partly) & (rows.outcomes > 0)).sum()), "row")
-        remarks.notes.append(
+        yield Note(
             f'{count} whose "{heading}" is {listing(partly)} counted in full, with no refund taken off.'
         )
 
@@ -175,18 +175,17 @@ def _having(rows: Rows, column: int, values: Collection[str]) -> Bools:
     return np.asarray(np.isin(np.array(cells.values, dtype=object), list(values))[cells.codes])
 
 
-def _report_unpaid(rows: Rows, column: int, unpaid: list[str], is_seen_to: bool, remarks: Remarks) -> None:
+def _on_unpaid(rows: Rows, column: int, unpaid: list[str], is_seen_to: bool) -> Finding:
     heading = rows.table.heading(column)
     count = int((_having(rows, column, unpaid) & (rows.outcomes > 0)).sum())
     are_dates = bool(_SET_IF_UNDONE.fullmatch(simplified(heading))) and len(unpaid[0]) > len("true")
     fact = f'{counted(count, "row")} whose "{heading}" is {"filled in" if are_dates else listing(unpaid, 4)}'
     if is_seen_to:
-        remarks.warnings.append(f"The filters let {fact} count as sales.")
-        return
+        return Alert(f"The filters let {fact} count as sales.")
     spellings = {value.casefold(): value for value in unpaid}.values()
     conditions = [f"{heading}="] if are_dates else [f"{heading}!={value}" for value in spellings]
-    flags = " ".join(remarks.advise("--where", condition) for condition in conditions)
-    remarks.reasons.append(f"The sales include {fact}. Add {flags} to leave those out.")
+    cures = tuple(flag("--where", condition) for condition in conditions)
+    return Reason(f"The sales include {fact}. Add {' '.join(cures)} to leave those out.", cures)
 
 
 def _currency_columns(rows: Rows, export: Export) -> list[int]:
@@ -214,16 +213,18 @@ def _currency_columns(rows: Rows, export: Export) -> list[int]:
     return [max(fitting, key=lambda column: len(qualifiers[column]))] if fitting else columns
 
 
-def _report_currencies(rows: Rows, column: int, is_seen_to: bool, remarks: Remarks) -> None:
+def _on_currencies(rows: Rows, column: int, is_seen_to: bool) -> Iterator[Finding]:
     currencies = list(dict.fromkeys(value.lower() for value in _values_with_money(rows, column)))
     if len(currencies) < 2:
         return
     heading = rows.table.heading(column)
     fact = f'Amounts in several currencies are added up: "{heading}" holds {listing(currencies, 4)}.'
     if is_seen_to:
-        remarks.warnings.append(fact)
+        yield Alert(fact)
         return
-    remarks.reasons.append(
+    # This flag drops real sales, so it is not offered among those to paste.
+    only_one = flag("--where", f"{heading}={currencies[0]}")
+    yield Reason(
         f"{fact} Convert them to one, and write that in the column. To count one currency and drop all other "
-        f"sales, add {shlex.join(['--where', f'{heading}={currencies[0]}'])}."
+        f"sales, add {only_one}."
     )

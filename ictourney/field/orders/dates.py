@@ -1,8 +1,10 @@
-"""Dates as shops write them. A time zone is ignored, so that a day is the day that the file names."""
+"""Dates as shops write them, and the days that an export covers.
+
+A time zone is ignored, so that a day is the day that the file names.
+"""
 
 import datetime
 import re
-import shlex
 from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
 
@@ -111,8 +113,15 @@ def _day_number(text: str, order: str) -> int | None:
 _OF_THE_ORDER = re.compile("creat|order|purchas|placed|^date|^time|^day")
 
 
-def period_words(rows: Rows, export: Export, order: str | None, filtered: Collection[int]) -> str | None:
-    """A sentence on the first and last day, if there are dates. A filter may have set one end only."""
+class Period(NamedTuple):
+    """The days that were counted. Nothing says when the trial ran, so the reader must check them."""
+
+    heading: str
+    ends: tuple[datetime.date, datetime.date] | None  # None if the column could not be read
+
+
+def period_of(rows: Rows, export: Export, order: str | None, filtered: Collection[int]) -> Period | None:
+    """The first and last day, if there are dates. A filter may have set one end only."""
     table = rows.table
     dated = [column for column in export.other_columns if _holds_dates(export, column)]
     if not dated or not len(rows):
@@ -125,18 +134,12 @@ def period_words(rows: Rows, export: Export, order: str | None, filtered: Collec
     try:
         starts = read_days(cells.values, order, lambda _: heading).starts[cells.codes[rows.places]]
     except InputError:
-        starts = np.array([np.nan])
+        return Period(heading, None)
     if np.isnan(starts).all():
-        return (
-            f'The first and last day in "{heading}" could not be read. Check that only the days of the trial '
-            "were counted, and if not, add --where."
-        )
-    first, last = (datetime.date.fromordinal(int(end(starts) // DAY)) for end in (np.nanmin, np.nanmax))
-    flags = shlex.join(["--where", f"{heading}>={first}", "--where", f"{heading}<={last}"])
-    return (
-        f"The rows that were counted run from {first} to {last}. If the trial was shorter, add {flags} "
-        "with its own first and last day."
-    )
+        return Period(heading, None)
+    first = datetime.date.fromordinal(int(np.nanmin(starts) // DAY))
+    last = datetime.date.fromordinal(int(np.nanmax(starts) // DAY))
+    return Period(heading, (first, last))
 
 
 def _holds_dates(export: Export, column: int) -> bool:

@@ -1,21 +1,24 @@
-"""One `--where`, such as Status=paid. It is a column, a comparison and a value, and is never run as code."""
+"""Keep the rows that meet every `--where`.
+
+A condition, such as Status=paid, is a column, a comparison and a value. It is never run as code.
+"""
 
 import difflib
 import operator
 import re
 import unicodedata
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ictourney.field.findings import Remarks
+from ictourney.field.findings import Alert, Finding, LeftOut, Reason
 from ictourney.field.orders import dates
 from ictourney.field.orders.columns import customer_columns, id_columns
 from ictourney.field.orders.reading import Export
 from ictourney.field.orders.totals import Orders
-from ictourney.field.score.request import Request
 from ictourney.support.arrays import Bools, Floats, Ints
 from ictourney.support.errors import InputError, clipped, counted, listing
 from ictourney.support.tables.numbers import is_number, parse_numbers
@@ -183,14 +186,17 @@ class Filtered(NamedTuple):
     kept: Ints | None  # the table's rows, or None for all
     filters: list[str]  # as a page may show them
     seen_to: set[int]  # the columns in which the user has decided what counts
+    findings: list[Finding]
 
 
-def filtered(export: Export, orders: Orders | None, request: Request, remarks: Remarks) -> Filtered:
+def filtered(
+    export: Export, orders: Orders | None, where: Sequence[str], decimal: str | None, date_order: str | None
+) -> Filtered:
     """An order is kept or dropped whole, by its first line. The first filter to drop a row counts it."""
-    if not request.where:
-        return Filtered(None, [], set())
+    if not where:
+        return Filtered(None, [], set(), [])
     table = export.table
-    conditions = [Condition.parse(text, table, request.decimal, request.dates) for text in request.where]
+    conditions = [Condition.parse(text, table, decimal, date_order) for text in where]
     # Without orders, each row decides for itself alone.
     deciders = orders.first_lines if orders else np.arange(len(table))
     sizes = np.bincount(orders.of_line) if orders else np.ones(len(table), dtype=int)
@@ -198,6 +204,7 @@ def filtered(export: Export, orders: Orders | None, request: Request, remarks: R
     remaining = np.arange(len(deciders))
     filters = []
     seen_to = set()
+    findings: list[Finding] = []
     for condition in conditions:
         rows = deciders[remaining]
         meets = condition.keeps(rows)
@@ -206,18 +213,16 @@ def filtered(export: Export, orders: Orders | None, request: Request, remarks: R
             raise condition.refusal(f"matches no row{earlier}", rows)
         shown = _for_a_page(condition, export)
         filters.append(shown)
-        remarks.leave_out(sizes[remaining[~meets]].sum(), f"for not meeting {shown}")
-        if condition.has_near_misses:
-            remarks.warnings.append(
-                f"Some cells differ from the filter {shown} only in punctuation or spacing, and counted as "
-                "another value. If they mean the same, spell them alike."
-            )
-        if not meets.all() or not condition.value:
+        dropped = remaining[~meets]
+        findings.append(LeftOut(sizes[dropped].sum(), f"for not meeting {shown}"))
+        findings += _check_spelling(condition, shown)
+        if len(dropped) or not condition.value:
             seen_to.add(condition.column)
-        if orders and not meets.all():
-            _check_first_lines(condition, shown, orders, remaining[~meets], remarks)
+        if orders and len(dropped):
+            findings += _check_first_lines(condition, shown, orders, dropped)
         remaining = remaining[meets]
-    return Filtered(np.flatnonzero(_lines_of(remaining, orders)) if orders else remaining, filters, seen_to)
+    kept = np.flatnonzero(_lines_of(remaining, orders)) if orders else remaining
+    return Filtered(kept, filters, seen_to, findings)
 
 
 def _lines_of(chosen: Ints, orders: Orders) -> Bools:
@@ -226,16 +231,22 @@ def _lines_of(chosen: Ints, orders: Orders) -> Bools:
     return is_chosen[orders.of_line]
 
 
-def _check_first_lines(
-    condition: Condition, shown: str, orders: Orders, dropped: Ints, remarks: Remarks
-) -> None:
+def _check_spelling(condition: Condition, shown: str) -> Iterator[Alert]:
+    if condition.has_near_misses:
+        yield Alert(
+            f"Some cells differ from the filter {shown} only in punctuation or spacing, and counted as "
+            "another value. If they mean the same, spell them alike."
+        )
+
+
+def _check_first_lines(condition: Condition, shown: str, orders: Orders, dropped: Ints) -> Iterator[Reason]:
     """A shop may fill a cell on one line of an order only. If the file was sorted, that is not the first."""
     is_empty = condition.is_empty
     starts_empty = dropped[is_empty[orders.first_lines[dropped]]]
     filled_later = np.flatnonzero(_lines_of(starts_empty, orders) & ~is_empty)
     if len(filled_later) and len(would_stay := filled_later[condition.keeps(filled_later)]):
         count = len(np.unique(orders.of_line[would_stay]))
-        remarks.reasons.append(
+        yield Reason(
             f"The filter {shown} dropped {counted(count, 'order')} whose first line has an empty cell there, "
             "though a later line meets it. Export the file again, and do not sort its lines."
         )

@@ -1,4 +1,4 @@
-"""Step 1: open the file, and find the columns."""
+"""Open a roster or an export, from a file or a DataFrame, and take the rows that the later steps pass on."""
 
 import os
 import re
@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 import pandas as pd
 
+from ictourney.field.findings import Note
 from ictourney.field.orders.columns import (
     LABELS,
     UNIT_HEADING,
@@ -16,7 +17,7 @@ from ictourney.field.orders.columns import (
 )
 from ictourney.networks.formats import headings
 from ictourney.support.arrays import Bools, Floats, Ints
-from ictourney.support.errors import InputError, require_known
+from ictourney.support.errors import InputError, counted, require_known
 from ictourney.support.tables.frames import frame_table, with_index
 from ictourney.support.tables.numbers import looks_numeric
 from ictourney.support.tables.reading import TableOptions, read_table
@@ -84,6 +85,16 @@ class Export(NamedTuple):
     @property
     def other_columns(self) -> list[int]:
         return [column for column in range(self.table.width) if column not in self.columns.values()]
+
+    def notes(self) -> list[Note]:
+        """What the reader assumed."""
+        table = self.table
+        numeric = [self.columns[part] for part in ("outcome", "before") if part in self.columns]
+        on_numbers = [table.number_notes[column] for column in numeric if column in table.number_notes]
+        notes = [*table.notes, *on_numbers]
+        if comments := [row.line for row in table.comments if row.line > table.lines[0]]:
+            notes.append(f"{counted(len(comments), 'line')} skipped as comments, first line {comments[0]}")
+        return [Note(f"{table.name}: {note}.") for note in notes]
 
     def rows(self, kept: Ints | None, decimal: str | None) -> Rows:
         """Numbers are read only now, so that a row which was filtered out may hold anything."""

@@ -1,4 +1,7 @@
-"""Step 3: count each order once, whether its total stands on one of its lines or on all."""
+"""From lines to orders, and from orders to one outcome for each customer, or whatever the unit is.
+
+An order counts once, whether its total stands on one of its lines or on all.
+"""
 
 import math
 from dataclasses import replace
@@ -6,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ictourney.field.findings import Remarks
+from ictourney.field.findings import Alert, Finding, LeftOut, Note, Reason, flag
 from ictourney.field.orders.columns import filled_codes, first_of_each, in_any_case
 from ictourney.field.orders.reading import Export, Rows
 from ictourney.support.arrays import Bools, Floats, Ints
@@ -50,12 +53,12 @@ def orders_in(export: Export) -> Orders | None:
     return Orders.of(export.table.columns(export.columns["order"])[0]) if "order" in export.columns else None
 
 
-def order_totals(lines: Rows, orders: Orders, export: Export, remarks: Remarks) -> Rows:
+def order_totals(lines: Rows, orders: Orders, export: Export) -> tuple[Rows, list[Finding]]:
     """A row for each order. Each of its cells comes from the first of its lines that has that cell filled."""
-    lines = _without_stray_lines(lines, orders, export, remarks)
+    lines, findings = _without_stray_lines(lines, orders, export)
     of_row = orders.of_line[lines.places]
     firsts = np.flatnonzero(orders.first_lines[of_row] == lines.places)
-    remarks.leave_out(len(lines) - len(firsts), "as further lines of an order")
+    findings.append(LeftOut(len(lines) - len(firsts), "as further lines of an order"))
 
     def agreed(part: str, values: Floats | Ints, is_filled: Bools) -> Ints:
         """For each order, the row that has its value."""
@@ -74,20 +77,23 @@ def order_totals(lines: Rows, orders: Orders, export: Export, remarks: Remarks) 
         labels[what] = column.only(agreed(what, codes, codes != _EMPTY))
     outcomes = number("outcome", lines.outcomes)
     before = None if lines.before is None else number("before", lines.before)
-    return replace(lines, places=lines.places[firsts], labels=labels, outcomes=outcomes, before=before)
+    totals = replace(lines, places=lines.places[firsts], labels=labels, outcomes=outcomes, before=before)
+    return totals, findings
 
 
-def _without_stray_lines(lines: Rows, orders: Orders, export: Export, remarks: Remarks) -> Rows:
+def _without_stray_lines(lines: Rows, orders: Orders, export: Export) -> tuple[Rows, list[Finding]]:
     """Some shops leave the order's id off its further lines too."""
     has_no_id = ~orders.has_id[lines.places]
     is_stray = has_no_id & np.isnan(lines.outcomes)
-    if (unnamed := has_no_id & ~is_stray).any():
-        remarks.warnings.append(
-            f'{counted(int(unnamed.sum()), "row")} with nothing in "{export.heading("order")}" counted as an '
-            f"order each, the first on {lines.where(int(unnamed.argmax()))}."
+    is_unnamed = has_no_id & ~is_stray
+    findings: list[Finding] = [LeftOut(is_stray.sum(), "with neither an order nor an outcome")]
+    if is_unnamed.any():
+        words = (
+            f'{counted(int(is_unnamed.sum()), "row")} with nothing in "{export.heading("order")}" counted as '
+            f"an order each, the first on {lines.where(int(is_unnamed.argmax()))}."
         )
-    remarks.leave_out(is_stray.sum(), "with neither an order nor an outcome")
-    return lines.only(~is_stray) if is_stray.any() else lines
+        findings.append(Alert(words))
+    return lines.only(~is_stray) if is_stray.any() else lines, findings
 
 
 def _disagreement(
@@ -127,29 +133,39 @@ class Cap(NamedTuple):
         return cls(size, is_percentile)
 
 
-def totalled(rows: Rows, fold: str, export: Export, remarks: Remarks) -> tuple[Rows, int]:
-    """A row for each unit, and how many of the rows given count towards those."""
+def customer_totals(
+    rows: Rows, fold: str, export: Export, has_item_lines: bool
+) -> tuple[Rows, int, list[Finding]]:
+    """A row for each unit, and how many of the rows given count towards those.
+
+    If the file `has_item_lines`, those are the known cause of its empty outcomes.
+    """
     is_empty = np.isnan(rows.outcomes)
-    remarks.leave_out(is_empty.sum(), "with no outcome")
+    findings: list[Finding] = [LeftOut(is_empty.sum(), "with no outcome")]
     filled = len(rows) - int(is_empty.sum())
     if not rows.has_repeated_units:
-        return rows, filled
+        return rows, filled, findings
 
     units = folded(rows, fold)
     verb = "added up" if fold == "sum" else "averaged"
-    remarks.notes.append(f"The rows of each customer were {verb}.")
+    findings.append(Note(f"The rows of each customer were {verb}."))
     is_lost = ~is_empty & np.isnan(units.outcomes)[rows.labels["unit"].codes]
-    lost = int(is_lost.sum())
-    remarks.leave_out(lost, "because another row of that customer has no outcome")
-    if lost and not any(flag.startswith("--order") for flag in remarks.flags):  # which would be the cause
-        customers = len(np.unique(rows.labels["unit"].codes[is_lost]))
-        gaps = rows.column(export.columns["outcome"]).only(is_empty).values  # such as "" and NA
-        flag = " ".join(remarks.advise("--where", f"{export.heading('outcome')}!={gap}") for gap in gaps)
-        remarks.reasons.append(
-            f"{counted(customers, 'customer')} left out whole, for an empty outcome in one of several rows. "
-            f"Fill those cells in. If they mean nothing bought, pass {flag}."
-        )
-    return units, filled - lost
+    findings.append(LeftOut(is_lost.sum(), "because another row of that customer has no outcome"))
+    if is_lost.any() and not has_item_lines:
+        findings.append(_on_lost_customers(rows, is_lost, export))
+    return units, filled - int(is_lost.sum()), findings
+
+
+def _on_lost_customers(rows: Rows, is_lost: Bools, export: Export) -> Reason:
+    customers = len(np.unique(rows.labels["unit"].codes[is_lost]))
+    outcome_cells = rows.column(export.columns["outcome"])
+    gaps = outcome_cells.only(np.isnan(rows.outcomes)).values  # such as "" and NA
+    cures = tuple(flag("--where", f"{export.heading('outcome')}!={gap}") for gap in gaps)
+    return Reason(
+        f"{counted(customers, 'customer')} left out whole, for an empty outcome in one of several rows. "
+        f"Fill those cells in. If they mean nothing bought, pass {' '.join(cures)}.",
+        cures,
+    )
 
 
 def folded(rows: Rows, fold: str) -> Rows:
@@ -174,16 +190,14 @@ def _means(units: Column, values: Floats) -> Floats:
     return np.asarray(np.divide(totals, counts, out=np.full(len(counts), np.nan), where=counts > 0))
 
 
-def capped(units: Rows, cap: Cap | None, remarks: Remarks) -> tuple[Rows, float | None]:
+def capped(units: Rows, cap: Cap | None) -> tuple[Rows, float | None, list[Finding]]:
     """The units, and the most that one now counts for. All arms share one cap."""
     if cap is None:
-        return units, None
+        return units, None, []
     bought = units.outcomes[units.outcomes > 0]
     if cap.is_percentile and not len(bought):
-        return units, None
+        return units, None, []
     most = float(np.percentile(bought, cap.size)) if cap.is_percentile else cap.size
-    remarks.notes.append(
-        f"Totals were capped at {most:,.6g}, which lowered those of "
-        f"{counted(int((bought > most).sum()), 'customer')}."
-    )
-    return replace(units, outcomes=np.minimum(units.outcomes, most)), most
+    lowered = counted(int((bought > most).sum()), "customer")
+    note = Note(f"Totals were capped at {most:,.6g}, which lowered those of {lowered}.")
+    return replace(units, outcomes=np.minimum(units.outcomes, most)), most, [note]

@@ -1,37 +1,46 @@
-"""Decide a real trial."""
+"""Decide a real trial.
 
-import math
+The steps are: read, filter, total each order, join, total each customer, estimate, and check. Each gives back
+what it found, and `_scorecard` alone turns that into the verdict.
+"""
+
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ictourney.field.assign.assignment import Assignment, Private
-from ictourney.field.findings import Remarks
+from ictourney.field.findings import (
+    Alert,
+    Finding,
+    Note,
+    Passed,
+    Reason,
+    curing_flags,
+    rows_left_out,
+    words_of,
+)
 from ictourney.field.orders import checks as export_checks
 from ictourney.field.orders.columns import LABELS, PLACE_HEADING, ColumnName
-from ictourney.field.orders.dates import period_words
+from ictourney.field.orders.dates import Period, period_of
 from ictourney.field.orders.filtering import filtered
 from ictourney.field.orders.labels import cleaned
 from ictourney.field.orders.reading import Export, Rows, open_table
-from ictourney.field.orders.totals import Cap, capped, order_totals, orders_in, totalled
+from ictourney.field.orders.totals import Cap, capped, customer_totals, order_totals, orders_in
 from ictourney.field.score import checks, unit_checks
 from ictourney.field.score.cells import Cells, summarise
-from ictourney.field.score.checks import state_assumptions
 from ictourney.field.score.estimates import Estimates, as_designed, drawn_lottery, method_for
-from ictourney.field.score.joining import Join
+from ictourney.field.score.joining import completed, matched
 from ictourney.field.score.leads import Leads
 from ictourney.field.score.request import Request
 from ictourney.field.score.scorecard import Scorecard
-from ictourney.field.score.tables import Context, plain_means
-from ictourney.field.score.words import LOOKING_AGAIN, corrections
+from ictourney.field.score.tables import Context, Corrections, finite_or_none, plain_means, score_rows
 from ictourney.model.designs.entry import find_transform
 from ictourney.model.designs.rules import Rules
 from ictourney.model.designs.single_test_set import SingleTestSet
 from ictourney.stats import scores
 from ictourney.stats.rows import Row, figure_columns
-from ictourney.support.errors import counted, several
-from ictourney.support.notes import Caution
+from ictourney.support.errors import several
 from ictourney.support.tables.table import Table, simplified
 
 
@@ -116,7 +125,10 @@ def score(
         lottery=lottery,
         random_seed=random_seed,
     )
-    card = scorecard_of(data, request)
+    trial = _totalled(data, request)
+    judged = _estimated(trial.units, request)
+    findings = [*trial.findings, *_checked(trial, judged, request)]
+    card = _scorecard(trial, judged, findings, request)
     if out is not None:
         card.save(out, force=force)
     return card
@@ -132,7 +144,8 @@ class Trial(NamedTuple):
     filters: list[str]
     cap: float | None
     mismatches: dict[str, list[str]] | None  # with an assignment
-    period: str | None  # a sentence on the days that were counted
+    period: Period | None
+    findings: list[Finding]  # which account for every row that was dropped
 
 
 class Judged(NamedTuple):
@@ -141,55 +154,54 @@ class Judged(NamedTuple):
     leads: Leads
 
 
-def scorecard_of(data: Any, request: Request) -> Scorecard:
-    remarks = Remarks()
-    trial = _totalled(data, request, remarks)
-    judged = _estimated(trial.units, request)
-    _check(trial, judged, request, remarks)
-    return _told(trial, judged, request, remarks)
-
-
-def _totalled(data: Any, request: Request, remarks: Remarks) -> Trial:
-    """Steps 1 to 5. Every row that one of them drops is counted in the remarks."""
-    export = read(data, request, remarks)
+def _totalled(data: Any, request: Request) -> Trial:
+    private = request.private
+    export = _read(data, request)
+    findings: list[Finding] = [*export.notes()]
 
     orders = orders_in(export)
-    kept, filters, seen_to = filtered(export, orders, request, remarks)
-    rows = export.rows(kept, request.decimal)
+    chosen = filtered(export, orders, request.where, request.decimal, request.dates)
+    rows = export.rows(chosen.kept, request.decimal)
+    findings += chosen.findings
 
+    item_lines = []
     if orders:
-        rows = order_totals(rows, orders, export, remarks)
+        rows, on_orders = order_totals(rows, orders, export)
+        findings += on_orders
     else:
-        export_checks.check_order_lines(rows, export, remarks)
+        item_lines = list(export_checks.check_order_lines(rows, export))
+        findings += item_lines
 
-    join = Join(request.private, request, remarks) if request.private else None
-    rows = join.matched(rows) if join else cleaned(rows, request, remarks)
-    export_checks.check_payments(rows, export, request.lists_purchases, seen_to, remarks)
-    period = period_words(rows, export, request.dates, seen_to) if request.lists_purchases else None
+    if private:
+        rows, places, mismatches, on_labels = matched(rows, private, request)
+    else:
+        rows, on_labels = cleaned(rows, request.holdout, request.keep_na)
+        mismatches = None
+    findings += on_labels
+    findings += export_checks.check_payments(rows, export, request.lists_purchases, chosen.seen_to)
+    period = period_of(rows, export, request.dates, chosen.seen_to) if request.lists_purchases else None
 
-    units, counted = totalled(rows, request.used_fold, export, remarks)
-    if join:
-        units = as_designed(join.completed(units), request)
-    units, cap = capped(units, request.cap, remarks)
-    units = replace(units, left_out=(*units.left_out, *remarks.reasons))
-    return Trial(export, units, rows, counted, filters, cap, join.mismatches if join else None, period)
+    units, counted_rows, on_customers = customer_totals(
+        rows, request.used_fold, export, has_item_lines=bool(item_lines)
+    )
+    findings += on_customers
+    if private and mismatches is not None:
+        units, mismatches["missing"], on_absent = completed(units, places, private, request.missing)
+        units = as_designed(units, request)
+        findings.append(on_absent)
+    units, cap, on_cap = capped(units, request.cap)
+    findings += on_cap
+
+    units = replace(units, left_out=(*units.left_out, *words_of(Reason, findings)))
+    return Trial(export, units, rows, counted_rows, chosen.filters, cap, mismatches, period, findings)
 
 
-def read(data: Any, request: Request, remarks: Remarks) -> Export:
-    """With an assignment, the column of ids need not be named. What the reader assumed goes in the notes."""
+def _read(data: Any, request: Request) -> Export:
+    """With an assignment, the column of ids need not be named."""
     table = open_table(data, list(request.columns.values()), request.reading)
     columns = {part: table.find(name, part) for part, name in request.columns.items()}
     if request.private:
         columns = _found_by_assignment(table, columns, request.private) | columns
-
-    numeric = [columns[part] for part in ("outcome", "before") if part in columns]
-    notes = [
-        *table.notes,
-        *(table.number_notes[column] for column in numeric if column in table.number_notes),
-    ]
-    if comments := [row.line for row in table.comments if row.line > table.lines[0]]:
-        notes.append(f"{counted(len(comments), 'line')} skipped as comments, first line {comments[0]}")
-    remarks.notes += [f"{table.name}: {note}." for note in notes]
     return Export(table, columns)
 
 
@@ -204,93 +216,90 @@ def _found_by_assignment(table: Table, named: dict[str, int], private: Private) 
 
 
 def _estimated(units: Rows, request: Request) -> Judged:
-    """Step 6."""
     method = method_for(units, request)
     cells = summarise(units, request.holdout)
     found = Estimates(cells, method)
     return Judged(cells, found, Leads(found, request.level))
 
 
-def _check(trial: Trial, judged: Judged, request: Request, remarks: Remarks) -> None:
-    """Step 7. An assignment vouches for who is a customer and for the split, so those checks are left out."""
+def _checked(trial: Trial, judged: Judged, request: Request) -> Iterator[Finding]:
+    """An assignment vouches for who is a customer and for the split, so those checks are left out."""
     units = trial.units
     cells, found, leads = judged
-    checks.check_design(units, request.private, remarks)
+    yield from checks.check_design(units, request.private)
     if request.private is None:
-        unit_checks.check_rows_are_customers(units, trial.export, remarks)
-        unit_checks.check_independence(units, cells, trial.export, remarks)
-        checks.check_sample_ratio(units, cells, request.shares, remarks)
-        if request.lists_purchases:
-            remarks.warnings.append(
-                "A file of orders leaves out the customers who bought nothing, so a vendor gets no credit "
-                "for winning more buyers. Give --assignment with --missing zero, or add a row of 0 for "
-                "each."
-            )
-        elif trial.unfolded.has_repeated_units and request.fold is None:
-            checks.check_fold(trial.unfolded, request.holdout, found, leads, remarks)
-    checks.check_missing_outcomes(cells, remarks)
-    checks.check_sales(cells, bool(trial.filters), remarks)
-    checks.check_leverage(units, cells, remarks)
-    checks.check_winner(cells, found, leads, remarks)
-    state_assumptions(units, request, remarks)
+        yield from unit_checks.check_rows_are_customers(units, trial.export)
+        yield unit_checks.check_independence(units, cells, trial.export)
+        yield from checks.check_sample_ratio(units, cells, request.shares)
+        yield from checks.check_orders_alone(request)
+        if trial.unfolded.has_repeated_units and request.fold is None and not request.lists_purchases:
+            yield from checks.check_fold(trial.unfolded, request.holdout, found, leads)
+    yield from checks.check_missing_outcomes(cells)
+    yield checks.check_sales(cells, is_filtered=bool(trial.filters))
+    yield from checks.check_leverage(units, cells)
+    yield from checks.check_winner(cells, found, leads)
+    yield from checks.state_assumptions(units, request)
 
 
-def _told(trial: Trial, judged: Judged, request: Request, remarks: Remarks) -> Scorecard:
-    """Step 8."""
+def _scorecard(trial: Trial, judged: Judged, findings: list[Finding], request: Request) -> Scorecard:
     cells, found, leads = judged
     winner, runner_up = found.ranking[:2]
-    is_decisive = leads.is_clear and not remarks.reasons
+    reasons = words_of(Reason, findings)
+    flags = curing_flags(findings)
+    is_decisive = leads.is_clear and not reasons
     lottery = drawn_lottery(cells, found.method, request)
-    if not is_decisive and request.looks is None and lottery is None and not remarks.flags:
-        remarks.notes.append(LOOKING_AGAIN)
-    if trial.period:
-        remarks.notes.append(trial.period)
+    # A file that is being misread should be scored again, and a lottery is drawn once.
+    invites_another_look = not is_decisive and request.looks is None and not flags and lottery is None
 
     over = {"over": cells.agents[runner_up]}
-    lead = leads.per_unit.interval.at(runner_up)
-    means = plain_means(trial.units, cells, found.uncertainty, request.holdout)
+    lead = figure_columns("value", leads.per_unit.interval.at(runner_up), is_main=True)
+    margin = figure_columns("value", leads.in_score.at(runner_up), is_main=True)
+    gamma = figure_columns("value", found.gamma_estimate.at(0), is_main=True) if found.has_holdout else None
     return Scorecard(
         winner=cells.agents[winner],
         decisive=is_decisive,
-        margin=over | figure_columns("value", leads.in_score.at(runner_up), is_main=True),
-        gamma=figure_columns("value", found.gamma_estimate.at(0), is_main=True)
-        if found.has_holdout
-        else None,
-        notes=[*map(Caution.of, (*remarks.reasons, *remarks.warnings)), *remarks.notes],
-        _rows=[_score_row(cells, found, agent) for agent in range(found.agents)],
-        reasons=remarks.reasons,
-        warnings=remarks.warnings,
-        passed=remarks.passed,
-        units=trial.mismatches,
+        lead=over | lead | {"level": request.level},
+        margin=over | margin,
+        gamma=gamma,
+        chance_ahead=finite_or_none(leads.confidence[runner_up]),
         lottery=lottery,
-        _means=[row.columns() for row in means],
-        chance_ahead=_defined(leads.confidence[runner_up]),
-        lead=over | figure_columns("value", lead, is_main=True) | {"level": request.level},
-        flags=remarks.flags,
-        rows={"read": len(trial.export.table), "left_out": remarks.left_out, "counted": trial.counted},
+        reasons=reasons,
+        flags=flags,
+        warnings=words_of(Alert, findings),
+        passed=words_of(Passed, findings),
+        units=trial.mismatches,
+        rows={"read": len(trial.export.table), "left_out": rows_left_out(findings), "counted": trial.counted},
         scored=_what_was_scored(trial, request),
-        _context=Context(
-            unit=_word_for_a_unit(trial.export),
-            holdout=request.holdout,
-            corrections=list(corrections(trial.units, found)),
-            knows_gamma=found.knows_gamma,
-            knows_base_rate=request.base_rate is not None,
-            follows_sales=found.method.follows_sales,
-            period=trial.period,
-            ids=trial.export.heading("unit") if "unit" in trial.export.columns else None,
-            unclear=[cells.agents[agent] for agent in leads.unclear],
-        ),
+        score_rows=score_rows(cells, found),
+        mean_rows=plain_means(trial.units, cells, found.uncertainty, request.holdout),
+        context=_context(trial, judged, request, words_of(Note, findings), invites_another_look),
     )
 
 
-def _score_row(cells: Cells, found: Estimates, agent: int) -> Row:
-    return {
-        "agent": cells.agents[agent],
-        "units": int(cells.observed[..., agent].sum()),
-        "missing": int((cells.assigned - cells.observed)[..., agent].sum()),
-        **figure_columns("estimate", found.estimates.at(agent), is_main=True),
-        "score": _defined(found.standings[agent]),
-    }
+def _context(
+    trial: Trial, judged: Judged, request: Request, notes: list[str], invites_another_look: bool
+) -> Context:
+    cells, found, leads = judged
+    corrections = Corrections(
+        for_before=trial.units.before is not None,
+        base_rate=found.method.base_rate,
+        gamma=found.gamma,
+        strata=[what for what in ("group", "block") if what in trial.units.labels],
+        by_size=found.method.by_size,
+    )
+    return Context(
+        unit=_word_for_a_unit(trial.export),
+        ids=trial.export.heading("unit") if "unit" in trial.export.columns else None,
+        holdout=request.holdout,
+        period=trial.period,
+        corrections=corrections,
+        knows_gamma=found.knows_gamma,
+        knows_base_rate=request.base_rate is not None,
+        follows_sales=found.method.follows_sales,
+        unclear=[cells.agents[agent] for agent in leads.unclear],
+        notes=notes,
+        invites_another_look=invites_another_look,
+    )
 
 
 def _what_was_scored(trial: Trial, request: Request) -> Row:
@@ -310,7 +319,3 @@ def _word_for_a_unit(export: Export) -> str:
     if "unit" not in export.columns:
         return "order" if "order" in export.columns else "customer"
     return "place" if PLACE_HEADING.fullmatch(simplified(export.heading("unit"))) else "customer"
-
-
-def _defined(figure: float) -> float | None:
-    return float(figure) if math.isfinite(figure) else None

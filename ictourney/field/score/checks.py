@@ -1,7 +1,9 @@
-"""Step 7: whether the trial looks as its design says that it must. A clean trial seldom fails a check."""
+"""Whether the trial looks as its design says that it must, and whether another fair way to count would
+have named someone else. A clean trial seldom fails a check.
+"""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from numbers import Real
 
@@ -9,11 +11,11 @@ import numpy as np
 from scipy.special import chdtrc
 
 from ictourney.field.assign.assignment import Private
-from ictourney.field.findings import Remarks
+from ictourney.field.findings import Alert, Finding, Note, Passed, Reason, flag
 from ictourney.field.orders.reading import Rows
 from ictourney.field.orders.totals import folded
 from ictourney.field.score.cells import Cells, summarise
-from ictourney.field.score.estimates import Estimates, _is_split
+from ictourney.field.score.estimates import Estimates, is_split
 from ictourney.field.score.leads import Leads
 from ictourney.field.score.request import Request
 from ictourney.field.score.uncertainty import skewness_of_sales
@@ -28,27 +30,27 @@ RARE = 1e-3  # how often a clean trial may fail a test of significance
 _MOST_LEVERAGE = 0.9
 
 
-def two_towns(group: str = "group of customers") -> str:
-    return (
+def two_towns(group: str = "group of customers") -> Reason:
+    return Reason(
         f"A vendor had a single {group} to itself, so this compares one town with another. Towns may differ "
         "with no campaign at all, however many customers they have. The design two-group, which splits every "
         "town among the vendors, would tell."
     )
 
 
-def check_design(units: Rows, private: Private | None, remarks: Remarks) -> None:
+def check_design(units: Rows, private: Private | None) -> Iterator[Reason]:
     """Whether the design lets a difference between customers be put down to their agents."""
     clusters = _clusters_by_arm(units)
     if private and private.design == "single-test-set" and "group" in private.labels:
-        remarks.reasons.append(two_towns())
+        yield two_towns()
     elif clusters is not None and clusters.min() == 1:
-        remarks.reasons.append(two_towns("cluster"))
+        yield two_towns("cluster")
     elif (
         private
         and private.design not in ("two-group", "single-test-set")
         and not private.splits_without_groups
     ):
-        remarks.reasons.append(
+        yield Reason(
             f'The design "{private.design}" is your own, so these plain means and their intervals may '
             "not suit it. Score with --agent, and with its groups, blocks and clusters."
         )
@@ -64,32 +66,42 @@ def _clusters_by_arm(units: Rows) -> Ints | None:
     return np.bincount(pairs % len(arms.values)) if len(pairs) == len(clusters.values) else None
 
 
-def check_sample_ratio(
-    units: Rows, cells: Cells, shares: Mapping[str, float] | None, remarks: Remarks
-) -> None:
+def check_sample_ratio(units: Rows, cells: Cells, shares: Mapping[str, float] | None) -> Iterator[Finding]:
     """Arms of the wrong sizes are the commonest sign that rows were lost."""
-    counts = cells.assigned.sum(axis=(0, 1))[:-1]
-    noun = "customers"
-    if (clusters := _clusters_by_arm(units)) is not None:
-        counts = clusters[[units.labels["agent"].values.index(agent) for agent in cells.agents]].astype(float)
-        noun = "clusters"
-    planned = _planned(cells.agents, shares)
-    expected = counts.sum() * planned / planned.sum()
-    misfit = ((counts - expected) ** 2 / expected).sum()
-
-    shown = listing(f"{agent}: {count:,.0f}" for agent, count in zip(cells.agents, counts, strict=True))
-    fault = None
-    if chdtrc(len(counts) - 1, misfit) < RARE:
+    counts, noun = _dealt(units, cells)
+    shown = _by_agent(cells.agents, counts)
+    if not _fit(counts, _planned(cells.agents, shares)):
         ratios = zip(cells.agents[:3], counts / counts.min(), strict=False)
         example = ",".join(f"{agent}={ratio:.2g}" for agent, ratio in ratios)
-        fault = (
+        yield Reason(
             f"The sample ratio is off: the {noun} ({shown}) are far from "
             f"{'the planned shares' if shares else 'equal'}, "
             f"so rows may have been lost. If that was planned, say so with --shares, as in {example}."
         )
-    elif shares is None and counts.max() > 3 * counts.min():
-        remarks.notes.append(f"The {noun} are far from equal in number ({shown}), but so few can be by luck.")
-    remarks.check(fault, f"The sample ratio is as planned: {shown} {noun}.")
+        return
+    if shares is None and counts.max() > 3 * counts.min():
+        yield Note(f"The {noun} are far from equal in number ({shown}), but so few can be by luck.")
+    yield Passed(f"The sample ratio is as planned: {shown} {noun}.")
+
+
+def _dealt(units: Rows, cells: Cells) -> tuple[Floats, str]:
+    """How many each agent was dealt, and of what."""
+    clusters = _clusters_by_arm(units)
+    if clusters is None:
+        return cells.assigned.sum(axis=(0, 1))[:-1], "customers"
+    arms = units.labels["agent"].values
+    return clusters[[arms.index(agent) for agent in cells.agents]].astype(float), "clusters"
+
+
+def _by_agent(agents: list[str], counts: Floats) -> str:
+    return listing(f"{agent}: {count:,.0f}" for agent, count in zip(agents, counts, strict=True))
+
+
+def _fit(counts: Floats, planned: Floats) -> bool:
+    """Whether lots drawn with the planned shares could well give these counts."""
+    expected = counts.sum() * planned / planned.sum()
+    misfit = ((counts - expected) ** 2 / expected).sum()
+    return bool(chdtrc(len(counts) - 1, misfit) >= RARE)
 
 
 def _planned(agents: list[str], shares: Mapping[str, float] | None) -> Floats:
@@ -103,16 +115,16 @@ def _planned(agents: list[str], shares: Mapping[str, float] | None) -> Floats:
     return np.array([named[agent] for agent in agents], dtype=float)
 
 
-def check_missing_outcomes(cells: Cells, remarks: Remarks) -> None:
+def check_missing_outcomes(cells: Cells) -> Iterator[Finding]:
     """If one arm loses more outcomes than another, those who are left may not be alike."""
     assigned = cells.assigned.sum(axis=(0, 1))
     missing = (cells.assigned - cells.observed).sum(axis=(0, 1))
     if not missing.any():
-        remarks.passed.append("No outcome is missing.")
+        yield Passed("No outcome is missing.")
         return
     by_arm = zip([*cells.agents, "held out"], missing, strict=True)
     counts = listing(f"{arm}: {count:,.0f}" for arm, count in by_arm if count)
-    remarks.notes.append(
+    yield Note(
         f"Missing outcomes were left out: {counts}. An empty cell is never taken for 0, so write 0 where it "
         "means no purchase."
     )
@@ -120,39 +132,44 @@ def check_missing_outcomes(cells: Cells, remarks: Remarks) -> None:
     rate = missing.sum() / assigned.sum()
     used = assigned > 0
     misfit = ((missing - rate * assigned)[used] ** 2 / (assigned[used] * rate * (1 - rate))).sum()
-    fault = f"Outcomes are missing unevenly ({counts}), so those left may not be comparable. Find out why."
-    remarks.check(fault if chdtrc(used.sum() - 1, misfit) < RARE else None, "Outcomes are missing evenly.")
+    if chdtrc(used.sum() - 1, misfit) < RARE:
+        yield Reason(
+            f"Outcomes are missing unevenly ({counts}), so those left may not be comparable. Find out why."
+        )
+    else:
+        yield Passed("Outcomes are missing evenly.")
 
 
-def check_sales(cells: Cells, is_filtered: bool, remarks: Remarks) -> None:
+def check_sales(cells: Cells, is_filtered: bool) -> Finding:
     """Whether there is anything to compare."""
     outcomes = cells.fit.outcomes
     arms = cells.means.shape[2]
     buyers = np.bincount(cells.fit.cell % arms, outcomes != 0, arms)[:-1]
-    fault = None
     if not np.ptp(outcomes):
-        fault = "Every outcome is the same, so the trial shows nothing yet."
-    elif is_filtered and not buyers.all():
+        return Reason("Every outcome is the same, so the trial shows nothing yet.")
+    if is_filtered and not buyers.all():
         agent = cells.agents[int(buyers.argmin())]
-        fault = f"The filters leave {agent} with no sale at all. Check that they treat all vendors alike."
-    remarks.check(fault, "There are sales to compare.")
+        return Reason(
+            f"The filters leave {agent} with no sale at all. Check that they treat all vendors alike."
+        )
+    return Passed("There are sales to compare.")
 
 
-def check_leverage(units: Rows, cells: Cells, remarks: Remarks) -> None:
+def check_leverage(units: Rows, cells: Cells) -> Iterator[Finding]:
     """The line that --before fits goes through a lone, far-off unit, whose error then cannot show."""
     if cells.fit.within is None:
         return
     leverages = np.where(cells.fit.within != 0, cells.leverages, 0)
     is_in_a_pair = cells.observed.ravel()[cells.fit.cell] == 1
     lone = np.flatnonzero((leverages > _MOST_LEVERAGE) & ~is_in_a_pair)
-    fault = None
     if len(lone):
         row = np.flatnonzero(~np.isnan(units.outcomes))[lone[0]]
-        fault = (
+        yield Reason(
             f"One customer, on {units.where(int(row))}, decides the adjustment for --before almost alone, "
             "so the interval is too narrow. Leave --before out, or cap the values in that column."
         )
-    remarks.check(fault, "No single customer decides the adjustment for --before.")
+    else:
+        yield Passed("No single customer decides the adjustment for --before.")
 
 
 _NO_CAMPAIGN = ("holdout", "heldout", "control", "none", "untreated", "baseline")
@@ -162,23 +179,23 @@ _EXTREME_SALES = 18
 _FEW_BUYERS = 12
 
 
-def check_winner(cells: Cells, found: Estimates, leads: Leads, remarks: Remarks) -> None:
+def check_winner(cells: Cells, found: Estimates, leads: Leads) -> Iterator[Finding]:
     name = cells.agents[found.ranking[0]]
     if found.is_tied:
-        remarks.notes.append("The top score is tied. The first of the tied vendors is named.")
+        yield Note("The top score is tied. The first of the tied vendors is named.")
     if simplified(name) in _NO_CAMPAIGN:
-        remarks.reasons.append(
-            f'"{name}" looks like customers without a campaign, and no vendor. If so, add '
-            f"{remarks.advise('--holdout', name)}."
+        cure = flag("--holdout", name)
+        yield Reason(
+            f'"{name}" looks like customers without a campaign, and no vendor. If so, add {cure}.', (cure,)
         )
-    _on_single_units(found, remarks)
-    _on_skew(cells, found, leads, remarks)
-    _on_the_transform(found, remarks)
+    yield from _on_single_units(found)
+    yield from _on_skew(cells, found, leads)
+    yield from _on_the_transform(found)
     if leads.is_clear:
-        _on_tiny_blocks(cells, found, remarks)
+        yield from _on_tiny_blocks(cells, found)
 
 
-def check_fold(rows: Rows, holdout: str | None, found: Estimates, leads: Leads, remarks: Remarks) -> None:
+def check_fold(rows: Rows, holdout: str | None, found: Estimates, leads: Leads) -> Iterator[Finding]:
     """A unit's `rows` were averaged, by default. If they are purchases, it is their sum that matters."""
     if not np.ptp(np.bincount(rows.labels["unit"].codes)):
         return  # every unit has as many, so the two agree
@@ -192,26 +209,26 @@ def check_fold(rows: Rows, holdout: str | None, found: Estimates, leads: Leads, 
     outcome = f"{by_sum.agents[winner]} leads, {means[winner]:,.4g} to {means[runner_up]:,.4g}"
     if winner == found.ranking[0]:
         outcome = "the lead is not clear"
-    remarks.reasons.append(
+    cure = flag("--fold", "sum")
+    yield Reason(
         f"Each customer's rows were averaged, but by their sum {outcome}. If rows are purchases, add "
-        f"{remarks.advise('--fold', 'sum')}. If they are repeated measurements, add --fold mean."
+        f"{cure}. If they are repeated measurements, add --fold mean.",
+        (cure,),
     )
 
 
-def _on_single_units(found: Estimates, remarks: Remarks) -> None:
+def _on_single_units(found: Estimates) -> Iterator[Finding]:
     strata = found.uncertainty.is_single.any(axis=2).sum()
     if strata == 1:
-        remarks.notes.append(
-            "A cell has a single customer or cluster, so the intervals that rest on it are undefined."
-        )
+        yield Note("A cell has a single customer or cluster, so the intervals that rest on it are undefined.")
     elif strata:
-        remarks.notes.append(
+        yield Note(
             "Some cells have a single customer or cluster, so intervals there come from the spread between "
             "blocks."
         )
 
 
-def _on_skew(cells: Cells, found: Estimates, leads: Leads, remarks: Remarks) -> None:
+def _on_skew(cells: Cells, found: Estimates, leads: Leads) -> Iterator[Finding]:
     """None of these withholds a clear lead. They say why one is not clear, or how far to trust the means."""
     outcomes = cells.fit.outcomes
     buyers = int(np.count_nonzero(outcomes))
@@ -220,80 +237,89 @@ def _on_skew(cells: Cells, found: Estimates, leads: Leads, remarks: Remarks) -> 
     skewness_of_a_mean = skewness / np.sqrt(fewest)
 
     if leads.is_clear_but_for_skew and not found.is_tied:
-        remarks.reasons.append(
+        yield Reason(
             "Sales are skewed and the arms are uneven, so the smaller arm may just have missed the large "
             "buyers. Allowing for that, the lead is not clear. Run the trial for longer, or try --cap 99%."
         )
     elif not leads.is_clear and 0 < buyers < min(_FEW_BUYERS, len(outcomes) / 50):
-        remarks.reasons.append(
+        yield Reason(
             f"Sales are too rare to show anything yet, with {counted(buyers, 'buyer')} in all. Run the "
             "trial for longer."
         )
     elif not leads.is_clear and skewness > _EXTREME_SALES and skewness_of_a_mean > 2 * _SKEWED_MEAN:
-        remarks.reasons.append(
+        yield Reason(
             "Sales are so skewed that one or two customers drown out all the others. Check their rows for a "
             "slip, or try --cap 99%."
         )
     elif skewness > _SKEWED_SALES and skewness_of_a_mean > _SKEWED_MEAN:
-        remarks.notes.append(
+        yield Note(
             "A few customers buy far more than the rest, so a vendor's own mean is less sure than its "
             "interval says. The verdict allows for that. A cap, such as --cap 99%, sharpens it, if you "
             "choose one before you look."
         )
 
 
-def _on_the_transform(found: Estimates, remarks: Remarks) -> None:
+def _on_the_transform(found: Estimates) -> Iterator[Finding]:
     """Only here does the winner depend on gamma and the base rate."""
     transform = found.method.rules.transform
     if transform is scores.negative_reciprocal and found.statistics.min() < 0:
-        remarks.reasons.append("A statistic is negative, and -1/T ranks it above every positive one.")
+        yield Reason("A statistic is negative, and -1/T ranks it above every positive one.")
     if not found.has_holdout or transform is scores.identity:
         return
     if found.gamma >= HIGHEST_ESTIMATED_GAMMA:
-        remarks.reasons.append("Held-out customers bought as much as the others, so the scores mean little.")
+        yield Reason("Held-out customers bought as much as the others, so the scores mean little.")
     else:
-        remarks.notes.append("With a transform, the interval of the lead leaves out the error in gamma.")
+        yield Note("With a transform, the interval of the lead leaves out the error in gamma.")
 
 
-def _on_tiny_blocks(cells: Cells, found: Estimates, remarks: Remarks) -> None:
+def _on_tiny_blocks(cells: Cells, found: Estimates) -> Iterator[Finding]:
     method = found.method
     sizes = cells.assigned.sum(axis=(1, 2))
     if method.by_size or method.rules.combine != "sum" or not np.ptp(sizes):
         return
     by_size = int(Estimates(cells, replace(method, by_size=True)).standings.argmax())
     if by_size != found.ranking[0]:
-        remarks.reasons.append(
+        cure = flag("--weights", "size")
+        yield Reason(
             f"Blocks of {sizes.min():,.0f} and of {sizes.max():,.0f} customers count alike, and the small "
-            f"ones decide: by size, {cells.agents[by_size]} leads. Add "
-            f"{remarks.advise('--weights', 'size')}."
+            f"ones decide: by size, {cells.agents[by_size]} leads. Add {cure}.",
+            (cure,),
         )
 
 
-def state_assumptions(units: Rows, request: Request, remarks: Remarks) -> None:
+def check_orders_alone(request: Request) -> Iterator[Alert]:
+    """Without an assignment, nothing says who else was in the trial."""
+    if request.lists_purchases:
+        yield Alert(
+            "A file of orders leaves out the customers who bought nothing, so a vendor gets no credit "
+            "for winning more buyers. Give --assignment with --missing zero, or add a row of 0 for each."
+        )
+
+
+def state_assumptions(units: Rows, request: Request) -> Iterator[Finding]:
     """What the figures take for granted about spillover, and about sales with no campaign."""
-    notes = remarks.notes
     if units.before is not None and (gaps := np.isnan(units.before).sum()):
-        notes.append(f"Of the values from before, {gaps:,} are missing, and count as average.")
+        yield Note(f"Of the values from before, {gaps:,} are missing, and count as average.")
     if request.holdout is not None:
-        notes.append(
+        yield Note(
             "To estimate the spillover (gamma), we assume that a held-out customer gets as much of each "
             "campaign as a rival's customer does, and that with no campaign the mean would be "
             f"{request.base_rate or 0:g}."
         )
         if request.base_rate is None:
-            remarks.warnings.append(
+            yield Alert(
                 "No base rate was given, so the spillover and the corrected figures assume that nobody buys "
                 "without a campaign. The winner and the plain means do not. Pass --base-rate."
             )
-    elif not _is_split(units, request):
+    elif not is_split(units, request):
         if request.gamma is not None or request.base_rate is not None:
-            notes.append(
+            yield Note(
                 "Without a group column the estimate is the plain mean: gamma and the base rate are not used."
             )
     elif request.gamma is None:
-        notes.append(
+        yield Note(
             "These figures are not corrected for spillover, so they assume gamma = 0. If campaigns also "
             "reach a rival's customers, the true lead is larger, and the winner is the same."
         )
     elif request.gamma == 1:
-        notes.append("At gamma = 1 the spillover cannot be taken out, so there are no corrected figures.")
+        yield Note("At gamma = 1 the spillover cannot be taken out, so there are no corrected figures.")

@@ -1,4 +1,4 @@
-"""Step 6: each agent's statistic, as the design defines it, and its score.
+"""Each agent's statistic, as the design defines it, its score, and a lottery among the scores.
 
 Given gamma, every statistic is a weighted sum of cell means, and `uncertainty.py` gives its error.
 """
@@ -167,7 +167,7 @@ def as_designed(units: Rows, request: Request) -> Rows:
 
 
 def method_for(units: Rows, request: Request) -> Method:
-    if not _is_split(units, request):
+    if not is_split(units, request):
         return Method(request.rules, gamma=0, base_rate=0, by_size=request.by_size)
     needs_gamma = request.rules.transform is not scores.identity or request.lottery is not None
     if needs_gamma and request.holdout is None and request.gamma in (None, 1):
@@ -177,7 +177,7 @@ def method_for(units: Rows, request: Request) -> Method:
     return Method(request.rules, request.gamma or 0.0, request.base_rate or 0.0, request.by_size)
 
 
-def _is_split(units: Rows, request: Request) -> bool:
+def is_split(units: Rows, request: Request) -> bool:
     """Whether each agent's customers are a fair sample of all, so that spillover can be corrected for."""
     private = request.private
     return (

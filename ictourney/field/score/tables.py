@@ -1,14 +1,18 @@
-"""The plain means, which anyone can check against the file, and the lift over the holdout."""
+"""What `score` measures: the rows of its two tables, and the card that holds them with the verdict."""
 
-from dataclasses import dataclass, field, replace
+import math
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
+from ictourney.field.orders.dates import Period
 from ictourney.field.orders.reading import Rows
 from ictourney.field.score.cells import Cells, summarise
+from ictourney.field.score.estimates import Estimates
 from ictourney.field.score.uncertainty import Uncertainty
 from ictourney.stats.estimates import UNDEFINED, Figure
-from ictourney.stats.rows import TypedRow
+from ictourney.stats.rows import Row, TypedRow
 
 
 @dataclass(frozen=True)
@@ -20,6 +24,68 @@ class MeanRow(TypedRow):
     buyers: int
     mean: Figure
     lift: Figure
+
+
+@dataclass(frozen=True)
+class ScoreRow(TypedRow):
+    main_figure = "estimate"
+
+    agent: str
+    units: int
+    missing: int  # units whose outcome is not known
+    estimate: Figure
+    score: float | None
+
+
+class Corrections(NamedTuple):
+    """How the estimates differ from the plain means."""
+
+    for_before: bool
+    base_rate: float
+    gamma: float
+    strata: list[str]  # any of "group" and "block"
+    by_size: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Context:
+    """What the words need, besides the members that users see."""
+
+    unit: str  # the word for one
+    ids: str | None  # the heading of the units' ids
+    holdout: str | None
+    period: Period | None
+    corrections: Corrections
+    knows_gamma: bool
+    knows_base_rate: bool
+    follows_sales: bool  # whether the score ranks the agents as their sales do
+    unclear: list[str]  # the agents over which the lead is not clear
+    notes: list[str]  # of the steps and checks, without their reasons and warnings
+    invites_another_look: bool  # whether the reader may be tempted to score again until a lead is clear
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Card:
+    """The data of a `Scorecard`. docs/reference/field.md describes the members that users see."""
+
+    winner: str
+    decisive: bool
+    lead: Row
+    margin: Row
+    gamma: Row | None
+    chance_ahead: float | None
+    lottery: Row | None
+    reasons: list[str]
+    flags: list[str]
+    warnings: list[str]
+    passed: list[str]
+    units: dict[str, list[str]] | None
+    rows: Row
+    scored: Row
+
+    score_rows: list[ScoreRow]
+    mean_rows: list[MeanRow]
+    context: Context
 
 
 def plain_means(units: Rows, cells: Cells, uncertainty: Uncertainty, holdout: str | None) -> list[MeanRow]:
@@ -40,16 +106,15 @@ def plain_means(units: Rows, cells: Cells, uncertainty: Uncertainty, holdout: st
     return rows
 
 
-@dataclass(frozen=True)
-class Context:
-    """What the words need, besides the scorecard's own figures."""
+def score_rows(cells: Cells, found: Estimates) -> list[ScoreRow]:
+    rows = []
+    for agent, name in enumerate(cells.agents):
+        units = int(cells.observed[..., agent].sum())
+        missing = int(cells.assigned[..., agent].sum()) - units
+        score = finite_or_none(found.standings[agent])
+        rows.append(ScoreRow(name, units, missing, found.estimates.at(agent), score))
+    return rows
 
-    unit: str = "customer"  # the word for one
-    holdout: str | None = None
-    period: str | None = None  # a sentence on the days that were counted
-    ids: str | None = None  # the heading of the units' ids
-    corrections: list[str] = field(default_factory=list)  # by which the estimates differ from the means
-    knows_gamma: bool = True
-    knows_base_rate: bool = True
-    follows_sales: bool = True  # whether the score ranks the agents as their sales do
-    unclear: list[str] = field(default_factory=list)  # the agents over which the lead is not clear
+
+def finite_or_none(figure: float) -> float | None:
+    return float(figure) if math.isfinite(figure) else None

@@ -208,6 +208,8 @@ def _inverse_root(leverage: "sparse.csr_array[np.float64]", cluster: Ints) -> "s
     return sparse.csr_array((entries, (rows, columns)), leverage.shape)
 
 
+# Sales always have a long tail, and between arms of one size the two tails cancel. A small arm, though, often
+# misses its few large buyers. Its mean and its spread are then both too low, and the other seems well ahead.
 # Below either of these, Welch's interval holds its level as it is.
 _MILD_SKEW_OF_SALES = 1
 _MILD_SKEW_OF_A_LEAD = 0.1

@@ -1,12 +1,13 @@
 """Without an assignment: whether the rows are separate customers, who were dealt to the agents by lot."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 from scipy.special import fdtrc
 
-from ictourney.field.findings import Remarks
+from ictourney.field.findings import Finding, Passed, Reason, flag
 from ictourney.field.orders.columns import (
     PLACE_HEADING,
     addresses_merged,
@@ -39,18 +40,18 @@ _LARGEST_HOUSEHOLD = 20
 _MOST_TRAFFIC = 500  # of a typical customer
 
 
-def check_independence(units: Rows, cells: Cells, export: Export, remarks: Remarks) -> None:
+def check_independence(units: Rows, cells: Cells, export: Export) -> Finding:
     """Look for repeated customers, and for clusters that went whole to one agent."""
     fault = None
     if "cluster" not in units.labels:
-        faults = (_fault_in(column, units, cells, remarks) for column in export.other_columns)
+        faults = (_fault_in(column, units, cells) for column in export.other_columns)
         fault = next(filter(None, faults), None)
         if fault is None and "unit" not in units.labels:
             fault = _copies(cells)
-    remarks.check(fault, "No sign of repeated rows, or of clusters that the intervals ignore.")
+    return fault or Passed("No sign of repeated rows, or of clusters that the intervals ignore.")
 
 
-def check_rows_are_customers(units: Rows, export: Export, remarks: Remarks) -> None:
+def check_rows_are_customers(units: Rows, export: Export) -> Iterator[Reason]:
     """A row may be the total of a site or a day, with a column that counts its visitors."""
     table = units.table
     if customer_columns(table) or heading_words(export.heading("outcome")) & _RATES:
@@ -68,7 +69,7 @@ def check_rows_are_customers(units: Rows, export: Export, remarks: Remarks) -> N
         if len(counts) and np.median(counts) > most and np.ptp(counts) and (counts == counts.round()).all():
             heading = table.heading(column)
             outcome = export.heading("outcome")
-            remarks.reasons.append(
+            yield Reason(
                 f'The rows are not customers, but totals over many: "{heading}" is typically '
                 f"{np.median(counts):,.0f}. A vendor with more of those wins without selling more to each. "
                 f'Give a row for each customer, or divide "{outcome}" by it in a column called '
@@ -77,7 +78,7 @@ def check_rows_are_customers(units: Rows, export: Export, remarks: Remarks) -> N
             return
 
 
-def _fault_in(column: int, units: Rows, cells: Cells, remarks: Remarks) -> str | None:
+def _fault_in(column: int, units: Rows, cells: Cells) -> Reason | None:
     """Ids that repeat, one id under two agents, or a place or cluster that went whole to one agent."""
     table = units.table
     heading = table.heading(column)
@@ -85,9 +86,9 @@ def _fault_in(column: int, units: Rows, cells: Cells, remarks: Remarks) -> str |
     is_headed_as_id = column in id_columns(table) and "name" not in simplified(heading)
     is_id = is_customer or (is_headed_as_id and not is_a_flag(table, column))
     is_place = bool(PLACE_HEADING.fullmatch(simplified(heading)))
-    if (not is_id and _is_plainly_no_cluster(units, column, is_place)) or table.source.all_differ(
-        column, table.skipped
-    ):
+    if not is_id and _is_plainly_no_cluster(units, column, is_place):
+        return None
+    if table.source.all_differ(column, table.skipped):
         return None
 
     codes = _distinct_where_empty(filled_codes(addresses_merged(units.column(column))))
@@ -99,15 +100,16 @@ def _fault_in(column: int, units: Rows, cells: Cells, remarks: Remarks) -> str |
 
     if is_id and "unit" not in units.labels:
         if len(pairs) < len(codes) and (is_customer or fewest_in_an_arm > 1):
-            flags = f"{remarks.advise('--unit', heading)} {remarks.advise('--fold', 'sum')}"
-            return (
-                f"Ids repeat in {named}, so rows are not separate customers. Add {flags} to total each one's "
-                "rows. Use --fold mean if they are repeated measurements."
+            cures = flag("--unit", heading), flag("--fold", "sum")
+            return Reason(
+                f"Ids repeat in {named}, so rows are not separate customers. Add {' '.join(cures)} to total "
+                "each one's rows. Use --fold mean if they are repeated measurements.",
+                cures,
             )
         # A plain "id" may number the rows of each agent from 1.
         numbers_each_arm = not is_customer and len(pairs) - values > values / 2
         if len(pairs) > values and not is_place and not numbers_each_arm:
-            return (
+            return Reason(
                 f"{counted(len(pairs) - values, 'id')} in {named} counted for more than one vendor. Find out "
                 "who served them, or delete their rows."
             )
@@ -116,8 +118,11 @@ def _fault_in(column: int, units: Rows, cells: Cells, remarks: Remarks) -> str |
     if fewest_in_an_arm == 1:
         return two_towns(f'value of "{clipped(heading)}"') if is_place else None
     if is_place or _differ(cells, codes[~np.isnan(units.outcomes)]):
-        flag = remarks.advise("--cluster", heading)
-        return f"Each value of {named} went whole to one vendor, so its rows are not independent. Add {flag}."
+        cure = flag("--cluster", heading)
+        return Reason(
+            f"Each value of {named} went whole to one vendor, so its rows are not independent. Add {cure}.",
+            (cure,),
+        )
     return None
 
 
@@ -155,7 +160,7 @@ def _differ(cells: Cells, codes: Ints) -> bool:
     return bool(fdtrc(freedom_between, freedom_within, ratio) < RARE)
 
 
-def _copies(cells: Cells) -> str | None:
+def _copies(cells: Cells) -> Reason | None:
     """With no ids, repeats still show: every distinct row then occurs a multiple of some number of times."""
     fit = cells.fit
     # The cells' sizes and the first few rows nearly always rule that out, and spare sorting all rows.
@@ -171,7 +176,7 @@ def _copies(cells: Cells) -> str | None:
     free_counts = len(counts) - np.count_nonzero(cells.observed)
     if free_counts * math.log(times) < -math.log(RARE):  # as often as this, it happens by luck
         return None
-    return (
+    return Reason(
         f"Every row occurs {times} times, or a multiple of that, so rows seem repeated. Remove the "
         "copies, or fold them with --unit."
     )

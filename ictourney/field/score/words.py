@@ -1,11 +1,10 @@
-"""Step 8: a scorecard in words. The plain figures come first, and whatever was corrected says so."""
+"""A scorecard in words. The plain figures come first, and whatever was corrected says so."""
 
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING
 
-from ictourney.field.orders.reading import Rows
-from ictourney.field.score.estimates import Estimates
-from ictourney.field.score.tables import MeanRow
+from ictourney.field.findings import flag
+from ictourney.field.orders.dates import Period
+from ictourney.field.score.tables import Card, Corrections
 from ictourney.report.blocks import Block, Grid, Paragraph, Section, Story
 from ictourney.report.formatting import amount
 from ictourney.stats.estimates import LEVEL, Figure
@@ -13,10 +12,7 @@ from ictourney.stats.rows import figure_in
 from ictourney.support.errors import counted, joined, listing
 from ictourney.support.notes import Caution
 
-if TYPE_CHECKING:
-    from ictourney.field.score.scorecard import Scorecard
-
-LOOKING_AGAIN = (
+_LOOKING_AGAIN = (
     "Do not just score again next week: each new look gives luck another chance to name a false winner. "
     "Decide how many times you will look in all, and pass that number every time, as in --looks 8."
 )
@@ -29,7 +25,7 @@ _MISMATCHES = {
 _THIS_RUN = '"Clear" speaks of this run of the campaigns: another may spread differently.'
 
 
-def terminal_blocks(card: "Scorecard") -> list[Block]:
+def terminal_blocks(card: Card) -> list[Block]:
     """Only the terminal may name some of the units that did not match."""
     mismatches = (card.units or {}).items() if card.reasons else []
     examples = [
@@ -39,10 +35,10 @@ def terminal_blocks(card: "Scorecard") -> list[Block]:
     return [*_answer(card), *_figures(card), *(Paragraph(note, "note") for note in notes)]
 
 
-def story(card: "Scorecard") -> Story:
-    names = [row["agent"] for row in card._rows]
+def story(card: Card) -> Story:
+    names = [row.agent for row in card.score_rows]
     question = (
-        f"We ran a trial between {joined(names)}. Whose {card._context.unit}s bought more, and is that "
+        f"We ran a trial between {joined(names)}. Whose {card.context.unit}s bought more, and is that "
         "lead too large to be luck?"
     )
     lines = {"What was scored": _what_was_scored(card), "Caveats": _caveats(card)}
@@ -54,35 +50,56 @@ def story(card: "Scorecard") -> Story:
     return Story("Who won the trial?", question, list(_answer(card)), figures, sections)
 
 
+def all_notes(card: Card) -> list[str]:
+    """The reasons first, then the warnings, and then the rest."""
+    context = card.context
+    notes = [*map(Caution.of, card.reasons + card.warnings), *context.notes]
+    if context.invites_another_look:
+        notes.append(_LOOKING_AGAIN)
+    if context.period:
+        notes.append(_period(context.period))
+    return notes
+
+
 def _items(lines: Iterable[str]) -> list[Block]:
     return [Paragraph(line, "item") for line in lines]
 
 
-def _answer(card: "Scorecard") -> Iterator[Block]:
+def _answer(card: Card) -> Iterator[Block]:
     """A reason to doubt the figures comes before them, since a reader acts on the first sentence."""
     yield from (Paragraph(Caution.of(reason), "warning") for reason in card.reasons)
     if len(card.flags) > 1:
         yield Paragraph("All these flags together, to add to your command:")
         yield Paragraph(" ".join(card.flags), "command")
     yield Paragraph(_verdict(card), "advice")
-    if card._context.period:
-        yield Paragraph(card._context.period)
+    if card.context.period:
+        yield Paragraph(_period(card.context.period))
 
 
-def _figures(card: "Scorecard") -> Iterator[Block]:
-    if _warns_of_looking(card):
-        yield Paragraph(LOOKING_AGAIN)
+def _figures(card: Card) -> Iterator[Block]:
+    if card.context.invites_another_look and not card.reasons:  # with reasons, it is among the caveats
+        yield Paragraph(_LOOKING_AGAIN)
     yield _means(card)
     yield from _corrected(card)
     yield from (Paragraph(Caution.of(warning), "warning") for warning in card.warnings)
 
 
-def _warns_of_looking(card: "Scorecard") -> bool:
-    """Beside the verdict, where nothing else is wrong. Otherwise it stands among the caveats."""
-    return LOOKING_AGAIN in card.notes and not card.reasons
+def _period(period: Period) -> str:
+    if period.ends is None:
+        return (
+            f'The first and last day in "{period.heading}" could not be read. Check that only the days of '
+            "the trial were counted, and if not, add --where."
+        )
+    first, last = period.ends
+    since = flag("--where", f"{period.heading}>={first}")
+    until = flag("--where", f"{period.heading}<={last}")
+    return (
+        f"The rows that were counted run from {first} to {last}. If the trial was shorter, add {since} "
+        f"{until} with its own first and last day."
+    )
 
 
-def _verdict(card: "Scorecard") -> str:
+def _verdict(card: Card) -> str:
     if card.lottery:
         lottery = card.lottery
         chances = listing(f"{agent} {chance:.1%}" for agent, chance in lottery["chances"].items())
@@ -102,27 +119,27 @@ def _verdict(card: "Scorecard") -> str:
         return f"No clear winner until the warning above is dealt with. As the file stands, {_lead(card)}."
     if card.decisive:
         return f"Winner: {card.winner}. {_lead(card)}. The lead is clear{_by_luck(card)}."
-    others = card._context.unclear
+    others = card.context.unclear
     if others and card.margin["over"] not in others:
         return f"No clear winner. {_lead(card)}, but the data cannot tell it from {joined(others, 4)}."
     return f"No clear winner. {_lead(card)}, but the data cannot tell them apart{_by_luck(card)}."
 
 
-def _lead(card: "Scorecard") -> str:
-    context = card._context
+def _lead(card: Card) -> str:
+    context = card.context
     lead = figure_in(card.lead, "value")
     ahead = f"{card.winner} is ahead of {card.margin['over']}"
     in_sales = f"{amount(lead)} in {card.scored['outcome']} for each {context.unit}"
     if not context.follows_sales:
         in_score = amount(figure_in(card.margin, "value"))
         return f"{ahead} by {in_score} in the score that you chose, and the gap is {in_sales}"
-    means = {row["agent"]: row["mean"] for row in card._means}
+    means = {row.agent: row.mean.value for row in card.mean_rows}
     plain_gap = means[card.winner] - means[card.margin["over"]]
     is_plain = abs(plain_gap - lead.value) <= 0.02 * lead.margin + 1e-9 * abs(plain_gap)
     return f"{ahead} by {in_sales}{'' if is_plain else ', comparing like with like'}"
 
 
-def _by_luck(card: "Scorecard") -> str:
+def _by_luck(card: Card) -> str:
     """Either agent might have been the lucky one, so both tails count."""
     if card.chance_ahead is None:
         return ""
@@ -135,21 +152,21 @@ def _by_luck(card: "Scorecard") -> str:
     return words
 
 
-def _means(card: "Scorecard") -> Grid:
-    context = card._context
+def _means(card: Card) -> Grid:
+    context = card.context
     header = ["Vendor", f"{context.unit.capitalize()}s", "Buyers", "Mean"]
     if context.holdout is not None:
         header.append("Lift over the holdout")
     cells = []
-    for row in MeanRow.read(card._means):
+    for row in card.mean_rows:
         lift = "" if row.agent == context.holdout else amount(row.lift)
         cells.append([row.agent, f"{row.units:,}", f"{row.buyers:,}", amount(row.mean), lift][: len(header)])
     cap = "" if card.scored["cap"] is None else f", capped at {card.scored['cap']:,.6g}"
     return Grid(f"{card.scored['outcome']} for each {context.unit}: the plain means{cap}", header, cells)
 
 
-def _corrected(card: "Scorecard") -> Iterator[Block]:
-    context = card._context
+def _corrected(card: Card) -> Iterator[Block]:
+    context = card.context
     if not context.knows_gamma:
         yield Paragraph(
             "The data cannot pin down the spillover (gamma), which is how much of a campaign reaches a "
@@ -158,12 +175,14 @@ def _corrected(card: "Scorecard") -> Iterator[Block]:
             else "The data cannot pin down the spillover (gamma), so the scores are rough."
         )
         return
-    estimates = {row["agent"]: figure_in(row, "estimate") for row in card._rows}
-    plain = {row["agent"]: row["mean"] for row in card._means}
+    estimates = {row.agent: row.estimate for row in card.score_rows}
+    plain = {row.agent: row.mean.value for row in card.mean_rows}
     if any(_differs(estimate, plain[agent]) for agent, estimate in estimates.items()):
         cells = [[agent, amount(estimate)] for agent, estimate in estimates.items()]
         yield Grid(
-            f"Corrected: the means {joined(context.corrections)}", ["Vendor", "Corrected figure"], cells
+            f"Corrected: the means {joined(list(_corrections(context.corrections)))}",
+            ["Vendor", "Corrected figure"],
+            cells,
         )
     if card.gamma:
         gamma = amount(figure_in(card.gamma, "value"))
@@ -173,15 +192,30 @@ def _corrected(card: "Scorecard") -> Iterator[Block]:
         yield Paragraph(f"{holdout} puts the spillover (gamma) at {gamma}.")
 
 
+def _corrections(made: Corrections) -> Iterator[str]:
+    """Each phrase follows the words "the means"."""
+    if made.for_before:
+        yield "adjusted for the values from before"
+    if made.base_rate:
+        yield f"less a base rate of {made.base_rate:g}"
+    if made.gamma:
+        yield f"with a spillover of {made.gamma:.2g} taken out"
+    strata = " and ".join(f"{what}s" for what in made.strata)
+    if strata and made.by_size:
+        yield f"weighted by the sizes of the {strata}"
+    elif strata:
+        yield f"added up over the {strata} (--weights size gives a mean)"
+
+
 def _differs(estimate: Figure, mean: float) -> bool:
     """By enough to be worth a table of its own."""
     return estimate.is_defined and abs(estimate.value - mean) > 0.1 * estimate.margin + 1e-9 * abs(mean)
 
 
-def _what_was_scored(card: "Scorecard") -> Iterator[str]:
+def _what_was_scored(card: Card) -> Iterator[str]:
     scored = card.scored
     design = f"The design was {scored['design']}." if scored["design"] else "No assignment was given."
-    ids = f', with the ids in "{card._context.ids}"' if card._context.ids else ""
+    ids = f', with the ids in "{card.context.ids}"' if card.context.ids else ""
     yield f"Scored: {scored['file']}{ids}. {design}"
     if scored["filters"]:
         yield f"Filters: {'; '.join(scored['filters'])}."
@@ -190,10 +224,10 @@ def _what_was_scored(card: "Scorecard") -> Iterator[str]:
     yield f"{'; '.join(parts)}."
 
 
-def _caveats(card: "Scorecard") -> Iterator[str]:
-    notes = card.notes[len(card.reasons) + len(card.warnings) :]
-    beside_verdict = [card._context.period, LOOKING_AGAIN if _warns_of_looking(card) else None]
-    yield from (note for note in notes if note not in beside_verdict)
+def _caveats(card: Card) -> Iterator[str]:
+    yield from card.context.notes
+    if card.context.invites_another_look and card.reasons:
+        yield _LOOKING_AGAIN
     yield _THIS_RUN
     if card.lead["level"] == LEVEL:
         yield "In brackets: 95% intervals."
@@ -202,19 +236,3 @@ def _caveats(card: "Scorecard") -> Iterator[str]:
             f"In brackets: 95% intervals, but {100 * card.lead['level']:.4g}% for the lead, because of the "
             "looks."
         )
-
-
-def corrections(units: Rows, found: Estimates) -> Iterator[str]:
-    """How the estimates differ from the plain means. Each phrase follows the words "the means"."""
-    method = found.method
-    if units.before is not None:
-        yield "adjusted for the values from before"
-    if method.base_rate:
-        yield f"less a base rate of {method.base_rate:g}"
-    if found.gamma:
-        yield f"with a spillover of {found.gamma:.2g} taken out"
-    strata = " and ".join(f"{what}s" for what in ("group", "block") if what in units.labels)
-    if strata and method.by_size:
-        yield f"weighted by the sizes of the {strata}"
-    elif strata:
-        yield f"added up over the {strata} (--weights size gives a mean)"
