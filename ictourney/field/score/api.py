@@ -4,12 +4,11 @@ The steps are: read, filter, total each order, join, total each customer, estima
 what it found, and `_scorecard` alone turns that into the verdict.
 """
 
-import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from ictourney.field.assign.assignment import Assignment, Private
+from ictourney.field.assign.assignment import Private
 from ictourney.field.findings import (
     Alert,
     Finding,
@@ -21,62 +20,26 @@ from ictourney.field.findings import (
     words_of,
 )
 from ictourney.field.orders import checks as export_checks
-from ictourney.field.orders.columns import LABELS, PLACE_HEADING, ColumnName
+from ictourney.field.orders.columns import LABELS, PLACE_HEADING
 from ictourney.field.orders.dates import Period, period_of
 from ictourney.field.orders.filtering import filtered
 from ictourney.field.orders.labels import cleaned
 from ictourney.field.orders.reading import Export, Rows, open_table
-from ictourney.field.orders.totals import Cap, capped, customer_totals, order_totals, orders_in
+from ictourney.field.orders.totals import capped, customer_totals, order_totals, orders_in
 from ictourney.field.score import checks, unit_checks
 from ictourney.field.score.cells import Cells, summarise
 from ictourney.field.score.estimates import Estimates, as_designed, drawn_lottery, method_for
 from ictourney.field.score.joining import completed, matched
 from ictourney.field.score.leads import Leads
-from ictourney.field.score.request import Request
+from ictourney.field.score.request import Request, with_arguments_of
 from ictourney.field.score.scorecard import Scorecard
 from ictourney.field.score.tables import Context, Corrections, finite_or_none, plain_means, score_rows
-from ictourney.model.designs.entry import find_transform
-from ictourney.model.designs.rules import Rules
-from ictourney.model.designs.single_test_set import SingleTestSet
-from ictourney.stats import scores
 from ictourney.stats.rows import Row, figure_columns
-from ictourney.support.errors import several
 from ictourney.support.tables.table import Table, simplified
 
 
-def score(
-    data: Any,
-    agent: ColumnName | None = None,
-    outcome: ColumnName | None = None,
-    group: ColumnName | None = None,
-    block: ColumnName | None = None,
-    gamma: float | None = None,
-    *,
-    assignment: Assignment | str | os.PathLike[str] | None = None,
-    unit: ColumnName | None = None,
-    fold: str | None = None,
-    missing: str | None = None,
-    before: ColumnName | None = None,
-    cluster: ColumnName | None = None,
-    shares: Mapping[str, float] | None = None,
-    weights: str | None = None,
-    holdout: str | None = None,
-    base_rate: float | None = None,
-    transform: str | scores.Transform = "identity",
-    combine: str = "sum",
-    lottery: float | None = None,
-    random_seed: int | None = None,
-    keep_na: bool = False,
-    decimal: str | None = None,
-    out: str | os.PathLike[str] | None = None,
-    force: bool = False,
-    order: ColumnName | None = None,
-    where: str | Iterable[str] | None = None,
-    dates: str | None = None,
-    cap: float | str | None = None,
-    looks: int | None = None,
-    **reading: Any,
-) -> Scorecard:
+@with_arguments_of(Request)
+def score(request: Request) -> Scorecard:
     """Decide a real trial from a DataFrame or a file of outcomes, and give a `Scorecard`.
 
     `outcome` names the column of sales. Give the `assignment` (an `Assignment` or its folder), or else
@@ -91,7 +54,7 @@ def score(
     `before` names a column to adjust for, and `cluster` one to take intervals across. `gamma` and
     `base_rate` correct the estimates for spillover. `shares` states an uneven split, and `weights` is "equal"
     or "size". `transform`, `combine` and `lottery` (a scale, drawn with `random_seed`) are as in a design.
-    `out` is a folder for the page. Other keywords say how to read the file.
+    `out` is a folder for the page. The last five say how to read the file.
 
     >>> import numpy as np, pandas as pd
     >>> sales = np.random.default_rng(0).poisson([5, 3] * 200)
@@ -99,38 +62,12 @@ def score(
     >>> card.winner, card.decisive
     ('A', True)
     """
-    private = None if assignment is None else Private.of(assignment)
-    if private:
-        holdout = private.holdout
-    columns = {"agent": agent, "group": group, "block": block, "cluster": cluster, "unit": unit}
-    columns |= {"outcome": outcome, "before": before, "order": order}
-    request = Request(
-        columns={part: name for part, name in columns.items() if name is not None},
-        reading=reading,
-        decimal=decimal,
-        where=several(where),
-        dates=dates,
-        private=private,
-        holdout=None if holdout is None else str(holdout),
-        keep_na=keep_na,
-        missing=missing,
-        fold=fold,
-        cap=None if cap is None else Cap.of(cap),
-        shares=shares,
-        weights=weights,
-        gamma=gamma,
-        base_rate=base_rate,
-        rules=Rules("score", SingleTestSet(), find_transform(transform, "transform"), combine),
-        looks=looks,
-        lottery=lottery,
-        random_seed=random_seed,
-    )
-    trial = _totalled(data, request)
+    trial = _totalled(request)
     judged = _estimated(trial.units, request)
     findings = [*trial.findings, *_checked(trial, judged, request)]
     card = _scorecard(trial, judged, findings, request)
-    if out is not None:
-        card.save(out, force=force)
+    if request.out is not None:
+        card.save(request.out, force=request.force)
     return card
 
 
@@ -154,13 +91,13 @@ class Judged(NamedTuple):
     leads: Leads
 
 
-def _totalled(data: Any, request: Request) -> Trial:
+def _totalled(request: Request) -> Trial:
     private = request.private
-    export = _read(data, request)
+    export = _read(request)
     findings: list[Finding] = [*export.notes()]
 
     orders = orders_in(export)
-    chosen = filtered(export, orders, request.where, request.decimal, request.dates)
+    chosen = filtered(export, orders, request.conditions, request.decimal, request.dates)
     rows = export.rows(chosen.kept, request.decimal)
     findings += chosen.findings
 
@@ -175,7 +112,7 @@ def _totalled(data: Any, request: Request) -> Trial:
     if private:
         rows, places, mismatches, on_labels = matched(rows, private, request)
     else:
-        rows, on_labels = cleaned(rows, request.holdout, request.keep_na)
+        rows, on_labels = cleaned(rows, request.holdout_label, request.keep_na)
         mismatches = None
     findings += on_labels
     findings += export_checks.check_payments(rows, export, request.lists_purchases, chosen.seen_to)
@@ -189,16 +126,16 @@ def _totalled(data: Any, request: Request) -> Trial:
         units, mismatches["missing"], on_absent = completed(units, places, private, request.missing)
         units = as_designed(units, request)
         findings.append(on_absent)
-    units, cap, on_cap = capped(units, request.cap)
+    units, cap, on_cap = capped(units, request.used_cap)
     findings += on_cap
 
     units = replace(units, left_out=(*units.left_out, *words_of(Reason, findings)))
     return Trial(export, units, rows, counted_rows, chosen.filters, cap, mismatches, period, findings)
 
 
-def _read(data: Any, request: Request) -> Export:
+def _read(request: Request) -> Export:
     """With an assignment, the column of ids need not be named."""
-    table = open_table(data, list(request.columns.values()), request.reading)
+    table = open_table(request.data, list(request.columns.values()), request.reading)
     columns = {part: table.find(name, part) for part, name in request.columns.items()}
     if request.private:
         columns = _found_by_assignment(table, columns, request.private) | columns
@@ -217,7 +154,7 @@ def _found_by_assignment(table: Table, named: dict[str, int], private: Private) 
 
 def _estimated(units: Rows, request: Request) -> Judged:
     method = method_for(units, request)
-    cells = summarise(units, request.holdout)
+    cells = summarise(units, request.holdout_label)
     found = Estimates(cells, method)
     return Judged(cells, found, Leads(found, request.level))
 
@@ -233,7 +170,7 @@ def _checked(trial: Trial, judged: Judged, request: Request) -> Iterator[Finding
         yield from checks.check_sample_ratio(units, cells, request.shares)
         yield from checks.check_orders_alone(request)
         if trial.unfolded.has_repeated_units and request.fold is None and not request.lists_purchases:
-            yield from checks.check_fold(trial.unfolded, request.holdout, found, leads)
+            yield from checks.check_fold(trial.unfolded, request.holdout_label, found, leads)
     yield from checks.check_missing_outcomes(cells)
     yield checks.check_sales(cells, is_filtered=bool(trial.filters))
     yield from checks.check_leverage(units, cells)
@@ -271,7 +208,7 @@ def _scorecard(trial: Trial, judged: Judged, findings: list[Finding], request: R
         rows={"read": len(trial.export.table), "left_out": rows_left_out(findings), "counted": trial.counted},
         scored=_what_was_scored(trial, request),
         score_rows=score_rows(cells, found),
-        mean_rows=plain_means(trial.units, cells, found.uncertainty, request.holdout),
+        mean_rows=plain_means(trial.units, cells, found.uncertainty, request.holdout_label),
         context=_context(trial, judged, request, words_of(Note, findings), invites_another_look),
     )
 
@@ -290,7 +227,7 @@ def _context(
     return Context(
         unit=_word_for_a_unit(trial.export),
         ids=trial.export.heading("unit") if "unit" in trial.export.columns else None,
-        holdout=request.holdout,
+        holdout=request.holdout_label,
         period=trial.period,
         corrections=corrections,
         knows_gamma=found.knows_gamma,

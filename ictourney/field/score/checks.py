@@ -300,7 +300,7 @@ def state_assumptions(units: Rows, request: Request) -> Iterator[Finding]:
     """What the figures take for granted about spillover, and about sales with no campaign."""
     if units.before is not None and (gaps := np.isnan(units.before).sum()):
         yield Note(f"Of the values from before, {gaps:,} are missing, and count as average.")
-    if request.holdout is not None:
+    if request.holdout_label is not None:
         yield Note(
             "To estimate the spillover (gamma), we assume that a held-out customer gets as much of each "
             "campaign as a rival's customer does, and that with no campaign the mean would be "

@@ -170,7 +170,7 @@ def method_for(units: Rows, request: Request) -> Method:
     if not is_split(units, request):
         return Method(request.rules, gamma=0, base_rate=0, by_size=request.by_size)
     needs_gamma = request.rules.transform is not scores.identity or request.lottery is not None
-    if needs_gamma and request.holdout is None and request.gamma in (None, 1):
+    if needs_gamma and request.holdout_label is None and request.gamma in (None, 1):
         raise InputError(
             "With groups, a transform or a lottery needs a known gamma below 1. Give gamma or a holdout."
         )
@@ -182,7 +182,7 @@ def is_split(units: Rows, request: Request) -> bool:
     private = request.private
     return (
         "group" in units.labels
-        or request.holdout is not None
+        or request.holdout_label is not None
         or bool(private and private.splits_without_groups)
     )
 

@@ -1,50 +1,42 @@
-"""What `score` was asked. Every mistake that needs no file to show is refused here."""
+"""What follows from the options of `score`. Every mistake that needs no export to show is refused here."""
 
+import functools
+import inspect
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from functools import cached_property
 from numbers import Real
-from typing import Any
+from typing import Any, ParamSpec, TypeVar, get_type_hints
 
-from ictourney.field.assign.assignment import Private
+from ictourney.field.assign.assignment import Assignment, Private
 from ictourney.field.orders.columns import ColumnName
 from ictourney.field.orders.dates import ORDERS
 from ictourney.field.orders.totals import Cap
+from ictourney.field.score.options import Options
+from ictourney.model.designs.entry import find_transform
 from ictourney.model.designs.rules import Rules
+from ictourney.model.designs.single_test_set import SingleTestSet
 from ictourney.stats.estimates import bonferroni_level
+from ictourney.stats.scores import Transform
 from ictourney.support import limits
-from ictourney.support.errors import InputError, require_choice
+from ictourney.support.errors import InputError, require_choice, require_known, several
+from ictourney.support.tables.reading import TableOptions
 
 _MOST_LOOKS = 1000
+_PARTS = ("agent", "group", "block", "cluster", "unit", "outcome", "before", "order")  # that name columns
+
+_Arguments = ParamSpec("_Arguments")
+_Answer = TypeVar("_Answer")
 
 
-@dataclass(frozen=True, kw_only=True)
-class Request:
-    """The arguments of `score`, whose help explains them."""
-
-    columns: Mapping[str, ColumnName]  # by their part, such as "outcome" or "unit", as far as they were named
-    reading: dict[str, Any]
-    decimal: str | None
-    where: Sequence[str]
-    dates: str | None
-    private: Private | None
-    holdout: str | None  # its label
-    keep_na: bool
-    missing: str | None
-    fold: str | None
-    cap: Cap | None
-    shares: Mapping[str, float] | None
-    weights: str | None
-    gamma: float | None
-    base_rate: float | None
-    rules: Rules
-    looks: int | None
-    lottery: float | None
-    random_seed: int | None
+@dataclass(frozen=True)
+class Request(TableOptions, Options):
+    """The arguments of `score`, with those that say how to read its file."""
 
     def __post_init__(self) -> None:
         require_choice("fold", self.fold or "mean", ("mean", "sum"))
-        require_choice("combine", self.rules.combine, ("sum", "majority"))
+        require_choice("combine", self.combine, ("sum", "majority"))
         require_choice("decimal", self.decimal or ".", (".", ","))
         require_choice("dates", self.dates or "dmy", tuple(ORDERS))
         require_choice("weights", self.weights or "equal", ("equal", "size"))
@@ -57,11 +49,46 @@ class Request:
             raise InputError(
                 "Only an assignment can tell which customers are missing. Give --assignment DIR too."
             )
-        if not all(isinstance(condition, str) for condition in self.where):
+        if not all(isinstance(condition, str) for condition in self.conditions):
             raise InputError('where takes text, or a list of texts, such as "Status=paid".')
         if self.looks is not None:
             limits.require_whole(self.looks, "looks", 1, _MOST_LOOKS)
+        if self.cap is not None:
+            Cap.of(self.cap)
+        find_transform(self.transform, "transform")
         self._require_sound_gamma()
+
+    @cached_property
+    def columns(self) -> dict[str, ColumnName]:
+        """By their part, as far as they were named."""
+        return {part: getattr(self, part) for part in _PARTS if getattr(self, part) is not None}
+
+    @property
+    def reading(self) -> dict[str, Any]:
+        return {option.name: getattr(self, option.name) for option in fields(TableOptions)}
+
+    @cached_property
+    def conditions(self) -> list[str]:
+        return several(self.where)
+
+    @cached_property
+    def private(self) -> Private | None:
+        return None if self.assignment is None else Private.of(self.assignment)
+
+    @cached_property
+    def holdout_label(self) -> str | None:
+        if self.private:
+            return self.private.holdout
+        return None if self.holdout is None else str(self.holdout)
+
+    @cached_property
+    def used_cap(self) -> Cap | None:
+        return None if self.cap is None else Cap.of(self.cap)
+
+    @cached_property
+    def rules(self) -> Rules:
+        """They only judge statistics that are given, so any design will do."""
+        return Rules("score", SingleTestSet(), find_transform(self.transform, "transform"), self.combine)
 
     @property
     def lists_purchases(self) -> bool:
@@ -88,5 +115,27 @@ class Request:
             raise InputError(f"gamma cannot be {gamma!r}. Give a number from 0 to 1.")
         if base_rate is not None and not (isinstance(base_rate, Real) and math.isfinite(base_rate)):
             raise InputError(f"The base rate cannot be {base_rate!r}. Give a number.")
-        if gamma is not None and self.holdout is not None:
+        if gamma is not None and self.holdout_label is not None:
             raise InputError("A holdout estimates gamma. Give gamma or holdout, not both.")
+
+
+def with_arguments_of(
+    make: Callable[_Arguments, Request],
+) -> Callable[[Callable[[Request], _Answer]], Callable[_Arguments, _Answer]]:
+    """Give a function of one request its fields as arguments: for callers, type checkers and `help()`."""
+    types = get_type_hints(make, localns={"Assignment": Assignment, "Transform": Transform})
+    declared = inspect.signature(make).parameters
+    parameters = [one.replace(annotation=types[name]) for name, one in declared.items()]
+
+    def decorate(job: Callable[[Request], _Answer]) -> Callable[_Arguments, _Answer]:
+        @functools.wraps(job)
+        def spread(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Answer:
+            require_known(keywords, declared)
+            return job(make(*arguments, **keywords))
+
+        answer = job.__annotations__["return"]
+        spread.__signature__ = inspect.Signature(parameters, return_annotation=answer)  # type: ignore[attr-defined]
+        spread.__annotations__ = {name: types[name] for name in declared} | {"return": answer}
+        return spread
+
+    return decorate
