@@ -27,7 +27,7 @@ def assign(
     *,
     agents: Annotated[str, text("A,B", "The vendors' names.")],
     design: Annotated[
-        str, text("KIND", "two-group, single-test-set, unit-split, cluster or FILE.py[:Class].")
+        str, text("KIND", "A design that ictourney list shows, or FILE.py[:Class].")
     ] = "two-group",
     unit: Annotated[str | None, text("COL", "The column of ids.")] = None,
     group: Annotated[str | None, text("COL", GROUP_HELP)] = None,
@@ -36,7 +36,7 @@ def assign(
     ] = None,
     directed: Directed = None,
     block: Annotated[str | None, text("COL", BLOCK_HELP)] = None,
-    cluster: Annotated[str | None, text("COL", "The column of clusters, for the design cluster.")] = None,
+    cluster: Annotated[str | None, text("COL", "The column of clusters, if the design takes them.")] = None,
     homes: Annotated[str, text("fixed|random", "How each vendor gets a group to call its own.")] = "fixed",
     holdout: Annotated[float, text("SHARE", "Keep this share of customers out of every campaign.")] = 0.0,
     disclose: Annotated[str, text("groups|assignment", "What the vendors are told.")] = "groups",

@@ -34,7 +34,7 @@ def new(
     as_json: Json = False,
 ) -> None:
     """Write a file to start from, with comments that explain it."""
-    from ictourney.model.scenario.schema import DEFAULT_STRATEGIES
+    from ictourney.model.scenario.schema import DEFAULT_STRATEGIES, default_for
     from ictourney.report.blocks import Paragraph
     from ictourney.support.plugins.plugin import kebab_case
 
@@ -49,11 +49,8 @@ def new(
         or keyword.iskeyword(class_name)
     ):
         raise InputError(f'"{name}" cannot be a name. Start with a letter, and use letters, digits, - and _.')
-    if kind not in _SCENARIOS and kebab_case(class_name) in (
-        *DEFAULT_STRATEGIES,
-        "two-group",
-        "single-test-set",
-    ):
+    always_played = [*DEFAULT_STRATEGIES, *default_for("designs", {"market": {"kind": "network"}})]
+    if kind not in _SCENARIOS and kebab_case(class_name) in always_played:
         raise InputError(f'"{name}" is the name of a built-in that is always played. Choose another.')
     template = Template(resources.files("ictourney.cli").joinpath(f"starters/{kind}.txt").read_text("utf-8"))
     try:
@@ -98,9 +95,8 @@ def _described(base: type) -> dict[str, str]:
     described = {}
     for name in sorted(installed(base)):
         try:
-            described[name] = inspect.cleandoc(find_class(name, base, name).kind().__doc__ or "").split("\n")[
-                0
-            ]
+            kind = find_class(name, base, name).kind()
+            described[name] = inspect.cleandoc(kind.__doc__ or "").partition("\n")[0]
         except ictourney.InputError as error:  # one broken package must not hide the rest
             described[name] = f"Broken: {error}"
     return described

@@ -1,9 +1,8 @@
 """Turn a scenario into a study: find its plug-ins, and read its files."""
 
-from dataclasses import replace
 from functools import partial
 
-from ictourney.model.designs.cluster import Cluster, Labels
+from ictourney.model.designs.base import Labels
 from ictourney.model.designs.entry import DesignEntry, find_design
 from ictourney.model.scenario.overrides import entry_name
 from ictourney.model.scenario.schema import AgentSettings, DesignSettings, Scenario, StrategySettings
@@ -56,13 +55,13 @@ class Preparer:
         """A file of clusters is read here, so that no worker needs it."""
         written = design.plugin.parameters.get("clusters")
         source = study.scenario.source
-        if design.plugin.origin is not Cluster or not isinstance(written, str | dict):
+        if not isinstance(written, str | dict) or not design.traits.takes_clusters:
             return design
         key = f"designs.{design.name}.clusters"
         table = checked_groups(written, source, key)
         where = f"{source}: {key}"
         labels = Labels(study.files.read_labels(table, where, self._once), table.file or where)
-        return replace(design, plugin=replace(design.plugin, parameters={"clusters": labels}))
+        return design.with_clusters(labels)
 
     def _players(self, scenario: Scenario, agent: AgentSettings) -> list[Plugin]:
         """Natural, then the agent's other strategies, and then one for each of its named actions."""

@@ -19,7 +19,7 @@ Entries = tuple[int, ...]  # a place in each agent's menu
 
 
 def has_theory(rules: Rules) -> bool:
-    return rules.built_in is not None and not rules.is_lottery and not getattr(rules.design, "holdout", 0)
+    return rules.built_in is not None and rules.built_in.has_theory and not rules.is_lottery
 
 
 class Game:

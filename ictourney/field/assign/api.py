@@ -2,7 +2,6 @@
 
 import secrets
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,11 +10,9 @@ import pandas as pd
 from ictourney.field.assign.assignment import HOLDOUT_LABEL, Assignment
 from ictourney.field.assign.roster import Roster, read_roster
 from ictourney.field.orders.reading import open_table
-from ictourney.model.designs.base import Trial
-from ictourney.model.designs.cluster import Cluster, Labels
+from ictourney.model.designs.base import Labels, Trial
 from ictourney.model.designs.entry import find_design
 from ictourney.model.designs.rules import Rules
-from ictourney.model.designs.unit_split import UnitSplit
 from ictourney.model.scenario.schema import DesignSettings
 from ictourney.networks.network import Network, id_order
 from ictourney.networks.read import as_network
@@ -46,8 +43,8 @@ def assign(
     """Randomise the units of `roster`, a DataFrame or a file, among `agents`, and give an `Assignment`.
 
     `unit`, `group`, `block` and `cluster` name columns. Groups may instead come from a `network`. `design`
-    is "two-group", "single-test-set", "unit-split", "cluster" or a `Design`. `holdout` is the share kept
-    from every agent. `disclose` is "groups" or "assignment", and `homes` is "fixed" or "random". Left out,
+    is a name that `ictourney list` shows, or a `Design`. `holdout` is the share kept from every
+    agent. `disclose` is "groups" or "assignment", and `homes` is "fixed" or "random". Left out,
     `random_seed` is drawn fresh. Other keywords say how to read the file.
 
     >>> import pandas as pd
@@ -80,10 +77,10 @@ def assign(
             )
     if listed.clusters:
         cluster_of = dict(zip(listed.ids, listed.clusters.cells(), strict=True))
-        rules = replace(rules, design=Cluster(Labels(cluster_of, table.name)))
+        rules = entry.with_clusters(Labels(cluster_of, table.name)).fresh_rules()
 
     owners = _owners(listed, rules, len(names), graph, streams, table.name)
-    is_disclosed = disclose == "assignment" or bool(rules.built_in and rules.traits.is_fixed)
+    is_disclosed = disclose == "assignment" or rules.traits.is_fixed
     sheets = _sheets(listed, names, owners if is_disclosed else None)
     private = listed.frame().assign(
         agent=np.array([*names, HOLDOUT_LABEL])[owners], design=entry.kind, random_seed=str(random_seed)
@@ -107,7 +104,7 @@ def _owners(
     blocks = roster.blocks or Column(np.zeros(len(roster.ids), dtype=int), [""])
     ends = np.bincount(blocks.codes).cumsum()
     members = np.split(np.argsort(blocks.codes, kind="stable"), ends[:-1])
-    groups = None if isinstance(rules.built_in, UnitSplit) else roster.groups
+    groups = None if rules.traits.ignores_groups else roster.groups
 
     owners = np.empty(len(roster.ids), dtype=int)
     for label, own in zip(blocks.values, members, strict=True):

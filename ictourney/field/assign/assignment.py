@@ -1,4 +1,4 @@
-"""A real assignment, and its files."""
+"""A real assignment: its files, and how a shop's ids are later matched to the private one."""
 
 import os
 import re
@@ -13,6 +13,7 @@ import pandas as pd
 
 from ictourney.field.orders.columns import LABELS, customer_columns, has_capitals, id_columns, labels_in
 from ictourney.field.orders.reading import open_table
+from ictourney.model.designs.base import Traits, built_in_designs
 from ictourney.report.escaping import csv_text
 from ictourney.report.storage.writing import clear_leftovers, locked, write_files
 from ictourney.support.arrays import Ints
@@ -110,8 +111,8 @@ class Private:
         return HOLDOUT_LABEL if HOLDOUT_LABEL in self.labels["agent"].values else None
 
     @property
-    def splits_without_groups(self) -> bool:
-        return self.design in ("unit-split", "cluster")
+    def traits(self) -> type[Traits]:
+        return built_in_designs().get(self.design, Traits)
 
     def places_of(self, ids: Sequence[str]) -> Ints:
         """Each id's row here, or `UNKNOWN`. Letter case counts only where it tells two of our ids apart."""

@@ -16,7 +16,6 @@ from ictourney.field.orders.columns import (
     look_alikes,
 )
 from ictourney.model.designs.base import Trial
-from ictourney.model.designs.cluster import Cluster
 from ictourney.model.designs.rules import Rules
 from ictourney.networks.groups import balanced_split, merge_labels
 from ictourney.networks.network import Network
@@ -64,7 +63,9 @@ def read_roster(
         clusters=_clusters(table, ids, cluster, network, rules),
     )
     if roster.groups is None and rules.traits.needs_groups:
-        raise InputError(f"{table.name}: two-group needs groups. Give a group column, or a network to split.")
+        raise InputError(
+            f"{table.name}: {rules.name} needs groups. Give a group column, or a network to split."
+        )
     for what, labels in {"block": roster.blocks, "cluster": roster.clusters}.items():
         notes += label_warnings(what, labels) if labels else []
     if roster.clusters and roster.blocks:
@@ -112,9 +113,8 @@ def _ids(table: Table, unit: ColumnName, notes: list[str]) -> list[str]:
 def _clusters(
     table: Table, ids: list[str], cluster: ColumnName | None, network: Network | None, rules: Rules
 ) -> Column | None:
-    """For the design cluster alone: from a column, or else cut from the network."""
-    design = rules.built_in
-    if not isinstance(design, Cluster):
+    """For a design that takes them: from a column, or else cut from the network."""
+    if not rules.traits.takes_clusters:
         if cluster is not None:
             raise InputError(
                 f'The design "{rules.name}" would split the clusters. Give --design cluster too.'
@@ -124,7 +124,7 @@ def _clusters(
         return labels_in(table, cluster, "cluster")
     if network is not None:
         network.locate(ids, table.name)
-    cut = design.of_units(Trial(2, (len(ids),), network=network, unit_ids=tuple(ids)))
+    cut = rules.traits.clusters_in(Trial(2, (len(ids),), network=network, unit_ids=tuple(ids)))
     return Column.of([f"cluster-{place + 1}" for place in cut])
 
 

@@ -41,15 +41,11 @@ def two_towns(group: str = "group of customers") -> Reason:
 def check_design(units: Rows, private: Private | None) -> Iterator[Reason]:
     """Whether the design lets a difference between customers be put down to their agents."""
     clusters = _clusters_by_arm(units)
-    if private and private.design == "single-test-set" and "group" in private.labels:
+    if private and private.traits.is_fixed and "group" in private.labels:
         yield two_towns()
     elif clusters is not None and clusters.min() == 1:
         yield two_towns("cluster")
-    elif (
-        private
-        and private.design not in ("two-group", "single-test-set")
-        and not private.splits_without_groups
-    ):
+    elif private and not private.traits.is_built_in:
         yield Reason(
             f'The design "{private.design}" is your own, so these plain means and their intervals may '
             "not suit it. Score with --agent, and with its groups, blocks and clusters."

@@ -161,8 +161,8 @@ def spanning(value: Floats, draws: Floats) -> Estimate:
 
 
 def as_designed(units: Rows, request: Request) -> Rows:
-    """Only two-group compares within groups. Other designs' groups are homes, or are ignored."""
-    is_within_groups = request.private is None or request.private.design == "two-group"
+    """Only a design that splits groups is compared within them. Otherwise they are just homes."""
+    is_within_groups = request.private is None or request.private.traits.splits_groups
     return units if is_within_groups else units.without_labels("group")
 
 
@@ -183,7 +183,7 @@ def is_split(units: Rows, request: Request) -> bool:
     return (
         "group" in units.labels
         or request.holdout_label is not None
-        or bool(private and private.splits_without_groups)
+        or bool(private and private.traits.ignores_groups)
     )
 
 
@@ -200,7 +200,7 @@ def drawn_lottery(cells: Cells, method: Method, request: Request) -> Row | None:
     limits.require_whole(random_seed, "random_seed", 0, 2**128)
 
     # A simulation sums over blocks and groups. A design without groups multiplies by the agents instead.
-    factor = len(cells.agents) if request.private and request.private.splits_without_groups else 1
+    factor = len(cells.agents) if request.private and request.private.traits.ignores_groups else 1
     statistics = factor * Estimates(cells, replace(method, by_size=False)).statistics
     ruling = replace(method.rules, scale=float(scale)).judge(statistics[None])
     drawn = Streams(random_seed).generator("lottery").choice(len(cells.agents), p=ruling.wins[0])

@@ -1,9 +1,11 @@
-"""The base class of every design, and what its two methods are given."""
+"""The base class of every design, what its two methods are given, and the traits that ours state."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any
+from functools import cache, cached_property
+from importlib.metadata import distribution
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -126,11 +128,38 @@ def scored_by_units(design: Design, trial: Trial, outcomes: Outcomes) -> ArrayLi
     raise TypeError("This design scores single units. Call score_units.")
 
 
+@dataclass(frozen=True, eq=False)
+class Labels:
+    """Each unit's cluster, as it was read."""
+
+    of_unit: Mapping[str, str]
+    origin: str
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self
+
+
 class Traits:
-    """What a design says of itself. These answers stand for any design that is not built on ours."""
+    """What a design says of itself, so that nothing else need know its name or class.
+
+    These answers stand for a user's design.
+    """
+
+    # How it assigns. Ours state the first, and one of the next three.
+    is_built_in = False
+    is_fixed = False  # each agent takes its home group whole, and so knows its units
+    splits_groups = False  # each group is split evenly by lot, so agents are compared within groups
+    ignores_groups = False  # all units are split evenly by lot, whatever their group
+    takes_clusters = False  # it deals out whole clusters, which its parameter `clusters` gives
 
     needs_groups = False
-    is_fixed = False  # every agent knows its units, since they are its home group
+    needs_network = False  # in a simulation
+    look: tuple[str, str] | None = None  # its colour and marker in plots. Without one, it gets a spare
+
+    @property
+    def has_theory(self) -> bool:
+        """Whether the paper's formulas hold: its statistic is linear, and ranks two agents by their sales."""
+        return False
 
     def smallest_group(self, agents: int) -> int:
         return 1
@@ -141,9 +170,20 @@ class Traits:
     def has_estimates(self, trial: Trial) -> bool:
         return True
 
+    def clusters_in(self, trial: Trial) -> Ints:
+        """If it takes clusters: each unit's, numbered without gaps."""
+        raise NotImplementedError
+
 
 class BuiltInDesign(Design, Traits):
     """What lets the engines run our own designs in bulk, and at any number of units."""
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        """A user's subclass of ours may assign another way, so it inherits no claim about that."""
+        super().__init_subclass__(**options)
+        if "is_built_in" not in vars(cls):
+            cls.is_built_in = False
+            cls.is_fixed = cls.splits_groups = cls.ignores_groups = cls.takes_clusters = False
 
     @abstractmethod
     def assign_rounds(self, trial: Trial, rounds: int, rng: np.random.Generator) -> Ints:
@@ -159,6 +199,17 @@ class BuiltInDesign(Design, Traits):
 
     def assign(self, trial: Trial, rng: np.random.Generator) -> Ints:
         return self.assign_rounds(trial, 1, rng)[0]  # type: ignore[no-any-return]
+
+    def score_blocks(self, trial: Trial, outcomes: Outcomes, blocks: int) -> ArrayLike:
+        """Like `score`, where the rows are each round's blocks in turn. Here, each is scored on its own."""
+        return self.score(trial, outcomes)
+
+
+@cache
+def built_in_designs() -> Mapping[str, type[BuiltInDesign]]:
+    """By name, from our own entry points alone, so that no other package's code is run."""
+    points = distribution("ictourney").entry_points.select(group="ictourney.designs")
+    return {point.name: point.load() for point in points}
 
 
 def split_evenly(size: int, held: int, agents: int, rounds: int, rng: np.random.Generator) -> Ints:

@@ -1,14 +1,12 @@
 """Cluster randomisation."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
 from numbers import Integral
-from typing import Any, Self
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ictourney.model.designs.base import Trial, split_evenly
+from ictourney.model.designs.base import Labels, Trial, split_evenly
 from ictourney.model.designs.unit_split import UnitSplit
 from ictourney.networks.groups import balanced_split
 from ictourney.networks.network import Network
@@ -18,19 +16,14 @@ from ictourney.support.errors import InputError, clipped, counted
 _cuts: WeakKeyDictionary[Network, dict[int, Ints]] = WeakKeyDictionary()
 
 
-@dataclass(frozen=True, eq=False)
-class Labels:
-    """Each unit's cluster, as it was read."""
-
-    of_unit: Mapping[str, str]
-    origin: str
-
-    def __deepcopy__(self, memo: object) -> Self:
-        return self
-
-
 class Cluster(UnitSplit):
     """Whole clusters of customers are split at random among the vendors."""
+
+    is_built_in = True
+    ignores_groups = True
+    takes_clusters = True
+    has_theory = False
+    look = ("#CC79A7", "^")
 
     def __init__(self, clusters: Any = None) -> None:
         self.clusters = 32 if clusters is None else clusters
@@ -49,18 +42,17 @@ class Cluster(UnitSplit):
             raise InputError(
                 f"{where}: {self.clusters:,} clusters is more than the {trial.units:,} customers. Use fewer."
             )
-        if (count := int(self.of_units(trial).max()) + 1) < trial.agents:
+        if (count := int(self.clusters_in(trial).max()) + 1) < trial.agents:
             raise InputError(
                 f"{where}: {counted(count, 'cluster')} cannot be split among {trial.agents} vendors. "
                 f"Use at least {trial.agents} clusters that hold customers, in every block."
             )
 
     def assign_rounds(self, trial: Trial, rounds: int, rng: np.random.Generator) -> Ints:
-        clusters = self.of_units(trial)
+        clusters = self.clusters_in(trial)
         return split_evenly(int(clusters.max()) + 1, 0, trial.agents, rounds, rng).take(clusters, axis=1)
 
-    def of_units(self, trial: Trial) -> Ints:
-        """Each unit's cluster, numbered without gaps."""
+    def clusters_in(self, trial: Trial) -> Ints:
         if self._last is None or self._last[0] is not trial.unit_ids:
             self._last = trial.unit_ids, np.unique(self._labels(trial), return_inverse=True)[1]
         return self._last[1]

@@ -1,9 +1,9 @@
 """A design as a scenario lists it: a recipe for fresh rules."""
 
 import inspect
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from ictourney.model.designs.base import Design
+from ictourney.model.designs.base import Design, Labels, Traits
 from ictourney.model.designs.rules import Rules
 from ictourney.model.scenario.overrides import entry_name
 from ictourney.model.scenario.schema import DesignSettings
@@ -30,6 +30,16 @@ class DesignEntry:
     @property
     def is_lottery(self) -> bool:
         return self.settings.winner == "lottery"
+
+    @property
+    def traits(self) -> Traits:
+        return self.fresh_rules().traits
+
+    def with_clusters(self, labels: Labels) -> "DesignEntry":
+        """For a design that takes clusters: the same design, with these in place of its own."""
+        parameters = {**self.plugin.parameters, "clusters": labels}
+        plugin = replace(self.plugin, origin=self.plugin.kind(), parameters=parameters, source=None)
+        return replace(self, plugin=plugin)
 
     def fresh_rules(self) -> Rules:
         settings = self.settings

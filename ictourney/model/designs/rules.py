@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -51,8 +51,8 @@ class Rules:
     @property
     def built_in(self) -> BuiltInDesign | None:
         """The design, if it is ours. A subclass may assign another way, so it gets no shortcuts."""
-        is_ours = type(self.design).__module__.startswith("ictourney.model.designs.")
-        return cast(BuiltInDesign, self.design) if is_ours else None
+        design = self.design
+        return design if isinstance(design, BuiltInDesign) and design.is_built_in else None
 
     @property
     def is_lottery(self) -> bool:
@@ -111,7 +111,7 @@ class Rules:
             trial = _adjusted(trial)
         counts = np.broadcast_to(counts, totals.shape).reshape(-1, *cells)
         outcomes = Outcomes.from_cells(totals.reshape(-1, *cells), counts)
-        if hasattr(self.built_in, "score_blocks"):
+        if self.built_in:
             return self._scored("score_blocks", trial, rounds, blocks, outcomes, blocks)
         return self._scored("score", trial, rounds, blocks, outcomes)
 

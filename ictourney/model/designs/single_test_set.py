@@ -9,7 +9,10 @@ from ictourney.support.arrays import Floats, Ints
 class SingleTestSet(BuiltInDesign):
     """Each vendor is judged on one whole group, such as a town."""
 
+    is_built_in = True
     is_fixed = True
+    has_theory = True
+    look = ("#D55E00", "o")
 
     def assign_rounds(self, trial: Trial, rounds: int, rng: np.random.Generator) -> Ints:
         return trial.groups.astype(np.int8)[None]

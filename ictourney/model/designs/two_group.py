@@ -19,11 +19,19 @@ class TwoGroup(BuiltInDesign):
     """Every group of customers is split at random among all the vendors."""
 
     holdout: float = 0.0
+
+    is_built_in = True
+    splits_groups = True
     needs_groups = True
+    look = ("#0072B2", "s")
 
     def __post_init__(self) -> None:
         if not 0 <= self.holdout < 1:
             raise InputError(f"holdout cannot be {self.holdout!r}. Give a share from 0 to below 1.")
+
+    @property
+    def has_theory(self) -> bool:
+        return not self.holdout
 
     def held_out(self, group_size: int) -> int:
         return max(1, round(self.holdout * group_size)) if self.holdout else 0

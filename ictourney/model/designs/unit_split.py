@@ -10,7 +10,11 @@ from ictourney.support.arrays import Floats, Ints
 class UnitSplit(BuiltInDesign):
     """All customers are split at random among the vendors."""
 
+    is_built_in = True
+    ignores_groups = True
     needs_network = True
+    has_theory = True
+    look = ("#009E73", "D")
 
     def has_estimates(self, trial: Trial) -> bool:
         return trial.gamma < 1

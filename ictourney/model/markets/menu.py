@@ -135,7 +135,7 @@ class MenuMarket(Market):
         units = self.settings.units
         if rules.traits.needs_groups and not self.has_groups:
             raise InputError(
-                f"{where}: the {self.settings.kind} market has no groups, so two-group does not apply. "
+                f"{where}: the {self.settings.kind} market has no groups, so {rules.name} does not apply. "
                 "Use single-test-set, or the spillover market."
             )
         if units < (cells := self.fewest_units(rules)):

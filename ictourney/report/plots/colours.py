@@ -8,6 +8,8 @@ import zlib
 from collections.abc import Iterable
 from typing import Any
 
+from ictourney.model.designs.base import built_in_designs
+
 Look = dict[str, Any]  # keywords for matplotlib's `plot`
 
 GREY = "#666666"
@@ -15,13 +17,7 @@ LOTS = "drawing-lots"
 OTHER_COLOURS = ("#7B3294", "#1B7837", "#B8860B", "#882255", "#44AA99", "#222222", "#AA7777")
 
 _MARKERS = "osD^vPX*"
-_BUILT_IN = {
-    "single-test-set": ("#D55E00", "o"),
-    "two-group": ("#0072B2", "s"),
-    "unit-split": ("#009E73", "D"),
-    "cluster": ("#CC79A7", "^"),
-    LOTS: ("#888888", "x"),
-}
+_LOOK_OF_LOTS = ("#888888", "x")
 _SPARE = (
     ("#E69F00", "v"),
     ("#56B4E9", "P"),
@@ -33,12 +29,13 @@ _SPARE = (
 
 
 def design_looks(names: Iterable[str]) -> dict[str, Look]:
-    """Each follows from the design's name alone, unless two of the user's own would share one."""
+    """Each follows from the design's name alone, unless two would share a spare one."""
+    stated = {name: design.look for name, design in built_in_designs().items()} | {LOTS: _LOOK_OF_LOTS}
     looks = {}
     taken: set[int] = set()
     for name in sorted(set(names)):
-        if name in _BUILT_IN:
-            looks[name] = _look(*_BUILT_IN[name])
+        if look := stated.get(name):
+            looks[name] = _look(*look)
             continue
         place = zlib.crc32(name.encode("utf-8", "replace")) % len(_SPARE)
         while place in taken and len(taken) < len(_SPARE):

@@ -14,7 +14,12 @@ from ictourney.support.errors import InputError, PluginError, clipped, suggestio
 from ictourney.support.plugins.faults import UsersCode, blamed_on
 from ictourney.support.plugins.files import SourceFile, pick_class, split_reference
 
-_LATER_NAMES = ("learner", "tit-for-tat", "unit-split", "cluster")
+# No other package may redefine these. It keeps any other name, which it may have had before we took it.
+_RESERVED_NAMES = (
+    *("natural", "risk-seeking", "conservative", "free-riding", "best-response"),
+    *("random", "degree", "degree-discount", "pagerank"),
+    *("single-test-set", "two-group"),
+)
 
 
 @dataclass(frozen=True)
@@ -57,11 +62,13 @@ class Plugin:
 
 @functools.cache
 def installed(base: type) -> dict[str, EntryPoint]:
-    """Entry points by name. No other package can redefine `natural`, but keeps a name that we took later."""
+    """Entry points by name. Of two with one name, that of the higher standing counts."""
     group = {"Strategy": "ictourney.strategies", "Design": "ictourney.designs"}.get(base.__name__)
 
     def standing(point: EntryPoint) -> int:
-        return 1 if not point.value.startswith("ictourney.") else 0 if point.name in _LATER_NAMES else 2
+        if not point.value.startswith("ictourney."):
+            return 1
+        return 2 if point.name in _RESERVED_NAMES else 0
 
     return {point.name: point for point in sorted(entry_points(group=group), key=standing)} if group else {}
 

@@ -8,9 +8,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import fields
 from typing import cast
 
-from ictourney.model.designs.cluster import Cluster
+from ictourney.model.designs.base import Traits
 from ictourney.model.designs.entry import DesignEntry, pick_design
-from ictourney.model.designs.unit_split import UnitSplit
 from ictourney.model.scenario.markets import NetworkSettings
 from ictourney.networks.options import ReadOptions
 from ictourney.play.study import Study
@@ -30,19 +29,22 @@ def first_step(study: Study, design_name: str) -> FirstStep:
     design = pick_design(study.designs, design_name, study.scenario.source)
     parameters = dict(design.plugin.parameters)
     holdout = parameters.pop("holdout", 0)
-    is_cluster = design.plugin.kind() is Cluster
-    if not isinstance(design.settings.kind, str) or (parameters and not is_cluster):
+    traits = design.traits
+    has_own_clusters = traits.takes_clusters and parameters.pop("clusters", None) is not None
+    if not isinstance(design.settings.kind, str) or parameters:
         return FirstStep("To start the trial, give this design to ictourney.assign in Python.", "")
 
     words = ["ictourney", "assign", _ROSTER, "--agents", _names([one.name for one in study.scenario.agents])]
     words += ["--design", design.settings.kind]
-    column = None
-    if design.plugin.kind() is not UnitSplit:
-        # assign cuts a network into the usual number of clusters only.
-        network_flags = [] if parameters else _network_flags(cast(NetworkSettings, study.scenario.market))
-        column = None if network_flags else "cluster" if is_cluster else "group"
-        words += network_flags or [f"--{column}", str(column)]
-    if study.scenario.decision.homes == "random" and not isinstance(design.plugin.fresh(), UnitSplit):
+    columns = _labels_needed(traits)
+    # assign cuts a network into the usual number of clusters only.
+    may_cut = columns and not has_own_clusters
+    if may_cut and (network_flags := _network_flags(cast(NetworkSettings, study.scenario.market))):
+        words += network_flags
+        columns = []
+    for column in columns:
+        words += [f"--{column}", column]
+    if study.scenario.decision.homes == "random" and not traits.ignores_groups:
         words += ["--homes", "random"]
     if holdout:
         words += ["--holdout", f"{holdout:g}"]
@@ -52,12 +54,18 @@ def first_step(study: Study, design_name: str) -> FirstStep:
     sentences = [
         f"To start the trial, list your customers' ids in {_ROSTER}. Use the ids that your export of "
         "orders will have.",
-        *([_COLUMNS[column]] if column else []),
+        *(_COLUMNS[column] for column in columns),
         "Leave out the people whom the vendors will recruit to spread the word.",
         *_on_scoring(design),
         "Then run:",
     ]
     return FirstStep(" ".join(sentences), shlex.join(words))
+
+
+def _labels_needed(traits: Traits) -> list[str]:
+    """What `assign` must know of each customer, from columns or from a network."""
+    is_needed = {"group": not traits.ignores_groups, "cluster": traits.takes_clusters}
+    return [label for label in is_needed if is_needed[label]]
 
 
 def _network_flags(market: NetworkSettings) -> list[str]:
