@@ -27,14 +27,15 @@ class Listing:
     directed: bool | None = None  # what the file declares
     both_ways: Bools | None = None  # the edges that the source marks as undirected
     can_repeat: bool = True  # a matrix lists an undirected edge twice, and that is no repeat
-    place: Callable[[int], str] | None = None
+    line_of: Callable[[int], str] | None = None  # where in the file an edge stands, such as "line 7"
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)  # each names its file and its cure
     attributes: dict[str, dict[str, str]] = field(default_factory=dict)
 
     def where(self, edge: int) -> str:
         ends = f"{self.nodes[self.sources[edge]]} to {self.nodes[self.targets[edge]]}"
-        return f"{self.place(edge) if self.place else self.name} (edge {ends})"
+        place = f"{self.name}, {self.line_of(edge)}" if self.line_of else self.name
+        return f"{place} (edge {ends})"
 
 
 def numbered_node(place: Callable[[], str], size: int, cell: str) -> int:
@@ -141,7 +142,7 @@ def _combine(listing: Listing, keys: Ints, rows: Ints, values: Floats, rule: str
         return keys[firsts], 1 - np.multiply.reduceat(1 - values, firsts)
     for clash in np.flatnonzero((np.diff(keys) == 0) & (np.diff(values) != 0)):
         earlier, later = sorted(int(row) for row in rows[clash : clash + 2])
-        also = f" (see also {listing.place(earlier).rpartition(', ')[2]})" if listing.place else ""
+        also = f" (see also {listing.line_of(earlier)})" if listing.line_of else ""
         raise InputError(
             f"{listing.where(later)}: this edge is listed with both {values[clash]:g} and "
             f"{values[clash + 1]:g}{also}. Keep one, or set the repeats option to max, mean or independent."

@@ -62,7 +62,7 @@ def with_sound_ids(found: Listing, options: ReadOptions) -> Listing:
 
 
 def _without(found: Listing, is_gap: Bools, kept: Ints) -> Listing:
-    place = found.place
+    line_of = found.line_of
     numbers = np.cumsum(~is_gap) - 1
     return replace(
         found,
@@ -71,7 +71,7 @@ def _without(found: Listing, is_gap: Bools, kept: Ints) -> Listing:
         targets=numbers[found.targets[kept]],
         values=None if found.values is None else found.values[kept],
         both_ways=None if found.both_ways is None else found.both_ways[kept],
-        place=place and (lambda edge: place(int(kept[edge]))),
+        line_of=line_of and (lambda edge: line_of(int(kept[edge]))),
     )
 
 

@@ -75,7 +75,7 @@ def read_edge_list(rows: Table, options: ReadOptions) -> Listing:
         nodes,
         sources=source_nodes,
         targets=target_nodes,
-        place=table.place,
+        line_of=table.line_of,
         notes=notes,
         warnings=warnings,
     )

@@ -168,7 +168,7 @@ def _listing(table: Table, options: ReadOptions, has_row_labels: bool) -> Listin
         source,
         target,
         value if options.wants_values else None,
-        place=lambda edge: table.place(source[edge]),
+        line_of=lambda edge: table.line_of(source[edge]),
         notes=notes,
         can_repeat=False,
     )

@@ -73,7 +73,7 @@ def read_matrix_market(name: str, text: str, options: ReadOptions) -> Listing:
         None if values is None else values[rows],
         directed,
         both_ways=np.full(len(rows), is_symmetric),
-        place=lambda edge: table.place(rows[edge]),
+        line_of=lambda edge: table.line_of(rows[edge]),
         notes=["Matrix Market, so ids count from 1"],
     )
 

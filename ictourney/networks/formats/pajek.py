@@ -76,7 +76,7 @@ def read_pajek(name: str, text: str, options: ReadOptions) -> Listing:
         np.array(targets, dtype=int),
         directed=not all(both_ways) if edges else "*edges" not in seen,
         both_ways=np.array(both_ways, dtype=bool),
-        place=lambda edge: f"{name}, line {lines[edge]}",
+        line_of=lambda edge: f"line {lines[edge]}",
         notes=[note],
     )
     if options.wants_values:

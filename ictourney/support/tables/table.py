@@ -123,8 +123,11 @@ class Table:
     def width(self) -> int:
         return len(self.header or self.head[0])
 
+    def line_of(self, row: int) -> str:
+        return f"{self.row_word} {self.lines[row]}"
+
     def place(self, row: int) -> str:
-        return f"{self.name}, {self.row_word} {self.lines[row]}"
+        return f"{self.name}, {self.line_of(row)}"
 
     def without_rows(self, count: int) -> "Table":
         """Move the first rows up among those above the table."""

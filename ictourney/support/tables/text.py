@@ -1,13 +1,14 @@
 """From a path to text: unpack, say what a wrong kind of file is, and decode."""
 
 import codecs
+import difflib
 import hashlib
 import re
 from dataclasses import dataclass
 from importlib import resources
 from pathlib import Path
 
-from ictourney.support.errors import InputError, suggestion
+from ictourney.support.errors import InputError
 from ictourney.support.tables.archives import is_workbook, read_within_limit, require_size, unpacked
 
 # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
@@ -122,7 +123,8 @@ def read_file(path: str | Path) -> File:
     try:
         place = locate(name)
         if archive := next((folder for folder in place.parents if folder.is_file()), None):
-            place, member = archive, place.relative_to(archive).as_posix()
+            member = place.relative_to(archive).as_posix()
+            place = archive
         with place.open("rb") as stream:
             require_size(name, place.stat().st_size)
             stored = read_within_limit(name, stream)
@@ -146,7 +148,8 @@ def locate(name: str) -> Path:
 
 def _similar_file(path: Path) -> str:
     try:
-        hint = suggestion(path.name, [entry.name for entry in path.parent.iterdir()])
+        neighbours = [entry.name for entry in path.parent.iterdir()]
     except OSError:
-        hint = ""
-    return hint if hint.startswith("Did you mean") else "Check the path."
+        neighbours = []
+    nearest = difflib.get_close_matches(path.name, neighbours, n=1)
+    return f"Did you mean {nearest[0]}?" if nearest else "Check the path."
