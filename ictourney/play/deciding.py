@@ -46,6 +46,31 @@ def play_decision_setup(
     return DecisionSetup(study, index, memo).play(amounts_of_data)
 
 
+class AppraisedSetup(NamedTuple):
+    played: SetupOutcomes  # with an amount of data for each length
+    reached: Floats  # [agent]: the customers whom its natural campaign reaches alone
+    customers: float
+    usual_sales: float  # what they all buy in a period with no campaign
+    overlap: Sample
+    reading: list[str]  # what was read and assumed
+
+
+def play_appraisal_setup(lengths: Sequence[float], study: Study, index: int, memo: Memo) -> AppraisedSetup:
+    """A longer trial raises every rate in proportion, so one set of choices serves all lengths."""
+    drawn = DecisionSetup(study, index, memo)
+    setup = drawn.first_way
+    market = setup.market
+    reaches = [setup.engine.reach_in_folds(agent, move) for agent, move in enumerate(drawn.naturals)]
+    return AppraisedSetup(
+        played=drawn.play([length / market.length for length in lengths]),
+        reached=np.array([reach.mean.sum() for reach in reaches]),
+        customers=market.customers,
+        usual_sales=market.customers * market.base_rate / market.length,
+        overlap=overlap(reaches),
+        reading=list(market.reading),
+    )
+
+
 class DecisionSetup:
     """A drawn setup, once every strategy has chosen under every design.
 
@@ -237,28 +262,3 @@ class _Trial:
                     if name := names[move]:
                         shares[name] += chance / len(plays) / len(profile)
         return dict(shares)
-
-
-class AppraisedSetup(NamedTuple):
-    played: SetupOutcomes  # with an amount of data for each length
-    reached: Floats  # [agent]: the customers whom its natural campaign reaches alone
-    customers: float
-    usual_sales: float  # what they all buy in a period with no campaign
-    overlap: Sample
-    reading: list[str]  # what was read and assumed
-
-
-def play_appraisal_setup(lengths: Sequence[float], study: Study, index: int, memo: Memo) -> AppraisedSetup:
-    """A longer trial raises every rate in proportion, so one set of choices serves all lengths."""
-    drawn = DecisionSetup(study, index, memo)
-    setup = drawn.first_way
-    market = setup.market
-    reaches = [setup.engine.reach_in_folds(agent, move) for agent, move in enumerate(drawn.naturals)]
-    return AppraisedSetup(
-        played=drawn.play([length / market.length for length in lengths]),
-        reached=np.array([reach.mean.sum() for reach in reaches]),
-        customers=market.customers,
-        usual_sales=market.customers * market.base_rate / market.length,
-        overlap=overlap(reaches),
-        reading=list(market.reading),
-    )

@@ -74,6 +74,12 @@ class Study:
         return own | self.files.hashes | code
 
     @property
+    def loaded(self) -> list[str]:
+        """A line for each file of a user's code."""
+        paths = dict.fromkeys(plugin.source.path for plugin in self.plugins if plugin.source)
+        return [f"Loaded and ran {path}." for path in paths]
+
+    @property
     def plugins(self) -> list[Plugin]:
         strategies = [plugin for own in self.players for plugin in own]
         return [*strategies, *(design.plugin for design in self.designs), *filter(None, [self.consumer])]
@@ -160,9 +166,3 @@ class Study:
         edges = max(self.market.edges(self.scenario, self.files), 1)
         affordable = int(min(self.scenario.rounds / _ROUNDS_FOR_A_SETUP, _EDGES_IN_ALL_SETUPS / edges))
         return min(max(affordable, fewest), most)
-
-    @property
-    def loaded(self) -> list[str]:
-        """A line for each file of a user's code."""
-        paths = dict.fromkeys(plugin.source.path for plugin in self.plugins if plugin.source)
-        return [f"Loaded and ran {path}." for path in paths]

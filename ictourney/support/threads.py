@@ -19,6 +19,12 @@ MOST_BY_DEFAULT = 8
 _NAP_SECONDS = 0.1
 _PATIENCE_SECONDS = 1  # for threads that were asked to stop. One that is compiling cannot hear that
 
+_here = threading.local()
+
+
+class Abandoned(BaseException):
+    """Ends the work of a thread whose result nobody waits for. No `except Exception` may swallow it."""
+
 
 def thread_count() -> int:
     for variable in (THREADS_VARIABLE, "NUMBA_NUM_THREADS"):
@@ -71,13 +77,6 @@ def _next_result(running: deque[Future[Output]]) -> Output:
     result = result_of(running[0])
     running.popleft()
     return result
-
-
-_here = threading.local()
-
-
-class Abandoned(BaseException):
-    """Ends the work of a thread whose result nobody waits for. No `except Exception` may swallow it."""
 
 
 def stop_this_thread_on(stop: threading.Event) -> None:

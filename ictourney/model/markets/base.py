@@ -49,15 +49,6 @@ class Unknowns(NamedTuple):
     homes: Sequence[int]  # each agent's group
 
 
-class Panel(NamedTuple):
-    """One action in a drawing."""
-
-    agent: str
-    strategies: list[str]
-    move: Move
-    reach: Floats
-
-
 class Detail(NamedTuple):
     """How much work a network's setup gets."""
 
@@ -72,6 +63,15 @@ class Detail(NamedTuple):
 FULL = Detail(math.inf, has_small_plans=False, rehearsal_rounds=4096, search_divisor=1, least_effort=2000)
 # The decision and leagues average over many setups, which also averages out the error within each.
 QUICK = Detail(512, has_small_plans=True, rehearsal_rounds=512, search_divisor=40, least_effort=60)
+
+
+class Panel(NamedTuple):
+    """One action in a drawing."""
+
+    agent: str
+    strategies: list[str]
+    move: Move
+    reach: Floats
 
 
 class Market(ABC):

@@ -22,6 +22,28 @@ _BYTES_KEPT = 64 << 20
 Change = Callable[[int, Floats], Floats]
 
 
+@dataclass(frozen=True)
+class Allocation:
+    """Who gets which units in a batch of rounds. `base.py` explains the axes."""
+
+    counts: Floats  # [round, block, group, owner]: the units in each cell
+    # [row, unit]: its agent, or -1 for the holdout, which as an index is the last owner. Rows run through
+    # the blocks of each round in turn. It is None where units are not told apart.
+    assigned: Ints | None = None
+    baselines: Floats | None = None  # like `counts`: each cell's total, where units' base rates differ
+    by_unit: bool = False  # whether the design scores single units, so that cells' totals will not do
+
+    @property
+    def owners(self) -> Ints:
+        """`assigned`, for a caller who knows that units are told apart."""
+        assert self.assigned is not None
+        return self.assigned
+
+    @property
+    def nbytes(self) -> int:
+        return sum(part.nbytes for part in (self.counts, self.assigned, self.baselines) if part is not None)
+
+
 class Exposures(ABC):
     """Every agent's exposure in one batch of rounds, for any profile of places among the agents' moves."""
 
@@ -98,25 +120,3 @@ class Scored(NamedTuple):
     measured: Exposures
     # With reach moved towards one fold of worlds, by as much as it may be wrong. None if it is exact.
     nudged: Exposures | None = None
-
-
-@dataclass(frozen=True)
-class Allocation:
-    """Who gets which units in a batch of rounds. `base.py` explains the axes."""
-
-    counts: Floats  # [round, block, group, owner]: the units in each cell
-    # [row, unit]: its agent, or -1 for the holdout, which as an index is the last owner. Rows run through
-    # the blocks of each round in turn. It is None where units are not told apart.
-    assigned: Ints | None = None
-    baselines: Floats | None = None  # like `counts`: each cell's total, where units' base rates differ
-    by_unit: bool = False  # whether the design scores single units, so that cells' totals will not do
-
-    @property
-    def owners(self) -> Ints:
-        """`assigned`, for a caller who knows that units are told apart."""
-        assert self.assigned is not None
-        return self.assigned
-
-    @property
-    def nbytes(self) -> int:
-        return sum(part.nbytes for part in (self.counts, self.assigned, self.baselines) if part is not None)

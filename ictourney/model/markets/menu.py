@@ -61,6 +61,11 @@ class MenuChoices(Choices):
         return [(entry,) for entry in range(len(self.pool))] if len(self.pool) <= most else None
 
 
+def _entries(moves: Sequence[Move]) -> list[int]:
+    """Their places in the menu."""
+    return [entry for (entry,) in moves]
+
+
 class _MenuExposures(SeparateCampaigns):
     def __init__(self, trial: Trial, menus: Sequence[Floats]) -> None:
         self._trial = trial
@@ -211,21 +216,6 @@ class MenuMarket(Market):
         return {key: np.broadcast_to(np.array(values), self.blocks) for key, values in action}
 
 
-def _entries(moves: Sequence[Move]) -> list[int]:
-    """Their places in the menu."""
-    return [entry for (entry,) in moves]
-
-
-class SpilloverMarket(MenuMarket):
-    """The paper's Examples 3(c) to 3(g): Poisson purchases, with one rate at home and another away."""
-
-    has_groups = True
-
-    def _induced(self, agent: int, action: dict[str, Floats]) -> Floats:
-        at_home = np.arange(self.trial.agents) == agent
-        return np.where(at_home, action["home"][:, None], action["away"][:, None])[..., None]
-
-
 class NormalMarket(MenuMarket):
     """The paper's Example 2: normal profits with no interference."""
 
@@ -247,6 +237,16 @@ class PoissonMarket(MenuMarket):
 
     def _induced(self, agent: int, action: dict[str, Floats]) -> Floats:
         return np.tile(action["rate"][:, None, None], (1, self.trial.agents, 1))
+
+
+class SpilloverMarket(MenuMarket):
+    """The paper's Examples 3(c) to 3(g): Poisson purchases, with one rate at home and another away."""
+
+    has_groups = True
+
+    def _induced(self, agent: int, action: dict[str, Floats]) -> Floats:
+        at_home = np.arange(self.trial.agents) == agent
+        return np.where(at_home, action["home"][:, None], action["away"][:, None])[..., None]
 
 
 MENU_MARKETS: dict[str, type[MenuMarket]] = {

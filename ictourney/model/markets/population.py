@@ -93,35 +93,6 @@ def draw_population(
     return Population(network, stated_network, grouping, pools, units, stored_units, sizes, base_rates)
 
 
-def _units_by_group(grouping: Grouping, pools: list[Ints], source: str) -> list[Ints]:
-    group_of = grouping.of_node.copy()
-    group_of[np.concatenate(pools)] = NO_GROUP
-    members = [np.flatnonzero(group_of == group) for group in range(len(pools))]
-    for name, units in zip(grouping.names, members, strict=True):
-        if not len(units):
-            raise InputError(
-                f'{source}: group "{name}" is empty, since people whom a vendor may recruit (its pool) are '
-                "not counted as customers. Use smaller pools or budgets, or other groups."
-            )
-    return members
-
-
-def _uneven_factors(unevenness: float, nodes: int, rng: np.random.Generator) -> Floats:
-    """`[node]`: gamma draws with a mean of 1, and `unevenness` as their standard deviation."""
-    shape = max(unevenness, _LEAST_UNEVENNESS) ** -2
-    return rng.gamma(shape, 1 / shape, nodes)
-
-
-def _base_rates_by_node(
-    baselines: Baselines, network: Network, grouping: Grouping, scenario: Scenario
-) -> Floats:
-    """The file must cover every node that is a unit in any setup, so members of random pools too."""
-    may_be_unit = grouping.of_node != NO_GROUP
-    for agent in scenario.agents:
-        may_be_unit[list(given_members(network, agent, scenario.source))] = False
-    return baselines.by_node(network, may_be_unit)
-
-
 def draw_pools(
     network: Network, agents: Sequence[AgentSettings], rng: np.random.Generator, source: str
 ) -> list[Ints]:
@@ -162,3 +133,32 @@ def given_members(network: Network, agent: AgentSettings, source: str) -> set[in
             f"{counted(len(members), 'person', 'people')}. Lower the budget, or add people to the pool."
         )
     return members
+
+
+def _units_by_group(grouping: Grouping, pools: list[Ints], source: str) -> list[Ints]:
+    group_of = grouping.of_node.copy()
+    group_of[np.concatenate(pools)] = NO_GROUP
+    members = [np.flatnonzero(group_of == group) for group in range(len(pools))]
+    for name, units in zip(grouping.names, members, strict=True):
+        if not len(units):
+            raise InputError(
+                f'{source}: group "{name}" is empty, since people whom a vendor may recruit (its pool) are '
+                "not counted as customers. Use smaller pools or budgets, or other groups."
+            )
+    return members
+
+
+def _uneven_factors(unevenness: float, nodes: int, rng: np.random.Generator) -> Floats:
+    """`[node]`: gamma draws with a mean of 1, and `unevenness` as their standard deviation."""
+    shape = max(unevenness, _LEAST_UNEVENNESS) ** -2
+    return rng.gamma(shape, 1 / shape, nodes)
+
+
+def _base_rates_by_node(
+    baselines: Baselines, network: Network, grouping: Grouping, scenario: Scenario
+) -> Floats:
+    """The file must cover every node that is a unit in any setup, so members of random pools too."""
+    may_be_unit = grouping.of_node != NO_GROUP
+    for agent in scenario.agents:
+        may_be_unit[list(given_members(network, agent, scenario.source))] = False
+    return baselines.by_node(network, may_be_unit)

@@ -23,6 +23,10 @@ from ictourney.support.threads import in_threads
 
 # Making an index of text takes pandas as long as a thousand small cascades do.
 _COLUMNS = pd.Index(["seeds", "spread", "low", "high"])
+# Sampling stops once the average seed covers this many sets: its gain is then known to about 2%.
+_SETS_PER_SEED = 2000
+_FEWEST_SETS = 40_000
+_MOST_CHUNKS = 160
 
 
 def spread(
@@ -94,12 +98,6 @@ def spread(
     table.columns = _COLUMNS.copy()
     table.attrs["warnings"] = warnings
     return table
-
-
-# Sampling stops once the average seed covers this many sets: its gain is then known to about 2%.
-_SETS_PER_SEED = 2000
-_FEWEST_SETS = 40_000
-_MOST_CHUNKS = 160
 
 
 def best_seeds(

@@ -30,6 +30,9 @@ _USUAL_SECONDS = 10.0
 _MOST_SECONDS = 86_400
 _LEAST_MEMORY = 2 << 30  # that an entry may use
 _FIRST_CHOICES = -1  # a ticket names an object of the entry in its process. Those of matches count from 0
+# Commas join names into lists. The rest cannot stand in the name of a log file on every system.
+_NOT_ALLOWED = re.compile(r'[,/\\:*?"<>|\x00-\x1f\x7f-\x9f\ud800-\udfff]')
+_LONGEST = 60
 
 
 @dataclass(eq=False)
@@ -185,11 +188,6 @@ class _Learner:
             self._candidate.forfeit = error.forfeit
             raise LateForfeitError from None
         return answer
-
-
-# Commas join names into lists. The rest cannot stand in the name of a log file on every system.
-_NOT_ALLOWED = re.compile(r'[,/\\:*?"<>|\x00-\x1f\x7f-\x9f\ud800-\udfff]')
-_LONGEST = 60
 
 
 def give_names(candidates: Sequence[Candidate], taken: Iterable[str]) -> None:
