@@ -1,6 +1,7 @@
 """One setup of the decision: what each design leads to when agents of unknown skill play to win.
 
-This simulates. `analysis/outcomes.py` turns what it finds into losses.
+An appraisal plays the same setup at each length of trial. This only simulates: `stats/outcomes.py` turns
+what it finds into losses.
 """
 
 from collections import defaultdict
@@ -47,6 +48,8 @@ def play_decision_setup(
 
 
 class AppraisedSetup(NamedTuple):
+    """A setup of the decision, with what its natural campaigns do alone."""
+
     played: SetupOutcomes  # with an amount of data for each length
     reached: Floats  # [agent]: the customers whom its natural campaign reaches alone
     customers: float
@@ -61,9 +64,11 @@ def play_appraisal_setup(lengths: Sequence[float], study: Study, index: int, mem
     setup = drawn.first_way
     market = setup.market
     reaches = [setup.engine.reach_in_folds(agent, move) for agent, move in enumerate(drawn.naturals)]
+    amounts_of_data = [length / market.length for length in lengths]
+    reached = np.array([reach.mean.sum() for reach in reaches])
     return AppraisedSetup(
-        played=drawn.play([length / market.length for length in lengths]),
-        reached=np.array([reach.mean.sum() for reach in reaches]),
+        played=drawn.play(amounts_of_data),
+        reached=reached,
         customers=market.customers,
         usual_sales=market.customers * market.base_rate / market.length,
         overlap=overlap(reaches),
@@ -180,13 +185,11 @@ class _Agents(NamedTuple):
 
 def _agents_in(setup: Setup, moves: Moves, skills: Floats) -> _Agents:
     performance = [setup.engine.performance(agent, own).mean for agent, own in enumerate(moves)]
-    return _Agents(
-        moves=moves,
-        sales=[setup.market.sales(own) for own in performance],
-        sales_together=setup.market.sales(setup.engine.performance_together([own[0] for own in moves])),
-        skills=skills,
-        order=setup.streams.generator("turns").permutation(len(moves)).tolist(),
-    )
+    sales = [setup.market.sales(own) for own in performance]
+    naturals = [own[0] for own in moves]
+    sales_together = setup.market.sales(setup.engine.performance_together(naturals))
+    order = setup.streams.generator("turns").permutation(len(moves)).tolist()
+    return _Agents(moves, sales, sales_together, skills, order)
 
 
 class _Trial:

@@ -1,4 +1,8 @@
-"""A game is one setup under one design: what each strategy chooses there, and who wins."""
+"""A game is one setup under one design: what each strategy chooses there, and who wins.
+
+Strategies and designs often choose alike. Simulating each distinct move once saves most of the work, but a
+profile must then be translated into places among those moves. The helpers at the end do that.
+"""
 
 from collections.abc import Sequence
 from functools import cached_property, partial
@@ -70,16 +74,18 @@ class Game:
         """
         market = self.setup.market
         choices = self.choices[agent]
+        rivals_choices = [rival for seat, rival in enumerate(self.choices) if seat != agent]
+        rng = self.setup.streams.generator(*stream)
         view = View(
             pool=choices.pool,
             budget=choices.budget,
             gamma=market.gamma,
             design=self.design.kind,
-            rng=self.setup.streams.generator(*stream),
+            rng=rng,
             waves=market.waves,
             rivalry=market.rivalry,
             _choices=choices,
-            _rivals=[rival for seat, rival in enumerate(self.choices) if seat != agent],
+            _rivals=rivals_choices,
             _effort=partial(market.effort, agent),
             _network=market.network,
             _rehearse=partial(self._rehearse, agent, rivals),
@@ -193,10 +199,7 @@ def play_together(games: Sequence[Game], offered: Sequence[Moves], only: Ints | 
 
 
 def distinct_moves(*lists: Moves) -> list[list[Move]]:
-    """For each agent, the moves of all these lists without repeats, in the order of first appearance.
-
-    Strategies and designs often choose alike, and simulating each move once saves most of the work.
-    """
+    """For each agent, the moves of all these lists without repeats, in the order of first appearance."""
     by_agent = zip(*lists, strict=True)
     return [list(dict.fromkeys(move for moves in own for move in moves)) for own in by_agent]
 

@@ -1,6 +1,7 @@
 """Repeated play, as a Mesa model: the same players meet in contest after contest.
 
-The contests are simulated in batches, once for each profile that is played.
+`Match` and `Player` state the rules. `SingleRounds` simulates the contests for them, in batches, and once
+for each profile that is played.
 """
 
 from collections.abc import Sequence
@@ -17,7 +18,7 @@ from ictourney.play.game import Game
 from ictourney.stats.priced_games import is_trick
 
 CONTESTS_AT_ONCE = 100
-_MOST_KEPT = 1024  # a learner may never repeat a move
+_MOST_KEPT = 1024  # profiles or moves, since a learner may never repeat a move
 
 
 class Contest(NamedTuple):
@@ -83,6 +84,7 @@ class Player(mesa.Agent):  # type: ignore[misc]
             return
         rounds = self.model.rounds
         rivals = [seat for seat in range(len(contest.moves)) if seat != self.seat]
+        rival_scores = tuple(contest.scores[seat] for seat in rivals)
         rival_actions = rival_tricks = None
         if self.model.reveal:
             rival_actions = tuple(rounds.action(seat, contest.moves[seat]) for seat in rivals)
@@ -92,7 +94,7 @@ class Player(mesa.Agent):  # type: ignore[misc]
             action=rounds.action(self.seat, contest.moves[self.seat]),
             won=contest.wins[self.seat],
             score=contest.scores[self.seat],
-            rival_scores=tuple(contest.scores[seat] for seat in rivals),
+            rival_scores=rival_scores,
             rival_actions=rival_actions,
             rival_tricks=rival_tricks,
         )

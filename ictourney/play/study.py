@@ -20,7 +20,7 @@ DEFAULT_SETUPS = (8, 64)  # of the decision: the fewest and the most
 _ROUNDS_FOR_A_SETUP = 150
 _EDGES_IN_ALL_SETUPS = 6_400_000
 _MOST_LEAGUE_SETUPS = 16  # unless the scenario asks for more
-_MANY_EDGES = 500_000
+_MANY_EDGES = 500_000  # from here on, a single setup keeps all cores busy
 
 MARKETS: dict[str, type[Market]] = {"network": NetworkMarket, **MENU_MARKETS}
 Choice = TypeVar("Choice", bound=Hashable)
@@ -99,6 +99,7 @@ class Study:
 
     @property
     def decision_setups(self) -> int:
+        """As many as the scenario asks for, or else as its rounds and the size of its network afford."""
         if not self.wants_decision:
             return 0
         if self.scenario.decision.setups is not None:

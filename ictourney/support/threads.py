@@ -1,6 +1,6 @@
 """Threads for kernels that release the GIL. Results come back in order, so their number changes nothing.
 
-Python interrupts only its main thread, so the others must ask whether to go on.
+Python interrupts only its main thread, so the others must ask whether to go on, by `stop_if_asked`.
 """
 
 import os
@@ -19,7 +19,7 @@ MOST_BY_DEFAULT = 8
 _NAP_SECONDS = 0.1
 _PATIENCE_SECONDS = 1  # for threads that were asked to stop. One that is compiling cannot hear that
 
-_here = threading.local()
+_here = threading.local()  # in a thread of `in_threads`, its `stop` is the event that asks it to stop
 
 
 class Abandoned(BaseException):
@@ -42,14 +42,14 @@ def in_threads(
 
     Work that is already in one of these threads starts no more. If the caller stops, so does the work.
     """
-    threads = 1 if is_stoppable() else threads or thread_count()
+    threads = 1 if _is_stoppable() else threads or thread_count()
     if threads == 1 or (isinstance(items, Sized) and len(items) < 2):
         for item in items:
             stop_if_asked()
             yield work(item)
         return
     stop = threading.Event()
-    pool = ThreadPoolExecutor(threads, initializer=stop_this_thread_on, initargs=(stop,))
+    pool = ThreadPoolExecutor(threads, initializer=_stop_this_thread_on, initargs=(stop,))
     running: deque[Future[Output]] = deque()
     try:
         for item in items:
@@ -79,11 +79,11 @@ def _next_result(running: deque[Future[Output]]) -> Output:
     return result
 
 
-def stop_this_thread_on(stop: threading.Event) -> None:
+def _stop_this_thread_on(stop: threading.Event) -> None:
     _here.stop = stop
 
 
-def is_stoppable() -> bool:
+def _is_stoppable() -> bool:
     return hasattr(_here, "stop")
 
 

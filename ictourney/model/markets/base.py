@@ -1,4 +1,4 @@
-"""What an engine needs from a market, for one setup.
+"""What an engine needs from a market for one setup, and how much work that setup gets.
 
 These axes come up again and again:
 

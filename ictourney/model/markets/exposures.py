@@ -1,5 +1,6 @@
-"""Exposures: the purchases that campaigns are expected to add to each cell, before `spillover_weights`.
+"""Who gets which units in a batch of rounds, and what campaigns do to them.
 
+An *exposure* is the purchases that a campaign is expected to add to each cell, before `spillover_weights`.
 One campaign's exposure is `[round, block, group, owner, parameter]`, with the axes that `base.py` explains.
 If the allocation is `by_unit` it is `[round, block, unit, 1, parameter]`. If it has too few rounds, those
 are taken in turn.
@@ -24,7 +25,7 @@ Change = Callable[[int, Floats], Floats]
 
 @dataclass(frozen=True)
 class Allocation:
-    """Who gets which units in a batch of rounds. `base.py` explains the axes."""
+    """What a design decided about the units."""
 
     counts: Floats  # [round, block, group, owner]: the units in each cell
     # [row, unit]: its agent, or -1 for the holdout, which as an index is the last owner. Rows run through

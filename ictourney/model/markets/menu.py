@@ -1,4 +1,7 @@
-"""The paper's markets, which have a menu of actions, and units that are alike within a cell."""
+"""The paper's markets, which have a menu of actions, and units that are alike within a cell.
+
+`MenuMarket` does the work. The three kinds at the end say only what an action induces on one unit.
+"""
 
 from abc import abstractmethod
 from collections.abc import Sequence
@@ -24,6 +27,8 @@ _CELLS_PER_BATCH = 1 << 17
 
 
 class MenuChoices(Choices):
+    """An action is a name from the menu, and its move is that name's place there."""
+
     budget = 1
 
     def __init__(self, names: Sequence[str], forecasts: Floats) -> None:
@@ -91,6 +96,8 @@ class _MenuExposures(SeparateCampaigns):
 
 
 class MenuMarket(Market):
+    """It reads no files and draws nothing, so it needs only the scenario and the true gamma."""
+
     has_groups = False
 
     def __init__(

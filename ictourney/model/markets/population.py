@@ -75,7 +75,7 @@ def draw_population(
     if "probability" in values:
         network = replace(network, probabilities=np.full(len(network.targets), values["probability"]))
 
-    pools = draw_pools(network, scenario.agents, streams.generator("pools"), scenario.source)
+    pools = _draw_pools(network, scenario.agents, streams.generator("pools"), scenario.source)
     members = _units_by_group(grouping, pools, scenario.source)
     units = stored_units = Numbering(np.concatenate(members), len(network.nodes))
     if unknowns and list(unknowns.homes) != sorted(unknowns.homes):
@@ -93,11 +93,11 @@ def draw_population(
     return Population(network, stated_network, grouping, pools, units, stored_units, sizes, base_rates)
 
 
-def draw_pools(
+def _draw_pools(
     network: Network, agents: Sequence[AgentSettings], rng: np.random.Generator, source: str
 ) -> list[Ints]:
     """Listed pools and the seeds of named actions are as given. A random pool overlaps no other."""
-    pools = [given_members(network, agent, source) for agent in agents]
+    pools = [_given_members(network, agent, source) for agent in agents]
     order = rng.permutation(len(network.nodes))
     for index, agent in enumerate(agents):
         if not isinstance(agent.pool, float):
@@ -115,7 +115,7 @@ def draw_pools(
     return [np.array(sorted(pool)) for pool in pools]
 
 
-def given_members(network: Network, agent: AgentSettings, source: str) -> set[int]:
+def _given_members(network: Network, agent: AgentSettings, source: str) -> set[int]:
     """The nodes that the scenario itself puts in the agent's pool: those listed, and its actions' seeds."""
     where = f"{source}: agents.{agent.name}"
     is_listed = not isinstance(agent.pool, float)
@@ -160,5 +160,5 @@ def _base_rates_by_node(
     """The file must cover every node that is a unit in any setup, so members of random pools too."""
     may_be_unit = grouping.of_node != NO_GROUP
     for agent in scenario.agents:
-        may_be_unit[list(given_members(network, agent, scenario.source))] = False
+        may_be_unit[list(_given_members(network, agent, scenario.source))] = False
     return baselines.by_node(network, may_be_unit)

@@ -134,6 +134,7 @@ class View:
         return self._rehearse([self._move(action) for action in actions], rivals, rounds)
 
     def _rivals_moves(self, against: object) -> list[Move]:
+        """Check the actions that a rehearsal is to meet, each against its own rival's pool."""
         if not isinstance(against, Iterable) or isinstance(against, Mapping):
             raise InputError(
                 f"against cannot be {clipped(repr(against))}. Give the name of an installed strategy, "

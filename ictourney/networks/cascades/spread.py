@@ -23,7 +23,8 @@ from ictourney.support.threads import in_threads
 
 # Making an index of text takes pandas as long as a thousand small cascades do.
 _COLUMNS = pd.Index(["seeds", "spread", "low", "high"])
-# Sampling stops once the average seed covers this many sets: its gain is then known to about 2%.
+
+# `best_seeds` samples until the average seed covers this many sets: its gain is then known to about 2%.
 _SETS_PER_SEED = 2000
 _FEWEST_SETS = 40_000
 _MOST_CHUNKS = 160

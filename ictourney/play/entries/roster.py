@@ -1,4 +1,4 @@
-"""The entries of one league: who is still in, what each chose, and why the others left."""
+"""The entries of one league: who is still in, what each chose, why the others left, and their names."""
 
 import itertools
 import re
@@ -30,9 +30,10 @@ _USUAL_SECONDS = 10.0
 _MOST_SECONDS = 86_400
 _LEAST_MEMORY = 2 << 30  # that an entry may use
 _FIRST_CHOICES = -1  # a ticket names an object of the entry in its process. Those of matches count from 0
+
 # Commas join names into lists. The rest cannot stand in the name of a log file on every system.
-_NOT_ALLOWED = re.compile(r'[,/\\:*?"<>|\x00-\x1f\x7f-\x9f\ud800-\udfff]')
-_LONGEST = 60
+_NOT_IN_A_NAME = re.compile(r'[,/\\:*?"<>|\x00-\x1f\x7f-\x9f\ud800-\udfff]')
+_LONGEST_NAME = 60
 
 
 @dataclass(eq=False)
@@ -110,6 +111,7 @@ class Roster:
         return candidate.observes and self._study.scenario.league.contests > 1
 
     def _admit(self, packed_terms: bytes, candidate: Candidate) -> None:
+        """Load one entry in a process of its own, and keep its first moves, or else its forfeit."""
         study = self._study
         process = self._start(candidate)
         process.open(packed_terms)
@@ -216,7 +218,7 @@ def on_changed_names(candidates: Sequence[Candidate]) -> Iterator[str]:
 
 
 def _allowed(name: str) -> str:
-    return _NOT_ALLOWED.sub("-", name)[:_LONGEST].strip() or "entry"
+    return _NOT_IN_A_NAME.sub("-", name)[:_LONGEST_NAME].strip() or "entry"
 
 
 def _claim(candidate: Candidate) -> tuple[bool, bool]:
