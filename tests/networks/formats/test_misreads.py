@@ -242,3 +242,19 @@ def test_parquet_and_stata_wherever_a_table_is_read(tmp_path, kind):
     assert ictourney.score(people, outcome="sales", assignment=made).scores.estimate.mean() == 19.5
     numbered = saved("numbered", pd.DataFrame({"x": [1.0, 2.0], "y": [2, 3]}))
     assert set(arcs_of(read_network(numbered, directed=True))) == {("1", "2"), ("2", "3")}
+
+
+@pytest.mark.parametrize(
+    ("asked", "cure"), [("freinds.csv", "Did you mean friends.csv?"), ("x", "Check the path.")]
+)
+def test_a_missing_file_gets_the_name_of_a_similar_one(tmp_path, asked, cure):
+    (tmp_path / "friends.csv").write_text("a,b\n")
+    with pytest.raises(ictourney.InputError) as refusal:
+        ictourney.read_network(tmp_path / asked)
+    assert str(refusal.value).endswith(cure)
+
+
+def test_an_edge_with_two_probabilities_is_refused_with_both_lines(write):
+    path = write("edges.csv", "source,target,p\na,b,0.1\nb,c,0.2\na,b,0.3\n")
+    with pytest.raises(ictourney.InputError, match=r"edges.csv, line 4 \(edge a to b\).*\(see also line 2\)"):
+        ictourney.read_network(path, probability="column")
