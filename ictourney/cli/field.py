@@ -1,6 +1,5 @@
 """ictourney assign and score"""
 
-import shlex
 from dataclasses import field, fields, make_dataclass
 from typing import Annotated, Any, get_args
 
@@ -48,7 +47,7 @@ def assign(
     as_json: Json = False,
 ) -> None:
     """Split your customers among the vendors, for a real trial."""
-    from ictourney.report.blocks import Grid, Paragraph
+    from ictourney.field.assign.words import terminal_blocks
 
     with working():
         made = ictourney.assign(
@@ -67,29 +66,11 @@ def assign(
             **flags.given(),
         )
         private, *sheets = map(str, made.save(out))
-    units = {
-        str(agent): int(count) for agent, count in sorted(made.private.agent.value_counts().items(), key=str)
-    }
+    counts = made.private.agent.value_counts()
+    units = {str(agent): int(count) for agent, count in sorted(counts.items(), key=str)}
     sheet_of = dict(zip(made.sheets, sheets, strict=True))
-    blocks: list[Grid | Paragraph] = [
-        Grid(
-            "",
-            ["Vendor", "Customers", "Sheet to send"],
-            [[agent, f"{count:,}", sheet_of.get(agent, "")] for agent, count in units.items()],
-        ),
-        Paragraph(f"Keep {private} secret. It says which customer counts for which vendor.", "advice"),
-        *(Paragraph(note, "note") for note in made.notes),
-        Paragraph("Send each vendor its sheet. When the trial is over, export your orders, and run:"),
-        Paragraph(
-            f"ictourney score FILE --assignment {shlex.quote(out)} --missing zero --outcome COL", "command"
-        ),
-    ]
-    emit(
-        as_json,
-        {"private": private, "sheets": sheet_of, "units": units, "notes": made.notes},
-        blocks,
-        made.notes,
-    )
+    data = {"private": private, "sheets": sheet_of, "units": units, "notes": made.notes}
+    emit(as_json, data, terminal_blocks(units, sheet_of, private, out, made.notes), made.notes)
 
 
 def _as_flags(options: type) -> type:

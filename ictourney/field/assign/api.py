@@ -1,12 +1,13 @@
 """Randomise a real experiment."""
 
 import secrets
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ictourney.field.assign import words
 from ictourney.field.assign.assignment import HOLDOUT_LABEL, Assignment
 from ictourney.field.assign.roster import Roster, read_roster
 from ictourney.field.orders.reading import open_table
@@ -16,10 +17,9 @@ from ictourney.model.designs.rules import Rules
 from ictourney.model.scenario.schema import DesignSettings
 from ictourney.networks.network import Network, id_order
 from ictourney.networks.read import as_network
-from ictourney.report.escaping import is_formula
 from ictourney.support import limits
 from ictourney.support.arrays import Ints
-from ictourney.support.errors import InputError, clipped, counted, listing, require_choice
+from ictourney.support.errors import InputError, counted, listing, require_choice
 from ictourney.support.randomness import Streams
 from ictourney.support.tables.table import Column
 
@@ -68,13 +68,11 @@ def assign(
     graph = None if network is None else as_network(network)
     listed, notes = read_roster(table, unit, group, block, cluster, graph, rules, len(names))
     if listed.groups:
-        order = streams.child("homes").generator().permutation(len(names)) if homes == "random" else None
-        listed = listed._replace(groups=_with_homes(listed.groups, order, names, notes))
+        groups = listed.groups if homes == "fixed" else _shuffled(listed.groups, streams.child("homes"))
+        listed = listed._replace(groups=groups)
+        notes.append(words.on_homes(names, groups.values))
         if rules.built_in and not rules.traits.is_fixed and disclose == "groups":
-            notes.append(
-                "Under this design that says nothing of who counts for whom, so tell the vendors to "
-                "campaign to everybody."
-            )
+            notes.append(words.HOMES_SAY_NOTHING)
     if listed.clusters:
         cluster_of = dict(zip(listed.ids, listed.clusters.cells(), strict=True))
         rules = entry.with_clusters(Labels(cluster_of, table.name)).fresh_rules()
@@ -85,16 +83,13 @@ def assign(
     private = listed.frame().assign(
         agent=np.array([*names, HOLDOUT_LABEL])[owners], design=entry.kind, random_seed=str(random_seed)
     )
-    return Assignment(private, sheets, random_seed, [*notes, *_on_escaped_ids(listed.ids)])
+    return Assignment(private, sheets, random_seed, [*notes, *words.on_escaped_ids(listed.ids)])
 
 
-def _with_homes(groups: Column, order: Ints | None, names: list[str], notes: list[str]) -> Column:
-    """The groups in the agents' order, so that group `i` is agent `i`'s home."""
-    if order is not None:
-        groups = Column(np.argsort(order)[groups.codes], [groups.values[place] for place in order])
-    homes = (f'{name} has "{home}"' for name, home in zip(names, groups.values, strict=True))
-    notes.append(f"The column home of each sheet marks one group for that vendor: {', '.join(homes)}.")
-    return groups
+def _shuffled(groups: Column, streams: Streams) -> Column:
+    """The groups in a random order. Group `i` is agent `i`'s home."""
+    order = streams.generator().permutation(len(groups.values))
+    return Column(np.argsort(order)[groups.codes], [groups.values[place] for place in order])
 
 
 def _owners(
@@ -128,14 +123,6 @@ def _sheets(roster: Roster, names: list[str], owners: Ints | None) -> dict[str, 
         if owners is not None:
             sheets[name]["yours"] = owners == agent
     return sheets
-
-
-def _on_escaped_ids(ids: list[str]) -> Iterator[str]:
-    if escaped := [one for one in ids if is_formula(one)]:
-        yield (
-            f"In the files, {counted(len(escaped), 'id')} such as {clipped(escaped[0])} are escaped with a "
-            "leading ', so that a spreadsheet does not run them. score --assignment joins them either way."
-        )
 
 
 def _agent_names(agents: Sequence[str]) -> list[str]:
