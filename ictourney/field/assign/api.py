@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from ictourney.field.assign import words
-from ictourney.field.assign.assignment import HOLDOUT_LABEL, Assignment
+from ictourney.field.assign.assignment import HOLDOUT_LABEL, OWN_DESIGN, Assignment
 from ictourney.field.assign.roster import Roster, read_roster
 from ictourney.field.orders.reading import open_table
-from ictourney.model.designs.base import Labels, Trial
+from ictourney.model.designs.base import Labels, Trial, built_in_designs
 from ictourney.model.designs.entry import find_design
 from ictourney.model.designs.rules import Rules
 from ictourney.model.scenario.schema import DesignSettings
@@ -83,6 +83,8 @@ def assign(
     private = listed.frame().assign(
         agent=np.array([*names, HOLDOUT_LABEL])[owners], design=entry.kind, random_seed=str(random_seed)
     )
+    if type(rules.design) is not built_in_designs().get(entry.kind):
+        private[OWN_DESIGN] = True
     return Assignment(private, sheets, random_seed, [*notes, *words.on_escaped_ids(listed.ids)])
 
 

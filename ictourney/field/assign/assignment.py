@@ -22,6 +22,8 @@ from ictourney.support.tables.table import Column, Table, simplified
 
 HOLDOUT_LABEL = "holdout"
 PRIVATE_FILE = "private-assignment.csv"
+# Only a user's design gets this column. Its name may be that of a built-in, now or in a later release.
+OWN_DESIGN = "own_design"
 _OUR_NAME = re.compile(r"(private-assignment|sheet-.*)\.csv")
 
 
@@ -112,7 +114,14 @@ class Private:
 
     @property
     def traits(self) -> type[Traits]:
-        return built_in_designs().get(self.design, Traits)
+        """Those of the built-in design that made it, or else those of any user's."""
+        named = built_in_designs().get(self.design)
+        if named is None or OWN_DESIGN in (self.table.header or []):
+            return Traits
+        # Older files have no such column. A user's design may still show by lacking the labels of ours.
+        lacks_groups = named.needs_groups and "group" not in self.labels
+        lacks_clusters = named.takes_clusters and "cluster" not in self.labels
+        return Traits if lacks_groups or lacks_clusters else named
 
     def places_of(self, ids: Sequence[str]) -> Ints:
         """Each id's row here, or `UNKNOWN`. Letter case counts only where it tells two of our ids apart."""

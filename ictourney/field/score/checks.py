@@ -8,6 +8,7 @@ from dataclasses import replace
 from numbers import Real
 
 import numpy as np
+import pandas as pd
 from scipy.special import chdtrc
 
 from ictourney.field.assign.assignment import Private
@@ -24,7 +25,7 @@ from ictourney.stats import scores
 from ictourney.stats.estimates import LEVEL
 from ictourney.support.arrays import Floats, Ints
 from ictourney.support.errors import InputError, counted, listing
-from ictourney.support.tables.table import simplified
+from ictourney.support.tables.table import Column, simplified
 
 RARE = 1e-3  # how often a clean trial may fail a test of significance
 _MOST_LEVERAGE = 0.9
@@ -41,7 +42,7 @@ def two_towns(group: str = "group of customers") -> Reason:
 def check_design(units: Rows, private: Private | None) -> Iterator[Reason]:
     """Whether the design lets a difference between customers be put down to their agents."""
     clusters = _clusters_by_arm(units)
-    if private and private.traits.is_fixed and "group" in private.labels:
+    if private and private.traits.is_built_in and _has_one_town_each(private):
         yield two_towns()
     elif clusters is not None and clusters.min() == 1:
         yield two_towns("cluster")
@@ -52,14 +53,24 @@ def check_design(units: Rows, private: Private | None) -> Iterator[Reason]:
         )
 
 
+def _has_one_town_each(private: Private) -> bool:
+    """By who got whom, whatever the design is called. Clusters may fall that way by lot, which is fair."""
+    if "group" not in private.labels or private.traits.takes_clusters:
+        return False
+    groups = _whole_by_arm(private.labels["group"], private.labels["agent"])
+    return groups is not None and groups.min() == 1
+
+
 def _clusters_by_arm(units: Rows) -> Ints | None:
-    """For each of the agent column's values. None unless whole clusters were assigned."""
     if "cluster" not in units.labels:
         return None
-    clusters = units.labels["cluster"]
-    arms = units.labels["agent"]
-    pairs = np.unique(clusters.codes * len(arms.values) + arms.codes)
-    return np.bincount(pairs % len(arms.values)) if len(pairs) == len(clusters.values) else None
+    return _whole_by_arm(units.labels["cluster"], units.labels["agent"])
+
+
+def _whole_by_arm(places: Column, arms: Column) -> Ints | None:
+    """How many of these places each arm has. None unless every place went whole to one arm."""
+    pairs = pd.unique(places.codes * len(arms.values) + arms.codes)
+    return np.bincount(pairs % len(arms.values)) if len(pairs) == len(places.values) else None
 
 
 def check_sample_ratio(units: Rows, cells: Cells, shares: Mapping[str, float] | None) -> Iterator[Finding]:
