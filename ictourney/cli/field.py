@@ -47,7 +47,7 @@ def assign(
     as_json: Json = False,
 ) -> None:
     """Split your customers among the vendors, for a real trial."""
-    from ictourney.field.assign.words import terminal_blocks
+    from ictourney.field.assign.words import DIRECTION_UNUSED, terminal_blocks
 
     with working():
         made = ictourney.assign(
@@ -66,11 +66,14 @@ def assign(
             **flags.given(),
         )
         private, *sheets = map(str, made.save(out))
+    notes = list(made.notes)
+    if directed is not None and network is None:
+        notes.append(DIRECTION_UNUSED)
     counts = made.private.agent.value_counts()
     units = {str(agent): int(count) for agent, count in sorted(counts.items(), key=str)}
     sheet_of = dict(zip(made.sheets, sheets, strict=True))
-    data = {"private": private, "sheets": sheet_of, "units": units, "notes": made.notes}
-    emit(as_json, data, terminal_blocks(units, sheet_of, private, out, made.notes), made.notes)
+    data = {"private": private, "sheets": sheet_of, "units": units, "notes": notes}
+    emit(as_json, data, terminal_blocks(units, sheet_of, private, out, notes), notes)
 
 
 def _as_flags(options: type) -> type:

@@ -73,6 +73,8 @@ def assign(
         notes.append(words.on_homes(names, groups.values))
         if rules.built_in and not rules.traits.is_fixed and disclose == "groups":
             notes.append(words.HOMES_SAY_NOTHING)
+    elif homes == "random":
+        notes.append(words.HOMES_UNUSED)
     if listed.clusters:
         cluster_of = dict(zip(listed.ids, listed.clusters.cells(), strict=True))
         rules = entry.with_clusters(Labels(cluster_of, table.name)).fresh_rules()

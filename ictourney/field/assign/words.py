@@ -11,6 +11,8 @@ HOMES_SAY_NOTHING = (
     "Under this design that says nothing of who counts for whom, so tell the vendors to campaign to "
     "everybody."
 )
+HOMES_UNUSED = "--homes was not used, since there are no groups. Give --group or --network."
+DIRECTION_UNUSED = "The direction of links was not used, since there is no --network."
 
 
 def terminal_blocks(

@@ -113,7 +113,9 @@ def open_table(source: Any, wanted: Sequence[object], reading: dict[str, Any]) -
     """`wanted` holds the columns that the caller named, which show where the header is."""
     require_known(reading, TableOptions.__dataclass_fields__)
     if isinstance(source, pd.DataFrame):
-        table = frame_table("the DataFrame", source)
+        given = [option for option, value in reading.items() if value is not None]
+        notes = [f"the option {option} was not used, since it is for files" for option in given]
+        table = replace(frame_table("the DataFrame", source), notes=notes)
     elif isinstance(source, str | os.PathLike):
         names = {simplified(str(name)) for name in wanted if name is not None and not str(name).isdecimal()}
         table = _read(read_file(os.fspath(source)), TableOptions(**reading), names, any(wanted))

@@ -171,11 +171,14 @@ def _checked(trial: Trial, judged: Judged, request: Request) -> Iterator[Finding
         yield from checks.check_orders_alone(request)
         if trial.unfolded.has_repeated_units and request.fold is None and not request.lists_purchases:
             yield from checks.check_fold(trial.unfolded, request.holdout_label, found, leads)
+    elif request.shares is not None:
+        checks.require_shares_as_assigned(units, cells, request.shares, request.private)
     yield from checks.check_missing_outcomes(cells)
     yield checks.check_sales(cells, is_filtered=bool(trial.filters))
     yield from checks.check_leverage(units, cells)
     yield from checks.check_winner(cells, found, leads)
     yield from checks.state_assumptions(units, request)
+    yield from checks.note_unused_options(units, cells, request)
 
 
 def _scorecard(trial: Trial, judged: Judged, findings: list[Finding], request: Request) -> Scorecard:

@@ -91,6 +91,24 @@ def check_sample_ratio(units: Rows, cells: Cells, shares: Mapping[str, float] | 
     yield Passed(f"The sample ratio is as planned: {shown} {noun}.")
 
 
+def require_shares_as_assigned(
+    units: Rows, cells: Cells, shares: Mapping[str, float], private: Private
+) -> None:
+    """The assignment fixes the split, so shares can only repeat it: as it was planned, or as it fell."""
+    planned = _planned(cells.agents, shares)
+    customers = cells.assigned.sum(axis=(0, 1))[:-1]
+    if private.traits.splits_groups or private.traits.ignores_groups:
+        is_as_planned = not np.ptp(planned)  # these split evenly
+    else:
+        is_as_planned = _fit(_dealt(units, cells)[0], planned)
+    is_as_it_fell = np.allclose(planned / planned.sum(), customers / customers.sum(), atol=0.005)
+    if not (is_as_planned or is_as_it_fell):
+        raise InputError(
+            f"{private.table.name}: its split of the customers ({_by_agent(cells.agents, customers)}) is not "
+            "that of --shares. Leave --shares out, or give the assignment that the trial used."
+        )
+
+
 def _dealt(units: Rows, cells: Cells) -> tuple[Floats, str]:
     """How many each agent was dealt, and of what."""
     clusters = _clusters_by_arm(units)
@@ -330,3 +348,16 @@ def state_assumptions(units: Rows, request: Request) -> Iterator[Finding]:
         )
     elif request.gamma == 1:
         yield Note("At gamma = 1 the spillover cannot be taken out, so there are no corrected figures.")
+
+
+def note_unused_options(units: Rows, cells: Cells, request: Request) -> Iterator[Note]:
+    """Those that had nothing to act on, so that nobody believes that they did."""
+    private = request.private
+    if request.random_seed is not None and request.lottery is None:
+        yield Note("--random-seed was not used, since only --lottery draws anything.")
+    if request.fold is not None and "unit" not in units.labels:
+        yield Note("--fold was not used, since no column names the customers. Add --unit.")
+    if request.group is not None and private and "group" not in private.labels:
+        yield Note("--group was not used, since the assignment has no groups.")
+    if strangers := [name for name in map(str, request.shares or ()) if name not in cells.agents]:
+        yield Note(f"--shares was not used for {listing(strangers)}, since only vendors have shares.")

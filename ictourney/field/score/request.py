@@ -20,7 +20,7 @@ from ictourney.model.designs.single_test_set import SingleTestSet
 from ictourney.stats.estimates import bonferroni_level
 from ictourney.stats.scores import Transform
 from ictourney.support import limits
-from ictourney.support.errors import InputError, require_choice, require_known, several
+from ictourney.support.errors import InputError, clipped, listing, require_choice, require_known, several
 from ictourney.support.tables.reading import TableOptions
 
 _MOST_LOOKS = 1000
@@ -56,6 +56,8 @@ class Request(TableOptions, Options):
         if self.cap is not None:
             Cap.of(self.cap)
         find_transform(self.transform, "transform")
+        if self.private and self.holdout is not None:
+            _require_holdout_in(self.private, str(self.holdout))
         self._require_sound_gamma()
 
     @cached_property
@@ -77,9 +79,9 @@ class Request(TableOptions, Options):
 
     @cached_property
     def holdout_label(self) -> str | None:
-        if self.private:
-            return self.private.holdout
-        return None if self.holdout is None else str(self.holdout)
+        if self.holdout is not None:
+            return str(self.holdout)
+        return self.private.holdout if self.private else None
 
     @cached_property
     def used_cap(self) -> Cap | None:
@@ -115,8 +117,32 @@ class Request(TableOptions, Options):
             raise InputError(f"gamma cannot be {gamma!r}. Give a number from 0 to 1.")
         if base_rate is not None and not (isinstance(base_rate, Real) and math.isfinite(base_rate)):
             raise InputError(f"The base rate cannot be {base_rate!r}. Give a number.")
-        if gamma is not None and self.holdout_label is not None:
+        if gamma is not None and self.private and self.private.holdout:
+            raise InputError(f"{self.private.table.name}: its holdout estimates gamma. Leave --gamma out.")
+        if gamma is not None and self.holdout is not None:
             raise InputError("A holdout estimates gamma. Give gamma or holdout, not both.")
+
+
+def _require_holdout_in(private: Private, label: str) -> None:
+    """It must be the assignment's own. Without one, it may be a control that was assigned as an agent."""
+    name = private.table.name
+    arms = private.labels["agent"].values
+    if label == private.holdout:
+        return
+    if private.holdout:
+        raise InputError(
+            f'{name}: customers are held out as "{private.holdout}", and not "{clipped(label)}". '
+            "Leave --holdout out."
+        )
+    if label not in arms:
+        raise InputError(
+            f'{name}: nobody is held out, and no vendor is "{clipped(label)}". The vendors are: '
+            f"{listing(sorted(arms))}. Leave --holdout out."
+        )
+    if len(arms) == 2:
+        raise InputError(
+            f'{name}: without "{label}" there is only one vendor, and a trial needs two. Leave --holdout out.'
+        )
 
 
 def with_arguments_of(

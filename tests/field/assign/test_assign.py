@@ -85,3 +85,10 @@ def test_other_designs_and_sources_of_groups(write):
 def test_assigning_mistakes(cli, write, text, flags, fragment):
     write("r.csv", text)
     cli("assign", "r.csv", "--agents", "A,B", *flags).assert_refused("r.csv", fragment)
+
+
+@pytest.mark.parametrize("flags", [["--homes", "random"], ["--directed"]])
+def test_a_flag_that_has_nothing_to_act_on_is_pointed_out(cli, flags):
+    ROSTER.to_csv("roster.csv", index=False)
+    finished = cli("assign", "roster.csv", "--agents", "A,B", "--design", "unit-split", *flags)
+    assert "was not used" in finished.words + finished.err
