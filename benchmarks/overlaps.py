@@ -14,7 +14,7 @@ from ictourney.report.plots.style import rendered
 from ictourney.stats.estimates import Figure
 from ictourney.stats.samples import Sample
 from ictourney.support.memo import Memo
-from ictourney.tournaments.compare.race_notes import OVERLAP_THAT_MATTERS
+from ictourney.tournaments.compare.notes import OVERLAP_THAT_MATTERS
 
 _SETUPS = 8
 _RIVALRIES = ("first-come", "none")

@@ -48,7 +48,7 @@ def _check_entries(
 ) -> None:
     from ictourney.report.blocks import Block, Paragraph
     from ictourney.tournaments.check.entries import check_entries
-    from ictourney.tournaments.league.leaderboard_words import forfeit_blocks
+    from ictourney.tournaments.league.words import forfeit_blocks
 
     with working():
         checked = check_entries(folder, scenario, contests, time_limit)

@@ -1,4 +1,4 @@
-"""Add the decision to what one scenario showed."""
+"""The decision from the setups that were played for it, and how far to trust it."""
 
 from collections.abc import Iterator, Sequence
 
@@ -11,10 +11,7 @@ from ictourney.stats.outcomes import TrialOutcome, among_equals
 from ictourney.stats.qualities import differ_only_by_error, tolerable_error, worlds_needed
 from ictourney.stats.setup_means import ENOUGH_SETUPS
 from ictourney.support import limits
-from ictourney.support.errors import InputError
 from ictourney.support.notes import Caution
-from ictourney.tournaments.compare.ranking import Ranking
-from ictourney.tournaments.record import Findings
 
 
 def decision_of(
@@ -75,25 +72,3 @@ def _count_as_equal(study: Study, setups: Sequence[SetupOutcomes]) -> bool:
     """Beside enough doubt the error of measuring does no harm, and the qualities stay as measured."""
     error_matters = _worst_error(setups) > study.scenario.decision.doubt / 4
     return error_matters and differ_only_by_error([setup.measured for setup in setups])
-
-
-def add_decision(study: Study, findings: Findings, setups: Sequence[SetupOutcomes | InputError]) -> None:
-    """A fault in any setup leaves the table empty, with a warning."""
-    findings.tables["decision"] = []
-    played = []
-    for setup in setups:
-        if isinstance(setup, InputError):
-            skipped = Caution.of(
-                "the losses of the designs were skipped. They need many simulated markets, each with its own "
-                f"pools and made-up network, and in one of those: {setup}"
-            )
-            findings.notes.append(skipped)
-            return
-        played.append(setup)
-    if not played:
-        return
-    findings.decision = decision_of(study, played)
-    findings.notes += notes_on_decision(study, played)
-    choice = Ranking(findings.decision).design
-    for row in findings.decision.rows():
-        findings.tables["decision"].append(row.columns() | {"recommended": row.design == choice})

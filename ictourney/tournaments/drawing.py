@@ -8,10 +8,7 @@ from matplotlib.figure import Figure
 from ictourney.report.plots.canvas import Canvas
 from ictourney.support.errors import InputError, suggestion
 from ictourney.tournaments.appraise.plots import money_by_length
-from ictourney.tournaments.compare.loss_plot import losses
-from ictourney.tournaments.compare.network_plot import seeds_and_reach
-from ictourney.tournaments.compare.plots import profits
-from ictourney.tournaments.compare.win_rate_plot import win_rates
+from ictourney.tournaments.compare.plots import losses, profits, seeds_and_reach, win_rates
 from ictourney.tournaments.league.plots import head_to_head, leaderboard, learning, ranking
 from ictourney.tournaments.record import Record
 from ictourney.tournaments.sweep.plots import curves, has_losses, heat_map

@@ -7,8 +7,7 @@ from ictourney.report.blocks import Block, Grid, Paragraph, Section
 from ictourney.report.formatting import amount, gain, share
 from ictourney.stats.estimates import Figure
 from ictourney.stats.rows import Row, figure_in
-from ictourney.tournaments.compare.audit_words import action_words
-from ictourney.tournaments.compare.verdict_words import strategies_of
+from ictourney.tournaments.compare.verdict_words import action_words, strategies_of
 from ictourney.tournaments.record import Record
 
 _MOST_ROWS = 500

@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ictourney.stats.decision import Decision
 from ictourney.stats.rows import Row
 from ictourney.support.notes import read_lines, warnings_among
 from ictourney.tournaments.compare.advice import Advice
@@ -133,29 +132,4 @@ class Record:
             decision_setups=data.get("decision_setups", 0),
             logs=data.get("logs", {}),
             first_step=FirstStep(**data["first_step"]) if "first_step" in data else None,
-        )
-
-
-@dataclass
-class Findings:
-    """What one scenario showed. A sweep has one for each grid point."""
-
-    tables: dict[str, list[Row]]
-    notes: list[str]
-    reading: list[str]
-    drawing: dict[str, Any] | None = None
-    decision: Decision | None = None
-
-    @property
-    def decision_setups(self) -> int:
-        return self.decision.setups if self.decision else 0
-
-    def to_json(self) -> dict[str, Any]:
-        return vars(self) | {"decision": self.decision and self.decision.to_json()}
-
-    @classmethod
-    def from_json(cls, data: dict[str, Any]) -> "Findings":
-        decision = data["decision"] and Decision.from_json(data["decision"])
-        return cls(
-            data["tables"], read_lines(data["notes"]), read_lines(data["reading"]), data["drawing"], decision
         )

@@ -10,10 +10,9 @@ from ictourney.tournaments.appraise.words import appraisal_blocks, appraisal_sto
 from ictourney.tournaments.assumptions import OF_THE_DECISION, assumed
 from ictourney.tournaments.compare import verdict_words as example_story
 from ictourney.tournaments.compare import words as decision_story
-from ictourney.tournaments.compare.given_words import given_blocks
-from ictourney.tournaments.compare.race_notes import is_on_overlap
-from ictourney.tournaments.league.leaderboard_words import leaderboard_blocks
-from ictourney.tournaments.league.words import league_blocks
+from ictourney.tournaments.compare.notes import is_on_overlap
+from ictourney.tournaments.compare.words import given_blocks
+from ictourney.tournaments.league.words import leaderboard_blocks, league_blocks
 from ictourney.tournaments.record import Record
 
 _MOST_NOTES = 16

@@ -22,7 +22,7 @@ from ictourney.stats.estimates import Estimate
 from ictourney.stats.rows import Row, figure_columns
 from ictourney.support.errors import InputError
 from ictourney.support.memo import Memo
-from ictourney.tournaments.compare.network_plot import lay_out
+from ictourney.tournaments.compare.plots import lay_out
 from ictourney.tournaments.glossary import glossary
 from ictourney.tournaments.league.api import league_study
 from ictourney.tournaments.league.tables import league_tables

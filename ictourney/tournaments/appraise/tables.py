@@ -20,8 +20,7 @@ from ictourney.tournaments.appraise.advice import Answer
 from ictourney.tournaments.appraise.first_step import first_step
 from ictourney.tournaments.appraise.thirds import FEWEST_DRAWS, Guess, fewest_draws, third_rows
 from ictourney.tournaments.appraise.worth import Appraisal, PlayedTrial, Terms
-from ictourney.tournaments.compare.notes import on_learners
-from ictourney.tournaments.compare.race_notes import on_overlap
+from ictourney.tournaments.compare.notes import on_learners, on_overlap
 from ictourney.tournaments.decision import decision_of, notes_on_decision
 from ictourney.tournaments.glossary import design_meanings, glossary
 from ictourney.tournaments.provenance import provenance

@@ -14,7 +14,7 @@ from ictourney.support.memo import Memo
 from ictourney.support.plugins.files import split_reference
 from ictourney.support.progress import showing_progress
 from ictourney.tournaments.compare.advice import advise
-from ictourney.tournaments.compare.running import play_studies
+from ictourney.tournaments.compare.findings import play_studies
 from ictourney.tournaments.compare.tables import DesignRow
 from ictourney.tournaments.compare.verdict_advice import advise_by_verdict
 from ictourney.tournaments.glossary import design_meanings, glossary

@@ -10,7 +10,7 @@ from ictourney.stats.rows import Row
 from ictourney.theory import theorems
 from ictourney.theory.game import Game, has_theory
 from ictourney.theory.winning import exact_win, large_sample_win
-from ictourney.tournaments.record import Findings
+from ictourney.tournaments.compare.tables import Findings
 
 _METHODS = {"exact": exact_win, "large_sample": large_sample_win}
 # Win rates that differ by less than this agree for any practical end.

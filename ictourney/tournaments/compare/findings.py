@@ -1,22 +1,31 @@
-"""Gather what one scenario's own setups showed: its tables, and the notes that a reader needs."""
+"""Play a scenario's own setups and then the decision's, and gather their tables and notes."""
 
-from collections.abc import Sequence
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import closing
+from itertools import islice
+from typing import Any, NamedTuple
 
-from ictourney.play.playing import PlayedSetup
+from ictourney.play.deciding import SetupOutcomes, play_decision_setup
+from ictourney.play.options import Options
+from ictourney.play.playing import PlayedSetup, play_setup
 from ictourney.play.study import Study
-from ictourney.stats.samples import Sample
+from ictourney.support.errors import InputError
+from ictourney.support.memo import Memo
+from ictourney.support.notes import Caution
+from ictourney.support.progress import track
+from ictourney.support.workers.running import run_tasks
 from ictourney.tournaments.compare import notes
 from ictourney.tournaments.compare import rows as tables
 from ictourney.tournaments.compare.beside_theory import add_theory
-from ictourney.tournaments.compare.design_row import design_row
-from ictourney.tournaments.compare.pooling import PooledDesign
-from ictourney.tournaments.compare.race_notes import on_overlap
-from ictourney.tournaments.compare.tables import AgentRow
-from ictourney.tournaments.record import Findings
+from ictourney.tournaments.compare.notes import on_overlap
+from ictourney.tournaments.compare.ranking import Ranking
+from ictourney.tournaments.compare.rows import PooledDesign, agent_rows, design_row
+from ictourney.tournaments.compare.tables import Findings
+from ictourney.tournaments.decision import decision_of, notes_on_decision
 
 
 def gather(study: Study, setups: Sequence[PlayedSetup]) -> Findings:
-    """Everything but the decision, which `results/decision.py` adds."""
+    """Everything but the decision, which `add_decision` adds."""
     designs = [PooledDesign(study, setups, place) for place in range(len(study.designs))]
     agents = agent_rows(study, setups)
     rows = {
@@ -47,9 +56,95 @@ def gather(study: Study, setups: Sequence[PlayedSetup]) -> Findings:
     return findings
 
 
-def agent_rows(study: Study, setups: Sequence[PlayedSetup]) -> list[AgentRow]:
-    rows = []
-    for place, agent in enumerate(study.scenario.agents):
-        quality = Sample.across([setup.qualities[place] for setup in setups])
-        rows.append(AgentRow(agent.name, quality.estimate_performance().at()))
-    return rows
+def add_decision(study: Study, findings: Findings, setups: Sequence[SetupOutcomes | InputError]) -> None:
+    """A fault in any setup leaves the table empty, with a warning."""
+    findings.tables["decision"] = []
+    played = []
+    for setup in setups:
+        if isinstance(setup, InputError):
+            skipped = Caution.of(
+                "the losses of the designs were skipped. They need many simulated markets, each with its own "
+                f"pools and made-up network, and in one of those: {setup}"
+            )
+            findings.notes.append(skipped)
+            return
+        played.append(setup)
+    if not played:
+        return
+    findings.decision = decision_of(study, played)
+    findings.notes += notes_on_decision(study, played)
+    choice = Ranking(findings.decision).design
+    for row in findings.decision.rows():
+        findings.tables["decision"].append(row.columns() | {"recommended": row.design == choice})
+
+
+_MOST_IN_A_BUNDLE = 16
+
+
+class _Task(NamedTuple):
+    """One setup, for each of some studies. It is the unit of work that a worker gets."""
+
+    studies: Sequence[int]
+    setup: int
+    is_decision: bool
+
+
+def play_studies(
+    studies: Sequence[Study], options: Options, memo: Memo, one_by_one: bool = False
+) -> Generator[Findings, None, None]:
+    """The findings of each study in turn. Tasks come back in the order of `_tasks`.
+
+    Bundles are quicker, but their studies all end together. A caller who saves each wants `one_by_one`.
+    """
+    threaded = all(study.suits_threads for study in studies)
+    bundles = [[index] for index in range(len(studies))] if one_by_one else list(_bundles(studies))
+    tasks = [task for bundle in bundles for task in _tasks(studies, bundle)]
+    playing = run_tasks(
+        _play, studies, tasks, options.get("workers", 1), options.get("scheduler"), memo, threaded
+    )
+    with closing(playing):
+        done = track(playing, "Simulating markets", len(tasks))
+        for bundle in bundles:
+            found = []
+            for index in bundle:
+                own_setups = [played for (played,) in islice(done, studies[index].scenario.setups)]
+                found.append(gather(studies[index], own_setups))
+            drawn_setups = list(islice(done, studies[bundle[0]].decision_setups))  # [setup][study]
+            for place, index in enumerate(bundle):
+                add_decision(studies[index], found[place], [setup[place] for setup in drawn_setups])
+                yield found[place]
+
+
+def _bundles(studies: Sequence[Study]) -> Iterator[list[int]]:
+    """Studies that take each setup of the decision in turn, while its planning is still in the memo."""
+
+    def kind(study: Study) -> int:
+        return study.decision_setups if study.market.setups_differ and study.plays_only_ours else 0
+
+    start = 0
+    while start < len(studies):
+        end = start + 1
+        while end < min(start + _MOST_IN_A_BUNDLE, len(studies)) and 0 < kind(studies[start]) == kind(
+            studies[end]
+        ):
+            end += 1
+        yield list(range(start, end))
+        start = end
+
+
+def _tasks(studies: Sequence[Study], bundle: list[int]) -> Iterator[_Task]:
+    for index in bundle:
+        yield from (_Task([index], setup, False) for setup in range(studies[index].scenario.setups))
+    yield from (_Task(bundle, setup, True) for setup in range(studies[bundle[0]].decision_setups))
+
+
+def _play(studies: Sequence[Study], task: _Task, memo: Memo) -> list[Any]:
+    play = _play_for_decision if task.is_decision else play_setup
+    return [play(studies[index], task.setup, memo) for index in task.studies]
+
+
+def _play_for_decision(study: Study, index: int, memo: Memo) -> Any:
+    try:
+        return play_decision_setup(study, index, memo)
+    except InputError as error:  # the scenario's own setups were fine, or the run has stopped already
+        return InputError(str(error))

@@ -4,15 +4,17 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import compress
 
+from ictourney.model.scenario.markets import NetworkSettings
 from ictourney.model.strategies.choosing import observes
 from ictourney.play.playing import PlayedSetup
 from ictourney.play.study import Study
 from ictourney.report.formatting import markets, percent, points, share, vendor
 from ictourney.stats.profiles import most_profiles, plays_all
 from ictourney.stats.rows import Row, figure_in
+from ictourney.stats.samples import Sample
 from ictourney.support.errors import listing
 from ictourney.support.notes import Caution
-from ictourney.tournaments.compare.pooling import PooledDesign
+from ictourney.tournaments.compare.rows import PooledDesign
 from ictourney.tournaments.compare.tables import AgentRow, too_close
 
 _ENOUGH_TO_TELL = 4  # setups, for a favoured agent to be told from the best one
@@ -132,3 +134,56 @@ def on_unplayed_profiles(study: Study) -> Iterator[str]:
             f"There are over {most_profiles(len(study.players)):,} combinations of strategies, so only "
             "those were played in which at most one vendor leaves honest play."
         )
+
+
+# Below this, blocking has not been seen to pay under two-group. `docs/findings.md` has the measurements.
+OVERLAP_THAT_MATTERS = 0.2
+_FACT = "campaigns reach many of the same customers"
+_RACE = "--set market.rivalry=first-come"
+
+
+def on_overlap(study: Study, overlaps: Sequence[Sample]) -> Iterator[str]:
+    """`overlaps` has that of the natural campaigns in each setup."""
+    market = study.scenario.market
+    overlap = Sample.across(overlaps).estimate_share(counts_events=False).at()
+    if not isinstance(market, NetworkSettings) or overlap.value < OVERLAP_THAT_MATTERS:
+        return
+    fact = f"the vendors' {_FACT} (an overlap of {share(overlap)})"
+    if market.rivalry == "none":
+        yield Caution.of(
+            f"{fact}, and this run lets a customer follow more than one. If the first to arrive keeps the "
+            f"customer, a vendor may win by blocking its rival, and the advice may change. {_cure(market)}"
+        )
+    elif not _looks_for_blocks(study):
+        yield Caution.of(
+            f"{fact}, so a vendor may win by blocking its rival. No built-in strategy that was played here "
+            "tries that. Run ictourney audit with the same settings, which does."
+        )
+
+
+def is_on_overlap(note: str) -> bool:
+    """By its words, since a saved result holds only those."""
+    return isinstance(note, Caution) and _FACT in note.words
+
+
+def without_call_to_race(note: str) -> str:
+    """A sweep over the rivalry needs no warning to try the race, but the overlap still explains its gains."""
+    if not (is_on_overlap(note) and _RACE in note):
+        return note
+    fact, _, _ = Caution(note).words.partition(", and this run")
+    return f"{fact[0].upper()}{fact[1:]}."
+
+
+def _cure(market: NetworkSettings) -> str:
+    if market.diffusion == "independent-cascade":
+        return f"To see, run ictourney audit with {_RACE}."
+    return (
+        "The race cannot be played under linear thresholds. For a rough check, run ictourney audit with "
+        f"{_RACE} --set market.diffusion=independent-cascade."
+    )
+
+
+def _looks_for_blocks(study: Study) -> bool:
+    return any(
+        plugin.is_ours and plugin.kind().__name__ == "BestResponse" for own in study.players for plugin in own
+    )

@@ -1,9 +1,22 @@
-"""Deviation profits by design."""
+"""Deviation profits, each design's loss, the matrix of win rates, and the network with its seeds."""
+
+import textwrap
+from collections.abc import Sequence
+from typing import Any
+
+import networkx as nx
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 
 from ictourney.report.plots.canvas import Canvas
-from ictourney.report.plots.colours import GREY, design_looks
+from ictourney.report.plots.colours import GREY, colour, design_looks, series
+from ictourney.report.plots.matrix import MISSING, WIN_OR_LOSE, Cell, add_scale, draw_matrix
 from ictourney.report.plots.style import label
-from ictourney.stats.rows import Row
+from ictourney.stats.estimates import Figure
+from ictourney.stats.rows import Row, figure_in
+from ictourney.support.arrays import Floats
 from ictourney.tournaments.record import Record
 
 _MOST_ROWS = 30
@@ -66,3 +79,174 @@ def _largest(record: Record, best: dict[_Trick, dict[str, Row]], most: int) -> l
     shown = set(by_gain[:most])
     in_order = dict.fromkeys((row["agent"], row["strategy"]) for row in record.tables["deviations"])
     return [trick for trick in in_order if trick in shown]
+
+
+_BAR = 0.34
+_OFFSET = 0.19  # of each bar from the middle of its design's row
+# Colour tells the designs apart, so the parts of a loss differ by their fill.
+_FILLS: dict[str, dict[str, Any]] = {
+    "in the trial": {"hatch": "//////", "edgecolor": "white"},
+    "by a wrong hire": {},
+    "both, 10x the data": {"alpha": 0.35},
+}
+_BRIEFLY = ["in trial", "wrong hire", "10x data"]
+
+
+def losses(record: Record, canvas: Canvas) -> None:
+    """Two bars for each design, in its own colour."""
+    rows = record.tables["decision"]
+    looks = design_looks(row["design"] for row in rows)
+    axes = canvas.axes(1.6 + 0.5 * len(rows))
+    for place, row in enumerate(rows):
+        in_trial = max(100 * row["trial_loss"], 0)  # a trial gets no credit for selling more
+        bars = [
+            (place - _OFFSET, 0, in_trial),
+            (place - _OFFSET, in_trial, 100 * row["hiring_loss"]),
+            (place + _OFFSET, 0, 100 * row["loss_tenfold"]),
+        ]
+        tint = looks[row["design"]]["color"]
+        for (height, start, length), fill in zip(bars, _FILLS.values(), strict=True):
+            axes.barh(height, length, _BAR, start, facecolor=tint, linewidth=0, **fill)
+        _mark(axes, place - _OFFSET, figure_in(row, "loss"), has_number=True)
+        _mark(axes, place + _OFFSET, figure_in(row, "loss_tenfold"), has_number=not canvas.is_users)
+    axes.set_yticks(range(len(rows)), [label(row["design"]) for row in rows])
+    axes.invert_yaxis()
+    axes.set_xlim(0, axes.get_xlim()[1] + 0.22 * np.ptp(axes.get_xlim()))  # with room for the numbers
+    axes.set_xlabel("Sales lost, %" if canvas.is_users else "Sales lost, % of what campaigns could add")
+    canvas.title("What each design loses", ", with 95% intervals")
+    keys = [Patch(facecolor=GREY, linewidth=0, **fill) for fill in _FILLS.values()]
+    canvas.legend(keys, _BRIEFLY if canvas.is_users else list(_FILLS))
+
+
+def _mark(axes: Axes, height: float, loss: Figure, has_number: bool) -> None:
+    value, low, high = (100 * part for part in loss)
+    axes.hlines(height, low, high, color="black", linewidth=1)
+    if has_number:
+        end = high if high > value else value  # one setup gives no interval
+        axes.annotate(f"{value:z.1f}", (end, height), (4, 0), textcoords="offset points", va="center")
+
+
+class _Rates:
+    def __init__(self, record: Record) -> None:
+        self.agents = [row["agent"] for row in record.tables["agents"]]
+        self.designs = [row["design"] for row in record.tables["designs"]]
+        listed = dict.fromkeys((row["agent"], row["strategy"]) for row in record.tables["actions"])
+        self.strategies = {agent: [own for owner, own in listed if owner == agent] for agent in self.agents}
+        self._cells = {
+            (row["design"], row["agent"], row["profile"]): (row["win_rate"], row["low"], row["high"])
+            for row in record.tables["win_rates"]
+        }
+
+    def cell(self, design: str, agent: str, profile: list[str]) -> Cell:
+        return self._cells.get((design, agent, ",".join(profile)), MISSING)
+
+    def fill_a_matrix(self) -> bool:
+        if len(self.agents) != 2:
+            return False
+        own, rivals = self.strategies.values()
+        return self.cell(self.designs[0], self.agents[0], [own[-1], rivals[-1]]) is not MISSING
+
+
+def win_rates(record: Record, canvas: Canvas) -> None:
+    rates = _Rates(record)
+    (_both_agents if rates.fill_a_matrix() else _against_natural)(rates, canvas)
+    canvas.title("Who wins with each choice of strategies")
+
+
+def _both_agents(rates: _Rates, canvas: Canvas) -> None:
+    (first, rows), (second, columns) = rates.strategies.items()
+    designs = canvas.chosen(rates.designs)
+    height = 1.4 + 0.38 * min(len(rows), 30)
+    panels = canvas.panels(0.9 + len(designs) * height, len(designs))[:, 0]
+    for axes, design in zip(panels, designs, strict=True):
+        cells = [[rates.cell(design, first, [own, rival]) for rival in columns] for own in rows]
+        image = draw_matrix(axes, cells, rows, columns, WIN_OR_LOSE)
+        axes.set(xlabel=label(f"{second} plays", 40), ylabel=label(f"{first} plays"))
+        canvas.name(axes, design)
+    add_scale(canvas, image, panels, f"Win rate of {first}, %")
+
+
+def _against_natural(rates: _Rates, canvas: Canvas) -> None:
+    """More agents have no matrix, so show each one's strategies against natural rivals."""
+    labels = []
+    cells = []
+    for agent, strategies in rates.strategies.items():
+        for strategy in strategies:
+            profile = [strategy if other == agent else "natural" for other in rates.agents]
+            labels.append(f"{agent}: {strategy}")
+            cells.append([rates.cell(design, agent, profile) for design in rates.designs])
+    axes = canvas.axes(2 + 0.38 * min(len(labels), 33))
+    image = draw_matrix(axes, cells, labels, rates.designs, WIN_OR_LOSE)
+    add_scale(canvas, image, [axes], "Win rate against honest rivals, %")
+
+
+def lay_out(groups: Sequence[int], edges: Any) -> Floats:
+    """A spring layout in which each group also pulls together."""
+    graph: nx.Graph[int] = nx.Graph()
+    graph.add_nodes_from(range(len(groups)))
+    graph.add_edges_from(map(tuple, edges))
+    graph.add_weighted_edges_from((node, -1 - group, 0.3) for node, group in enumerate(groups) if group >= 0)
+    graph.add_weighted_edges_from((node, -100, 0.1) for node in range(len(groups)))  # holds stray pieces near
+    found = nx.spring_layout(graph, seed=0)
+    positions = np.array([found[node] for node in range(len(groups))])
+    positions -= positions.mean(axis=0)
+    return np.asarray(
+        positions @ np.linalg.svd(positions, full_matrices=False)[2].T
+    )  # widest from left to right
+
+
+def draw_edges(axes: Axes, positions: Floats, edges: Any) -> None:
+    segments = positions[np.array(edges, dtype=int).reshape(-1, 2)]
+    # One line with gaps, since an SVG of thousands of lines is slow to write and to open.
+    x, y = np.pad(segments, [(0, 0), (0, 1), (0, 0)], constant_values=np.nan).reshape(-1, 2).T
+    axes.plot(x, y, color="#dddddd", linewidth=0.4, zorder=0)
+    axes.set_axis_off()
+
+
+def seeds_and_reach(record: Record, canvas: Canvas) -> None:
+    drawing = record.drawing
+    assert drawing is not None
+    groups = np.array(drawing["groups"])
+    panels = drawing["panels"]
+    positions = lay_out(drawing["groups"], drawing["edges"])
+    across = min(len(panels), 2)
+    down = -(-len(panels) // across)
+    grid = canvas.panels(1 + 3.9 / across * down, down, across).ravel()
+    for axes in grid:
+        axes.set_axis_off()
+    top = max(max(panel["reach"]) for panel in panels) or 1
+    for axes, panel in zip(grid, panels, strict=False):
+        draw_edges(axes, positions, drawing["edges"])
+        areas = 1.5 + 45 * np.array(panel["reach"]) / top
+        for group in np.unique(groups):
+            x, y = positions[groups == group].T
+            tint = "#aaaaaa" if group < 0 else colour(group)
+            axes.scatter(
+                x,
+                y,
+                areas[groups == group],
+                tint,
+                marker=series(group)["marker"] if group >= 0 else ".",
+                linewidths=0,
+                alpha=0.8,
+            )
+        x, y = positions[panel["seeds"]].T
+        axes.scatter(x, y, 80, "black", marker="*", edgecolors="white", linewidths=0.5)
+        names = textwrap.wrap(
+            f"{panel['agent']}: {', '.join(panel['strategies'])}", 27, max_lines=5, break_on_hyphens=False
+        )
+        axes.set_title("\n".join(label(line, 99) for line in names), size=9)
+    homes = [f"group of {row['agent']}" for row in record.tables["agents"]]
+    handles = [Line2D([], [], linestyle="", **series(group)) for group in range(len(homes))]
+    canvas.legend(
+        [*handles, Line2D([], [], linestyle="", color="black", marker="*", markersize=9)],
+        [*homes, "starts a campaign"],
+        3,
+    )
+    shown = (
+        f"{len(groups):,} of {drawing['size']:,} people, near where campaigns start"
+        if len(groups) < drawing["size"]
+        else "Everybody"
+    )
+    alone = " with no rival in the way" if record.scenario["market"].get("rivalry", "none") != "none" else ""
+    canvas.title(shown, f". Area shows the chance of being reached{alone}, up to {top:.0%}.")

@@ -3,9 +3,12 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
+from ictourney.stats.decision import Decision
 from ictourney.stats.estimates import Figure
-from ictourney.stats.rows import TypedRow
+from ictourney.stats.rows import Row, TypedRow
+from ictourney.support.notes import read_lines
 
 
 @dataclass(frozen=True)
@@ -103,3 +106,28 @@ def too_close(agents: Sequence[AgentRow]) -> tuple[str, str] | None:
     margin = math.hypot(first.quality.value - first.quality.low, second.quality.high - second.quality.value)
     rounding = 1e-12 * abs(first.quality.value)
     return (first.agent, second.agent) if lead <= margin + rounding else None
+
+
+@dataclass
+class Findings:
+    """What one scenario showed. A sweep has one for each grid point."""
+
+    tables: dict[str, list[Row]]
+    notes: list[str]
+    reading: list[str]
+    drawing: dict[str, Any] | None = None
+    decision: Decision | None = None
+
+    @property
+    def decision_setups(self) -> int:
+        return self.decision.setups if self.decision else 0
+
+    def to_json(self) -> dict[str, Any]:
+        return vars(self) | {"decision": self.decision and self.decision.to_json()}
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> "Findings":
+        decision = data["decision"] and Decision.from_json(data["decision"])
+        return cls(
+            data["tables"], read_lines(data["notes"]), read_lines(data["reading"]), data["drawing"], decision
+        )

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from ictourney.report.blocks import Block, Grid, Paragraph
-from ictourney.report.formatting import money, share
-from ictourney.stats.rows import figure_in
+from ictourney.report.formatting import gain, money, share
+from ictourney.stats.rows import Row, figure_in
 from ictourney.tournaments.compare.headline import explained
 from ictourney.tournaments.record import Record
 
@@ -80,3 +80,22 @@ def _grids(record: Record) -> Iterator[Grid]:
         ]
         header = ["At", *_FIGURES_OF_A_SWEEP.values(), "Advised"]
         yield Grid(f"{design}, by {keys}, when vendors play to win", header, rows)
+
+
+def given_blocks(rows: Sequence[Row], keys: Sequence[str] = ()) -> Iterator[Block]:
+    """`keys` are those of a sweep."""
+    for name in dict.fromkeys(row["strategy"] for row in rows):
+        cells = [
+            [
+                ", ".join(str(row[key]) for key in (*keys, "design", "agent")),
+                share(figure_in(row, "win_rate")),
+                gain(figure_in(row, "profit")),
+                share(figure_in(row, "sales")),
+                "honest play" if row["same_as"] == "natural" else row["same_as"] or "no built-in",
+            ]
+            for row in rows
+            if row["strategy"] == name
+        ]
+        where = ", ".join([*keys, "design", "vendor"]).capitalize()
+        header = [where, "Trials won", "Points over honest play", "Sales (honest = 100%)", "Same choice as"]
+        yield Grid(f"{name} against honest rivals", header, cells)

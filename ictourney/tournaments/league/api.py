@@ -23,8 +23,8 @@ from ictourney.support.progress import showing_progress, track
 from ictourney.support.workers.running import run_tasks
 from ictourney.tournaments.glossary import glossary
 from ictourney.tournaments.league import leaderboard
-from ictourney.tournaments.league.advice import leaders, winners
 from ictourney.tournaments.league.tables import LeaderRow, StandingRow, league_notes, league_tables
+from ictourney.tournaments.league.words import leaders, winners
 from ictourney.tournaments.provenance import provenance
 from ictourney.tournaments.record import Record
 from ictourney.tournaments.result import Result, saved

@@ -10,8 +10,9 @@ from ictourney.play.study import Study
 from ictourney.report.formatting import percent
 from ictourney.stats.rows import Row, figure_in
 from ictourney.support.memo import Memo
-from ictourney.tournaments.compare.findings import agent_rows, gather
+from ictourney.tournaments.compare.findings import gather
 from ictourney.tournaments.compare.notes import on_the_best_agent
+from ictourney.tournaments.compare.rows import agent_rows
 from ictourney.tournaments.compare.tables import AgentRow, too_close
 from ictourney.tournaments.plan.search import SizeSearch
 

@@ -15,7 +15,7 @@ from ictourney.report.terminal import as_text
 from ictourney.stats.rows import Row, figure_in
 from ictourney.support.errors import listing
 from ictourney.support.notes import Caution
-from ictourney.tournaments.compare.given_words import given_blocks
+from ictourney.tournaments.compare.words import given_blocks
 from ictourney.tournaments.plan.by_loss import gaming
 
 if TYPE_CHECKING:

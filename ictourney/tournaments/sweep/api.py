@@ -15,13 +15,13 @@ from ictourney.support.errors import InputError, listing, several
 from ictourney.support.memo import Memo
 from ictourney.support.notes import with_context
 from ictourney.support.progress import showing_progress, track
-from ictourney.tournaments.compare.race_notes import without_call_to_race
-from ictourney.tournaments.compare.running import play_studies
-from ictourney.tournaments.compare.tables import DesignRow
+from ictourney.tournaments.compare.findings import play_studies
+from ictourney.tournaments.compare.notes import without_call_to_race
+from ictourney.tournaments.compare.tables import DesignRow, Findings
 from ictourney.tournaments.compare.verdict_advice import advise_by_verdicts_over_grid
 from ictourney.tournaments.glossary import design_meanings, glossary
 from ictourney.tournaments.provenance import plain, provenance
-from ictourney.tournaments.record import Findings, Record
+from ictourney.tournaments.record import Record
 from ictourney.tournaments.result import Result
 from ictourney.tournaments.sweep.advice import advise_over_grid, mark_chosen
 from ictourney.tournaments.sweep.checkpoints import Checkpoints

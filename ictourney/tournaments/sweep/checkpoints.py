@@ -6,7 +6,7 @@ from pathlib import Path
 from ictourney.report.storage.unfinished import _MANIFEST, _OUR_NAME, FOLDER, _read, discard, unfinished_sweep
 from ictourney.report.storage.writing import clear_leftovers, json_bytes, write_files
 from ictourney.support.errors import InputError, joined
-from ictourney.tournaments.record import Findings
+from ictourney.tournaments.compare.tables import Findings
 from ictourney.tournaments.sweep.fingerprint import Fingerprint
 
 
