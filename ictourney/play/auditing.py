@@ -16,32 +16,19 @@ from ictourney.play.replies import ReplySearch
 from ictourney.play.solving import Equilibrium, solve
 from ictourney.stats.estimates import Figure
 from ictourney.stats.profiles import plays_all
-from ictourney.stats.rows import TypedRow
 from ictourney.stats.samples import Sample
 from ictourney.support.progress import track
 
 MOST_PASSES = 6
 
 
-@dataclass(frozen=True)
-class EquilibriumRow(TypedRow):
-    """It follows `design` and `setup`."""
-
-    kind: str
-    profile: str
-    power: Figure
-    performance_lost: Figure
-    regret: float
-    exploitability: Figure
-    mix: list[dict[str, float]]
-
-
 class AuditedEquilibrium(NamedTuple):
-    """Its row, and the samples that are needed to take intervals across setups."""
-
-    row: EquilibriumRow
+    kind: str
+    mix: list[dict[str, float]]  # for each agent, its strategies' names and chances
     power: Sample
     performance_lost: Sample
+    regret: float
+    exploitability: Figure
 
 
 @dataclass(frozen=True)
@@ -88,8 +75,8 @@ def audit_game(
 
 def _worst_first(equilibrium: AuditedEquilibrium) -> tuple[float, float]:
     """The least power, and among equals the most performance lost."""
-    lost = equilibrium.row.performance_lost
-    return round(equilibrium.row.power.value, 12), -lost.value if lost.is_defined else 0
+    lost = float(equilibrium.performance_lost.mean)
+    return round(float(equilibrium.power.mean), 12), -lost if np.isfinite(lost) else 0
 
 
 def _audited(
@@ -100,16 +87,9 @@ def _audited(
     for agent, chances in enumerate(equilibrium.by_move(moves)):
         names = game.setup.study.telling_names(agent, moves[agent])
         mix.append({names[move]: chance for move, chance in chances.items()})
-    row = EquilibriumRow(
-        kind=equilibrium.kind,
-        profile=",".join(_mix_in_words(chances) for chances in mix),
-        power=equilibrium.power.estimate_share(game.gain_test.counts_events).at(),
-        performance_lost=lost.estimate_performance().at(),
-        regret=equilibrium.regret,
-        exploitability=exploitability,
-        mix=mix,
+    return AuditedEquilibrium(
+        equilibrium.kind, mix, equilibrium.power, lost, equilibrium.regret, exploitability
     )
-    return AuditedEquilibrium(row, equilibrium.power, lost)
 
 
 def _performance_lost(game: Game, moves: Moves, equilibrium: Equilibrium) -> Sample:
@@ -123,9 +103,3 @@ def _performance_lost(game: Game, moves: Moves, equilibrium: Equilibrium) -> Sam
         shortfall = own.folds[:, :1] - own.folds  # [fold, move]
         given_up += shortfall @ chances
     return Sample(given_up / (natural or np.nan), performance[0].sizes)
-
-
-def _mix_in_words(chances: dict[str, float]) -> str:
-    if len(chances) == 1:
-        return next(iter(chances))
-    return " + ".join(f"{chance:.0%} {name}" for name, chance in chances.items())

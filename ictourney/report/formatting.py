@@ -48,15 +48,16 @@ def _margin_in_points(figure: Figure) -> float:
     return max(100 * figure.margin, 0.1)
 
 
-def points(figure: Figure) -> str:
+def points(figure: Figure, is_signed: bool = True) -> str:
     """A change in a share, in points: +12.0 (9.1 to 14.9)."""
     value, low, high = figure
     if not figure.is_defined:
         return NOT_AVAILABLE
+    sign = "+" if is_signed else "-"
     if not figure.has_width:
-        return f"{100 * value:+z.1f}" if value else "0"
+        return f"{100 * value:{sign}z.1f}" if value else "0"
     digits = 1 if max(abs(low), abs(high)) >= 0.001 else 3
-    return f"{100 * value:+z.{digits}f} ({100 * low:z.{digits}f} to {100 * high:z.{digits}f})"
+    return f"{100 * value:{sign}z.{digits}f} ({100 * low:z.{digits}f} to {100 * high:z.{digits}f})"
 
 
 def gain(figure: Figure) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 from ictourney.stats import outcomes
 from ictourney.stats.estimates import NEVER_NEGATIVE, SHARE, Estimate, Figure
 from ictourney.stats.outcomes import TrialOutcome
-from ictourney.stats.rows import TypedRow
+from ictourney.stats.rows import LEFT_OUT, TypedRow
 from ictourney.stats.rule import NEGLIGIBLE_SHARE, Yardstick
 from ictourney.stats.setup_means import over_setups, ratio_over_setups
 from ictourney.support.arrays import Floats
@@ -30,6 +30,7 @@ class Option(NamedTuple):
 class DecisionRow(TypedRow):
     """`docs/reference/decision.md` explains each column."""
 
+    table = "decision"
     main_figure = "loss"
 
     design: str
@@ -44,6 +45,8 @@ class DecisionRow(TypedRow):
     money: Figure
     money_saved: Figure
     tricks: list[str]
+    recommended: bool = False
+    chosen: bool | None = LEFT_OUT  # in a sweep over a design's own keys
 
 
 @dataclass(frozen=True)
@@ -142,7 +145,7 @@ class Decision:
         }
         rows = []
         for place, option in enumerate(self._with_drawing_lots()):
-            figures = {column: estimate.at(place) for column, estimate in estimates.items()}
+            figures: dict[str, Any] = {column: estimate.at(place) for column, estimate in estimates.items()}
             tricks = outcomes.commonest_tricks(option.outcomes)
             rows.append(DecisionRow(design=option.name, tricks=tricks, **figures))
         return rows

@@ -1,14 +1,17 @@
 """Rows of tables: typed while we work with them, and flat where they are stored or shown."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass, fields
+from collections.abc import Collection, Iterable
+from dataclasses import MISSING, Field, dataclass, field, fields
 from typing import Any, ClassVar, Self
 
-from ictourney.stats.estimates import Figure
+from ictourney.stats.estimates import UNDEFINED, Figure
 
 # A flat row, as JSON, CSV files and DataFrames hold it. An undefined figure is None.
 Row = dict[str, Any]
+
+# The default of a column that only some runs have. It is not written, and reads as undefined or None.
+LEFT_OUT: Any = object()
 
 # The figures whose interval is plain `low` and `high`, in a table that has no `<name>_low` for them.
 _MAIN_FIGURES = ("win_rate", "profit", "quality", "spread", "loss", "estimate", "value", "net", "mean")
@@ -20,9 +23,9 @@ def figure_columns(name: str, figure: Figure, is_main: bool = False) -> Row:
     return dict(zip(_column_names(name, is_main), parts, strict=True))
 
 
-def figure_in(row: Row, name: str) -> Figure:
+def figure_in(row: Row, name: str, is_main: bool = False) -> Figure:
     """Read a figure back from its columns. One that has no columns for an interval has none."""
-    is_main = name in _MAIN_FIGURES and f"{name}_low" not in row
+    is_main = is_main or (name in _MAIN_FIGURES and f"{name}_low" not in row)
     _, low, high = _column_names(name, is_main)
     parts = [row[name], row.get(low), row.get(high)]
     return Figure(*(math.nan if part is None else part for part in parts))
@@ -35,30 +38,65 @@ def _column_names(name: str, is_main: bool) -> tuple[str, str, str]:
 
 @dataclass(frozen=True)
 class TypedRow:
-    """The base of a table's rows. Each field is a column, in order, and a `Figure` is three."""
+    """The one description of a table. Each field is a column, in order, and a `Figure` is three.
 
-    main_figure: ClassVar[str | None] = None
+    Give a new column a default, so that results which were saved without it still open.
+    """
+
+    table: ClassVar[str]  # its key in the JSON, and the name of its CSV file and of its DataFrame
+    main_figure: ClassVar[str | None] = None  # whose interval is plain `low` and `high`
+    is_required: ClassVar[bool] = False  # whether a saved result that lacks the table is damaged
+
+    point: Row = field(default_factory=dict, kw_only=True)  # in a sweep, its keys and their values here
 
     def columns(self) -> Row:
-        row: Row = {}
-        for field in fields(self):
-            value = getattr(self, field.name)
-            if field.type is Figure:
-                row |= figure_columns(field.name, value, field.name == self.main_figure)
+        row = dict(self.point)
+        for column in self._own_fields():
+            value = getattr(self, column.name)
+            if value is LEFT_OUT:
+                continue
+            if column.type is Figure:
+                row |= figure_columns(column.name, value, column.name == self.main_figure)
             else:
-                row[field.name] = value
+                row[column.name] = value
         return row
 
     @classmethod
-    def read(cls, table: Iterable[Row]) -> list[Self]:
-        """Typed rows from flat ones. Columns that this kind of row does not know are left out."""
+    def column_names(cls) -> list[str]:
+        """Those that every row has."""
+        names: list[str] = []
+        for column in cls._own_fields():
+            if column.default is not LEFT_OUT:
+                is_main = column.name == cls.main_figure
+                names += _column_names(column.name, is_main) if column.type is Figure else [column.name]
+        return names
+
+    @classmethod
+    def read(cls, table: Iterable[Row], keys: Collection[str] = ()) -> list[Self]:
+        """Typed rows from flat ones. `keys` are those of a sweep."""
+        columns = cls._own_fields()
         typed = []
         for row in table:
-            values = [
-                figure_in(row, one.name) if one.type is Figure else row[one.name] for one in fields(cls)
-            ]
-            typed.append(cls(*values))
+            values = {column.name: cls._value_in(row, column) for column in columns}
+            typed.append(cls(**values, point={key: row[key] for key in keys}))
         return typed
+
+    @classmethod
+    def _value_in(cls, row: Row, column: Field[Any]) -> Any:
+        if column.name in row or column.default is MISSING:
+            is_main = column.name == cls.main_figure
+            return figure_in(row, column.name, is_main) if column.type is Figure else row[column.name]
+        if column.default is LEFT_OUT:
+            return UNDEFINED if column.type is Figure else None
+        return column.default
+
+    @classmethod
+    def _own_fields(cls) -> list[Field[Any]]:
+        return [column for column in fields(cls) if column.name != "point"]
+
+
+def flat(rows: Iterable[TypedRow]) -> list[Row]:
+    return [row.columns() for row in rows]
 
 
 def point_words(point: dict[str, Any]) -> str:

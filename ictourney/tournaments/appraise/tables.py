@@ -13,13 +13,13 @@ from ictourney.play.deciding import AppraisedSetup
 from ictourney.play.setup import drawn_values
 from ictourney.play.study import Study
 from ictourney.stats.estimates import NEVER_NEGATIVE, Figure
-from ictourney.stats.rows import TypedRow
+from ictourney.stats.rows import TypedRow, flat
 from ictourney.stats.setup_means import over_setups, ratio_over_setups
 from ictourney.support.notes import Caution
 from ictourney.tournaments.appraise.advice import Answer
 from ictourney.tournaments.appraise.first_step import first_step
-from ictourney.tournaments.appraise.thirds import FEWEST_DRAWS, Guess, fewest_draws, third_rows
-from ictourney.tournaments.appraise.worth import Appraisal, PlayedTrial, Terms
+from ictourney.tournaments.appraise.thirds import FEWEST_DRAWS, Guess, ThirdRow, fewest_draws, third_rows
+from ictourney.tournaments.appraise.worth import Appraisal, OptionRow, PlayedTrial, Terms
 from ictourney.tournaments.compare.notes import on_learners, on_overlap
 from ictourney.tournaments.decision import decision_of, notes_on_decision
 from ictourney.tournaments.glossary import design_meanings, glossary
@@ -33,6 +33,9 @@ SETUPS_FOR_THIRDS = 48
 @dataclass(frozen=True)
 class CampaignRow(TypedRow):
     """What the scenario implies for one agent's natural campaign, run alone. Each figure is for a period."""
+
+    table = "campaigns"
+    is_required = True
 
     agent: str
     reach: Figure
@@ -66,9 +69,9 @@ def appraisal_record(study: Study, lengths: Sequence[float], setups: Sequence[Ap
     return Record(
         command="appraise",
         tables={
-            "options": [row.columns() for row in appraisal.rows.values()],
-            "thirds": [row.columns() for row in thirds],
-            "campaigns": [row.columns() for row in _campaign_rows(appraisal, setups)],
+            OptionRow.table: flat(appraisal.rows.values()),
+            ThirdRow.table: flat(thirds),
+            CampaignRow.table: flat(_campaign_rows(appraisal, setups)),
         },
         notes=[
             *on_overlap(study, [setup.overlap for setup in setups]),

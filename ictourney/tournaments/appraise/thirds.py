@@ -34,7 +34,9 @@ class Guess(NamedTuple):
 
 @dataclass(frozen=True)
 class ThirdRow(TypedRow):
+    table = "thirds"
     main_figure = "net"
+    is_required = True
 
     key: str
     third: int  # from 1

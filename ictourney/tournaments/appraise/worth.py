@@ -62,7 +62,9 @@ class Worth(NamedTuple):
 class OptionRow(TypedRow):
     """`docs/reference/appraisal.md` explains each column."""
 
+    table = "options"
     main_figure = "net"
+    is_required = True
 
     option: str
     design: str | None

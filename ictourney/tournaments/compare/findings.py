@@ -1,7 +1,8 @@
 """Play a scenario's own setups and then the decision's, and gather their tables and notes."""
 
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing
+from dataclasses import replace
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -9,56 +10,70 @@ from ictourney.play.deciding import SetupOutcomes, play_decision_setup
 from ictourney.play.options import Options
 from ictourney.play.playing import PlayedSetup, play_setup
 from ictourney.play.study import Study
+from ictourney.stats.decision import DecisionRow
+from ictourney.stats.rows import Row, TypedRow, flat
 from ictourney.support.errors import InputError
 from ictourney.support.memo import Memo
 from ictourney.support.notes import Caution
 from ictourney.support.progress import track
 from ictourney.support.workers.running import run_tasks
-from ictourney.tournaments.compare import notes
-from ictourney.tournaments.compare import rows as tables
+from ictourney.tournaments.compare import notes, rows
 from ictourney.tournaments.compare.beside_theory import add_theory
 from ictourney.tournaments.compare.notes import on_overlap
 from ictourney.tournaments.compare.ranking import Ranking
-from ictourney.tournaments.compare.rows import PooledDesign, agent_rows, design_row
-from ictourney.tournaments.compare.tables import Findings
+from ictourney.tournaments.compare.tables import (
+    ActionRow,
+    AgentRow,
+    DesignRow,
+    DeviationRow,
+    EquilibriumRow,
+    Findings,
+    GivenRow,
+    WinRateRow,
+)
 from ictourney.tournaments.decision import decision_of, notes_on_decision
 
 
 def gather(study: Study, setups: Sequence[PlayedSetup]) -> Findings:
     """Everything but the decision, which `add_decision` adds."""
-    designs = [PooledDesign(study, setups, place) for place in range(len(study.designs))]
-    agents = agent_rows(study, setups)
-    rows = {
-        "designs": [design_row(design) for design in designs],
-        "win_rates": [row for design in designs for row in tables.win_rate_rows(design)],
-        "deviations": [row for design in designs for row in tables.deviation_rows(design)],
-        "actions": [row for design in designs for row in tables.action_rows(design)],
-        "agents": [agent.columns() for agent in agents],
+    designs = [rows.PooledDesign(study, setups, place) for place in range(len(study.designs))]
+    design_rows = [rows.design_row(design) for design in designs]
+    agents = rows.agent_rows(study, setups)
+
+    def of_each(rows_of: Callable[[rows.PooledDesign], Iterable[TypedRow]]) -> list[Row]:
+        return flat(row for design in designs for row in rows_of(design))
+
+    tables = {
+        DesignRow.table: flat(design_rows),
+        WinRateRow.table: of_each(rows.win_rate_rows),
+        DeviationRow.table: of_each(rows.deviation_rows),
+        ActionRow.table: of_each(rows.action_rows),
+        AgentRow.table: flat(agents),
     }
     if study.given:
-        rows["given"] = [row for design in designs for row in tables.given_rows(design)]
+        tables[GivenRow.table] = of_each(rows.given_rows)
     if study.is_audit:
-        rows["equilibria"] = [row for design in designs for row in tables.equilibrium_rows(design)]
+        tables[EquilibriumRow.table] = of_each(rows.equilibrium_rows)
     remarks = [
         *setups[0].notes,
         *on_overlap(study, [setup.overlap for setup in setups]),
         *notes.on_the_best_agent(study, setups, agents),
         *notes.on_the_scores(study, designs),
         *notes.on_favoured_vendors(designs),
-        *notes.on_lotteries(rows["designs"]),
+        *notes.on_lotteries(design_rows),
         *notes.on_learners(study),
         *notes.on_costs(study),
         *notes.on_outselling_natural(designs),
         *notes.on_unplayed_profiles(study),
     ]
-    findings = Findings(rows, remarks, study.loaded + setups[0].reading, setups[0].drawing)
+    findings = Findings(tables, remarks, study.loaded + setups[0].reading, setups[0].drawing)
     add_theory(study, findings, are_equal=len(setups[0].best_agents) > 1)
     return findings
 
 
 def add_decision(study: Study, findings: Findings, setups: Sequence[SetupOutcomes | InputError]) -> None:
     """A fault in any setup leaves the table empty, with a warning."""
-    findings.tables["decision"] = []
+    findings.tables[DecisionRow.table] = []
     played = []
     for setup in setups:
         if isinstance(setup, InputError):
@@ -74,8 +89,8 @@ def add_decision(study: Study, findings: Findings, setups: Sequence[SetupOutcome
     findings.decision = decision_of(study, played)
     findings.notes += notes_on_decision(study, played)
     choice = Ranking(findings.decision).design
-    for row in findings.decision.rows():
-        findings.tables["decision"].append(row.columns() | {"recommended": row.design == choice})
+    marked = (replace(row, recommended=row.design == choice) for row in findings.decision.rows())
+    findings.tables[DecisionRow.table] = flat(marked)
 
 
 _MOST_IN_A_BUNDLE = 16

@@ -10,12 +10,12 @@ from ictourney.play.playing import PlayedSetup
 from ictourney.play.study import Study
 from ictourney.report.formatting import markets, percent, points, share, vendor
 from ictourney.stats.profiles import most_profiles, plays_all
-from ictourney.stats.rows import Row, figure_in
+from ictourney.stats.rows import LEFT_OUT
 from ictourney.stats.samples import Sample
 from ictourney.support.errors import listing
 from ictourney.support.notes import Caution
 from ictourney.tournaments.compare.rows import PooledDesign
-from ictourney.tournaments.compare.tables import AgentRow, too_close
+from ictourney.tournaments.compare.tables import AgentRow, DesignRow, too_close
 
 _ENOUGH_TO_TELL = 4  # setups, for a favoured agent to be told from the best one
 _NEARLY_ALWAYS = 0.8
@@ -80,14 +80,14 @@ def on_favoured_vendors(designs: Sequence[PooledDesign]) -> Iterator[str]:
             )
 
 
-def on_lotteries(design_rows: Sequence[Row]) -> Iterator[str]:
-    for row in design_rows:
-        if row.get("clipped") is None:
+def on_lotteries(designs: Sequence[DesignRow]) -> Iterator[str]:
+    for row in designs:
+        if row.clipped is LEFT_OUT or not row.clipped.is_defined:
             continue
-        price = points(figure_in(row, "power_price")).lstrip("+")
-        words = f"{row['design']}: with the lottery the best vendor wins {price} points less often."
-        if row["clipped"]:
-            clipped = percent(figure_in(row, "clipped"))
+        price = points(row.power_price, is_signed=False)
+        words = f"{row.design}: with the lottery the best vendor wins {price} points less often."
+        if row.clipped.value:
+            clipped = percent(row.clipped)
             words += (
                 f" Its chances had to be clipped in up to {clipped} of trials, where gambling can pay again."
             )

@@ -11,18 +11,17 @@ from ictourney.play.playing import PlayedDesign, PlayedSetup, evidence_of
 from ictourney.play.study import Study
 from ictourney.stats.estimates import UNDEFINED, ZERO, Figure
 from ictourney.stats.profiles import deviations_in, profiles_to_play
-from ictourney.stats.rows import Row
+from ictourney.stats.rows import LEFT_OUT
 from ictourney.stats.samples import Sample
 from ictourney.stats.verdicts import GAMEABLE, INCONCLUSIVE, reach_verdict
 from ictourney.support.arrays import Ints
 from ictourney.tournaments.compare.tables import (
     ActionRow,
     AgentRow,
-    AuditColumns,
     DesignRow,
     DeviationRow,
+    EquilibriumRow,
     GivenRow,
-    LotteryColumns,
     WinRateRow,
 )
 
@@ -86,7 +85,8 @@ def _picked(by_agent: Sequence[Sequence[Item]], places: Sequence[Ints]) -> list[
     return [[items[place] for place in places[agent]] for agent, items in enumerate(by_agent)]
 
 
-def design_row(design: PooledDesign) -> Row:
+def design_row(design: PooledDesign) -> DesignRow:
+    """Its verdict, its power, and the best trick against it."""
     power = Sample.across(design.power_by_setup([setup.tally.wins for setup in design.setups]))
     most_often_best = int(np.bincount([best[0] for best in design.best_agents]).argmax())
     row = DesignRow(
@@ -98,11 +98,11 @@ def design_row(design: PooledDesign) -> Row:
         undecided=_undecided(design),
         to_settle=_to_settle(design),
         gameable_setups=_gameable_setups(design),
-    ).columns()
+    )
     if any(entry.is_lottery for entry in design.study.designs):
-        row |= _lottery_columns(design).columns()
+        row = _with_lottery(row, design)
     if design.study.is_audit:
-        row |= _audit_columns(design).columns()
+        row = _with_audit(row, design)
     return row
 
 
@@ -149,22 +149,23 @@ def _rounded_up(number: float) -> int:
     return math.ceil(number / step) * step
 
 
-def _lottery_columns(design: PooledDesign) -> LotteryColumns:
+def _with_lottery(row: DesignRow, design: PooledDesign) -> DesignRow:
     """How often the chances were clipped in the worst profile, and the power that the lottery costs."""
     lotteries = [setup.tally.lottery for setup in design.setups if setup.tally.lottery]
     if not lotteries:
-        return LotteryColumns(clipped=UNDEFINED, power_price=UNDEFINED)
+        return replace(row, clipped=UNDEFINED, power_price=UNDEFINED)
     clipped = Sample.across([lottery.clipped for lottery in lotteries]).estimate_share(counts_events=True)
     without_lottery = design.power_by_setup([lottery.plain_wins for lottery in lotteries])
     with_lottery = design.power_by_setup([setup.tally.wins for setup in design.setups])
     prices = [plain - drawn for plain, drawn in zip(without_lottery, with_lottery, strict=True)]
-    return LotteryColumns(
+    return replace(
+        row,
         clipped=clipped.at(clipped.value.argmax()),
         power_price=Sample.across(prices).estimate_gain(counts_events=False).at(),
     )
 
 
-def _audit_columns(design: PooledDesign) -> AuditColumns:
+def _with_audit(row: DesignRow, design: PooledDesign) -> DesignRow:
     """The figures are for each setup's worst equilibrium, and undefined if a setup has none."""
     audits = [setup.audit for setup in design.setups if setup.audit]
     power = lost = UNDEFINED
@@ -174,7 +175,8 @@ def _audit_columns(design: PooledDesign) -> AuditColumns:
             Sample.across([one.power for one in worst]).estimate_share(design.gain_test.counts_events).at()
         )
         lost = Sample.across([one.performance_lost for one in worst]).estimate_performance().at()
-    return AuditColumns(
+    return replace(
+        row,
         equilibrium_power=power,
         performance_lost=lost,
         search="exhaustive" if all(audit.is_exhaustive for audit in audits) else "heuristic",
@@ -183,7 +185,7 @@ def _audit_columns(design: PooledDesign) -> AuditColumns:
     )
 
 
-def win_rate_rows(design: PooledDesign) -> Iterator[Row]:
+def win_rate_rows(design: PooledDesign) -> Iterator[WinRateRow]:
     """One for each agent in each profile."""
     wins = design.evidence.wins.estimate_share(design.gain_test.counts_events)
     estimates = Sample.across([setup.tally.estimates for setup in design.setups]).estimate()
@@ -197,10 +199,10 @@ def win_rate_rows(design: PooledDesign) -> Iterator[Row]:
             strategy=strategies[agent],
             win_rate=wins.at(row, agent),
             estimate=estimates.at(row, agent) if has_estimates else UNDEFINED,
-        ).columns()
+        )
 
 
-def deviation_rows(design: PooledDesign) -> Iterator[Row]:
+def deviation_rows(design: PooledDesign) -> Iterator[DeviationRow]:
     """One for each strategy but natural, against each profile of rivals."""
     verdict = design.verdict
     agents = range(len(design.agents))
@@ -217,10 +219,10 @@ def deviation_rows(design: PooledDesign) -> Iterator[Row]:
             performance_change=changes[deviation.agent].at(deviation.strategy),
             pays=bool(verdict.pays[place]),
             beats_natural=bool(verdict.sells_more[place]),
-        ).columns()
+        )
 
 
-def given_rows(design: PooledDesign) -> Iterator[Row]:
+def given_rows(design: PooledDesign) -> Iterator[GivenRow]:
     """How each strategy that the user brought fares against natural rivals."""
     wins = design.evidence.wins.estimate_share(design.gain_test.counts_events)
     for place, (agent, strategy, row, baseline_row) in enumerate(design.deviations):
@@ -238,7 +240,7 @@ def given_rows(design: PooledDesign) -> Iterator[Row]:
             profit=design.verdict.profit.at(place),
             sales=_sales_beside_natural(design, agent, strategy),
             same_as=design.study.built_in_among(agent, alike, strategy),
-        ).columns()
+        )
 
 
 def _sales_beside_natural(design: PooledDesign, agent: int, strategy: int) -> Figure:
@@ -249,26 +251,45 @@ def _sales_beside_natural(design: PooledDesign, agent: int, strategy: int) -> Fi
     return Figure(*(1 + part / natural for part in change))
 
 
-def action_rows(design: PooledDesign) -> Iterator[Row]:
+def action_rows(design: PooledDesign) -> Iterator[ActionRow]:
     """What each strategy of each agent chose in each setup."""
     for index, setup in enumerate(design.setups):
         for agent, agent_name in enumerate(design.agents):
             performance = setup.performance[agent].estimate_performance()
             for strategy, action in enumerate(setup.actions[agent]):
-                name = design.strategies[agent][strategy]
-                row = ActionRow(design.name, agent_name, name, performance.at(strategy)).columns()
-                row["action" if isinstance(action, str) else "seeds"] = action
-                row["setup"] = index
-                if setup.audit:
-                    row["dominant"] = setup.audit.dominant[agent][strategy]
-                yield row
+                yield ActionRow(
+                    design=design.name,
+                    agent=agent_name,
+                    strategy=design.strategies[agent][strategy],
+                    performance=performance.at(strategy),
+                    seeds=LEFT_OUT if isinstance(action, str) else list(action),
+                    action=action if isinstance(action, str) else LEFT_OUT,
+                    setup=index,
+                    dominant=setup.audit.dominant[agent][strategy] if setup.audit else LEFT_OUT,
+                )
 
 
-def equilibrium_rows(design: PooledDesign) -> Iterator[Row]:
+def equilibrium_rows(design: PooledDesign) -> Iterator[EquilibriumRow]:
     """The worst of each setup comes first."""
     for index, setup in enumerate(design.setups):
         for equilibrium in setup.audit.equilibria if setup.audit else ():
-            yield {"design": design.name, "setup": index} | equilibrium.row.columns()
+            yield EquilibriumRow(
+                design=design.name,
+                setup=index,
+                kind=equilibrium.kind,
+                profile=",".join(map(_mix_in_words, equilibrium.mix)),
+                power=equilibrium.power.estimate_share(design.gain_test.counts_events).at(),
+                performance_lost=equilibrium.performance_lost.estimate_performance().at(),
+                regret=equilibrium.regret,
+                exploitability=equilibrium.exploitability,
+                mix=equilibrium.mix,
+            )
+
+
+def _mix_in_words(chances: dict[str, float]) -> str:
+    if len(chances) == 1:
+        return next(iter(chances))
+    return " + ".join(f"{chance:.0%} {name}" for name, chance in chances.items())
 
 
 def agent_rows(study: Study, setups: Sequence[PlayedSetup]) -> list[AgentRow]:

@@ -1,50 +1,51 @@
-"""The rows of a result's tables. `docs/reference.md` and `docs/reference/league.md` explain each column."""
+"""What a comparison measures. `docs/reference.md` explains each column."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ictourney.stats.decision import Decision
-from ictourney.stats.estimates import Figure
-from ictourney.stats.rows import Row, TypedRow
+from ictourney.model.strategies.strategy import NATURAL
+from ictourney.stats.decision import Decision, DecisionRow
+from ictourney.stats.estimates import UNDEFINED, Figure
+from ictourney.stats.rows import LEFT_OUT, Row, TypedRow
 from ictourney.support.notes import read_lines
 
 
 @dataclass(frozen=True)
 class DesignRow(TypedRow):
+    table = "designs"
+    is_required = True
+
     design: str
     verdict: str
     best_agent: str
     power: Figure  # the chance that a best agent wins. The `undecided` rounds count against it
     max_profit: Figure
-    undecided: Figure
-    to_settle: str | None
-    gameable_setups: int
-
-
-@dataclass(frozen=True)
-class LotteryColumns(TypedRow):
-    """Added to each `DesignRow` if any design is a lottery."""
-
-    clipped: Figure
-    power_price: Figure
-
-
-@dataclass(frozen=True)
-class AuditColumns(TypedRow):
-    """Added to each `DesignRow` in an audit."""
-
-    equilibrium_power: Figure
-    performance_lost: Figure
-    search: str
-    closed: bool
-    all_equilibria: bool
+    undecided: Figure = UNDEFINED
+    to_settle: str | None = None
+    gameable_setups: int = 0
+    # If any design is a lottery.
+    clipped: Figure = LEFT_OUT
+    power_price: Figure = LEFT_OUT
+    # In an audit.
+    equilibrium_power: Figure = LEFT_OUT
+    performance_lost: Figure = LEFT_OUT
+    search: str | None = LEFT_OUT
+    closed: bool | None = LEFT_OUT
+    all_equilibria: bool | None = LEFT_OUT
+    # In the paper's markets, `beside_theory.py` adds these, and `exact` and `large_sample` below.
+    power_exact: float | None = LEFT_OUT
+    power_large_sample: float | None = LEFT_OUT
+    max_profit_exact: float | None = LEFT_OUT
+    max_profit_large_sample: float | None = LEFT_OUT
 
 
 @dataclass(frozen=True)
 class WinRateRow(TypedRow):
+    table = "win_rates"
     main_figure = "win_rate"
+    is_required = True
 
     design: str
     profile: str
@@ -52,11 +53,15 @@ class WinRateRow(TypedRow):
     strategy: str
     win_rate: Figure
     estimate: Figure
+    exact: float | None = LEFT_OUT
+    large_sample: float | None = LEFT_OUT
 
 
 @dataclass(frozen=True)
 class DeviationRow(TypedRow):
+    table = "deviations"
     main_figure = "profit"
+    is_required = True
 
     design: str
     agent: str
@@ -66,21 +71,35 @@ class DeviationRow(TypedRow):
     performance_change: Figure
     pays: bool
     beats_natural: bool
+    exact: float | None = LEFT_OUT
+    large_sample: float | None = LEFT_OUT
+
+    @property
+    def meets_natural(self) -> bool:
+        """Whether every rival plays honestly."""
+        return set(self.rivals.split(",")) == {NATURAL}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class ActionRow(TypedRow):
-    """It is followed by `seeds` or `action`, by `setup`, and in an audit by `dominant`."""
+    table = "actions"
+    is_required = True
 
     design: str
     agent: str
     strategy: str
     performance: Figure
+    seeds: list[str] | None = LEFT_OUT  # on a network
+    action: str | None = LEFT_OUT  # on a menu
+    setup: int
+    dominant: bool | None = LEFT_OUT  # in an audit
 
 
 @dataclass(frozen=True)
 class AgentRow(TypedRow):
+    table = "agents"
     main_figure = "quality"
+    is_required = True
 
     agent: str
     quality: Figure
@@ -88,6 +107,7 @@ class AgentRow(TypedRow):
 
 @dataclass(frozen=True)
 class GivenRow(TypedRow):
+    table = "given"
     main_figure = "win_rate"
 
     design: str
@@ -97,6 +117,24 @@ class GivenRow(TypedRow):
     profit: Figure
     sales: Figure
     same_as: str | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class EquilibriumRow(TypedRow):
+    table = "equilibria"
+
+    design: str
+    setup: int
+    kind: str
+    profile: str
+    power: Figure
+    performance_lost: Figure
+    regret: float
+    exploitability: Figure = UNDEFINED
+    mix: list[dict[str, float]]
+
+
+TABLES = (DesignRow, WinRateRow, DeviationRow, ActionRow, AgentRow, GivenRow, EquilibriumRow, DecisionRow)
 
 
 def too_close(agents: Sequence[AgentRow]) -> tuple[str, str] | None:

@@ -8,9 +8,9 @@ from ictourney.play.entries.folder import Submissions
 from ictourney.play.entries.roster import Candidate, on_changed_names
 from ictourney.play.league_setup import LeagueOutcome, LeagueSetup
 from ictourney.play.study import Study
-from ictourney.stats.rows import Row
+from ictourney.stats.rows import Row, flat
 from ictourney.support.errors import listing
-from ictourney.tournaments.league.tables import LeaderRow, League, OpponentRow
+from ictourney.tournaments.league.tables import ForfeitRow, LeaderRow, League, OpponentRow
 
 _MOST_NAMED = 50
 
@@ -29,36 +29,32 @@ def entry_tables(
         entries_ahead = int((ranks < row.rank).sum())
         close_to = [name for name in row.close_to if name in names]
         if row.strategy in names:
-            leaderboard.append(LeaderRow(row.strategy, 1 + entries_ahead, row.win_rate, row.sales, close_to))
+            rank = 1 + entries_ahead
+            leaderboard.append(
+                LeaderRow(row.strategy, rank, row.win_rate, row.sales, close_to, files[row.strategy])
+            )
         else:
             opponents.append(OpponentRow(row.strategy, entries_ahead, row.win_rate, row.sales, close_to))
     return {
-        "leaderboard": [row.columns() | {"file": files[row.entry]} for row in leaderboard],
-        "opponents": [row.columns() for row in opponents],
-        "forfeits": forfeit_rows(candidates),
+        LeaderRow.table: flat(leaderboard),
+        OpponentRow.table: flat(opponents),
+        ForfeitRow.table: flat(forfeit_rows(candidates)),
     }
 
 
-def forfeit_rows(candidates: Sequence[Candidate]) -> list[Row]:
+def forfeit_rows(candidates: Sequence[Candidate]) -> list[ForfeitRow]:
     return [
-        {
-            "entry": candidate.name,
-            "reason": candidate.forfeit.reason,
-            "file": candidate.forfeit.file or candidate.entry.file,
-            "line": candidate.forfeit.line,
-        }
-        for candidate in candidates
-        if candidate.forfeit
+        ForfeitRow(one.name, one.forfeit.reason, one.forfeit.file or one.entry.file, one.forfeit.line)
+        for one in candidates
+        if one.forfeit
     ]
 
 
 def nobody_finished(submissions: Submissions, candidates: Sequence[Candidate]) -> str:
-    forfeits = forfeit_rows(candidates)
-    first = forfeits[0]
-    line = f", line {first['line']}" if first["line"] else ""
-    message = f"{submissions.given}: no entry finished. {first['file']}{line}: {first['reason']}"
-    if len(forfeits) > 1:
-        others = listing((row["file"] for row in forfeits[1:]), _MOST_NAMED)
+    first, *rest = forfeit_rows(candidates)
+    message = f"{submissions.given}: no entry finished. {first.place}: {first.reason}"
+    if rest:
+        others = listing((row.file for row in rest), _MOST_NAMED)
         message += f" Run ictourney check on this folder for the cure of the rest: {others}."
     return message
 

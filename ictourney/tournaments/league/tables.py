@@ -9,7 +9,7 @@ from ictourney.model.strategies.choosing import observes
 from ictourney.play.league_setup import LeagueOutcome, LeagueSetup
 from ictourney.play.study import Study
 from ictourney.stats.estimates import CHANGE_IN_SHARE, SHARE, Figure
-from ictourney.stats.rows import Row, TypedRow
+from ictourney.stats.rows import Row, TypedRow, flat
 from ictourney.stats.setup_means import over_setups, ratio_over_setups
 from ictourney.tournaments.compare.notes import on_learners
 
@@ -18,7 +18,9 @@ _TIE = 1e-12
 
 @dataclass(frozen=True)
 class StandingRow(TypedRow):
+    table = "standings"
     main_figure = "win_rate"
+    is_required = True
 
     design: str
     strategy: str
@@ -32,6 +34,7 @@ class StandingRow(TypedRow):
 
 @dataclass(frozen=True)
 class LeaderRow(TypedRow):
+    table = "leaderboard"
     main_figure = "win_rate"
 
     entry: str
@@ -39,12 +42,14 @@ class LeaderRow(TypedRow):
     win_rate: Figure
     sales: Figure
     close_to: list[str]  # entries
+    file: str
 
 
 @dataclass(frozen=True)
 class OpponentRow(TypedRow):
     """Where one of the scenario's own strategies stands among the entries."""
 
+    table = "opponents"
     main_figure = "win_rate"
 
     strategy: str
@@ -56,7 +61,9 @@ class OpponentRow(TypedRow):
 
 @dataclass(frozen=True)
 class MatchRow(TypedRow):
+    table = "matches"
     main_figure = "win_rate"
+    is_required = True
 
     design: str
     strategy: str
@@ -66,6 +73,7 @@ class MatchRow(TypedRow):
 
 @dataclass(frozen=True)
 class LearningRow(TypedRow):
+    table = "learning"
     main_figure = "win_rate"
 
     design: str
@@ -75,17 +83,35 @@ class LearningRow(TypedRow):
     sales: Figure
 
 
+@dataclass(frozen=True)
+class ForfeitRow(TypedRow):
+    table = "forfeits"
+
+    entry: str
+    reason: str
+    file: str
+    line: int | None
+
+    @property
+    def place(self) -> str:
+        return f"{self.file}, line {self.line}" if self.line else self.file
+
+
+CLASS_TABLES = (LeaderRow, OpponentRow, ForfeitRow)  # only with entries
+TABLES = (*CLASS_TABLES, StandingRow, MatchRow, LearningRow)
+
+
 def league_tables(study: Study, setups: Sequence[LeagueSetup]) -> dict[str, list[Row]]:
     leagues = [
         League(study, design.name, [setup.designs[place] for setup in setups])
         for place, design in enumerate(study.designs)
     ]
     tables = {
-        "standings": [row.columns() for league in leagues for row in league.standings()],
-        "matches": [row.columns() for league in leagues for row in league.matches()],
+        StandingRow.table: flat(row for league in leagues for row in league.standings()),
+        MatchRow.table: flat(row for league in leagues for row in league.matches()),
     }
     if study.scenario.league.contests > 1:
-        tables["learning"] = [row.columns() for league in leagues for row in league.learning()]
+        tables[LearningRow.table] = flat(row for league in leagues for row in league.learning())
     return tables
 
 
