@@ -37,8 +37,8 @@ if TYPE_CHECKING:
     from ictourney.tournaments.compare.api import compare as compare
     from ictourney.tournaments.compare.api import run as run
     from ictourney.tournaments.league.api import league as league
+    from ictourney.tournaments.plan.api import Sizing as Sizing
     from ictourney.tournaments.plan.api import plan as plan
-    from ictourney.tournaments.plan.words import Sizing as Sizing
     from ictourney.tournaments.result import Result as Result
     from ictourney.tournaments.result import load_result as load_result
     from ictourney.tournaments.sweep.api import sweep as sweep
@@ -58,7 +58,7 @@ _HOMES = {
     "Result": "tournaments.result",
     "Scenario": "model.scenario.schema",
     "Scorecard": "field.score.scorecard",
-    "Sizing": "tournaments.plan.words",
+    "Sizing": "tournaments.plan.api",
     "Strategy": "model.strategies.strategy",
     "Trial": "model.designs.base",
     "View": "model.strategies.view",

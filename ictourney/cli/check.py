@@ -47,6 +47,7 @@ def _check_entries(
     folder: str, scenario: str | None, contests: int | None, time_limit: float | None, as_json: bool
 ) -> None:
     from ictourney.report.blocks import Block, Paragraph
+    from ictourney.stats.rows import flat
     from ictourney.tournaments.check.entries import check_entries
     from ictourney.tournaments.league.words import forfeit_blocks
 
@@ -68,7 +69,11 @@ def _check_entries(
             f"honest play and themselves: {listing(checked.learners)}."
         )
     blocks += [Paragraph(note, "note") for note in notes]
-    data = checked._asdict() | {"passed": not checked.forfeits, "entries": checked.passed}
+    data = checked._asdict() | {
+        "passed": not checked.forfeits,
+        "entries": checked.passed,
+        "forfeits": flat(checked.forfeits),
+    }
     emit(as_json, data, blocks)
     if checked.forfeits:
         entries = counted(len(checked.forfeits), "entry", "entries")

@@ -1,6 +1,7 @@
 """ictourney assign and score"""
 
 from dataclasses import field, fields, make_dataclass
+from functools import partial
 from typing import Annotated, Any, get_args
 
 from typer import Argument
@@ -16,7 +17,7 @@ from ictourney.cli.options import (
     text,
     with_flag_groups,
 )
-from ictourney.cli.output import emit, say_saved, working
+from ictourney.cli.output import answer, emit, working
 from ictourney.field.score.options import BLOCK_HELP, GROUP_HELP, Flag, Options
 
 
@@ -106,10 +107,7 @@ def score(
     given = vars(options) | flags.given()
     if given["shares"] is not None:
         given["shares"] = _shares(given["shares"])
-    with working():
-        card = ictourney.score(file, out=out, force=force, **given)
-    emit(as_json, card.to_dict(), card.blocks(), card.notes if as_json else ())
-    say_saved(out)
+    answer(partial(ictourney.score, file, out=out, force=force, **given), as_json, out)
 
 
 def _shares(given: str) -> dict[str, Any]:

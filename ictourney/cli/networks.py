@@ -69,7 +69,7 @@ def spread(
         table = ictourney.spread(network, [chosen], worlds, random_seed, diffusion=diffusion)
     say(network.reading()[0])
     row = {str(key): value for key, value in table.to_dict("records")[0].items()}
-    reached = amount(figure_in(row, "spread"))
+    reached = amount(figure_in(row, "spread", is_main=True))
     lines = [
         f"Seeds, who start the word of mouth: {', '.join(row['seeds'])}",
         f"People reached: {reached}, the mean of {worlds:,} simulated campaigns with its 95% interval.",

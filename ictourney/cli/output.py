@@ -5,14 +5,18 @@ import os
 import shutil
 import sys
 import textwrap
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, redirect_stdout, suppress
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 from typing import TYPE_CHECKING, Any
 
 from ictourney.support.notes import Caution, warnings_among
 
 if TYPE_CHECKING:
     from ictourney.report.blocks import Block
+    from ictourney.report.job import Report
+
+# A sweep over networks has two for each, and the JSON result holds them all.
+_MOST_READING_LINES = 24
 
 
 def say(message: str) -> None:
@@ -27,11 +31,6 @@ def say(message: str) -> None:
             line = f"\x1b[1;33m{line}\x1b[0m"
     with suppress(OSError):  # there is nowhere left to say so
         print(line, file=sys.stderr, flush=True)
-
-
-def say_saved(out: str | None) -> None:
-    if out is not None:
-        say(f"Saved in {out}.")
 
 
 @contextmanager
@@ -59,6 +58,41 @@ def _flush_c_streams() -> None:
         ctypes.CDLL("ucrtbase" if os.name == "nt" else None).fflush(None)
 
 
+def answer(job: Callable[[], object], as_json: bool, out: str | None) -> None:
+    """Run a job that gives a report. That is printed as soon as it is found, and only then saved."""
+    from ictourney.report.job import shown_first
+
+    with ExitStack() as work:
+        work.enter_context(working())
+
+        def show(report: "Report") -> None:
+            work.close()
+            present(report, as_json)
+
+        with shown_first(show):
+            job()
+    if out is not None:
+        say(f"Saved in {out}.")
+
+
+def present(report: "Report", as_json: bool) -> None:
+    from ictourney.report.blocks import Paragraph
+    from ictourney.report.job import story_of
+
+    story = story_of(report)
+    blocks = story.for_terminal()
+    aside = [
+        line
+        for place, line in enumerate(story.reading)
+        if place < _MOST_READING_LINES or isinstance(line, Caution)
+    ]
+    if as_json:  # nobody then sees the blocks
+        aside += [block.text for block in blocks if isinstance(block, Paragraph) and block.style == "warning"]
+    for line in dict.fromkeys(aside):
+        say(line)
+    emit(as_json, report.to_dict() if as_json else {}, blocks)
+
+
 def emit(as_json: bool, data: dict[str, Any], blocks: Sequence["Block"], said: Iterable[str] = ()) -> None:
     """The warnings among `said` go to standard error, and into the JSON."""
     warnings = warnings_among(said)
@@ -66,7 +100,7 @@ def emit(as_json: bool, data: dict[str, Any], blocks: Sequence["Block"], said: I
         say(Caution.of(warning))
     try:
         if as_json:
-            print(json.dumps({"format": 1, "warnings": warnings, **data}, allow_nan=False))
+            print(json.dumps({"format": 1, "warnings": warnings, **data}, allow_nan=False), flush=True)
         else:
             from ictourney.report.terminal import show
 

@@ -2,8 +2,9 @@
 
 import gc
 import sys
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from typer import Argument
 
@@ -19,15 +20,8 @@ from ictourney.cli.options import (
     text,
     with_flag_groups,
 )
-from ictourney.cli.output import emit, say, say_saved, working
+from ictourney.cli.output import answer, present, say, working
 from ictourney.support.errors import InputError
-from ictourney.support.notes import Caution
-
-if TYPE_CHECKING:
-    from ictourney.tournaments.result import Result
-
-# A sweep over networks has two for each, and the JSON result holds them all.
-_MOST_READING_LINES = 24
 
 
 @with_flag_groups
@@ -133,12 +127,8 @@ def plan(
     This meets a target that you state, whatever that costs. To find the length that earns most, in money, use
     appraise. To choose a design, use compare.
     """
-    with working():
-        sizing = ictourney.plan(
-            flags.scenario, power, loss=loss, designs=design or [], out=out, force=force, **flags.options()
-        )
-    emit(as_json, sizing.to_dict(), sizing.blocks(), sizing.notes)
-    say_saved(out)
+    options: dict[str, Any] = flags.options() | {"designs": design, "out": out, "force": force}
+    answer(partial(ictourney.plan, flags.scenario, power, loss=loss, **options), as_json, out)
 
 
 def report(
@@ -148,17 +138,18 @@ def report(
     as_json: Json = False,
 ) -> None:
     """Print and redraw a saved result, without simulating."""
-    from ictourney.report.storage.folder import redraw
-    from ictourney.tournaments.files import files_of
+    from ictourney.report.job import redraw
 
     with working():
         result = ictourney.load_result(directory)
+    try:
+        present(result, as_json)
+    finally:  # a reader who has closed the pipe still wants the files
         if out is not None:
             say(f"Saved in {result.save(out, force=force)}.")
         elif Path(directory).is_dir():
-            redraw(files_of(result._record), directory)
+            redraw(result, directory)
             say(f"Redrawn in {directory}.")
-    present(result, as_json)
 
 
 def _play(job: str, flags: PlayFlags, **own: Any) -> None:
@@ -167,19 +158,4 @@ def _play(job: str, flags: PlayFlags, **own: Any) -> None:
         # Spare the garbage collector the libraries' objects. This comes before any plug-in is loaded, since
         # the last collection closes the files that those leave open.
         gc.freeze()
-    with working():
-        result = play(flags.scenario, **own, **flags.options())
-    if job == "appraise":  # which ends with the command to run next
-        say_saved(flags.out)
-    present(result, flags.as_json)
-    if job != "appraise":
-        say_saved(flags.out)
-
-
-def present(result: "Result", as_json: bool) -> None:
-    from ictourney.tournaments.story import tell
-
-    for place, line in enumerate(result._record.reading):
-        if place < _MOST_READING_LINES or isinstance(line, Caution):
-            say(line)
-    emit(as_json, result.to_dict() if as_json else {}, [] if as_json else tell(result._record))
+    answer(partial(play, flags.scenario, **own, **flags.options()), flags.as_json, flags.out)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 
 @dataclass(frozen=True)
@@ -24,28 +25,35 @@ Block = Paragraph | Grid
 class Section:
     """Details, which a page folds away under their title."""
 
-    title: str
-    blocks: Sequence[Block]
-    plots: Sequence[str] = ()  # their kinds
+    title: str  # a section for the terminal alone may have none
+    blocks: Sequence[Block] = ()
+    plots: Sequence[str] = ()  # their kinds. Those that this result does not have are left out
+    only_for: Literal["page", "terminal"] | None = None
     is_printed: bool = False  # whether a printed page holds it even while it is folded
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Story:
     """A report in the order in which someone who was sent it needs its parts."""
 
     title: str
     question: str
     answer: Sequence[Block]  # with any warning that may overturn it
+    plot: str  # the kind that stands beside the answer on a page
+    panel: str | None = None  # if only one of that plot's does
     figures: Sequence[Block]  # the main table, and how to read it
     sections: Sequence[Section] = ()
+    reading: Sequence[str] = ()  # how the files were read, which a command says on standard error
+    has_title_on_terminal: bool = True
 
     def for_terminal(self) -> list[Block]:
         """Whoever typed the command knows the question."""
-        blocks = [Paragraph(self.title, "title"), *self.answer, *self.figures]
+        blocks: list[Block] = [Paragraph(self.title, "title")] if self.has_title_on_terminal else []
+        blocks += [*self.answer, *self.figures]
         for section in self.sections:
-            if section.blocks:
-                blocks += [Paragraph(section.title, "heading"), *section.blocks]
+            if section.blocks and section.only_for != "page":
+                heading = [Paragraph(section.title, "heading")] if section.title else []
+                blocks += [*heading, *section.blocks]
         return blocks
 
 

@@ -60,13 +60,14 @@ def points(figure: Figure, is_signed: bool = True) -> str:
     return f"{100 * value:{sign}z.{digits}f} ({100 * low:z.{digits}f} to {100 * high:z.{digits}f})"
 
 
-def gain(figure: Figure) -> str:
+def gain(figure: Figure, is_signed: bool = True) -> str:
     """A change in a share, in points and little room: +12.0 ±2.9."""
-    sign = "+" if figure.value >= VISIBLE else ""
+    value = figure.value if is_signed else abs(figure.value)
+    sign = "+" if is_signed and value >= VISIBLE else ""
     if not figure.is_defined:
         return NOT_AVAILABLE
     margin = f" ±{_margin_in_points(figure):.1f}" if figure.has_width else ""
-    return f"{sign}{100 * figure.value:z.1f}{margin}"
+    return f"{sign}{100 * value:z.1f}{margin}"
 
 
 def amount(figure: Figure) -> str:

@@ -13,13 +13,13 @@ _LETTERS_ON_A_PHONE = 52
 
 
 class Picture(NamedTuple):
-    caption: str  # for a reader who cannot see it
+    caption: str
     png: bytes
 
 
-def page(story: Story, plot: Picture, other_plots: Mapping[str, Picture]) -> bytes:
-    """`plot` goes on the first screen. `other_plots` has each kind that a section names."""
-    text = _template("page").render(story=story, plot=plot, other_plots=other_plots)
+def page(story: Story, beside_answer: Picture, plots: Mapping[str, Picture]) -> bytes:
+    """`plots` has each kind that a section names."""
+    text = _template("page").render(story=story, beside_answer=beside_answer, plots=plots)
     return text.encode("utf-8", "replace")
 
 

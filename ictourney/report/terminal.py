@@ -23,7 +23,7 @@ _STYLES = {
     "note": "dim",
     "command": "",
 }
-_VERDICT_COLOURS = {"gameable": "red", "inconclusive": "yellow", "no-gain-found": "green"}
+
 _WIDEST = 110
 _HEADING = 13  # letters in a line of a heading that has to wrap
 _FIGURE = re.compile(r"[-+\d.%]{1,8} \([-\d.]{1,8} to [-\d.]{1,8}\)|[-\d.,%]{1,10} ±[\d.,]{1,8}")
@@ -76,7 +76,5 @@ def _table(grid: Grid, console: Console) -> Table:
         is_figure = any(map(_FIGURE.fullmatch, cells))
         table.add_column(Text("\n".join(lines)), overflow="fold", no_wrap=is_figure and console.width >= 80)
     for row in grid.rows:
-        table.add_row(
-            *(Text(printable(cell), _VERDICT_COLOURS.get(cell.partition(" in ")[0], "")) for cell in row)
-        )
+        table.add_row(*(Text(printable(cell)) for cell in row))
     return table

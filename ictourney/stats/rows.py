@@ -13,9 +13,6 @@ Row = dict[str, Any]
 # The default of a column that only some runs have. It is not written, and reads as undefined or None.
 LEFT_OUT: Any = object()
 
-# The figures whose interval is plain `low` and `high`, in a table that has no `<name>_low` for them.
-_MAIN_FIGURES = ("win_rate", "profit", "quality", "spread", "loss", "estimate", "value", "net", "mean")
-
 
 def figure_columns(name: str, figure: Figure, is_main: bool = False) -> Row:
     """The columns `name`, `name_low` and `name_high`; or for a table's main figure, `low` and `high`."""
@@ -25,7 +22,6 @@ def figure_columns(name: str, figure: Figure, is_main: bool = False) -> Row:
 
 def figure_in(row: Row, name: str, is_main: bool = False) -> Figure:
     """Read a figure back from its columns. One that has no columns for an interval has none."""
-    is_main = is_main or (name in _MAIN_FIGURES and f"{name}_low" not in row)
     _, low, high = _column_names(name, is_main)
     parts = [row[name], row.get(low), row.get(high)]
     return Figure(*(math.nan if part is None else part for part in parts))
@@ -62,9 +58,11 @@ class TypedRow:
         return row
 
     @classmethod
-    def column_names(cls) -> list[str]:
-        """Those that every row has."""
-        names: list[str] = []
+    def columns_in(cls, table: Iterable[Row], keys: Iterable[str] = ()) -> list[str]:
+        """Those of these flat rows. With no rows, a sweep's `keys` and the columns that every row has."""
+        if found := {name: None for row in table for name in row}:
+            return list(found)
+        names = list(keys)
         for column in cls._own_fields():
             if column.default is not LEFT_OUT:
                 is_main = column.name == cls.main_figure
@@ -97,8 +95,3 @@ class TypedRow:
 
 def flat(rows: Iterable[TypedRow]) -> list[Row]:
     return [row.columns() for row in rows]
-
-
-def point_words(point: dict[str, Any]) -> str:
-    """A point of a sweep as text, such as "market.gamma=0.5 rounds=100"."""
-    return " ".join(f"{key}={value}" for key, value in point.items())

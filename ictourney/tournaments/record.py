@@ -1,97 +1,59 @@
-"""A result as plain data: exactly what `result.json` holds."""
+"""What a simulated job found, as plain data: exactly what its `result.json` holds."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
-import pandas as pd
-
-from ictourney.stats.rows import Row
+from ictourney.report.storage.folder import FORMAT
+from ictourney.stats.rows import Row, TypedRow
 from ictourney.support.notes import read_lines, warnings_among
-from ictourney.tournaments.compare.advice import Advice
 
-FORMAT = 1
-
-# The columns that every result has, even where a table has no rows.
-COLUMNS = {
-    "designs": ("design", "verdict", "best_agent", "power", "power_low", "power_high", "max_profit"),
-    "win_rates": ("design", "profile", "agent", "strategy", "win_rate", "low", "high"),
-    "deviations": ("design", "agent", "strategy", "rivals", "profit", "low", "high", "performance_change"),
-    "actions": ("design", "agent", "strategy", "performance"),
-    "agents": ("agent", "quality", "low", "high"),
-    "equilibria": ("design", "setup", "kind", "profile", "power", "performance_lost", "regret"),
-    "given": ("design", "agent", "strategy", "win_rate", "low", "high", "profit", "sales", "same_as"),
-    "leaderboard": ("entry", "rank", "win_rate", "low", "high", "sales", "close_to"),
-    "opponents": ("strategy", "entries_ahead", "win_rate", "low", "high", "sales", "close_to"),
-    "forfeits": ("entry", "reason", "file", "line"),
-    "standings": ("design", "strategy", "rank", "win_rate", "low", "high", "profit", "sales"),
-    "matches": ("design", "strategy", "opponent", "win_rate", "low", "high"),
-    "learning": ("design", "strategy", "contest", "win_rate", "low", "high", "sales"),
-    "options": ("option", "design", "length", "agent", "net", "low", "high", "fees", "behind", "recommended"),
-    "thirds": ("key", "third", "start", "end", "option", "net", "low", "high", "changes_advice"),
-    "campaigns": ("agent", "reach", "sales", "share_of_usual", "earns", "customers", "usual_sales"),
-    "decision": (
-        "design",
-        "loss",
-        "low",
-        "high",
-        "trial_loss",
-        "hiring_loss",
-        "hires_best",
-        "gamed",
-        "loss_tenfold",
-        "behind",
-        "money",
-    ),
-}
-_COMPARISON_TABLES = ("designs", "win_rates", "deviations", "actions", "agents")
-_OWN_TABLES = {"league": ("standings", "matches"), "appraise": ("options", "thirds", "campaigns")}
+Typed = TypeVar("Typed", bound=TypedRow)
 
 
-class FirstStep(NamedTuple):
-    """How to start the trial that an appraisal advises."""
+class Advice(NamedTuple):
+    design: str | None  # None if no design can be recommended
+    headline: str  # what to do, and why
+    details: str = ""
 
-    words: str
-    command: str  # empty if it takes Python
+    @property
+    def words(self) -> str:
+        return f"{self.headline} {self.details}".rstrip()
 
 
 @dataclass
 class Record:
-    """All that a job found. Every report and plot is made from this alone."""
+    """Every report and plot is made from this alone, so a saved result can be told without its code."""
 
     command: str
     tables: dict[str, list[Row]]
     notes: list[str]
     reading: list[str]  # what was read and assumed
     advice: Advice
-    provenance: dict[str, Any]  # scenario, engine, versions, inputs
-    varied: dict[str, list[Any]] = field(default_factory=dict)
-    drawing: dict[str, Any] | None = None  # a sample of the network, for its plot
-    glossary: dict[str, dict[str, str]] = field(default_factory=dict)  # a line on each design and strategy
+    provenance: dict[str, Any]  # scenario, source, engine, versions, inputs
+    glossary: dict[str, dict[str, str]]  # a line on each design and strategy
     decision_setups: int = 0
+    varied: dict[str, list[Any]] = field(default_factory=dict)  # a sweep's keys and their values
+    own: dict[str, Any] = field(default_factory=dict)  # further keys of the JSON, which only this job has
+    # These two are saved, since files are made from them, but are not printed.
+    drawing: dict[str, Any] | None = None  # a sample of the network, for its plot
     logs: dict[str, list[str]] = field(default_factory=dict)  # the first lines that each entry printed
-    first_step: FirstStep | None = None
 
     @property
     def scenario(self) -> dict[str, Any]:
         return dict(self.provenance["scenario"])
 
-    def rows(self, table: str, **wanted: Any) -> list[Row]:
-        rows = self.tables.get(table, [])
-        return [row for row in rows if all(row.get(key) == value for key, value in wanted.items())]
+    def has(self, kind: type[TypedRow]) -> bool:
+        """Whether there is any row of this table."""
+        return bool(self.tables.get(kind.table))
 
-    def columns(self, table: str) -> list[str]:
-        found = {key: None for row in self.tables.get(table, []) for key in row}
-        return list(found) or [*self.varied, *COLUMNS[table]]
+    def rows(self, kind: type[Typed], **wanted: Any) -> list[Typed]:
+        """The rows of one table that have the wanted values."""
+        rows = self.tables.get(kind.table, [])
+        return kind.read((row for row in rows if wanted.items() <= row.items()), self.varied)
 
-    def frame(self, table: str) -> pd.DataFrame:
-        rows = self.tables.get(table)
-        frame = pd.DataFrame(rows, columns=self.columns(table))
-        # A figure that is undefined in every row is still a column of numbers.
-        return frame.astype({name: float for name in frame if rows and frame[name].isna().all()})
-
-    def to_json(self, whole: bool = True) -> dict[str, Any]:
-        """Only the `whole` has the drawing and the logs, which are needed to make a result's files."""
-        return {
+    def to_json(self, is_saved: bool) -> dict[str, Any]:
+        data = {
             "format": FORMAT,
             "command": self.command,
             **self.tables,
@@ -104,32 +66,36 @@ class Record:
             "varied": self.varied,
             "glossary": self.glossary,
             "decision_setups": self.decision_setups,
-            **({"first_step": self.first_step._asdict()} if self.first_step else {}),
+            **self.own,
             **self.provenance,
-            **({"drawing": self.drawing} if whole else {}),
-            **({"logs": self.logs} if whole and self.logs else {}),
         }
+        if is_saved:
+            data["drawing"] = self.drawing
+        if is_saved and self.logs:
+            data["logs"] = self.logs
+        return data
 
     @classmethod
-    def from_json(cls, data: dict[str, Any]) -> "Record":
+    def from_json(cls, data: dict[str, Any], tables: Sequence[type[TypedRow]]) -> "Record":
         """Keys that earlier releases did not write may be missing."""
-        required = _OWN_TABLES.get(data["command"], _COMPARISON_TABLES)
         provenance = {key: data[key] for key in ("scenario", "engine", "versions", "inputs")}
-        provenance |= {key: data[key] for key in ("source", "entries") if key in data}
+        if "source" in data:
+            provenance["source"] = data["source"]
         headline = data.get("headline", data["recommendation"])
-        return cls(
+        details = data["recommendation"].removeprefix(headline).lstrip()
+        record = cls(
             command=data["command"],
-            tables={table: data[table] for table in COLUMNS if table in data or table in required},
+            tables={one.table: data[one.table] for one in tables if one.is_required or one.table in data},
             notes=read_lines(data["notes"]),
             reading=read_lines(data["reading"]),
-            advice=Advice(
-                data["recommended"], headline, data["recommendation"].removeprefix(headline).lstrip()
-            ),
+            advice=Advice(data["recommended"], headline, details),
             provenance=provenance,
-            varied=data["varied"],
-            drawing=data.get("drawing"),
             glossary=data.get("glossary", {}),
             decision_setups=data.get("decision_setups", 0),
+            varied=data["varied"],
+            drawing=data.get("drawing"),
             logs=data.get("logs", {}),
-            first_step=FirstStep(**data["first_step"]) if "first_step" in data else None,
         )
+        known = {*record.to_json(is_saved=True), "files"}
+        record.own = {key: value for key, value in data.items() if key not in known}
+        return record

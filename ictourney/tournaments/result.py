@@ -1,68 +1,41 @@
-"""The result of a tournament, in Python."""
+"""What a simulated job gives in Python, and opening one that was saved."""
 
+import functools
+import importlib
 import json
 import os
-from collections.abc import Callable, Iterable
-from functools import cached_property
+import pkgutil
+from collections.abc import Callable, Collection
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
+from ictourney import tournaments
 from ictourney.play.options import Options
-from ictourney.report.storage import folder
-from ictourney.report.storage.folder import (
-    RESULT,
-    Directory,
-)
+from ictourney.report.job import Job, Report, produce
+from ictourney.report.storage.folder import FORMAT, PAGE, RESULT
 from ictourney.report.storage.writing import UNFINISHED
-from ictourney.report.terminal import as_text
+from ictourney.stats.rows import TypedRow
 from ictourney.support.errors import InputError
+from ictourney.support.progress import showing_progress
 from ictourney.support.tables.text import read_file
-from ictourney.tournaments.record import COLUMNS, FORMAT, Record
-from ictourney.tournaments.story import tell
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
+from ictourney.tournaments.record import Record
 
 
-def _table(name: str) -> "cached_property[pd.DataFrame]":
-    """Empty where the job has no such table."""
-    return cached_property(lambda result: result._record.frame(name))
-
-
-class Result:
+class Result(Report):
     """What a job found. Print it to read the advice.
 
-    Its tables are DataFrames, empty where the job has none: `decision`, `designs`, `win_rates`,
-    `deviations`, `actions`, `agents`, `given`, `equilibria`, `standings`, `matches`, `learning`,
-    `leaderboard`, `opponents`, `forfeits`, `options`, `thirds` and `campaigns`.
+    Each table is a DataFrame under its own name, such as `decision`, `win_rates` or `standings`. One that
+    only other jobs have is empty.
 
     >>> result = ictourney.compare("paper-3g")
     >>> result.designs.set_index("design").verdict.to_dict()
     {'two-group': 'no-gain-found', 'single-test-set': 'gameable'}
     """
 
-    designs = _table("designs")
-    win_rates = _table("win_rates")
-    deviations = _table("deviations")
-    actions = _table("actions")
-    agents = _table("agents")
-    equilibria = _table("equilibria")
-    decision = _table("decision")
-    given = _table("given")
-    standings = _table("standings")
-    matches = _table("matches")
-    learning = _table("learning")
-    leaderboard = _table("leaderboard")
-    opponents = _table("opponents")
-    forfeits = _table("forfeits")
-    options = _table("options")
-    thirds = _table("thirds")
-    campaigns = _table("campaigns")
-
-    def __init__(self, record: Record) -> None:
+    def __init__(self, job: Job[Record], record: Record) -> None:
+        self._job = job
         self._record = record
 
     @property
@@ -85,44 +58,39 @@ class Result:
         """The design that the advice names, if it names one. For an appraisal it is the `option`."""
         return self._record.advice.design
 
-    def to_dict(self) -> dict[str, Any]:
-        """What `--json` prints."""
-        return self._record.to_json(whole=False)
+    def __getattr__(self, name: str) -> pd.DataFrame:
+        """A table. It is made on first use, and then kept."""
+        if name.startswith("_") or name not in _tables():
+            raise AttributeError(f"'Result' object has no attribute {name!r}", name=name, obj=self)
+        rows = self._record.tables.get(name)
+        frame = pd.DataFrame(rows, columns=_tables()[name].columns_in(rows or [], self._record.varied))
+        # A figure that is undefined in every row is still a column of numbers.
+        undefined = [column for column in frame if rows and frame[column].isna().all()]
+        frame = frame.astype(dict.fromkeys(undefined, float))
+        setattr(self, name, frame)
+        return frame
 
-    def plot(
-        self,
-        kind: str | None = None,
-        *,
-        ax: "Axes | None" = None,
-        title: bool = True,
-        panel: str | None = None,
-    ) -> "Figure":
-        """A matplotlib figure: by default the job's main one, or else the `kind` named.
+    def __dir__(self) -> list[str]:
+        return list({*super().__dir__(), *_tables()})
 
-        A comparison has "profits", "decision", "win-rates" and "network"; a sweep "sweep" and "heat-map"; a
-        league "ranking", "head-to-head", "learning" and "leaderboard"; an appraisal "money".
+    @property
+    def _found(self) -> Record:
+        return self._record
 
-        One panel can be drawn into your own `ax`, which keeps its fonts. For a sweep that is the "loss",
-        unless `panel` is "profit", "max_profit", "power", "hires_best" or "gamed". Where a plot has a
-        panel for each design, `panel` is the design's name.
-        """
-        from ictourney.tournaments.drawing import draw
+    def _json(self, is_saved: bool) -> dict[str, Any]:
+        return self._record.to_json(is_saved)
 
-        return draw(self._record, kind, ax, title, panel)
 
-    def save(self, directory: str | os.PathLike[str], *, force: bool = False) -> Path:
-        """Write JSON, CSV files, plots and the report. Only `force` replaces an earlier result."""
-        from ictourney.tournaments.files import files_of
+def play_job(
+    job: Job[Record], play: Callable[[], Record], options: Options, unused: Collection[str] = ()
+) -> Result:
+    """Play a job, with the options' progress bars and folder. `produce` explains `unused`."""
 
-        return folder.save(self._record.to_json(), files_of(self._record), directory, force)
+    def work() -> Result:
+        with showing_progress(options.get("progress", False)):
+            return Result(job, play())
 
-    def _repr_html_(self) -> str:
-        from ictourney.report.html import notebook_html
-
-        return notebook_html(tell(self._record))
-
-    def __repr__(self) -> str:
-        return as_text(tell(self._record))
+    return produce(job, work, options.get("out"), options.get("force", False), unused)
 
 
 def load_result(directory: str | os.PathLike[str]) -> Result:
@@ -132,42 +100,12 @@ def load_result(directory: str | os.PathLike[str]) -> Result:
     >>> list(ictourney.load_result(folder).agents.agent)
     ['a', 'b']
     """
-    return Result(load(directory, tell))
-
-
-def saved(play: Callable[[], Record], options: Options, names: Iterable[str]) -> Result:
-    """Play a job, and save it if the options say where. A folder that cannot take it is refused first."""
-    out = options.get("out")
-    force = options.get("force", False)
-    with folder.claimed(out, force, names):
-        result = Result(play())
-        if out is not None:
-            result.save(out, force=force)
-    return result
-
-
-def load(directory: Directory, try_out: Callable[[Record], object]) -> Record:
-    """`try_out` uses the record, so that any damage shows now."""
     path = Path(directory) / RESULT if Path(directory).is_dir() else Path(directory)
     if not path.exists() and (path.parent / UNFINISHED).exists():
         raise InputError(f"{path.parent}: a job was stopped while it saved here. Run that job again.")
     text = read_file(path).text()[0]
     try:
-        data = json.loads(text)
-        if data["format"] > FORMAT:
-            raise InputError(
-                f"{path}: this result has format {data['format']}, which is newer than the format {FORMAT} "
-                "that this version reads. Upgrade ictourney to open it."
-            )
-        if data.get("command") in ("score", "plan"):
-            raise InputError(
-                f"{path}: {data['command']} wrote this, and its page is final. Open report.html beside it."
-            )
-        record = Record.from_json(data)
-        for table, rows in record.tables.items():
-            if missing := {column for row in rows for column in COLUMNS[table] if column not in row}:
-                raise KeyError(min(missing))
-        try_out(record)
+        return _opened(json.loads(text), path)
     except InputError:
         raise
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
@@ -175,4 +113,35 @@ def load(directory: Directory, try_out: Callable[[Record], object]) -> Record:
             f"{path}: this is not a whole ictourney result ({type(error).__name__}: {error}). "
             "Give a folder that --out wrote, or run the job again with --force."
         ) from None
-    return record
+
+
+def _opened(data: dict[str, Any], path: Path) -> Result:
+    if data["format"] > FORMAT:
+        raise InputError(
+            f"{path}: this result has format {data['format']}, which is newer than the format {FORMAT} "
+            "that this version reads. Upgrade ictourney to open it."
+        )
+    job = _jobs().get(data["command"])
+    if job is None:
+        raise InputError(
+            f"{path}: {data['command']} wrote this, and its page is final. Open {PAGE} beside it."
+        )
+    record = Record.from_json(data, job.tables)
+    # Any damage should show now, and not when a table is first used.
+    for kind in job.tables:
+        record.rows(kind)
+    job.story(record)
+    return Result(job, record)
+
+
+@functools.cache
+def _jobs() -> dict[str, Job[Record]]:
+    """By command, all that give a `Result`. Each folder's `api.py` lists its own in `JOBS`."""
+    folders = [one.name for one in pkgutil.iter_modules(tournaments.__path__) if one.ispkg]
+    modules = [importlib.import_module(f"{tournaments.__name__}.{name}.api") for name in folders]
+    return {job.command: job for module in modules for job in getattr(module, "JOBS", ())}
+
+
+@functools.cache
+def _tables() -> dict[str, type[TypedRow]]:
+    return {kind.table: kind for job in _jobs().values() for kind in job.tables}

@@ -6,6 +6,7 @@ what it found, and `_scorecard` alone turns that into the verdict.
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from ictourney.field.assign.assignment import Private
@@ -32,8 +33,9 @@ from ictourney.field.score.estimates import Estimates, as_designed, drawn_lotter
 from ictourney.field.score.joining import completed, matched
 from ictourney.field.score.leads import Leads
 from ictourney.field.score.request import Request, with_arguments_of
-from ictourney.field.score.scorecard import Scorecard
+from ictourney.field.score.scorecard import SCORE, Scorecard
 from ictourney.field.score.tables import Context, Corrections, finite_or_none, plain_means, score_rows
+from ictourney.report.job import produce
 from ictourney.stats.rows import Row, figure_columns
 from ictourney.support.tables.table import Table, simplified
 
@@ -62,13 +64,14 @@ def score(request: Request) -> Scorecard:
     >>> card.winner, card.decisive
     ('A', True)
     """
+    return produce(SCORE, partial(_scored, request), request.out, request.force)
+
+
+def _scored(request: Request) -> Scorecard:
     trial = _totalled(request)
     judged = _estimated(trial.units, request)
     findings = [*trial.findings, *_checked(trial, judged, request)]
-    card = _scorecard(trial, judged, findings, request)
-    if request.out is not None:
-        card.save(request.out, force=request.force)
-    return card
+    return _scorecard(trial, judged, findings, request)
 
 
 class Trial(NamedTuple):

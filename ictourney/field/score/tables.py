@@ -17,6 +17,7 @@ from ictourney.stats.rows import Row, TypedRow
 
 @dataclass(frozen=True)
 class MeanRow(TypedRow):
+    table = "means"
     main_figure = "mean"
 
     agent: str  # or the holdout's label
@@ -28,6 +29,7 @@ class MeanRow(TypedRow):
 
 @dataclass(frozen=True)
 class ScoreRow(TypedRow):
+    table = "scores"
     main_figure = "estimate"
 
     agent: str
@@ -35,6 +37,9 @@ class ScoreRow(TypedRow):
     missing: int  # units whose outcome is not known
     estimate: Figure
     score: float | None
+
+
+TABLES = (MeanRow, ScoreRow)
 
 
 class Corrections(NamedTuple):

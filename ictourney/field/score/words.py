@@ -25,29 +25,40 @@ _MISMATCHES = {
 _THIS_RUN = '"Clear" speaks of this run of the campaigns: another may spread differently.'
 
 
-def terminal_blocks(card: Card) -> list[Block]:
-    """Only the terminal may name some of the units that did not match."""
-    mismatches = (card.units or {}).items() if card.reasons else []
-    examples = [
-        f"Ids {_MISMATCHES[kind]}: {listing(filter(None, ids), 3)}." for kind, ids in mismatches if any(ids)
-    ]
-    notes = [*_what_was_scored(card), *examples, *_caveats(card)]
-    return [*_answer(card), *_figures(card), *(Paragraph(note, "note") for note in notes)]
-
-
 def story(card: Card) -> Story:
     names = [row.agent for row in card.score_rows]
-    question = (
-        f"We ran a trial between {joined(names)}. Whose {card.context.unit}s bought more, and is that "
-        "lead too large to be luck?"
-    )
-    lines = {"What was scored": _what_was_scored(card), "Caveats": _caveats(card)}
-    sections = [Section(title, _items(own), is_printed=True) for title, own in lines.items()]
-    sections.append(Section("Checks that passed", _items(card.passed)))
     figures = list(_figures(card))
     if filters := card.scored["filters"]:
         figures.append(Paragraph(f"Only these rows count: {'; '.join(filters)}.", "note"))
-    return Story("Who won the trial?", question, list(_answer(card)), figures, sections)
+    scored = list(_what_was_scored(card))
+    caveats = list(_caveats(card))
+    # A page is sent round, so only the terminal may name a unit.
+    in_brief = [Paragraph(line, "note") for line in [*scored, *_mismatched_ids(card), *caveats]]
+    return Story(
+        title="Who won the trial?",
+        question=(
+            f"We ran a trial between {joined(names)}. Whose {card.context.unit}s bought more, and is that "
+            "lead too large to be luck?"
+        ),
+        answer=list(_answer(card)),
+        plot="score",
+        figures=figures,
+        sections=[
+            Section("", in_brief, only_for="terminal"),
+            Section("What was scored", _items(scored), only_for="page", is_printed=True),
+            Section("Caveats", _items(caveats), only_for="page", is_printed=True),
+            Section("Checks that passed", _items(card.passed), only_for="page"),
+        ],
+        has_title_on_terminal=False,
+    )
+
+
+def _mismatched_ids(card: Card) -> Iterator[str]:
+    """Some of the units that did not match the assignment."""
+    if card.reasons and card.units:
+        for kind, ids in card.units.items():
+            if any(ids):
+                yield f"Ids {_MISMATCHES[kind]}: {listing(filter(None, ids), 3)}."
 
 
 def all_notes(card: Card) -> list[str]:
@@ -127,11 +138,11 @@ def _verdict(card: Card) -> str:
 
 def _lead(card: Card) -> str:
     context = card.context
-    lead = figure_in(card.lead, "value")
+    lead = figure_in(card.lead, "value", is_main=True)
     ahead = f"{card.winner} is ahead of {card.margin['over']}"
     in_sales = f"{amount(lead)} in {card.scored['outcome']} for each {context.unit}"
     if not context.follows_sales:
-        in_score = amount(figure_in(card.margin, "value"))
+        in_score = amount(figure_in(card.margin, "value", is_main=True))
         return f"{ahead} by {in_score} in the score that you chose, and the gap is {in_sales}"
     means = {row.agent: row.mean.value for row in card.mean_rows}
     plain_gap = means[card.winner] - means[card.margin["over"]]
@@ -185,7 +196,7 @@ def _corrected(card: Card) -> Iterator[Block]:
             cells,
         )
     if card.gamma:
-        gamma = amount(figure_in(card.gamma, "value"))
+        gamma = amount(figure_in(card.gamma, "value", is_main=True))
         holdout = (
             "The holdout" if context.knows_base_rate else "If nobody buys without a campaign, the holdout"
         )
@@ -217,8 +228,6 @@ def _what_was_scored(card: Card) -> Iterator[str]:
     design = f"The design was {scored['design']}." if scored["design"] else "No assignment was given."
     ids = f', with the ids in "{card.context.ids}"' if card.context.ids else ""
     yield f"Scored: {scored['file']}{ids}. {design}"
-    if scored["filters"]:
-        yield f"Filters: {'; '.join(scored['filters'])}."
     left_out = [f"{count:,} left out {why}" for why, count in card.rows["left_out"].items()]
     parts = [f"{counted(card.rows['read'], 'row')} read", *left_out, f"{card.rows['counted']:,} counted"]
     yield f"{'; '.join(parts)}."

@@ -1,40 +1,30 @@
 """A result's folder. We write only our own files there, and replace only those."""
 
+import contextlib
 import json
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from ictourney.report.storage.unfinished import discard, unfinished_sweep
 from ictourney.report.storage.writing import clear_leftovers, json_bytes, locked, write_files
 from ictourney.support.errors import InputError, listing
 
+FORMAT = 1
 RESULT = "result.json"
+PAGE = "report.html"
 _START = b'{"format": 1, "command": "'
-
-
-def _names(tables: str, plots: str) -> tuple[str, ...]:
-    files = [
-        *(f"{name}.csv" for name in tables.split()),
-        *(f"{name}.{kind}" for name in plots.split() for kind in ("png", "svg")),
-    ]
-    return RESULT, "report.html", *files
-
-
-COMPARISON_NAMES = _names(
-    "designs win_rates deviations actions agents equilibria decision given",
-    "profits win-rates network sweep heat-map decision",
-)
-LEAGUE_NAMES = _names("standings matches learning", "ranking head-to-head learning")
-ENTRY_NAMES = (*LEAGUE_NAMES, *_names("leaderboard opponents forfeits", "leaderboard"))
-APPRAISAL_NAMES = _names("options thirds campaigns", "money")
 _LOG = re.compile(r"logs/[^/\\:\0]+\.txt")
-_FIELD_NAMES = _names("scores means curve", "score plan")
-_OUR_NAMES = tuple(dict.fromkeys(COMPARISON_NAMES + ENTRY_NAMES + APPRAISAL_NAMES + _FIELD_NAMES))
-_ANY_OF_OURS = re.compile("|".join(map(re.escape, _OUR_NAMES)))
+# A folder may have been sent on, so its list of files is trusted only for names that we could have given.
+_COULD_BE_OURS = re.compile(rf"result\.json|report\.html|[a-z_-]+\.(csv|png|svg)|{_LOG.pattern}")
+
+# Where a run that can resume keeps its finished parts, until the whole result is saved.
+PROGRESS = "sweep-progress"
+MANIFEST = "inputs.json"
+PROGRESS_NAME = re.compile(r"(inputs|point-\d+)\.json")
+
 Directory = str | os.PathLike[str]
 
 
@@ -47,9 +37,7 @@ def log_name(entry: str) -> str:
 
 
 @contextmanager
-def claimed(
-    directory: Directory | None, force: bool, names: Iterable[str] = COMPARISON_NAMES
-) -> Iterator[None]:
+def claimed(directory: Directory | None, force: bool, names: Sequence[str]) -> Iterator[None]:
     """Hold a folder that we may write to, so that no other run writes there meanwhile."""
     if directory is None:
         yield
@@ -61,7 +49,7 @@ def claimed(
             f"{nearest}: this is not a folder that can be written to. Choose another with --out."
         )
     with locked(folder):
-        clear_leftovers(folder, _ANY_OF_OURS)
+        clear_leftovers(folder, _COULD_BE_OURS)
         _require_free(folder, force, names)
         before = _stamp(folder)
         try:
@@ -82,8 +70,8 @@ def _stamp(folder: Path) -> tuple[int, int] | None:
     return status.st_ino, status.st_mtime_ns
 
 
-def _require_free(folder: Path, force: bool, names: Iterable[str]) -> None:
-    ours = _earlier_files(folder)
+def _require_free(folder: Path, force: bool, names: Sequence[str]) -> None:
+    ours = _earlier_files(folder, names)
     foreign = [name for name in names if name not in ours and os.path.lexists(folder / name)]
     if foreign:
         raise InputError(
@@ -99,8 +87,11 @@ def _require_free(folder: Path, force: bool, names: Iterable[str]) -> None:
         raise InputError(f"{folder}: this folder holds an earlier result. Pass --force to replace it.")
 
 
-def _earlier_files(folder: Path) -> list[str]:
-    """The files here that an earlier result lists as its own."""
+def _earlier_files(folder: Path, names: Sequence[str]) -> list[str]:
+    """The files here that an earlier result lists as its own, with that result first.
+
+    One that was cut short has lost its list, and then the `names` that are about to be written stand in.
+    """
     try:
         content = (folder / RESULT).read_bytes()
     except OSError:
@@ -109,11 +100,11 @@ def _earlier_files(folder: Path) -> list[str]:
         data = json.loads(content)
         if "ictourney" not in data["versions"]:
             return []
-        logs = [name for name in data["files"] if _LOG.fullmatch(name)]
-        return [name for name in _OUR_NAMES if name in data["files"]] + logs
-    except (ValueError, RecursionError):  # cut short, so its list of files is lost
+        listed = [name for name in data["files"] if _COULD_BE_OURS.fullmatch(name)]
+        return sorted(listed, key=lambda name: name != RESULT)
+    except (ValueError, RecursionError):
         is_ours = _START.startswith(content.rstrip(b"\0")[: len(_START)])
-        return [name for name in _OUR_NAMES if is_ours and os.path.lexists(folder / name)]
+        return [name for name in names if is_ours and os.path.lexists(folder / name)]
     except (KeyError, TypeError):
         return []
 
@@ -123,8 +114,9 @@ def save(data: dict[str, Any], files: Mapping[str, bytes], directory: Directory,
     folder = Path(directory)
     names = [RESULT, *files]
     with claimed(directory, force, names):
+        earlier = _earlier_files(folder, names)
         # The result is first in both lists, so it is never there beside the files of another.
-        write_files(folder, {RESULT: json_bytes({**data, "files": names}), **files}, _earlier_files(folder))
+        write_files(folder, {RESULT: json_bytes({**data, "files": names}), **files}, earlier)
         discard(folder)
     return folder
 
@@ -133,5 +125,29 @@ def redraw(files: Mapping[str, bytes], directory: Directory) -> None:
     """Write the other files again beside a folder's own result. Those that it does not list are left out."""
     folder = Path(directory)
     with claimed(folder, True, [RESULT]):
-        redrawn = {name: files[name] for name in _earlier_files(folder) if name in files}
+        redrawn = {name: files[name] for name in _earlier_files(folder, []) if name in files}
         write_files(folder, redrawn, replaced=list(redrawn))
+
+
+def read_part(path: Path) -> dict[str, Any]:
+    """One file of an unfinished run. It is empty if that is missing or damaged."""
+    try:
+        return dict(json.loads(path.read_bytes()))
+    except (OSError, ValueError, TypeError):
+        return {}
+
+
+def unfinished_sweep(directory: Path) -> str | None:
+    """The fingerprint of the sweep that was interrupted here."""
+    return read_part(directory / PROGRESS / MANIFEST).get("ictourney_sweep")
+
+
+def discard(directory: Path) -> None:
+    if unfinished_sweep(directory):
+        clear_leftovers(directory / PROGRESS, PROGRESS_NAME)
+        # The manifest goes last, so that what a kill leaves behind is still known to be ours.
+        for path in sorted((directory / PROGRESS).iterdir(), key=lambda path: path.name == MANIFEST):
+            if PROGRESS_NAME.fullmatch(path.name):
+                path.unlink()
+        with contextlib.suppress(OSError):
+            (directory / PROGRESS).rmdir()

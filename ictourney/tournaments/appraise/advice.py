@@ -12,8 +12,8 @@ from ictourney.stats.setup_means import ENOUGH_SETUPS, over_setups
 from ictourney.support.errors import joined
 from ictourney.tournaments.appraise.thirds import ThirdRow
 from ictourney.tournaments.appraise.worth import NOBODY, Appraisal, OptionRow
-from ictourney.tournaments.compare.advice import Advice
 from ictourney.tournaments.compare.headline import MOSTLY_GAMED, sentence
+from ictourney.tournaments.record import Advice
 
 _GUESSES = {
     "market.rate": "how much a campaign lifts sales",

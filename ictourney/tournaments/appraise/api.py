@@ -1,6 +1,6 @@
 """Say whether a trial is worth running, and for how long, in money."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import closing
 from functools import partial
 from numbers import Real
@@ -13,19 +13,30 @@ from ictourney.play.options import Options, resolve
 from ictourney.play.preparing import Preparer
 from ictourney.play.setup import require_ranges
 from ictourney.play.study import Study
-from ictourney.report.storage.folder import APPRAISAL_NAMES
+from ictourney.report.job import Job, Plot
 from ictourney.stats.setup_means import ENOUGH_SETUPS
 from ictourney.support import limits
 from ictourney.support.errors import InputError, NoNetworkError, clipped, several
 from ictourney.support.memo import Memo
-from ictourney.support.progress import showing_progress, track
+from ictourney.support.progress import track
 from ictourney.support.workers.running import run_tasks
-from ictourney.tournaments.appraise.tables import SETUPS_FOR_THIRDS, appraisal_record, terms_of
+from ictourney.tournaments.appraise import words
+from ictourney.tournaments.appraise.tables import SETUPS_FOR_THIRDS, TABLES, appraisal_record, terms_of
 from ictourney.tournaments.appraise.worth import Terms, hire_name, trial_name
 from ictourney.tournaments.record import Record
-from ictourney.tournaments.result import Result, saved
+from ictourney.tournaments.result import Result, play_job
 
 _USUAL_FACTORS = (0.5, 1, 2)  # of the stated length
+
+
+def _plots() -> Sequence[Plot[Record]]:
+    from ictourney.tournaments.appraise.plots import PLOTS
+
+    return PLOTS
+
+
+APPRAISE = Job("appraise", TABLES, words.story, _plots)
+JOBS = (APPRAISE,)
 
 
 def appraise(
@@ -52,7 +63,7 @@ def appraise(
     checked = _checked_lengths(lengths, terms, resolved.source)
     study = Preparer().prepare(resolved, options.get("engine"))
     _require_playable(study, terms, checked)
-    return saved(partial(_record, study, checked, options), options, APPRAISAL_NAMES)
+    return play_job(APPRAISE, partial(_record, study, checked, options), options)
 
 
 def _require_appraisable(scenario: Scenario) -> None:
@@ -124,11 +135,8 @@ def _record(study: Study, lengths: list[float], options: Options) -> Record:
     indices = range(_setups(study))
     play = partial(play_appraisal_setup, lengths)
     workers = options.get("workers", 1)
-    with showing_progress(options.get("progress", False)):
-        require_ranges(study, memo)
-        playing = run_tasks(
-            play, study, indices, workers, options.get("scheduler"), memo, study.suits_threads
-        )
-        with closing(playing):
-            setups = list(track(playing, "Simulating markets", len(indices)))
+    require_ranges(study, memo)
+    playing = run_tasks(play, study, indices, workers, options.get("scheduler"), memo, study.suits_threads)
+    with closing(playing):
+        setups = list(track(playing, "Simulating markets", len(indices)))
     return appraisal_record(study, lengths, setups)

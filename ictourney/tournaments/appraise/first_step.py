@@ -6,7 +6,7 @@ import os
 import shlex
 from collections.abc import Iterator, Sequence
 from dataclasses import fields
-from typing import cast
+from typing import NamedTuple, cast
 
 from ictourney.model.designs.base import Traits
 from ictourney.model.designs.entry import DesignEntry, pick_design
@@ -14,7 +14,6 @@ from ictourney.model.scenario.markets import NetworkSettings
 from ictourney.networks.options import ReadOptions
 from ictourney.play.study import Study
 from ictourney.support.errors import joined
-from ictourney.tournaments.record import FirstStep
 
 _ROSTER = "customers.csv"
 _COLUMNS = {
@@ -23,6 +22,13 @@ _COLUMNS = {
 }
 # These change no node or edge that `assign` would read, or else it has a flag for them.
 _HARMLESS_OPTIONS = ("directed", "probability", "probability_column")
+
+
+class FirstStep(NamedTuple):
+    """How to start the trial that an appraisal advises."""
+
+    words: str
+    command: str  # empty if it takes Python
 
 
 def first_step(study: Study, design_name: str) -> FirstStep:

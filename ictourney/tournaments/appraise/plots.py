@@ -8,6 +8,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter
 
 from ictourney.report.formatting import periods
+from ictourney.report.job import Plot
 from ictourney.report.money import about
 from ictourney.report.plots.canvas import Canvas
 from ictourney.report.plots.colours import GREY, Look, design_looks
@@ -22,7 +23,7 @@ _MOST_TICKS = 8
 
 def money_by_length(record: Record, canvas: Canvas) -> None:
     """A curve for each design, and a level line for each option without a trial."""
-    rows = OptionRow.read(record.tables["options"])
+    rows = record.rows(OptionRow)
     period = record.scenario["decision"]["period"]
     trials = [row for row in rows if row.is_trial]
     others = sorted((row for row in rows if not row.is_trial), key=lambda row: -row.net.value)
@@ -83,3 +84,6 @@ def _curve(axes: Axes, rows: Sequence[OptionRow], style: Look, top_line: float) 
     axes.vlines(lengths, lows, highs, style["color"], linewidth=1)
     (line,) = axes.plot(lengths, [row.net.value for row in rows], **style)
     return line
+
+
+PLOTS = (Plot("money", "What each option is worth, by the length of the trial", money_by_length),)

@@ -46,6 +46,9 @@ class CampaignRow(TypedRow):
     usual_sales: Figure
 
 
+TABLES = (OptionRow, ThirdRow, CampaignRow)
+
+
 def terms_of(scenario: Scenario) -> Terms:
     settings = scenario.decision
     assert settings.value is not None
@@ -85,7 +88,7 @@ def appraisal_record(study: Study, lengths: Sequence[float], setups: Sequence[Ap
         provenance=provenance(study),
         glossary=glossary([study]),
         decision_setups=len(setups),
-        first_step=first_step(study, advised) if advised else None,
+        own={"first_step": first_step(study, advised)._asdict()} if advised else {},
     )
 
 

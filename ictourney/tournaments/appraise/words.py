@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from typing import Any
 
-from ictourney.report.blocks import Block, Grid, Paragraph, Section, Story
+from ictourney.report.blocks import Block, Grid, Paragraph, Section, Story, titled
 from ictourney.report.formatting import markets, periods, rough_percent, share, vendor, whole_share
 from ictourney.report.money import about, with_margin
-from ictourney.stats.rows import figure_in
 from ictourney.support.errors import counted, listing
-from ictourney.support.notes import Caution
+from ictourney.tournaments import words
 from ictourney.tournaments.appraise.advice import guess_words
+from ictourney.tournaments.appraise.tables import CampaignRow
 from ictourney.tournaments.appraise.thirds import ThirdRow
 from ictourney.tournaments.appraise.worth import OptionRow
 from ictourney.tournaments.record import Record
@@ -17,31 +17,28 @@ from ictourney.tournaments.record import Record
 _CHANCES = {"weighted-cascade": "1 over the number of that friend's friends", "column": "as the file says"}
 
 
-def appraisal_blocks(record: Record) -> list[Block]:
-    """All but the title, in the order of a terminal, which ends with the command to run next."""
-    return [
-        *_answer(record),
-        *_qualifications(record),
-        *_options(record),
-        *_campaigns(record),
-        *_thirds(record),
-        Paragraph("What this rests on", "heading"),
-        *_assumptions(record),
-        *_first_step(record),
-    ]
-
-
-def appraisal_story(record: Record, title: str) -> Story:
-    """For a page."""
+def story(record: Record) -> Story:
+    lengths = sorted({row.length for row in record.rows(OptionRow) if row.length})
     sections = [
         Section("Do these numbers look right?", list(_campaigns(record)), is_printed=True),
         Section("Which guesses matter", list(_thirds(record))),
         Section("What this rests on", list(_assumptions(record)), is_printed=True),
-        Section("Limits", list(_limits(record)), is_printed=True),
+        Section("Limits", list(_limits(record)), only_for="page", is_printed=True),
         Section("How to start the trial", list(_first_step(record))),
+        words.how_to_repeat(record, ["--lengths", ",".join(f"{length:.12g}" for length in lengths)]),
     ]
-    figures = [*_qualifications(record), *_options(record)]
-    return Story(title, _question(record), list(_answer(record)), figures, sections)
+    return Story(
+        title=titled(record.scenario["title"], "Is a trial worth it?"),
+        question=_question(record),
+        answer=[
+            Paragraph(record.advice.headline, "advice"),
+            *words.warnings([*record.reading, *record.notes]),
+        ],
+        plot="money",
+        figures=[*_qualifications(record), *_options(record)],
+        sections=sections,
+        reading=record.reading,
+    )
 
 
 def _question(record: Record) -> str:
@@ -51,13 +48,6 @@ def _question(record: Record) -> str:
         "who would sell most. A trial would run their campaigns side by side, and the winner would get the "
         f"contract. Is that worth its cost over {_horizon(record)}, and how long should it last?"
     )
-
-
-def _answer(record: Record) -> Iterator[Block]:
-    yield Paragraph(record.advice.headline, "advice")
-    for line in [*record.reading, *record.notes]:
-        if isinstance(line, Caution):
-            yield Paragraph(line, "warning")
 
 
 def _qualifications(record: Record) -> Iterator[Block]:
@@ -72,7 +62,7 @@ def _qualifications(record: Record) -> Iterator[Block]:
 
 def _on_the_terms(record: Record) -> Iterator[Block]:
     """What the advised worth is net of, and what an advised length does to the contract."""
-    rows = OptionRow.read(record.tables["options"])
+    rows = record.rows(OptionRow)
     for row in rows:
         if row.recommended and row.fees.value > 0:
             what = "the fees and the cost of the trial" if row.is_trial else "the fees"
@@ -89,10 +79,10 @@ def _on_the_terms(record: Record) -> Iterator[Block]:
 
 
 def _first_step(record: Record) -> Iterator[Block]:
-    if record.first_step:
-        yield Paragraph(record.first_step.words)
-        if record.first_step.command:
-            yield Paragraph(record.first_step.command, "command")
+    if step := record.own.get("first_step"):
+        yield Paragraph(step["words"])
+        if step["command"]:
+            yield Paragraph(step["command"], "command")
 
 
 def option_label(row: OptionRow, period: str) -> str:
@@ -103,7 +93,7 @@ def option_label(row: OptionRow, period: str) -> str:
 
 def _options(record: Record) -> Iterator[Block]:
     """The table of options, richest first, and how to read it."""
-    rows = sorted(OptionRow.read(record.tables["options"]), key=lambda row: -row.net.value)
+    rows = sorted(record.rows(OptionRow), key=lambda row: -row.net.value)
     cells = [
         [
             option_label(row, _period(record)) + " *" * row.recommended,
@@ -123,31 +113,28 @@ def _options(record: Record) -> Iterator[Block]:
         "is how often a simulated vendor chooses to sell less in order to win the trial.",
         "note",
     )
-    for design, meaning in record.glossary["designs"].items():
-        yield Paragraph(f"{design}: {meaning}", "note")
+    yield from words.meanings(record, "designs")
 
 
 def _campaigns(record: Record) -> Iterator[Block]:
     """What the user's guesses imply, so that a wrong one stands out."""
-    rows = record.tables["campaigns"]
-    has_usual_sales = rows[0]["share_of_usual"] is not None
+    rows = record.rows(CampaignRow)
+    has_usual_sales = rows[0].share_of_usual.is_defined
     cells = [
         [
-            row["agent"],
-            with_margin(figure_in(row, "reach")),
-            with_margin(figure_in(row, "sales")),
-            share(figure_in(row, "share_of_usual")) if has_usual_sales else "n/a",
-            with_margin(figure_in(row, "earns")),
+            row.agent,
+            with_margin(row.reach),
+            with_margin(row.sales),
+            share(row.share_of_usual),
+            with_margin(row.earns),
         ]
         for row in rows
     ]
     header = ["Vendor", "Reaches", "Adds purchases", "Of usual sales", "Earns, after fee"]
     yield Grid(f"What your numbers imply for each campaign alone, in one {_period(record)}", header, cells)
-    usual = (
-        f"about {about(figure_in(rows[0], 'usual_sales'))} purchases" if has_usual_sales else "no purchase"
-    )
+    usual = f"about {about(rows[0].usual_sales)} purchases" if has_usual_sales else "no purchase"
     yield Paragraph(
-        f"That is among {about(figure_in(rows[0], 'customers'))} customers, who make {usual} in one "
+        f"That is among {about(rows[0].customers)} customers, who make {usual} in one "
         f"{_period(record)} with no campaign. Those whom vendors may recruit are not counted. If a figure "
         "looks wrong, so is the answer: change market.rate for the purchases, and market.probability or a "
         "budget for the reach.",
@@ -157,8 +144,8 @@ def _campaigns(record: Record) -> Iterator[Block]:
 
 def _thirds(record: Record) -> Iterator[Block]:
     """A table for each range, which shows where in it another option is better."""
-    options = {row.option: row for row in OptionRow.read(record.tables["options"])}
-    rows = ThirdRow.read(record.tables["thirds"])
+    options = {row.option: row for row in record.rows(OptionRow)}
+    rows = record.rows(ThirdRow)
     for key in dict.fromkeys(row.key for row in rows):
         cells = [
             [
@@ -178,7 +165,7 @@ def _thirds(record: Record) -> Iterator[Block]:
 def _assumptions(record: Record) -> Iterator[Block]:
     yield Paragraph(" ".join(_on_money(record)), "note")
     yield Paragraph(" ".join(_on_the_market(record)), "note")
-    yield from (Paragraph(note, "note") for note in record.notes if not isinstance(note, Caution))
+    yield from (Paragraph(note, "note") for note in words.remarks(record.notes))
     yield Paragraph(
         f"Figures are means over {markets(record.decision_setups)} (decision.setups), with "
         f"--random-seed {record.scenario['random_seed']}. Each ± is the 95% margin of that mean. It does not "
@@ -243,7 +230,7 @@ def _on_the_market(record: Record) -> Iterator[str]:
         f"{_period(record)}. The spillover is {stated('gamma')}: a campaign keeps that share of its lift on "
         "customers who count for a rival."
     )
-    if record.tables["campaigns"][0]["usual_sales"]:
+    if record.rows(CampaignRow)[0].usual_sales.value:
         yield (
             f"A group's usual sales may be off by about {rough_percent(settings['drift'])} (decision.drift)."
         )

@@ -7,10 +7,10 @@ from typing import NamedTuple
 from ictourney.play.entries.folder import read_submissions
 from ictourney.play.entries.roster import LateForfeitError, checked_time_limit, give_names, roster_of
 from ictourney.play.options import resolve
-from ictourney.stats.rows import Row, flat
 from ictourney.support.progress import track
 from ictourney.tournaments.league.api import league_study, play_setups, require_playable
 from ictourney.tournaments.league.leaderboard import forfeit_rows, on_the_folder
+from ictourney.tournaments.league.tables import ForfeitRow
 
 USUAL_SCENARIO = "race"
 USUAL_CONTESTS = 20  # unless the scenario has matches of its own, so that `observe` is tried too
@@ -18,7 +18,7 @@ USUAL_CONTESTS = 20  # unless the scenario has matches of its own, so that `obse
 
 class CheckedEntries(NamedTuple):
     passed: list[str]
-    forfeits: list[Row]
+    forfeits: list[ForfeitRow]
     learners: list[str]  # which also played matches
     notes: list[str]
     scenario: str
@@ -48,7 +48,7 @@ def check_entries(
     give_names(candidates, taken=study.league_names)
     return CheckedEntries(
         passed=[candidate.name for candidate in roster.remaining],
-        forfeits=flat(forfeit_rows(candidates)),
+        forfeits=forfeit_rows(candidates),
         learners=[candidate.name for candidate in roster.remaining if candidate.observes and contests > 1],
         notes=list(on_the_folder(submissions, candidates)),
         scenario=study.scenario.source,

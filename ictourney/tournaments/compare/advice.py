@@ -1,7 +1,6 @@
 """The advice from one decision: a headline, and what else a reader should know."""
 
 from collections.abc import Iterator, Mapping
-from typing import NamedTuple
 
 from ictourney.report.formatting import VISIBLE, money
 from ictourney.stats.decision import Decision, DecisionRow
@@ -17,18 +16,9 @@ from ictourney.tournaments.compare.headline import (
     why_none,
 )
 from ictourney.tournaments.compare.ranking import Ranking
+from ictourney.tournaments.record import Advice
 
 BEST_RESPONSE = "best-response"  # the one strategy that an audit adds to the decision
-
-
-class Advice(NamedTuple):
-    design: str | None  # None if no design can be recommended
-    headline: str  # what to do, and why
-    details: str = ""
-
-    @property
-    def words(self) -> str:
-        return f"{self.headline} {self.details}".rstrip()
 
 
 def advise(decision: Decision, meanings: Mapping[str, str]) -> Advice:

@@ -1,5 +1,6 @@
 """The jobs that play one scenario."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import Unpack
 
@@ -8,19 +9,31 @@ from ictourney.model.scenario.load import ScenarioSource
 from ictourney.play.options import Options, prepare, with_given
 from ictourney.play.setup import require_ranges
 from ictourney.play.study import Study
-from ictourney.report.storage.folder import COMPARISON_NAMES
+from ictourney.report.job import Job, Plot
 from ictourney.support.errors import several
 from ictourney.support.memo import Memo
 from ictourney.support.plugins.files import split_reference
-from ictourney.support.progress import showing_progress
+from ictourney.tournaments.compare import words
 from ictourney.tournaments.compare.advice import advise
 from ictourney.tournaments.compare.findings import play_studies
-from ictourney.tournaments.compare.tables import DesignRow
+from ictourney.tournaments.compare.tables import TABLES, DesignRow
 from ictourney.tournaments.compare.verdict_advice import advise_by_verdict
 from ictourney.tournaments.glossary import design_meanings, glossary
 from ictourney.tournaments.provenance import provenance
 from ictourney.tournaments.record import Record
-from ictourney.tournaments.result import Result, saved
+from ictourney.tournaments.result import Result, play_job
+
+
+def _plots() -> Sequence[Plot[Record]]:
+    from ictourney.tournaments.compare.plots import PLOTS
+
+    return PLOTS
+
+
+COMPARE = Job("compare", TABLES, words.compare_story, _plots)
+RUN = Job("run", TABLES, words.run_story, _plots)
+AUDIT = Job("audit", TABLES, words.audit_story, _plots)
+JOBS = (COMPARE, RUN, AUDIT)
 
 
 def compare(scenario: ScenarioSource = None, **options: Unpack[Options]) -> Result:
@@ -39,7 +52,7 @@ def compare(scenario: ScenarioSource = None, **options: Unpack[Options]) -> Resu
     >>> result.recommended
     'two-group'
     """
-    return _play("compare", prepare(scenario, options), options)
+    return _play(COMPARE, prepare(scenario, options), options)
 
 
 def run(scenario: ScenarioSource = None, design: object = None, **options: Unpack[Options]) -> Result:
@@ -60,7 +73,7 @@ def run(scenario: ScenarioSource = None, design: object = None, **options: Unpac
     study.designs = [chosen]
     study.scenario = study.scenario.model_copy(update={"designs": [chosen.settings]})
     study.wants_decision = False
-    return _play("run", study, options)
+    return _play(RUN, study, options)
 
 
 def audit(scenario: ScenarioSource = None, **options: Unpack[Options]) -> Result:
@@ -76,22 +89,21 @@ def audit(scenario: ScenarioSource = None, **options: Unpack[Options]) -> Result
     study = prepare(scenario, options | {"strategies": [*added, "best-response"]})
     study = with_given(study, {"strategies": added})
     study.is_audit = True
-    return _play("audit", study, options)
+    return _play(AUDIT, study, options)
 
 
-def _play(command: str, study: Study, options: Options) -> Result:
-    return saved(partial(_record, command, study, options), options, COMPARISON_NAMES)
+def _play(job: Job[Record], study: Study, options: Options) -> Result:
+    return play_job(job, partial(_record, job.command, study, options), options)
 
 
 def _record(command: str, study: Study, options: Options) -> Record:
     memo = Memo()
-    with showing_progress(options.get("progress", False)):
-        require_ranges(study, memo)
-        (found,) = play_studies([study], options, memo)
+    require_ranges(study, memo)
+    (found,) = play_studies([study], options, memo)
     if found.decision:
         advice = advise(found.decision, design_meanings([study]))
     else:
-        designs = DesignRow.read(found.tables["designs"])
+        designs = DesignRow.read(found.tables[DesignRow.table])
         advice = advise_by_verdict(designs, len(study.players), study.scenario.setups)
     return Record(
         command=command,

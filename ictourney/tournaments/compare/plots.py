@@ -10,17 +10,36 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from ictourney.report.job import Plot
 from ictourney.report.plots.canvas import Canvas
 from ictourney.report.plots.colours import GREY, colour, design_looks, series
 from ictourney.report.plots.matrix import MISSING, WIN_OR_LOSE, Cell, add_scale, draw_matrix
 from ictourney.report.plots.style import label
+from ictourney.stats.decision import DecisionRow
 from ictourney.stats.estimates import Figure
-from ictourney.stats.rows import Row, figure_in
 from ictourney.support.arrays import Floats
+from ictourney.tournaments.compare.tables import (
+    ActionRow,
+    AgentRow,
+    DesignRow,
+    DeviationRow,
+    WinRateRow,
+    has_losses,
+)
 from ictourney.tournaments.record import Record
 
 _MOST_ROWS = 30
 _MOST_ROWS_IF_SMALL = 6
+
+_BAR = 0.34
+_OFFSET = 0.19  # of each bar from the middle of its design's row
+# Colour tells the designs apart, so the parts of a loss differ by their fill.
+_FILLS: dict[str, dict[str, Any]] = {
+    "in the trial": {"hatch": "//////", "edgecolor": "white"},
+    "by a wrong hire": {},
+    "both, 10x the data": {"alpha": 0.35},
+}
+_BRIEFLY = ["in trial", "wrong hire", "10x data"]
 
 _Trick = tuple[str, str]  # an agent, and the strategy that it plays
 
@@ -29,24 +48,21 @@ def profits(record: Record, canvas: Canvas) -> None:
     """A row for each trick, with a point for each design."""
     best = _against_the_best_rivals(record)
     most = _MOST_ROWS_IF_SMALL if canvas.is_users else _MOST_ROWS
-    tricks = _largest(record, best, most)
-    designs = record.tables["designs"]
-    looks = design_looks(row["design"] for row in designs)
+    tricks = _largest(best, most)
+    designs = [row.design for row in record.rows(DesignRow)]
+    looks = design_looks(designs)
     axes = canvas.axes(2.3 + 0.17 * len(tricks) * max(len(designs), 2))
 
     handles = []
     names = []
-    for index, design in enumerate(designs):
-        name = design["design"]
+    for index, name in enumerate(designs):
         offset = (index - (len(designs) - 1) / 2) * 0.6 / len(designs)
-        rows = {
+        gains = {
             place + offset: best[trick][name] for place, trick in enumerate(tricks) if name in best[trick]
         }
-        gain, low, high = (
-            [100 * row[column] for row in rows.values()] for column in ("profit", "low", "high")
-        )
-        axes.hlines(list(rows), low, high, looks[name]["color"])
-        handles += axes.plot(gain, list(rows), linestyle="", **looks[name])
+        value, low, high = 100 * np.reshape(list(gains.values()), (-1, 3)).T
+        axes.hlines(list(gains), low, high, looks[name]["color"])
+        handles += axes.plot(value, list(gains), linestyle="", **looks[name])
         names.append(name)
 
     handles.append(axes.axvline(0, color=GREY, linewidth=0.8))
@@ -65,51 +81,39 @@ def profits(record: Record, canvas: Canvas) -> None:
     canvas.legend(handles, names)
 
 
-def _against_the_best_rivals(record: Record) -> dict[_Trick, dict[str, Row]]:
-    """For each trick and design, the row in which it gains most."""
-    best: dict[_Trick, dict[str, Row]] = {}
-    for row in sorted(record.tables["deviations"], key=lambda row: row["profit"]):
-        best.setdefault((row["agent"], row["strategy"]), {})[row["design"]] = row
+def _against_the_best_rivals(record: Record) -> dict[_Trick, dict[str, Figure]]:
+    """For each trick, in the order of the table, and for each design: the most that it gains."""
+    best: dict[_Trick, dict[str, Figure]] = {}
+    for row in record.rows(DeviationRow):
+        by_design = best.setdefault((row.agent, row.strategy), {})
+        by_design[row.design] = max(row.profit, by_design.get(row.design, row.profit))
     return best
 
 
-def _largest(record: Record, best: dict[_Trick, dict[str, Row]], most: int) -> list[_Trick]:
-    """Those that gain most, in the order of the table."""
-    by_gain = sorted(best, key=lambda trick: -max(row["profit"] for row in best[trick].values()))
-    shown = set(by_gain[:most])
-    in_order = dict.fromkeys((row["agent"], row["strategy"]) for row in record.tables["deviations"])
-    return [trick for trick in in_order if trick in shown]
-
-
-_BAR = 0.34
-_OFFSET = 0.19  # of each bar from the middle of its design's row
-# Colour tells the designs apart, so the parts of a loss differ by their fill.
-_FILLS: dict[str, dict[str, Any]] = {
-    "in the trial": {"hatch": "//////", "edgecolor": "white"},
-    "by a wrong hire": {},
-    "both, 10x the data": {"alpha": 0.35},
-}
-_BRIEFLY = ["in trial", "wrong hire", "10x data"]
+def _largest(best: dict[_Trick, dict[str, Figure]], most: int) -> list[_Trick]:
+    """Those that gain most, still in their order."""
+    by_gain = sorted(best, key=lambda trick: max(best[trick].values()), reverse=True)
+    return [trick for trick in best if trick in by_gain[:most]]
 
 
 def losses(record: Record, canvas: Canvas) -> None:
     """Two bars for each design, in its own colour."""
-    rows = record.tables["decision"]
-    looks = design_looks(row["design"] for row in rows)
+    rows = record.rows(DecisionRow)
+    looks = design_looks(row.design for row in rows)
     axes = canvas.axes(1.6 + 0.5 * len(rows))
     for place, row in enumerate(rows):
-        in_trial = max(100 * row["trial_loss"], 0)  # a trial gets no credit for selling more
+        in_trial = max(100 * row.trial_loss.value, 0)  # a trial gets no credit for selling more
         bars = [
             (place - _OFFSET, 0, in_trial),
-            (place - _OFFSET, in_trial, 100 * row["hiring_loss"]),
-            (place + _OFFSET, 0, 100 * row["loss_tenfold"]),
+            (place - _OFFSET, in_trial, 100 * row.hiring_loss.value),
+            (place + _OFFSET, 0, 100 * row.loss_tenfold.value),
         ]
-        tint = looks[row["design"]]["color"]
+        tint = looks[row.design]["color"]
         for (height, start, length), fill in zip(bars, _FILLS.values(), strict=True):
             axes.barh(height, length, _BAR, start, facecolor=tint, linewidth=0, **fill)
-        _mark(axes, place - _OFFSET, figure_in(row, "loss"), has_number=True)
-        _mark(axes, place + _OFFSET, figure_in(row, "loss_tenfold"), has_number=not canvas.is_users)
-    axes.set_yticks(range(len(rows)), [label(row["design"]) for row in rows])
+        _mark(axes, place - _OFFSET, row.loss, has_number=True)
+        _mark(axes, place + _OFFSET, row.loss_tenfold, has_number=not canvas.is_users)
+    axes.set_yticks(range(len(rows)), [label(row.design) for row in rows])
     axes.invert_yaxis()
     axes.set_xlim(0, axes.get_xlim()[1] + 0.22 * np.ptp(axes.get_xlim()))  # with room for the numbers
     axes.set_xlabel("Sales lost, %" if canvas.is_users else "Sales lost, % of what campaigns could add")
@@ -128,14 +132,11 @@ def _mark(axes: Axes, height: float, loss: Figure, has_number: bool) -> None:
 
 class _Rates:
     def __init__(self, record: Record) -> None:
-        self.agents = [row["agent"] for row in record.tables["agents"]]
-        self.designs = [row["design"] for row in record.tables["designs"]]
-        listed = dict.fromkeys((row["agent"], row["strategy"]) for row in record.tables["actions"])
+        self.agents = [row.agent for row in record.rows(AgentRow)]
+        self.designs = [row.design for row in record.rows(DesignRow)]
+        listed = dict.fromkeys((row.agent, row.strategy) for row in record.rows(ActionRow))
         self.strategies = {agent: [own for owner, own in listed if owner == agent] for agent in self.agents}
-        self._cells = {
-            (row["design"], row["agent"], row["profile"]): (row["win_rate"], row["low"], row["high"])
-            for row in record.tables["win_rates"]
-        }
+        self._cells = {(row.design, row.agent, row.profile): row.win_rate for row in record.rows(WinRateRow)}
 
     def cell(self, design: str, agent: str, profile: list[str]) -> Cell:
         return self._cells.get((design, agent, ",".join(profile)), MISSING)
@@ -236,7 +237,7 @@ def seeds_and_reach(record: Record, canvas: Canvas) -> None:
             f"{panel['agent']}: {', '.join(panel['strategies'])}", 27, max_lines=5, break_on_hyphens=False
         )
         axes.set_title("\n".join(label(line, 99) for line in names), size=9)
-    homes = [f"group of {row['agent']}" for row in record.tables["agents"]]
+    homes = [f"group of {row.agent}" for row in record.rows(AgentRow)]
     handles = [Line2D([], [], linestyle="", **series(group)) for group in range(len(homes))]
     canvas.legend(
         [*handles, Line2D([], [], linestyle="", color="black", marker="*", markersize=9)],
@@ -250,3 +251,16 @@ def seeds_and_reach(record: Record, canvas: Canvas) -> None:
     )
     alone = " with no rival in the way" if record.scenario["market"].get("rivalry", "none") != "none" else ""
     canvas.title(shown, f". Area shows the chance of being reached{alone}, up to {top:.0%}.")
+
+
+PLOTS = (
+    Plot("profits", "What each trick adds to a vendor's chance of winning", profits),
+    Plot("decision", "The sales that each design is expected to lose", losses, suits=has_losses),
+    Plot("win-rates", "Who wins with each choice of strategies", win_rates),
+    Plot(
+        "network",
+        "Where each strategy starts its campaign, and whom that reaches",
+        seeds_and_reach,
+        suits=lambda record: bool(record.drawing),
+    ),
+)

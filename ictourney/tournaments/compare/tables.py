@@ -10,6 +10,7 @@ from ictourney.stats.decision import Decision, DecisionRow
 from ictourney.stats.estimates import UNDEFINED, Figure
 from ictourney.stats.rows import LEFT_OUT, Row, TypedRow
 from ictourney.support.notes import read_lines
+from ictourney.tournaments.record import Record
 
 
 @dataclass(frozen=True)
@@ -135,6 +136,12 @@ class EquilibriumRow(TypedRow):
 
 
 TABLES = (DesignRow, WinRateRow, DeviationRow, ActionRow, AgentRow, GivenRow, EquilibriumRow, DecisionRow)
+
+
+def has_losses(record: Record) -> bool:
+    """Whether there was a decision, with sales of which its losses can be shares."""
+    rows = record.rows(DecisionRow)
+    return bool(rows) and all(row.loss.is_defined for row in rows)
 
 
 def too_close(agents: Sequence[AgentRow]) -> tuple[str, str] | None:

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from ictourney.report.formatting import markets, share
 from ictourney.stats.verdicts import GAMEABLE, INCONCLUSIVE, NO_GAIN_FOUND
 from ictourney.support.errors import counted
-from ictourney.tournaments.compare.advice import Advice
 from ictourney.tournaments.compare.tables import DesignRow
+from ictourney.tournaments.record import Advice
 
 
 def advise_by_verdict(designs: Sequence[DesignRow], agents: int, setups: int) -> Advice:

@@ -1,27 +1,108 @@
-"""The decision, told in one screen."""
+"""The stories of `compare`, `run` and `audit`. `advice.py` has their first sentences."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
-from ictourney.report.blocks import Block, Grid, Paragraph
-from ictourney.report.formatting import gain, money, share
-from ictourney.stats.rows import Row, figure_in
+from ictourney.model.strategies.strategy import NATURAL
+from ictourney.report.blocks import Block, Grid, Paragraph, Section, Story, titled
+from ictourney.report.formatting import amount, gain, money, share
+from ictourney.stats.decision import DRAWING_LOTS, DecisionRow
+from ictourney.tournaments import words
+from ictourney.tournaments.compare import verdict_words
 from ictourney.tournaments.compare.headline import explained
+from ictourney.tournaments.compare.notes import is_on_overlap
+from ictourney.tournaments.compare.tables import (
+    ActionRow,
+    DeviationRow,
+    EquilibriumRow,
+    GivenRow,
+    WinRateRow,
+    has_losses,
+)
+from ictourney.tournaments.compare.verdict_words import action_words, strategies_of
 from ictourney.tournaments.record import Record
 
-_FIGURES = {
-    "loss": "Sales lost",
-    "hires_best": "Hires best",
-    "gamed": "Tricks",
-    "loss_tenfold": "Lost, 10x data",
-}
-_FIGURES_OF_A_SWEEP = {"loss": "Sales lost", "behind": "Behind the best", "gamed": "Tricks"}
-_KEY = {
-    "loss": "Sales lost: the share of what campaigns could add that tricks and wrong hires cost you.",
-    "hires_best": "Hires best: how often you get the vendor who sells most.",
-    "behind": "Behind the best: how much more is lost than under the best design there.",
-    "gamed": "Tricks: how often a vendor sells less in order to win.",
-}
-_LOTS = "The same trial, with the winner drawn by lot."
+SALES_LOST = "Sales lost: the share of what campaigns could add that tricks and wrong hires cost you."
+TRICKS = "Tricks: how often a vendor sells less in order to win."
+
+
+def compare_story(record: Record) -> Story:
+    return _story(record, "Which design should the trial use?", list(verdict_words.theory(record)))
+
+
+def audit_story(record: Record) -> Story:
+    return _story(record, "Which design stands up to the best trick?", list(verdict_words.audit(record)))
+
+
+def run_story(record: Record) -> Story:
+    in_full = Section("Every strategy in full", list(verdict_words.in_full(record)))
+    return _verdict_story(record, "Does a trick pay under this design?", [], [in_full])
+
+
+def _story(record: Record, asked: str, after_verdicts: list[Block]) -> Story:
+    if record.decision_setups:
+        return _advice_story(record, asked, after_verdicts)
+    return _verdict_story(record, asked, after_verdicts, [])
+
+
+def _advice_story(record: Record, asked: str, after_verdicts: list[Block]) -> Story:
+    """Advice from many simulated markets, with one of them as an example."""
+    # This warning may overturn the advice, so it goes beside it.
+    urgent = [note for note in record.notes if is_on_overlap(note)]
+    notes = [note for note in record.notes if note not in urgent]
+    figures = [
+        *details(record),
+        *_decision(record),
+        *glossary_lines(record, verdict_words.tricks_named(record)),
+        *given_blocks(record.rows(GivenRow)),
+        *words.warnings(notes),
+    ]
+    title = verdict_words.heading(record, "An example, not the advice:")
+    example = Section(title, [*verdict_words.verdicts(record), *after_verdicts], plots=["profits"])
+    return Story(
+        title=titled(record.scenario["title"], asked),
+        question=question(record),
+        answer=[*words.answer(record), *words.warnings(urgent)],
+        plot="decision" if has_losses(record) else "profits",
+        figures=figures,
+        sections=[
+            example,
+            words.rests_on(record, notes),
+            *tables_on_page(record),
+            words.how_to_repeat(record),
+        ],
+        reading=record.reading,
+    )
+
+
+def _verdict_story(record: Record, asked: str, after_verdicts: list[Block], first: list[Section]) -> Story:
+    """With no decision, the scenario's own setups are all that there is. The `first` sections lead."""
+    figures = [
+        Paragraph(verdict_words.heading(record, "In"), "heading"),
+        *verdict_words.verdicts(record),
+        *after_verdicts,
+        *glossary_lines(record, verdict_words.tricks_named(record)),
+        *given_blocks(record.rows(GivenRow)),
+        *words.warnings(record.notes),
+    ]
+    rests_on = words.rests_on(record, record.notes)
+    return Story(
+        title=titled(record.scenario["title"], asked),
+        question=question(record),
+        answer=words.answer(record),
+        plot="profits",
+        figures=figures,
+        sections=[*first, rests_on, *tables_on_page(record), words.how_to_repeat(record)],
+        reading=record.reading,
+    )
+
+
+def question(record: Record) -> str:
+    asked = "Which way of running the trial costs us least?" if record.decision_setups else "Does that pay?"
+    return (
+        f"We will try out {len(record.scenario['agents'])} vendors, and hire the one whose customers buy "
+        f"most. They know it, and may play tricks that win the trial without selling more. {asked}"
+    )
 
 
 def details(record: Record) -> Iterator[Paragraph]:
@@ -29,73 +110,127 @@ def details(record: Record) -> Iterator[Paragraph]:
         yield Paragraph(record.advice.details)
 
 
-def tables(record: Record) -> Iterator[Block]:
-    yield from _grids(record) if record.varied else [_table(record)]
-    shown = _FIGURES_OF_A_SWEEP if record.varied else _FIGURES
-    yield Paragraph(" ".join(words for name, words in _KEY.items() if name in shown), "note")
-
-
 def glossary_lines(record: Record, other_tricks: Sequence[str] = ()) -> Iterator[Paragraph]:
-    """A line on each design that the headline does not explain, and on each trick that is named."""
-    played = [name for row in record.tables.get("decision", []) for name in row["tricks"]]
+    played = [name for row in record.rows(DecisionRow) for name in row.tricks]
     tricks = [*(name for name in played if name in record.advice.words), *other_tricks]
-    designs = dict(record.glossary.get("designs", {}))
-    if record.tables.get("decision") and not record.varied:
-        designs["drawing-lots"] = _LOTS
-    for name, words in designs.items():
-        if explained(name, words) not in record.advice.headline:
-            yield Paragraph(f"{name}: {words}", "note")
-    strategies = record.glossary.get("strategies", {})
-    for name in dict.fromkeys(tricks):
-        if name in strategies:
-            yield Paragraph(f"{name}: {strategies[name]}", "note")
-
-
-def _table(record: Record) -> Grid:
-    rows = record.tables["decision"]
-    has_money = rows[0]["money"] is not None
-    cells = [
-        [
-            row["design"],
-            *(share(figure_in(row, name)) for name in _FIGURES),
-            *([money(figure_in(row, "money"))] if has_money else []),
-        ]
-        for row in rows
-    ]
-    return Grid(
-        "When vendors play to win", ["Design", *_FIGURES.values(), *["Money lost"] * has_money], cells
+    designs = record.glossary.get("designs", {})
+    yield from words.meanings(
+        record,
+        "designs",
+        [name for name, line in designs.items() if explained(name, line) not in record.advice.headline],
     )
+    if record.has(DecisionRow) and not record.varied:
+        yield Paragraph(f"{DRAWING_LOTS}: The same trial, with the winner drawn by lot.", "note")
+    yield from words.meanings(record, "strategies", tricks)
 
 
-def _grids(record: Record) -> Iterator[Grid]:
-    keys = ", ".join(record.varied)
-    for design in dict.fromkeys(row["design"] for row in record.tables["designs"]):
-        rows = [
-            [
-                ", ".join(str(row[key]) for key in record.varied),
-                *(share(figure_in(row, name)) for name in _FIGURES_OF_A_SWEEP),
-                "yes" if row.get("chosen", row["recommended"]) else "",
-            ]
-            for row in record.rows("decision", design=design)
-        ]
-        header = ["At", *_FIGURES_OF_A_SWEEP.values(), "Advised"]
-        yield Grid(f"{design}, by {keys}, when vendors play to win", header, rows)
+def _decision(record: Record) -> Iterator[Block]:
+    rows = record.rows(DecisionRow)
+    header = ["Design", "Sales lost", "Hires best", "Tricks", "Lost, 10x data"]
+    cells = [
+        [row.design, *map(share, (row.loss, row.hires_best, row.gamed, row.loss_tenfold))] for row in rows
+    ]
+    if rows[0].money.is_defined:
+        header.append("Money lost")
+        cells = [[*line, money(row.money)] for line, row in zip(cells, rows, strict=True)]
+    yield Grid("When vendors play to win", header, cells)
+    yield Paragraph(f"{SALES_LOST} Hires best: how often you get the vendor who sells most. {TRICKS}", "note")
 
 
-def given_blocks(rows: Sequence[Row], keys: Sequence[str] = ()) -> Iterator[Block]:
-    """`keys` are those of a sweep."""
-    for name in dict.fromkeys(row["strategy"] for row in rows):
+def given_blocks(rows: Sequence[GivenRow]) -> Iterator[Block]:
+    """How each strategy that the user brought did."""
+    for name in dict.fromkeys(row.strategy for row in rows):
         cells = [
             [
-                ", ".join(str(row[key]) for key in (*keys, "design", "agent")),
-                share(figure_in(row, "win_rate")),
-                gain(figure_in(row, "profit")),
-                share(figure_in(row, "sales")),
-                "honest play" if row["same_as"] == "natural" else row["same_as"] or "no built-in",
+                words.values_at(row.point, row.design, row.agent),
+                share(row.win_rate),
+                gain(row.profit),
+                share(row.sales),
+                "honest play" if row.same_as == NATURAL else row.same_as or "no built-in",
             ]
             for row in rows
-            if row["strategy"] == name
+            if row.strategy == name
         ]
-        where = ", ".join([*keys, "design", "vendor"]).capitalize()
+        where = ", ".join([*rows[0].point, "design", "vendor"]).capitalize()
         header = [where, "Trials won", "Points over honest play", "Sales (honest = 100%)", "Same choice as"]
         yield Grid(f"{name} against honest rivals", header, cells)
+
+
+def tables_on_page(record: Record) -> Iterator[Section]:
+    """The main columns of each table. The CSV files beside the page hold them all."""
+    yield words.table_on_page(
+        record,
+        DecisionRow,
+        "Where the sales are lost",
+        "A trial gets no credit for selling more, so a loss below zero in the trial is not counted.",
+        {
+            "Design": lambda row: row.design,
+            "Sales lost": lambda row: share(row.loss),
+            "In the trial": lambda row: share(row.trial_loss),
+            "By a wrong hire": lambda row: share(row.hiring_loss),
+            "Behind the best design": lambda row: share(row.behind),
+            "Saved over drawing lots": lambda row: share(row.saves),
+        },
+    )
+    yield from _example_on_page(record)
+
+
+def _example_on_page(record: Record) -> Iterator[Section]:
+    """The tables of the scenario's own setups."""
+    where = ", in the example" if record.decision_setups else ""
+    design: dict[str, Callable[[Any], str]] = {"Design": lambda row: row.design}
+    market = dict(design)
+    if max(record.varied.get("setups", [record.scenario["setups"]])) > 1:
+        market["Market"] = lambda row: str(row.setup + 1)
+    yield words.table_on_page(
+        record,
+        ActionRow,
+        f"What each strategy chose{where}",
+        "Sales are what the choice would sell if every customer counted for that vendor, on the paper's "
+        "scale: a mean for each customer, which on a network is multiplied by the number of vendors.",
+        {
+            **market,
+            "Vendor": lambda row: row.agent,
+            "Strategy": lambda row: row.strategy,
+            "Sales": lambda row: amount(row.performance),
+            "Choice": action_words,
+        },
+    )
+    yield words.table_on_page(
+        record,
+        WinRateRow,
+        f"Who wins with each choice of strategies{where}",
+        "Strategies are listed in the order of the vendors.",
+        {
+            **design,
+            "Strategies": lambda row: strategies_of(row.profile),
+            "Vendor": lambda row: row.agent,
+            "Trials won": lambda row: share(row.win_rate),
+        },
+    )
+    yield words.table_on_page(
+        record,
+        DeviationRow,
+        f"What each strategy gains over honest play{where}",
+        "A gain is in percentage points of the trials won.",
+        {
+            **design,
+            "Vendor": lambda row: row.agent,
+            "Strategy": lambda row: row.strategy,
+            "Rivals play": lambda row: strategies_of(row.rivals),
+            "Gain": lambda row: gain(row.profit),
+        },
+    )
+    yield words.table_on_page(
+        record,
+        EquilibriumRow,
+        f"Every equilibrium found{where}",
+        "In an equilibrium no vendor gains by changing its strategy alone.",
+        {
+            **market,
+            "Strategies": lambda row: strategies_of(row.profile),
+            "Kind": lambda row: row.kind,
+            "Best vendor wins": lambda row: share(row.power),
+            "Sales given up": lambda row: share(row.performance_lost),
+        },
+    )

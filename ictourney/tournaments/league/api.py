@@ -1,6 +1,7 @@
 """Rank strategies."""
 
 import os
+from collections.abc import Sequence
 from contextlib import closing, suppress
 from dataclasses import replace
 from functools import partial
@@ -16,20 +17,37 @@ from ictourney.play.options import Options, resolve
 from ictourney.play.preparing import Preparer
 from ictourney.play.setup import drawn_setup, require_ranges
 from ictourney.play.study import Study
-from ictourney.report.storage.folder import ENTRY_NAMES, LEAGUE_NAMES
+from ictourney.report.job import Job, Plot
 from ictourney.support.errors import InputError
 from ictourney.support.memo import Memo
-from ictourney.support.progress import showing_progress, track
+from ictourney.support.progress import track
 from ictourney.support.workers.running import run_tasks
 from ictourney.tournaments.glossary import glossary
-from ictourney.tournaments.league import leaderboard
-from ictourney.tournaments.league.tables import LeaderRow, StandingRow, league_notes, league_tables
-from ictourney.tournaments.league.words import leaders, winners
+from ictourney.tournaments.league import leaderboard, words
+from ictourney.tournaments.league.tables import (
+    CLASS_TABLES,
+    TABLES,
+    ForfeitRow,
+    LeaderRow,
+    StandingRow,
+    league_notes,
+    league_tables,
+)
 from ictourney.tournaments.provenance import provenance
 from ictourney.tournaments.record import Record
-from ictourney.tournaments.result import Result, saved
+from ictourney.tournaments.result import Result, play_job
 
 _ROOM = 32 << 20  # setups share little but the groups
+
+
+def _plots() -> Sequence[Plot[Record]]:
+    from ictourney.tournaments.league.plots import PLOTS
+
+    return PLOTS
+
+
+LEAGUE = Job("league", TABLES, words.story, _plots)
+JOBS = (LEAGUE,)
 
 
 def league(
@@ -55,9 +73,10 @@ def league(
     if entries is None:
         if time_limit is not None:
             raise InputError("The time limit applies only to entries. Give their folder with --entries.")
-        return saved(partial(_plain_record, study, options), options, LEAGUE_NAMES)
+        unused = [kind.table for kind in CLASS_TABLES]
+        return play_job(LEAGUE, partial(_plain_record, study, options), options, unused)
     play = partial(_class_record, study, read_submissions(entries), checked_time_limit(time_limit), options)
-    return saved(play, options, ENTRY_NAMES)
+    return play_job(LEAGUE, play, options)
 
 
 def league_study(scenario: Scenario, engine: str | None) -> Study:
@@ -90,9 +109,8 @@ def play_setups(study: Study, options: Options) -> list[LeagueSetup]:
 
 
 def _plain_record(study: Study, options: Options) -> Record:
-    with showing_progress(options.get("progress", False)):
-        require_ranges(study, Memo(_ROOM))
-        return _record(study, play_setups(study, options))
+    require_ranges(study, Memo(_ROOM))
+    return _record(study, play_setups(study, options))
 
 
 def _record(study: Study, setups: list[LeagueSetup]) -> Record:
@@ -100,30 +118,29 @@ def _record(study: Study, setups: list[LeagueSetup]) -> Record:
     origin = provenance(study)
     origin["scenario"]["league"]["setups"] = len(setups)
     return Record(
-        command="league",
+        command=LEAGUE.command,
         tables=tables,
         notes=list(league_notes(study)),
         reading=study.loaded + setups[0].reading,
-        advice=leaders(StandingRow.read(tables["standings"])),
+        advice=words.leaders(StandingRow.read(tables[StandingRow.table])),
         provenance=origin,
         glossary=glossary([study]),
     )
 
 
 def _class_record(study: Study, submissions: Submissions, seconds: float, options: Options) -> Record:
-    with showing_progress(options.get("progress", False)):
-        require_playable(study)
-        with roster_of(study, submissions, seconds) as roster:
-            study, setups = _play_with_entries(study, roster, submissions, options)
+    require_playable(study)
+    with roster_of(study, submissions, seconds) as roster:
+        study, setups = _play_with_entries(study, roster, submissions, options)
     candidates = roster.candidates
     record = _record(study, setups)
     record.tables = leaderboard.entry_tables(study, setups, candidates) | record.tables
-    record.advice = winners(LeaderRow.read(record.tables["leaderboard"]), len(record.tables["forfeits"]))
+    record.advice = words.winners(record.rows(LeaderRow), len(record.rows(ForfeitRow)))
     record.notes += leaderboard.on_the_folder(submissions, candidates)
     record.notes += leaderboard.on_learning_entries(study, candidates)
     record.reading.insert(0, f"Loaded and ran the entries in {submissions.given}, each in its own process.")
     record.logs = {candidate.name: candidate.printed for candidate in candidates if candidate.printed}
-    record.provenance["entries"] = {"folder": submissions.given, "time_limit": seconds}
+    record.own["entries"] = {"folder": submissions.given, "time_limit": seconds}
     record.provenance["inputs"] |= submissions.hashes
     return record
 

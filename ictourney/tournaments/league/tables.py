@@ -12,6 +12,7 @@ from ictourney.stats.estimates import CHANGE_IN_SHARE, SHARE, Figure
 from ictourney.stats.rows import Row, TypedRow, flat
 from ictourney.stats.setup_means import over_setups, ratio_over_setups
 from ictourney.tournaments.compare.notes import on_learners
+from ictourney.tournaments.record import Record
 
 _TIE = 1e-12
 
@@ -99,6 +100,10 @@ class ForfeitRow(TypedRow):
 
 CLASS_TABLES = (LeaderRow, OpponentRow, ForfeitRow)  # only with entries
 TABLES = (*CLASS_TABLES, StandingRow, MatchRow, LearningRow)
+
+
+def designs_in(record: Record) -> list[str]:
+    return list(dict.fromkeys(row.design for row in record.rows(StandingRow)))
 
 
 def league_tables(study: Study, setups: Sequence[LeagueSetup]) -> dict[str, list[Row]]:

@@ -1,30 +1,101 @@
 """Size a real experiment: the smallest trial in which each design picks the best agent often enough."""
 
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from numbers import Real
-from typing import Unpack
+from typing import Any, Unpack
+
+import pandas as pd
 
 from ictourney.model.scenario.load import ScenarioSource
 from ictourney.play.options import Options, prepare
 from ictourney.play.playing import play_setup
 from ictourney.play.setup import require_ranges
 from ictourney.play.study import Study
-from ictourney.report.storage.folder import RESULT, claimed
+from ictourney.report.job import Job, Plot, Report, produce
+from ictourney.stats.rows import Row, flat
 from ictourney.support.errors import InputError, joined
 from ictourney.support.memo import Memo
-from ictourney.support.notes import Caution
+from ictourney.support.notes import Caution, warnings_among
 from ictourney.support.progress import showing_progress
 from ictourney.tournaments.assumptions import OF_THE_DECISION, assumed
 from ictourney.tournaments.compare.findings import gather
+from ictourney.tournaments.compare.tables import GivenRow
 from ictourney.tournaments.glossary import design_meanings
+from ictourney.tournaments.plan import words
 from ictourney.tournaments.plan.by_hiring import size_by_hiring
 from ictourney.tournaments.plan.by_loss import LossSearch
 from ictourney.tournaments.plan.by_power import PowerSearch
 from ictourney.tournaments.plan.search import Sizes
-from ictourney.tournaments.plan.words import Sizing
+from ictourney.tournaments.plan.tables import TABLES, CurveRow, Plan, SizeRow
 from ictourney.tournaments.provenance import plain
 
 _ROOM_FOR_SETUPS = 1 << 30
+
+
+def _plots() -> Sequence[Plot[Plan]]:
+    from ictourney.tournaments.plan.plots import PLOTS
+
+    return PLOTS
+
+
+PLAN = Job("plan", TABLES, words.story, _plots)
+
+
+@dataclass(frozen=True, repr=False)
+class Sizing(Report):
+    """What `plan` gives: how large a trial each design needs.
+
+    >>> ictourney.plan("paper-3g").key
+    'market.units'
+    """
+
+    _job = PLAN
+    _plan: Plan
+
+    @property
+    def power(self) -> float:
+        """The target, unless that was the `loss`."""
+        return self._plan.power
+
+    @property
+    def loss(self) -> float | None:
+        return self._plan.loss
+
+    @property
+    def key(self) -> str:
+        """The setting that stands for size: market.units, market.rate or market.length."""
+        return self._plan.key
+
+    @property
+    def notes(self) -> list[str]:
+        return [*self._plan.setting, *self._plan.notes]
+
+    @property
+    def designs(self) -> pd.DataFrame:
+        """The size that meets the target. If none does, or no trial is needed, `reason` says why."""
+        return pd.DataFrame(flat(self._plan.designs))
+
+    @property
+    def curve(self) -> pd.DataFrame:
+        """The sizes that were tried."""
+        return pd.DataFrame(flat(self._plan.curve))
+
+    @property
+    def _found(self) -> Plan:
+        return self._plan
+
+    def _json(self, is_saved: bool) -> dict[str, Any]:
+        return {
+            "power": self.power,
+            "loss": self.loss,
+            "key": self.key,
+            SizeRow.table: flat(self._plan.designs),
+            CurveRow.table: flat(self._plan.curve),
+            GivenRow.table: flat(self._plan.given),
+            "notes": self.notes,
+            "warnings": warnings_among(self.notes),
+        }
 
 
 def plan(
@@ -50,38 +121,41 @@ def plan(
             )
     for option in sorted(options.keys() & {"workers", "scheduler"}):
         raise InputError(f"plan does not take {option}. Leave it out.")
-    out = options.get("out")
-    force = options.get("force", False)
-    if out is not None:
-        with claimed(out, force, [RESULT, "report.html"]):
-            pass  # so that a folder which cannot take the plan is refused before the work
     study = replace(prepare(scenario, options), wants_drawing=False)
+
+    def work() -> Sizing:
+        with showing_progress(options.get("progress", False)):
+            return Sizing(_plan(study, float(power), None if loss is None else float(loss)))
+
+    return produce(PLAN, work, options.get("out"), options.get("force", False))
+
+
+def _plan(study: Study, power: float, loss: float | None) -> Plan:
     memo = Memo(_ROOM_FOR_SETUPS)
-    with showing_progress(options.get("progress", False)):
-        if loss is None:
-            found = _size_by_power(study, memo, power)
-        else:
-            found = LossSearch.for_each_design(study, memo, loss)
-        played = [play_setup(study, index, memo) for index in range(study.scenario.setups) if study.given]
-    given = gather(study, played).tables["given"] if played else []
-    meanings = [f"{name}: {words}" for name, words in design_meanings([study]).items()]
-    setting = [*meanings, _assumptions(study, found, is_by_loss=loss is not None)]
-    sizing = Sizing(
-        power=float(power),
-        key=f"market.{found.key}",
-        notes=[*setting, *found.notes],
-        _designs=found.designs,
-        _curve=found.curve,
-        loss=None if loss is None else float(loss),
-        _given=given,
-        _needs_trial=found.needs_trial,
-        _setting=setting,
-        _title=study.scenario.title,
-        _period=study.scenario.decision.period,
+    found = (
+        _size_by_power(study, memo, power) if loss is None else LossSearch.for_each_design(study, memo, loss)
     )
-    if out is not None:
-        sizing.save(out, force=force)
-    return sizing
+    played = [play_setup(study, index, memo) for index in range(study.scenario.setups) if study.given]
+    given = gather(study, played).tables["given"] if played else []
+    meanings = [f"{name}: {line}" for name, line in design_meanings([study]).items()]
+    return Plan(
+        power=power,
+        loss=loss,
+        key=f"market.{found.key}",
+        designs=[SizeRow(**_typed(SizeRow, row)) for row in found.designs],
+        curve=[CurveRow(**_typed(CurveRow, row)) for row in found.curve],
+        given=GivenRow.read(given),
+        needs_trial=found.needs_trial,
+        setting=[*meanings, _assumptions(study, found, is_by_loss=loss is not None)],
+        notes=found.notes,
+        title=study.scenario.title,
+        period=study.scenario.decision.period,
+    )
+
+
+def _typed(kind: type[CurveRow], row: Row) -> dict[str, Any]:
+    """The columns that the row has."""
+    return {name: value for name, value in vars(kind.read([row])[0]).items() if name in row}
 
 
 def _size_by_power(study: Study, memo: Memo, target: float) -> Sizes:

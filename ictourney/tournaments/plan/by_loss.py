@@ -1,16 +1,16 @@
 """Size a trial by what its decision loses, with the agents playing to win."""
 
-from collections.abc import Iterator
-
 from ictourney.play.setup import require_ranges
 from ictourney.play.study import Study
-from ictourney.report.formatting import OF_POSSIBLE_SALES, VISIBLE, percent, share
+from ictourney.report.formatting import OF_POSSIBLE_SALES, percent
 from ictourney.stats.decision import DecisionRow
 from ictourney.stats.rows import Row, figure_in
-from ictourney.support.errors import InputError, listing
+from ictourney.support.errors import InputError
 from ictourney.support.memo import Memo
 from ictourney.tournaments.decision import decision_of, notes_on_decision
 from ictourney.tournaments.plan.search import SizeSearch, play_decision
+from ictourney.tournaments.plan.tables import CurveRow
+from ictourney.tournaments.plan.words import gaming
 
 _LOSS = ("loss", "low", "high", "gamed", "gamed_low", "gamed_high", "tricks")
 
@@ -67,19 +67,9 @@ class LossSearch(SizeSearch):
         return 0.03 if self.key == "units" else 0.0
 
     def _why_not(self, largest: Row) -> str:
-        loss = percent(figure_in(largest, "loss"))
+        loss = percent(figure_in(largest, "loss", is_main=True))
         still = f"Even at market.{self.key} = {largest['size']:,.12g} it still loses {loss}."
-        return " ".join([still, *gaming(largest)])
-
-
-def gaming(point: Row) -> Iterator[str]:
-    """A sentence on the tricks at one point of the curve, if there are any."""
-    gamed = figure_in(point, "gamed")
-    if gamed.value >= VISIBLE:
-        yield (
-            f"Vendors then play a trick {share(gamed)} of the time ({listing(point['tricks'], 2)}), "
-            "which sells less in order to win."
-        )
+        return " ".join([still, *gaming(CurveRow.read([largest])[0])])
 
 
 def _loss_columns(row: DecisionRow) -> Row:

@@ -6,11 +6,13 @@ from numbers import Real
 from typing import NamedTuple
 
 from ictourney.stats.decision import DecisionRow
-from ictourney.stats.rows import Row, point_words
+from ictourney.stats.rows import Row
 from ictourney.support.errors import listing
-from ictourney.tournaments.compare.advice import Advice, advise
+from ictourney.tournaments.compare.advice import advise
 from ictourney.tournaments.compare.headline import explained, sentence, though_gamed, why, why_none
 from ictourney.tournaments.compare.ranking import Ranking
+from ictourney.tournaments.record import Advice
+from ictourney.tournaments.sweep.grid import point_words
 from ictourney.tournaments.sweep.situations import Situation, Variant
 
 _MOST_STRETCHES = 5

@@ -1,7 +1,9 @@
 """`compare` over a grid of settings."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import closing
+from functools import partial
+from pathlib import Path
 from typing import Any, Unpack
 
 from ictourney.model.scenario.load import ScenarioSource
@@ -9,8 +11,9 @@ from ictourney.play.options import Options, resolve, with_given
 from ictourney.play.preparing import Preparer
 from ictourney.play.setup import Setup, require_ranges
 from ictourney.play.study import Study
-from ictourney.report.storage import folder
-from ictourney.stats.rows import point_words
+from ictourney.report.job import Job, Plot
+from ictourney.report.storage.folder import unfinished_sweep
+from ictourney.stats.decision import DecisionRow
 from ictourney.support.errors import InputError, listing, several
 from ictourney.support.memo import Memo
 from ictourney.support.notes import with_context
@@ -22,12 +25,24 @@ from ictourney.tournaments.compare.verdict_advice import advise_by_verdicts_over
 from ictourney.tournaments.glossary import design_meanings, glossary
 from ictourney.tournaments.provenance import plain, provenance
 from ictourney.tournaments.record import Record
-from ictourney.tournaments.result import Result
+from ictourney.tournaments.result import Result, play_job
+from ictourney.tournaments.sweep import words
 from ictourney.tournaments.sweep.advice import advise_over_grid, mark_chosen
 from ictourney.tournaments.sweep.checkpoints import Checkpoints
 from ictourney.tournaments.sweep.fingerprint import fingerprint
-from ictourney.tournaments.sweep.grid import axes_of, points_of
+from ictourney.tournaments.sweep.grid import axes_of, point_words, points_of
 from ictourney.tournaments.sweep.situations import is_chosen, situations_of
+from ictourney.tournaments.sweep.tables import TABLES, joined_tables
+
+
+def _plots() -> Sequence[Plot[Record]]:
+    from ictourney.tournaments.sweep.plots import PLOTS
+
+    return PLOTS
+
+
+SWEEP = Job("sweep", TABLES, words.story, _plots)
+JOBS = (SWEEP,)
 
 
 def sweep(
@@ -50,20 +65,18 @@ def sweep(
     options["designs"] = several(options.get("designs"))
     with showing_progress(options.get("progress", False)):
         studies = _prepare(scenario, options, points, memo)
-        out = options.get("out")
-        if out is None:
-            return Result(_joined(studies, axes, _play(studies, None, options, memo)))
-        force = options.get("force", False)
-        checkpoints = Checkpoints(out, fingerprint(studies), afresh=force)
-        with folder.claimed(out, force or checkpoints.resumes):
-            checkpoints.start()
-            try:
-                result = Result(_joined(studies, axes, _play(studies, checkpoints, options, memo)))
-                result.save(out, force=True)
-            except KeyboardInterrupt as stop:
-                stop.add_note(checkpoints.what_was_kept(len(studies)))
-                raise
-    return result
+    out = options.get("out")
+    if out is None:
+        return play_job(SWEEP, partial(_record, studies, axes, None, options, memo), options)
+    force = options.get("force", False)
+    checkpoints = Checkpoints(out, fingerprint(studies), afresh=force)
+    play = partial(_record, studies, axes, checkpoints, options, memo)
+    try:
+        return play_job(SWEEP, play, options | {"force": force or checkpoints.resumes})
+    except KeyboardInterrupt as stop:
+        if unfinished_sweep(Path(out)):
+            stop.add_note(checkpoints.what_was_kept(len(studies)))
+        raise
 
 
 def _prepare(
@@ -86,7 +99,10 @@ def _prepare(
 def _play(
     studies: list[Study], checkpoints: Checkpoints | None, options: Options, memo: Memo
 ) -> list[Findings]:
-    found = checkpoints.finished(len(studies)) if checkpoints else {}
+    found = {}
+    if checkpoints:
+        checkpoints.start()
+        found = checkpoints.finished(len(studies))
     waiting = [index for index in range(len(studies)) if index not in found]
     playing = play_studies([studies[index] for index in waiting], options, memo, one_by_one=bool(checkpoints))
     with closing(playing):
@@ -100,14 +116,16 @@ def _play(
     return findings
 
 
-def _joined(studies: list[Study], axes: dict[str, list[Any]], found: list[Findings]) -> Record:
+def _record(
+    studies: list[Study],
+    axes: dict[str, list[Any]],
+    checkpoints: Checkpoints | None,
+    options: Options,
+    memo: Memo,
+) -> Record:
+    found = _play(studies, checkpoints, options, memo)
     points = points_of(plain(axes))
-    tables = {
-        table: [
-            point | row for point, one in zip(points, found, strict=True) for row in one.tables.get(table, [])
-        ]
-        for table in dict.fromkeys(table for one in found for table in one.tables)
-    }
+    tables = joined_tables(points, found)
     reading = list(dict.fromkeys(line for one in found for line in one.reading))
     inputs = {path: digest for study in studies for path, digest in study.inputs.items()}
     decisions = [one.decision for one in found if one.decision]
@@ -115,9 +133,9 @@ def _joined(studies: list[Study], axes: dict[str, list[Any]], found: list[Findin
         situations = situations_of(points, decisions)
         advice = advise_over_grid(situations, design_meanings(studies))
         if any(map(is_chosen, axes)):
-            mark_chosen(tables["decision"], situations)
+            mark_chosen(tables[DecisionRow.table], situations)
     else:
-        designs = DesignRow.read(tables["designs"])
+        designs = DesignRow.read(tables[DesignRow.table])
         advice = advise_by_verdicts_over_grid(designs, min(one.scenario.setups for one in studies))
     return Record(
         command="sweep",

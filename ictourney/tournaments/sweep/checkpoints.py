@@ -3,7 +3,14 @@
 import os
 from pathlib import Path
 
-from ictourney.report.storage.unfinished import _MANIFEST, _OUR_NAME, FOLDER, _read, discard, unfinished_sweep
+from ictourney.report.storage.folder import (
+    MANIFEST,
+    PROGRESS,
+    PROGRESS_NAME,
+    discard,
+    read_part,
+    unfinished_sweep,
+)
 from ictourney.report.storage.writing import clear_leftovers, json_bytes, write_files
 from ictourney.support.errors import InputError, joined
 from ictourney.tournaments.compare.tables import Findings
@@ -16,7 +23,7 @@ class Checkpoints:
     def __init__(self, directory: str | os.PathLike[str], fingerprint: Fingerprint, afresh: bool) -> None:
         self._directory = Path(directory)
         self._fingerprint = fingerprint
-        self._folder = self._directory / FOLDER
+        self._folder = self._directory / PROGRESS
         self.resumes = not afresh and unfinished_sweep(self._directory) is not None
         if self.resumes and (obstacle := self._obstacle()):
             raise InputError(
@@ -25,7 +32,7 @@ class Checkpoints:
             )
 
     def start(self) -> None:
-        clear_leftovers(self._folder, _OUR_NAME)
+        clear_leftovers(self._folder, PROGRESS_NAME)
         if self.resumes:
             return
         discard(self._directory)
@@ -34,11 +41,11 @@ class Checkpoints:
                 f"{self._folder}: this did not come from ictourney. Choose another folder with --out."
             )
         manifest = {"ictourney_sweep": self._fingerprint.whole, "parts": self._fingerprint.parts}
-        write_files(self._folder, {_MANIFEST: json_bytes(manifest)})
+        write_files(self._folder, {MANIFEST: json_bytes(manifest)})
 
     def finished(self, points: int) -> dict[int, Findings]:
         """A point that is damaged, or from other inputs, is simply played again."""
-        saved = {index: _read(self._folder / f"point-{index}.json") for index in range(points)}
+        saved = {index: read_part(self._folder / f"point-{index}.json") for index in range(points)}
         return {
             index: Findings.from_json(data["findings"])
             for index, data in saved.items()
@@ -64,7 +71,7 @@ class Checkpoints:
             return self._fingerprint.unknowable[0]
         if unfinished_sweep(self._directory) == self._fingerprint.whole:
             return None
-        then = _read(self._folder / _MANIFEST).get("parts")
+        then = read_part(self._folder / MANIFEST).get("parts")
         if not isinstance(then, dict):
             return "another version of ictourney began it"
         now = self._fingerprint.parts

@@ -27,6 +27,11 @@ def points_of(axes: Mapping[str, list[Any]]) -> list[dict[str, Any]]:
     return [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
 
 
+def point_words(point: dict[str, Any]) -> str:
+    """A point of a sweep as text, such as "market.gamma=0.5 rounds=100"."""
+    return " ".join(f"{key}={value}" for key, value in point.items())
+
+
 def _values(key: str, given: Any) -> list[Any]:
     given = _parse(key, given) if isinstance(given, str) else given
     values = list(given) if isinstance(given, Iterable) else [given]

@@ -10,44 +10,35 @@ from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 from matplotlib.transforms import offset_copy
 
+from ictourney.report.job import Plot
 from ictourney.report.plots.canvas import Canvas
-from ictourney.report.plots.colours import LOTS, Look, design_looks
+from ictourney.report.plots.colours import Look, design_looks
 from ictourney.report.plots.fitting import few_round_ticks
 from ictourney.report.plots.matrix import MISSING, Cell, add_scale, draw_matrix
 from ictourney.report.plots.style import key_words, label, value_words
-from ictourney.stats.rows import figure_in
+from ictourney.stats.decision import DRAWING_LOTS, DecisionRow
 from ictourney.support.arrays import Floats
-from ictourney.tournaments.compare.verdict_words import best_against_honest_rivals
+from ictourney.tournaments.compare.tables import DesignRow, has_losses
 from ictourney.tournaments.record import Record
+from ictourney.tournaments.sweep.tables import designs_in, gains_on_honest_rivals, main_panel, place_of
 
 
 class _Panel(NamedTuple):
-    table: str
+    table: type[DesignRow | DecisionRow] | None  # that has it as a column
     meaning: str
     more_is_better: bool = False
 
 
-# Each is named after its column.
 _PANELS = {
-    "profit": _Panel("deviations", "Gain against honest rivals, points"),
-    "max_profit": _Panel("designs", "Gain against any rivals, points"),
-    "power": _Panel("designs", "Best vendor wins if none cheats, %", more_is_better=True),
-    "loss": _Panel("decision", "Sales lost, %"),
-    "hires_best": _Panel("decision", "Best vendor is hired, %", more_is_better=True),
-    "gamed": _Panel("decision", "Play that is a trick, %"),
+    "profit": _Panel(None, "Gain against honest rivals, points"),
+    "max_profit": _Panel(DesignRow, "Gain against any rivals, points"),
+    "power": _Panel(DesignRow, "Best vendor wins if none cheats, %", more_is_better=True),
+    "loss": _Panel(DecisionRow, "Sales lost, %"),
+    "hires_best": _Panel(DecisionRow, "Best vendor is hired, %", more_is_better=True),
+    "gamed": _Panel(DecisionRow, "Play that is a trick, %"),
 }
 _DASHES = ("-", "--", ":", "-.")  # for the values of a second key
 _BESIDE = 1.3  # points between the bars of two lines
-
-
-def has_losses(record: Record) -> bool:
-    rows = record.tables.get("decision", [])
-    return bool(rows) and all(row["loss"] is not None for row in rows)
-
-
-def main_panel(record: Record) -> str:
-    """The one that stands for the whole sweep where there is room for no more."""
-    return "loss" if has_losses(record) else "max_profit"
 
 
 def curves(record: Record, canvas: Canvas) -> None:
@@ -70,7 +61,7 @@ def curves(record: Record, canvas: Canvas) -> None:
 def heat_map(record: Record, canvas: Canvas) -> None:
     """Each design's best trick and power, over the first two keys."""
     (across, columns), (down, rows) = list(record.varied.items())[:2]
-    designs = _designs(record)
+    designs = designs_in(record)
     count = 2 * len(designs)
     grid = canvas.panels(1.6 + count * (0.9 + 0.36 * min(max(len(rows), 3), 11)), count).reshape(2, -1)
     for panels, name, colours in zip(grid, ("max_profit", "power"), ("Purples", "Greens"), strict=True):
@@ -103,8 +94,8 @@ def _draw_panel(axes: Axes, record: Record, name: str, keys: Sequence[str]) -> l
     values = sorted(values) if is_numeric else values
     places = values if is_numeric else list(range(len(values)))
     cells = _worst(record, name, keys)
-    designs = _designs(record) + [LOTS] * (name in ("loss", "hires_best"))
-    looks = design_looks([*designs, LOTS])
+    designs = designs_in(record) + [DRAWING_LOTS] * (name in ("loss", "hires_best"))
+    looks = design_looks([*designs, DRAWING_LOTS])
     variants = list(product(*(record.varied[key] for key in keys[1:])))
     lines = list(product(designs, zip(variants, _DASHES, strict=False)))
     for place, (design, (variant, dashes)) in enumerate(lines):
@@ -121,8 +112,8 @@ def _draw_panel(axes: Axes, record: Record, name: str, keys: Sequence[str]) -> l
         )
     if name == "power":
         by_lot = [100 / len(record.scenario["agents"])] * len(places)
-        axes.plot(places, by_lot, label=LOTS, **looks[LOTS])
-        designs.append(LOTS)
+        axes.plot(places, by_lot, label=DRAWING_LOTS, **looks[DRAWING_LOTS])
+        designs.append(DRAWING_LOTS)
     else:
         axes.update_datalim([(places[0], 0)])
     axes.autoscale_view()
@@ -182,13 +173,13 @@ def _add_legend(canvas: Canvas, record: Record, designs: list[str], second_keys:
 def _worst(record: Record, name: str, keys: Sequence[str]) -> dict[tuple[str, ...], Cell]:
     """By design and the keys' values: the worst figure over all other keys."""
     panel = _PANELS[name]
-    rows = best_against_honest_rivals(record) if name == "profit" else record.tables[panel.table]
-    rows = sorted(rows, key=lambda row: row[name], reverse=panel.more_is_better)
-    return {(row["design"], *(str(row[key]) for key in keys)): figure_in(row, name) for row in rows}
-
-
-def _designs(record: Record) -> list[str]:
-    return list(dict.fromkeys(row["design"] for row in record.tables["designs"]))
+    if panel.table is None:
+        figures = gains_on_honest_rivals(record)
+    else:
+        figures = {place_of(row): getattr(row, name) for row in record.rows(panel.table)}
+    shown = [0, *(1 + list(record.varied).index(key) for key in keys)]  # the parts of a place
+    worst_last = sorted(figures, key=lambda place: figures[place].value, reverse=panel.more_is_better)
+    return {tuple(place[part] for part in shown): figures[place] for place in worst_last}
 
 
 def _title(record: Record, shown: Sequence[str]) -> tuple[str, str]:
@@ -199,3 +190,15 @@ def _title(record: Record, shown: Sequence[str]) -> tuple[str, str]:
 
 def _are_numbers(values: Sequence[Any]) -> bool:
     return all(type(value) in (int, float) for value in values)
+
+
+PLOTS = (
+    Plot(
+        "heat-map",
+        "The best trick, and how often the best vendor wins if none cheats, over two settings",
+        heat_map,
+        suits=lambda record: len(record.varied) > 1,
+        can_be_one_panel=False,
+    ),
+    Plot("sweep", "How each design fares as the setting changes", curves),
+)

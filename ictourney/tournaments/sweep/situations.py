@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ictourney.stats.decision import Decision, Option
-from ictourney.stats.rows import point_words
+from ictourney.tournaments.sweep.grid import point_words
 
 Point = dict[str, Any]
 
