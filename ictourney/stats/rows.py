@@ -11,7 +11,7 @@ from ictourney.stats.estimates import UNDEFINED, Figure
 Row = dict[str, Any]
 
 # The default of a column that only some runs have. It is not written, and reads as undefined or None.
-LEFT_OUT: Any = object()
+LEFT_OUT: Any = ...  # unlike a plain object, this is still itself after a pickle
 
 
 def figure_columns(name: str, figure: Figure, is_main: bool = False) -> Row:
