@@ -43,9 +43,9 @@ def assign(
     """Randomise the units of `roster`, a DataFrame or a file, among `agents`, and give an `Assignment`.
 
     `unit`, `group`, `block` and `cluster` name columns. Groups may instead come from a `network`. `design`
-    is a name that `ictourney list` shows, or a `Design`. `holdout` is the share kept from every
-    agent. `disclose` is "groups" or "assignment", and `homes` is "fixed" or "random". Left out,
-    `random_seed` is drawn fresh. Other keywords say how to read the file.
+    is a name that `ictourney list` shows, or a `Design`. `holdout` is the share kept from every agent.
+    `disclose` is "groups" or "assignment", and `homes` is "fixed" or "random". Left out, `random_seed` is
+    drawn fresh. Other keywords say how to read the file.
 
     >>> import pandas as pd
     >>> roster = pd.DataFrame({"id": range(40), "town": ["east", "west"] * 20})

@@ -24,6 +24,7 @@ HOLDOUT_LABEL = "holdout"
 PRIVATE_FILE = "private-assignment.csv"
 # Only a user's design gets this column. Its name may be that of a built-in, now or in a later release.
 OWN_DESIGN = "own_design"
+UNKNOWN = -1  # the place of an id that was not assigned
 _OUR_NAME = re.compile(r"(private-assignment|sheet-.*)\.csv")
 
 
@@ -74,11 +75,10 @@ class Assignment:
         return paths
 
 
-UNKNOWN = -1
-
-
 @dataclass(frozen=True)
 class Private:
+    """The private file, as `score` reads it back."""
+
     table: Table
     labels: dict[str, Column]  # unit, and those of `LABELS` that the design has
     design: str

@@ -28,6 +28,7 @@ _ISO_DAY = re.compile(r"(\d{4}-\d\d-\d\dT?)?")
 _MONTH_NAME = re.compile(rf"(?<![a-z])({'|'.join(_MONTHS)})[a-z]*", re.IGNORECASE)
 _TIME_ONWARDS = re.compile(r"[ T,]{1,2}\d\d?:\d\d.*", re.ASCII)
 _TIME = re.compile(r"[ T,](\d\d?):(\d\d)(?::(\d\d)[.,]?\d*)? ?(?:([ap])\.?m)?", re.IGNORECASE | re.ASCII)
+_OF_THE_ORDER = re.compile("creat|order|purchas|placed|^date|^time|^day")
 
 
 class Days(NamedTuple):
@@ -108,9 +109,6 @@ def _day_number(text: str, order: str) -> int | None:
         return datetime.date(int(year) + 2000 * (len(year) == 2), int(month), int(day)).toordinal()
     except (ValueError, OverflowError):
         return None
-
-
-_OF_THE_ORDER = re.compile("creat|order|purchas|placed|^date|^time|^day")
 
 
 class Period(NamedTuple):

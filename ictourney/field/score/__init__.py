@@ -1,1 +1,1 @@
-"""Decide a real trial. `steps.py` lists the steps, and each has a module of its own."""
+"""`score`: decide a real trial. `api.py` lists the steps."""

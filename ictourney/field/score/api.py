@@ -56,7 +56,7 @@ def score(request: Request) -> Scorecard:
     `before` names a column to adjust for, and `cluster` one to take intervals across. `gamma` and
     `base_rate` correct the estimates for spillover. `shares` states an uneven split, and `weights` is "equal"
     or "size". `transform`, `combine` and `lottery` (a scale, drawn with `random_seed`) are as in a design.
-    `out` is a folder for the page. The last five say how to read the file.
+    `out` is a folder for the page. `header`, `sheet` and the like say how to read the file.
 
     >>> import numpy as np, pandas as pd
     >>> sales = np.random.default_rng(0).poisson([5, 3] * 200)
@@ -95,7 +95,7 @@ class Judged(NamedTuple):
 
 
 def _totalled(request: Request) -> Trial:
-    private = request.private
+    """From the lines of the file, by way of its orders, to a row for each unit."""
     export = _read(request)
     findings: list[Finding] = [*export.notes()]
 
@@ -112,12 +112,13 @@ def _totalled(request: Request) -> Trial:
         item_lines = list(export_checks.check_order_lines(rows, export))
         findings += item_lines
 
-    if private:
-        rows, places, mismatches, on_labels = matched(rows, private, request)
+    joined = matched(rows, request.private, request) if request.private else None
+    if joined:
+        rows = joined.rows
+        findings += joined.findings
     else:
         rows, on_labels = cleaned(rows, request.holdout_label, request.keep_na)
-        mismatches = None
-    findings += on_labels
+        findings += on_labels
     findings += export_checks.check_payments(rows, export, request.lists_purchases, chosen.seen_to)
     period = period_of(rows, export, request.dates, chosen.seen_to) if request.lists_purchases else None
 
@@ -125,13 +126,16 @@ def _totalled(request: Request) -> Trial:
         rows, request.used_fold, export, has_item_lines=bool(item_lines)
     )
     findings += on_customers
-    if private and mismatches is not None:
-        units, mismatches["missing"], on_absent = completed(units, places, private, request.missing)
+    mismatches = None
+    if joined:
+        units, absent, on_absent = completed(units, joined, request.missing)
         units = as_designed(units, request)
+        mismatches = joined.mismatches | {"missing": absent}
         findings.append(on_absent)
     units, cap, on_cap = capped(units, request.used_cap)
     findings += on_cap
 
+    # If too little is left to score, these may be the cause.
     units = replace(units, left_out=(*units.left_out, *words_of(Reason, findings)))
     return Trial(export, units, rows, counted_rows, chosen.filters, cap, mismatches, period, findings)
 
@@ -185,6 +189,7 @@ def _checked(trial: Trial, judged: Judged, request: Request) -> Iterator[Finding
 
 
 def _scorecard(trial: Trial, judged: Judged, findings: list[Finding], request: Request) -> Scorecard:
+    """A lead is decisive if it is clear, and no step or check found a reason against it."""
     cells, found, leads = judged
     winner, runner_up = found.ranking[:2]
     reasons = words_of(Reason, findings)

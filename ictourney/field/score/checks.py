@@ -1,5 +1,6 @@
-"""Whether the trial looks as its design says that it must, and whether another fair way to count would
-have named someone else. A clean trial seldom fails a check.
+"""Whether the trial looks as its design says that it must, and whether its winner stands up.
+
+A clean trial seldom fails a check.
 """
 
 import math
@@ -29,6 +30,11 @@ from ictourney.support.tables.table import Column, simplified
 
 RARE = 1e-3  # how often a clean trial may fail a test of significance
 _MOST_LEVERAGE = 0.9
+_NO_CAMPAIGN = ("holdout", "heldout", "control", "none", "untreated", "baseline")
+_SKEWED_MEAN = 0.3  # the skewness of a mean from which its own interval is noticeably too short
+_SKEWED_SALES = 2.5  # small samples pass the first by luck, but seldom this
+_EXTREME_SALES = 18
+_FEW_BUYERS = 12
 
 
 def two_towns(group: str = "group of customers") -> Reason:
@@ -197,14 +203,8 @@ def check_leverage(units: Rows, cells: Cells) -> Iterator[Finding]:
         yield Passed("No single customer decides the adjustment for --before.")
 
 
-_NO_CAMPAIGN = ("holdout", "heldout", "control", "none", "untreated", "baseline")
-_SKEWED_MEAN = 0.3  # the skewness of a mean from which its own interval is noticeably too short
-_SKEWED_SALES = 2.5  # small samples pass the first by luck, but seldom this
-_EXTREME_SALES = 18
-_FEW_BUYERS = 12
-
-
 def check_winner(cells: Cells, found: Estimates, leads: Leads) -> Iterator[Finding]:
+    """Whether the winner is a vendor at all, and whether another fair way to count names someone else."""
     name = cells.agents[found.ranking[0]]
     if found.is_tied:
         yield Note("The top score is tied. The first of the tied vendors is named.")

@@ -25,6 +25,7 @@ _NUMBER_PADDING = re.compile(r"^0+(?=\d)|\.0+$")
 
 
 class Joined(NamedTuple):
+    private: Private
     rows: Rows
     places: Ints  # in the private file, of each unit that was matched
     mismatches: dict[str, list[str]]  # the ids of each kind
@@ -65,16 +66,15 @@ def matched(rows: Rows, private: Private, request: Request) -> Joined:
         *_on_repeated(known, is_repeated, len(mismatches["repeated"]), request),
     ]
     overruled = [what for what in LABELS if what in private.labels]
-    return Joined(known.without_labels(*overruled), places, mismatches, findings)
+    return Joined(private, known.without_labels(*overruled), places, mismatches, findings)
 
 
-def completed(
-    units: Rows, places: Ints, private: Private, missing: str | None
-) -> tuple[Rows, list[str], Finding]:
+def completed(units: Rows, joined: Joined, missing: str | None) -> tuple[Rows, list[str], Finding]:
     """From a row for each unit in the file, to one for each that was assigned. Also the ids that had none."""
+    private = joined.private
     assigned = private.labels["unit"]
     row_of = np.full(len(assigned.values), -1)
-    row_of[places] = np.arange(len(units))
+    row_of[joined.places] = np.arange(len(units))
     is_absent = row_of < 0
     absent = assigned.only(is_absent).values
     finding = _on_absent(units, len(absent), private, missing)

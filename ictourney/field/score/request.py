@@ -53,6 +53,7 @@ class Request(TableOptions, Options):
             raise InputError('where takes text, or a list of texts, such as "Status=paid".')
         if self.looks is not None:
             limits.require_whole(self.looks, "looks", 1, _MOST_LOOKS)
+        # These two refuse a bad value, which should not wait for a long file to be read.
         if self.cap is not None:
             Cap.of(self.cap)
         find_transform(self.transform, "transform")

@@ -17,6 +17,13 @@ from ictourney.support.arrays import Bools, Floats, Ints
 _ALONE = 1e-9  # of leverage left: the cell is this unit or cluster, so its residual says nothing
 _TINY = 1e-300
 
+# Sales always have a long tail, and between arms of one size the two tails cancel. A small arm, though, often
+# misses its few large buyers. Its mean and its spread are then both too low, and the other seems well ahead.
+# Below either of these, Welch's interval holds its level as it is.
+_MILD_SKEW_OF_SALES = 1
+_MILD_SKEW_OF_A_LEAD = 0.1
+_UNSEEN_TAIL = 1.5  # a sample understates its own skewness, the more so when sales are rare
+
 
 class Error(NamedTuple):
     """Of each output. Both parts add up over independent sources of error (Satterthwaite, 1946)."""
@@ -206,14 +213,6 @@ def _inverse_root(leverage: "sparse.csr_array[np.float64]", cluster: Ints) -> "s
         parts.append((inverse_roots.ravel(), rows, columns))
     entries, rows, columns = map(np.concatenate, zip(*parts, strict=True))
     return sparse.csr_array((entries, (rows, columns)), leverage.shape)
-
-
-# Sales always have a long tail, and between arms of one size the two tails cancel. A small arm, though, often
-# misses its few large buyers. Its mean and its spread are then both too low, and the other seems well ahead.
-# Below either of these, Welch's interval holds its level as it is.
-_MILD_SKEW_OF_SALES = 1
-_MILD_SKEW_OF_A_LEAD = 0.1
-_UNSEEN_TAIL = 1.5  # a sample understates its own skewness, the more so when sales are rare
 
 
 def skewness_of_sales(uncertainty: Uncertainty) -> float:

@@ -70,8 +70,8 @@ def first_step(study: Study, design_name: str) -> FirstStep:
 
 def _labels_needed(traits: Traits) -> list[str]:
     """What `assign` must know of each customer, from columns or from a network."""
-    is_needed = {"group": not traits.ignores_groups, "cluster": traits.takes_clusters}
-    return [label for label in is_needed if is_needed[label]]
+    labels = [] if traits.ignores_groups else ["group"]
+    return [*labels, "cluster"] if traits.takes_clusters else labels
 
 
 def _network_flags(market: NetworkSettings) -> list[str]:
