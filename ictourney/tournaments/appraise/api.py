@@ -1,7 +1,6 @@
 """Say whether a trial is worth running, and for how long, in money."""
 
 from collections.abc import Iterable, Sequence
-from contextlib import closing
 from functools import partial
 from numbers import Real
 from typing import Unpack
@@ -18,13 +17,12 @@ from ictourney.stats.setup_means import ENOUGH_SETUPS
 from ictourney.support import limits
 from ictourney.support.errors import InputError, NoNetworkError, clipped, several
 from ictourney.support.memo import Memo
-from ictourney.support.progress import track
-from ictourney.support.workers.running import run_tasks
 from ictourney.tournaments.appraise import words
 from ictourney.tournaments.appraise.tables import SETUPS_FOR_THIRDS, TABLES, appraisal_record, terms_of
 from ictourney.tournaments.appraise.worth import Terms, hire_name, trial_name
 from ictourney.tournaments.record import Record
 from ictourney.tournaments.result import Result, play_job
+from ictourney.tournaments.running import play_setups
 
 _USUAL_FACTORS = (0.5, 1, 2)  # of the stated length
 
@@ -132,11 +130,6 @@ def _setups(study: Study) -> int:
 
 def _record(study: Study, lengths: list[float], options: Options) -> Record:
     memo = Memo()
-    indices = range(_setups(study))
-    play = partial(play_appraisal_setup, lengths)
-    workers = options.get("workers", 1)
     require_ranges(study, memo)
-    playing = run_tasks(play, study, indices, workers, options.get("scheduler"), memo, study.suits_threads)
-    with closing(playing):
-        setups = list(track(playing, "Simulating markets", len(indices)))
+    setups = play_setups(partial(play_appraisal_setup, lengths), study, _setups(study), options, memo)
     return appraisal_record(study, lengths, setups)

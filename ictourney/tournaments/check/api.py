@@ -13,11 +13,11 @@ from ictourney.support.errors import InputError, NoNetworkError, WorkerError, li
 from ictourney.support.memo import Memo
 from ictourney.support.plugins.files import SourceFile, classes_in, split_reference
 from ictourney.support.plugins.plugin import find_class, installed
-from ictourney.support.workers.running import run_tasks
 from ictourney.tournaments.check.shared_state import shared_state
 from ictourney.tournaments.compare.findings import gather
 from ictourney.tournaments.league.api import league_study
 from ictourney.tournaments.league.tables import league_tables
+from ictourney.tournaments.running import play_tasks
 
 _NETWORK = {"kind": "network", "worlds": 64, "network": {"nodes": 120, "degree": 6}}
 _MENU = {"broad": {"home": 3, "away": 3}, "narrow": {"home": 4, "away": 0.5}}
@@ -162,8 +162,11 @@ def _sharing(use: str, role: str) -> Finding | None:
 
 def _fault(played: _Played, workers: int, cure: str) -> str:
     """What goes wrong when the same studies are played again, if anything."""
+    indices = range(len(played.studies))
     try:
-        again = list(run_tasks(_tables, played.studies, range(len(played.studies)), workers, None, Memo()))
+        again = list(
+            play_tasks(_tables, played.studies, indices, {"workers": workers}, Memo(), threaded=False)
+        )
     except (InputError, WorkerError) as error:
         return str(error)
     return "" if again == played.tables else f"The results differed. {cure}"

@@ -8,9 +8,10 @@ from ictourney.play.entries.folder import read_submissions
 from ictourney.play.entries.roster import LateForfeitError, checked_time_limit, give_names, roster_of
 from ictourney.play.options import resolve
 from ictourney.support.progress import track
-from ictourney.tournaments.league.api import league_study, play_setups, require_playable
+from ictourney.tournaments.league.api import league_study, play_league, require_playable
 from ictourney.tournaments.league.leaderboard import forfeit_rows, on_the_folder
 from ictourney.tournaments.league.tables import ForfeitRow
+from ictourney.tournaments.running import HERE
 
 USUAL_SCENARIO = "race"
 USUAL_CONTESTS = 20  # unless the scenario has matches of its own, so that `observe` is tried too
@@ -43,7 +44,7 @@ def check_entries(
         learners = [one for one in map(roster.entrant, roster.remaining) if one.seat_learner]
         for learner in track(learners, "Entries learning", len(learners)):
             with suppress(LateForfeitError):
-                play_setups(replace(study, players=naturals, entrants=[learner]), {})
+                play_league(replace(study, players=naturals, entrants=[learner]), HERE)
     candidates = roster.candidates
     give_names(candidates, taken=study.league_names)
     return CheckedEntries(

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
-from itertools import islice
+from itertools import groupby, islice
 from typing import Any, NamedTuple
 
 from ictourney.play.deciding import SetupOutcomes, play_decision_setup
@@ -15,8 +15,6 @@ from ictourney.stats.rows import Row, TypedRow, flat
 from ictourney.support.errors import InputError
 from ictourney.support.memo import Memo
 from ictourney.support.notes import Caution
-from ictourney.support.progress import track
-from ictourney.support.workers.running import run_tasks
 from ictourney.tournaments.compare import notes, rows
 from ictourney.tournaments.compare.beside_theory import add_theory
 from ictourney.tournaments.compare.notes import on_overlap
@@ -32,6 +30,9 @@ from ictourney.tournaments.compare.tables import (
     WinRateRow,
 )
 from ictourney.tournaments.decision import decision_of, notes_on_decision
+from ictourney.tournaments.running import play_setups, play_tasks
+
+_MOST_IN_A_BUNDLE = 16
 
 
 def gather(study: Study, setups: Sequence[PlayedSetup]) -> Findings:
@@ -71,6 +72,16 @@ def gather(study: Study, setups: Sequence[PlayedSetup]) -> Findings:
     return findings
 
 
+def play_given(study: Study, options: Options, memo: Memo) -> list[GivenRow]:
+    """The table `given`, for a job that would not otherwise play the scenario's own setups."""
+    if not study.given:
+        return []
+    study = replace(study, wants_drawing=False)
+    setups = play_setups(play_setup, study, study.scenario.setups, options, memo)
+    designs = (rows.PooledDesign(study, setups, place) for place in range(len(study.designs)))
+    return [row for design in designs for row in rows.given_rows(design)]
+
+
 def add_decision(study: Study, findings: Findings, setups: Sequence[SetupOutcomes | InputError]) -> None:
     """A fault in any setup leaves the table empty, with a warning."""
     findings.tables[DecisionRow.table] = []
@@ -93,9 +104,6 @@ def add_decision(study: Study, findings: Findings, setups: Sequence[SetupOutcome
     findings.tables[DecisionRow.table] = flat(marked)
 
 
-_MOST_IN_A_BUNDLE = 16
-
-
 class _Task(NamedTuple):
     """One setup, for each of some studies. It is the unit of work that a worker gets."""
 
@@ -114,11 +122,7 @@ def play_studies(
     threaded = all(study.suits_threads for study in studies)
     bundles = [[index] for index in range(len(studies))] if one_by_one else list(_bundles(studies))
     tasks = [task for bundle in bundles for task in _tasks(studies, bundle)]
-    playing = run_tasks(
-        _play, studies, tasks, options.get("workers", 1), options.get("scheduler"), memo, threaded
-    )
-    with closing(playing):
-        done = track(playing, "Simulating markets", len(tasks))
+    with closing(play_tasks(_play, studies, tasks, options, memo, threaded)) as done:
         for bundle in bundles:
             found = []
             for index in bundle:
@@ -133,18 +137,15 @@ def play_studies(
 def _bundles(studies: Sequence[Study]) -> Iterator[list[int]]:
     """Studies that take each setup of the decision in turn, while its planning is still in the memo."""
 
-    def kind(study: Study) -> int:
+    def kind(index: int) -> int:
+        """Neighbours of one kind can share, unless that is 0."""
+        study = studies[index]
         return study.decision_setups if study.market.setups_differ and study.plays_only_ours else 0
 
-    start = 0
-    while start < len(studies):
-        end = start + 1
-        while end < min(start + _MOST_IN_A_BUNDLE, len(studies)) and 0 < kind(studies[start]) == kind(
-            studies[end]
-        ):
-            end += 1
-        yield list(range(start, end))
-        start = end
+    for can_share, neighbours in groupby(range(len(studies)), kind):
+        indices = list(neighbours)
+        size = _MOST_IN_A_BUNDLE if can_share else 1
+        yield from (indices[start : start + size] for start in range(0, len(indices), size))
 
 
 def _tasks(studies: Sequence[Study], bundle: list[int]) -> Iterator[_Task]:

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from contextlib import closing, suppress
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Unpack
@@ -20,8 +20,6 @@ from ictourney.play.study import Study
 from ictourney.report.job import Job, Plot
 from ictourney.support.errors import InputError
 from ictourney.support.memo import Memo
-from ictourney.support.progress import track
-from ictourney.support.workers.running import run_tasks
 from ictourney.tournaments.glossary import glossary
 from ictourney.tournaments.league import leaderboard, words
 from ictourney.tournaments.league.tables import (
@@ -36,6 +34,7 @@ from ictourney.tournaments.league.tables import (
 from ictourney.tournaments.provenance import provenance
 from ictourney.tournaments.record import Record
 from ictourney.tournaments.result import Result, play_job
+from ictourney.tournaments.running import HERE, play_tasks
 
 _ROOM = 32 << 20  # setups share little but the groups
 
@@ -94,23 +93,19 @@ def require_playable(study: Study) -> None:
     drawn_setup(study, 0, memo)
 
 
-def play_setups(study: Study, options: Options) -> list[LeagueSetup]:
-    indices = range(study.league_setups)
-    workers = options.get("workers", 1)
-    scheduler = options.get("scheduler")
-    threaded = study.suits_threads
-    if any(entrant.seat_learner for entrant in study.entrants):  # whose processes answer only to this one
-        workers = 1
-        scheduler = None
-        threaded = False
-    playing = run_tasks(play_league_setup, study, indices, workers, scheduler, Memo(_ROOM), threaded)
-    with closing(playing):
-        return list(track(playing, "Simulating markets", len(indices)))
+def play_league(study: Study, options: Options) -> list[LeagueSetup]:
+    # A learning entry's process answers only to this one, and to one call at a time.
+    has_learners = any(entrant.seat_learner for entrant in study.entrants)
+    where = HERE if has_learners else options
+    threaded = study.suits_threads and not has_learners
+    return list(
+        play_tasks(play_league_setup, study, range(study.league_setups), where, Memo(_ROOM), threaded)
+    )
 
 
 def _plain_record(study: Study, options: Options) -> Record:
     require_ranges(study, Memo(_ROOM))
-    return _record(study, play_setups(study, options))
+    return _record(study, play_league(study, options))
 
 
 def _record(study: Study, setups: list[LeagueSetup]) -> Record:
@@ -155,4 +150,4 @@ def _play_with_entries(
             raise InputError(leaderboard.nobody_finished(submissions, roster.candidates))
         joined = replace(study, entrants=[roster.entrant(candidate) for candidate in roster.remaining])
         with suppress(LateForfeitError):
-            return joined, play_setups(joined, options)
+            return joined, play_league(joined, options)

@@ -9,7 +9,6 @@ import pandas as pd
 
 from ictourney.model.scenario.load import ScenarioSource
 from ictourney.play.options import Options, prepare
-from ictourney.play.playing import play_setup
 from ictourney.play.setup import require_ranges
 from ictourney.play.study import Study
 from ictourney.report.job import Job, Plot, Report, produce
@@ -19,7 +18,7 @@ from ictourney.support.memo import Memo
 from ictourney.support.notes import Caution, warnings_among
 from ictourney.support.progress import showing_progress
 from ictourney.tournaments.assumptions import OF_THE_DECISION, assumed
-from ictourney.tournaments.compare.findings import gather
+from ictourney.tournaments.compare.findings import play_given
 from ictourney.tournaments.compare.tables import GivenRow
 from ictourney.tournaments.glossary import design_meanings
 from ictourney.tournaments.plan import words
@@ -29,6 +28,7 @@ from ictourney.tournaments.plan.by_power import PowerSearch
 from ictourney.tournaments.plan.search import Sizes
 from ictourney.tournaments.plan.tables import TABLES, CurveRow, Plan, SizeRow
 from ictourney.tournaments.provenance import plain
+from ictourney.tournaments.running import HERE
 
 _ROOM_FOR_SETUPS = 1 << 30
 
@@ -135,8 +135,6 @@ def _plan(study: Study, power: float, loss: float | None) -> Plan:
     found = (
         _size_by_power(study, memo, power) if loss is None else LossSearch.for_each_design(study, memo, loss)
     )
-    played = [play_setup(study, index, memo) for index in range(study.scenario.setups) if study.given]
-    given = gather(study, played).tables["given"] if played else []
     meanings = [f"{name}: {line}" for name, line in design_meanings([study]).items()]
     return Plan(
         power=power,
@@ -144,7 +142,7 @@ def _plan(study: Study, power: float, loss: float | None) -> Plan:
         key=f"market.{found.key}",
         designs=[SizeRow(**_typed(SizeRow, row)) for row in found.designs],
         curve=[CurveRow(**_typed(CurveRow, row)) for row in found.curve],
-        given=GivenRow.read(given),
+        given=play_given(study, HERE, memo),
         needs_trial=found.needs_trial,
         setting=[*meanings, _assumptions(study, found, is_by_loss=loss is not None)],
         notes=found.notes,

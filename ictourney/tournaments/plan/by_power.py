@@ -15,6 +15,7 @@ from ictourney.tournaments.compare.notes import on_the_best_agent
 from ictourney.tournaments.compare.rows import agent_rows
 from ictourney.tournaments.compare.tables import AgentRow, too_close
 from ictourney.tournaments.plan.search import SizeSearch
+from ictourney.tournaments.running import HERE, play_setups
 
 _POWER = ("power", "power_low", "power_high")
 ARE_EQUAL = "The vendors are equally good, so no trial can tell them apart, and any hire is right."
@@ -44,7 +45,7 @@ class PowerSearch(SizeSearch):
 
     def _measure(self, size: float) -> Row:
         study = self._at(size)
-        played = [play_setup(study, index, self._memo) for index in range(study.scenario.setups)]
+        played = play_setups(play_setup, study, study.scenario.setups, HERE, self._memo)
         self._findings = gather(study, played)
         self._truth_notes = list(on_the_best_agent(study, played, agent_rows(study, played)))
         self._are_equal = all(len(one.best_agents) == len(study.players) for one in played)

@@ -13,7 +13,7 @@ from ictourney.play.study import Study
 from ictourney.stats.rows import Row
 from ictourney.support.memo import Memo
 from ictourney.support.progress import track
-from ictourney.support.workers.running import run_tasks
+from ictourney.tournaments.running import HERE, play_setups
 
 DECADES = 9  # that lengths and rates span, from the smallest that is tried
 _SMALLEST = 1e-3
@@ -40,8 +40,7 @@ def size_at(step: int, steps_per_decade: int) -> float:
 def play_decision(study: Study, memo: Memo, amounts_of_data: Sequence[float]) -> list[SetupOutcomes]:
     """Each of the decision's setups, at these multiples of the data that the stated trial gives."""
     work = partial(play_decision_setup, amounts_of_data=amounts_of_data)
-    playing = run_tasks(work, study, range(study.decision_setups), 1, None, memo, study.suits_threads)
-    return list(track(playing, "Simulating markets", study.decision_setups))
+    return play_setups(work, study, study.decision_setups, HERE, memo)
 
 
 def unsized(point: Row, reason: str) -> Row:

@@ -143,7 +143,7 @@ def test_a_range_that_changes_the_advice_is_named_with_where_and_to_what():
     ],
 )
 def test_a_mistake_is_refused_before_anything_runs(cli, monkeypatch, tmp_path, flags, words):
-    monkeypatch.setattr("ictourney.tournaments.appraise.api.run_tasks", None)
+    monkeypatch.setattr("ictourney.tournaments.running.run_tasks", None)
     cli("appraise", *flags, "--out", "out").assert_refused(*words)
     assert not (tmp_path / "out").exists()
 
