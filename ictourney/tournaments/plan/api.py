@@ -12,7 +12,7 @@ from ictourney.play.options import Options, prepare
 from ictourney.play.setup import require_ranges
 from ictourney.play.study import Study
 from ictourney.report.job import Job, Plot, Report, produce
-from ictourney.stats.rows import Row, flat
+from ictourney.stats.rows import flat
 from ictourney.support.errors import InputError, joined
 from ictourney.support.memo import Memo
 from ictourney.support.notes import Caution, warnings_among
@@ -22,10 +22,10 @@ from ictourney.tournaments.compare.findings import play_given
 from ictourney.tournaments.compare.tables import GivenRow
 from ictourney.tournaments.glossary import design_meanings
 from ictourney.tournaments.plan import words
-from ictourney.tournaments.plan.by_hiring import size_by_hiring
-from ictourney.tournaments.plan.by_loss import LossSearch
-from ictourney.tournaments.plan.by_power import PowerSearch
-from ictourney.tournaments.plan.search import Sizes
+from ictourney.tournaments.plan.by_hiring import HiringGauge
+from ictourney.tournaments.plan.by_loss import LossGauge
+from ictourney.tournaments.plan.by_power import PowerGauge
+from ictourney.tournaments.plan.search import Sizes, smallest_sizes
 from ictourney.tournaments.plan.tables import TABLES, CurveRow, Plan, SizeRow
 from ictourney.tournaments.provenance import plain
 from ictourney.tournaments.running import HERE
@@ -132,48 +132,45 @@ def plan(
 
 def _plan(study: Study, power: float, loss: float | None) -> Plan:
     memo = Memo(_ROOM_FOR_SETUPS)
-    found = (
-        _size_by_power(study, memo, power) if loss is None else LossSearch.for_each_design(study, memo, loss)
-    )
+    if loss is None:
+        (gauge, designs, curve), cautions = _by_power(study, memo, power)
+    else:
+        gauge, designs, curve = smallest_sizes(LossGauge, study, memo, loss)
+        cautions = []
     meanings = [f"{name}: {line}" for name, line in design_meanings([study]).items()]
     return Plan(
         power=power,
         loss=loss,
-        key=f"market.{found.key}",
-        designs=[SizeRow(**_typed(SizeRow, row)) for row in found.designs],
-        curve=[CurveRow(**_typed(CurveRow, row)) for row in found.curve],
+        key=f"market.{gauge.key}",
+        designs=designs,
+        curve=curve,
         given=play_given(study, HERE, memo),
-        needs_trial=found.needs_trial,
-        setting=[*meanings, _assumptions(study, found, is_by_loss=loss is not None)],
-        notes=found.notes,
+        needs_trial=gauge.by_lot is None,
+        setting=[*meanings, _assumptions(study, gauge.uses_decision, is_by_loss=loss is not None)],
+        notes=[*cautions, *gauge.notes()],
         title=study.scenario.title,
         period=study.scenario.decision.period,
     )
 
 
-def _typed(kind: type[CurveRow], row: Row) -> dict[str, Any]:
-    """The columns that the row has."""
-    return {name: value for name, value in vars(kind.read([row])[0]).items() if name in row}
+def _by_power(study: Study, memo: Memo, target: float) -> tuple[Sizes, list[str]]:
+    """Over the decision's setups if they differ, and otherwise in the scenario's own. With any warning."""
+    cautions: list[str] = []
+    if study.decision_setups and study.draws_network_or_pools:
+        require_ranges(study, memo)
+        try:
+            return smallest_sizes(HiringGauge, study, memo, target), []
+        except InputError as error:
+            # A design with fixed ids fails only where pools are drawn afresh. Any other fault comes up again.
+            why = (
+                f"this plan rests on the market as you stated it, since in one that was drawn afresh: {error}"
+            )
+            cautions.append(Caution.of(why))
+    return smallest_sizes(PowerGauge, study, memo, target), cautions
 
 
-def _size_by_power(study: Study, memo: Memo, target: float) -> Sizes:
-    if not (study.decision_setups and study.draws_network_or_pools):
-        return PowerSearch.for_each_design(study, memo, target)
-    require_ranges(study, memo)
-    try:
-        return size_by_hiring(study, memo, target)
-    except InputError as error:
-        # A design with fixed ids fails only where pools are drawn afresh. Any other fault comes up again.
-        found = PowerSearch.for_each_design(study, memo, target)
-        caution = Caution.of(
-            f"this plan rests on the market as you stated it, since in one that was drawn afresh: {error}"
-        )
-        return found._replace(notes=[caution, *found.notes])
-
-
-def _assumptions(study: Study, found: Sizes, is_by_loss: bool) -> str:
+def _assumptions(study: Study, uses_decision: bool, is_by_loss: bool) -> str:
     """The scenario's name, and those of its settings that this way of sizing uses."""
-    uses_decision = is_by_loss or found.is_over_decision
     leave_out = set() if uses_decision else set(OF_THE_DECISION)
     if not is_by_loss:  # a loss still weighs the trial and the contract by their stated lengths
         leave_out |= {"market.length", "decision.contract"}

@@ -1,6 +1,6 @@
 """Size a trial by its power in the scenario's own setups, where we know who is best."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from ictourney.model.designs.rules import Rules
@@ -8,75 +8,78 @@ from ictourney.model.markets.base import Market
 from ictourney.play.playing import play_setup
 from ictourney.play.study import Study
 from ictourney.report.formatting import percent
-from ictourney.stats.rows import Row, figure_in
 from ictourney.support.memo import Memo
-from ictourney.tournaments.compare.findings import gather
 from ictourney.tournaments.compare.notes import on_the_best_agent
-from ictourney.tournaments.compare.rows import agent_rows
-from ictourney.tournaments.compare.tables import AgentRow, too_close
-from ictourney.tournaments.plan.search import SizeSearch
+from ictourney.tournaments.compare.rows import PooledDesign, agent_rows, design_row, win_rate_rows
+from ictourney.tournaments.compare.tables import too_close
+from ictourney.tournaments.plan.search import Gauge
+from ictourney.tournaments.plan.tables import CurveRow
 from ictourney.tournaments.running import HERE, play_setups
 
-_POWER = ("power", "power_low", "power_high")
 ARE_EQUAL = "The vendors are equally good, so no trial can tell them apart, and any hire is right."
 
 
-class PowerSearch(SizeSearch):
+class PowerGauge(Gauge):
+    """Of one design. It remembers what the last size showed."""
+
     steps_per_decade = 200
+    uses_decision = False
 
     def __init__(self, study: Study, memo: Memo, target: float) -> None:
         super().__init__(replace(study, players=[own[:1] for own in study.players]), memo, target)
-        self.key = self._market.size_key
+
+    def measure(self, sizes: Sequence[float]) -> list[list[CurveRow]]:
+        (size,) = sizes
+        study = self.study_at(size)
+        self._setups = play_setups(play_setup, study, study.scenario.setups, HERE, self.memo)
+        self._pooled = PooledDesign(study, self._setups, 0)
+        return [[CurveRow(self._pooled.name, size, power=design_row(self._pooled).power)]]
+
+    def is_enough(self, point: CurveRow) -> bool:
+        return point.power.value >= self.target and not self._are_equal
+
+    def why_not(self, design: int, largest: CurveRow) -> str:
+        if self._are_equal:
+            return ARE_EQUAL
+        setups = self.study.scenario.setups
+        best = design_row(self._pooled).best_agent
+        top = max(win_rate_rows(self._pooled), key=lambda row: row.win_rate.value)
+        if setups == 1 and (close := too_close(agent_rows(self.study, self._setups))):
+            return f"It is not clear whether {close[0]} or {close[1]} is best."
+        if setups == 1 and top.agent != best and top.win_rate.value > 0.9:
+            return (
+                f"It converges on the wrong vendor: {top.agent} wins {top.win_rate.value:.0%} of the largest "
+                f"trials, though {best} is best."
+            )
+        rules = self.study.designs[design].fresh_rules()
+        causes = list(noise_left(rules, self.market))
+        if rules.traits.is_fixed and self.market.setups_differ and setups > 1:
+            causes.append("markets in which it favours the wrong vendor")
+        because = " or ".join(causes) or "the vendors being too close"
+        return (
+            f"Even at market.{self.key} = {largest.size:,.12g} it still does so only "
+            f"{percent(largest.power)} of the time, because of {because}."
+        )
 
     def notes(self) -> list[str]:
-        scenario = self._study.scenario
-        notes = [*self._findings.reading, *self._truth_notes]
-        if self._market.setups_differ and scenario.setups == 1:
+        study = self.study
+        notes = [*study.loaded, *self._setups[0].reading]
+        notes += on_the_best_agent(study, self._setups, agent_rows(study, self._setups))
+        if self.market.setups_differ and study.scenario.setups == 1:
             notes.append(
                 "This is for a single simulated market, in which we know who is best. To allow for what you "
                 "cannot know about the vendors, plan with --loss."
             )
-        if self._market.base_rate and self._market.setups_differ and scenario.decision.drift:
+        if self.market.base_rate and self.market.setups_differ and study.scenario.decision.drift:
             notes.append(
                 "It takes each group's usual sales as known. A plan with --loss lets them have good and "
                 "bad weeks."
             )
         return [*notes, *notes_on_power(self.key)]
 
-    def _measure(self, size: float) -> Row:
-        study = self._at(size)
-        played = play_setups(play_setup, study, study.scenario.setups, HERE, self._memo)
-        self._findings = gather(study, played)
-        self._truth_notes = list(on_the_best_agent(study, played, agent_rows(study, played)))
-        self._are_equal = all(len(one.best_agents) == len(study.players) for one in played)
-        return {key: self._findings.tables["designs"][0][key] for key in _POWER}
-
-    def _is_enough(self, point: Row) -> bool:
-        return bool(point["power"] >= self._target) and not self._are_equal
-
-    def _why_not(self, largest: Row) -> str:
-        if self._are_equal:
-            return ARE_EQUAL
-        tables = self._findings.tables
-        scenario = self._study.scenario
-        best = tables["designs"][0]["best_agent"]
-        top = max(tables["win_rates"], key=lambda row: row["win_rate"])
-        if scenario.setups == 1 and (close := too_close(AgentRow.read(tables["agents"]))):
-            return f"It is not clear whether {close[0]} or {close[1]} is best."
-        if top["agent"] != best and top["win_rate"] > 0.9 and scenario.setups == 1:
-            return (
-                f"It converges on the wrong vendor: {top['agent']} wins {top['win_rate']:.0%} of the largest "
-                f"trials, though {best} is best."
-            )
-        power = percent(figure_in(largest, "power"))
-        causes = list(noise_left(self._rules, self._market))
-        if self._rules.traits.is_fixed and self._market.setups_differ and scenario.setups > 1:
-            causes.append("markets in which it favours the wrong vendor")
-        because = " or ".join(causes) or "the vendors being too close"
-        return (
-            f"Even at market.{self.key} = {largest['size']:,.12g} it still does so only {power} of the "
-            f"time, because of {because}."
-        )
+    @property
+    def _are_equal(self) -> bool:
+        return all(len(setup.best_agents) == len(self.study.players) for setup in self._setups)
 
 
 def noise_left(rules: Rules, market: Market) -> Iterator[str]:

@@ -36,32 +36,27 @@ def sizes(plan: Plan, canvas: Canvas) -> None:
             places, value, "o", color="black", markersize=11, fillstyle="none"
         )
     axes.margins(y=0.1)  # room for a ring
-    _label_sizes(axes, plan.key, [_size(row) for row in shown])
+    _label_sizes(axes, plan.key, [row.size for row in shown])
     axes.set_ylabel(label("Best vendor wins if none cheats, %" if plan.loss is None else "Sales lost, %", 24))
     canvas.title("How large a trial must be", ", with 95% intervals")
     canvas.legend(list(lines.values()), list(lines))
 
 
-def _size(row: CurveRow) -> float:
-    assert row.size is not None
-    return row.size
-
-
 def _coordinates(plan: Plan, rows: Sequence[CurveRow]) -> tuple[list[float], Floats, Floats, Floats]:
     """The sizes, and in percent their figures with both ends of the intervals."""
     value, low, high = 100 * np.reshape([plan.figure(row) for row in rows], (-1, 3)).T
-    return [_size(row) for row in rows], value, low, high
+    return [row.size for row in rows], value, low, high
 
 
 def _worth_seeing(plan: Plan, answers: list[float]) -> list[CurveRow]:
     """The search spans many powers of ten, and over most of them nothing happens."""
     if answers:
-        return [row for row in plan.curve if min(answers) / _NEARBY <= _size(row) <= max(answers) * _NEARBY]
+        return [row for row in plan.curve if min(answers) / _NEARBY <= row.size <= max(answers) * _NEARBY]
     at_largest = {row.design: plan.figure(row).value for row in plan.curve}
     changing = [
-        _size(row) for row in plan.curve if abs(plan.figure(row).value - at_largest[row.design]) > 0.005
+        row.size for row in plan.curve if abs(plan.figure(row).value - at_largest[row.design]) > 0.005
     ]
-    return [row for row in plan.curve if not changing or _size(row) <= max(changing) * _NEARBY]
+    return [row for row in plan.curve if not changing or row.size <= max(changing) * _NEARBY]
 
 
 def _label_sizes(axes: Axes, key: str, shown: list[float]) -> None:

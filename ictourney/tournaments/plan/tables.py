@@ -16,7 +16,7 @@ class CurveRow(TypedRow):
     main_figure = "loss"
 
     design: str
-    size: float | None  # None only in a `SizeRow`
+    size: float
     power: Figure = LEFT_OUT
     loss: Figure = LEFT_OUT
     gamed: Figure = LEFT_OUT
@@ -29,6 +29,7 @@ class SizeRow(CurveRow):
 
     table = "designs"
 
+    size: float | None  # type: ignore[assignment]
     reason: str | None = None  # why it has no size: none is enough, or drawing lots would do
     # The interval of the size itself, which only a power over the decision's setups has.
     size_low: float | None = LEFT_OUT
