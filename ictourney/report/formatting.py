@@ -83,8 +83,11 @@ def amount(figure: Figure) -> str:
 
 def periods(count: float, word: str = "period") -> str:
     """A length of time in the user's own word for a period: 8 weeks."""
-    is_plain = count == 1 or word.endswith("s")
-    return f"{count:,.6g} {word}{'' if is_plain else 's'}"
+    return f"{count:,.6g} {word if count == 1 else plural(word)}"
+
+
+def plural(word: str) -> str:
+    return word if word.endswith("s") else f"{word}s"
 
 
 def rough_percent(fraction: float) -> str:

@@ -13,29 +13,34 @@ _UNEXPLAINED = "Your own."
 
 def glossary(studies: Sequence[Study]) -> dict[str, dict[str, str]]:
     plugins = {plugin.name: plugin for study in studies for own in study.players for plugin in own}
-    designs = {design.name: design for study in reversed(studies) for design in study.designs}
-    design_lines = {}
-    for name, design in designs.items():
-        variations = _variations(design) if len(studies) == 1 else ()  # in a sweep they may differ by point
-        design_lines[name] = " ".join([summary(design.plugin), *variations])
+    meanings = design_meanings(studies)
     return {
-        "designs": design_lines,
-        "strategies": {name: summary(plugin) for name, plugin in plugins.items()},
+        "designs": {name: meanings.get(name, _UNEXPLAINED) for name in _designs(studies)},
+        "strategies": {name: _summary(plugin) or _UNEXPLAINED for name, plugin in plugins.items()},
     }
 
 
 def design_meanings(studies: Sequence[Study]) -> dict[str, str]:
-    """The glossary's line on each design that has anything to say."""
-    lines = glossary(studies)["designs"]
-    return {name: line for name, line in lines.items() if line != _UNEXPLAINED}
+    """The line on each design of which there is anything to say."""
+    lines = {}
+    for name, design in _designs(studies).items():
+        summary = _summary(design.plugin)
+        variations = list(_variations(design)) if len(studies) == 1 else []  # a sweep may vary them
+        if summary or variations:
+            lines[name] = " ".join([summary or _UNEXPLAINED, *variations])
+    return lines
 
 
-def summary(plugin: Plugin) -> str:
+def _designs(studies: Sequence[Study]) -> dict[str, DesignEntry]:
+    return {design.name: design for study in reversed(studies) for design in study.designs}
+
+
+def _summary(plugin: Plugin) -> str | None:
     """The first line of the class's own docstring."""
     kind = plugin.kind()
     line = inspect.cleandoc(vars(kind).get("__doc__") or "").partition("\n")[0]
     is_written = line and not line.startswith(f"{kind.__name__}(")  # a dataclass makes one up
-    return clipped(line, 200) if is_written else _UNEXPLAINED
+    return clipped(line, 200) if is_written else None
 
 
 def _variations(design: DesignEntry) -> Iterator[str]:

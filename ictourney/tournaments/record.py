@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from ictourney.report.storage.folder import FORMAT
 from ictourney.stats.rows import Row, TypedRow
-from ictourney.support.notes import read_lines, warnings_among
+from ictourney.support.notes import kinds_to_store, read_lines, warnings_among
 
 Typed = TypeVar("Typed", bound=TypedRow)
 
@@ -70,7 +70,7 @@ class Record:
             **self.provenance,
         }
         if is_saved:
-            data["drawing"] = self.drawing
+            data |= {"note_kinds": kinds_to_store(self.notes), "drawing": self.drawing}
         if is_saved and self.logs:
             data["logs"] = self.logs
         return data
@@ -86,7 +86,7 @@ class Record:
         record = cls(
             command=data["command"],
             tables={one.table: data[one.table] for one in tables if one.is_required or one.table in data},
-            notes=read_lines(data["notes"]),
+            notes=read_lines(data["notes"], data.get("note_kinds", ())),
             reading=read_lines(data["reading"]),
             advice=Advice(data["recommended"], headline, details),
             provenance=provenance,

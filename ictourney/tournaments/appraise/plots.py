@@ -7,13 +7,13 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter
 
-from ictourney.report.formatting import periods
+from ictourney.report.formatting import plural
 from ictourney.report.job import Plot
 from ictourney.report.money import about
 from ictourney.report.plots.canvas import Canvas
 from ictourney.report.plots.colours import GREY, Look, design_looks
 from ictourney.report.plots.style import label
-from ictourney.tournaments.appraise.words import option_label
+from ictourney.tournaments.appraise.words import hire_label, option_label
 from ictourney.tournaments.appraise.worth import OptionRow
 from ictourney.tournaments.record import Record
 
@@ -46,7 +46,7 @@ def money_by_length(record: Record, canvas: Canvas) -> None:
     if len(lengths) <= _MOST_TICKS:
         axes.set_xticks(lengths, [f"{length:g}" for length in lengths])
     axes.set_xlim(left=0)
-    axes.set_xlabel(label(f"Length of the trial, in {periods(2, period).removeprefix('2 ')}", 44))
+    axes.set_xlabel(label(f"Length of the trial, in {plural(period)}", 44))
     axes.set_ylabel("Worth, after costs")
     axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:z,.10g}"))
     canvas.title(
@@ -64,7 +64,7 @@ def _levels(
     floor = min(shown) - 3 * (max(shown) - min(shown))
     lines = {}
     for row, dashes in zip(others, cycle(_DASHES), strict=False):
-        name = option_label(row, period)
+        name = hire_label(row) if is_brief else option_label(row, period)
         if row.net.value >= floor:
             line = axes.axhline(row.net.value, color=GREY, linewidth=1, linestyle=dashes)
         else:
@@ -72,7 +72,7 @@ def _levels(
             name += f": {'-' * (row.net.value < 0)}{about(row.net)}, far below"
         if row.recommended:
             line.set(color="black", linewidth=1.6)
-        lines[name.removesuffix(", no trial") if is_brief else name + " (advised)" * row.recommended] = line
+        lines[f"{name} (advised)" if row.recommended and not is_brief else name] = line
     return lines
 
 

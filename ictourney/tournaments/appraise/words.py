@@ -88,7 +88,11 @@ def _first_step(record: Record) -> Iterator[Block]:
 def option_label(row: OptionRow, period: str) -> str:
     if row.length is not None:
         return f"{row.design}, {periods(row.length, period)}"
-    return "hire nobody" if row.agent is None else f"hire {vendor(row.agent)}, no trial"
+    return hire_label(row) if row.agent is None else f"{hire_label(row)}, no trial"
+
+
+def hire_label(row: OptionRow) -> str:
+    return f"hire {'nobody' if row.agent is None else vendor(row.agent)}"
 
 
 def _options(record: Record) -> Iterator[Block]:

@@ -9,6 +9,7 @@ from ictourney.model.strategies.choosing import observes
 from ictourney.play.playing import PlayedSetup
 from ictourney.play.study import Study
 from ictourney.report.formatting import markets, percent, points, share, vendor
+from ictourney.stats.estimates import Figure
 from ictourney.stats.profiles import most_profiles, plays_all
 from ictourney.stats.rows import LEFT_OUT
 from ictourney.stats.samples import Sample
@@ -19,6 +20,10 @@ from ictourney.tournaments.compare.tables import AgentRow, DesignRow, too_close
 
 _ENOUGH_TO_TELL = 4  # setups, for a favoured agent to be told from the best one
 _NEARLY_ALWAYS = 0.8
+# Below this, blocking has not been seen to pay under two-group. `docs/findings.md` has the measurements.
+OVERLAP_THAT_MATTERS = 0.2
+OVERLAP = "overlap"  # the kind of that warning. Its figures are the `overlap`, and whether the run `is_race`
+_RACE = "--set market.rivalry=first-come"
 
 
 def on_the_best_agent(
@@ -136,42 +141,30 @@ def on_unplayed_profiles(study: Study) -> Iterator[str]:
         )
 
 
-# Below this, blocking has not been seen to pay under two-group. `docs/findings.md` has the measurements.
-OVERLAP_THAT_MATTERS = 0.2
-_FACT = "campaigns reach many of the same customers"
-_RACE = "--set market.rivalry=first-come"
-
-
 def on_overlap(study: Study, overlaps: Sequence[Sample]) -> Iterator[str]:
     """`overlaps` has that of the natural campaigns in each setup."""
     market = study.scenario.market
     overlap = Sample.across(overlaps).estimate_share(counts_events=False).at()
     if not isinstance(market, NetworkSettings) or overlap.value < OVERLAP_THAT_MATTERS:
         return
-    fact = f"the vendors' {_FACT} (an overlap of {share(overlap)})"
     if market.rivalry == "none":
-        yield Caution.of(
-            f"{fact}, and this run lets a customer follow more than one. If the first to arrive keeps the "
-            f"customer, a vendor may win by blocking its rival, and the advice may change. {_cure(market)}"
+        risk = (
+            "and this run lets a customer follow more than one. If the first to arrive keeps the customer, "
+            f"a vendor may win by blocking its rival, and the advice may change. {_cure(market)}"
         )
     elif not _looks_for_blocks(study):
-        yield Caution.of(
-            f"{fact}, so a vendor may win by blocking its rival. No built-in strategy that was played here "
-            "tries that. Run ictourney audit with the same settings, which does."
+        risk = (
+            "so a vendor may win by blocking its rival. No built-in strategy that was played here tries "
+            "that. Run ictourney audit with the same settings, which does."
         )
+    else:
+        return
+    is_race = market.rivalry != "none"
+    yield Caution.of(f"the {overlap_words(overlap)}, {risk}", OVERLAP, overlap=[*overlap], is_race=is_race)
 
 
-def is_on_overlap(note: str) -> bool:
-    """By its words, since a saved result holds only those."""
-    return isinstance(note, Caution) and _FACT in note.words
-
-
-def without_call_to_race(note: str) -> str:
-    """A sweep over the rivalry needs no warning to try the race, but the overlap still explains its gains."""
-    if not (is_on_overlap(note) and _RACE in note):
-        return note
-    fact, _, _ = Caution(note).words.partition(", and this run")
-    return f"{fact[0].upper()}{fact[1:]}."
+def overlap_words(overlap: Figure) -> str:
+    return f"vendors' campaigns reach many of the same customers (an overlap of {share(overlap)})"
 
 
 def _cure(market: NetworkSettings) -> str:

@@ -9,7 +9,7 @@ from ictourney.model.strategies.strategy import NATURAL
 from ictourney.stats.decision import Decision, DecisionRow
 from ictourney.stats.estimates import UNDEFINED, Figure
 from ictourney.stats.rows import LEFT_OUT, Row, TypedRow
-from ictourney.support.notes import read_lines
+from ictourney.support.notes import kinds_to_store, read_lines
 from ictourney.tournaments.record import Record
 
 
@@ -168,11 +168,11 @@ class Findings:
         return self.decision.setups if self.decision else 0
 
     def to_json(self) -> dict[str, Any]:
-        return vars(self) | {"decision": self.decision and self.decision.to_json()}
+        decision = self.decision and self.decision.to_json()
+        return vars(self) | {"decision": decision, "note_kinds": kinds_to_store(self.notes)}
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Findings":
+        notes = read_lines(data["notes"], data.get("note_kinds", ()))
         decision = data["decision"] and Decision.from_json(data["decision"])
-        return cls(
-            data["tables"], read_lines(data["notes"]), read_lines(data["reading"]), data["drawing"], decision
-        )
+        return cls(data["tables"], notes, read_lines(data["reading"]), data["drawing"], decision)

@@ -7,10 +7,11 @@ from ictourney.model.strategies.strategy import NATURAL
 from ictourney.report.blocks import Block, Grid, Paragraph, Section, Story, titled
 from ictourney.report.formatting import amount, gain, money, share
 from ictourney.stats.decision import DRAWING_LOTS, DecisionRow
+from ictourney.support.notes import kind_of
 from ictourney.tournaments import words
 from ictourney.tournaments.compare import verdict_words
 from ictourney.tournaments.compare.headline import explained
-from ictourney.tournaments.compare.notes import is_on_overlap
+from ictourney.tournaments.compare.notes import OVERLAP
 from ictourney.tournaments.compare.tables import (
     ActionRow,
     DeviationRow,
@@ -48,7 +49,7 @@ def _story(record: Record, asked: str, after_verdicts: list[Block]) -> Story:
 def _advice_story(record: Record, asked: str, after_verdicts: list[Block]) -> Story:
     """Advice from many simulated markets, with one of them as an example."""
     # This warning may overturn the advice, so it goes beside it.
-    urgent = [note for note in record.notes if is_on_overlap(note)]
+    urgent = [note for note in record.notes if kind_of(note) == OVERLAP]
     notes = [note for note in record.notes if note not in urgent]
     figures = [
         *details(record),

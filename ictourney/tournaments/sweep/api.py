@@ -14,12 +14,13 @@ from ictourney.play.study import Study
 from ictourney.report.job import Job, Plot
 from ictourney.report.storage.folder import unfinished_sweep
 from ictourney.stats.decision import DecisionRow
+from ictourney.stats.estimates import Figure
 from ictourney.support.errors import InputError, listing, several
 from ictourney.support.memo import Memo
-from ictourney.support.notes import with_context
+from ictourney.support.notes import Note, with_context
 from ictourney.support.progress import showing_progress, track
 from ictourney.tournaments.compare.findings import play_studies
-from ictourney.tournaments.compare.notes import without_call_to_race
+from ictourney.tournaments.compare.notes import OVERLAP, overlap_words
 from ictourney.tournaments.compare.tables import DesignRow, Findings
 from ictourney.tournaments.compare.verdict_advice import advise_by_verdicts_over_grid
 from ictourney.tournaments.glossary import design_meanings, glossary
@@ -155,9 +156,16 @@ def _joined_notes(points: list[dict[str, Any]], found: list[Findings]) -> list[s
     places: dict[str, list[str]] = {}
     for point, findings in zip(points, found, strict=True):
         for note in findings.notes:
-            told = without_call_to_race(note) if "market.rivalry" in point else note
+            told = _without_call_to_race(note) if "market.rivalry" in point else note
             places.setdefault(told, []).append(point_words(point))
     return [
         note if len(at) >= len(points) else with_context(f"At {listing(at, 3)}", note)
         for note, at in places.items()
     ]
+
+
+def _without_call_to_race(note: str) -> str:
+    """A sweep over the rivalry needs no warning to try the race, but the overlap still explains its gains."""
+    if isinstance(note, Note) and note.kind == OVERLAP and not note.figures["is_race"]:
+        return f"The {overlap_words(Figure(*note.figures['overlap']))}."
+    return note
