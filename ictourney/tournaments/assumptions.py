@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator
 from typing import Any
 
+from ictourney.model.scenario.schema import label_of
 from ictourney.report.formatting import periods, rough_percent
 
 # These settings count only where figures are means over the decision's setups.
@@ -17,8 +18,12 @@ def assumed(scenario: dict[str, Any], leave_out: Collection[str], has_ranges: bo
     sentences = [words for key, words in _stated(scenario) if key not in (*leave_out, *ranges)]
     for key, (low, high) in ranges.items():
         if key not in leave_out:
-            sentences.append(f"{key} may be anything from {low:g} to {high:g}.")
+            sentences.append(range_words(key, low, high))
     return sentences
+
+
+def range_words(key: str, low: float, high: float) -> str:
+    return f"The {label_of(key).words} ({key}) may be anything from {low:g} to {high:g}."
 
 
 def _stated(scenario: dict[str, Any]) -> Iterator[tuple[str, str]]:

@@ -4,20 +4,23 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, TypeAdapter, model_validator
 
-from ictourney.model.scenario.values import Name, Nodes, Number, Rate, Settings, Share, Text, Whole
+from ictourney.model.scenario.values import Label, Name, Nodes, Number, Rate, Settings, Share, Text, Whole
 from ictourney.support import limits
 
 _RATE: TypeAdapter[float] = TypeAdapter(Annotated[Rate, Field(allow_inf_nan=False)])
+_CHANCES = {"weighted-cascade": "1 over the number of that friend's friends", "column": "as the file says"}
+_RIVALRIES = {"none": "no race", "first-come": "race"}
+Gamma = Annotated[Share, Label("spillover")]
 GENERATOR_OF = {"communities": "communities", "mixing": "communities", "rewiring": "small-world"}
 
 
 class Generator(Settings):
     generator: Literal["communities", "scale-free", "small-world", "random"] = "communities"
     nodes: Annotated[Whole, Field(ge=4, le=limits.MOST_NODES)] = 2000
-    degree: Annotated[Number, Field(gt=0)] = 10.0
+    degree: Annotated[Number, Field(gt=0), Label("mean number of friends")] = 10.0
     communities: Annotated[Whole, Field(ge=1)] = 2
-    mixing: Share = 0.05
-    rewiring: Share = 0.1
+    mixing: Annotated[Share, Label("share of links between communities")] = 0.05
+    rewiring: Annotated[Share, Label("share of links that are rewired")] = 0.1
 
     @property
     def unused(self) -> list[str]:
@@ -95,18 +98,18 @@ class NetworkSettings(TableSettings):
     kind: Literal["network"]
     network: Annotated[Any, BeforeValidator(_network)] = Generator()
     directed: bool | None = None
-    probability: Any = "weighted-cascade"
+    probability: Annotated[Any, Label("chance that word passes to a friend", _CHANCES)] = "weighted-cascade"
     diffusion: Literal["independent-cascade", "linear-threshold"] = "independent-cascade"
-    rivalry: Literal["none", "first-come"] = "none"
+    rivalry: Annotated[Literal["none", "first-come"], Label("rivalry of campaigns", _RIVALRIES)] = "none"
     groups: Annotated[
         Groups | None, BeforeValidator(lambda value: {"file": value} if isinstance(value, str) else value)
     ] = None
-    gamma: Share = 0.5
-    rate: Rate = 1.0
-    base_rate: Annotated[Any, BeforeValidator(_base_rate)] = 0.0
-    unevenness: Annotated[Number, Field(ge=0, le=100)] = 0.0
-    length: Annotated[Number, Field(gt=0, le=1e12)] = 1.0
-    waves: Annotated[Any, BeforeValidator(_waves)] = "expected"
+    gamma: Gamma = 0.5
+    rate: Annotated[Rate, Label("lift in purchases")] = 1.0
+    base_rate: Annotated[Any, BeforeValidator(_base_rate), Label("level of usual sales")] = 0.0
+    unevenness: Annotated[Number, Field(ge=0, le=100), Label("unevenness of usual sales")] = 0.0
+    length: Annotated[Number, Field(gt=0, le=1e12), Label("length of the trial")] = 1.0
+    waves: Annotated[Any, BeforeValidator(_waves), Label("number of runs of each campaign")] = "expected"
     worlds: Annotated[Whole, Field(ge=32, le=limits.MOST_WORLDS)] = 8192
     consumer: Any = None
     format: str | None = None
@@ -149,7 +152,7 @@ class MenuSettings(Settings):
     """The paper's markets, where an action is an entry of a menu."""
 
     kind: Literal["spillover", "normal", "poisson"]
-    units: Annotated[Whole, Field(ge=1, le=limits.MOST_UNITS)] = 200
+    units: Annotated[Whole, Field(ge=1, le=limits.MOST_UNITS), Label("number of customers")] = 200
     blocks: Annotated[Whole, Field(ge=1, le=limits.MOST_BLOCKS)] = 1
     consumer: ClassVar[None] = None
     worlds: ClassVar[int] = 1  # what an action brings is exact
@@ -159,7 +162,7 @@ class MenuSettings(Settings):
 
 
 class SpilloverSettings(MenuSettings):
-    gamma: Share = 0.5
+    gamma: Gamma = 0.5
 
 
 _ONE_OR_MANY = BeforeValidator(

@@ -2,12 +2,23 @@
 
 from collections.abc import Iterator, Mapping
 from numbers import Real
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import BeforeValidator, ConfigDict, Field, PrivateAttr, TypeAdapter, model_validator
 
-from ictourney.model.scenario.markets import MenuSettings, NetworkSettings
-from ictourney.model.scenario.values import Cost, Listed, Name, Nodes, Number, Settings, Share, Text, Whole
+from ictourney.model.scenario.markets import Generator, MenuSettings, NetworkSettings
+from ictourney.model.scenario.values import (
+    Cost,
+    Label,
+    Listed,
+    Name,
+    Nodes,
+    Number,
+    Settings,
+    Share,
+    Text,
+    Whole,
+)
 from ictourney.support import limits
 
 DEFAULT_STRATEGIES = ("natural", "risk-seeking", "conservative", "free-riding")
@@ -103,8 +114,8 @@ def _ranges(table: Any) -> dict[str, list[float]]:
 
 class DecisionSettings(Settings):
     setups: Annotated[Whole, Field(ge=0, le=limits.MOST_SETUPS)] | None = None
-    doubt: Annotated[Number, Field(ge=0, le=3)] = 0.25
-    drift: Annotated[Number, Field(ge=0, le=3)] = 0.1
+    doubt: Annotated[Number, Field(ge=0, le=3), Label("doubt about the vendors")] = 0.25
+    drift: Annotated[Number, Field(ge=0, le=3), Label("drift in usual sales")] = 0.1
     contract: Annotated[Number, Field(ge=0, le=1e12)] = 12.0
     homes: Literal["random", "fixed"] = "random"
     value: Annotated[Number, Field(gt=0, le=1e15)] | None = None
@@ -162,3 +173,16 @@ def default_for(key: str, written: Mapping[str, Any]) -> Any:
     if key == "agents" and kind == "network":
         return [{"name": "a", "budget": 6}, {"name": "b", "budget": 5}]
     return None
+
+
+def label_of(key: str) -> Label:
+    """That of a dotted key. A setting without one goes by its key."""
+    # `market.network` may also be a file, so its type does not name the table that it can be.
+    is_generated = key.startswith("market.network.")
+    tables: list[type[Settings]] = [Generator if is_generated else Scenario]
+    for name in key.removeprefix("market.network.").split("."):
+        found = [table.model_fields[name] for table in tables if name in table.model_fields]
+        kinds = [kind for one in found for kind in get_args(one.annotation) or [one.annotation]]
+        tables = [kind for kind in kinds if isinstance(kind, type) and issubclass(kind, Settings)]
+    labels = [extra for one in found for extra in one.metadata if isinstance(extra, Label)]
+    return labels[0] if labels else Label(f"value of {key}")

@@ -1,6 +1,7 @@
 """The kinds of value that settings take."""
 
 from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field
 from numbers import Integral, Real
 from typing import Annotated, Any, Self
 
@@ -45,6 +46,18 @@ Text = Annotated[str, BeforeValidator(_text)]
 Name = Annotated[Text, Field(min_length=1)]
 Nodes = Annotated[list[Text], BeforeValidator(_listed), AfterValidator(_distinct)]
 Listed = BeforeValidator(_listed)
+
+
+@dataclass(frozen=True, eq=False)
+class Label:
+    """What users read for a setting, in a sentence after "the" or on an axis. It goes in `Annotated`."""
+
+    words: str
+    values: Mapping[str, str] = field(default_factory=dict)  # for those that need words of their own
+
+    @property
+    def heading(self) -> str:
+        return self.words[0].upper() + self.words[1:]
 
 
 class Settings(BaseModel):

@@ -8,23 +8,10 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
+from ictourney.model.scenario.schema import label_of
 from ictourney.report.escaping import printable
 from ictourney.support.errors import clipped
 
-_KEYS = {
-    "market.gamma": "Spillover, \N{GREEK SMALL LETTER GAMMA}",
-    "market.rate": "Purchases added for each customer reached",
-    "market.base_rate": "Purchases with no campaign",
-    "market.unevenness": "Unevenness of customers' usual sales",
-    "decision.drift": "Drift in a group's usual sales",
-    "market.length": "Length of the trial, in periods",
-    "market.units": "Customers in the trial",
-    "market.waves": "Runs of each campaign in a trial",
-    "market.probability": "Chance that word passes to a friend",
-    "market.rivalry": "Whether campaigns race",
-    "decision.doubt": "How much vendors may differ",
-}
-_RIVALRIES = {"none": "no race", "first-come": "race"}
 # In inches: one column of a paper, whose text can still be read when it is shrunk to a phone.
 WIDTH = 4.6
 
@@ -69,12 +56,4 @@ def label(text: object, width: int = 20) -> str:
 
 def key_words(key: str, width: int = 44) -> str:
     """A scenario's key as an axis says it."""
-    plain = key.removeprefix("market.").removeprefix("designs.").replace(".", ": ").replace("_", " ")
-    return label(_KEYS.get(key) or plain[0].upper() + plain[1:], width)
-
-
-def value_words(key: str, value: object, is_key_known: bool = False) -> str:
-    """One value of a scenario's key, for a legend or a tick."""
-    if key == "market.rivalry":
-        return _RIVALRIES[str(value)]
-    return str(value) if is_key_known else f"{key.rpartition('.')[2]} = {value}"
+    return label(label_of(key).heading, width)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
+from ictourney.model.scenario.schema import label_of
 from ictourney.report.formatting import periods, share, vendor
 from ictourney.report.money import about, from_to, with_margin
 from ictourney.stats.estimates import SHARE, Figure
@@ -15,19 +16,11 @@ from ictourney.tournaments.appraise.worth import NOBODY, Appraisal, OptionRow
 from ictourney.tournaments.compare.headline import MOSTLY_GAMED, sentence
 from ictourney.tournaments.record import Advice
 
-_GUESSES = {
-    "market.rate": "how much a campaign lifts sales",
-    "market.gamma": "the spillover",
-    "market.base_rate": "the usual level of sales",
-    "market.unevenness": "how much customers differ",
-    "market.probability": "how easily word spreads",
-}
-_SHORT_NAMES = {"market.rate": "the lift", "market.gamma": "the spillover"}
 _WORTH_SAYING = 0.05  # of the money at stake, or of the simulated markets
 
 
 def guess_words(key: str) -> str:
-    return _GUESSES.get(key, key)
+    return f"the {label_of(key).words}"
 
 
 def option_words(row: OptionRow, period: str) -> str:
@@ -142,7 +135,9 @@ class Answer:
     def _on_guesses(self) -> Iterator[str]:
         for stretch in _stretches(self.thirds):
             better = self._words(self.appraisal.rows[stretch[0].option])
-            yield f"If {_named(stretch[0].key)} is {_span(stretch[0], stretch[-1])}, then {better} is better."
+            key = stretch[0].key
+            span = _span(stretch[0], stretch[-1])
+            yield f"If {guess_words(key)} ({key}) is {span}, then {better} is better."
         if self.thirds and not any(row.changes_advice for row in self.thirds):
             yield "None of your ranges clearly changes this advice."
         yield from self._on_the_widest_swing()
@@ -261,10 +256,6 @@ def _stretches(thirds: Sequence[ThirdRow]) -> Iterator[list[ThirdRow]]:
     ):
         if changes_advice:
             yield list(rows)
-
-
-def _named(key: str) -> str:
-    return f"{_SHORT_NAMES[key]} ({key})" if key in _SHORT_NAMES else key
 
 
 def _span(first: ThirdRow, last: ThirdRow) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from ictourney.model.scenario.schema import label_of
 from ictourney.report.blocks import Block, Grid, Paragraph, Section, Story, titled
 from ictourney.report.formatting import markets, periods, rough_percent, share, vendor, whole_share
 from ictourney.report.money import about, with_margin
@@ -12,9 +13,8 @@ from ictourney.tournaments.appraise.advice import guess_words
 from ictourney.tournaments.appraise.tables import CampaignRow
 from ictourney.tournaments.appraise.thirds import ThirdRow
 from ictourney.tournaments.appraise.worth import OptionRow
+from ictourney.tournaments.assumptions import range_words
 from ictourney.tournaments.record import Record
-
-_CHANCES = {"weighted-cascade": "1 over the number of that friend's friends", "column": "as the file says"}
 
 
 def story(record: Record) -> Story:
@@ -245,7 +245,7 @@ def _on_the_market(record: Record) -> Iterator[str]:
         )
     for key, (low, high) in ranges.items():
         if key not in ("market.rate", "market.gamma"):
-            yield f"{key} is from {low:g} to {high:g}."
+            yield range_words(key, low, high)
     if ranges:
         yield "Every value in a range is equally likely."
 
@@ -255,7 +255,7 @@ def _on_the_network(market: dict[str, Any], ranges: dict[str, Any]) -> Iterator[
     described = f"made up, with {network['nodes']:,} people" if isinstance(network, dict) else network
     yield f"The network is {described}."
     if "market.probability" not in ranges:
-        chance = _CHANCES.get(market["probability"], market["probability"])
+        chance = label_of("market.probability").values.get(market["probability"], market["probability"])
         yield f"The chance that word passes to a friend is {chance}."
 
 

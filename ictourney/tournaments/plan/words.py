@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import NamedTuple
 
+from ictourney.model.scenario.schema import label_of
 from ictourney.report.blocks import Block, Grid, Paragraph, Section, Story, titled
 from ictourney.report.formatting import OF_POSSIBLE_SALES, VISIBLE, percent, periods, share
 from ictourney.stats.rows import LEFT_OUT
@@ -16,14 +17,13 @@ from ictourney.tournaments.plan.tables import CurveRow, Plan, SizeRow
 class _SizeWords(NamedTuple):
     verb: str
     size: str  # with a place for the number
-    heading: str
 
 
 _SIZES = {
-    "market.units": _SizeWords("has", "{} customers", "Customers"),
-    "market.length": _SizeWords("lasts", "{}", "Length"),
+    "market.units": _SizeWords("has", "{} customers"),
+    "market.length": _SizeWords("lasts", "{}"),
     "market.rate": _SizeWords(
-        "lasts until", "a campaign adds {} purchases for each customer whom it reaches,", "Purchases added"
+        "lasts until", "a campaign adds {} purchases for each customer whom it reaches,"
     ),
 }
 
@@ -118,5 +118,5 @@ def _sizes_tried(plan: Plan, design: str) -> Grid:
     stretches = groupby(points, key=lambda point: round(plan.figure(point).value, 3))
     shown = [next(stretch) for _, stretch in stretches]
     cells = [[f"{point.size:,.12g}", percent(plan.figure(point))] for point in shown]
-    header = [_SIZES[plan.key].heading, "Best wins if none cheats" if plan.loss is None else "Sales lost"]
+    header = [label_of(plan.key).heading, "Best wins if none cheats" if plan.loss is None else "Sales lost"]
     return Grid(f"Under {design}", header, cells)

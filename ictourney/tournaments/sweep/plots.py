@@ -10,12 +10,13 @@ from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 from matplotlib.transforms import offset_copy
 
+from ictourney.model.scenario.schema import label_of
 from ictourney.report.job import Plot
 from ictourney.report.plots.canvas import Canvas
 from ictourney.report.plots.colours import Look, design_looks
 from ictourney.report.plots.fitting import few_round_ticks
 from ictourney.report.plots.matrix import MISSING, Cell, add_scale, draw_matrix
-from ictourney.report.plots.style import key_words, label, value_words
+from ictourney.report.plots.style import key_words, label
 from ictourney.stats.decision import DRAWING_LOTS, DecisionRow
 from ictourney.support.arrays import Floats
 from ictourney.tournaments.compare.tables import DesignRow, has_losses
@@ -101,7 +102,7 @@ def _draw_panel(axes: Axes, record: Record, name: str, keys: Sequence[str]) -> l
     for place, (design, (variant, dashes)) in enumerate(lines):
         found = [cells.get((design, *map(str, (value, *variant))), MISSING) for value in values]
         middle, low, high = 100 * np.array(found, dtype=float).T
-        words = ", ".join([design, *map(value_words, keys[1:], variant)])
+        words = ", ".join([design, *map(_value_words, keys[1:], variant)])
         look: Look = looks[design] | {"linestyle": dashes if is_numeric else "", "fillstyle": _fill(dashes)}
         _draw_line(
             axes,
@@ -132,6 +133,11 @@ def _draw_line(axes: Axes, places: list[Any], figures: tuple[Floats, ...], shift
     axes.update_datalim([*zip(places, middle, strict=True), *(end for bar in bars for end in bar)])
 
 
+def _value_words(key: str, value: object) -> str:
+    """For a legend, which does not otherwise name the key."""
+    return label_of(key).values.get(str(value), f"{key.rpartition('.')[2]} = {value}")
+
+
 def _fill(dashes: str) -> str:
     """Markers repeat the distinction, for a key whose values are not joined by lines."""
     return ("full", "none", "left", "bottom")[_DASHES.index(dashes)]
@@ -141,7 +147,7 @@ def _label_values(axes: Axes, key: str, values: list[Any]) -> None:
     """Label the axis of the swept key. Values that span powers of ten get a logarithmic one."""
     axes.set_xlabel(key_words(key))
     if not _are_numbers(values):
-        names = [label(value_words(key, value, is_key_known=True)) for value in values]
+        names = [label(label_of(key).values.get(str(value), value)) for value in values]
         slant: dict[str, Any] = {"rotation": 20, "ha": "right"} if sum(map(len, names)) > 24 else {}
         axes.set_xticks(range(len(values)), names, **slant)
         axes.set_xlim(-0.5, len(values) - 0.5)
@@ -165,7 +171,7 @@ def _add_legend(canvas: Canvas, record: Record, designs: list[str], second_keys:
         is_alone = len(designs) == 1
         base = entries.pop(designs[0]) if is_alone else {"color": "black", "marker": "p", "markersize": 4}
         for value, dashes in zip(record.varied[key], _DASHES, strict=False):
-            name = f"{designs[0]}, " * is_alone + value_words(key, value)
+            name = f"{designs[0]}, " * is_alone + _value_words(key, value)
             entries[name] = base | {"linestyle": dashes, "fillstyle": _fill(dashes), "linewidth": 0.8}
     canvas.legend([Line2D([], [], **look) for look in entries.values()], list(entries))
 
