@@ -94,13 +94,6 @@ def rough_percent(fraction: float) -> str:
     return f"{100 * fraction:.3g}%"
 
 
-def money(figure: Figure) -> str:
-    """A sum with its margin: 6,096 ±256."""
-    digits = 0 if abs(figure.value) >= 100 else 2
-    margin = f" ±{figure.margin:,.{digits}f}" if round(figure.margin, digits) else ""
-    return f"{figure.value:z,.{digits}f}{margin}"
-
-
 def markets(count: int) -> str:
     """A number of setups, as users read it."""
     return counted(count, "simulated market")

@@ -7,6 +7,11 @@ from ictourney.stats.estimates import Figure
 _FINEST_SHARE = 1e-4  # of a sum. Finer digits tell nobody anything, even where the sum is exact
 
 
+def exactly(amount: float) -> str:
+    """A sum that has no interval, such as a fee that the user stated."""
+    return f"{amount:z,.12g}"
+
+
 def about(figure: Figure) -> str:
     """The size of a sum for a sentence, rounded as a table has it, but never to 0: 41,200."""
     size = abs(figure.value)

@@ -9,7 +9,7 @@ from matplotlib.ticker import FuncFormatter
 
 from ictourney.report.formatting import plural
 from ictourney.report.job import Plot
-from ictourney.report.money import about
+from ictourney.report.money import about, exactly
 from ictourney.report.plots.canvas import Canvas
 from ictourney.report.plots.colours import GREY, Look, design_looks
 from ictourney.report.plots.style import label
@@ -48,7 +48,7 @@ def money_by_length(record: Record, canvas: Canvas) -> None:
     axes.set_xlim(left=0)
     axes.set_xlabel(label(f"Length of the trial, in {plural(period)}", 44))
     axes.set_ylabel("Worth, after costs")
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:z,.10g}"))
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: exactly(value)))
     canvas.title(
         "What each option is worth", ". A trial clearly pays if its whole bar is above the top dashed line"
     )

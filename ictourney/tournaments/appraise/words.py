@@ -6,7 +6,7 @@ from typing import Any
 from ictourney.model.scenario.schema import label_of
 from ictourney.report.blocks import Block, Grid, Paragraph, Section, Story, titled
 from ictourney.report.formatting import markets, periods, rough_percent, share, vendor, whole_share
-from ictourney.report.money import about, with_margin
+from ictourney.report.money import about, exactly, with_margin
 from ictourney.support.errors import counted, listing
 from ictourney.tournaments import words
 from ictourney.tournaments.appraise.advice import guess_words
@@ -201,12 +201,12 @@ def _on_money(record: Record) -> Iterator[str]:
     """Sentences on the value of a purchase, the fees and the horizon."""
     settings = record.scenario["decision"]
     yield (
-        f"A purchase earns {settings['value']:,.12g}, and running a trial costs "
-        f"{settings['trial_cost']:,.12g}."
+        f"A purchase earns {exactly(settings['value'])}, and running a trial costs "
+        f"{exactly(settings['trial_cost'])}."
     )
     for agent in record.scenario["agents"]:
-        once = f" and {agent['start_fee']:,.12g} to start" if agent["start_fee"] else ""
-        fee = f"{agent['fee']:,.12g} each {_period(record)}{once}"
+        once = f" and {exactly(agent['start_fee'])} to start" if agent["start_fee"] else ""
+        fee = f"{exactly(agent['fee'])} each {_period(record)}{once}"
         yield (
             f"{vendor(agent['name'], is_first=True)} charges {fee}, and recruits "
             f"{counted(agent['budget'], 'customer')}."

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Mapping
 
-from ictourney.report.formatting import VISIBLE, money
+from ictourney.report.formatting import VISIBLE
+from ictourney.report.money import with_margin
 from ictourney.stats.decision import Decision, DecisionRow
 from ictourney.support.errors import listing
 from ictourney.tournaments.compare.headline import (
@@ -60,7 +61,7 @@ def found_by_search(ranking: Ranking) -> Iterator[str]:
 
 
 def _saving(ranking: Ranking, chosen: DecisionRow) -> str:
-    cash = f", or {money(chosen.money_saved)} in money" if chosen.money_saved.is_defined else ""
+    cash = f", or {with_margin(chosen.money_saved)} in money" if chosen.money_saved.is_defined else ""
     saving = f"{ranking.told(chosen.saves)} {ranking.unit}"
     return f"Against drawing the winner by lot, {chosen.design} saves {saving}{cash}."
 

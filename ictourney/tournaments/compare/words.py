@@ -5,7 +5,8 @@ from typing import Any
 
 from ictourney.model.strategies.strategy import NATURAL
 from ictourney.report.blocks import Block, Grid, Paragraph, Section, Story, titled
-from ictourney.report.formatting import amount, gain, money, share
+from ictourney.report.formatting import amount, gain, share
+from ictourney.report.money import with_margin
 from ictourney.stats.decision import DRAWING_LOTS, DecisionRow
 from ictourney.support.notes import kind_of
 from ictourney.tournaments import words
@@ -133,7 +134,7 @@ def _decision(record: Record) -> Iterator[Block]:
     ]
     if rows[0].money.is_defined:
         header.append("Money lost")
-        cells = [[*line, money(row.money)] for line, row in zip(cells, rows, strict=True)]
+        cells = [[*line, with_margin(row.money)] for line, row in zip(cells, rows, strict=True)]
     yield Grid("When vendors play to win", header, cells)
     yield Paragraph(f"{SALES_LOST} Hires best: how often you get the vendor who sells most. {TRICKS}", "note")
 
