@@ -1,4 +1,4 @@
-"""The decision's table: what each option is expected to lose, with intervals across setups."""
+"""The decision: what each design is expected to lose, with intervals across setups, and which to use."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -11,7 +11,7 @@ from ictourney.stats import outcomes
 from ictourney.stats.estimates import NEVER_NEGATIVE, SHARE, Estimate, Figure
 from ictourney.stats.outcomes import TrialOutcome
 from ictourney.stats.rows import LEFT_OUT, TypedRow
-from ictourney.stats.rule import NEGLIGIBLE_SHARE, Yardstick
+from ictourney.stats.rule import NEGLIGIBLE_SHARE, Candidate, Yardstick, choose
 from ictourney.stats.setup_means import over_setups, ratio_over_setups
 from ictourney.support.arrays import Floats
 
@@ -169,3 +169,44 @@ class Decision:
         if self.value is None:
             return Estimate.undefined(purchases.shape[1:])
         return over_setups(self.value * purchases)
+
+
+class Ranking:
+    """A decision's designs as the rule sees them: which are worth running, and which of those it names.
+
+    `choice` is the row of that one, if any. `designs` has the least loss first.
+    """
+
+    def __init__(self, decision: Decision) -> None:
+        self.decision = decision
+        self.yardstick = decision.yardstick
+        *rows, self.lots = decision.rows(in_purchases=not decision.has_shares)
+        names = [row.design for row in (*rows, self.lots)]
+        self._losses = dict(zip(names, decision.losses().T, strict=True))
+        self.designs = sorted(rows, key=lambda row: (row.loss.value, row.design))
+
+        candidates = [
+            Candidate(row.design, self._losses[row.design], row.gamed.value)
+            for row in rows
+            if self.yardstick.matters(row.saves)
+        ]
+        choice = choose(candidates, self.yardstick)
+        self.choice = self.row(choice.name) if choice else None
+        self.close = [self.row(name) for name in choice.close] if choice else []
+
+    @property
+    def design(self) -> str | None:
+        return self.choice.design if self.choice else None
+
+    @property
+    def rival(self) -> DecisionRow | None:
+        """The other design that came closest to being named."""
+        return next((row for row in [*self.close, *self.designs] if row is not self.choice), None)
+
+    def row(self, design: str) -> DecisionRow:
+        return next(row for row in self.designs if row.design == design)
+
+    def is_behind(self, row: DecisionRow, other: DecisionRow) -> bool:
+        """Whether it loses more than the other, by a gap that matters."""
+        gap = self.yardstick.gap(self._losses[row.design], self._losses[other.design])
+        return self.yardstick.matters(gap)

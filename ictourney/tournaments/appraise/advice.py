@@ -13,10 +13,14 @@ from ictourney.stats.setup_means import ENOUGH_SETUPS, over_setups
 from ictourney.support.errors import joined
 from ictourney.tournaments.appraise.thirds import ThirdRow
 from ictourney.tournaments.appraise.worth import NOBODY, Appraisal, OptionRow
-from ictourney.tournaments.compare.headline import MOSTLY_GAMED, sentence
+from ictourney.tournaments.compare.advice import MOSTLY_GAMED
 from ictourney.tournaments.record import Advice
 
 _WORTH_SAYING = 0.05  # of the money at stake, or of the simulated markets
+
+
+def sentence(clause: str) -> str:
+    return f"{clause[0].upper()}{clause[1:]}."
 
 
 def guess_words(key: str) -> str:
@@ -53,7 +57,7 @@ class Answer:
 
         meaning = meanings.get(chosen.design or "")
         paragraphs = [
-            [f"In that design, {_clause(meaning)}"] if meaning else [],
+            ["Here is how that design works.", meaning] if meaning else [],
             list(self._on_guesses()),
             [*self._on_close_calls(chosen), *self._on_other_lengths(chosen)],
             list(self._on_keeping_all(chosen)),
@@ -260,7 +264,3 @@ def _stretches(thirds: Sequence[ThirdRow]) -> Iterator[list[ThirdRow]]:
 
 def _span(first: ThirdRow, last: ThirdRow) -> str:
     return f"{first.start:.3g} to {last.end:.3g}"
-
-
-def _clause(meaning: str) -> str:
-    return meaning[0].lower() + meaning[1:]

@@ -10,7 +10,7 @@ from ictourney.play.deciding import SetupOutcomes, play_decision_setup
 from ictourney.play.options import Options
 from ictourney.play.playing import PlayedSetup, play_setup
 from ictourney.play.study import Study
-from ictourney.stats.decision import DecisionRow
+from ictourney.stats.decision import DecisionRow, Ranking
 from ictourney.stats.rows import Row, TypedRow, flat
 from ictourney.support.errors import InputError
 from ictourney.support.memo import Memo
@@ -18,7 +18,6 @@ from ictourney.support.notes import Caution
 from ictourney.tournaments.compare import notes, rows
 from ictourney.tournaments.compare.beside_theory import add_theory
 from ictourney.tournaments.compare.notes import on_overlap
-from ictourney.tournaments.compare.ranking import Ranking
 from ictourney.tournaments.compare.tables import (
     ActionRow,
     AgentRow,

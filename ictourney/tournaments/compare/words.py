@@ -11,7 +11,6 @@ from ictourney.stats.decision import DRAWING_LOTS, DecisionRow
 from ictourney.support.notes import kind_of
 from ictourney.tournaments import words
 from ictourney.tournaments.compare import verdict_words
-from ictourney.tournaments.compare.headline import explained
 from ictourney.tournaments.compare.notes import OVERLAP
 from ictourney.tournaments.compare.tables import (
     ActionRow,
@@ -55,7 +54,7 @@ def _advice_story(record: Record, asked: str, after_verdicts: list[Block]) -> St
     figures = [
         *details(record),
         *_decision(record),
-        *glossary_lines(record, verdict_words.tricks_named(record)),
+        *words.meanings(record, "strategies", verdict_words.tricks_named(record)),
         *given_blocks(record.rows(GivenRow)),
         *words.warnings(notes),
     ]
@@ -83,7 +82,8 @@ def _verdict_story(record: Record, asked: str, after_verdicts: list[Block], firs
         Paragraph(verdict_words.heading(record, "In"), "heading"),
         *verdict_words.verdicts(record),
         *after_verdicts,
-        *glossary_lines(record, verdict_words.tricks_named(record)),
+        *words.meanings(record, "designs"),
+        *words.meanings(record, "strategies", verdict_words.tricks_named(record)),
         *given_blocks(record.rows(GivenRow)),
         *words.warnings(record.notes),
     ]
@@ -112,20 +112,6 @@ def details(record: Record) -> Iterator[Paragraph]:
         yield Paragraph(record.advice.details)
 
 
-def glossary_lines(record: Record, other_tricks: Sequence[str] = ()) -> Iterator[Paragraph]:
-    played = [name for row in record.rows(DecisionRow) for name in row.tricks]
-    tricks = [*(name for name in played if name in record.advice.words), *other_tricks]
-    designs = record.glossary.get("designs", {})
-    yield from words.meanings(
-        record,
-        "designs",
-        [name for name, line in designs.items() if explained(name, line) not in record.advice.headline],
-    )
-    if record.has(DecisionRow) and not record.varied:
-        yield Paragraph(f"{DRAWING_LOTS}: The same trial, with the winner drawn by lot.", "note")
-    yield from words.meanings(record, "strategies", tricks)
-
-
 def _decision(record: Record) -> Iterator[Block]:
     rows = record.rows(DecisionRow)
     header = ["Design", "Sales lost", "Hires best", "Tricks", "Lost, 10x data"]
@@ -137,6 +123,9 @@ def _decision(record: Record) -> Iterator[Block]:
         cells = [[*line, with_margin(row.money)] for line, row in zip(cells, rows, strict=True)]
     yield Grid("When vendors play to win", header, cells)
     yield Paragraph(f"{SALES_LOST} Hires best: how often you get the vendor who sells most. {TRICKS}", "note")
+    # The advice explains its own design.
+    yield from words.meanings(record, "designs", [row.design for row in rows if not row.recommended])
+    yield Paragraph(f"{DRAWING_LOTS}: The same trial, with the winner drawn by lot.", "note")
 
 
 def given_blocks(rows: Sequence[GivenRow]) -> Iterator[Block]:

@@ -1,16 +1,21 @@
 """Advice over a sweep. The rule chooses in each situation, and this sums its choices up."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 from numbers import Real
 from typing import NamedTuple
 
-from ictourney.stats.decision import DecisionRow
+from ictourney.stats.decision import DecisionRow, Ranking
 from ictourney.stats.rows import Row
 from ictourney.support.errors import listing
-from ictourney.tournaments.compare.advice import advise
-from ictourney.tournaments.compare.headline import explained, sentence, though_gamed, why, why_none
-from ictourney.tournaments.compare.ranking import Ranking
+from ictourney.tournaments.compare.advice import (
+    advise,
+    expect_tricks,
+    sales_with_margin,
+    unit_of,
+    why,
+    why_none,
+)
 from ictourney.tournaments.record import Advice
 from ictourney.tournaments.sweep.grid import point_words
 from ictourney.tournaments.sweep.situations import Situation, Variant
@@ -36,10 +41,9 @@ class _Standing(NamedTuple):
     row: DecisionRow
 
 
-def advise_over_grid(situations: Sequence[Situation], meanings: Mapping[str, str]) -> Advice:
-    """`meanings` has a line on each design, where there is one."""
+def advise_over_grid(situations: Sequence[Situation]) -> Advice:
     if len(situations) == 1:
-        return _in_one_situation(situations[0], meanings)
+        return _in_one_situation(situations[0])
     cases = [_Case(situation, Ranking(situation.decision)) for situation in situations]
     names = {case.ranking.design for case in cases}
     if len(names) > 1:
@@ -47,7 +51,7 @@ def advise_over_grid(situations: Sequence[Situation], meanings: Mapping[str, str
     name = names.pop()
     if name is None:
         return _none_anywhere(cases)
-    return _same_everywhere(cases, situations[0].variant(name), meanings)
+    return _same_everywhere(cases, situations[0].variant(name))
 
 
 def mark_chosen(decision_rows: Sequence[Row], situations: Sequence[Situation]) -> None:
@@ -64,32 +68,32 @@ def mark_chosen(decision_rows: Sequence[Row], situations: Sequence[Situation]) -
             row["chosen"] |= all(row[key] == value for key, value in wanted.items())
 
 
-def _in_one_situation(situation: Situation, meanings: Mapping[str, str]) -> Advice:
-    variants = situation.variants
-    of_variants = {one.name: meanings[one.design] for one in variants if one.design in meanings}
-    advice = advise(situation.decision, of_variants)
+def _in_one_situation(situation: Situation) -> Advice:
+    advice = advise(situation.decision, meanings={})
     design = situation.variant(advice.design).design if advice.design else None
     return advice._replace(design=design)
 
 
-def _same_everywhere(cases: Sequence[_Case], variant: Variant, meanings: Mapping[str, str]) -> Advice:
+def _same_everywhere(cases: Sequence[_Case], variant: Variant) -> Advice:
     standings = _standings(cases, variant.name)
     weakest = min(standings, key=_lead_over_rival)
-    design = explained(variant.name, meanings.get(variant.design))
-    what = f"Use {design} at every {_what_varies(cases)} that was tried{_though_gamed(standings)}."
-    reason = why(weakest.case.ranking, weakest.row)
-    return Advice(variant.design, f"{what} Its case is weakest at {weakest.case.where}, where {reason}.")
+    statements = [
+        f"Use {variant.name} at every {_what_varies(cases)} that was tried.",
+        *_expect_tricks(standings),
+        f"Its case is weakest at {weakest.case.where}, and what follows is for that point.",
+        *why(weakest.case.ranking, weakest.row),
+    ]
+    return Advice(variant.design, " ".join(statements))
 
 
 def _none_anywhere(cases: Sequence[_Case]) -> Advice:
-    best_case = max(cases, key=lambda case: case.ranking.designs[0].saves.value)
-    step, reason = why_none(best_case.ranking, Ranking(best_case.situation.decision.tenfold()))
-    return Advice(
-        None,
-        f"No design is advised at any {_what_varies(cases)} that was tried. "
-        f"At {best_case.where}, where a trial does best, {reason}.",
-        sentence(f"there, {step}"),
-    )
+    best = max(cases, key=lambda case: case.ranking.designs[0].saves.value)
+    statements = [
+        f"No design is advised at any {_what_varies(cases)} that was tried.",
+        f"A trial does best at {best.where}, and what follows is for that point.",
+        *why_none(best.ranking),
+    ]
+    return Advice(None, " ".join(statements))
 
 
 def _where_it_flips(cases: Sequence[_Case]) -> Advice:
@@ -104,17 +108,20 @@ def _where_it_flips(cases: Sequence[_Case]) -> Advice:
     worst = {name: max(own, key=lambda one: one.row.behind.value) for name, own in standings.items()}
     best, *others = sorted(worst, key=lambda name: worst[name].row.behind.value)
     case, row = worst[best]
-    reason = "which no other design beats at any point"
+    headline = [flips, f"If one design must serve for all, use {best}."]
     details = []
     if row.behind.value > 0:
-        reason = f"which falls at most {case.ranking.told(row.behind)} {case.ranking.unit} behind the best"
-        details.append(f"{best} is furthest behind at {case.where}.")
+        gap = sales_with_margin(case.ranking, row.behind)
+        headline.append(f"It falls at most {gap} {unit_of(case.ranking)} behind the best.")
+        details.append(f"It is furthest behind at {case.where}.")
+    else:
+        headline.append("No other design beats it at any point.")
+    headline += _expect_tricks(standings[best])
     for other in others[:1]:
         rival_case, rival = worst[other]
-        gap = rival_case.ranking.told(rival.behind)
-        details.append(f"{other} can fall {gap} behind, at {rival_case.where}.")
-    one_for_all = f"If one design must serve for all, use {best}, {reason}{_though_gamed(standings[best])}."
-    return Advice(case.situation.variant(best).design, f"{flips} {one_for_all}", " ".join(details))
+        gap = sales_with_margin(rival_case.ranking, rival.behind)
+        details.append(f"At {rival_case.where}, {other} falls {gap} behind.")
+    return Advice(case.situation.variant(best).design, " ".join(headline), " ".join(details))
 
 
 def _standings(cases: Sequence[_Case], name: str) -> list[_Standing]:
@@ -127,9 +134,9 @@ def _lead_over_rival(standing: _Standing) -> float:
     return rival.loss.value - standing.row.loss.value
 
 
-def _though_gamed(standings: Sequence[_Standing]) -> str:
+def _expect_tricks(standings: Sequence[_Standing]) -> Iterator[str]:
     most_gamed = max(standings, key=lambda one: one.row.gamed.value)
-    return though_gamed(most_gamed.row, "up to ")
+    return expect_tricks(most_gamed.row, is_worst_case=True)
 
 
 def _what_varies(cases: Sequence[_Case]) -> str:

@@ -23,7 +23,7 @@ from ictourney.tournaments.compare.findings import play_studies
 from ictourney.tournaments.compare.notes import OVERLAP, overlap_words
 from ictourney.tournaments.compare.tables import DesignRow, Findings
 from ictourney.tournaments.compare.verdict_advice import advise_by_verdicts_over_grid
-from ictourney.tournaments.glossary import design_meanings, glossary
+from ictourney.tournaments.glossary import glossary
 from ictourney.tournaments.provenance import plain, provenance
 from ictourney.tournaments.record import Record
 from ictourney.tournaments.result import Result, play_job
@@ -132,7 +132,7 @@ def _record(
     decisions = [one.decision for one in found if one.decision]
     if len(decisions) == len(found):
         situations = situations_of(points, decisions)
-        advice = advise_over_grid(situations, design_meanings(studies))
+        advice = advise_over_grid(situations)
         if any(map(is_chosen, axes)):
             mark_chosen(tables[DecisionRow.table], situations)
     else:

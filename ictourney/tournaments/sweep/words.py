@@ -24,6 +24,8 @@ def story(record: Record) -> Story:
         *(_decisions(record) if record.decision_setups else _verdicts(record)),
         *comparison.given_blocks(record.rows(GivenRow)),
     ]
+    tricks = [name for row in record.rows(DecisionRow) for name in row.tricks[:1]]
+    meanings = [*words.meanings(record, "designs"), *words.meanings(record, "strategies", tricks)]
     more_plots = "More plots: what the best trick gains, and who wins if none cheats"
     return Story(
         title=titled(record.scenario["title"], f"What changes with {joined(list(record.varied), 3)}?"),
@@ -31,7 +33,7 @@ def story(record: Record) -> Story:
         answer=words.answer(record),
         plot="sweep",
         panel=main_panel(record),
-        figures=[*comparison.details(record), *comparison.glossary_lines(record), *words.warnings(notes)],
+        figures=[*comparison.details(record), *meanings, *words.warnings(notes)],
         sections=[
             Section("The figures at each point", at_each_point, is_printed=True),
             words.rests_on(record, notes),

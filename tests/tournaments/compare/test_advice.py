@@ -8,12 +8,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ictourney.stats.decision import Decision, Option
+from ictourney.stats.decision import Decision, Option, Ranking
 from ictourney.stats.outcomes import TrialOutcome
 from ictourney.stats.rule import Candidate, Yardstick, choose
 from ictourney.stats.setup_means import over_setups
 from ictourney.tournaments.compare.advice import advise
-from ictourney.tournaments.compare.ranking import Ranking
 from ictourney.tournaments.sweep.advice import advise_over_grid, mark_chosen
 from ictourney.tournaments.sweep.situations import situations_of
 
@@ -43,15 +42,17 @@ CASES = {
     "clearly ahead": (
         [option("x", 0.03), option("y", 0.1)],
         "x",
-        ["y, hires the best vendor less often (75.0% ±1.4 of the time, against 92.5% ±1.4).", "saves 17.0%"],
+        [
+            "You lose 3.0% of the sales that campaigns could add under x, and 10.0% under y. You get the "
+            "best vendor 92.5% of the time under x, and 75.0% under y."
+        ],
     ),
     "close, so the less gamed": (
         [option("x", 0.03, gamed=0.7), option("y", 0.032)],
         "y",
         [
-            "x, hires the best vendor about as often and is too close to call",
-            "trick such as bluff",
-            "70.0% of the time",
+            "Under x, vendors play tricks such as bluff 70.0% of the time.",
+            "too close to call, so the tricks decide. Both hire the best vendor about as often.",
         ],
     ),
     "a clear gap that is negligible": (
@@ -63,23 +64,20 @@ CASES = {
         [option("x", 0.03, gamed=0.7, noise=0), option("y", 0.0326, noise=0)],
         "x",
         [
-            "Use x, though under it",
-            "70.0% of",
-            "nearly as often and draws fewer tricks, but loses more sales",
+            "Use x. Expect tricks under it, such as bluff: vendors play one 70.0% of the time.",
+            "and 3.3% under y. Both hire",
+            "Under y there are fewer tricks",
         ],
     ),
     "gamed within a point": (
         [option("x", 0.03, gamed=0.009), option("y", 0.032)],
         "x",
-        ["little reason to prefer either", "Still, under it", "0.9% of"],
+        ["little reason to prefer either", "Even under x", "0.9% of"],
     ),
     "the rival hires better and loses in the trial": (
         [option("x", 0.01, gamed=0.7, trial=0.06), option("y", 0.04)],
         "y",
-        [
-            "x, hires the best vendor more often, but loses more sales (7.0% ±0.6",
-            "a gap that opens mostly",
-        ],
+        ["under y, and 7.0% under x.", "best vendor 90.0% of the time under y, and 97.5% under x."],
     ),
     "no credit for selling more": (
         [option("x", 0.1, gamed=0.9, trial=-0.2), option("y", 0.05)],
@@ -89,7 +87,7 @@ CASES = {
     "more data would change it": (
         [option("x", 0.03, gamed=0.7), option("y", 0.1, tenfold=0.001)],
         "x",
-        ["though under it", "70.0% of", "use y instead"],
+        ["Expect tricks", "70.0% of", "use y instead. It would lose 0.1%, and x 3.0%."],
     ),
     "more data would let the honest one catch up": (
         [option("x", 0.03, gamed=0.3), option("y", 0.1, tenfold=0.03)],
@@ -97,31 +95,35 @@ CASES = {
         ["y would lose about as little, and draw fewer tricks"],
     ),
     "the rival may hire better": (
-        [option("x", 0.05, gamed=0.7, noise=0.04), option("y", 0.065, noise=0.04)],
+        [option("x", 0.05, gamed=0.7, noise=0.04), option("y", 0.07, noise=0.04)],
         "y",
-        ["x, hires the best vendor perhaps more often"],
+        ["so the tricks decide. You get the best vendor 82.5% of the time under y, and 87.5% under x."],
     ),
     "a third is gamed less": (
         [option("x", 0.03, gamed=0.7), option("y", 0.032, gamed=0.6), option("z", 0.1)],
         "y",
-        ["against 60.0% under y", "z draws fewer tricks, and loses 10.0%"],
+        ["play one 60.0% of the time", "bluff 70.0%", "Under z there are fewer tricks, and you lose 10.0%"],
     ),
     "the least loss is no candidate": (
         [option("x", 0.17, noise=0.1), option("y", 0.18)],
         "y",
-        ["x, may lose no more", "not shown to be worth more"],
+        ["17.0% under x. But x is not shown to be worth more"],
     ),
     "alone": (
         [option("x", 0.03)],
         "x",
-        ["It loses 3.0% ±0.6 of the sales that campaigns could add, against 20.0%"],
+        ["You lose 3.0% of the sales that campaigns could add under x, and 20.0% if you draw"],
     ),
     "too small": ([option("x", 0.199, tenfold=0.05), option("y", 0.3)], None, ["ten times", "too small"]),
     "a clear saving that is negligible": ([option("x", 0.198, noise=0)], None, ["too small", "plan"]),
-    "too few setups": ([option("x", 0.14, noise=0.12)], None, ["raise decision.setups"]),
-    "worse than lots": ([option("x", 0.3, gamed=0.9)], None, ["try another design", "90.0% of"]),
+    "too few setups": ([option("x", 0.14, noise=0.12)], None, ["Raise decision.setups"]),
+    "worse than lots": ([option("x", 0.3, gamed=0.9)], None, ["Try another design", "90.0% of"]),
     "nearly equal agents": ([option("x", 0, noise=0, gap=0.004)], None, ["next to nothing to choose"]),
 }
+
+
+def is_short_and_plain(words):
+    return all(len(sentence.split()) <= 22 and sentence[0].isupper() for sentence in sentences(words))
 
 
 @pytest.mark.parametrize("order", [1, -1])
@@ -129,7 +131,7 @@ CASES = {
 def test_the_rule_and_its_reasons(order, case):
     options, choice, said = CASES[case]
     advice = advise(Decision(options[::order], contract=1), {})
-    assert advice.design == choice and len(sentences(advice.headline)) == 2
+    assert advice.design == choice and is_short_and_plain(advice.words)
     assert [words for words in said if words not in advice.words] == []
 
 
@@ -142,7 +144,7 @@ def test_a_short_contract_is_not_blamed_on_the_agents():
 def test_the_headline_says_what_the_design_is():
     meanings = {"x": "Each town is split. AB tests pick the winner."}
     advice = advise(Decision([option("x", 0.03)], contract=1), meanings)
-    assert advice.words.startswith("Use x (each town is split; AB tests pick the winner).")
+    assert advice.words.startswith("Use x. Each town is split. AB tests pick the winner. You")
 
 
 def test_no_trial_is_preferred_only_when_it_is_close():
@@ -176,11 +178,11 @@ def test_the_advice_does_not_depend_on_the_order_of_the_options(figures, rng):
     decision = made_up(figures)
     shuffled = replace(decision, options=rng.sample(decision.options, len(figures)))
     advice = advise(decision, {})
-    assert advise(shuffled, {}) == advice and len(sentences(advice.headline)) == 2
+    assert advise(shuffled, {}) == advice and is_short_and_plain(advice.words)
     if advice.design:
         row = Ranking(decision).row(advice.design)
         assert row.saves.low > 0 and row.saves.value >= 0.0025
-        assert ("though" in sentences(advice.headline)[0]) == (row.gamed.value > 0.5)
+        assert sentences(advice.headline)[1].startswith("Expect tricks") == (row.gamed.value > 0.5)
 
 
 @pytest.mark.slow
@@ -189,10 +191,9 @@ def test_the_advice_does_not_depend_on_the_order_of_the_options(figures, rng):
 def test_a_sweeps_headline_never_disagrees_with_its_table(figures, values):
     decisions = [made_up(own) for own in figures]
     points = [{"k": value} for value in values[: len(figures)]]
-    advice = advise_over_grid(situations_of(points, decisions), {})
+    advice = advise_over_grid(situations_of(points, decisions))
     by_point = {point["k"]: advise(one, {}).design for point, one in zip(points, decisions, strict=True)}
     named = set(by_point.values())
-    assert len(sentences(advice.headline)) == 2
     if len(named) == 1:
         assert {advice.design} == named and "flips" not in advice.words
         assert advice.words.startswith(f"Use {advice.design} at every" if advice.design else "No design")
@@ -216,7 +217,7 @@ def test_a_sweep_over_a_designs_key_is_one_choice_among_all_its_variants(figures
     decisions = [made_up(own) for own in figures]
     points = [{"designs.k": value} for value in range(len(figures))]
     situations = situations_of(points, decisions)
-    advice = advise_over_grid(situations, {})
+    advice = advise_over_grid(situations)
     rows = [point | row.columns() for point, one in zip(points, decisions, strict=True) for row in one.rows()]
     mark_chosen(rows, situations)
     chosen = [row for row in rows if row["chosen"]]
