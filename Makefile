@@ -6,7 +6,7 @@ PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist w
 .PHONY: demo test test-slow test-browser lint bench
 
 demo: $(VENV)/.with-test
-	$(BIN)/ictourney compare
+	@$(BIN)/ictourney compare
 
 test: $(VENV)/.with-test
 	$(BIN)/python -m compileall -q ictourney  # many tests start Python afresh

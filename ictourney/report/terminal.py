@@ -26,7 +26,7 @@ _STYLES = {
 
 _WIDEST = 110
 _HEADING = 13  # letters in a line of a heading that has to wrap
-_FIGURE = re.compile(r"[-+\d.%]{1,8} \([-\d.]{1,8} to [-\d.]{1,8}\)|[-\d.,%]{1,10} ±[\d.,]{1,8}")
+_FIGURE = re.compile(r"[-+\d.%]{1,8} \([-\d.]{1,8} to [-\d.]{1,8}\)|[-+\d.,%]{1,10} ±[\d.,]{1,8}")
 
 
 def show(blocks: Sequence[Block], console: Console | None = None) -> None:
@@ -54,8 +54,10 @@ def as_text(blocks: Sequence[Block]) -> str:
 
 def _follows_on(previous: Block, block: Block) -> bool:
     """Whether no empty line parts the two."""
-    if not isinstance(previous, Paragraph) or not isinstance(block, Paragraph):
+    if isinstance(block, Grid):
         return False
+    if isinstance(previous, Grid):
+        return block.style == "note"  # its key
     if previous.style in ("title", "heading"):
         return True
     return previous.style == block.style and block.style in ("note", "item", "warning")

@@ -44,8 +44,7 @@ def _stated(scenario: dict[str, Any]) -> Iterator[tuple[str, str]]:
     if market.get("rivalry") == "first-come":
         yield "market.rivalry", "Customers keep the first campaign that they hear of."
     if market.get("waves") == "expected":
-        words = "A real campaign has good or bad luck in whom it reaches, but these have none"
-        yield "market.waves", f"{words} (to add it, use --set market.waves=1)."
+        yield "market.waves", "Campaigns have no good or bad luck (for that, --set market.waves=1)."
 
 
 def _on_usual_sales(scenario: dict[str, Any]) -> Iterator[tuple[str, str]]:

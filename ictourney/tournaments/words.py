@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import TypeVar
 
 from ictourney.report.blocks import Block, Grid, Paragraph, Section
-from ictourney.report.formatting import markets
 from ictourney.stats.rows import Row, TypedRow
 from ictourney.support.notes import Caution
 from ictourney.tournaments.assumptions import OF_THE_DECISION, assumed
@@ -44,8 +43,7 @@ def rests_on(record: Record, notes: Iterable[str], uses_rounds: bool = True) -> 
     """The settings, the remarks among these notes, and what the intervals mean."""
     scenario = record.scenario
     if record.decision_setups:
-        sentences = [f"The advice is a mean over {markets(record.decision_setups)}."]
-        sentences += assumed(scenario, leave_out=record.varied)
+        sentences = assumed(scenario, leave_out=record.varied)
     else:  # neither the decision's settings nor its ranges play a part
         sentences = assumed(scenario, [*record.varied, *OF_THE_DECISION], has_ranges=False)
     keys = ["rounds", "random_seed"] if uses_rounds else ["random_seed"]

@@ -1,6 +1,9 @@
 import json
+import re
 import subprocess
 import sys
+import textwrap
+from itertools import product
 
 import pandas as pd
 import pytest
@@ -14,12 +17,36 @@ from ictourney.play.study import DEFAULT_SETUPS
 def test_compare_tells_the_story_on_one_screen(cli):
     finished = cli("compare", "--out", "out")
     lines = finished.out.splitlines()
-    assert len(lines) <= 40 and max(map(len, lines)) <= 80
+    said = [
+        part
+        for line in finished.err.splitlines()
+        if "nodes" in line or "Groups" in line
+        for part in textwrap.wrap(line, 80)
+    ]
+    assert said and len(said) + len(lines) <= 40 and max(map(len, lines)) <= 80
     for words in ("drawing-lots", "gameable", "free-riding: Keep", "An example", "good or bad luck"):
         assert words in finished.words
-    (gain,) = pd.read_csv("out/designs.csv").query("verdict == 'gameable'").max_profit
-    assert f"adds {100 * gain:.1f} ±" in finished.words
-    assert "2,000 nodes" in finished.err
+    gains = pd.read_csv("out/deviations.csv").groupby(["strategy", "design"]).profit.max()
+    for strategy in ("risk-seeking", "conservative", "free-riding"):
+        (row,) = [line for line in lines if line.startswith(f"{strategy}  ")]
+        shown = [float(re.match(r"[-+\d.]+", cell)[0]) for cell in re.split(r"  +", row.strip())[1:]]
+        expected = [100 * gains[strategy, design] for design in ("single-test-set", "two-group")]
+        assert shown == pytest.approx(expected, abs=0.051)
+    (honest,) = [line for line in lines if line.startswith("natural (honest play)")]
+    assert all(f"best wins {power:.1%}" in honest for power in pd.read_csv("out/designs.csv").power)
+
+
+@pytest.mark.parametrize("agents", [2, 3])
+def test_run_folds_the_strategies_that_chose_alike(agents):
+    menu = {"broad": {"home": 3, "away": 3}, "narrow": {"home": 4, "away": 0.5}}
+    result = ictourney.run(
+        {"market": {"kind": "spillover"}, "agents": [{"actions": menu}] * agents}, rounds=64
+    )
+    rows = [re.split(r"  +", line) for line in repr(result).splitlines()]
+    choices = [cells[1] for cells in rows if cells[0] == "a" and len(cells) == 4]
+    assert choices == ["natural, broad, risk-seeking, conservative", "narrow, free-riding"]
+    profiles = [cells[0] for cells in rows if cells[1:2] == ["a"]]
+    assert profiles == [", ".join(profile) for profile in product(["natural", "narrow"], repeat=agents)]
 
 
 def test_it_says_when_neither_design_is_safe(cli):
@@ -33,7 +60,7 @@ def test_json_holds_the_tables_that_python_gives(cli):
     result = ictourney.run(ictourney.load_scenario(BRIDGE, {"market.gamma": 0.3}), "two-group", rounds=500)
     assert data["format"] == 1
     assert pd.DataFrame(data["win_rates"]).equals(result.win_rates)
-    assert "steady, wide" in cli("run", BRIDGE, "--rounds", 500).out
+    assert "steady" in cli("run", BRIDGE, "--rounds", 500).out
 
 
 def test_network_spread_and_list(cli, write):

@@ -1,13 +1,14 @@
 """The scenario's own setups in words. There homes are fixed, and we know who is best."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 from ictourney.model.strategies.strategy import NATURAL
 from ictourney.report.blocks import Block, Grid, Paragraph
 from ictourney.report.formatting import amount, gain, markets, percent, points, share, vendor
-from ictourney.stats.estimates import UNDEFINED, Figure
+from ictourney.stats.estimates import UNDEFINED, ZERO, Figure
 from ictourney.stats.verdicts import GAMEABLE, INCONCLUSIVE, NO_GAIN_FOUND
 from ictourney.support.errors import listing
+from ictourney.tournaments import words
 from ictourney.tournaments.compare.tables import (
     ActionRow,
     AgentRow,
@@ -18,6 +19,9 @@ from ictourney.tournaments.compare.tables import (
     too_close,
 )
 from ictourney.tournaments.record import Record
+
+# By an agent and the strategy that stands for them, all of its strategies that always chose alike.
+_Alike = dict[tuple[str, str], list[str]]
 
 VERDICTS = {
     GAMEABLE: "a trick pays",
@@ -32,6 +36,39 @@ def heading(record: Record, opening: str) -> str:
     who = f"{best} is {'best' if setups == 1 else 'most often best'}"
     who += ", but not clearly" if too_close(record.rows(AgentRow)) else ""
     return f"{opening} {'one simulated market' if setups == 1 else markets(setups)}, where {who}"
+
+
+def gains(record: Record) -> Iterator[Block]:
+    """The tournament in one small table: a row for each strategy, and a column for each design."""
+    designs = record.rows(DesignRow)
+    deviations = record.rows(DeviationRow)
+    strategies = list(dict.fromkeys(row.strategy for row in deviations))
+    cells = [[f"{NATURAL} (honest play)", *(f"best wins {share(design.power)}" for design in designs)]]
+    if any(design.undecided.value > 0 for design in designs):
+        cells.append(["", *(f"nobody wins {share(design.undecided)}" for design in designs)])
+    for strategy in strategies:
+        own = [row for row in deviations if row.strategy == strategy]
+        cells.append([strategy, *(_most_gained(own, design.design) for design in designs)])
+    cells.append(["Does a trick pay?", *(_answered(record, design) for design in designs)])
+    title = "What each strategy gains at most, in points of win rate over honest play"
+    yield Grid(title, ["Strategy", *(design.design for design in designs)], cells)
+    yield Paragraph(f"{heading(record, 'An example, in')}.", "note")
+    named = {name for agent in record.scenario["agents"] for name in agent["actions"]}
+    yield from words.meanings(record, "strategies", [name for name in strategies if name not in named])
+
+
+def _most_gained(rows: Sequence[DeviationRow], design: str) -> str:
+    """By any vendor, against any play of its rivals."""
+    own = [row for row in rows if row.design == design]
+    if all(row.profit == ZERO for row in own):
+        return "0, as honest play"
+    best = max(own, key=lambda row: row.profit.value)
+    return f"{gain(best.profit)}, sells more" if best.beats_natural else gain(best.profit)
+
+
+def _answered(record: Record, design: DesignRow) -> str:
+    verdict = verdict_of(record, design)
+    return f"yes, {verdict}" if design.verdict == GAMEABLE else verdict
 
 
 def verdicts(record: Record) -> Iterator[Block]:
@@ -133,57 +170,68 @@ def _in_theory(told: Callable[[Figure], str], *values: float | None) -> list[str
 
 
 def in_full(record: Record) -> Iterator[Block]:
-    """Every figure of one design."""
+    """Every figure of one design. Strategies that always chose alike share a row."""
+    alike = _alike(record)
     yield Paragraph(
-        "The strategy natural is honest play. Sales are what a choice would sell if every customer counted "
-        "for that vendor.",
+        "The strategy natural is honest play. Those in one row chose alike, and the first stands for them "
+        "all. Sales are what a choice would sell if every customer counted for that vendor.",
         "note",
     )
-    yield _choices(record)
-    yield _win_rates(record)
-    if record.has(DeviationRow):
-        yield _gains(record)
+    yield _choices(record, alike)
+    yield _win_rates(record, alike)
 
 
-def _choices(record: Record) -> Grid:
-    cells = [
-        [row.agent, row.strategy, amount(row.performance), action_words(row)]
-        for row in record.rows(ActionRow, setup=0)
-    ]
-    return Grid(
-        f"What each strategy chose{_in_first(record)}", ["Vendor", "Strategy", "Sales", "Choice"], cells
-    )
+def _alike(record: Record) -> _Alike:
+    histories: dict[tuple[str, str], list[object]] = {}  # by agent and strategy, its action in each setup
+    for row in record.rows(ActionRow):
+        histories.setdefault((row.agent, row.strategy), []).append(row.action or row.seeds)
+    by_history: dict[tuple[str, str], list[str]] = {}
+    for (agent, strategy), history in histories.items():
+        by_history.setdefault((agent, repr(history)), []).append(strategy)
+    alike = {}
+    for (agent, _), strategies in by_history.items():
+        # Honest play says most, and after it the name that the scenario gives the action.
+        telling = [name for name in (NATURAL, *_named_actions(record, agent)) if name in strategies]
+        in_order = list(dict.fromkeys([*telling, *strategies]))
+        alike[agent, in_order[0]] = in_order
+    return alike
+
+
+def _choices(record: Record, alike: _Alike) -> Grid:
+    qualities = {row.agent: abs(row.quality.value) for row in record.rows(AgentRow)}
+    changes = {(row.agent, row.strategy): row.performance_change for row in record.rows(DeviationRow)}
+    actions = {(row.agent, row.strategy): row for row in record.rows(ActionRow, setup=0)}
+    cells = []
+    for (agent, first), strategies in alike.items():
+        sales = _sales_change(changes.get((agent, first), ZERO), qualities[agent])
+        cells.append([agent, ", ".join(strategies), sales, action_words(actions[agent, first])])
+    header = ["Vendor", "Strategy", "Sales, over honest", "Choice"]
+    return Grid(f"What each strategy chose{_in_first(record)}", header, cells)
 
 
 def _in_first(record: Record) -> str:
     return ", in the first market" if record.scenario["setups"] > 1 else ""
 
 
-def _win_rates(record: Record) -> Grid:
+def _win_rates(record: Record, alike: _Alike) -> Grid:
+    """Each vendor's win rate in each profile, and how much of it comes from leaving honest play."""
+    agents = [row.agent for row in record.rows(AgentRow)]
+    profits = {(row.agent, row.strategy, row.rivals): row.profit for row in record.rows(DeviationRow)}
     rows = record.rows(WinRateRow)
     has_theory = any((row.exact, row.large_sample) != (None, None) for row in rows)
     cells = []
     for row in rows:
+        played = dict(zip(agents, row.profile.split(","), strict=True))
+        if not all(choice in alike for choice in played.items()):
+            continue
+        rivals = ",".join(strategy for agent, strategy in played.items() if agent != row.agent)
+        profit = "" if row.strategy == NATURAL else gain(profits[row.agent, row.strategy, rivals])
         in_theory = _in_theory(percent, row.exact, row.large_sample) if has_theory else []
-        cells.append([strategies_of(row.profile), row.agent, percent(row.win_rate), *in_theory])
-    header = ["Strategies", "Vendor", "Wins", *(["Exact", "Large-sample"] if has_theory else [])]
+        strategies = strategies_of(row.profile) if row.agent == agents[0] else ""
+        cells.append([strategies, row.agent, share(row.win_rate), profit, *in_theory])
+    header = ["Strategies", "Vendor", "Wins", "Points over honest play"]
+    header += ["Exact", "Large-sample"] if has_theory else []
     return Grid("Who wins, with the strategies in the order of the vendors", header, cells)
-
-
-def _gains(record: Record) -> Grid:
-    qualities = {row.agent: abs(row.quality.value) for row in record.rows(AgentRow)}
-    cells = [
-        [
-            row.agent,
-            row.strategy,
-            strategies_of(row.rivals),
-            gain(row.profit),
-            _sales_change(row.performance_change, qualities[row.agent]),
-        ]
-        for row in record.rows(DeviationRow)
-    ]
-    header = ["Vendor", "Strategy", "Rivals play", "Wins, points", "Sales"]
-    return Grid("What each strategy gains over honest play", header, cells)
 
 
 def _sales_change(change: Figure, quality: float) -> str:

@@ -5,7 +5,7 @@ from typing import Any
 
 from ictourney.model.strategies.strategy import NATURAL
 from ictourney.report.blocks import Block, Grid, Paragraph, Section, Story, titled
-from ictourney.report.formatting import amount, gain, share
+from ictourney.report.formatting import amount, gain, markets, share
 from ictourney.report.money import with_margin
 from ictourney.stats.decision import DRAWING_LOTS, DecisionRow
 from ictourney.support.notes import kind_of
@@ -47,19 +47,18 @@ def _story(record: Record, asked: str, after_verdicts: list[Block]) -> Story:
 
 
 def _advice_story(record: Record, asked: str, after_verdicts: list[Block]) -> Story:
-    """Advice from many simulated markets, with one of them as an example."""
+    """The advice, the tournament in one example, and the decision over many simulated markets."""
     # This warning may overturn the advice, so it goes beside it.
     urgent = [note for note in record.notes if kind_of(note) == OVERLAP]
     notes = [note for note in record.notes if note not in urgent]
     figures = [
         *details(record),
+        *verdict_words.gains(record),
         *_decision(record),
-        *words.meanings(record, "strategies", verdict_words.tricks_named(record)),
         *given_blocks(record.rows(GivenRow)),
         *words.warnings(notes),
     ]
-    title = verdict_words.heading(record, "An example, not the advice:")
-    example = Section(title, [*verdict_words.verdicts(record), *after_verdicts], plots=["profits"])
+    example = verdict_words.heading(record, "An example, not the advice:")
     return Story(
         title=titled(record.scenario["title"], asked),
         question=question(record),
@@ -67,7 +66,8 @@ def _advice_story(record: Record, asked: str, after_verdicts: list[Block]) -> St
         plot="decision" if has_losses(record) else "profits",
         figures=figures,
         sections=[
-            example,
+            Section(example, list(verdict_words.verdicts(record)), plots=["profits"], only_for="page"),
+            Section("More on the example", after_verdicts),
             words.rests_on(record, notes),
             *tables_on_page(record),
             words.how_to_repeat(record),
@@ -114,15 +114,15 @@ def details(record: Record) -> Iterator[Paragraph]:
 
 def _decision(record: Record) -> Iterator[Block]:
     rows = record.rows(DecisionRow)
-    header = ["Design", "Sales lost", "Hires best", "Tricks", "Lost, 10x data"]
+    header = ["Design", "Sales lost", "Hires best vendor", "Tricks", "Lost, 10x data"]
     cells = [
         [row.design, *map(share, (row.loss, row.hires_best, row.gamed, row.loss_tenfold))] for row in rows
     ]
     if rows[0].money.is_defined:
         header.append("Money lost")
         cells = [[*line, with_margin(row.money)] for line, row in zip(cells, rows, strict=True)]
-    yield Grid("When vendors play to win", header, cells)
-    yield Paragraph(f"{SALES_LOST} Hires best: how often you get the vendor who sells most. {TRICKS}", "note")
+    yield Grid(f"When vendors play to win, as a mean over {markets(record.decision_setups)}", header, cells)
+    yield Paragraph(f"{SALES_LOST} {TRICKS}", "note")
     # The advice explains its own design.
     yield from words.meanings(record, "designs", [row.design for row in rows if not row.recommended])
     yield Paragraph(f"{DRAWING_LOTS}: The same trial, with the winner drawn by lot.", "note")

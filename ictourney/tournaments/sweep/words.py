@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ictourney.report.blocks import Block, Grid, Paragraph, Section, Story, titled
-from ictourney.report.formatting import gain, share
+from ictourney.report.formatting import gain, markets, share
 from ictourney.stats.decision import DecisionRow
 from ictourney.support.errors import counted, joined
 from ictourney.tournaments import words
@@ -55,8 +55,9 @@ def _decisions(record: Record) -> Iterator[Block]:
             figures = [share(row.loss), share(row.behind), share(row.gamed)]
             cells.append([words.values_at(row.point), *figures, "yes" if is_advised else ""])
         yield Grid(f"{design}, by {', '.join(record.varied)}, when vendors play to win", header, cells)
+    mean = f"Each is a mean over {markets(record.decision_setups)}."
     behind = "Behind the best: how much more is lost than under the best design there."
-    yield Paragraph(f"{comparison.SALES_LOST} {behind} {comparison.TRICKS}", "note")
+    yield Paragraph(f"{comparison.SALES_LOST} {behind} {comparison.TRICKS} {mean}", "note")
 
 
 def _verdicts(record: Record) -> Iterator[Block]:
