@@ -56,7 +56,9 @@ def appraise(
 @with_flag_groups
 def run(
     flags: PlayFlags,
-    design: Annotated[str | None, text("NAME|FILE.py", "The design to show. Default: the first.")] = None,
+    design: Annotated[
+        str | None, text("NAME|FILE.py", "The design to show, listed or not. Default: the first.")
+    ] = None,
 ) -> None:
     """Show one design in full: who wins with each strategy."""
     _play("run", flags, design=design)

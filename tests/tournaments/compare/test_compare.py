@@ -193,3 +193,19 @@ def test_a_group_that_decides_the_winner_gets_a_warning(lively):
     }
     (warning,) = (note for note in ictourney.compare(scenario).notes if "even if none cheats" in note)
     assert f"under single-test-set, vendor {'ab'[lively]} wins" in warning
+
+
+def test_run_adds_an_installed_design_as_compare_does(cli):
+    flags = [BRIDGE, "--rounds", 200, "--design", "unit-split", "--set", "designs.unit-split.transform=sqrt"]
+    alone = cli("run", *flags, "--json").json["win_rates"]
+    among = cli("compare", *flags, "--json").json["win_rates"]
+    assert alone and alone == [row for row in among if row["design"] == "unit-split"]
+    cli("run", BRIDGE, "--design", "two-grup").assert_refused("Did you mean two-group?")
+
+
+def test_run_prefers_the_scenario_s_own_design_of_an_installed_name(write):
+    code = "import ictourney\nclass Cluster(ictourney.Design):\n    'Mine.'\n"
+    code += "    def assign(self, trial, rng):\n        return trial.groups\n"
+    code += "    def score(self, trial, outcomes):\n        return outcomes.agent_means\n"
+    result = ictourney.run(BRIDGE, "cluster", rounds=9, overrides={"designs": [str(write("own.py", code))]})
+    assert result.to_dict()["glossary"]["designs"] == {"cluster": "Mine."}
