@@ -8,11 +8,12 @@ from typing import Unpack
 from ictourney.model.scenario.load import ScenarioSource
 from ictourney.model.scenario.schema import Scenario
 from ictourney.play.deciding import play_appraisal_setup
-from ictourney.play.options import Options, resolve
+from ictourney.play.options import Options, resolve, with_given
 from ictourney.play.preparing import Preparer
 from ictourney.play.setup import require_ranges
 from ictourney.play.study import Study
 from ictourney.report.job import Job, Plot
+from ictourney.stats.rows import flat
 from ictourney.stats.setup_means import ENOUGH_SETUPS
 from ictourney.support import limits
 from ictourney.support.errors import InputError, NoNetworkError, clipped, several
@@ -20,6 +21,8 @@ from ictourney.support.memo import Memo
 from ictourney.tournaments.appraise import words
 from ictourney.tournaments.appraise.tables import SETUPS_FOR_THIRDS, TABLES, appraisal_record, terms_of
 from ictourney.tournaments.appraise.worth import Terms, hire_name, trial_name
+from ictourney.tournaments.compare.findings import play_given
+from ictourney.tournaments.compare.tables import GivenRow
 from ictourney.tournaments.record import Record
 from ictourney.tournaments.result import Result, play_job
 from ictourney.tournaments.running import play_setups
@@ -47,7 +50,7 @@ def appraise(
 
     The scenario needs a network and `decision.value`, and may state fees. `lengths` are in periods, and by
     default are half, once and twice `market.length`. The other arguments are those of `compare`. The result
-    has the tables `options`, `thirds` and `campaigns`.
+    has the tables `options`, `thirds` and `campaigns`, and `given` if you bring a strategy.
 
     Use `compare` to choose a design by lost sales alone, and `plan` to size a trial for a stated power.
 
@@ -55,13 +58,15 @@ def appraise(
     >>> ictourney.appraise(lengths=[1, 2], overrides=quotes).recommended
     'nobody'
     """
+    options["strategies"] = several(options.get("strategies"))  # an iterator would be read once only
     resolved = resolve(scenario, options)
     _require_appraisable(resolved)
     terms = terms_of(resolved)
     checked = _checked_lengths(lengths, terms, resolved.source)
-    study = Preparer().prepare(resolved, options.get("engine"))
+    study = with_given(Preparer().prepare(resolved, options.get("engine")), options)
     _require_playable(study, terms, checked)
-    return play_job(APPRAISE, partial(_record, study, checked, options), options)
+    unused = [] if study.given else [GivenRow.table]
+    return play_job(APPRAISE, partial(_record, study, checked, options), options, unused)
 
 
 def _require_appraisable(scenario: Scenario) -> None:
@@ -132,4 +137,7 @@ def _record(study: Study, lengths: list[float], options: Options) -> Record:
     memo = Memo()
     require_ranges(study, memo)
     setups = play_setups(partial(play_appraisal_setup, lengths), study, _setups(study), options, memo)
-    return appraisal_record(study, lengths, setups)
+    record = appraisal_record(study, lengths, setups)
+    if given := play_given(study, options, memo):
+        record.tables[GivenRow.table] = flat(given)
+    return record

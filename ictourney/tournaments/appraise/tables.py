@@ -21,6 +21,7 @@ from ictourney.tournaments.appraise.first_step import first_step
 from ictourney.tournaments.appraise.thirds import FEWEST_DRAWS, Guess, ThirdRow, fewest_draws, third_rows
 from ictourney.tournaments.appraise.worth import Appraisal, OptionRow, PlayedTrial, Terms
 from ictourney.tournaments.compare.notes import on_learners, on_overlap
+from ictourney.tournaments.compare.tables import GivenRow
 from ictourney.tournaments.decision import decision_of, notes_on_decision
 from ictourney.tournaments.glossary import design_meanings, glossary
 from ictourney.tournaments.provenance import provenance
@@ -46,7 +47,7 @@ class CampaignRow(TypedRow):
     usual_sales: Figure
 
 
-TABLES = (OptionRow, ThirdRow, CampaignRow)
+TABLES = (OptionRow, ThirdRow, CampaignRow, GivenRow)
 
 
 def terms_of(scenario: Scenario) -> Terms:

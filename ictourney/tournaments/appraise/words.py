@@ -14,6 +14,8 @@ from ictourney.tournaments.appraise.tables import CampaignRow
 from ictourney.tournaments.appraise.thirds import ThirdRow
 from ictourney.tournaments.appraise.worth import OptionRow
 from ictourney.tournaments.assumptions import range_words
+from ictourney.tournaments.compare.tables import GivenRow
+from ictourney.tournaments.compare.words import given_blocks
 from ictourney.tournaments.record import Record
 
 
@@ -35,7 +37,7 @@ def story(record: Record) -> Story:
             *words.warnings([*record.reading, *record.notes]),
         ],
         plot="money",
-        figures=[*_qualifications(record), *_options(record)],
+        figures=[*_qualifications(record), *_options(record), *given_blocks(record.rows(GivenRow))],
         sections=sections,
         reading=record.reading,
     )

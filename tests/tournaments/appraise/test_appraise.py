@@ -213,3 +213,11 @@ def test_workers_and_the_mesa_engine_give_the_same_appraisal():
     assert_same_tables(towns(workers=2), alone, TABLES)
     mesa = towns({"market.worlds": 256, "decision.setups": 8}, engine="mesa").options
     assert (abs(mesa.net - alone.options.net) <= 3 * (error_of(mesa) + error_of(alone.options))).all()
+
+
+def test_a_strategy_that_the_user_brings_fares_as_in_a_comparison():
+    options = {"strategies": ["degree"], "rounds": 200, "overrides": {"decision.setups": 2}}
+    appraised = ictourney.appraise(TOWNS, lengths=2, **options)
+    assert set(appraised.given.strategy) == {"degree"}
+    assert appraised.given.equals(ictourney.compare(TOWNS, **options).given)
+    assert "degree against honest rivals" in repr(appraised)
