@@ -9,6 +9,7 @@ from importlib import resources
 from pathlib import Path
 from typing import Any
 
+from ictourney.model.designs.base import built_in_designs
 from ictourney.model.scenario.overrides import copied, override
 from ictourney.model.scenario.schema import Scenario, default_for
 from ictourney.model.scenario.validate import validate
@@ -148,10 +149,9 @@ def _anchor_paths(value: Any, anchored: Callable[[str], str], key: str = "") -> 
     """Paths in a file are relative to that file."""
     if isinstance(value, dict) and key != "actions":
         for inner in value:
-            is_path = (inner != "file" or key in ("groups", "base_rate", "clusters")) and (
-                inner != "clusters" or value.get("kind") == "cluster"
+            value[inner] = _anchor_paths(
+                value[inner], anchored, inner if _may_be_path(inner, value, key) else ""
             )
-            value[inner] = _anchor_paths(value[inner], anchored, inner if is_path else "")
     elif isinstance(value, list):
         value[:] = [_anchor_paths(inner, anchored, key) for inner in value]
     elif isinstance(value, str):
@@ -159,3 +159,13 @@ def _anchor_paths(value: Any, anchored: Callable[[str], str], key: str = "") -> 
         if is_plugin or key in ("network", "groups", "clusters", "file"):
             return value if value.startswith(("~", BUNDLED)) else anchored(value.replace("\\", "/"))
     return value
+
+
+def _may_be_path(key: str, table: dict[str, Any], name_of_table: str) -> bool:
+    """A user's plug-in may have parameters with the same names as our paths."""
+    if key == "file":
+        return name_of_table in ("groups", "base_rate", "clusters")
+    if key == "clusters":
+        design = built_in_designs().get(str(table.get("kind")))
+        return design is not None and design.takes_clusters
+    return True
