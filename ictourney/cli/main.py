@@ -64,14 +64,7 @@ def _leave(status: int) -> NoReturn:
 
 
 COMMANDS: dict[str, Callable[..., None]] = {
-    "compare": play.compare,
-    "appraise": play.appraise,
-    "run": play.run,
-    "sweep": play.sweep,
-    "audit": play.audit,
-    "league": play.league,
-    "report": play.report,
-    "plan": play.plan,
+    **play.COMMANDS,
     "assign": field.assign,
     "score": field.score,
     "paper": paper.paper,

@@ -2,6 +2,7 @@
 
 import gc
 import sys
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
@@ -23,15 +24,26 @@ from ictourney.cli.options import (
 from ictourney.cli.output import answer, present, say, working
 from ictourney.support.errors import InputError
 
+_COMPARE = """Simulate a trial under each design, and say which to use.
 
-@with_flag_groups
-def compare(flags: PlayFlags, design: AddedDesigns = None) -> None:
-    """Simulate a trial under each design, and say which to use.
+This chooses a design by the sales that it loses. To learn whether a trial is worth its cost, in money, use
+appraise. To learn how large a trial must be, use plan.
+"""
+_AUDIT = """Search for the trick that gains most under each design.
 
-    This chooses a design by the sales that it loses. To learn whether a trial is worth its cost, in money,
-    use appraise. To learn how large a trial must be, use plan.
-    """
-    _play("compare", flags, designs=design)
+This is compare with one more strategy, best-response, which searches for whatever wins most. It also finds
+the equilibria: choices of strategies from which no vendor gains by moving.
+"""
+
+
+def _with_usual_flags(job: str, help_text: str) -> Callable[..., None]:
+    """The command for `ictourney.JOB`, if that takes a scenario and only the keywords that all jobs take."""
+
+    def command(flags: PlayFlags, design: AddedDesigns = None) -> None:
+        _play(job, flags, designs=design)
+
+    command.__doc__ = help_text
+    return with_flag_groups(command)
 
 
 @with_flag_groups
@@ -62,16 +74,6 @@ def run(
 ) -> None:
     """Show one design in full: who wins with each strategy."""
     _play("run", flags, design=design)
-
-
-@with_flag_groups
-def audit(flags: PlayFlags, design: AddedDesigns = None) -> None:
-    """Search for the trick that gains most under each design.
-
-    This is compare with one more strategy, best-response, which searches for whatever wins most. It also
-    finds the equilibria: choices of strategies from which no vendor gains by moving.
-    """
-    _play("audit", flags, designs=design)
 
 
 @with_flag_groups
@@ -161,3 +163,15 @@ def _play(job: str, flags: PlayFlags, **own: Any) -> None:
         # the last collection closes the files that those leave open.
         gc.freeze()
     answer(partial(play, flags.scenario, **own, **flags.options()), flags.as_json, flags.out)
+
+
+COMMANDS: dict[str, Callable[..., None]] = {
+    "compare": _with_usual_flags("compare", _COMPARE),
+    "appraise": appraise,
+    "run": run,
+    "sweep": sweep,
+    "audit": _with_usual_flags("audit", _AUDIT),
+    "league": league,
+    "report": report,
+    "plan": plan,
+}
