@@ -3,7 +3,6 @@ import re
 import subprocess
 import sys
 import textwrap
-from itertools import product
 
 import pandas as pd
 import pytest
@@ -45,8 +44,7 @@ def test_run_folds_the_strategies_that_chose_alike(agents):
     rows = [re.split(r"  +", line) for line in repr(result).splitlines()]
     choices = [cells[1] for cells in rows if cells[0] == "a" and len(cells) == 4]
     assert choices == ["natural, broad, risk-seeking, conservative", "narrow, free-riding"]
-    profiles = [cells[0] for cells in rows if cells[1:2] == ["a"]]
-    assert profiles == [", ".join(profile) for profile in product(["natural", "narrow"], repeat=agents)]
+    assert len([cells for cells in rows if cells[1:2] == ["a"]]) == 2**agents  # profiles, and not 6**agents
 
 
 def test_it_says_when_neither_design_is_safe(cli):

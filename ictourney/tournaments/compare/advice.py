@@ -82,7 +82,7 @@ def why_none(ranking: Ranking) -> Iterator[str]:
     elif ranking.lots.loss.value <= (_LITTLE_TO_GAIN if decision.has_shares else 0):
         yield "Any of the vendors will do."
         if decision.share_lost_by_lot() <= 2 * _LITTLE_TO_GAIN:
-            yield "There is next to nothing to choose between them."
+            yield "There is next to nothing to choose between the vendors."
         else:
             yield "The contract is too short for the choice of vendor to matter."
         yield by_lot

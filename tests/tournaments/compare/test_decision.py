@@ -216,7 +216,7 @@ def test_the_default_number_of_setups(settings, setups):
 def test_a_sweep_over_a_designs_key_names_the_value_that_loses_least():
     vary = {"designs.two-group.holdout": [0.6, 0, 0.3]}
     result = ictourney.sweep(SPILLOVER, vary, rounds=64, overrides={"decision": {"setups": 16, "doubt": 0}})
-    assert result.headline.startswith("Use two-group with designs.two-group.holdout=0 ")
+    assert result.headline.startswith("Use two-group with designs.two-group.holdout=0. ")
     chosen = result.decision.query("chosen")[["design", "designs.two-group.holdout"]]
     assert chosen.to_numpy().tolist() == [["two-group", 0]] and result.recommended == "two-group"
 
