@@ -9,12 +9,12 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from ictourney.model.designs.entry import DesignEntry
 from ictourney.model.engines.base import Lineup, Tally
 from ictourney.model.engines.purchases import Batch, Purchases, draw_drift, draw_luck
 from ictourney.model.engines.rehearsal import Rehearsal
 from ictourney.model.markets.choices import Move, MoveMix, Moves
 from ictourney.model.markets.exposures import Allocation
+from ictourney.model.scenario.designs import DesignEntry
 from ictourney.model.strategies.choosing import Chooser
 from ictourney.model.strategies.strategy import Strategy
 from ictourney.model.strategies.view import Against, Prospect, View

@@ -3,7 +3,7 @@
 from functools import partial
 
 from ictourney.model.designs.base import Labels
-from ictourney.model.designs.entry import DesignEntry, find_design
+from ictourney.model.scenario.designs import DesignEntry, find_design
 from ictourney.model.scenario.overrides import entry_name
 from ictourney.model.scenario.schema import AgentSettings, DesignSettings, Scenario, StrategySettings
 from ictourney.model.scenario.validate import checked_groups

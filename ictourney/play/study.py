@@ -4,12 +4,12 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeVar
 
-from ictourney.model.designs.entry import DesignEntry
 from ictourney.model.markets.base import Market
 from ictourney.model.markets.choices import Move
 from ictourney.model.markets.files import MarketFiles
 from ictourney.model.markets.menu import MENU_MARKETS
 from ictourney.model.markets.network import NetworkMarket
+from ictourney.model.scenario.designs import DesignEntry
 from ictourney.model.scenario.schema import Scenario
 from ictourney.model.strategies.choosing import Seated
 from ictourney.model.strategies.strategy import NATURAL, NamedAction

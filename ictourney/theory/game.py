@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from ictourney.model.designs.base import Outcomes
-from ictourney.model.designs.entry import find_design, pick_design
 from ictourney.model.designs.rules import Rules
 from ictourney.model.markets.base import spillover_weights
 from ictourney.model.markets.menu import MENU_MARKETS, MenuMarket
+from ictourney.model.scenario.designs import find_design, pick_design
 from ictourney.model.scenario.load import ScenarioSource, load_scenario
 from ictourney.model.scenario.schema import Scenario
 from ictourney.support.arrays import Floats

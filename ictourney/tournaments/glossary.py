@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Iterator, Sequence
 
-from ictourney.model.designs.entry import DesignEntry
+from ictourney.model.scenario.designs import DesignEntry
 from ictourney.play.study import Study
 from ictourney.support.errors import clipped
 from ictourney.support.plugins.plugin import Plugin

@@ -12,8 +12,8 @@ from ictourney.field.assign.assignment import HOLDOUT_LABEL, OWN_DESIGN, Assignm
 from ictourney.field.assign.roster import Roster, read_roster
 from ictourney.field.orders.reading import open_table
 from ictourney.model.designs.base import Labels, Trial, built_in_designs
-from ictourney.model.designs.entry import find_design
 from ictourney.model.designs.rules import Rules
+from ictourney.model.scenario.designs import find_design
 from ictourney.model.scenario.schema import DesignSettings
 from ictourney.networks.network import Network, id_order
 from ictourney.networks.read import as_network

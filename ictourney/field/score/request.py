@@ -14,9 +14,9 @@ from ictourney.field.orders.columns import ColumnName
 from ictourney.field.orders.dates import ORDERS
 from ictourney.field.orders.totals import Cap
 from ictourney.field.score.options import Options
-from ictourney.model.designs.entry import find_transform
 from ictourney.model.designs.rules import Rules
 from ictourney.model.designs.single_test_set import SingleTestSet
+from ictourney.model.scenario.designs import find_transform
 from ictourney.stats.estimates import bonferroni_level
 from ictourney.stats.scores import Transform
 from ictourney.support import limits

@@ -9,7 +9,7 @@ from dataclasses import fields
 from typing import NamedTuple, cast
 
 from ictourney.model.designs.base import Traits
-from ictourney.model.designs.entry import DesignEntry, pick_design
+from ictourney.model.scenario.designs import DesignEntry, pick_design
 from ictourney.model.scenario.markets import NetworkSettings
 from ictourney.networks.options import ReadOptions
 from ictourney.play.study import Study

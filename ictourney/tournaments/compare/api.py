@@ -5,7 +5,7 @@ from functools import partial
 from typing import Unpack
 
 from ictourney.model.designs.base import Design
-from ictourney.model.designs.entry import find_design, pick_design
+from ictourney.model.scenario.designs import find_design, pick_design
 from ictourney.model.scenario.load import ScenarioSource
 from ictourney.play.options import Options, prepare, resolve, with_given
 from ictourney.play.setup import require_ranges
