@@ -6,6 +6,7 @@ import subprocess
 import sys
 from importlib.util import resolve_name
 
+import networkx as nx
 import pytest
 from helpers import ROOT
 
@@ -24,6 +25,7 @@ LAYERS = [
     "field",
     "cli",
 ]
+SOURCES = list((ROOT / "ictourney").glob("*/**/*.py"))
 SPREAD = "import ictourney, networkx\n"
 SPREAD += "print(ictourney.__file__, ictourney.spread(networkx.path_graph(2), [[0]]).spread[0])"
 
@@ -60,12 +62,45 @@ def test_every_form_of_import_is_seen(source):
 
 
 def test_data_flows_one_way():
-    paths = list((ROOT / "ictourney").glob("*/**/*.py"))
-    assert {path.relative_to(ROOT).parts[1] for path in paths} == set(LAYERS)
-    for path in paths:
+    assert {path.relative_to(ROOT).parts[1] for path in SOURCES} == set(LAYERS)
+    for path in SOURCES:
         package = path.relative_to(ROOT).parts[:-1]
         allowed = LAYERS[: LAYERS.index(package[1]) + 1]
         assert our_parts_in(path.read_text(), ".".join(package)) <= set(allowed), path
+
+
+def imports_among_modules():
+    """For each of our modules, those that it imports: at its top, in a function, or only for types."""
+    paths = {".".join(path.relative_to(ROOT).with_suffix("").parts): path for path in SOURCES}
+    graph = nx.DiGraph()
+    for module, path in paths.items():
+        for name in imports_of(path.read_text(), module.rpartition(".")[0]):
+            parent = name.rpartition(".")[0]
+            found = [one for one in (name, parent, f"{parent}.__init__") if one in paths]
+            graph.add_edges_from((module, one) for one in found[:1])
+    return graph
+
+
+def test_no_modules_import_each_other():
+    graph = imports_among_modules()
+    assert graph.has_edge("ictourney.report.job", "ictourney.report.files")  # which is inside a function
+    assert [cycle for cycle in nx.strongly_connected_components(graph) if len(cycle) > 1] == []
+
+
+def test_no_folders_of_one_room_import_each_other():
+    folders = nx.DiGraph()
+    for edge in imports_among_modules().edges:
+        importer, imported = (".".join(module.split(".")[:-1][:3]) for module in edge)
+        if importer != imported and importer.count(".") == imported.count(".") == 2:
+            folders.add_edge(importer, imported)
+    assert folders.has_edge("ictourney.tournaments.sweep", "ictourney.tournaments.compare")
+    assert list(nx.simple_cycles(folders)) == []
+
+
+@pytest.mark.parametrize("job", ["compare", "sweep", "league", "appraise", "plan", "score"])
+def test_every_job_with_a_page_has_the_same_four_files(job):
+    files = {path.stem for path in SOURCES if path.parent.name == job}
+    assert {"api", "tables", "words", "plots"} <= files
 
 
 def test_built_in_strategies_use_the_public_api_alone():
