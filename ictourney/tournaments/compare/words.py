@@ -114,7 +114,7 @@ def details(record: Record) -> Iterator[Paragraph]:
 
 def _decision(record: Record) -> Iterator[Block]:
     rows = record.rows(DecisionRow)
-    header = ["Design", "Sales lost", "Hires best vendor", "Tricks", "Lost, 10x data"]
+    header = ["Design", "Sales lost", "Hires best", "Tricks", "Lost, 10x data"]
     cells = [
         [row.design, *map(share, (row.loss, row.hires_best, row.gamed, row.loss_tenfold))] for row in rows
     ]
@@ -122,10 +122,10 @@ def _decision(record: Record) -> Iterator[Block]:
         header.append("Money lost")
         cells = [[*line, with_margin(row.money)] for line, row in zip(cells, rows, strict=True)]
     yield Grid(f"When vendors play to win, as a mean over {markets(record.decision_setups)}", header, cells)
-    yield Paragraph(f"{SALES_LOST} {TRICKS}", "note")
+    hires_best = "Hires best: how often you get the best vendor."
+    yield Paragraph(f"{SALES_LOST} {hires_best} {TRICKS} {DRAWING_LOTS}: the winner is drawn by lot.", "note")
     # The advice explains its own design.
     yield from words.meanings(record, "designs", [row.design for row in rows if not row.recommended])
-    yield Paragraph(f"{DRAWING_LOTS}: The same trial, with the winner drawn by lot.", "note")
 
 
 def given_blocks(rows: Sequence[GivenRow]) -> Iterator[Block]:
