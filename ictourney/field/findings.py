@@ -25,7 +25,7 @@ class Alert(Remark):
     """A warning that leaves the winner standing."""
 
 
-class Note(Remark):
+class Aside(Remark):
     """What was done or assumed."""
 
 

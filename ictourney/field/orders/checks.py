@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterator
 
 import numpy as np
 
-from ictourney.field.findings import Alert, Finding, Note, Reason, flag
+from ictourney.field.findings import Alert, Aside, Finding, Reason, flag
 from ictourney.field.orders.columns import customer_columns, filled_codes, heading_words, in_any_case
 from ictourney.field.orders.reading import Export, Rows
 from ictourney.field.orders.totals import Orders
@@ -150,14 +150,14 @@ def _unpaid_values(rows: Rows, column: int, are_purchases: bool) -> list[str]:
     return [value for value in values if any(pattern.fullmatch(simplified(value)) for pattern in patterns)]
 
 
-def _on_partial_refunds(rows: Rows, column: int) -> Iterator[Note]:
+def _on_partial_refunds(rows: Rows, column: int) -> Iterator[Aside]:
     heading = rows.table.heading(column)
     if not _STATUS.search(simplified(heading)):
         return
     statuses = _values_with_money(rows, column)
     if partly := [status for status in statuses if _PARTLY_REFUNDED.fullmatch(simplified(status))]:
         count = counted(int((_having(rows, column, partly) & (rows.outcomes > 0)).sum()), "row")
-        yield Note(
+        yield Aside(
             f'{count} whose "{heading}" is {listing(partly)} counted in full, with no refund taken off.'
         )
 

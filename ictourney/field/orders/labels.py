@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ictourney.field.findings import Alert, Finding, LeftOut, Note, Reason
+from ictourney.field.findings import Alert, Aside, Finding, LeftOut, Reason
 from ictourney.field.orders.columns import addresses_merged, look_alikes, plain_word
 from ictourney.field.orders.reading import Rows
 from ictourney.support.errors import counted, listing
@@ -74,7 +74,7 @@ def _addresses_in_one_case(units: Column) -> tuple[Column, list[Finding]]:
     if not respelled:
         return merged, []
     more = counted(respelled, "more customer")
-    return merged, [Note(f"Letter case was ignored in addresses, which matched {more}.")]
+    return merged, [Aside(f"Letter case was ignored in addresses, which matched {more}.")]
 
 
 def _tidied(labels: Column, what: str) -> tuple[Column, list[Finding]]:

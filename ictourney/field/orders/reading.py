@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 import pandas as pd
 
-from ictourney.field.findings import Note
+from ictourney.field.findings import Aside
 from ictourney.field.orders.columns import (
     LABELS,
     UNIT_HEADING,
@@ -86,7 +86,7 @@ class Export(NamedTuple):
     def other_columns(self) -> list[int]:
         return [column for column in range(self.table.width) if column not in self.columns.values()]
 
-    def notes(self) -> list[Note]:
+    def notes(self) -> list[Aside]:
         """What the reader assumed."""
         table = self.table
         numeric = [self.columns[part] for part in ("outcome", "before") if part in self.columns]
@@ -94,7 +94,7 @@ class Export(NamedTuple):
         notes = [*table.notes, *on_numbers]
         if comments := [row.line for row in table.comments if row.line > table.lines[0]]:
             notes.append(f"{counted(len(comments), 'line')} skipped as comments, first line {comments[0]}")
-        return [Note(f"{table.name}: {note}.") for note in notes]
+        return [Aside(f"{table.name}: {note}.") for note in notes]
 
     def rows(self, kept: Ints | None, decimal: str | None) -> Rows:
         """Numbers are read only now, so that a row which was filtered out may hold anything."""

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ictourney.field.findings import Alert, Finding, LeftOut, Note, Reason, flag
+from ictourney.field.findings import Alert, Aside, Finding, LeftOut, Reason, flag
 from ictourney.field.orders.columns import filled_codes, first_of_each, in_any_case
 from ictourney.field.orders.reading import Export, Rows
 from ictourney.support.arrays import Bools, Floats, Ints
@@ -148,7 +148,7 @@ def customer_totals(
 
     units = folded(rows, fold)
     verb = "added up" if fold == "sum" else "averaged"
-    findings.append(Note(f"The rows of each customer were {verb}."))
+    findings.append(Aside(f"The rows of each customer were {verb}."))
     is_lost = ~is_empty & np.isnan(units.outcomes)[rows.labels["unit"].codes]
     findings.append(LeftOut(is_lost.sum(), "because another row of that customer has no outcome"))
     if is_lost.any() and not has_item_lines:
@@ -199,5 +199,5 @@ def capped(units: Rows, cap: Cap | None) -> tuple[Rows, float | None, list[Findi
         return units, None, []
     most = float(np.percentile(bought, cap.size)) if cap.is_percentile else cap.size
     lowered = counted(int((bought > most).sum()), "customer")
-    note = Note(f"Totals were capped at {most:,.6g}, which lowered those of {lowered}.")
+    note = Aside(f"Totals were capped at {most:,.6g}, which lowered those of {lowered}.")
     return replace(units, outcomes=np.minimum(units.outcomes, most)), most, [note]

@@ -12,8 +12,8 @@ from typing import NamedTuple
 from ictourney.field.assign.assignment import Private
 from ictourney.field.findings import (
     Alert,
+    Aside,
     Finding,
-    Note,
     Passed,
     Reason,
     curing_flags,
@@ -220,7 +220,7 @@ def _scorecard(trial: Trial, judged: Judged, findings: list[Finding], request: R
         scored=_what_was_scored(trial, request),
         score_rows=score_rows(cells, found),
         mean_rows=plain_means(trial.units, cells, found.uncertainty, request.holdout_label),
-        context=_context(trial, judged, request, words_of(Note, findings), invites_another_look),
+        context=_context(trial, judged, request, words_of(Aside, findings), invites_another_look),
     )
 
 

@@ -13,7 +13,7 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from ictourney.field.assign.assignment import Private
-from ictourney.field.findings import Alert, Finding, Note, Passed, Reason, flag
+from ictourney.field.findings import Alert, Aside, Finding, Passed, Reason, flag
 from ictourney.field.orders.reading import Rows
 from ictourney.field.orders.totals import folded
 from ictourney.field.score.cells import Cells, summarise
@@ -93,7 +93,7 @@ def check_sample_ratio(units: Rows, cells: Cells, shares: Mapping[str, float] | 
         )
         return
     if shares is None and counts.max() > 3 * counts.min():
-        yield Note(f"The {noun} are far from equal in number ({shown}), but so few can be by luck.")
+        yield Aside(f"The {noun} are far from equal in number ({shown}), but so few can be by luck.")
     yield Passed(f"The sample ratio is as planned: {shown} {noun}.")
 
 
@@ -155,7 +155,7 @@ def check_missing_outcomes(cells: Cells) -> Iterator[Finding]:
         return
     by_arm = zip([*cells.agents, "held out"], missing, strict=True)
     counts = listing(f"{arm}: {count:,.0f}" for arm, count in by_arm if count)
-    yield Note(
+    yield Aside(
         f"Missing outcomes were left out: {counts}. An empty cell is never taken for 0, so write 0 where it "
         "means no purchase."
     )
@@ -207,7 +207,7 @@ def check_winner(cells: Cells, found: Estimates, leads: Leads) -> Iterator[Findi
     """Whether the winner is a vendor at all, and whether another fair way to count names someone else."""
     name = cells.agents[found.ranking[0]]
     if found.is_tied:
-        yield Note("The top score is tied. The first of the tied vendors is named.")
+        yield Aside("The top score is tied. The first of the tied vendors is named.")
     if simplified(name) in _NO_CAMPAIGN:
         cure = flag("--holdout", name)
         yield Reason(
@@ -245,9 +245,11 @@ def check_fold(rows: Rows, holdout: str | None, found: Estimates, leads: Leads) 
 def _on_single_units(found: Estimates) -> Iterator[Finding]:
     strata = found.uncertainty.is_single.any(axis=2).sum()
     if strata == 1:
-        yield Note("A cell has a single customer or cluster, so the intervals that rest on it are undefined.")
+        yield Aside(
+            "A cell has a single customer or cluster, so the intervals that rest on it are undefined."
+        )
     elif strata:
-        yield Note(
+        yield Aside(
             "Some cells have a single customer or cluster, so intervals there come from the spread between "
             "blocks."
         )
@@ -277,7 +279,7 @@ def _on_skew(cells: Cells, found: Estimates, leads: Leads) -> Iterator[Finding]:
             "slip, or try --cap 99%."
         )
     elif skewness > _SKEWED_SALES and skewness_of_a_mean > _SKEWED_MEAN:
-        yield Note(
+        yield Aside(
             "A few customers buy far more than the rest, so a vendor's own mean is less sure than its "
             "interval says. The verdict allows for that. A cap, such as --cap 99%, sharpens it, if you "
             "choose one before you look."
@@ -294,7 +296,7 @@ def _on_the_transform(found: Estimates) -> Iterator[Finding]:
     if found.gamma >= HIGHEST_ESTIMATED_GAMMA:
         yield Reason("Held-out customers bought as much as the others, so the scores mean little.")
     else:
-        yield Note("With a transform, the interval of the lead leaves out the error in gamma.")
+        yield Aside("With a transform, the interval of the lead leaves out the error in gamma.")
 
 
 def _on_tiny_blocks(cells: Cells, found: Estimates) -> Iterator[Finding]:
@@ -324,9 +326,9 @@ def check_orders_alone(request: Request) -> Iterator[Alert]:
 def state_assumptions(units: Rows, request: Request) -> Iterator[Finding]:
     """What the figures take for granted about spillover, and about sales with no campaign."""
     if units.before is not None and (gaps := np.isnan(units.before).sum()):
-        yield Note(f"Of the values from before, {gaps:,} are missing, and count as average.")
+        yield Aside(f"Of the values from before, {gaps:,} are missing, and count as average.")
     if request.holdout_label is not None:
-        yield Note(
+        yield Aside(
             "To estimate the spillover (gamma), we assume that a held-out customer gets as much of each "
             "campaign as a rival's customer does, and that with no campaign the mean would be "
             f"{request.base_rate or 0:g}."
@@ -338,26 +340,26 @@ def state_assumptions(units: Rows, request: Request) -> Iterator[Finding]:
             )
     elif not is_split(units, request):
         if request.gamma is not None or request.base_rate is not None:
-            yield Note(
+            yield Aside(
                 "Without a group column the estimate is the plain mean: gamma and the base rate are not used."
             )
     elif request.gamma is None:
-        yield Note(
+        yield Aside(
             "These figures are not corrected for spillover, so they assume gamma = 0. If campaigns also "
             "reach a rival's customers, the true lead is larger, and the winner is the same."
         )
     elif request.gamma == 1:
-        yield Note("At gamma = 1 the spillover cannot be taken out, so there are no corrected figures.")
+        yield Aside("At gamma = 1 the spillover cannot be taken out, so there are no corrected figures.")
 
 
-def note_unused_options(units: Rows, cells: Cells, request: Request) -> Iterator[Note]:
+def note_unused_options(units: Rows, cells: Cells, request: Request) -> Iterator[Aside]:
     """Those that had nothing to act on, so that nobody believes that they did."""
     private = request.private
     if request.random_seed is not None and request.lottery is None:
-        yield Note("--random-seed was not used, since only --lottery draws anything.")
+        yield Aside("--random-seed was not used, since only --lottery draws anything.")
     if request.fold is not None and "unit" not in units.labels:
-        yield Note("--fold was not used, since no column names the customers. Add --unit.")
+        yield Aside("--fold was not used, since no column names the customers. Add --unit.")
     if request.group is not None and private and "group" not in private.labels:
-        yield Note("--group was not used, since the assignment has no groups.")
+        yield Aside("--group was not used, since the assignment has no groups.")
     if strangers := [name for name in map(str, request.shares or ()) if name not in cells.agents]:
-        yield Note(f"--shares was not used for {listing(strangers)}, since only vendors have shares.")
+        yield Aside(f"--shares was not used for {listing(strangers)}, since only vendors have shares.")

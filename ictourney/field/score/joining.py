@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ictourney.field.assign.assignment import UNKNOWN, Private
-from ictourney.field.findings import Alert, Finding, LeftOut, Note, Passed, Reason, flag
+from ictourney.field.findings import Alert, Aside, Finding, LeftOut, Passed, Reason, flag
 from ictourney.field.orders.columns import LABELS, filled_codes, has_capitals
 from ictourney.field.orders.reading import Rows
 from ictourney.field.score.request import Request
@@ -85,13 +85,13 @@ def completed(units: Rows, joined: Joined, missing: str | None) -> tuple[Rows, l
     return replace(whole, outcomes=outcomes, before=before), absent, finding
 
 
-def _on_letter_case(ids: list[str], place_of_id: Ints, private: Private) -> Iterator[Note]:
+def _on_letter_case(ids: list[str], place_of_id: Ints, private: Private) -> Iterator[Aside]:
     ours = private.ids
     if not has_capitals(ids) and not has_capitals(ours):
         return
     pairs = zip(ids, place_of_id.tolist(), strict=True)
     if respelled := sum(place != UNKNOWN and one != ours[place] for one, place in pairs):
-        yield Note(f"Letter case was ignored, which matched {counted(respelled, 'more id')}.")
+        yield Aside(f"Letter case was ignored, which matched {counted(respelled, 'more id')}.")
 
 
 def _on_unknown(
@@ -118,7 +118,7 @@ def _on_unknown(
     elif outside > len(rows) / 2:
         yield Alert(f"Most of the file was left out: {those_rows}. Check that this is as you expect.")
     else:
-        yield Note(f"{those_rows} counted for nobody.")
+        yield Aside(f"{those_rows} counted for nobody.")
 
 
 def _damaged(strangers: list[str], private: Private) -> list[str]:
@@ -183,7 +183,7 @@ def _on_absent(units: Rows, absent: int, private: Private, missing: str | None) 
             f"{units.table.name}: --before and --cluster need a row for every customer, and it lacks "
             f"{count}. Add their rows with an outcome of 0."
         )
-    return Note(f"{count} with no row counted as buying nothing.")
+    return Aside(f"{count} with no row counted as buying nothing.")
 
 
 def _bare(unit: str) -> str:
