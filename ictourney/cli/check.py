@@ -7,7 +7,7 @@ from typer import Argument
 
 from ictourney.cli.options import Json, TimeLimit, text
 from ictourney.cli.output import emit, working
-from ictourney.support.errors import InputError, counted, listing
+from ictourney.support.errors import InputError, counted
 
 
 def check(
@@ -46,59 +46,30 @@ def _is_folder(target: str) -> bool:
 def _check_entries(
     folder: str, scenario: str | None, contests: int | None, time_limit: float | None, as_json: bool
 ) -> None:
-    from ictourney.report.blocks import Block, Paragraph
     from ictourney.stats.rows import flat
+    from ictourney.tournaments.check import words
     from ictourney.tournaments.check.entries import check_entries
-    from ictourney.tournaments.league.words import forfeit_blocks
 
     with working():
         checked = check_entries(folder, scenario, contests, time_limit)
-    blocks: list[Block] = []
-    if checked.passed:
-        blocks.append(Paragraph(f"Ready to play: {listing(checked.passed, 1000)}.", "advice"))
-    blocks += forfeit_blocks(checked.forfeits, "These would forfeit")
-    notes = list(checked.notes)
-    if len(checked.passed) > 1:
-        notes.append(
-            "Each was tried as an entry of its own. A folder handed in as one entry may hold only one."
-        )
-    notes.append(f"Each call had {checked.time_limit:g} s. Played: {checked.scenario}.")
-    if checked.learners:
-        notes.append(
-            f"Entries that learn also played {counted(checked.contests, 'contest')} in a row, against "
-            f"honest play and themselves: {listing(checked.learners)}."
-        )
-    blocks += [Paragraph(note, "note") for note in notes]
     data = checked._asdict() | {
         "passed": not checked.forfeits,
         "entries": checked.passed,
         "forfeits": flat(checked.forfeits),
     }
-    emit(as_json, data, blocks)
+    emit(as_json, data, list(words.on_entries(checked)))
     if checked.forfeits:
         entries = counted(len(checked.forfeits), "entry", "entries")
         raise InputError(f"{folder}: {entries} would forfeit. Follow the advice for each, and check again.")
 
 
 def _check_plugin(target: str, as_json: bool) -> None:
-    from ictourney.play.options import prepare
-    from ictourney.play.setup import Setup
-    from ictourney.report.blocks import Grid
-    from ictourney.support.memo import Memo
-    from ictourney.tournaments.check import api as contract
+    from ictourney.tournaments.check import api, words
 
     with working():
-        if target.lower().endswith(".toml"):
-            Setup(prepare(target, {}), 0, Memo())
-            findings = [contract.Finding(target, "valid scenario", True)]
-        else:
-            findings = contract.check(target)
+        findings = api.check_scenario(target) if target.lower().endswith(".toml") else api.check(target)
     failures = [finding for finding in findings if not finding.passed]
-    rows = [
-        [one.plugin, one.test, f"passed. {one.detail}".strip(". ") if one.passed else "FAILED"]
-        for one in findings
-    ]
     data = {"passed": not failures, "checks": [finding._asdict() for finding in findings]}
-    emit(as_json, data, [Grid("", ["Plug-in", "Test", "Result"], rows)])
+    emit(as_json, data, [words.on_plugins(findings)])
     if failures:
         raise InputError(f'{failures[0].plugin} failed the test "{failures[0].test}". {failures[0].detail}')

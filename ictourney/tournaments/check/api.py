@@ -8,6 +8,7 @@ from ictourney.model.strategies.choosing import observes
 from ictourney.play.league_setup import play_league_setup
 from ictourney.play.options import prepare
 from ictourney.play.playing import play_setup
+from ictourney.play.setup import Setup
 from ictourney.play.study import Study
 from ictourney.support.errors import InputError, NoNetworkError, WorkerError, listing, suggestion
 from ictourney.support.memo import Memo
@@ -74,6 +75,12 @@ def check(*targets: str) -> list[Finding]:
             if fault:
                 break  # what does not repeat here would differ in a worker too
     return findings
+
+
+def check_scenario(path: str) -> list[Finding]:
+    """A mistake in it is raised. Some show only once a market is drawn."""
+    Setup(prepare(path, {}), 0, Memo())
+    return [Finding(path, "valid scenario", True)]
 
 
 def _plugins(target: str) -> list[tuple[str, str]]:

@@ -1,0 +1,35 @@
+"""What a check says."""
+
+from collections.abc import Iterator, Sequence
+
+from ictourney.report.blocks import Block, Grid, Paragraph
+from ictourney.support.errors import counted, listing
+from ictourney.tournaments.check.api import Finding
+from ictourney.tournaments.check.entries import CheckedEntries
+from ictourney.tournaments.league.words import forfeit_blocks
+
+
+def on_plugins(findings: Sequence[Finding]) -> Grid:
+    cells = []
+    for finding in findings:
+        passed = f"passed. {finding.detail}" if finding.detail else "passed"
+        cells.append([finding.plugin, finding.test, passed if finding.passed else "FAILED"])
+    return Grid("", ["Plug-in", "Test", "Result"], cells)
+
+
+def on_entries(checked: CheckedEntries) -> Iterator[Block]:
+    if checked.passed:
+        yield Paragraph(f"Ready to play: {listing(checked.passed, 1000)}.", "advice")
+    yield from forfeit_blocks(checked.forfeits, "These would forfeit")
+    notes = list(checked.notes)
+    if len(checked.passed) > 1:
+        notes.append(
+            "Each was tried as an entry of its own. A folder handed in as one entry may hold only one."
+        )
+    notes.append(f"Each call had {checked.time_limit:g} s. Played: {checked.scenario}.")
+    if checked.learners:
+        notes.append(
+            f"Entries that learn also played {counted(checked.contests, 'contest')} in a row, against "
+            f"honest play and themselves: {listing(checked.learners)}."
+        )
+    yield from (Paragraph(note, "note") for note in notes)
