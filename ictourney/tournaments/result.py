@@ -60,10 +60,11 @@ class Result(Report):
 
     def __getattr__(self, name: str) -> pd.DataFrame:
         """A table. It is made on first use, and then kept."""
-        if name.startswith("_") or name not in _tables():
+        kind = None if name.startswith("_") else self._kind_of(name)
+        if kind is None:
             raise AttributeError(f"'Result' object has no attribute {name!r}", name=name, obj=self)
         rows = self._record.tables.get(name)
-        frame = pd.DataFrame(rows, columns=_tables()[name].columns_in(rows or [], self._record.varied))
+        frame = pd.DataFrame(rows, columns=kind.columns_in(rows or [], self._record.varied))
         # A figure that is undefined in every row is still a column of numbers.
         undefined = [column for column in frame if rows and frame[column].isna().all()]
         frame = frame.astype(dict.fromkeys(undefined, float))
@@ -72,6 +73,11 @@ class Result(Report):
 
     def __dir__(self) -> list[str]:
         return list({*super().__dir__(), *_tables()})
+
+    def _kind_of(self, table: str) -> type[TypedRow] | None:
+        """Other jobs are imported only for a table that this one lacks."""
+        own = {kind.table: kind for kind in self._job.tables}
+        return own.get(table) or _tables().get(table)
 
     @property
     def _found(self) -> Record:
