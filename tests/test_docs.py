@@ -135,3 +135,12 @@ def test_the_reference_describes_every_member_that_a_strategy_sees(kind, page):
 def test_help_says_that_the_scenario_is_optional_and_what_it_is(cli):
     words = cli("compare", "--help").words
     assert "[OPTIONS] [SCENARIO]" in words and "A TOML file or a bundled name." in words
+
+
+def test_the_map_of_the_code_names_only_files_that_exist():
+    named = re.findall(r"`([\w/]+\.pyi?|[\w/]+/)`", (ROOT / "docs/code.md").read_text())
+    folders = ("ictourney", "tests", "strategies", "scenarios", "examples")
+    paths = [path for folder in folders for path in (ROOT / folder, *(ROOT / folder).rglob("*"))]
+    known = [path.as_posix() + "/" * path.is_dir() for path in paths]
+    assert len(named) > 50
+    assert [name for name in named if not any(path.endswith(f"/{name}") for path in known)] == []
