@@ -4,7 +4,7 @@ import pkgutil
 
 import lazy_loader
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 # Started in a checkout, Python finds this folder first. The installed one holds strategies and scenarios.
 __path__ = pkgutil.extend_path(__path__, __name__)
