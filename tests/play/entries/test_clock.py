@@ -10,7 +10,7 @@ import pytest
 # Forks, since a fault here shows only now and then, and Python takes a second to start.
 TRIES = """
 import json, os, sys
-from ictourney.entries.clock import Clock
+from ictourney.play.entries.clock import Clock
 
 source, last_words, tries = sys.argv[1:]
 entry = {}
