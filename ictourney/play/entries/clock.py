@@ -1,4 +1,4 @@
-"""The limits on one call of an entry's code, kept inside the entry's own process."""
+"""The limits on one call of an entry's code. They are kept inside the entry's own process."""
 
 import faulthandler
 import sys
@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from numbers import Real
 from os import _exit  # the real one, since `serving` replaces that in `os`
 from types import FrameType
 from typing import IO, Any, NoReturn
@@ -13,9 +14,22 @@ from typing import IO, Any, NoReturn
 from numba.core import event
 
 from ictourney.networks.cascades.compiling import is_ours
+from ictourney.support.errors import InputError
 
 TIMEOUT = "Timeout"  # as `faulthandler` starts its own last words
+_USUAL_SECONDS = 10.0
+_MOST_SECONDS = 86_400
 _GRACE_SECONDS = 0.5
+
+
+def checked_time_limit(seconds: object) -> float:
+    if seconds is None:
+        return _USUAL_SECONDS
+    if isinstance(seconds, bool) or not isinstance(seconds, Real) or not 0 < float(seconds) <= _MOST_SECONDS:
+        raise InputError(
+            f"The time limit is {seconds!r}. Give seconds above 0, and at most {_MOST_SECONDS:,}."
+        )
+    return float(seconds)
 
 
 class Clock(event.Listener):  # type: ignore[misc]

@@ -9,7 +9,6 @@ from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
-from numbers import Real
 from pathlib import Path
 
 from ictourney.model.markets.choices import Move
@@ -26,8 +25,6 @@ from ictourney.support.progress import track
 from ictourney.support.threads import result_of, thread_count
 from ictourney.support.workers.shipping import pickled
 
-_USUAL_SECONDS = 10.0
-_MOST_SECONDS = 86_400
 _LEAST_MEMORY = 2 << 30  # that an entry may use
 _FIRST_CHOICES = -1  # a ticket names an object of the entry in its process. Those of matches count from 0
 
@@ -140,16 +137,6 @@ class Roster:
                 raise CancelledError
             candidate.process = EntryProcess(source, self._folder, self._seconds, last_words)
             return candidate.process
-
-
-def checked_time_limit(seconds: object) -> float:
-    if seconds is None:
-        return _USUAL_SECONDS
-    if isinstance(seconds, bool) or not isinstance(seconds, Real) or not 0 < float(seconds) <= _MOST_SECONDS:
-        raise InputError(
-            f"The time limit is {seconds!r}. Give seconds above 0, and at most {_MOST_SECONDS:,}."
-        )
-    return float(seconds)
 
 
 @contextmanager

@@ -4,8 +4,9 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
+from ictourney.play.entries.clock import checked_time_limit
 from ictourney.play.entries.folder import read_submissions
-from ictourney.play.entries.roster import LateForfeitError, checked_time_limit, give_names, roster_of
+from ictourney.play.entries.roster import LateForfeitError, give_names, roster_of
 from ictourney.play.options import resolve
 from ictourney.support.progress import track
 from ictourney.tournaments.league.api import league_study, play_league, require_playable

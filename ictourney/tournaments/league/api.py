@@ -10,8 +10,9 @@ from typing import Unpack
 from ictourney.model.scenario.load import ScenarioSource
 from ictourney.model.scenario.schema import Scenario
 from ictourney.model.strategies.strategy import NamedAction
+from ictourney.play.entries.clock import checked_time_limit
 from ictourney.play.entries.folder import Submissions, read_submissions
-from ictourney.play.entries.roster import LateForfeitError, Roster, checked_time_limit, give_names, roster_of
+from ictourney.play.entries.roster import LateForfeitError, Roster, give_names, roster_of
 from ictourney.play.league_setup import LeagueSetup, play_league_setup
 from ictourney.play.options import Options, resolve
 from ictourney.play.preparing import Preparer
