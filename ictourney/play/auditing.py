@@ -11,7 +11,7 @@ import numpy as np
 
 from ictourney.model.engines.base import Tally
 from ictourney.model.markets.choices import Moves
-from ictourney.play.game import Game, distinct_moves
+from ictourney.play.game_core import GameCore, distinct_moves
 from ictourney.play.replies import ReplySearch
 from ictourney.play.solving import Equilibrium, solve
 from ictourney.stats.estimates import Figure
@@ -41,7 +41,7 @@ class Audit:
 
 
 def audit_game(
-    game: Game, chosen: Moves, tally: Tally, best_agents: Sequence[int]
+    game: GameCore, chosen: Moves, tally: Tally, best_agents: Sequence[int]
 ) -> tuple[Moves, Tally, Audit]:
     """Gives the chosen moves followed by the replies that paid, the tally of those, and what was found."""
     moves = [list(own) for own in chosen]
@@ -80,7 +80,7 @@ def _worst_first(equilibrium: AuditedEquilibrium) -> tuple[float, float]:
 
 
 def _audited(
-    game: Game, moves: Moves, equilibrium: Equilibrium, exploitability: Figure
+    game: GameCore, moves: Moves, equilibrium: Equilibrium, exploitability: Figure
 ) -> AuditedEquilibrium:
     lost = _performance_lost(game, moves, equilibrium)
     mix = []
@@ -92,7 +92,7 @@ def _audited(
     )
 
 
-def _performance_lost(game: Game, moves: Moves, equilibrium: Equilibrium) -> Sample:
+def _performance_lost(game: GameCore, moves: Moves, equilibrium: Equilibrium) -> Sample:
     """What all agents give up against natural play, as a share of what that would sell."""
     performance = [
         game.setup.engine.performance(agent, own) for agent, own in enumerate(distinct_moves(moves))

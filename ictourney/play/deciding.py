@@ -17,7 +17,7 @@ from scipy.special import ndtri
 from ictourney.model.engines.purchases import Purchases
 from ictourney.model.markets.base import QUICK, Detail
 from ictourney.model.markets.choices import Move, Moves
-from ictourney.play.game import Game, distinct_moves
+from ictourney.play.game_core import GameCore, distinct_moves
 from ictourney.play.setup import Setup, drawn_setup
 from ictourney.play.study import Study
 from ictourney.stats.outcomes import TrialOutcome, joined
@@ -33,7 +33,7 @@ STATED_AND_TENFOLD = (1, 10)
 _SCORING_BATCH = len(ROUNDS_IN_BATCHES)
 _ROUNDS = (*ROUNDS_IN_BATCHES, 256)
 
-_Games = list[list[Game]]  # [way round][design]
+_Games = list[list[GameCore]]  # [way round][design]
 
 
 class SetupOutcomes(NamedTuple):
@@ -125,7 +125,7 @@ class DecisionSetup:
 def _games(study: Study, index: int, memo: Memo, detail: Detail) -> _Games:
     swaps = (False, True) if study.swaps_homes else (False,)
     ways = [drawn_setup(study, index, memo, swap_homes, detail) for swap_homes in swaps]
-    return [[Game(setup, design) for design in study.designs] for setup in ways]
+    return [[GameCore(setup, design) for design in study.designs] for setup in ways]
 
 
 def _measured_well(
@@ -195,7 +195,7 @@ def _agents_in(setup: Setup, moves: Moves, skills: Floats) -> _Agents:
 class _Trial:
     """One design's trial. Here a profile holds places among the distinct moves chosen under this design."""
 
-    def __init__(self, game: Game, chosen: Moves, agents: _Agents) -> None:
+    def __init__(self, game: GameCore, chosen: Moves, agents: _Agents) -> None:
         self._game = game
         self._agents = agents
         self._moves = distinct_moves(chosen)

@@ -12,7 +12,7 @@ import numpy as np
 
 from ictourney.model.markets.choices import Move, Moves
 from ictourney.model.strategies.choosing import Chooser, Seated, observes
-from ictourney.play.game import Game, play_together
+from ictourney.play.game_core import GameCore, play_together
 from ictourney.play.setup import drawn_setup
 from ictourney.play.study import Place, Study
 from ictourney.stats.samples import even_share
@@ -46,7 +46,7 @@ class _Schedule(NamedTuple):
 def play_league_setup(study: Study, index: int, memo: Memo) -> LeagueSetup:
     setup = drawn_setup(study, index, memo)
     setup.rounds = max(1, even_share(study.scenario.rounds, study.league_setups, index))
-    games = [Game(setup, design) for design in study.designs]
+    games = [GameCore(setup, design) for design in study.designs]
     schedule = _schedule(strategies=len(study.league_names), seats=len(study.players))
     if study.scenario.league.contests > 1:
         outcomes = [_play_repeatedly(game, schedule) for game in games]
@@ -63,30 +63,30 @@ def _schedule(strategies: int, seats: int) -> _Schedule:
     return _Schedule(profiles, rows.reshape(strategies, strategies, seats))
 
 
-def seated(game: Game, seat: int, strategy: Plugin) -> Chooser:
+def seated(game: GameCore, seat: int, strategy: Plugin) -> Chooser:
     """Random numbers go with the seat, so that two names for one strategy tie."""
     return game.seat(seat, strategy, ("league", seat))
 
 
-def _place(game: Game, seat: int) -> Place:
+def _place(game: GameCore, seat: int) -> Place:
     return Place(game.setup.index, game.design.name, seat)
 
 
-def _first_moves(game: Game, seat: int) -> list[Move]:
+def _first_moves(game: GameCore, seat: int) -> list[Move]:
     """`[strategy]`."""
     study = game.setup.study
     moves = [seated(game, seat, strategy).choose() for strategy in study.players[seat]]
     return moves + [entrant.moves[_place(game, seat)] for entrant in study.entrants]
 
 
-def _play_once(games: Sequence[Game], schedule: _Schedule) -> list[LeagueOutcome]:
+def _play_once(games: Sequence[GameCore], schedule: _Schedule) -> list[LeagueOutcome]:
     """Each strategy chooses once in each seat, and its win rate is taken over many rounds."""
     chosen = [[_first_moves(game, seat) for seat in game.agents] for game in games]
     wins = _wins(games, chosen, schedule.profiles)
     return [_outcome(game, chosen[place], wins[place], schedule) for place, game in enumerate(games)]
 
 
-def _wins(games: Sequence[Game], chosen: Sequence[Moves], profiles: Ints) -> Floats:
+def _wins(games: Sequence[GameCore], chosen: Sequence[Moves], profiles: Ints) -> Floats:
     """`[game, profile, seat]`. A class has too many profiles to keep the folds of all, so they go in lots."""
     # Many strategies choose alike, and the first of them can stand in for the others.
     stand_ins = []
@@ -102,7 +102,7 @@ def _wins(games: Sequence[Game], chosen: Sequence[Moves], profiles: Ints) -> Flo
     return np.concatenate(lots, axis=1)[:, rows.ravel()]
 
 
-def _outcome(game: Game, moves: Moves, wins: Floats, schedule: _Schedule) -> LeagueOutcome:
+def _outcome(game: GameCore, moves: Moves, wins: Floats, schedule: _Schedule) -> LeagueOutcome:
     seats = np.array(game.agents)
     win_rates = wins[schedule.profile_of, seats].mean(axis=2)
     by_seat = [game.setup.engine.performance(seat, moves[seat]).mean for seat in game.agents]
@@ -114,7 +114,7 @@ def _outcome(game: Game, moves: Moves, wins: Floats, schedule: _Schedule) -> Lea
     )
 
 
-def _play_repeatedly(game: Game, schedule: _Schedule) -> LeagueOutcome:
+def _play_repeatedly(game: GameCore, schedule: _Schedule) -> LeagueOutcome:
     """Every match is a run of contests of one round each, from which strategies that observe can learn."""
     from ictourney.play.match import CONTESTS_AT_ONCE, Match, SingleRounds
 
@@ -151,7 +151,7 @@ def _play_repeatedly(game: Game, schedule: _Schedule) -> LeagueOutcome:
     return LeagueOutcome(win_rates, wins_by_contest, performance_by_contest, digests)
 
 
-def _steady_moves(game: Game, seat: int) -> dict[int, Move]:
+def _steady_moves(game: GameCore, seat: int) -> dict[int, Move]:
     """By strategy, the move of each that does not observe. Those choose once, and keep to it."""
     study = game.setup.study
     players = study.players[seat]
@@ -166,7 +166,7 @@ def _steady_moves(game: Game, seat: int) -> dict[int, Move]:
     return moves
 
 
-def _learner(game: Game, seat: int, strategy: int) -> Seated:
+def _learner(game: GameCore, seat: int, strategy: int) -> Seated:
     """A fresh object, for one match."""
     study = game.setup.study
     players = study.players[seat]

@@ -14,7 +14,7 @@ from ictourney.model.engines.mesa import mesa, release
 from ictourney.model.markets.choices import Action, Move
 from ictourney.model.strategies.choosing import Seated
 from ictourney.model.strategies.strategy import Feedback
-from ictourney.play.game import Game
+from ictourney.play.game_core import GameCore
 from ictourney.stats.priced_games import is_trick
 
 CONTESTS_AT_ONCE = 100
@@ -32,7 +32,7 @@ class Contest(NamedTuple):
 class SingleRounds:
     """A contest's luck belongs to its number, so all matches of a game share it."""
 
-    def __init__(self, game: Game, naturals: Sequence[Move]) -> None:
+    def __init__(self, game: GameCore, naturals: Sequence[Move]) -> None:
         self._game = game
         self._naturals = naturals
         self._batch = 0

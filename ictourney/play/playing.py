@@ -10,7 +10,7 @@ from ictourney.model.engines.base import Tally
 from ictourney.model.markets.base import Panel
 from ictourney.model.markets.choices import Action, Move, Moves
 from ictourney.play.auditing import Audit, audit_game
-from ictourney.play.game import Game, distinct_moves, play_together
+from ictourney.play.game_core import GameCore, distinct_moves, play_together
 from ictourney.play.setup import Setup
 from ictourney.play.study import Study
 from ictourney.stats.overlap import overlap
@@ -53,7 +53,7 @@ class PlayedSetup:
 def play_setup(study: Study, index: int, memo: Memo) -> PlayedSetup:
     """Play every profile of strategies under every design."""
     setup = Setup(study, index, memo)
-    games = [Game(setup, design) for design in study.designs]
+    games = [GameCore(setup, design) for design in study.designs]
     chosen = [game.chosen_moves() for game in games]
     tallies = play_together(games, chosen)
     best_agents = _best_agents(setup, distinct_moves(*chosen))
@@ -97,7 +97,7 @@ def _best_agents(setup: Setup, moves: Moves) -> list[int]:
     return list(np.flatnonzero(is_best).tolist())
 
 
-def _played_design(game: Game, moves: Moves, tally: Tally, audit: Audit | None) -> PlayedDesign:
+def _played_design(game: GameCore, moves: Moves, tally: Tally, audit: Audit | None) -> PlayedDesign:
     setup = game.setup
     played = PlayedDesign(
         actions=[[game.choices[agent].action(move) for move in moves[agent]] for agent in game.agents],
@@ -115,7 +115,7 @@ def _played_design(game: Game, moves: Moves, tally: Tally, audit: Audit | None) 
     return replace(played, paying=verdict.paying, tally=tally.collapsed())
 
 
-def _is_linear(game: Game, tally: Tally) -> bool:
+def _is_linear(game: GameCore, tally: Tally) -> bool:
     """A lottery that was never clipped is linear in the scores, and unbiased scores are in performance."""
     if tally.lottery is None or tally.lottery.clipped.folds.any():
         return False

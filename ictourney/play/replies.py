@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ictourney.model.markets.choices import Move, MoveMix, Moves
-from ictourney.play.game import Game, distinct_moves
+from ictourney.play.game_core import GameCore, distinct_moves
 from ictourney.stats.estimates import Figure
 from ictourney.stats.samples import Sample
 from ictourney.support.arrays import Floats
@@ -43,7 +43,7 @@ class _Term(NamedTuple):
 class ReplySearch:
     """Finds replies on planning worlds, and scores them on fresh ones."""
 
-    def __init__(self, game: Game) -> None:
+    def __init__(self, game: GameCore) -> None:
         self._game = game
         self._replies: dict[tuple[int, str], Move] = {}
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ictourney.model.markets.choices import Move, MoveMix, Moves
-from ictourney.play.game import distinct_moves, places_in
+from ictourney.play.game_core import distinct_moves, places_in
 from ictourney.stats import equilibria
 from ictourney.stats.estimates import bonferroni_level
 from ictourney.stats.profiles import deviation_profits, deviations_in, plays_all, profiles_to_play

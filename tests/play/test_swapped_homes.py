@@ -6,7 +6,7 @@ import pytest
 from helpers import SMALL, graph_of, reachable
 
 from ictourney.play.deciding import play_decision_setup
-from ictourney.play.game import Game
+from ictourney.play.game_core import GameCore
 from ictourney.play.options import prepare
 from ictourney.play.setup import drawn_setup
 from ictourney.support.memo import Memo
@@ -64,7 +64,7 @@ def test_the_pair_is_one_outcome_with_all_the_draws_of_skill(study):
 def first_agents_moves(study):
     """Under each design as they are shared, after checking them against choosing afresh."""
     setup = drawn_setup(study, 0, Memo())
-    games = [Game(setup, design) for design in study.designs]
+    games = [GameCore(setup, design) for design in study.designs]
     shared = [game.chosen_moves()[0] for game in games]
     assert shared == [[game.choose(0, strategy) for strategy in study.players[0]] for game in games]
     return shared

@@ -13,7 +13,7 @@ from ictourney.model.markets.choices import Move
 from ictourney.model.markets.network import NetworkMarket
 from ictourney.model.scenario.schema import StrategySettings
 from ictourney.networks.sample import sample_around
-from ictourney.play.game import Game, play_together
+from ictourney.play.game_core import GameCore, play_together
 from ictourney.play.league_setup import play_league_setup
 from ictourney.play.setup import Setup
 from ictourney.play.study import Study
@@ -42,7 +42,7 @@ class Board:
         self._memo = Memo()
         setup = Setup(study, 0, self._memo)
         self._market = market = cast(NetworkMarket, setup.market)
-        chosen = [Game(setup, design).chosen_moves() for design in study.designs]
+        chosen = [GameCore(setup, design).chosen_moves() for design in study.designs]
         seeds = [seed for moves in chosen for own in moves for move in own for seed in move]
         nodes, self._edges = sample_around(market.network, seeds, setup.streams.generator("drawing"))
         self._place_of = {node: place for place, node in enumerate(nodes)}
@@ -87,7 +87,7 @@ class Board:
             raise InputError("The page asked for a choice that it does not offer. Load it again.")
         setup = Setup(replace(study, scenario=study.scenario.changed({"market.gamma": gamma})), 0, self._memo)
         setup.rounds = min(study.scenario.rounds, _ROUNDS[study.engine])
-        games = [Game(setup, design) for design in study.designs]
+        games = [GameCore(setup, design) for design in study.designs]
         chosen = [
             [
                 [game.choose(agent, own[0]), game.choose(agent, own[pick])]
@@ -118,7 +118,7 @@ class Board:
             "hops": hops,
         }
 
-    def _owners(self, game: Game) -> list[int]:
+    def _owners(self, game: GameCore) -> list[int]:
         """By drawn node, in one round: its vendor, or -1."""
         allocation = game.disclosed or self._market.allocate(
             game.rules, 1, game.setup.streams.generator("shown")

@@ -16,7 +16,7 @@ from ictourney.model.strategies.choosing import Chooser
 from ictourney.model.strategies.strategy import Feedback, Strategy
 from ictourney.play.entries.clock import Clock, memory_limited
 from ictourney.play.entries.forfeits import Forfeit, ForfeitError, for_error
-from ictourney.play.game import Game
+from ictourney.play.game_core import GameCore
 from ictourney.play.league_setup import seated
 from ictourney.play.setup import drawn_setup
 from ictourney.play.study import Place, Study
@@ -45,7 +45,7 @@ class Host:
     """
 
     _plugin: Plugin
-    _game: Game
+    _game: GameCore
 
     def __init__(self, terms: Terms, source: SourceFile, clock: Clock) -> None:
         self._terms = terms
@@ -94,7 +94,7 @@ class Host:
         study = self._terms.study
         is_same_setup = self._playing is not None and self._playing[0] == place.setup
         setup = self._game.setup if is_same_setup else drawn_setup(study, place.setup, self._memo)
-        self._game = Game(setup, next(one for one in study.designs if one.name == place.design))
+        self._game = GameCore(setup, next(one for one in study.designs if one.name == place.design))
         for agent in self._game.agents:
             setup.market.effort(agent)
         self._playing = (place.setup, place.design)

@@ -3,7 +3,7 @@ from helpers import SMALL
 from scipy import stats
 
 from ictourney.model.engines.rehearsal import Rehearsal
-from ictourney.play.game import Game
+from ictourney.play.game_core import GameCore
 from ictourney.play.options import prepare
 from ictourney.play.setup import Setup
 from ictourney.support.memo import Memo
@@ -17,7 +17,7 @@ STEADY, WILD = STRONG, WEAK = (0,), (1,)
 def game():
     scenario = {"market": {"kind": "normal", "units": 2}, "agents": [{"actions": MENU}, {"actions": RIVAL}]}
     study = prepare(scenario, {"overrides": {"strategies": ["risk-seeking"]}})
-    return Game(Setup(study, 0, Memo()), study.designs[0])
+    return GameCore(Setup(study, 0, Memo()), study.designs[0])
 
 
 def test_it_says_what_each_strategy_chooses(game):
@@ -40,7 +40,7 @@ def test_the_best_reply_follows_the_rivals_mix(game, strong, reply):
 def test_a_rehearsal_of_a_race_against_a_mix_is_the_mix_of_the_rehearsals(waves):
     overrides = SMALL | {"market.rivalry": "first-come", "market.waves": waves, "market.rate": 3}
     study = prepare("default", {"overrides": overrides})
-    game = Game(Setup(study, 0, Memo()), study.designs[1])
+    game = GameCore(Setup(study, 0, Memo()), study.designs[1])
     own, rival = (moves[0] for moves in game.chosen_moves())
 
     def prospect(mix):

@@ -26,7 +26,7 @@ from ictourney.support.plugins.plugin import Plugin, find_class, installed
 from ictourney.support.progress import track
 
 
-class Game:
+class GameCore:
     """A *move* is an action that has been checked against the rules. Agents are numbered from 0."""
 
     def __init__(self, setup: Setup, design: DesignEntry) -> None:
@@ -179,8 +179,10 @@ class Game:
         return [{own.best(lambda forecast: forecast.performance): 1.0} for own in self.setup.choices]
 
 
-def play_together(games: Sequence[Game], offered: Sequence[Moves], only: Ints | None = None) -> list[Tally]:
-    """`Game.play` for several games of one setup, so that each distinct move's cascades run once.
+def play_together(
+    games: Sequence[GameCore], offered: Sequence[Moves], only: Ints | None = None
+) -> list[Tally]:
+    """`GameCore.play` for several games of one setup, so that each distinct move's cascades run once.
 
     `offered` has each game's moves. `only` is `[profile, agent]`, if not all profiles are wanted.
     """
