@@ -18,11 +18,11 @@ from ictourney.play.league_setup import play_league_setup
 from ictourney.play.setup import Setup
 from ictourney.play.study import Study
 from ictourney.report.plots.colours import OTHER_COLOURS, design_looks
+from ictourney.report.plots.network import lay_out
 from ictourney.stats.estimates import Estimate
 from ictourney.stats.rows import Row, figure_columns
 from ictourney.support.errors import InputError
 from ictourney.support.memo import Memo
-from ictourney.tournaments.compare.plots import lay_out
 from ictourney.tournaments.glossary import glossary
 from ictourney.tournaments.league.api import league_study
 from ictourney.tournaments.league.tables import league_tables

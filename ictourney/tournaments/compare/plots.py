@@ -1,10 +1,8 @@
 """Deviation profits, each design's loss, the matrix of win rates, and the network with its seeds."""
 
 import textwrap
-from collections.abc import Sequence
 from typing import Any
 
-import networkx as nx
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
@@ -14,10 +12,10 @@ from ictourney.report.job import Plot
 from ictourney.report.plots.canvas import Canvas
 from ictourney.report.plots.colours import GREY, colour, design_looks, series
 from ictourney.report.plots.matrix import MISSING, WIN_OR_LOSE, Cell, add_scale, draw_matrix
+from ictourney.report.plots.network import draw_edges, lay_out
 from ictourney.report.plots.style import label
 from ictourney.stats.decision import DecisionRow
 from ictourney.stats.estimates import Figure
-from ictourney.support.arrays import Floats
 from ictourney.tournaments.compare.tables import (
     ActionRow,
     AgentRow,
@@ -179,29 +177,6 @@ def _against_natural(rates: _Rates, canvas: Canvas) -> None:
     axes = canvas.axes(2 + 0.38 * min(len(labels), 33))
     image = draw_matrix(axes, cells, labels, rates.designs, WIN_OR_LOSE)
     add_scale(canvas, image, [axes], "Win rate against honest rivals, %")
-
-
-def lay_out(groups: Sequence[int], edges: Any) -> Floats:
-    """A spring layout in which each group also pulls together."""
-    graph: nx.Graph[int] = nx.Graph()
-    graph.add_nodes_from(range(len(groups)))
-    graph.add_edges_from(map(tuple, edges))
-    graph.add_weighted_edges_from((node, -1 - group, 0.3) for node, group in enumerate(groups) if group >= 0)
-    graph.add_weighted_edges_from((node, -100, 0.1) for node in range(len(groups)))  # holds stray pieces near
-    found = nx.spring_layout(graph, seed=0)
-    positions = np.array([found[node] for node in range(len(groups))])
-    positions -= positions.mean(axis=0)
-    return np.asarray(
-        positions @ np.linalg.svd(positions, full_matrices=False)[2].T
-    )  # widest from left to right
-
-
-def draw_edges(axes: Axes, positions: Floats, edges: Any) -> None:
-    segments = positions[np.array(edges, dtype=int).reshape(-1, 2)]
-    # One line with gaps, since an SVG of thousands of lines is slow to write and to open.
-    x, y = np.pad(segments, [(0, 0), (0, 1), (0, 0)], constant_values=np.nan).reshape(-1, 2).T
-    axes.plot(x, y, color="#dddddd", linewidth=0.4, zorder=0)
-    axes.set_axis_off()
 
 
 def seeds_and_reach(record: Record, canvas: Canvas) -> None:
