@@ -12,6 +12,7 @@ import numpy as np
 
 from ictourney.model.markets.choices import Move, Moves
 from ictourney.model.strategies.choosing import Chooser, Seated, observes
+from ictourney.play.contests import CONTESTS_AT_ONCE, SingleRounds
 from ictourney.play.game_core import GameCore, play_together
 from ictourney.play.setup import drawn_setup
 from ictourney.play.study import Place, Study
@@ -116,7 +117,7 @@ def _outcome(game: GameCore, moves: Moves, wins: Floats, schedule: _Schedule) ->
 
 def _play_repeatedly(game: GameCore, schedule: _Schedule) -> LeagueOutcome:
     """Every match is a run of contests of one round each, from which strategies that observe can learn."""
-    from ictourney.play.match import CONTESTS_AT_ONCE, Match, SingleRounds
+    from ictourney.play.match import Match  # late, since Mesa is slow to import
 
     settings = game.setup.study.scenario.league
     strategies, opponents, seats = schedule.profile_of.shape
