@@ -5,11 +5,15 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any, TypedDict
 
+from ictourney.model.designs.base import Design
+from ictourney.model.scenario.designs import find_design, pick_design
 from ictourney.model.scenario.load import ScenarioSource, extended
 from ictourney.model.scenario.schema import Scenario
 from ictourney.play.preparing import Preparer
 from ictourney.play.study import Study
 from ictourney.support.errors import InputError, require_known, several
+from ictourney.support.plugins.files import split_reference
+from ictourney.support.plugins.plugin import installed
 from ictourney.support.workers.running import require_workers
 
 
@@ -34,6 +38,35 @@ class Options(TypedDict, total=False):
 def prepare(scenario: ScenarioSource, options: Options) -> Study:
     options["strategies"] = several(options.get("strategies"))  # an iterator would be read once only
     return with_given(Preparer().prepare(resolve(scenario, options), options.get("engine")), options)
+
+
+def prepare_one_design(scenario: ScenarioSource, design: object, options: Options) -> Study:
+    """A study of this design alone, by default the first. It is added if the scenario does not list it."""
+    # An iterator would be read once only.
+    options["strategies"] = several(options.get("strategies"))
+    options["designs"] = several(options.get("designs"))
+    if design is None or (isinstance(design, str) and _is_listed(design, scenario, options)):
+        study = prepare(scenario, options)
+        chosen = pick_design(study.designs, design, study.scenario.source)
+    else:
+        study = prepare(scenario, options | {"designs": [*options["designs"], design]})
+        chosen = study.designs[-1]
+    study.designs = [chosen]
+    study.scenario = study.scenario.model_copy(update={"designs": [chosen.settings]})
+    return study
+
+
+def _is_listed(design: str, scenario: ScenarioSource, options: Options) -> bool:
+    """Whether to look for it among the scenario's own, rather than add it."""
+    if split_reference(design):
+        return False
+    if design not in installed(Design):
+        return True  # or else `pick_design` says which there are
+    # Settings of the design itself could not be made before it is added.
+    overrides = options.get("overrides") or {}
+    others = {key: value for key, value in overrides.items() if not key.startswith(f"designs.{design}.")}
+    stated = resolve(scenario, options | {"overrides": others})
+    return any(find_design(settings, stated.source).name == design for settings in stated.designs)
 
 
 def with_given(study: Study, options: Options) -> Study:

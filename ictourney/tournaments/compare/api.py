@@ -4,17 +4,13 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Unpack
 
-from ictourney.model.designs.base import Design
-from ictourney.model.scenario.designs import find_design, pick_design
 from ictourney.model.scenario.load import ScenarioSource
-from ictourney.play.options import Options, prepare, resolve, with_given
+from ictourney.play.options import Options, prepare, prepare_one_design, with_given
 from ictourney.play.setup import require_ranges
 from ictourney.play.study import Study
 from ictourney.report.job import Job, Plot
 from ictourney.support.errors import several
 from ictourney.support.memo import Memo
-from ictourney.support.plugins.files import split_reference
-from ictourney.support.plugins.plugin import installed
 from ictourney.tournaments.compare import words
 from ictourney.tournaments.compare.advice import advise
 from ictourney.tournaments.compare.findings import play_studies
@@ -66,17 +62,7 @@ def run(scenario: ScenarioSource = None, design: object = None, **options: Unpac
     >>> list(ictourney.run("paper-3g", "single-test-set").designs.verdict)
     ['gameable']
     """
-    # An iterator would be read once only.
-    options["strategies"] = several(options.get("strategies"))
-    options["designs"] = several(options.get("designs"))
-    if design is None or (isinstance(design, str) and _is_listed(design, scenario, options)):
-        study = prepare(scenario, options)
-        chosen = pick_design(study.designs, design, study.scenario.source)
-    else:
-        study = prepare(scenario, options | {"designs": [*options["designs"], design]})
-        chosen = study.designs[-1]
-    study.designs = [chosen]
-    study.scenario = study.scenario.model_copy(update={"designs": [chosen.settings]})
+    study = prepare_one_design(scenario, design, options)
     study.wants_decision = False
     return _play(RUN, study, options)
 
@@ -95,19 +81,6 @@ def audit(scenario: ScenarioSource = None, **options: Unpack[Options]) -> Result
     study = with_given(study, {"strategies": added})
     study.is_audit = True
     return _play(AUDIT, study, options)
-
-
-def _is_listed(design: str, scenario: ScenarioSource, options: Options) -> bool:
-    """Whether to look for it among the scenario's own, rather than add it."""
-    if split_reference(design):
-        return False
-    if design not in installed(Design):
-        return True  # or else `pick_design` says which there are
-    # Settings of the design itself could not be made before it is added.
-    overrides = options.get("overrides") or {}
-    others = {key: value for key, value in overrides.items() if not key.startswith(f"designs.{design}.")}
-    stated = resolve(scenario, options | {"overrides": others})
-    return any(find_design(settings, stated.source).name == design for settings in stated.designs)
 
 
 def _play(job: Job[Record], study: Study, options: Options) -> Result:
