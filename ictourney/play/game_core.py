@@ -21,7 +21,7 @@ from ictourney.model.strategies.view import Against, Prospect, View
 from ictourney.play.setup import Setup
 from ictourney.stats.profiles import profiles_to_play
 from ictourney.support.arrays import Ints
-from ictourney.support.errors import InputError, suggestion
+from ictourney.support.errors import InputError, clipped, suggestion
 from ictourney.support.plugins.plugin import Plugin, find_class, installed
 from ictourney.support.progress import track
 
@@ -72,25 +72,29 @@ class GameCore:
 
         `stream` names its random numbers. Its rehearsals meet `rivals`, who by default play natural.
         """
+        name = self.setup.study.scenario.agents[agent].name
+        return Chooser(strategy, self.view(agent, stream, rivals), self.choices[agent], name)
+
+    def view(self, agent: int, stream: Sequence[str | int], rivals: Sequence[MoveMix] | None = None) -> View:
+        """What the agent sees. `seat` explains the other arguments."""
         market = self.setup.market
         choices = self.choices[agent]
-        rivals_choices = [rival for seat, rival in enumerate(self.choices) if seat != agent]
-        rng = self.setup.streams.generator(*stream)
-        view = View(
+        return View(
             pool=choices.pool,
             budget=choices.budget,
             gamma=market.gamma,
             design=self.design.kind,
-            rng=rng,
+            rng=self.setup.streams.generator(*stream),
             waves=market.waves,
             rivalry=market.rivalry,
+            _agent=self.setup.study.scenario.agents[agent].name,
             _choices=choices,
-            _rivals=rivals_choices,
+            _rivals=[self.choices[rival] for rival in self._rivals_of(agent)],
             _effort=partial(market.effort, agent),
             _network=market.network,
             _rehearse=partial(self._rehearse, agent, rivals),
+            _guess=partial(self._guess, agent),
         )
-        return Chooser(strategy, view, choices, self.setup.study.scenario.agents[agent].name)
 
     def best_reply(self, agent: int, rivals: Sequence[MoveMix]) -> Move:
         """The move that wins most against this mix, as far as a search on planning worlds can tell."""
@@ -152,26 +156,33 @@ class GameCore:
 
     def _rivals_playing(self, against: str | Sequence[Move], agent: int) -> list[MoveMix]:
         """An entry for every agent: the rivals play these moves, or the installed strategy of this name."""
-        rivals = [seat for seat in self.agents if seat != agent]
-        if isinstance(against, str):
-            if against not in installed(Strategy):
-                hint = suggestion(against, installed(Strategy))
-                raise InputError(f"against={against!r} is no installed strategy. {hint}")
-            against = [self._imagine(against, rival) for rival in rivals]
-        mixes = list(self._naturals)
-        for rival, move in zip(rivals, against, strict=True):
-            mixes[rival] = {move: 1.0}
+        moves = self._guess(agent, against) if isinstance(against, str) else against
+        mixes: list[MoveMix] = [{move: 1.0} for move in moves]
+        mixes.insert(agent, {})  # a rehearsal brings this agent's own moves
         return mixes
+
+    def _rivals_of(self, agent: int) -> list[int]:
+        return [seat for seat in self.agents if seat != agent]
+
+    def _guess(self, agent: int, name: str) -> list[Move]:
+        """What each of the agent's rivals would choose with the installed strategy of this name."""
+        if not isinstance(name, str) or name not in installed(Strategy):
+            hint = suggestion(str(name), installed(Strategy))
+            raise InputError(f"{clipped(repr(name))} is no installed strategy. {hint}")
+        return [self._imagine(name, rival) for rival in self._rivals_of(agent)]
 
     def _imagine(self, name: str, rival: int) -> Move:
         """What the rival would choose, with other random numbers than if it really played this strategy."""
         key = (name, rival)
+        if key in self._being_imagined:
+            raise InputError(f'"{name}" rehearses against itself without end. Name another strategy.')
         if key not in self._imagined:
-            if key in self._being_imagined:
-                raise InputError(f'"{name}" rehearses against itself without end. Name another strategy.')
+            strategy = find_class(name, Strategy, "view.guess")
             self._being_imagined.add(key)
-            strategy = find_class(name, Strategy, "view.rehearse")
-            self._imagined[key] = self.seat(rival, strategy, ("imagined", rival)).choose()
+            try:
+                self._imagined[key] = self.seat(rival, strategy, ("imagined", rival)).choose()
+            finally:  # at a prompt, the game goes on after an error or Ctrl-C
+                self._being_imagined.remove(key)
         return self._imagined[key]
 
     @cached_property

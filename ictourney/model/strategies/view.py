@@ -1,7 +1,7 @@
 """What a strategy may see."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -40,7 +40,7 @@ class Prospect(NamedTuple):
     error: float
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class View:
     """What `Strategy.choose` is given: read-only, fresh each time, and only what the design discloses.
 
@@ -59,12 +59,22 @@ class View:
     design: str
     waves: int | str
     rivalry: str
-    rng: np.random.Generator = field(repr=False)
-    _choices: Choices = field(repr=False)
-    _rivals: Sequence[Choices] = field(repr=False)
-    _effort: Callable[[], int] = field(repr=False)
-    _network: Network | None = field(repr=False)
-    _rehearse: Callable[[Sequence[Move], Against, int | None], list[Prospect]] = field(repr=False)
+    rng: np.random.Generator
+    _agent: str
+    _choices: Choices
+    _rivals: Sequence[Choices]
+    _effort: Callable[[], int]
+    _network: Network | None
+    _rehearse: Callable[[Sequence[Move], Against, int | None], list[Prospect]]
+    _guess: Callable[[str], list[Move]]
+
+    def __repr__(self) -> str:
+        graph = f"a graph of {counted(len(self._network.nodes), 'person', 'people')}" if self._network else ""
+        return (
+            f"<View of vendor {self._agent!r}: picks {self.budget} from a pool of {len(self.pool):,}\n"
+            f" {graph or 'no graph'}, {counted(len(self._rivals), 'rival')}, design {self.design!r}\n"
+            f" gamma {self.gamma:g}, waves {self.waves!r}, rivalry {self.rivalry!r}>"
+        )
 
     @property
     def rival_pools(self) -> tuple[tuple[str, ...], ...]:
@@ -114,6 +124,10 @@ class View:
         """Every action allowed, or None if there are more than `most`."""
         moves = self._choices.all_moves(most)
         return None if moves is None else [self._choices.action(move) for move in moves]
+
+    def guess(self, strategy: str = "natural") -> list[Action]:
+        """What this installed strategy would choose for each rival. `rehearse` takes it as `against`."""
+        return [rival.action(move) for rival, move in zip(self._rivals, self._guess(strategy), strict=True)]
 
     def rehearse(
         self,

@@ -71,3 +71,22 @@ def test_a_majority_of_one_block_keeps_the_margin_of_its_scores():
     prospect = rehearsed(by_majority([selling(2, variance=4), selling(5)], blocks=1))
     exact = (2 - 5) / math.sqrt(4)
     assert abs(prospect.margin - exact) < 4 * error_of_margin(exact)
+
+
+def test_a_guess_is_each_rival_s_action_in_order_and_can_be_rehearsed_against():
+    seen = {}
+
+    class Guesses(ictourney.Strategy):
+        def choose(self, view):
+            seen.update(natural=view.guess(), bold=view.guess("risk-seeking"))
+            seen["by name"] = view.rehearse(view.pool, against="risk-seeking")
+            seen["by guess"] = view.rehearse(view.pool, against=seen["bold"])
+            return view.pool[0]
+
+    def gambler(name):
+        return {"actions": {f"{name}-safe": {"mean": 2, "variance": 1}, name: {"mean": 1, "variance": 9}}}
+
+    agents = [gambler("x"), selling(2, 1) | {"strategies": [Guesses()]}, gambler("z")]
+    ictourney.run({"market": {"kind": "normal"}, "strategies": [], "agents": agents}, rounds=1)
+    assert (seen["natural"], seen["bold"]) == (["x-safe", "z-safe"], ["x", "z"])
+    assert seen["by name"] == seen["by guess"]
