@@ -8,6 +8,7 @@ import sys
 import tarfile
 import tempfile
 import time
+import tomllib
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -100,8 +101,21 @@ def release(commit: str) -> Path:
             archive.extractall(folder, filter="data")
         for name in ("strategies", "scenarios"):
             (folder / name).rename(folder / "ictourney" / name)
+        _register_plugins(folder)
     command("compare", "--rounds", 1, "--set", "agents.a.pool=0.3", folder=folder)  # compiles, if need be
     return folder
+
+
+def _register_plugins(folder: Path) -> None:
+    """The installed entry points name today's modules, which an earlier version may lack."""
+    groups = tomllib.loads((folder / "pyproject.toml").read_text())["project"]["entry-points"]
+    lines = []
+    for group, points in groups.items():
+        lines += [f"[{group}]", *(f"{name} = {target}" for name, target in points.items())]
+    metadata = folder / "ictourney-0.dist-info"
+    metadata.mkdir()
+    (metadata / "METADATA").write_text("Name: ictourney\nVersion: 0\n")
+    (metadata / "entry_points.txt").write_text("\n".join(lines))
 
 
 def main(suites: dict[str, Callable[[Report], None]]) -> None:
