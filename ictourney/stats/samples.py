@@ -60,6 +60,11 @@ class Sample:
         means = np.array([setup.mean for setup in setups])
         return cls(means, np.array([setup.sizes.sum() for setup in setups]))
 
+    @classmethod
+    def side_by_side(cls, samples: Sequence["Sample"]) -> "Sample":
+        """Join samples of one figure each, from folds of the same sizes and with no shifts."""
+        return cls(np.column_stack([sample.folds for sample in samples]), samples[0].sizes)
+
     @property
     def mean(self) -> Floats:
         # Summed in fold order, so that no figure depends on which others are in the array.
@@ -181,21 +186,36 @@ def _fold_mean(folds: Floats) -> Floats:
 
 
 class FoldSums:
-    """Adds up figures `[profile, column]` round by round, in memory that does not grow with the rounds."""
+    """Adds up figures `[row, column]` round by round, in memory that does not grow with the rounds."""
 
-    def __init__(self, profiles: int, columns: int, rounds: int) -> None:
-        self._sums = np.zeros((ROUND_FOLDS, profiles, columns))
-        self.sizes = even_shares(rounds, ROUND_FOLDS)[:rounds]  # with few rounds, some folds do not exist
+    def __init__(self, rows: int, columns: int, rounds: int) -> None:
+        self._sums = np.zeros((ROUND_FOLDS, rows, columns))
+        self._shifts = np.zeros(self._sums.shape)
+        self._is_nudged = False
+        self._sizes = even_shares(rounds, ROUND_FOLDS)[:rounds]  # with few rounds, some folds do not exist
 
-    def add(self, profiles: slice, figures: Floats) -> None:
-        """`figures` is `[profile, round, column]`, for a batch that starts at a multiple of 64 rounds."""
-        count, rounds, columns = figures.shape
-        if missing := -rounds % ROUND_FOLDS:
-            figures = np.concatenate([figures, np.zeros((count, missing, columns))], axis=1)
-        by_fold = figures.reshape(count, -1, ROUND_FOLDS, columns).sum(axis=1)
-        self._sums[:, profiles] += by_fold.swapaxes(0, 1)
+    def add(self, rows: slice, measured: Floats, nudged: Floats | None) -> None:
+        """The figures are `[row, round, column]`, for a batch that starts at a multiple of 64 rounds.
 
-    @property
-    def means(self) -> Floats:
-        """`[fold, profile, column]`."""
-        return np.asarray(self._sums[: len(self.sizes)] / self.sizes[:, None, None])
+        `nudged` is for the same rounds with reach nudged by its own error, as `Sample.shifts` explains.
+        """
+        self._sums[:, rows] += _sums_by_fold(measured)
+        if nudged is not None:
+            self._is_nudged = True
+            self._shifts[:, rows] += _sums_by_fold(nudged - measured)
+
+    def sample(self) -> Sample:
+        """`[row, column]`."""
+        shifts = self._means(self._shifts) if self._is_nudged else None
+        return Sample(self._means(self._sums), self._sizes, shifts)
+
+    def _means(self, sums: Floats) -> Floats:
+        return np.asarray(sums[: len(self._sizes)] / self._sizes[:, None, None])
+
+
+def _sums_by_fold(figures: Floats) -> Floats:
+    """From `[row, round, column]` to `[fold, row, column]`."""
+    rows, rounds, columns = figures.shape
+    if missing := -rounds % ROUND_FOLDS:
+        figures = np.concatenate([figures, np.zeros((rows, missing, columns))], axis=1)
+    return np.asarray(figures.reshape(rows, -1, ROUND_FOLDS, columns).sum(axis=1).swapaxes(0, 1))

@@ -12,7 +12,7 @@ from ictourney.model.markets.choices import Move, Moves
 from ictourney.model.markets.exposures import Allocation
 from ictourney.stats.samples import FoldSums, Sample
 from ictourney.stats.scores import winners
-from ictourney.support.arrays import Floats, Ints
+from ictourney.support.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -65,6 +65,9 @@ class Engine(Protocol):
     def reach_in_folds(self, agent: int, move: Move) -> Sample:
         """`[unit]`: the same for one move, with the folds from which its error follows."""
 
+    def one_run(self, profile: Sequence[Move], world: int) -> Bools:
+        """`[agent, node]`: on a network, whom each campaign reaches when all run together in one world."""
+
     def play(self, moves: Moves, lineups: Sequence[Lineup], rounds: int) -> list[Tally]:
         """Play this many rounds of every profile of every lineup. All of them meet the same luck."""
 
@@ -83,26 +86,17 @@ class Scorer:
         profiles, self._agents = lineup.profiles.shape
         self._is_lottery = lineup.rules.is_lottery
         columns = 3 * self._agents + 1 if self._is_lottery else 2 * self._agents
-        self._measured = FoldSums(profiles, columns, rounds)
-        self._shifts = FoldSums(profiles, columns, rounds)
-        self._is_nudged = False
+        self._sums = FoldSums(profiles, columns, rounds)
         self._saw_negative = False
 
     def add(self, profiles: slice, rounds: int, measured: Ruling, nudged: Ruling | None) -> None:
-        """The rulings run through a batch of rounds for each profile in turn.
-
-        `nudged` is for the same rounds with reach nudged by its own error, as `Sample.shifts` explains.
-        """
-        columns = self._columns(measured, rounds)
-        self._measured.add(profiles, columns)
+        """The rulings run through a batch of rounds for each profile in turn."""
+        nudged_columns = None if nudged is None else self._columns(nudged, rounds)
+        self._sums.add(profiles, self._columns(measured, rounds), nudged_columns)
         self._saw_negative |= bool((measured.statistics < 0).any())
-        if nudged is not None:
-            self._is_nudged = True
-            self._shifts.add(profiles, self._columns(nudged, rounds) - columns)
 
     def tally(self) -> Tally:
-        shifts = self._shifts.means if self._is_nudged else None
-        sample = Sample(self._measured.means, self._measured.sizes, shifts)
+        sample = self._sums.sample()
         wins, estimates, plain_wins = np.arange(3 * self._agents).reshape(3, self._agents)
         lottery = None
         if self._is_lottery:
