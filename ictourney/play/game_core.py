@@ -1,5 +1,7 @@
 """A game is one setup under one design: what each strategy chooses there, and who wins.
 
+Every tournament plays `GameCore`, in numbers and moves. `Game` gives users the same, in names and actions.
+
 Strategies and designs often choose alike. Simulating each distinct move once saves most of the work, but a
 profile must then be translated into places among those moves. The helpers at the end do that.
 """
@@ -10,6 +12,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from ictourney.model.engines.base import Lineup, Tally
+from ictourney.model.engines.fast import FastEngine
 from ictourney.model.engines.purchases import Batch, Purchases, draw_drift, draw_luck
 from ictourney.model.engines.rehearsal import Rehearsal
 from ictourney.model.markets.choices import Move, MoveMix, Moves
@@ -20,6 +23,7 @@ from ictourney.model.strategies.strategy import Strategy
 from ictourney.model.strategies.view import Against, Prospect, View
 from ictourney.play.setup import Setup
 from ictourney.stats.profiles import profiles_to_play
+from ictourney.stats.samples import Sample
 from ictourney.support.arrays import Ints
 from ictourney.support.errors import InputError, clipped, suggestion
 from ictourney.support.plugins.plugin import Plugin, find_class, installed
@@ -59,7 +63,7 @@ class GameCore:
         ]
 
     def choose(self, agent: int, strategy: Plugin, rivals: Sequence[MoveMix] | None = None) -> Move:
-        return self.seat(agent, strategy, ("strategy", agent, strategy.name), rivals).choose()
+        return self.seat(agent, strategy, strategy_stream(agent, strategy.name), rivals).choose()
 
     def seat(
         self,
@@ -107,6 +111,16 @@ class GameCore:
     def play(self, moves: Moves, only: Ints | None = None) -> Tally:
         """Who wins in each profile of these moves, or `only` in those listed as `[profile, agent]`."""
         return play_together([self], [moves], only)[0]
+
+    def sources(self, profile: Sequence[Move]) -> Sample | None:
+        """`[agent, source]`: what its units buy in a mean round, by each of the `SOURCES`.
+
+        None with a custom consumer, whose demand need not be a sum of parts.
+        """
+        if self.setup.study.consumer:
+            return None
+        engine = FastEngine(self.setup.market, self.setup.streams)
+        return engine.sources(profile, self.rules, self.disclosed, self.setup.rounds)
 
     def purchases(self, moves: Moves, batch_number: int, rounds: int, drift: float = 0) -> Purchases:
         """One batch of rounds with these moves. Its luck belongs to its number, so all designs share it.
@@ -188,6 +202,11 @@ class GameCore:
     @cached_property
     def _naturals(self) -> list[MoveMix]:
         return [{own.best(lambda forecast: forecast.performance): 1.0} for own in self.setup.choices]
+
+
+def strategy_stream(agent: int, name: str) -> tuple[str, int, str]:
+    """The name of the random numbers that a strategy gets in this seat, outside a league."""
+    return "strategy", agent, name
 
 
 def play_together(

@@ -2,15 +2,20 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
+import numpy as np
+
+from ictourney.model.designs.rules import Rules
 from ictourney.model.engines.base import Lineup, Scorer, Tally
-from ictourney.model.engines.purchases import Batch, Purchases, draw_luck, purchases_of
+from ictourney.model.engines.purchases import SOURCES, Batch, Purchases, by_source, draw_luck, purchases_of
 from ictourney.model.markets.base import Market
 from ictourney.model.markets.choices import Move, Moves
 from ictourney.model.markets.exposures import Allocation, Scored
-from ictourney.stats.samples import ROUND_FOLDS, Sample
-from ictourney.support.arrays import Floats, Ints
+from ictourney.stats.samples import ROUND_FOLDS, FoldSums, Sample
+from ictourney.support.arrays import Bools, Floats, Ints
 from ictourney.support.progress import track
 from ictourney.support.randomness import Streams
 from ictourney.support.threads import in_threads
@@ -67,6 +72,9 @@ class FastEngine:
     def reach_in_folds(self, agent: int, move: Move) -> Sample:
         return self._market.reach_in_folds(agent, move)
 
+    def one_run(self, profile: Sequence[Move], world: int) -> Bools:
+        return self._market.one_run(profile, world)
+
     def play(self, moves: Moves, lineups: Sequence[Lineup], rounds: int) -> list[Tally]:
         market = self._market
         assert market.batch_rounds % ROUND_FOLDS == 0  # so that every batch starts at the first fold
@@ -88,6 +96,23 @@ class FastEngine:
     def purchases(self, moves: Moves, batch: Batch, batch_number: int) -> Purchases:
         exposures = self._market.exposure_model.measured(moves, batch.allocation, batch_number, batch.rounds)
         return purchases_of(batch, exposures)
+
+    def sources(
+        self, profile: Sequence[Move], rules: Rules, disclosed: Allocation | None, rounds: int
+    ) -> Sample:
+        """`[agent, source]`: `by_source`, over the very rounds that `play` meets."""
+        market = self._market
+        only_moves = np.zeros(len(profile), dtype=np.int64)
+        lineup = Lineup(rules, only_moves[None], disclosed)
+        spread = market.exposure_model.spreading([[move] for move in profile], [lineup.profiles])
+        sums = FoldSums(len(profile), len(SOURCES), rounds)
+        for batch in self._assign([lineup], rounds):
+            by_cell = replace(batch.allocations[0], by_unit=False)
+            (scored,) = spread([by_cell], batch.number, batch.rounds)
+            count = partial(by_source, market, by_cell, rounds=batch.rounds)
+            nudged = count(scored.nudged.of_one(only_moves)) if scored.nudged else None
+            sums.add(slice(None), count(scored.measured.of_one(only_moves)), nudged)
+        return sums.sample()
 
     def _play_lots(self, moves: Moves, lots: Sequence[_Lot], rounds: int) -> None:
         """Play every round. Luck belongs to the number of a batch, so later lots meet the same rounds."""

@@ -22,6 +22,8 @@ _CELLS_AT_ONCE = 1 << 15
 _UNITS_AT_ONCE = 1 << 17
 _CASES_AT_ONCE = 64
 
+SOURCES = ("own", "spillover", "usual")  # of what an agent's units buy
+
 
 def draw_luck(market: Market, rounds: int, rng: np.random.Generator) -> Floats:
     """`[round, block, group, owner]`: a standard normal for every cell that a design could fill."""
@@ -98,7 +100,7 @@ class CellPurchases(Purchases):
         self._baselines = batch.allocation.baselines
         self._cells = np.flatnonzero(batch.allocation.counts.any(axis=0))
         self._luck = _by_cell(batch.luck[..., None], self._cells)[..., 0]  # [cell, round]
-        base = _base_of_cells(batch) if base is None else base
+        base = _base_of_cells(market, batch.allocation) if base is None else base
         if batch.drift is not None and base.any():
             base = base * batch.drift[:, None, :, None]
         self._base = _by_cell(base[..., None], self._cells)  # [cell, round, 1]
@@ -219,6 +221,21 @@ class UnitPurchases(Purchases):
         return effects
 
 
+def by_source(market: Market, allocation: Allocation, exposures: Sequence[Floats], rounds: int) -> Floats:
+    """`[agent, round, source]`: what its units are expected to buy, given each agent's exposure by cell."""
+    agents = market.trial.agents
+
+    def by_owner(cells: Floats) -> Floats:
+        """From `[round, block, group, owner]` to `[agent, round]`."""
+        return np.broadcast_to(cells.sum(axis=(1, 2))[:, :agents], (rounds, agents)).T
+
+    added = np.array([by_owner(own[..., 0]) for own in exposures])  # [campaign, agent, round]
+    own = added[range(agents), range(agents)]
+    spillover = market.gamma * (added.sum(axis=0) - own)
+    usual = by_owner(_base_of_cells(market, allocation))
+    return np.stack([own, spillover, usual], axis=-1)
+
+
 def _by_cell(values: Floats, cells: Ints) -> Floats:
     """From `[..., round, block, group, owner, parameter]` to `[..., cell, round, parameter]`."""
     flat = values.reshape(*values.shape[:-4], -1, values.shape[-1])
@@ -231,13 +248,12 @@ def _weighted_by_cell(cells: Ints, market: Market, agent: int, exposures: Floats
     return _by_cell(exposures, cells) * weights[:, None, None]
 
 
-def _base_of_cells(batch: Batch) -> Floats:
+def _base_of_cells(market: Market, allocation: Allocation) -> Floats:
     """`[round, block, group, owner]`: what each cell buys with no campaign."""
-    market = batch.market
-    if batch.allocation.baselines is None or not market.base_rate:
-        return market.base_rate * batch.allocation.counts
+    if allocation.baselines is None or not market.base_rate:
+        return market.base_rate * allocation.counts
     # The allocation's totals are for the stated length of the trial, which may not be the true one.
-    return batch.allocation.baselines * (market.base_rate / market.trial.base_rate)
+    return allocation.baselines * (market.base_rate / market.trial.base_rate)
 
 
 def _skilled(effect: Floats, skill: Floats) -> Floats:

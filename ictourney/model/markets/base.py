@@ -170,6 +170,10 @@ class Market(ABC):
         """`[unit]`: the same for one move, with the folds from which its error follows."""
         return Sample(np.empty((len(self.fold_sizes), 0)), self.fold_sizes)
 
+    def one_run(self, profile: Sequence[Move], world: int) -> Bools:
+        """`[agent, node]`: whom each campaign reaches when all run together, in the world of this number."""
+        return np.empty((len(profile), 0), dtype=bool)
+
     def drawing(self, panels: Sequence[Panel], rng: np.random.Generator) -> dict[str, Any] | None:
         """What a result keeps, so that the market can be drawn without its files."""
         return None

@@ -28,7 +28,7 @@ from ictourney.networks.cascades.lanes import WORLDS
 from ictourney.networks.network import Network
 from ictourney.networks.sample import sample_around
 from ictourney.stats.samples import Sample, even_shares
-from ictourney.support.arrays import Floats, Ints
+from ictourney.support.arrays import Bools, Floats, Ints
 from ictourney.support.memo import Memo, Once
 from ictourney.support.randomness import Streams
 from ictourney.support.threads import thread_count
@@ -85,6 +85,7 @@ class NetworkMarket(Market):
 
         self._detail = detail
         diffusion = Diffusion(population, self.settings.diffusion, self.settings.worlds, streams, memo)
+        self._diffusion = diffusion
         self._campaigners = campaigners_of(diffusion, [agent.budget for agent in scenario.agents], detail)
         self._races = None if self.rivalry == "none" else Races(diffusion, detail)
         self.exposure_model = self._exposure_model(diffusion)
@@ -181,6 +182,18 @@ class NetworkMarket(Market):
     def reach_in_folds(self, agent: int, move: Move) -> Sample:
         counts = self._campaigners[agent].reach([move]).by_fold[:, 0]
         return Sample(counts / self.fold_sizes[:, None], self.fold_sizes)
+
+    def one_run(self, profile: Sequence[Move], world: int) -> Bools:
+        nodes = np.arange(len(self.network.nodes), dtype=np.int32)
+        streams = self._diffusion.streams.child("one run", world)
+        if self._races:
+            hits = list(self._races.hits([tuple(profile)], nodes, streams.word(), 1))
+        else:  # each campaign has luck of its own
+            runner = self._diffusion.runner
+            hits = [
+                next(runner.hits(streams.word(agent), [move], nodes, 1)) for agent, move in enumerate(profile)
+            ]
+        return np.array([np.isin(nodes, own // WORLDS) for own in hits])
 
     # The agents' side.
 

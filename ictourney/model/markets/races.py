@@ -50,16 +50,17 @@ class Races:
 
     def cascades(self, races: Sequence[Race], name: str) -> Cascades:
         """For worlds that are drawn afresh in each round, from the stream of this name."""
-        hits = partial(self._hits, races, self._population.units.unit_of)
+        hits = partial(self.hits, races, self._population.units.unit_of)
         return Cascades(len(races) * self.agents, hits, self._diffusion.streams, (name,))
 
-    def _hits(self, races: Sequence[Race], unit_of: Ints, key: np.uint64, width: int) -> Iterator[Ints]:
+    def hits(self, races: Sequence[Race], unit_of: Ints, key: np.uint64, width: int) -> Iterator[Ints]:
+        """Those of each row, in the batch of worlds of this key and width."""
         return self._runner.hits(key, races, unit_of, width)
 
     def _count_by_fold(self, races: Sequence[Race]) -> list[Ints]:
         """For each race, `[fold, agent, unit]` with the units in stored order."""
         units = self._population.stored_units
-        hits = partial(self._hits, races, units.unit_of)
+        hits = partial(self.hits, races, units.unit_of)
         streams = self._diffusion.streams.child("race")
         rows = count_hits(hits, len(races) * self.agents, len(units.nodes), self.worlds, WORLD_FOLDS, streams)
         return [

@@ -59,8 +59,10 @@ class Chooser:
             raise self._refusal(who, str(error), frames) from None
 
     def tell(self, feedback: Feedback) -> None:
-        with self._code.called(self._named(feedback.contest)):
-            self._object.observe(feedback)
+        """A strategy without `observe` hears nothing."""
+        if callable(observe := getattr(self._object, "observe", None)):
+            with self._code.called(self._named(feedback.contest)):
+                observe(feedback)
 
     def _refusal(self, who: str, fault: str, frames: list[FrameType]) -> BrokenActionError:
         file = self._code.file

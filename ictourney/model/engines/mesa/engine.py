@@ -16,7 +16,7 @@ from ictourney.model.engines.purchases import Batch, Purchases
 from ictourney.model.markets.choices import Move, Moves
 from ictourney.model.markets.network import NetworkMarket
 from ictourney.stats.samples import ROUND_FOLDS, Sample
-from ictourney.support.arrays import Floats
+from ictourney.support.arrays import Bools, Floats
 from ictourney.support.plugins.plugin import Plugin
 from ictourney.support.progress import track
 from ictourney.support.randomness import Streams
@@ -49,6 +49,17 @@ class MesaEngine:
 
     def reach_in_folds(self, agent: int, move: Move) -> Sample:
         return self._survey(agent, move).chances
+
+    def one_run(self, profile: Sequence[Move], world: int) -> Bools:
+        model = self._model
+        model.adopt(profile)
+        model.restart_luck("one run", world)
+        with self._blame():
+            if model.is_race:
+                reaches = run_racing_campaigns(model.vendors, 1)
+            else:
+                reaches = [vendor.run_campaign(1) for vendor in model.vendors]
+        return np.array([[consumer in reach for consumer in model.consumers] for reach in reaches])
 
     def play(self, moves: Moves, lineups: Sequence[Lineup], rounds: int) -> list[Tally]:
         scorers = [Scorer(lineup, rounds) for lineup in lineups]
