@@ -22,6 +22,7 @@ from .networks.cascades.spread import best_seeds as best_seeds
 from .networks.cascades.spread import spread as spread
 from .networks.network import Network as Network
 from .networks.read import read_network as read_network
+from .play.game import Game as Game
 from .support.errors import InputError as InputError
 from .support.errors import WorkerError as WorkerError
 from .tournaments.appraise.api import appraise as appraise

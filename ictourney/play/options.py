@@ -17,8 +17,8 @@ from ictourney.support.plugins.plugin import installed
 from ictourney.support.workers.running import require_workers
 
 
-class Options(TypedDict, total=False):
-    """The keywords of `compare`, `run`, `audit` and `sweep`."""
+class ScenarioOptions(TypedDict, total=False):
+    """The keywords that say what is played."""
 
     network: Any  # a path, a networkx graph or a Network, in place of the scenario's
     strategies: Iterable[Any]  # added for every agent
@@ -28,6 +28,11 @@ class Options(TypedDict, total=False):
     overrides: Mapping[str, Any] | None
     ranges: Mapping[str, Any] | None  # for the decision, such as {"market.gamma": (0.2, 0.8)}
     engine: str | None
+
+
+class Options(ScenarioOptions, total=False):
+    """The keywords of `compare`, `run`, `audit` and `sweep`."""
+
     workers: int
     scheduler: str | None
     out: str | os.PathLike[str] | None

@@ -29,6 +29,7 @@ class Plugin:
     parameters: Mapping[str, Any] = field(default_factory=dict)
     source: SourceFile | None = None
     is_installed: bool = False
+    is_kept: bool = False  # whether the object in `origin` plays itself, so that its owner can train it
 
     @property
     def file(self) -> str | None:
@@ -53,6 +54,8 @@ class Plugin:
         return self.origin if inspect.isclass(self.origin) else type(self.origin)
 
     def fresh(self) -> Any:
+        if self.is_kept:
+            return self.origin
         kind = self.kind()
         with self.code.called(f'Making "{self.name}"'):
             if self.source or self.origin is kind:
