@@ -6,13 +6,17 @@ class TitForTat(Strategy):
 
     needs_reveal = True
     is_provoked = False
-    actions: tuple[Action, ...] = ()
+    market: object = None
+    actions: tuple[Action, ...] = ()  # in that market
 
     def choose(self, view: View) -> Action:
-        self.actions = self.actions or (
-            view.best(lambda forecast: forecast.performance),
-            view.best(lambda forecast: forecast.own - view.gamma * forecast.rival),
-        )
+        market = (view.pool, view.budget, view.gamma, view.own_units)
+        if market != self.market:
+            self.market = market
+            self.actions = (
+                view.best(lambda forecast: forecast.performance),
+                view.best(lambda forecast: forecast.own - view.gamma * forecast.rival),
+            )
         return self.actions[self.is_provoked]
 
     def observe(self, feedback: Feedback) -> None:

@@ -6,6 +6,7 @@ from ictourney.strategies.free_riding import FreeRiding
 from ictourney.strategies.learner import Learner
 
 import ictourney
+from ictourney.support.plugins.plugin import installed
 
 SPILLOVER = REFERENCE / "spillover.toml"
 FEW = {"league.setups": 2}
@@ -220,3 +221,27 @@ def test_check_tests_observe_and_the_spillover_market(cli, write):
     for code, words in ((deaf, "line 6"), (head + "        return [int(view.pool[0])]\n", "spillover")):
         finished = cli("check", write("mine.py", code))
         assert finished.status == 2 and words in finished.err
+
+
+@pytest.mark.parametrize("random_seed", range(3))
+@pytest.mark.parametrize("order", [1, -1])
+def test_the_learner_learns_to_gamble_where_only_that_can_win(random_seed, order):
+    leader = {"actions": {"only": {"mean": 10, "variance": 0.01}}}
+    trailer = {"actions": {"safe": {"mean": 9, "variance": 0.01}, "wild": {"mean": 8.5, "variance": 25}}}
+    scenario = {"market": {"kind": "normal", "units": 2}, "agents": [leader, trailer][::order]}
+    scenario |= {"strategies": ["learner"], "league": {"setups": 4}}
+    standings = ictourney.league(scenario, contests=100, random_seed=random_seed).standings
+    # The gamble wins 38% of the time, in one of two seats, so at most 19 points can be gained.
+    assert standings.set_index("strategy").profit["learner"] > 0.10
+
+
+@pytest.mark.parametrize("name", ["learner", "tit-for-tat"])
+def test_a_built_in_learner_can_be_taken_to_another_market(name):
+    learner = installed(ictourney.Strategy)[name].load()()
+    for setup in range(2):
+        game = ictourney.Game(setup=setup, overrides=SMALL)
+        actions = [game.play({"a": learner})["a"].action for _ in range(3)]
+        assert set(actions[0]) <= set(game.view("a").pool)
+    assert name in set(
+        ictourney.league(strategies=[learner], overrides=SMALL | {"league.setups": 2}).standings.strategy
+    )
