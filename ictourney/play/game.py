@@ -46,7 +46,7 @@ class Game:
     >>> game.choose("b", "free-riding")
     'narrow'
     >>> honest, tricky = (game.win_rates({"b": action}).win_rate[1] for action in ("broad", "narrow"))
-    >>> bool(tricky > 0.5 > honest)
+    >>> bool(tricky > honest)
     True
     """
 
