@@ -157,3 +157,10 @@ def test_a_plan_marks_its_answer_among_sizes_near_it():
     figure = sizing.plot()
     assert list(lines_of(figure)["just enough"].get_xdata()) == [size]
     assert sizing.curve["size"].max() > 1e6 * size and figure.axes[0].get_xlim()[1] < 100 * size
+
+
+@pytest.mark.parametrize("panel", ["profit", "max_profit"])
+def test_a_sweep_s_gains_stand_beside_a_line_at_zero(panel):
+    result = ictourney.sweep("paper-3g", {"market.gamma": [0.2, 0.8]}, rounds=64)
+    (axes,) = result.plot(panel=panel).axes
+    assert ([0, 1], [0, 0]) in [(list(line.get_xdata()), list(line.get_ydata())) for line in axes.lines]

@@ -13,7 +13,7 @@ from matplotlib.transforms import offset_copy
 from ictourney.model.scenario.schema import label_of
 from ictourney.report.job import Plot
 from ictourney.report.plots.canvas import Canvas
-from ictourney.report.plots.colours import Look, design_looks
+from ictourney.report.plots.colours import GREY, Look, design_looks
 from ictourney.report.plots.fitting import few_round_ticks
 from ictourney.report.plots.matrix import MISSING, Cell, add_scale, draw_matrix
 from ictourney.report.plots.style import key_words, label
@@ -117,6 +117,8 @@ def _draw_panel(axes: Axes, record: Record, name: str, keys: Sequence[str]) -> l
         designs.append(DRAWING_LOTS)
     else:
         axes.update_datalim([(places[0], 0)])
+    if name in ("profit", "max_profit"):
+        axes.axhline(0, color=GREY, linewidth=0.8, zorder=0)  # what honest play gains
     axes.autoscale_view()
     axes.set_ylabel(label(_PANELS[name].meaning, 22))
     return designs
