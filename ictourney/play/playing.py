@@ -13,6 +13,7 @@ from ictourney.play.auditing import Audit, audit_game
 from ictourney.play.game_core import GameCore, distinct_moves, play_together
 from ictourney.play.setup import Setup
 from ictourney.play.study import Study
+from ictourney.stats.estimates import Estimate
 from ictourney.stats.overlap import overlap
 from ictourney.stats.samples import Sample
 from ictourney.stats.verdicts import Evidence, PayingTrick, reach_verdict
@@ -29,6 +30,7 @@ class PlayedDesign:
     actions: list[list[Action]]  # [agent][strategy]
     performance: list[Sample]  # for each agent, [strategy]
     tally: Tally  # by profile of strategies
+    win_rates: Estimate  # [profile, agent], with the intervals of this setup alone
     has_estimates: bool
     is_linear: bool  # whether every win rate is provably a rising line in the agent's own performance
     audit: Audit | None = None
@@ -43,6 +45,7 @@ class PlayedSetup:
     notes: list[str]
     drawing: dict[str, Any] | None  # a sample of the network, for its plot
     overlap: Sample  # of the natural campaigns, each measured alone. It is 0 without a network
+    cut: float | None  # the share of links between groups
 
     @property
     def qualities(self) -> list[Sample]:
@@ -73,7 +76,13 @@ def play_setup(study: Study, index: int, memo: Memo) -> PlayedSetup:
         drawing = market.drawing(list(_panels(setup, chosen)), setup.streams.generator("drawing"))
     naturals = [setup.engine.reach_in_folds(agent, own[0]) for agent, own in enumerate(chosen[0])]
     return PlayedSetup(
-        designs, best_agents, list(market.reading), list(market.notes), drawing, overlap(naturals)
+        designs=designs,
+        best_agents=best_agents,
+        reading=list(market.reading),
+        notes=list(market.notes),
+        drawing=drawing,
+        overlap=overlap(naturals),
+        cut=market.cut,
     )
 
 
@@ -103,6 +112,7 @@ def _played_design(game: GameCore, moves: Moves, tally: Tally, audit: Audit | No
         actions=[[game.choices[agent].action(move) for move in moves[agent]] for agent in game.agents],
         performance=[setup.engine.performance(agent, moves[agent]) for agent in game.agents],
         tally=tally,
+        win_rates=tally.wins.estimate_share(game.gain_test.counts_events),
         has_estimates=game.rules.traits.has_estimates(setup.market.trial),
         is_linear=_is_linear(game, tally),
         audit=audit,

@@ -20,6 +20,7 @@ MOST_UNITS = 10**12
 MOST_GRID_POINTS = 10_000
 MOST_LENGTHS = 100
 MOST_WORKERS = 256
+MOST_ROWS_BY_SETUP = 1_000_000  # a longer table is left out, and the job goes on
 
 
 def require_at_most(number: int, most: int, what: str, where: object) -> None:

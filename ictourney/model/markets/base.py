@@ -129,6 +129,11 @@ class Market(ABC):
         return 0.0
 
     @property
+    def cut(self) -> float | None:
+        """The share of links between groups, if there is a network."""
+        return None
+
+    @property
     def fold_sizes(self) -> Ints:
         """The worlds behind each row of `performance`."""
         return np.ones(1, dtype=np.int64)

@@ -129,6 +129,10 @@ class NetworkMarket(Market):
 
     # The experimenter's side.
 
+    @property
+    def cut(self) -> float:
+        return self.population.cut
+
     def allocate(self, rules: Rules, rounds: int, rng: np.random.Generator) -> Allocation:
         assigned = rules.assign(self.trial, rounds, rng)
         counts = count_cells(self.trial, assigned)[:, None]

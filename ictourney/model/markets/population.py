@@ -61,6 +61,14 @@ class Population:
         """Equal only where the network and the stored units are."""
         return self.network.fingerprint, digest(self.stored_units.nodes)
 
+    @property
+    def cut(self) -> float:
+        """The share of all links that lead from one group to another."""
+        starts = self.grouping.of_node[self.network.sources]
+        ends = self.grouping.of_node[self.network.targets]
+        is_across = (starts != ends) & (starts != NO_GROUP) & (ends != NO_GROUP)
+        return float(is_across.mean()) if len(is_across) else 0.0
+
 
 def draw_population(
     scenario: Scenario, files: MarketFiles, streams: Streams, memo: Memo, unknowns: Unknowns | None

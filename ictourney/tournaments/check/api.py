@@ -112,7 +112,7 @@ def _study(case: dict[str, Any], use: str | type, role: str) -> Study:
 
 def _tables(studies: list[Study], index: int, memo: Memo) -> dict[str, Any]:
     study = studies[index]
-    tables = gather(study, [play_setup(study, 0, memo)]).tables
+    tables = gather(study, [play_setup(study, 0, memo)], left_out=()).tables
     if any(map(observes, study.players[0])):
         for reveal in (False, True):
             repeated = league_study(

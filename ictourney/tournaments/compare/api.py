@@ -13,7 +13,7 @@ from ictourney.support.errors import several
 from ictourney.support.memo import Memo
 from ictourney.tournaments.compare import words
 from ictourney.tournaments.compare.advice import advise
-from ictourney.tournaments.compare.findings import play_studies
+from ictourney.tournaments.compare.findings import play_studies, too_long
 from ictourney.tournaments.compare.tables import TABLES, DesignRow
 from ictourney.tournaments.compare.verdict_advice import advise_by_verdict
 from ictourney.tournaments.glossary import design_meanings, glossary
@@ -90,7 +90,7 @@ def _play(job: Job[Record], study: Study, options: Options) -> Result:
 def _record(command: str, study: Study, options: Options) -> Record:
     memo = Memo()
     require_ranges(study, memo)
-    (found,) = play_studies([study], options, memo)
+    (found,) = play_studies([study], too_long([study]), options, memo)
     if found.decision:
         advice = advise(found.decision, design_meanings([study]))
     else:

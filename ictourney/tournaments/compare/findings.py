@@ -1,5 +1,6 @@
 """Play a scenario's own setups and then the decision's, and gather their tables and notes."""
 
+from collections import Counter
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
@@ -11,7 +12,9 @@ from ictourney.play.options import Options
 from ictourney.play.playing import PlayedSetup, play_setup
 from ictourney.play.study import Study
 from ictourney.stats.decision import DecisionRow, Ranking
+from ictourney.stats.profiles import profiles_to_play
 from ictourney.stats.rows import Row, TypedRow, flat
+from ictourney.support import limits
 from ictourney.support.errors import InputError
 from ictourney.support.memo import Memo
 from ictourney.support.notes import Caution
@@ -26,6 +29,8 @@ from ictourney.tournaments.compare.tables import (
     EquilibriumRow,
     Findings,
     GivenRow,
+    MarketRow,
+    SetupWinRateRow,
     WinRateRow,
 )
 from ictourney.tournaments.decision import decision_of, notes_on_decision
@@ -34,8 +39,18 @@ from ictourney.tournaments.running import play_setups, play_tasks
 _MOST_IN_A_BUNDLE = 16
 
 
-def gather(study: Study, setups: Sequence[PlayedSetup]) -> Findings:
-    """Everything but the decision, which `add_decision` adds."""
+def too_long(studies: Sequence[Study]) -> list[str]:
+    """Of the tables with rows for each setup, those that would pass the limit over all of these studies."""
+    lengths = Counter[str]()
+    for study in studies:
+        profiles = profiles_to_play([len(own) for own in study.players])
+        lengths[MarketRow.table] += study.scenario.setups
+        lengths[SetupWinRateRow.table] += study.scenario.setups * len(study.designs) * profiles.size
+    return [table for table, length in lengths.items() if length > limits.MOST_ROWS_BY_SETUP]
+
+
+def gather(study: Study, setups: Sequence[PlayedSetup], left_out: Sequence[str]) -> Findings:
+    """Everything but the decision, which `add_decision` adds. `left_out` is from `too_long`."""
     designs = [rows.PooledDesign(study, setups, place) for place in range(len(study.designs))]
     design_rows = [rows.design_row(design) for design in designs]
     agents = rows.agent_rows(study, setups)
@@ -50,6 +65,10 @@ def gather(study: Study, setups: Sequence[PlayedSetup]) -> Findings:
         ActionRow.table: of_each(rows.action_rows),
         AgentRow.table: flat(agents),
     }
+    if SetupWinRateRow.table not in left_out:
+        tables[SetupWinRateRow.table] = of_each(rows.setup_win_rate_rows)
+    if MarketRow.table not in left_out:
+        tables[MarketRow.table] = flat(rows.market_rows(study, setups))
     if study.given:
         tables[GivenRow.table] = of_each(rows.given_rows)
     if study.is_audit:
@@ -65,6 +84,7 @@ def gather(study: Study, setups: Sequence[PlayedSetup]) -> Findings:
         *notes.on_costs(study),
         *notes.on_outselling_natural(designs),
         *notes.on_unplayed_profiles(study),
+        *notes.on_tables_left_out(left_out),
     ]
     findings = Findings(tables, remarks, study.loaded + setups[0].reading, setups[0].drawing)
     add_theory(study, findings, are_equal=len(setups[0].best_agents) > 1)
@@ -112,7 +132,7 @@ class _Task(NamedTuple):
 
 
 def play_studies(
-    studies: Sequence[Study], options: Options, memo: Memo, one_by_one: bool = False
+    studies: Sequence[Study], left_out: Sequence[str], options: Options, memo: Memo, one_by_one: bool = False
 ) -> Generator[Findings, None, None]:
     """The findings of each study in turn. Tasks come back in the order of `_tasks`.
 
@@ -126,7 +146,7 @@ def play_studies(
             found = []
             for index in bundle:
                 own_setups = [played for (played,) in islice(done, studies[index].scenario.setups)]
-                found.append(gather(studies[index], own_setups))
+                found.append(gather(studies[index], own_setups, left_out))
             drawn_setups = list(islice(done, studies[bundle[0]].decision_setups))  # [setup][study]
             for place, index in enumerate(bundle):
                 add_decision(studies[index], found[place], [setup[place] for setup in drawn_setups])

@@ -13,6 +13,7 @@ from ictourney.stats.estimates import Figure
 from ictourney.stats.profiles import most_profiles, plays_all
 from ictourney.stats.rows import LEFT_OUT
 from ictourney.stats.samples import Sample
+from ictourney.support import limits
 from ictourney.support.errors import listing
 from ictourney.support.notes import Caution
 from ictourney.tournaments.compare.rows import PooledDesign
@@ -138,6 +139,14 @@ def on_unplayed_profiles(study: Study) -> Iterator[str]:
         yield (
             f"There are over {most_profiles(len(study.players)):,} combinations of strategies, so only "
             "those were played in which at most one vendor leaves honest play."
+        )
+
+
+def on_tables_left_out(tables: Sequence[str]) -> Iterator[str]:
+    for table in tables:
+        yield (
+            f"The table {table} was left out, since it would have over {limits.MOST_ROWS_BY_SETUP:,} rows. "
+            "To get it, play fewer markets (setups), strategies or points of a sweep at once."
         )
 
 

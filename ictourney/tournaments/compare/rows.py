@@ -9,7 +9,7 @@ import numpy as np
 
 from ictourney.play.playing import PlayedDesign, PlayedSetup, evidence_of
 from ictourney.play.study import Study
-from ictourney.stats.estimates import UNDEFINED, ZERO, Figure
+from ictourney.stats.estimates import UNDEFINED, ZERO, Estimate, Figure
 from ictourney.stats.profiles import deviations_in, profiles_to_play
 from ictourney.stats.rows import LEFT_OUT
 from ictourney.stats.samples import Sample
@@ -22,6 +22,8 @@ from ictourney.tournaments.compare.tables import (
     DeviationRow,
     EquilibriumRow,
     GivenRow,
+    MarketRow,
+    SetupWinRateRow,
     WinRateRow,
 )
 
@@ -77,6 +79,7 @@ def _padded(played: PlayedDesign, sizes: Sequence[int]) -> PlayedDesign:
         actions=_picked(played.actions, stand_ins),
         performance=[own.pick(places) for own, places in zip(played.performance, stand_ins, strict=True)],
         tally=played.tally.of_profiles(rows),
+        win_rates=Estimate(*(part[rows] for part in played.win_rates)),
         audit=audit,
     )
 
@@ -202,6 +205,15 @@ def win_rate_rows(design: PooledDesign) -> Iterator[WinRateRow]:
         )
 
 
+def setup_win_rate_rows(design: PooledDesign) -> Iterator[SetupWinRateRow]:
+    """The same for each setup alone."""
+    profiles = [",".join(design.profile_names(row)) for row in range(len(design.profiles))]
+    for index, setup in enumerate(design.setups):
+        for row, agent in np.ndindex(design.profiles.shape):
+            win_rate = setup.win_rates.at(row, agent)
+            yield SetupWinRateRow(design.name, index, profiles[row], design.agents[agent], win_rate)
+
+
 def deviation_rows(design: PooledDesign) -> Iterator[DeviationRow]:
     """One for each strategy but natural, against each profile of rivals."""
     verdict = design.verdict
@@ -298,3 +310,14 @@ def agent_rows(study: Study, setups: Sequence[PlayedSetup]) -> list[AgentRow]:
         quality = Sample.across([setup.qualities[place] for setup in setups])
         rows.append(AgentRow(agent.name, quality.estimate_performance().at()))
     return rows
+
+
+def market_rows(study: Study, setups: Sequence[PlayedSetup]) -> Iterator[MarketRow]:
+    for index, setup in enumerate(setups):
+        has_network = setup.cut is not None
+        yield MarketRow(
+            setup=index,
+            best_agent=",".join(study.scenario.agents[agent].name for agent in setup.best_agents),
+            overlap=setup.overlap.estimate_share(counts_events=False).at() if has_network else UNDEFINED,
+            cut=setup.cut,
+        )

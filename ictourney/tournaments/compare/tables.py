@@ -59,6 +59,28 @@ class WinRateRow(TypedRow):
 
 
 @dataclass(frozen=True)
+class SetupWinRateRow(TypedRow):
+    table = "win_rates_by_setup"
+    main_figure = "win_rate"
+
+    design: str
+    setup: int
+    profile: str
+    agent: str
+    win_rate: Figure
+
+
+@dataclass(frozen=True)
+class MarketRow(TypedRow):
+    table = "markets"
+
+    setup: int
+    best_agent: str  # several, joined by commas, if they are exactly equal
+    overlap: Figure
+    cut: float | None
+
+
+@dataclass(frozen=True)
 class DeviationRow(TypedRow):
     table = "deviations"
     main_figure = "profit"
@@ -135,7 +157,18 @@ class EquilibriumRow(TypedRow):
     mix: list[dict[str, float]]
 
 
-TABLES = (DesignRow, WinRateRow, DeviationRow, ActionRow, AgentRow, GivenRow, EquilibriumRow, DecisionRow)
+TABLES = (
+    DesignRow,
+    WinRateRow,
+    DeviationRow,
+    ActionRow,
+    AgentRow,
+    GivenRow,
+    EquilibriumRow,
+    DecisionRow,
+    SetupWinRateRow,
+    MarketRow,
+)
 
 
 def has_losses(record: Record) -> bool:

@@ -19,7 +19,7 @@ from ictourney.support.errors import InputError, listing, several
 from ictourney.support.memo import Memo
 from ictourney.support.notes import Note, with_context
 from ictourney.support.progress import showing_progress, track
-from ictourney.tournaments.compare.findings import play_studies
+from ictourney.tournaments.compare.findings import play_studies, too_long
 from ictourney.tournaments.compare.notes import OVERLAP, overlap_words
 from ictourney.tournaments.compare.tables import DesignRow, Findings
 from ictourney.tournaments.compare.verdict_advice import advise_by_verdicts_over_grid
@@ -105,7 +105,8 @@ def _play(
         checkpoints.start()
         found = checkpoints.finished(len(studies))
     waiting = [index for index in range(len(studies)) if index not in found]
-    playing = play_studies([studies[index] for index in waiting], options, memo, one_by_one=bool(checkpoints))
+    unplayed = [studies[index] for index in waiting]
+    playing = play_studies(unplayed, too_long(studies), options, memo, one_by_one=bool(checkpoints))
     with closing(playing):
         for index, one in zip(waiting, playing, strict=True):
             found[index] = one
