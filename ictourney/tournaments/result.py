@@ -20,6 +20,7 @@ from ictourney.stats.rows import TypedRow
 from ictourney.support.errors import InputError
 from ictourney.support.progress import showing_progress
 from ictourney.support.tables.text import read_file
+from ictourney.tournaments.compare.payoffs import Payoffs, payoffs_of
 from ictourney.tournaments.record import Record
 
 
@@ -57,6 +58,18 @@ class Result(Report):
     def recommended(self) -> str | None:
         """The design that the advice names, if it names one. For an appraisal it is the `option`."""
         return self._record.advice.design
+
+    def payoffs(self, design: str | None = None, setup: int | None = None, distinct: bool = False) -> Payoffs:
+        """A design's win rates as a game, with `agents`, `strategies`, `win_rates` and `save(path)`.
+
+        By default it is the first design, as a mean over the markets. `setup` picks one market.
+        `distinct` merges strategies that always chose alike into the first of them.
+
+        >>> payoffs = ictourney.run("paper-3g").payoffs(distinct=True)
+        >>> [len(own) for own in payoffs.strategies], payoffs.win_rates.shape
+        ([2, 2], (2, 2, 2))
+        """
+        return payoffs_of(self._record, design, setup, distinct)
 
     def __getattr__(self, name: str) -> pd.DataFrame:
         """A table. It is made on first use, and then kept."""
