@@ -48,8 +48,9 @@ class Setup:
         if self.study.engine == "fast":
             return FastEngine(self.market, self.streams)
         from ictourney.model.engines.mesa.engine import MesaEngine
+        from ictourney.model.engines.mesa.model import ContestModel
 
-        return MesaEngine(cast(NetworkMarket, self.market), self.streams, self.study.consumer)
+        return MesaEngine(ContestModel(cast(NetworkMarket, self.market), self.streams, self.study.consumer))
 
 
 def drawn_setup(

@@ -1,14 +1,13 @@
 """What the page shows, as plain data: a drawing that stays put, and what happens with each choice."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, cast
 
 import numpy as np
 
-from ictourney.model.engines.mesa.contestants import Vendor
-from ictourney.model.engines.mesa.model import ContestModel, consumer_called
-from ictourney.model.engines.mesa.race import race
+from ictourney.model.engines.mesa.cascades import Steps, cascade, race
+from ictourney.model.engines.mesa.model import ContestModel
 from ictourney.model.markets.choices import Move
 from ictourney.model.markets.network import NetworkMarket
 from ictourney.model.scenario.schema import StrategySettings
@@ -50,8 +49,7 @@ class Board:
         points = lay_out(self._groups[nodes].tolist(), self._edges)
         low, high = np.quantile(points, [0.01, 0.99], axis=0)
         self._points = ((points - low) / np.maximum(high - low, 1e-9)).clip(0, 1)
-        with consumer_called(study.consumer):
-            self._model = ContestModel(market, setup.streams, study.consumer)
+        self._model = ContestModel(market, setup.streams, study.consumer)
 
     def opening(self) -> dict[str, Any]:
         """All that never changes."""
@@ -100,7 +98,7 @@ class Board:
             games, chosen, play_together(games, chosen, np.ones((1, len(strategies)), int)), strict=True
         ):
             wins = tally.wins.estimate_share(game.gain_test.counts_events)
-            with consumer_called(study.consumer):
+            with self._model.blamed():
                 hops = self._hops([picked for _, picked in moves], cascade)
             vendors = [self._vendor(setup, agent, own, wins, hops[agent]) for agent, own in enumerate(moves)]
             panels.append({"owners": self._owners(game), "vendors": vendors})
@@ -140,28 +138,23 @@ class Board:
         )
         return list(map(float, self._points[near].mean(axis=0).round(3)))
 
-    def _hops(self, profile: Sequence[Move], cascade: int) -> list[_Hops]:
+    def _hops(self, profile: Sequence[Move], number: int) -> list[_Hops]:
         """One cascade of each vendor in the Mesa model."""
         model = self._model
-        model.adopt(profile)
+        seeds = [model.seeds(move) for move in profile]
         if model.is_race:
-            model.restart_luck("shown race", cascade)
-            return self._watch(race(model.vendors), model.vendors)
+            model.restart_luck("shown race", number)
+            return [self._drawn(steps) for steps in race(seeds)]
         hops = []
-        for agent, vendor in enumerate(model.vendors):
-            model.restart_luck("shown", agent, cascade)
-            hops += self._watch(vendor.cascade(), [vendor])
+        for agent, own in enumerate(seeds):
+            model.restart_luck("shown", agent, number)
+            hops.append(self._drawn(cascade(own)))
         return hops
 
-    def _watch(self, steps: Iterator[None], vendors: Sequence[Vendor]) -> list[_Hops]:
-        hops: list[_Hops] = [[] for _ in vendors]
-        seen = [0] * len(vendors)
-        for _ in steps:
-            for place, vendor in enumerate(vendors):
-                nodes = [self._market.network.index[one.node] for one in vendor.convinced[seen[place] :]]
-                hops[place].append([self._place_of[node] for node in nodes if node in self._place_of])
-                seen[place] = len(vendor.convinced)
-        return hops
+    def _drawn(self, steps: Steps) -> _Hops:
+        index = self._market.network.index
+        by_step = [[index[consumer.node] for consumer in step] for step in steps]
+        return [[self._place_of[node] for node in nodes if node in self._place_of] for nodes in by_step]
 
     def _learning(self) -> list[Row]:
         """The learner's rows of a small league. It is empty if a plug-in suits only the stated setup."""

@@ -1,4 +1,4 @@
-"""The model in Mesa. Start with `consumer.py`, `contestants.py`, `race.py` and `model.py`."""
+"""The model in Mesa. Start with `consumer.py`, `cascades.py` and `model.py`."""
 
 import multiprocessing
 

@@ -1,25 +1,22 @@
 """Whole tournaments on the Mesa model."""
 
-from collections.abc import Sequence
-from functools import cache, lru_cache, partial
+from collections.abc import Iterator, Sequence
+from functools import cache, lru_cache
 
 import numpy as np
 
 from ictourney.model.designs.rules import Ruling
 from ictourney.model.engines.base import Lineup, Scorer, Tally
-from ictourney.model.engines.mesa.contestants import Reach
-from ictourney.model.engines.mesa.model import ContestModel, consumer_called
-from ictourney.model.engines.mesa.purchases import ConsumerPurchases
-from ictourney.model.engines.mesa.race import run_racing_campaigns
+from ictourney.model.engines.mesa.cascades import Reach
+from ictourney.model.engines.mesa.model import ContestModel
+from ictourney.model.engines.mesa.purchases import ConsumerPurchases, SharedReach
 from ictourney.model.engines.mesa.survey import Survey, survey, survey_race
 from ictourney.model.engines.purchases import Batch, Purchases
 from ictourney.model.markets.choices import Move, Moves
-from ictourney.model.markets.network import NetworkMarket
+from ictourney.stats.profiles import Profile
 from ictourney.stats.samples import ROUND_FOLDS, Sample
 from ictourney.support.arrays import Bools, Floats
-from ictourney.support.plugins.plugin import Plugin
 from ictourney.support.progress import track
-from ictourney.support.randomness import Streams
 
 _RACES_KEPT = 64
 
@@ -27,12 +24,10 @@ _RACES_KEPT = 64
 class MesaEngine:
     """Plays every round on the model, one consumer at a time. It is slow, and easy to change."""
 
-    def __init__(self, market: NetworkMarket, streams: Streams, consumer: Plugin | None) -> None:
-        self._blame = partial(consumer_called, consumer)
+    def __init__(self, model: ContestModel) -> None:
+        self._model = model
         self._surveys: dict[tuple[int, Move], Survey] = {}
         self._race_surveys = lru_cache(_RACES_KEPT)(self._survey_race)
-        with self._blame():
-            self._model = ContestModel(market, streams, consumer)
 
     def performance(self, agent: int, moves: Sequence[Move]) -> Sample:
         folds = [
@@ -52,13 +47,8 @@ class MesaEngine:
 
     def one_run(self, profile: Sequence[Move], world: int) -> Bools:
         model = self._model
-        model.adopt(profile)
-        model.restart_luck("one run", world)
-        with self._blame():
-            if model.is_race:
-                reaches = run_racing_campaigns(model.vendors, 1)
-            else:
-                reaches = [vendor.run_campaign(1) for vendor in model.vendors]
+        with model.blamed():
+            reaches = model.campaigns(profile, 1, "one run", world)
         return np.array([[consumer in reach for consumer in model.consumers] for reach in reaches])
 
     def play(self, moves: Moves, lineups: Sequence[Lineup], rounds: int) -> list[Tally]:
@@ -73,44 +63,62 @@ class MesaEngine:
         model = self._model
         waves = model.settings.waves
 
-        @cache
-        def reach_alone(agent: int, move: Move, round_number: int) -> Reach:
-            model.vendors[agent].adopt(move)
+        @cache  # without a race, many profiles share a campaign
+        def alone(agent: int, move: Move, round_number: int) -> Reach:
             model.restart_luck("batch", batch_number, agent, round_number)
-            return model.vendors[agent].run_campaign(waves)
+            return model.campaign(move, waves)
 
-        def reaches(profile: tuple[int, ...], round_number: int) -> list[Reach]:
+        def in_round(played: Sequence[Move], number: int) -> list[Reach]:
+            if model.is_race:
+                model.restart_luck("batch race", batch_number, number)
+                return model.racing_campaigns(played, waves)
+            return [alone(agent, move, number) for agent, move in enumerate(played)]
+
+        def reaches(profile: Profile) -> Iterator[SharedReach]:
             played = [moves[agent][place] for agent, place in enumerate(profile)]
             if waves == "expected":
-                return [known.reach[0] for known in self._surveys_together(played)]
-            if model.is_race:
-                model.adopt(played)
-                model.restart_luck("batch race", batch_number, round_number)
-                return run_racing_campaigns(model.vendors, waves)
-            return [reach_alone(agent, move, round_number) for agent, move in enumerate(played)]
+                measured = [known.reach[0] for known in self._surveys_together(played)]
+                yield SharedReach(np.arange(batch.rounds), measured)
+            else:
+                for number in range(batch.rounds):
+                    yield SharedReach(np.array([number]), in_round(played, number))
 
-        return ConsumerPurchases(model, batch, reaches, self._blame)
+        return ConsumerPurchases(model, batch, reaches)
 
     def _score(self, moves: Moves, lineup: Lineup, row: int, rounds: int, scorer: Scorer) -> None:
         """Play every round of one profile of the lineup."""
-        self._model.experimenter.rules = lineup.rules
-        self._model.experimenter.disclosed = lineup.disclosed
         is_reach_measured = self._model.settings.waves == "expected"
         played = [moves[agent][place] for agent, place in enumerate(lineup.profiles[row])]
         for start in range(0, rounds, ROUND_FOLDS):
             numbers = range(start, min(start + ROUND_FOLDS, rounds))
-            measured = self._play(played, numbers, is_nudged=False)
-            nudged = self._play(played, numbers, is_nudged=True) if is_reach_measured else None
+            measured = self._play(played, lineup, numbers, is_nudged=False)
+            nudged = self._play(played, lineup, numbers, is_nudged=True) if is_reach_measured else None
             scorer.add(slice(row, row + 1), len(numbers), measured, nudged)
+
+    def _play(self, played: Sequence[Move], lineup: Lineup, rounds: range, is_nudged: bool) -> Ruling:
+        model = self._model
+        rulings = []
+        with model.blamed():
+            for number in rounds:
+                reaches = self._reaches(played, number, is_nudged)
+                rulings.append(model.hold_trial(number, reaches, lineup.rules, lineup.disclosed))
+        return Ruling.joined(rulings)
+
+    def _reaches(self, played: Sequence[Move], round_number: int, is_nudged: bool) -> list[Reach]:
+        waves = self._model.settings.waves
+        if waves != "expected":
+            return self._model.campaigns(played, waves, round_number)
+        in_turn = [known.nudged if is_nudged else known.reach for known in self._surveys_together(played)]
+        return [own[round_number % len(own)] for own in in_turn]
 
     def _survey(self, agent: int, move: Move) -> Survey:
         if (agent, move) not in self._surveys:
-            with self._blame():
+            with self._model.blamed():
                 self._surveys[agent, move] = survey(self._model, agent, move)
         return self._surveys[agent, move]
 
     def _survey_race(self, profile: tuple[Move, ...]) -> list[Survey]:
-        with self._blame():
+        with self._model.blamed():
             return survey_race(self._model, profile)
 
     def _surveys_together(self, played: Sequence[Move]) -> list[Survey]:
@@ -118,22 +126,3 @@ class MesaEngine:
         if self._model.is_race:
             return self._race_surveys(tuple(played))
         return [self._survey(agent, move) for agent, move in enumerate(played)]
-
-    def _play(self, played: Sequence[Move], rounds: range, is_nudged: bool) -> Ruling:
-        model = self._model
-        if model.settings.waves == "expected":
-            for vendor, move, known in zip(
-                model.vendors, played, self._surveys_together(played), strict=True
-            ):
-                vendor.adopt(move, known.nudged if is_nudged else known.reach)
-        else:
-            model.adopt(played)
-        model.round = rounds.start
-        with self._blame():
-            for _ in rounds:
-                model.play_round()
-        recorded = model.datacollector.model_vars
-        wins, statistics, scores, clipped = (np.array(recorded[name]) for name in Ruling._fields)
-        for column in recorded.values():
-            column.clear()  # memory must not grow with the rounds
-        return Ruling(wins, statistics[:, None], scores[:, None], clipped)  # a network is one block

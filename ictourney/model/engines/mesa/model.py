@@ -1,110 +1,144 @@
-"""The contest as a Mesa model."""
+"""The Mesa models: consumers on a network, and a trial among them."""
 
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
+from itertools import chain
 
 import mesa
+import numpy as np
 
-from ictourney.model.designs.rules import Ruling
+from ictourney.model.designs.base import HELD_OUT
+from ictourney.model.designs.rules import Rules, Ruling
 from ictourney.model.engines.mesa import release
+from ictourney.model.engines.mesa.cascades import Reach, Steps, cascade, race, reach_of
 from ictourney.model.engines.mesa.consumer import Consumer
-from ictourney.model.engines.mesa.contestants import Experimenter, Reach, Vendor
-from ictourney.model.engines.mesa.race import racing_campaigns
 from ictourney.model.markets.choices import Move
+from ictourney.model.markets.exposures import Allocation
 from ictourney.model.markets.network import NetworkMarket
+from ictourney.model.scenario.markets import NetworkSettings
+from ictourney.networks.network import Network
 from ictourney.support.arrays import Floats
 from ictourney.support.plugins.plugin import Plugin
 from ictourney.support.randomness import Streams
 
 
-class ContestModel(mesa.Model):  # type: ignore[misc]
-    """In each round the experimenter assigns, campaigns spread, units buy, and one vendor wins."""
+class Crowd(mesa.Model):  # type: ignore[misc]
+    """A consumer for each node, among whom campaigns spread. `base_rates` is by node, if consumers differ."""
 
-    def __init__(self, market: NetworkMarket, streams: Streams, plugin: Plugin | None) -> None:
-        streams = streams.child("mesa")
-        super().__init__(rng=int(streams.word("model")))
-        self.market = market
-        self.settings = market.settings
-        self.streams = streams
-        self.uses_thresholds = self.settings.diffusion == "linear-threshold"
-        self.is_race = self.settings.rivalry == "first-come"
-        self.base_rates: dict[str, float] = {}  # by node, in a period, if units differ
-        if market.baselines is not None:
-            rates = (market.baselines / market.length).tolist()
-            self.base_rates = dict(zip(market.trial.unit_ids, rates, strict=True))
+    def __init__(
+        self,
+        network: Network,
+        settings: NetworkSettings,
+        streams: Streams,
+        plugin: Plugin | None,
+        base_rates: Mapping[str, float] | None = None,
+    ) -> None:
+        self.streams = streams.child("mesa")
+        super().__init__(rng=int(self.streams.word("model")))
+        self.network = network
+        self.settings = settings
+        self.uses_thresholds = settings.diffusion == "linear-threshold"
+        self._base_rates = base_rates or {}
+        self._plugin = plugin
 
-        kind = plugin.kind() if plugin else Consumer
-        self.consumers = [kind(self, node) for node in market.network.nodes]
-        self._introduce_friends()
-        self.units = [self.consumers[node] for node in market.population.units.nodes]
-        self.vendors = [Vendor(self) for _ in range(market.trial.agents)]
-        self.experimenter = Experimenter(self)
+        with self.blamed():
+            kind = plugin.kind() if plugin else Consumer
+            self.consumers: list[Consumer] = [kind(self, node) for node in network.nodes]
         release(self)
-
-        self.datacollector = mesa.DataCollector({name: name for name in Ruling._fields})
-        self.round = 0
-        self._under_way: Iterator[None] | None = None
-
-    def _introduce_friends(self) -> None:
-        network = self.market.network
         arcs = zip(
             network.sources.tolist(), network.targets.tolist(), network.probabilities.tolist(), strict=True
         )
         for source, target, probability in arcs:
             self.consumers[source].friends.append((self.consumers[target], probability))
 
-    def step(self) -> None:
-        """Spread the word one step further, or finish the round."""
-        self._under_way = self._under_way or self._one_round()
-        if next(self._under_way, "over") == "over":
-            self._under_way = None
-
-    def play_round(self) -> None:
-        for _ in self._under_way or self._one_round():
-            pass
-        self._under_way = None
+    def blamed(self) -> AbstractContextManager[None]:
+        """Goes round every use of the consumers, who may be a user's code."""
+        plugin = self._plugin
+        return plugin.code.called(f'Consumer "{plugin.name}"') if plugin else nullcontext()
 
     def base_rate_of(self, node: str) -> float:
-        return float(self.base_rates.get(node, self.settings.base_rate))
-
-    def adopt(self, profile: Sequence[Move]) -> None:
-        """Give each vendor its seeds."""
-        for vendor, move in zip(self.vendors, profile, strict=True):
-            vendor.adopt(move)
-
-    def as_reach(self, chances: Floats) -> Reach:
-        return {self.units[unit]: float(chances[unit]) for unit in chances.nonzero()[0]}
+        return float(self._base_rates.get(node, self.settings.base_rate))
 
     def restart_luck(self, *labels: str | int) -> None:
         """Streams are named by round and vendor, so that profiles and designs share them."""
         self.random.seed(self.streams.child(*labels).key)
 
-    def _one_round(self) -> Iterator[None]:
-        self.experimenter.assign(self.streams.generator("assign", self.round))
-        yield from self._advertise()
-        ruling = self.experimenter.score(self.streams.generator("purchases", self.round))
-        self.wins = ruling.wins[0].tolist()
-        self.statistics = ruling.statistics[0, 0].tolist()
-        self.scores = ruling.scores[0, 0].tolist()
-        self.clipped = bool(ruling.clipped[0])
-        self.datacollector.collect(self)
-        self.round += 1
+    def seeds(self, move: Move) -> list[Consumer]:
+        return [self.consumers[node] for node in move]
 
-    def _advertise(self) -> Iterator[None]:
-        """Leave each vendor's reach in this round in its `reach`."""
-        waves = self.settings.waves
-        if waves != "expected" and self.is_race:
-            self.restart_luck("race", self.round)
-            yield from racing_campaigns(self.vendors, waves)
-            return
-        for index, vendor in enumerate(self.vendors):
-            self.restart_luck("campaign", index, self.round)
-            if waves == "expected":
-                vendor.reach = vendor.expected[self.round % len(vendor.expected)]
-            else:
-                yield from vendor.campaign(waves)
+    def cascades(self, move: Move, count: int) -> Iterator[Steps]:
+        seeds = self.seeds(move)
+        return (cascade(seeds) for _ in range(count))
 
 
-def consumer_called(plugin: Plugin | None) -> AbstractContextManager[None]:
-    """Goes round every use of a model, whose consumers may be a user's code."""
-    return plugin.code.called(f'Consumer "{plugin.name}"') if plugin else nullcontext()
+class ContestModel(Crowd):
+    """In each trial the experimenter assigns, campaigns spread, units buy, and one vendor wins."""
+
+    def __init__(self, market: NetworkMarket, streams: Streams, plugin: Plugin | None) -> None:
+        self.market = market
+        super().__init__(market.network, market.settings, streams, plugin, _base_rates(market))
+        self.is_race = self.settings.rivalry == "first-come"
+        self.units = [self.consumers[node] for node in market.population.units.nodes]
+        # For each unit in the last trial: its vendor's place or HELD_OUT, and what it bought.
+        self.owners: list[int] = []
+        self.bought: list[float] = []
+
+    def campaign(self, move: Move, waves: int) -> Reach:
+        """One that has the network to itself."""
+        return reach_of(self.cascades(move, waves), waves)
+
+    def racing_campaigns(self, profile: Sequence[Move], waves: int) -> list[Reach]:
+        seeds = [self.seeds(move) for move in profile]
+        times = [Counter[Consumer]() for _ in profile]
+        for _ in range(waves):
+            for won, steps in zip(times, race(seeds), strict=True):
+                won.update(chain.from_iterable(steps))
+        return [{consumer: count / waves for consumer, count in won.items()} for won in times]
+
+    def campaigns(self, profile: Sequence[Move], waves: int, *luck: str | int) -> list[Reach]:
+        """Every vendor's, as they meet in a trial. `luck` names their random numbers."""
+        if self.is_race:
+            self.restart_luck("race", *luck)
+            return self.racing_campaigns(profile, waves)
+        reaches = []
+        for agent, move in enumerate(profile):
+            self.restart_luck("campaign", agent, *luck)
+            reaches.append(self.campaign(move, waves))
+        return reaches
+
+    def as_reach(self, chances: Floats) -> Reach:
+        """From `[unit]`."""
+        return {self.units[unit]: float(chances[unit]) for unit in chances.nonzero()[0]}
+
+    def hold_trial(
+        self, number: int, reaches: Sequence[Reach], rules: Rules, disclosed: Allocation | None
+    ) -> Ruling:
+        """Assign the units, let each of them buy, and have the design pick the winner of this one round."""
+        trial = self.market.trial
+        allocation = disclosed or self.market.allocate(rules, 1, self.streams.generator("assign", number))
+        self.owners = allocation.owners[0].tolist()
+        self.bought = self._purchases(reaches, self.streams.generator("purchases", number))
+        if rules.scores_units:
+            return rules.decide_by_units(trial, np.array([[self.owners]]), np.array([[self.bought]], float))
+
+        totals = [[0.0] * (trial.agents + 1) for _ in trial.group_sizes]  # the last owner is the holdout
+        for group, owner, purchases in zip(trial.groups.tolist(), self.owners, self.bought, strict=True):
+            totals[group][owner] += purchases
+        return rules.decide(trial, np.array([[totals]]), allocation.counts, allocation.baselines)
+
+    def _purchases(self, reaches: Sequence[Reach], rng: np.random.Generator) -> list[float]:
+        bought = []
+        lucks = rng.random(len(self.units)).tolist()
+        for unit, owner, luck in zip(self.units, self.owners, lucks, strict=True):
+            shares = [reach.get(unit, 0.0) for reach in reaches]
+            own = 0.0 if owner == HELD_OUT else shares.pop(owner)
+            bought.append(unit.buy(own, sum(shares), luck))
+        return bought
+
+
+def _base_rates(market: NetworkMarket) -> dict[str, float] | None:
+    """By node, in a period."""
+    if market.baselines is None:
+        return None
+    return dict(zip(market.trial.unit_ids, (market.baselines / market.length).tolist(), strict=True))

@@ -1,52 +1,55 @@
 """A batch of rounds whose campaigns and demand come from the model's own consumers."""
 
-from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from ictourney.model.designs.base import HELD_OUT
 from ictourney.model.designs.rules import Ruling
-from ictourney.model.engines.mesa.consumer import Consumer, mean_purchases
-from ictourney.model.engines.mesa.contestants import Reach
+from ictourney.model.engines.mesa.cascades import Reach
+from ictourney.model.engines.mesa.consumer import mean_purchases
 from ictourney.model.engines.mesa.model import ContestModel
 from ictourney.model.engines.purchases import Batch, Purchases, purchases_of
 from ictourney.model.markets.exposures import ByMove
+from ictourney.stats.profiles import Profile
 from ictourney.support.arrays import Floats, Ints
 
-# Takes a profile and the number of a round, and gives each agent's reach.
-ReachInRound = Callable[[tuple[int, ...], int], Sequence[Reach]]
-
 _PROFILES_KEPT = 64
+_PROFILES_KEPT_BY_UNIT = 4  # each has a figure for every round and unit
+
+
+class SharedReach(NamedTuple):
+    """Some rounds of a batch, in all of which the campaigns reach alike."""
+
+    rounds: Ints
+    reaches: Sequence[Reach]  # for each agent
 
 
 class ConsumerPurchases(Purchases):
     """What a consumer buys beyond its base is credited to the campaigns in proportion to their weight.
 
     Demand need not be a sum over campaigns, so each profile gets exposures and purchases of its own, in which
-    every agent has a single move.
+    every agent has a single move. `reaches` takes a profile, and covers each round of the batch once.
     """
 
     def __init__(
-        self,
-        model: ContestModel,
-        batch: Batch,
-        reach: ReachInRound,
-        blame: Callable[[], AbstractContextManager[None]],
+        self, model: ContestModel, batch: Batch, reaches: Callable[[Profile], Iterable[SharedReach]]
     ) -> None:
         self.rounds = batch.rounds
+        self._model = model
         self._market = model.market
         self._batch = batch
-        self._reach = reach
-        self._blame = blame
+        self._reaches = reaches
         self._unit_of = {consumer: unit for unit, consumer in enumerate(model.units)}
-        with blame():
+        with model.blamed():
             self._base_of_units = np.array([mean_purchases(consumer, 0.0, 0.0) for consumer in model.units])
         self._base = self._base_of_units
-        if not batch.allocation.by_unit:
+        by_unit = batch.allocation.by_unit
+        if not by_unit:
             self._base = model.market.by_cell(self._base_of_units, batch.allocation.owners)
-        self._purchases = lru_cache(_PROFILES_KEPT)(self._purchases_of_profile)
+        self._purchases = lru_cache(_PROFILES_KEPT_BY_UNIT if by_unit else _PROFILES_KEPT)(self._of_profile)
 
     def added(self, profiles: Ints) -> Floats:
         only_moves = np.zeros_like(profiles[:1])
@@ -59,34 +62,47 @@ class ConsumerPurchases(Purchases):
         (profile,) = profiles.tolist()
         return self._purchases(tuple(profile)).decide(np.zeros_like(profiles), skills, data)
 
-    def _purchases_of_profile(self, profile: tuple[int, ...]) -> Purchases:
-        with self._blame():
-            credits = self._credits(profile)
+    def _of_profile(self, profile: Profile) -> Purchases:
+        trial = self._market.trial
+        cells = (trial.units, 1) if self._batch.allocation.by_unit else (trial.agents, trial.agents + 1)
+        credits = np.zeros((trial.agents, self.rounds, *cells))
+        with self._model.blamed():
+            for shared in self._reaches(profile):
+                credits[:, shared.rounds] = self._credits(shared, cells)
         exposures = [own[None, :, None, :, :, None] for own in credits]  # one move, block and parameter
         return purchases_of(self._batch, ByMove(exposures), self._base)
 
-    def _credits(self, profile: tuple[int, ...]) -> Floats:
+    def _credits(self, shared: SharedReach, cells: tuple[int, int]) -> Floats:
         """`[agent, round, group, owner]`, or by unit `[agent, round, unit, 1]`."""
-        trial = self._market.trial
         allocation = self._batch.allocation
-        rounds = len(allocation.owners) if self._market.waves == "expected" else self.rounds
-        cells = (trial.units, 1) if allocation.by_unit else (trial.agents, trial.agents + 1)
-        credits = np.zeros((trial.agents, rounds, *cells))
-        for number in range(rounds):
-            reaches = self._reach(profile, number)
-            owners = allocation.owners[number % len(allocation.owners)]
-            reached = dict.fromkeys(one for reach in reaches for one in reach if one in self._unit_of)
-            for consumer in reached:
-                unit = self._unit_of[consumer]
-                row, column = (unit, 0) if allocation.by_unit else (trial.groups[unit], owners[unit])
-                credits[:, number, row, column] += self._credit(consumer, owners[unit], reaches)
+        reached = [*dict.fromkeys(one for reach in shared.reaches for one in reach if one in self._unit_of)]
+        units = np.array([self._unit_of[consumer] for consumer in reached], dtype=np.int64)
+        shares = np.array([[reach.get(one, 0.0) for one in reached] for reach in shared.reaches])
+        owners = allocation.owners[np.ix_(shared.rounds % len(allocation.owners), units)]  # [round, reached]
+
+        credits = np.zeros((len(shares), len(owners), *cells))
+        for owner in np.unique(owners).tolist():
+            is_owned = owners == owner
+            ever = is_owned.any(axis=0)
+            credit = self._credit(units[ever], shares[:, ever], owner)
+            by_unit = credit[:, None, :] * is_owned[:, ever]  # [agent, round, unit that it ever owns]
+            if allocation.by_unit:
+                credits[:, :, units[ever], 0] += by_unit
+            else:
+                is_in_group = self._market.trial.groups[units[ever], None] == np.arange(cells[0])
+                credits[..., owner] = by_unit @ is_in_group
         return credits
 
-    def _credit(self, consumer: Consumer, owner: int, reaches: Sequence[Reach]) -> Floats:
-        """`[agent]`: exposures that, once weighted by gamma, add up to what this consumer buys extra."""
-        shares = [reach.get(consumer, 0.0) for reach in reaches]
-        own = 0.0 if owner == HELD_OUT else shares[owner]
-        rivals = sum(shares) - own
-        added = mean_purchases(consumer, own, rivals) - self._base_of_units[self._unit_of[consumer]]
+    def _credit(self, units: Ints, shares: Floats, owner: int) -> Floats:
+        """`[agent, unit]`: exposures that, once weighted by gamma, add up to what each unit buys extra."""
+        own = np.zeros(len(units)) if owner == HELD_OUT else shares[owner]
+        rivals = shares.sum(axis=0) - own
+        consumers = [self._model.units[unit] for unit in units.tolist()]
+        bought = list(map(mean_purchases, consumers, own.tolist(), rivals.tolist()))
+        added = bought - self._base_of_units[units]
+
         weight = own + self._market.gamma * rivals
-        return np.asarray(np.multiply(shares, added / weight if weight else 0.0))
+        credit = shares * np.divide(added, weight, out=np.zeros_like(added), where=weight > 0)
+        if owner != HELD_OUT:  # a demand of the user's own may answer to rivals even at a gamma of 0
+            credit[owner] = np.where(weight > 0, credit[owner], added)
+        return np.asarray(credit)

@@ -8,10 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ictourney.model.engines.mesa.cascades import Reach
 from ictourney.model.engines.mesa.consumer import Consumer, mean_purchases
-from ictourney.model.engines.mesa.contestants import Reach
 from ictourney.model.engines.mesa.model import ContestModel
-from ictourney.model.engines.mesa.race import run_racing_campaigns
 from ictourney.model.markets.base import WORLD_FOLDS
 from ictourney.model.markets.cell_sums import nudged
 from ictourney.model.markets.choices import Move
@@ -24,7 +23,7 @@ class Survey(NamedTuple):
 
     performance: Floats  # [fold]
     chances: Sample  # [unit]: of being reached by one cascade
-    reach: list[Reach]  # the same as one entry for the vendor to adopt, or no entry if waves are counted
+    reach: list[Reach]  # the same as one entry for every round, or no entry if waves are counted
     nudged: list[Reach]  # likewise, with an entry for each fold
 
 
@@ -34,24 +33,21 @@ _Campaign = Callable[..., Reach]
 
 def survey(model: ContestModel, agent: int, move: Move) -> Survey:
     """The move's campaign, run alone."""
-    vendor = model.vendors[agent]
-    vendor.adopt(move)
 
     def campaign(waves: int, *stream: int) -> Reach:
         model.restart_luck("survey", model.market.worlds_of(agent), *stream)
-        return vendor.run_campaign(waves)
+        return model.campaign(move, waves)
 
     return _Surveyor(model, campaign).survey()
 
 
 def survey_race(model: ContestModel, profile: Sequence[Move]) -> list[Survey]:
     """Each agent's campaign, when all of these moves race."""
-    model.adopt(profile)
 
     @cache  # all agents are surveyed in the same races
     def campaigns(waves: int, *stream: int) -> list[Reach]:
         model.restart_luck("survey race", *stream)
-        return run_racing_campaigns(model.vendors, waves)
+        return model.racing_campaigns(profile, waves)
 
     def campaign_of(agent: int, waves: int, *stream: int) -> Reach:
         return campaigns(waves, *stream)[agent]
@@ -113,4 +109,4 @@ class _Surveyor:
             for unit, share in reach.items()
             if unit in self._base
         )
-        return len(self._model.vendors) * added / len(self._base)
+        return self._model.market.trial.agents * added / len(self._base)

@@ -1,0 +1,90 @@
+"""Word of mouth from consumer to consumer: one campaign alone, or several that race."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
+
+from ictourney.model.engines.mesa.consumer import Consumer
+from ictourney.support.errors import InputError
+
+Steps = list[list[Consumer]]  # those whom a campaign won in each step of one cascade, from its seeds on
+Reach = Mapping[Consumer, float]  # the share of a campaign's cascades that got to each consumer
+# For each consumer who has just been convinced: how many friends told it of each campaign in this step.
+# A campaign goes by its vendor's place among the vendors.
+_Heard = dict[Consumer, Counter[int]]
+
+
+def cascade(seeds: Sequence[Consumer]) -> Steps:
+    """One run of a campaign that has the network to itself."""
+    approached = list(seeds)
+    for seed in seeds:
+        seed.convinced = True
+
+    steps = []
+    talking = list(seeds)
+    while talking:
+        steps.append(talking)
+        talking = []
+        for speaker in steps[-1]:
+            for friend, probability in speaker.friends:
+                if not friend.convinced and speaker.tells(friend, probability):
+                    approached.append(friend)
+                    if friend.hear(probability):
+                        talking.append(friend)
+
+    for consumer in approached:
+        consumer.forget()
+    return steps
+
+
+def race(seeds: Sequence[Sequence[Consumer]]) -> list[Steps]:
+    """One run of every vendor's campaign at once. To change who wins a tie, override `Consumer.picks`."""
+    heard: _Heard = defaultdict(Counter)
+    for campaign, own in enumerate(seeds):
+        for seed in own:
+            seed.convinced = True
+            heard[seed][campaign] = 1
+    approached = list(heard)
+
+    won: list[Steps] = [[] for _ in seeds]
+    while heard:
+        talking = {consumer: _taken_by(consumer, campaigns) for consumer, campaigns in heard.items()}
+        for campaign, steps in enumerate(won):
+            steps.append([consumer for consumer, taken in talking.items() if taken == campaign])
+        heard = _pass_word_on(talking, approached)
+
+    for consumer in approached:
+        consumer.forget()
+    return won
+
+
+def reach_of(cascades: Iterable[Steps], count: int) -> Reach:
+    """From this many cascades of one campaign."""
+    times = Counter(chain.from_iterable(chain.from_iterable(cascades)))
+    return {consumer: reached / count for consumer, reached in times.items()}
+
+
+def _pass_word_on(talking: dict[Consumer, int], approached: list[Consumer]) -> _Heard:
+    """All speak before anyone listens, so that no campaign gains by its place in the list."""
+    told = []
+    for speaker, campaign in talking.items():
+        for friend, probability in speaker.friends:
+            if not friend.convinced and speaker.tells(friend, probability):
+                told.append((friend, campaign, probability))
+
+    heard: _Heard = defaultdict(Counter)
+    for friend, campaign, probability in told:
+        approached.append(friend)
+        heard[friend][campaign] += 1
+        if not friend.convinced:
+            friend.hear(probability)
+    return {friend: campaigns for friend, campaigns in heard.items() if friend.convinced}
+
+
+def _taken_by(consumer: Consumer, campaigns: Counter[int]) -> int:
+    if len(campaigns) == 1:
+        return next(iter(campaigns))
+    campaign = consumer.picks(dict(sorted(campaigns.items())))
+    if campaign not in list(campaigns):
+        raise InputError(f"picks returned {campaign!r}. Return one of those heard: {sorted(campaigns)}.")
+    return int(campaign)
