@@ -23,6 +23,7 @@ from .networks.cascades.spread import spread as spread
 from .networks.network import Network as Network
 from .networks.read import read_network as read_network
 from .play.game import Game as Game
+from .play.trial_model import TrialModel as TrialModel
 from .support.errors import InputError as InputError
 from .support.errors import WorkerError as WorkerError
 from .tournaments.appraise.api import appraise as appraise

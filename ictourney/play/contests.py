@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ictourney.model.designs.rules import Rules, Ruling
 from ictourney.model.markets.choices import Action, Move
 from ictourney.model.strategies.strategy import Feedback
 from ictourney.play.game_core import GameCore
@@ -21,6 +22,12 @@ class Contest(NamedTuple):
     moves: tuple[Move, ...]
     wins: list[float]  # its share of the win
     scores: list[float]  # its standing over all blocks
+
+
+def contests_in(ruling: Ruling, rules: Rules, moves: tuple[Move, ...]) -> list[Contest]:
+    """One for each of its rounds."""
+    by_round = zip(ruling.shares.tolist(), rules.standings(ruling.scores).tolist(), strict=True)
+    return [Contest(moves, wins, scores) for wins, scores in by_round]
 
 
 class SingleRounds:
@@ -69,10 +76,7 @@ class SingleRounds:
     def _simulate(self, moves: tuple[Move, ...]) -> list[Contest]:
         purchases = self._game.purchases([[move] for move in moves], self._batch, CONTESTS_AT_ONCE)
         only_profile = np.zeros((1, len(moves)), dtype=np.int64)
-        ruling = purchases.decide(only_profile)
-        standings = self._game.rules.standings(ruling.scores)
-        by_round = zip(ruling.shares.tolist(), standings.tolist(), strict=True)
-        return [Contest(moves, wins, scores) for wins, scores in by_round]
+        return contests_in(purchases.decide(only_profile), self._game.rules, moves)
 
     def _performance(self, seat: int, move: Move) -> float:
         return float(self._game.setup.engine.performance(seat, [move]).mean[0])

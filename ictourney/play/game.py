@@ -9,10 +9,8 @@ import pandas as pd
 from ictourney.model.engines.purchases import SOURCES
 from ictourney.model.markets.choices import Action, Move
 from ictourney.model.scenario.load import ScenarioSource
-from ictourney.model.strategies.choosing import Chooser
 from ictourney.model.strategies.strategy import Feedback, Strategy
 from ictourney.model.strategies.view import View
-from ictourney.play.contests import SingleRounds
 from ictourney.play.game_core import GameCore, strategy_stream
 from ictourney.play.options import Options, ScenarioOptions, prepare_one_design
 from ictourney.play.seats import Seats, move_of
@@ -112,15 +110,9 @@ class Game:
         """One contest with fresh luck. It gives each vendor's `Feedback`, and calls any `observe`."""
         players = self._seats.players(entries)
         number = self._contests_played + 1
-        contest = self._rounds.contest(tuple(move_of(player, number) for player in players), number)
+        contest = self._seats.rounds.contest(tuple(move_of(player, number) for player in players), number)
         self._contests_played = number
-
-        heard = {}
-        for seat, name in enumerate(self.agents):
-            heard[name] = self._rounds.feedback(seat, number, contest, self._scenario.league.reveal)
-            if isinstance(player := players[seat], Chooser):
-                player.tell(heard[name])
-        return heard
+        return self._seats.tell(players, number, contest)
 
     def plot(self, entries: Entries = None, ax: "Axes | None" = None, *, world: int = 0) -> "Figure":
         """Draw one run of the campaigns together: their seeds, and whom each of them reached.
@@ -161,10 +153,6 @@ class Game:
             else:
                 figures[name] = sources.pick(..., place).estimate().within(NEVER_NEGATIVE)
         return figures
-
-    @cached_property
-    def _rounds(self) -> SingleRounds:
-        return SingleRounds(self._core, naturals=self._moves({}))
 
     @cached_property
     def _picture(self) -> "Picture":

@@ -1,11 +1,12 @@
 """What a user puts in each vendor's seat: an action, or a strategy as a name, class or object."""
 
-from collections.abc import Hashable, Mapping
-from functools import partial
+from collections.abc import Hashable, Mapping, Sequence
+from functools import cached_property, partial
 
 from ictourney.model.markets.choices import BrokenRuleError, Move
 from ictourney.model.strategies.choosing import Chooser, observes
-from ictourney.model.strategies.strategy import NATURAL, Strategy
+from ictourney.model.strategies.strategy import NATURAL, Feedback, Strategy
+from ictourney.play.contests import Contest, SingleRounds
 from ictourney.play.game_core import GameCore, strategy_stream
 from ictourney.support.errors import InputError, clipped, suggestion
 from ictourney.support.memo import Memo
@@ -50,6 +51,19 @@ class Seats:
             return self._checked(agent, entry)
         player, _ = self._kept.get((agent, _identity(entry)), partial(self._seat, agent, entry))
         return player
+
+    @cached_property
+    def rounds(self) -> SingleRounds:
+        return SingleRounds(self._game, naturals=[move_of(player) for player in self.players({})])
+
+    def tell(self, players: Sequence[Player], number: int, contest: Contest) -> dict[str, Feedback]:
+        """Let each player hear how the contest of this number went. It gives what they heard, by vendor."""
+        heard = {}
+        for seat, (name, player) in enumerate(zip(self.names, players, strict=True)):
+            heard[name] = self.rounds.feedback(seat, number, contest, self._scenario.league.reveal)
+            if isinstance(player, Chooser):
+                player.tell(heard[name])
+        return heard
 
     def _seat(self, agent: int, entry: object) -> tuple[Player, object]:
         """The entry stays beside its player, so that no other object can take its `id`."""

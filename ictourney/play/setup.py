@@ -4,6 +4,7 @@ import math
 from functools import cached_property
 from typing import cast
 
+import ictourney
 from ictourney.model.engines.base import Engine
 from ictourney.model.engines.fast import FastEngine
 from ictourney.model.markets.base import FULL, QUICK, Detail, Market, Unknowns
@@ -48,9 +49,10 @@ class Setup:
         if self.study.engine == "fast":
             return FastEngine(self.market, self.streams)
         from ictourney.model.engines.mesa.engine import MesaEngine
-        from ictourney.model.engines.mesa.model import ContestModel
 
-        return MesaEngine(ContestModel(cast(NetworkMarket, self.market), self.streams, self.study.consumer))
+        # By its public name, since a `TrialModel` that a user makes builds a setup in turn.
+        market = cast(NetworkMarket, self.market)
+        return MesaEngine(ictourney.TrialModel.for_engine(market, self.streams, self.study.consumer))
 
 
 def drawn_setup(

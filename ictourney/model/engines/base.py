@@ -62,6 +62,9 @@ class Engine(Protocol):
     def reach(self, agent: int, moves: Sequence[Move]) -> Floats:
         """`[move, unit]`: on a network, the chance that one cascade reaches the unit."""
 
+    def reach_together(self, profile: Sequence[Move]) -> Floats:
+        """`[agent, unit]`: the same for each of these moves while the others run too."""
+
     def reach_in_folds(self, agent: int, move: Move) -> Sample:
         """`[unit]`: the same for one move, with the folds from which its error follows."""
 

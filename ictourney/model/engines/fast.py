@@ -69,6 +69,9 @@ class FastEngine:
     def reach(self, agent: int, moves: Sequence[Move]) -> Floats:
         return self._market.reach(agent, moves)
 
+    def reach_together(self, profile: Sequence[Move]) -> Floats:
+        return self._market.reach_together(profile)
+
     def reach_in_folds(self, agent: int, move: Move) -> Sample:
         return self._market.reach_in_folds(agent, move)
 

@@ -171,6 +171,10 @@ class Market(ABC):
         """`[move, unit]`: the chance that one cascade reaches each unit that is told apart."""
         return np.empty((len(moves), 0))
 
+    def reach_together(self, profile: Sequence[Move]) -> Floats:
+        """`[agent, unit]`: the same for each of these moves, while the others run too."""
+        return np.concatenate([self.reach(agent, [move]) for agent, move in enumerate(profile)])
+
     def reach_in_folds(self, agent: int, move: Move) -> Sample:
         """`[unit]`: the same for one move, with the folds from which its error follows."""
         return Sample(np.empty((len(self.fold_sizes), 0)), self.fold_sizes)

@@ -183,6 +183,11 @@ class NetworkMarket(Market):
     def reach(self, agent: int, moves: Sequence[Move]) -> Floats:
         return np.asarray(self._campaigners[agent].reach(moves).overall / self.settings.worlds)
 
+    def reach_together(self, profile: Sequence[Move]) -> Floats:
+        if self._races is None:
+            return super().reach_together(profile)
+        return self._races.overall_reach([tuple(profile)]) / self.settings.worlds
+
     def reach_in_folds(self, agent: int, move: Move) -> Sample:
         counts = self._campaigners[agent].reach([move]).by_fold[:, 0]
         return Sample(counts / self.fold_sizes[:, None], self.fold_sizes)

@@ -114,7 +114,7 @@ def test_consumer_mistakes(cli, write):
 def test_finished_models_are_freed():
     ictourney.run(ONE_SHOT, engine="mesa", rounds=2, overrides={"market.worlds": 32})
     gc.collect()
-    assert not [thing for thing in gc.get_objects() if type(thing) is ContestModel]
+    assert not [thing for thing in gc.get_objects() if issubclass(type(thing), ContestModel)]
 
 
 def test_the_fast_engine_never_imports_mesa():
@@ -142,3 +142,17 @@ def test_a_consumer_reads_gamma_rate_and_its_own_base_rate_or_may_hide_them(cons
     standard = ictourney.run(BRIDGE, engine="mesa", rounds=32, overrides=overrides)
     custom = ictourney.run(BRIDGE, rounds=32, overrides=overrides | {"market.consumer": consumer})
     assert custom.win_rates.equals(standard.win_rates)
+
+
+def test_a_consumer_that_overrides_step_is_told_the_hooks():
+    with pytest.raises(ictourney.InputError, match=r"Stepper overrides step.*tells, is_convinced"):
+
+        class Stepper(ictourney.Consumer):
+            def step(self):
+                self.convinced = True
+
+    with pytest.warns(UserWarning, match="never calls"):  # its other methods may call it
+
+        class AlsoSteps(NeedsTwo):
+            def step(self):
+                self.convinced = True

@@ -1,6 +1,7 @@
 """A node of the network, who passes word of mouth on and buys."""
 
 import math
+import warnings
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Any, final
@@ -13,6 +14,7 @@ from ictourney.model.markets.poisson_draws import poisson_quantile
 from ictourney.support.errors import InputError
 
 _LARGE_DEMAND = 100
+_HOOKS = ("tells", "is_convinced", "picks", "demand", "forget")
 
 
 class Consumer(mesa.Agent):  # type: ignore[misc]
@@ -42,6 +44,8 @@ class Consumer(mesa.Agent):  # type: ignore[misc]
             raise InputError(
                 f"{cls.__name__} overrides buy. Override demand, so that performance follows too."
             )
+        if "step" in vars(cls):
+            _refuse_step(cls)
 
     # These three are cached properties, so that a subclass may keep attributes of its own by the same names.
 
@@ -110,6 +114,17 @@ class Consumer(mesa.Agent):  # type: ignore[misc]
             purchases += 1
             chance *= mean / purchases
         return purchases
+
+
+def _refuse_step(kind: type[Consumer]) -> None:
+    """Mesa's users expect it to run. A class whose hooks may call it themselves is only warned."""
+    advice = (
+        f"{kind.__name__} overrides step, which ictourney never calls. To change the model, override "
+        f"any of: {', '.join(_HOOKS)}."
+    )
+    if all(getattr(kind, name) is getattr(Consumer, name) for name in (*_HOOKS, "hear", "__init__")):
+        raise InputError(advice)
+    warnings.warn(advice, stacklevel=3)
 
 
 def mean_purchases(consumer: Consumer, own: float, rivals: float) -> float:

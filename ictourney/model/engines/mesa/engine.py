@@ -42,6 +42,9 @@ class MesaEngine:
     def reach(self, agent: int, moves: Sequence[Move]) -> Floats:
         return np.array([self._survey(agent, move).chances.mean for move in moves])
 
+    def reach_together(self, profile: Sequence[Move]) -> Floats:
+        return np.array([known.chances.mean for known in self._surveys_together(profile)])
+
     def reach_in_folds(self, agent: int, move: Move) -> Sample:
         return self._survey(agent, move).chances
 
