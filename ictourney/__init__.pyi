@@ -18,8 +18,8 @@ from .model.strategies.strategy import Feedback as Feedback
 from .model.strategies.strategy import Strategy as Strategy
 from .model.strategies.view import Prospect as Prospect
 from .model.strategies.view import View as View
-from .networks.cascades.spread import best_seeds as best_seeds
-from .networks.cascades.spread import spread as spread
+from .model.spread import best_seeds as best_seeds
+from .model.spread import spread as spread
 from .networks.network import Network as Network
 from .networks.read import read_network as read_network
 from .play.game import Game as Game
