@@ -14,12 +14,12 @@ from .model.markets.choices import Action as Action
 from .model.markets.choices import Forecast as Forecast
 from .model.scenario.load import load_scenario as load_scenario
 from .model.scenario.schema import Scenario as Scenario
+from .model.spread import best_seeds as best_seeds
+from .model.spread import spread as spread
 from .model.strategies.strategy import Feedback as Feedback
 from .model.strategies.strategy import Strategy as Strategy
 from .model.strategies.view import Prospect as Prospect
 from .model.strategies.view import View as View
-from .model.spread import best_seeds as best_seeds
-from .model.spread import spread as spread
 from .networks.network import Network as Network
 from .networks.read import read_network as read_network
 from .play.game import Game as Game

@@ -46,10 +46,10 @@ class GameCore:
         self.choices = setup.choices
         if design.settings.disclose == "assignment":
             self.disclosed = market.allocate(self.rules, 1, setup.streams.generator("disclosed"))
-            self.choices = [market.choices(agent, self.disclosed) for agent in self.agents]
+            self.choices = [setup.planner.choices(agent, self.disclosed) for agent in self.agents]
 
         rehearsal_streams = setup.streams.child("rehearsal")
-        self._rehearsal = Rehearsal(market, design.fresh_rules(), self.disclosed, rehearsal_streams)
+        self._rehearsal = Rehearsal(setup.planner, design.fresh_rules(), self.disclosed, rehearsal_streams)
         self._rehearsals = 0
         # What strategies imagine that their rivals play, by the strategy's name and the rival.
         self._imagined: dict[tuple[str, int], Move] = {}
@@ -94,7 +94,7 @@ class GameCore:
             _agent=self.setup.study.scenario.agents[agent].name,
             _choices=choices,
             _rivals=[self.choices[rival] for rival in self._rivals_of(agent)],
-            _effort=partial(market.effort, agent),
+            _effort=partial(self.setup.planner.effort, agent),
             _network=market.network,
             _rehearse=partial(self._rehearse, agent, rivals),
             _guess=partial(self._guess, agent),
@@ -106,7 +106,7 @@ class GameCore:
 
     def searches_all(self, agent: int) -> bool:
         """Whether `best_reply` tries every action."""
-        return self.choices[agent].all_moves(self.setup.market.effort(agent)) is not None
+        return self.choices[agent].all_moves(self.setup.planner.effort(agent)) is not None
 
     def play(self, moves: Moves, only: Ints | None = None) -> Tally:
         """Who wins in each profile of these moves, or `only` in those listed as `[profile, agent]`."""

@@ -7,6 +7,7 @@ from typing import cast
 import ictourney
 from ictourney.model.engines.base import Engine
 from ictourney.model.engines.fast import FastEngine
+from ictourney.model.engines.rehearsal import Planner
 from ictourney.model.markets.base import FULL, QUICK, Detail, Market, Unknowns
 from ictourney.model.markets.choices import Choices, Move
 from ictourney.model.markets.network import NetworkMarket
@@ -42,7 +43,11 @@ class Setup:
     @cached_property
     def choices(self) -> list[Choices]:
         """Each agent's, when it is not told the assignment."""
-        return [self.market.choices(agent, None) for agent in range(self.market.trial.agents)]
+        return [self.planner.choices(agent, None) for agent in range(self.market.trial.agents)]
+
+    @cached_property
+    def planner(self) -> Planner:
+        return Planner(self.market)
 
     @cached_property
     def engine(self) -> Engine:

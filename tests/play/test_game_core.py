@@ -44,7 +44,7 @@ def test_a_rehearsal_of_a_race_against_a_mix_is_the_mix_of_the_rehearsals(waves)
     own, rival = (moves[0] for moves in game.chosen_moves())
 
     def prospect(mix):
-        rehearsal = Rehearsal(game.setup.market, game.rules, None, game.setup.streams)
+        rehearsal = Rehearsal(game.setup.planner, game.rules, None, game.setup.streams)
         return rehearsal.prospects(0, [{own: 1.0}, mix], [own[:1], own], rounds=4096)[0]
 
     strong, absent = prospect({rival: 1.0}), prospect({(): 1.0})

@@ -1,4 +1,4 @@
-"""An agent's own simulation of the trial: this very design, on planning worlds."""
+"""What agents expect before they move. A rehearsal is this very design, played on planning worlds."""
 
 from collections.abc import Iterator, Sequence
 from functools import reduce
@@ -8,7 +8,7 @@ import numpy as np
 from ictourney.model.designs.rules import Rules, Ruling
 from ictourney.model.engines.purchases import Batch, draw_luck, purchases_of
 from ictourney.model.markets.base import Market
-from ictourney.model.markets.choices import Move, MoveMix
+from ictourney.model.markets.choices import Choices, Move, MoveMix
 from ictourney.model.markets.exposure_model import Rehearsed
 from ictourney.model.markets.exposures import Allocation, ByMove
 from ictourney.model.strategies.view import Prospect
@@ -19,11 +19,43 @@ _CELLS_AT_ONCE = 1 << 20
 _FAR = 1e12  # stands in for the infinite score of a zero under the reciprocal
 
 
+class Planner:
+    """Plans with the market's standard consumers. A subclass in `mesa/` plans with a user's own."""
+
+    def __init__(self, market: Market) -> None:
+        self.market = market
+
+    def choices(self, agent: int, disclosed: Allocation | None) -> Choices:
+        return self.market.choices(agent, disclosed)
+
+    def effort(self, agent: int) -> int:
+        return self.market.effort(agent)
+
+    def rulings(
+        self, agent: int, moves: Sequence[Move], batch: Batch, rehearsed: Rehearsed
+    ) -> Iterator[Ruling]:
+        """Together they run through the batch for each of the agent's moves in turn."""
+        market = self.market
+        cells_of_a_move = batch.rounds * market.trial.units if batch.allocation.by_unit else batch.luck.size
+        at_once = max(1, _CELLS_AT_ONCE // cells_of_a_move)
+        for start in range(0, len(moves), at_once):
+            tried = moves[start : start + at_once]
+            exposures = market.exposure_model.planned(agent, tried, rehearsed)
+            purchases = purchases_of(batch, ByMove(exposures))
+            last_entries = [len(own) - 1 for own in exposures]  # a rival may have one for all the moves tried
+            profiles = np.minimum.outer(range(len(tried)), last_entries)
+            for cases in purchases.chunks(len(profiles)):
+                yield purchases.decide(profiles[cases])
+
+
 class Rehearsal:
     """Every action meets the same rounds, and none of them is a round that is scored."""
 
-    def __init__(self, market: Market, rules: Rules, disclosed: Allocation | None, streams: Streams) -> None:
-        self._market = market
+    def __init__(
+        self, planner: Planner, rules: Rules, disclosed: Allocation | None, streams: Streams
+    ) -> None:
+        self._planner = planner
+        self._market = planner.market
         self._rules = rules
         self._disclosed = disclosed
         self._streams = streams
@@ -33,22 +65,11 @@ class Rehearsal:
         self, agent: int, rivals: Sequence[MoveMix], moves: Sequence[Move], rounds: int | None
     ) -> list[Prospect]:
         """How each of the agent's moves fares. `rivals` has an entry for every agent, this one included."""
-        market = self._market
-        batch = self._batch(market.rehearsal_rounds(rounds))
+        batch = self._batch(self._market.rehearsal_rounds(rounds))
         rehearsed = Rehearsed(batch.allocation, batch.rounds, rivals, self._streams, self._known)
-        cells_of_a_move = batch.rounds * market.trial.units if batch.allocation.by_unit else batch.luck.size
-        at_once = max(1, _CELLS_AT_ONCE // cells_of_a_move)
-
         prospects: list[Prospect] = []
-        for start in range(0, len(moves), at_once):
-            tried = moves[start : start + at_once]
-            exposures = market.exposure_model.planned(agent, tried, rehearsed)
-            purchases = purchases_of(batch, ByMove(exposures))
-            last_entries = [len(own) - 1 for own in exposures]  # a rival may have one for all the moves tried
-            profiles = np.minimum.outer(range(len(tried)), last_entries)
-            for cases in purchases.chunks(len(profiles)):
-                ruling = purchases.decide(profiles[cases])
-                prospects += _prospects(agent, self._rules, ruling, batch.rounds)
+        for ruling in self._planner.rulings(agent, moves, batch, rehearsed):
+            prospects += _prospects(agent, self._rules, ruling, batch.rounds)
         return prospects
 
     def _batch(self, rounds: int) -> Batch:

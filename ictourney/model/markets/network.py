@@ -18,7 +18,7 @@ from ictourney.model.markets.files import MarketFiles
 from ictourney.model.markets.population import NOT_A_UNIT, Population, draw_population
 from ictourney.model.markets.races import Races
 from ictourney.model.markets.racing_campaigns import CountedRaces, ExpectedRace
-from ictourney.model.markets.seed_choices import SeedChoices
+from ictourney.model.markets.seed_choices import PlannedSeeds
 from ictourney.model.markets.separate_campaigns import CountedWaves, ExpectedReach
 from ictourney.model.scenario.markets import NetworkSettings
 from ictourney.model.scenario.schema import Scenario
@@ -83,10 +83,10 @@ class NetworkMarket(Market):
         is_large = self.trial.units > _MANY_UNITS and self.waves == "expected"
         self.batch_rounds = WORLDS // 4 if is_large else WORLDS
 
-        self._detail = detail
+        self.detail = detail
         diffusion = Diffusion(population, self.settings.diffusion, self.settings.worlds, streams, memo)
         self._diffusion = diffusion
-        self._campaigners = campaigners_of(diffusion, [agent.budget for agent in scenario.agents], detail)
+        self.campaigners = campaigners_of(diffusion, [agent.budget for agent in scenario.agents], detail)
         self._races = None if self.rivalry == "none" else Races(diffusion, detail)
         self.exposure_model = self._exposure_model(diffusion)
 
@@ -94,12 +94,12 @@ class NetworkMarket(Market):
         if self.settings.waves == "expected":
             mean_reach = MeanReach(self.trial, self._rate_over_trial, diffusion.worlds)
             if self._races:
-                return ExpectedRace(mean_reach, self.trial, self._races, self._campaigners)
-            return ExpectedReach(mean_reach, diffusion, self._campaigners)
+                return ExpectedRace(mean_reach, self.trial, self._races, self.campaigners)
+            return ExpectedReach(mean_reach, diffusion, self.campaigners)
         wave_counts = WaveCounts(self.trial, self._rate_over_trial, self.settings.waves)
         if self._races:
-            return CountedRaces(wave_counts, self.trial, self._races, self._campaigners)
-        return CountedWaves(wave_counts, diffusion, self._campaigners)
+            return CountedRaces(wave_counts, self.trial, self._races, self.campaigners)
+        return CountedWaves(wave_counts, diffusion, self.campaigners)
 
     # Before any setup is drawn.
 
@@ -163,10 +163,10 @@ class NetworkMarket(Market):
 
     def worlds_of(self, agent: int) -> int:
         """The agent on whose worlds this one's reach is measured."""
-        return self._campaigners[agent].worlds_of
+        return self.campaigners[agent].worlds_of
 
     def performance(self, agent: int, moves: Sequence[Move]) -> Floats:
-        return self._as_performance(self._campaigners[agent].units_reached(moves) / self.fold_sizes[:, None])
+        return self._as_performance(self.campaigners[agent].units_reached(moves) / self.fold_sizes[:, None])
 
     def performance_together(self, profile: Sequence[Move]) -> Floats:
         if self._races is None:
@@ -181,7 +181,7 @@ class NetworkMarket(Market):
         return performance * self.trial.units / (self.trial.agents * self.length)
 
     def reach(self, agent: int, moves: Sequence[Move]) -> Floats:
-        return np.asarray(self._campaigners[agent].reach(moves).overall / self.settings.worlds)
+        return np.asarray(self.campaigners[agent].reach(moves).overall / self.settings.worlds)
 
     def reach_together(self, profile: Sequence[Move]) -> Floats:
         if self._races is None:
@@ -189,7 +189,7 @@ class NetworkMarket(Market):
         return self._races.overall_reach([tuple(profile)]) / self.settings.worlds
 
     def reach_in_folds(self, agent: int, move: Move) -> Sample:
-        counts = self._campaigners[agent].reach([move]).by_fold[:, 0]
+        counts = self.campaigners[agent].reach([move]).by_fold[:, 0]
         return Sample(counts / self.fold_sizes[:, None], self.fold_sizes)
 
     def one_run(self, profile: Sequence[Move], world: int) -> Bools:
@@ -206,23 +206,26 @@ class NetworkMarket(Market):
 
     # The agents' side.
 
-    def choices(self, agent: int, disclosed: Allocation | None) -> SeedChoices:
-        # Until it is told the assignment, an agent takes its home group for its own units.
-        owners = self.trial.groups if disclosed is None else disclosed.owners[0]
-        sides = np.select([owners == agent, owners != HELD_OUT], [OWN, RIVAL]).astype(np.uint8)
-        return SeedChoices(
-            self.population, self.trial, self._rate_over_trial, self._campaigners[agent], sides
+    def choices(self, agent: int, disclosed: Allocation | None) -> PlannedSeeds:
+        sides = self.sides(agent, disclosed)
+        return PlannedSeeds(
+            self.population, self.trial, self.campaigners[agent], sides, self._rate_over_trial
         )
 
+    def sides(self, agent: int, disclosed: Allocation | None) -> Ints:
+        """`[unit]`: `OWN`, `RIVAL` or 0. Unless it is told the assignment, an agent's home is its own."""
+        owners = self.trial.groups if disclosed is None else disclosed.owners[0]
+        return np.select([owners == agent, owners != HELD_OUT], [OWN, RIVAL]).astype(np.uint8)
+
     def rehearsal_rounds(self, wanted: int | None) -> int:
-        usual = self._detail.rehearsal_rounds
+        usual = self.detail.rehearsal_rounds
         fit_in_memory = max(256, _REHEARSAL_BYTES // self.trial.units)
         return min(wanted or usual, 4 * usual, fit_in_memory)
 
     def effort(self, agent: int) -> int:
         steps_for_an_action = _STEPS_IN_A_RULING + self.exposure_model.steps_to_rehearse(agent)
         actions = int(_STEPS_IN_A_SEARCH / steps_for_an_action)
-        return max(actions // self._detail.search_divisor, self._detail.least_effort)
+        return max(actions // self.detail.search_divisor, self.detail.least_effort)
 
     def drawing(self, panels: Sequence[Panel], rng: np.random.Generator) -> dict[str, Any]:
         """A sample of the nodes around the panels' seeds, and how likely each panel is to reach them."""

@@ -53,25 +53,20 @@ class _SidedPlan:
 
 
 class SeedChoices(Choices):
-    """`sides[unit]` says whether the agent takes the unit for its `OWN`, for a `RIVAL`'s, or for neither."""
+    """The rules for seeds. By `sides[unit]` the agent takes a unit for its `OWN`, a `RIVAL`'s, or neither."""
 
-    def __init__(
-        self, population: Population, trial: Trial, rate: float, campaigner: Campaigner, sides: Ints
-    ) -> None:
+    def __init__(self, population: Population, trial: Trial, campaigner: Campaigner, sides: Ints) -> None:
         self._nodes = population.network.nodes
         self._unit_ids = trial.unit_ids
-        self._plan = campaigner.plan
         self._members = {self._nodes[node]: int(node) for node in campaigner.pool}
         self.pool = tuple(self._members)
         self.budget = campaigner.budget
         self._sides = sides
-        self._planner = _SidedPlan(campaigner, population.stored_units.reordered(sides, population.units))
 
-        # A plan counts units reached, and a forecast gives rates. This has a factor for each of its fields.
+        # For each field of a forecast, the units that it is a mean over.
         on_each_side = np.bincount(sides, minlength=3)
         fair_share = trial.units / trial.agents
-        units = [fair_share, on_each_side[OWN], on_each_side[RIVAL], fair_share]
-        self._scales = rate / np.maximum(units, 1e-9)
+        self._divisors = np.maximum([fair_share, on_each_side[OWN], on_each_side[RIVAL], fair_share], 1e-9)
 
     @cached_property
     def units(self) -> Sequence[frozenset[str]]:
@@ -107,6 +102,23 @@ class SeedChoices(Choices):
     def action(self, move: Move) -> list[str]:
         return [self._nodes[node] for node in move]
 
+    def all_moves(self, most: int) -> list[Move] | None:
+        if count_sets(len(self.pool), self.budget, most) > most:
+            return None
+        return list(all_sets(list(self._members.values()), self.budget))
+
+
+class PlannedSeeds(SeedChoices):
+    """Forecasts for the standard consumers, from the campaigner's plan."""
+
+    def __init__(
+        self, population: Population, trial: Trial, campaigner: Campaigner, sides: Ints, rate: float
+    ) -> None:
+        super().__init__(population, trial, campaigner, sides)
+        self._plan = campaigner.plan
+        self._planner = _SidedPlan(campaigner, population.stored_units.reordered(sides, population.units))
+        self._scales = rate / self._divisors  # a plan counts units reached, and a forecast gives rates
+
     def forecast(self, move: Move) -> Forecast:
         return Forecast(*(self._planner.alone(move) * self._scales).tolist())
 
@@ -123,11 +135,6 @@ class SeedChoices(Choices):
         found.sort(key=lambda entry: -entry[0])
         distinct = dict.fromkeys(seeds for _, seeds in found)
         return [seeds for seeds in distinct if seeds != move][:count]
-
-    def all_moves(self, most: int) -> list[Move] | None:
-        if count_sets(len(self.pool), self.budget, most) > most:
-            return None
-        return list(all_sets(list(self._members.values()), self.budget))
 
     @cached_property
     def _natural(self) -> Move:

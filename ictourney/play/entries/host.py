@@ -96,7 +96,7 @@ class Host:
         setup = self._game.setup if is_same_setup else drawn_setup(study, place.setup, self._memo)
         self._game = GameCore(setup, next(one for one in study.designs if one.name == place.design))
         for agent in self._game.agents:
-            setup.market.effort(agent)
+            setup.planner.effort(agent)
         self._playing = (place.setup, place.design)
         self._seated.clear()
 
