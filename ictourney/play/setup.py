@@ -47,7 +47,11 @@ class Setup:
 
     @cached_property
     def planner(self) -> Planner:
-        return Planner(self.market)
+        if not self.study.consumer:
+            return Planner(self.market)
+        from ictourney.model.engines.mesa.planner import ConsumerPlanner
+
+        return ConsumerPlanner(self._model)
 
     @cached_property
     def engine(self) -> Engine:
@@ -55,9 +59,13 @@ class Setup:
             return FastEngine(self.market, self.streams)
         from ictourney.model.engines.mesa.engine import MesaEngine
 
-        # By its public name, since a `TrialModel` that a user makes builds a setup in turn.
+        return MesaEngine(self._model)
+
+    @cached_property
+    def _model(self) -> "ictourney.TrialModel":
+        """By its public name, since a `TrialModel` that a user makes builds a setup in turn."""
         market = cast(NetworkMarket, self.market)
-        return MesaEngine(ictourney.TrialModel.for_engine(market, self.streams, self.study.consumer))
+        return ictourney.TrialModel.for_engine(market, self.streams, self.study.consumer)
 
 
 def drawn_setup(

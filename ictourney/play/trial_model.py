@@ -69,7 +69,6 @@ class TrialModel(ContestModel):
         self._seats = Seats(self._game)
         self._players = self._seats.players(_by_vendor(strategies, self._seats.names))
         self._measured_reach = lru_cache(_PROFILES_KEPT)(self._measure_reach)
-        self._unit_of = {consumer: unit for unit, consumer in enumerate(self.units)}
         self._trials = 0
         self._last: Contest | None = None
         self.datacollector = _collector(self._seats.names)
@@ -170,7 +169,7 @@ def _score(seat: int, model: TrialModel) -> float:
 
 def _assigned(consumer: Consumer) -> str | None:
     model: TrialModel = consumer.model
-    unit = model._unit_of.get(consumer)
+    unit = model.unit_of.get(consumer)
     if unit is None or not model._last or model.owners[unit] == HELD_OUT:
         return None
     return model._seats.names[model.owners[unit]]
@@ -178,5 +177,5 @@ def _assigned(consumer: Consumer) -> str | None:
 
 def _purchases(consumer: Consumer) -> float:
     model: TrialModel = consumer.model
-    unit = model._unit_of.get(consumer)
+    unit = model.unit_of.get(consumer)
     return model.bought[unit] if unit is not None and model._last else 0

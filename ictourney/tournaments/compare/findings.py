@@ -76,7 +76,7 @@ def gather(study: Study, setups: Sequence[PlayedSetup], left_out: Sequence[str])
     remarks = [
         *setups[0].notes,
         *on_overlap(study, [setup.overlap for setup in setups]),
-        *notes.on_the_best_agent(study, setups, agents),
+        *notes.on_the_best_agent(setups, agents),
         *notes.on_the_scores(study, designs),
         *notes.on_favoured_vendors(designs),
         *notes.on_lotteries(design_rows),

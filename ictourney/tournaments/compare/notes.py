@@ -27,9 +27,7 @@ OVERLAP = "overlap"  # the kind of that warning. Its figures are the `overlap`, 
 _RACE = "--set market.rivalry=first-come"
 
 
-def on_the_best_agent(
-    study: Study, setups: Sequence[PlayedSetup], agents: Sequence[AgentRow]
-) -> Iterator[str]:
+def on_the_best_agent(setups: Sequence[PlayedSetup], agents: Sequence[AgentRow]) -> Iterator[str]:
     """How far to trust who is called the best agent, and so the power."""
     times_best = Counter(agents[setup.best_agents[0]].agent for setup in setups)
     if len(times_best) > 1:
@@ -46,12 +44,6 @@ def on_the_best_agent(
         yield (
             f"{' and '.join(close)} are too close in sales to tell apart, so it says little how often the "
             f"best wins.{cure}"
-        )
-    if study.consumer:
-        yield (
-            "Win rates, performance and the best vendor are measured with your consumers. Forecasts "
-            "assume the standard ones, so natural, which trusts them to sell most, may not be a vendor's "
-            "best action here."
         )
 
 

@@ -64,7 +64,7 @@ class PowerGauge(Gauge):
     def notes(self) -> list[str]:
         study = self.study
         notes = [*study.loaded, *self._setups[0].reading]
-        notes += on_the_best_agent(study, self._setups, agent_rows(study, self._setups))
+        notes += on_the_best_agent(self._setups, agent_rows(study, self._setups))
         if self.market.setups_differ and study.scenario.setups == 1:
             notes.append(
                 "This is for a single simulated market, in which we know who is best. To allow for what you "

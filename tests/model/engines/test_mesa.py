@@ -97,7 +97,6 @@ def test_custom_consumers_decide_performance_and_the_best_agent(waves, share_squ
     assert result.designs.best_agent[0] == "a"
     assert abs(result.agents.quality[0] - 2 * 3 * share_squared) < 4 * error_of(result.agents)[0]
     assert result.agents.quality[1] == 0
-    assert any("Forecasts assume" in note for note in result.notes)
 
 
 def test_consumer_mistakes(cli, write):

@@ -13,9 +13,15 @@ Reach = Mapping[Consumer, float]  # the share of a campaign's cascades that got 
 # A campaign goes by its vendor's place among the vendors.
 _Heard = dict[Consumer, Counter[int]]
 
+_LINKS_FOR_A_SPEAKER = 16  # starting its luck takes as long as trying this many
 
-def cascade(seeds: Sequence[Consumer]) -> Steps:
-    """One run of a campaign that has the network to itself."""
+
+def cascade(seeds: Sequence[Consumer], world: int | None = None) -> Steps:
+    """One run of a campaign that has the network to itself.
+
+    Given a `world`, each speaker's luck depends only on that number. Runs from other seeds then differ only
+    where their seeds make them, so far fewer worlds tell them apart.
+    """
     approached = list(seeds)
     for seed in seeds:
         seed.convinced = True
@@ -26,6 +32,8 @@ def cascade(seeds: Sequence[Consumer]) -> Steps:
         steps.append(talking)
         talking = []
         for speaker in steps[-1]:
+            if world is not None:
+                speaker.random.seed(world << 32 | speaker.unique_id)
             for friend, probability in speaker.friends:
                 if not friend.convinced and speaker.tells(friend, probability):
                     approached.append(friend)
@@ -62,6 +70,12 @@ def reach_of(cascades: Iterable[Steps], count: int) -> Reach:
     """From this many cascades of one campaign."""
     times = Counter(chain.from_iterable(chain.from_iterable(cascades)))
     return {consumer: reached / count for consumer, reached in times.items()}
+
+
+def work_of(cascades: Iterable[Steps]) -> int:
+    """About how long they took, in links tried. A clock would make a search differ from run to run."""
+    speakers = chain.from_iterable(chain.from_iterable(cascades))
+    return sum(_LINKS_FOR_A_SPEAKER + len(speaker.friends) for speaker in speakers)
 
 
 def _pass_word_on(talking: dict[Consumer, int], approached: list[Consumer]) -> _Heard:

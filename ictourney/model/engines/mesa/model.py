@@ -71,6 +71,12 @@ class Crowd(mesa.Model):  # type: ignore[misc]
         seeds = self.seeds(move)
         return (cascade(seeds) for _ in range(count))
 
+    def paired_cascades(self, move: Move, count: int, *luck: str | int) -> Iterator[Steps]:
+        """Slower than `cascades`, but all moves meet the same worlds, which `luck` names."""
+        seeds = self.seeds(move)
+        first = self.streams.child(*luck).key
+        return (cascade(seeds, first + world) for world in range(count))
+
 
 class ContestModel(Crowd):
     """In each trial the experimenter assigns, campaigns spread, units buy, and one vendor wins."""
@@ -80,6 +86,7 @@ class ContestModel(Crowd):
         super().__init__(market.network, market.settings, streams, plugin, _base_rates(market))
         self.is_race = self.settings.rivalry == "first-come"
         self.units = [self.consumers[node] for node in market.population.units.nodes]
+        self.unit_of = {consumer: unit for unit, consumer in enumerate(self.units)}
         # For each unit in the last trial: its vendor's place or HELD_OUT, and what it bought.
         self.owners: list[int] = []
         self.bought: list[float] = []

@@ -42,7 +42,7 @@ class ConsumerPurchases(Purchases):
         self._market = model.market
         self._batch = batch
         self._reaches = reaches
-        self._unit_of = {consumer: unit for unit, consumer in enumerate(model.units)}
+        self._unit_of = model.unit_of
         with model.blamed():
             self._base_of_units = np.array([mean_purchases(consumer, 0.0, 0.0) for consumer in model.units])
         self._base = self._base_of_units

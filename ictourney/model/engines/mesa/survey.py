@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ictourney.model.engines.mesa.cascades import Reach
+from ictourney.model.engines.mesa.cascades import Reach, reach_of
 from ictourney.model.engines.mesa.consumer import Consumer, mean_purchases
 from ictourney.model.engines.mesa.model import ContestModel
 from ictourney.model.markets.base import WORLD_FOLDS
@@ -35,8 +35,8 @@ def survey(model: ContestModel, agent: int, move: Move) -> Survey:
     """The move's campaign, run alone."""
 
     def campaign(waves: int, *stream: int) -> Reach:
-        model.restart_luck("survey", model.market.worlds_of(agent), *stream)
-        return model.campaign(move, waves)
+        cascades = model.paired_cascades(move, waves, "survey", model.market.worlds_of(agent), *stream)
+        return reach_of(cascades, waves)
 
     return _Surveyor(model, campaign).survey()
 
