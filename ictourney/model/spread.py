@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -10,9 +10,10 @@ from scipy.special import stdtrit
 
 from ictourney.networks.cascades.rare_cascades import Sizes, doubt_about
 from ictourney.networks.cascades.reverse import ReverseSets, inbound
-from ictourney.networks.cascades.sparse_worlds import fastest_worlds
+from ictourney.networks.cascades.sparse_worlds import SparseWorlds, fastest_worlds
 from ictourney.networks.cascades.wiring import INDEPENDENT_CASCADE
-from ictourney.networks.cascades.worlds import batch_widths
+from ictourney.networks.cascades.worlds import Seeds, Worlds, batch_widths
+from ictourney.networks.network import Network
 from ictourney.networks.read import as_network
 from ictourney.support import limits
 from ictourney.support.arrays import Floats
@@ -20,6 +21,9 @@ from ictourney.support.errors import InputError, listing
 from ictourney.support.progress import track
 from ictourney.support.randomness import Streams
 from ictourney.support.threads import in_threads
+
+if TYPE_CHECKING:
+    from ictourney.model.engines.mesa.spread import ConsumerWorlds
 
 # Making an index of text takes pandas as long as a thousand small cascades do.
 _COLUMNS = pd.Index(["seeds", "spread", "low", "high"])
@@ -38,12 +42,14 @@ def spread(
     *,
     diffusion: str = INDEPENDENT_CASCADE,
     threads: int | None = None,
+    consumer: object = None,
 ) -> pd.DataFrame:
     """Give a DataFrame of the mean number of nodes that each seed set reaches, seeds included.
 
     `network` is a `Network`, a path or a networkx graph, and `seed_sets` holds lists of ids. All sets run
     in the same `worlds`. `diffusion` is "independent-cascade" or "linear-threshold". `threads` changes no
-    figure. The columns are `seeds`, `spread`, and its 95% interval `low` to `high`.
+    figure. `consumer` is your own subclass of `Consumer`, or its file. The columns are `seeds`, `spread`, and
+    its 95% interval `low` to `high`.
 
     Where the worlds were too few to meet rare, large cascades, the interval is widened to allow for them, and
     `attrs["warnings"]` on the table says how many worlds to use.
@@ -63,8 +69,13 @@ def spread(
         if isinstance(seeds, str) or not isinstance(seeds, Iterable):
             raise InputError(f'seed_sets holds {seeds!r}. Give a list of lists, such as [["1", "2"], ["3"]].')
         sets.append(tuple(dict.fromkeys(network.locate(seeds, "seeds"))))
-    runner = fastest_worlds(network, diffusion, sets)
     streams = Streams(random_seed)
+    runner: Worlds | SparseWorlds | ConsumerWorlds
+    if consumer is None:
+        runner = fastest_worlds(network, diffusion, sets)
+    else:
+        runner = _consumer_worlds(network, diffusion, consumer, streams)
+        threads = 1  # there is only one of each consumer
 
     def moments(batch: tuple[int, int]) -> Floats:
         number, width = batch
@@ -108,10 +119,12 @@ def best_seeds(
     *,
     diffusion: str = INDEPENDENT_CASCADE,
     threads: int | None = None,
+    consumer: object = None,
 ) -> list[str]:
     """Give the ids of the `count` nodes that together spread furthest.
 
-    The other arguments are those of `spread`. The method is greedy cover of reverse-reachable sets.
+    The other arguments are those of `spread`. The method is greedy cover of reverse-reachable sets. With
+    a `consumer`, a slower search by simulation then tries to improve on that.
 
     >>> import networkx as nx
     >>> ictourney.best_seeds(ictourney.read_network(nx.star_graph(9), probability=0.3), 1)
@@ -120,13 +133,31 @@ def best_seeds(
     network = as_network(network)
     limits.require_whole(count, "The number of seeds", 1, len(network.nodes))
     limits.require_whole(random_seed, "random_seed", 0, 2**128)
+    streams = Streams(random_seed)
+    chosen = _covering_seeds(network, count, diffusion, streams.child("best"), threads)
+    if consumer is not None:
+        chosen = _consumer_worlds(network, diffusion, consumer, streams).best(guess=chosen)
+    return [network.nodes[node] for node in chosen]
+
+
+def _covering_seeds(
+    network: Network, count: int, diffusion: str, streams: Streams, threads: int | None
+) -> Seeds:
     nodes = np.arange(len(network.nodes))
-    sets = ReverseSets(inbound(network, diffusion), nodes, nodes, Streams(random_seed).child("best"), threads)
+    sets = ReverseSets(inbound(network, diffusion), nodes, nodes, streams, threads)
     wanted = max(_SETS_PER_SEED * count, _FEWEST_SETS)
     chunks = 2
     while True:
         sets.grow_to(chunks)
         chosen, covered = sets.cover(count, np.ones(len(nodes)))
         if covered >= wanted or chunks == _MOST_CHUNKS:
-            return [network.nodes[node] for node in chosen]
+            return tuple(map(int, chosen))
         chunks = min(math.ceil(1.2 * chunks * wanted / covered), _MOST_CHUNKS)
+
+
+def _consumer_worlds(
+    network: Network, diffusion: str, consumer: object, streams: Streams
+) -> "ConsumerWorlds":
+    from ictourney.model.engines.mesa.spread import ConsumerWorlds  # late, since Mesa is slow to import
+
+    return ConsumerWorlds(network, diffusion, consumer, streams)

@@ -45,7 +45,8 @@ def doubt_about(network: Network, seeds: Sequence[int], seen: Sizes) -> Doubt | 
             _FEWEST_WORLDS, _WORLDS_FOR_SKEW * seen.skewness**2, _worlds_for_long_shots(network, seeds, seen)
         )
     else:
-        fewest = _reached(network, seeds, network.probabilities >= 1)
+        # A user's own consumers may stop short even of those whom the standard ones are sure to reach.
+        fewest = min(_reached(network, seeds, network.probabilities >= 1), seen.mean)
         most = _reached(network, seeds, network.probabilities > 0)
         least = seen.mean - unseen * (seen.mean - fewest)
         needed = _UNSEEN * (most - fewest) / (_NEGLIGIBLE * seen.mean) if most > fewest else 0
