@@ -18,6 +18,7 @@ import ictourney
 
 FIRST_RELEASE = "20eed34"  # version 0.1.0
 SECOND_RELEASE = "a05f3d8"  # version 0.2.0
+THIRD_RELEASE = "b68296e"
 NETWORKS = {
     "ego-Facebook": "facebook_combined.txt",
     "Wiki-Vote": "Wiki-Vote.txt",

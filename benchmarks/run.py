@@ -6,6 +6,7 @@ from audits import audits, disclosure, search
 from cascades import cascades, pynetim, seeds, threads, threshold
 from classes import class_of_30, class_of_300
 from common import main
+from games import consumers, prompt
 from intervals import coverage
 from leagues import leagues
 from overlaps import overlap
@@ -26,6 +27,8 @@ SUITES = (
     comparison,
     first_run,
     waiting,
+    prompt,
+    consumers,
     engines,
     setups,
     scale,
