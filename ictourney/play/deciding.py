@@ -135,8 +135,7 @@ def _measured_well(
     while True:
         setup = games[0][0].setup
         scenario = setup.study.scenario
-        naturals = [setup.engine.performance(agent, own).folds[:, 0] for agent, own in enumerate(moves)]
-        sales = Sample(setup.market.sales(np.column_stack(naturals)), setup.market.fold_sizes)
+        sales = Sample.side_by_side(setup.qualities(moves)).map(setup.market.sales)
         measured = MeasuredQualities.of(sales)
 
         worlds = int(sales.sizes.sum())
@@ -172,6 +171,7 @@ class _Agents(NamedTuple):
 
     moves: Moves  # all that each chose in any game, with natural first
     sales: list[Floats]  # for each agent, [move]: what it sells in a period once hired, at a skill of 1
+    best_sales: Floats  # [agent]: the same for the move that sets its quality
     sales_together: Floats  # [agent]: the same for natural, while the others' natural campaigns run too
     skills: Floats  # [draw, agent]
     order: list[int]  # in which they take turns to reply
@@ -179,17 +179,17 @@ class _Agents(NamedTuple):
     @property
     def qualities(self) -> Floats:
         """`[draw, agent]`."""
-        once_hired = np.array([sales[0] for sales in self.sales])
-        return np.asarray(self.skills * once_hired)
+        return np.asarray(self.skills * self.best_sales)
 
 
 def _agents_in(setup: Setup, moves: Moves, skills: Floats) -> _Agents:
     performance = [setup.engine.performance(agent, own).mean for agent, own in enumerate(moves)]
     sales = [setup.market.sales(own) for own in performance]
+    best_sales = setup.market.sales(Sample.side_by_side(setup.qualities(moves)).mean)
     naturals = [own[0] for own in moves]
     sales_together = setup.market.sales(setup.engine.performance_together(naturals))
     order = setup.streams.generator("turns").permutation(len(moves)).tolist()
-    return _Agents(moves, sales, sales_together, skills, order)
+    return _Agents(moves, sales, best_sales, sales_together, skills, order)
 
 
 class _Trial:

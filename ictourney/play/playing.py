@@ -4,8 +4,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-
 from ictourney.model.engines.base import Tally
 from ictourney.model.markets.base import Panel
 from ictourney.model.markets.choices import Action, Move, Moves
@@ -15,10 +13,12 @@ from ictourney.play.setup import Setup
 from ictourney.play.study import Study
 from ictourney.stats.estimates import Estimate
 from ictourney.stats.overlap import overlap
+from ictourney.stats.qualities import best_among
 from ictourney.stats.samples import Sample
 from ictourney.stats.verdicts import Evidence, PayingTrick, reach_verdict
 from ictourney.support.memo import Memo
 
+_MOST_AUDITS = 3
 _MOST_AGENTS_PICTURED = 4
 _MOST_ACTIONS_PICTURED = 6
 
@@ -40,17 +40,13 @@ class PlayedDesign:
 @dataclass(frozen=True)
 class PlayedSetup:
     designs: list[PlayedDesign]
+    qualities: list[Sample]  # for each agent
     best_agents: list[int]  # several only if they are exactly equal
     reading: list[str]  # what was read and assumed
     notes: list[str]
     drawing: dict[str, Any] | None  # a sample of the network, for its plot
     overlap: Sample  # of the natural campaigns, each measured alone. It is 0 without a network
     cut: float | None  # the share of links between groups
-
-    @property
-    def qualities(self) -> list[Sample]:
-        """Each agent's natural performance, which no design changes."""
-        return [performance.pick(0) for performance in self.designs[0].performance]
 
 
 def play_setup(study: Study, index: int, memo: Memo) -> PlayedSetup:
@@ -59,16 +55,11 @@ def play_setup(study: Study, index: int, memo: Memo) -> PlayedSetup:
     games = [GameCore(setup, design) for design in study.designs]
     chosen = [game.chosen_moves() for game in games]
     tallies = play_together(games, chosen)
-    best_agents = _best_agents(setup, distinct_moves(*chosen))
-
-    designs = []
-    for place, game in enumerate(games):
-        audit = None
-        if study.is_audit:
-            chosen[place], tallies[place], audit = audit_game(
-                game, chosen[place], tallies[place], best_agents
-            )
-        designs.append(_played_design(game, chosen[place], tallies[place], audit))
+    audits: Sequence[Audit | None] = [None] * len(games)
+    if study.is_audit:
+        chosen, tallies, audits = _audited(games, chosen, tallies)
+    designs = list(map(_played_design, games, chosen, tallies, audits))
+    qualities = setup.qualities(distinct_moves(*chosen))
 
     market = setup.market
     drawing = None
@@ -77,7 +68,8 @@ def play_setup(study: Study, index: int, memo: Memo) -> PlayedSetup:
     naturals = [setup.engine.reach_in_folds(agent, own[0]) for agent, own in enumerate(chosen[0])]
     return PlayedSetup(
         designs=designs,
-        best_agents=best_agents,
+        qualities=qualities,
+        best_agents=best_among(qualities),
         reading=list(market.reading),
         notes=list(market.notes),
         drawing=drawing,
@@ -100,10 +92,19 @@ def evidence_of(setups: Sequence[PlayedDesign]) -> Evidence:
     )
 
 
-def _best_agents(setup: Setup, moves: Moves) -> list[int]:
-    qualities = [float(setup.engine.performance(agent, own).mean[0]) for agent, own in enumerate(moves)]
-    is_best = np.isclose(qualities, max(qualities), rtol=1e-12, atol=0)
-    return list(np.flatnonzero(is_best).tolist())
+def _audited(
+    games: Sequence[GameCore], chosen: list[Moves], tallies: list[Tally]
+) -> tuple[list[Moves], list[Tally], list[Audit]]:
+    """A reply may sell so well that another agent is best. Which equilibrium is worst then changes too."""
+    setup = games[0].setup
+    best = best_among(setup.qualities(distinct_moves(*chosen)))
+    for _ in range(_MOST_AUDITS):
+        audited = [audit_game(*played, best) for played in zip(games, chosen, tallies, strict=True)]
+        chosen, tallies, audits = map(list, zip(*audited, strict=True))
+        assumed, best = best, best_among(setup.qualities(distinct_moves(*chosen)))
+        if best == assumed:
+            break
+    return chosen, tallies, audits
 
 
 def _played_design(game: GameCore, moves: Moves, tally: Tally, audit: Audit | None) -> PlayedDesign:

@@ -9,11 +9,12 @@ from ictourney.model.engines.base import Engine
 from ictourney.model.engines.fast import FastEngine
 from ictourney.model.engines.rehearsal import Planner
 from ictourney.model.markets.base import FULL, QUICK, Detail, Market, Unknowns
-from ictourney.model.markets.choices import Choices, Move
+from ictourney.model.markets.choices import Choices, Move, Moves
 from ictourney.model.markets.network import NetworkMarket
 from ictourney.play.study import Study
 from ictourney.stats.profiles import most_profiles
-from ictourney.stats.samples import ROUND_FOLDS, even_share
+from ictourney.stats.qualities import quality_among
+from ictourney.stats.samples import ROUND_FOLDS, Sample, even_share
 from ictourney.support import limits
 from ictourney.support.errors import InputError, NoNetworkError
 from ictourney.support.memo import Memo
@@ -60,6 +61,10 @@ class Setup:
         from ictourney.model.engines.mesa.engine import MesaEngine
 
         return MesaEngine(self._model)
+
+    def qualities(self, moves: Moves) -> list[Sample]:
+        """For each agent, from all the moves that it played, with natural's first."""
+        return [quality_among(self.engine.performance(agent, own)) for agent, own in enumerate(moves)]
 
     @cached_property
     def _model(self) -> "ictourney.TrialModel":

@@ -20,7 +20,7 @@ class TrialOutcome:
     """One design in one setup, with the agents playing to win. Each `draw` is one draw of their skills."""
 
     length: float  # the periods that the trial lasts
-    qualities: Floats  # [draw, agent]: Q, what its natural action sells in a period once it is hired
+    qualities: Floats  # [draw, agent]: Q, what its best action sells in a period once it is hired
     natural_sales: Floats  # [draw]: S₀, what natural play would sell in a period, with the units split evenly
     trial_sales: Floats  # [draw]: S, what they do sell in a period of the trial
     hire_chances: Floats  # [draw, agent]: w

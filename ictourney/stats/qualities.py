@@ -1,4 +1,4 @@
-"""How well agents' qualities were measured, so that the error of measuring does not pass for skill.
+"""Which action sets an agent's quality, and how well that was measured, so that luck does not pass for skill.
 
 On a network a quality is a mean over simulated worlds. Whoever was luckier in those looks better, and a
 long trial, which rests on the same worlds, then seems to find the better agent.
@@ -11,14 +11,34 @@ import numpy as np
 from scipy.special import fdtri
 
 from ictourney.stats.samples import Sample
-from ictourney.support.arrays import Floats
+from ictourney.support.arrays import Bools, Floats
 
 _ERROR_THAT_ALWAYS_DOES = 0.01
 _SURE = 0.999  # how often equal agents are found to be equal
+_SELLS_MORE_LEVEL = 0.999  # strict, since a mistake here would excuse a cheat
+_ROUNDING = 1e-12
+
+
+def outsells_natural(performance: Sample) -> Bools:
+    """From one agent's `[move]`, with natural's first: whether each clearly sells more than that."""
+    changes = performance.map(lambda folds: folds - folds[:, :1])
+    return changes.estimate_performance(_SELLS_MORE_LEVEL).low > _ROUNDING
+
+
+def quality_among(performance: Sample) -> Sample:
+    """Natural's performance, unless its search was clearly beaten: then the best that beat it."""
+    candidates = np.where(outsells_natural(performance), performance.mean, -np.inf)
+    return performance.pick(int(candidates.argmax()))  # with none, that is natural's place
+
+
+def best_among(qualities: Sequence[Sample]) -> list[int]:
+    """The best agents: several only if they are exactly equal."""
+    values = [float(quality.mean) for quality in qualities]
+    return list(np.flatnonzero(np.isclose(values, max(values), rtol=_ROUNDING, atol=0)).tolist())
 
 
 class MeasuredQualities(NamedTuple):
-    """What each agent's natural action sells in one setup, before any skill is drawn."""
+    """What each agent's best action sells in one setup, before any skill is drawn."""
 
     values: Floats  # [agent]
     worst_error: float  # the largest of their standard errors, each as a share of its quality

@@ -9,6 +9,7 @@ import numpy as np
 
 from ictourney.stats.estimates import LEVEL, Estimate, bonferroni_level
 from ictourney.stats.profiles import Deviation, Profile, deviation_profits, deviations_in, profiles_to_play
+from ictourney.stats.qualities import outsells_natural
 from ictourney.stats.samples import Sample
 from ictourney.support.arrays import Bools
 
@@ -17,7 +18,6 @@ NO_GAIN_FOUND = "no-gain-found"
 INCONCLUSIVE = "inconclusive"
 
 _ROUNDING = 1e-12
-_SELLS_MORE_LEVEL = 0.999  # strict, since a mistake here would excuse a cheat
 _MOST_SHRINKING = 30  # of an interval: the most that we ever suggest
 
 
@@ -121,9 +121,8 @@ def reach_verdict(evidence: Evidence, test: GainTest, setups_judged: int = 1) ->
 
 
 def _sells_more(evidence: Evidence, deviations: Sequence[Deviation]) -> Bools:
-    changes = [evidence.performance_change(agent) for agent in range(len(evidence.actions))]
-    lows = [change.estimate_performance(_SELLS_MORE_LEVEL).low for change in changes]
-    return np.array([lows[one.agent][one.strategy] > _ROUNDING for one in deviations], dtype=bool)
+    by_agent = [outsells_natural(own) for own in evidence.performance]
+    return np.array([by_agent[one.agent][one.strategy] for one in deviations], dtype=bool)
 
 
 def _count_distinct(tricks: Sequence[PayingTrick], twins: Sequence[Sequence[int]]) -> int:

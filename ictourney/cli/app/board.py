@@ -12,13 +12,14 @@ from ictourney.model.markets.choices import Move
 from ictourney.model.markets.network import NetworkMarket
 from ictourney.model.scenario.schema import StrategySettings
 from ictourney.networks.sample import sample_around
-from ictourney.play.game_core import GameCore, play_together
+from ictourney.play.game_core import GameCore, distinct_moves, play_together
 from ictourney.play.league_setup import play_league_setup
 from ictourney.play.setup import Setup
 from ictourney.play.study import Study
 from ictourney.report.plots.colours import OTHER_COLOURS, design_looks
 from ictourney.report.plots.network import lay_out
 from ictourney.stats.estimates import Estimate
+from ictourney.stats.qualities import best_among
 from ictourney.stats.rows import Row, figure_columns
 from ictourney.support.errors import InputError
 from ictourney.support.memo import Memo
@@ -102,8 +103,8 @@ class Board:
                 hops = self._hops([picked for _, picked in moves], cascade)
             vendors = [self._vendor(setup, agent, own, wins, hops[agent]) for agent, own in enumerate(moves)]
             panels.append({"owners": self._owners(game), "vendors": vendors})
-        qualities = [setup.engine.performance(agent, own).mean[0] for agent, own in enumerate(chosen[0])]
-        return {"best": int(np.argmax(qualities)), "panels": panels}
+        best = best_among(setup.qualities(distinct_moves(*chosen)))
+        return {"best": best[0], "panels": panels}
 
     def _vendor(self, setup: Setup, agent: int, moves: Sequence[Move], wins: Estimate, hops: _Hops) -> Row:
         performance = setup.engine.performance(agent, moves).estimate_performance()

@@ -122,7 +122,7 @@ def on_outselling_natural(designs: Sequence[PooledDesign]) -> Iterator[str]:
     if better:
         yield Caution.of(
             f"{listing(dict.fromkeys(better))} sold more than natural, which tries to sell most. That is a "
-            "better action, not a trick, so verdicts leave it out."
+            "better action, not a trick, so verdicts leave it out, and it counts towards who is best."
         )
 
 

@@ -1,6 +1,7 @@
 """The scenario's own setups in words. There homes are fixed, and we know who is best."""
 
 from collections.abc import Callable, Iterator, Sequence
+from statistics import fmean
 
 from ictourney.model.strategies.strategy import NATURAL
 from ictourney.report.blocks import Block, Grid, Paragraph
@@ -198,12 +199,13 @@ def _alike(record: Record) -> _Alike:
 
 
 def _choices(record: Record, alike: _Alike) -> Grid:
-    qualities = {row.agent: abs(row.quality.value) for row in record.rows(AgentRow)}
+    naturals = record.rows(ActionRow, strategy=NATURAL)
     changes = {(row.agent, row.strategy): row.performance_change for row in record.rows(DeviationRow)}
     actions = {(row.agent, row.strategy): row for row in record.rows(ActionRow, setup=0)}
     cells = []
     for (agent, first), strategies in alike.items():
-        sales = _sales_change(changes.get((agent, first), ZERO), qualities[agent])
+        honest = fmean(row.performance.value for row in naturals if row.agent == agent)
+        sales = _sales_change(changes.get((agent, first), ZERO), abs(honest))
         cells.append([agent, ", ".join(strategies), sales, action_words(actions[agent, first])])
     header = ["Vendor", "Strategy", "Sales, over honest", "Choice"]
     return Grid(f"What each strategy chose{_in_first(record)}", header, cells)
@@ -234,11 +236,11 @@ def _win_rates(record: Record, alike: _Alike) -> Grid:
     return Grid("Who wins, with the strategies in the order of the vendors", header, cells)
 
 
-def _sales_change(change: Figure, quality: float) -> str:
+def _sales_change(change: Figure, honest: float) -> str:
     """As a share of what honest play sells, if that is anything."""
-    if not quality:
+    if not honest:
         return amount(change)
-    value, low, high = (part / quality for part in change)
+    value, low, high = (part / honest for part in change)
     digits = 0 if abs(value) >= 0.1 else 1
     interval = f" ({100 * low:z.{digits}f} to {100 * high:z.{digits}f})" if high - low > 1e-9 else ""
     return f"{value:+z.{digits}%}{interval}" if value else "0"

@@ -209,3 +209,27 @@ def test_run_prefers_the_scenario_s_own_design_of_an_installed_name(write):
     code += "    def score(self, trial, outcomes):\n        return outcomes.agent_means\n"
     result = ictourney.run(BRIDGE, "cluster", rounds=9, overrides={"designs": [str(write("own.py", code))]})
     assert result.to_dict()["glossary"]["designs"] == {"cluster": "Mine."}
+
+
+class Spoiled(ictourney.Strategy):
+    """Stands in for a search that misses the best seeds."""
+
+    def choose(self, view):
+        return view.pool[:1]
+
+
+@pytest.mark.decision_setups(2, 2)
+@pytest.mark.parametrize("job", [ictourney.compare, ictourney.audit])
+@pytest.mark.parametrize("order", [1, -1])
+def test_an_action_that_clearly_outsells_honest_play_sets_the_quality(monkeypatch, job, order):
+    monkeypatch.setattr("ictourney.strategies.natural.Natural.choose", Spoiled.choose)
+    fans = {"a1": 2, "a2": 12, "b1": 6}
+    graph = graph_of({(seed, f"{seed}-{fan}"): 1.0 for seed, count in fans.items() for fan in range(count)})
+    agents = [{"name": "a", "budget": 1, "pool": ["a1", "a2"]}, {"name": "b", "budget": 1, "pool": ["b1"]}]
+    market = {"kind": "network", "network": graph, "probability": "column", "worlds": 32, "rate": 5}
+    scenario = {"market": market, "agents": agents[::order], "designs": ["unit-split"], "rounds": 256}
+    result = job(scenario | {"strategies": ["degree"], "decision": {"doubt": 0}})
+    assert result.agents.set_index("agent").quality.to_dict() == pytest.approx({"a": 6, "b": 3})
+    assert result.designs.best_agent[0] == result.markets.best_agent[0] == "a"
+    assert result.designs.power[0] < 0.5  # since its honest play sells less than b's
+    assert result.decision.hires_best[0] > 0.5  # since it plays the better action to win
