@@ -77,7 +77,8 @@ class GameCore:
         `stream` names its random numbers. Its rehearsals meet `rivals`, who by default play natural.
         """
         name = self.setup.study.scenario.agents[agent].name
-        return Chooser(strategy, self.view(agent, stream, rivals), self.choices[agent], name)
+        luck = self.setup.streams.child(*stream, "global")
+        return Chooser(strategy, self.view(agent, stream, rivals), self.choices[agent], name, luck)
 
     def view(self, agent: int, stream: Sequence[str | int], rivals: Sequence[MoveMix] | None = None) -> View:
         """What the agent sees. `seat` explains the other arguments."""

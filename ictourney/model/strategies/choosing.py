@@ -10,8 +10,9 @@ from typing import Any, Protocol
 from ictourney.model.markets.choices import BrokenRuleError, Choices, Move
 from ictourney.model.strategies.strategy import Feedback
 from ictourney.model.strategies.view import View
-from ictourney.support.errors import InputError
+from ictourney.support.errors import InputError, PluginError
 from ictourney.support.plugins.plugin import Plugin
+from ictourney.support.randomness import GlobalLuck, Streams
 
 
 def observes(strategy: Plugin) -> bool:
@@ -33,21 +34,27 @@ class BrokenActionError(InputError):
     line: int | None  # from which it was returned
 
 
-class Chooser:
-    """A fresh object of one strategy, in one agent's seat."""
+class ObserveError(PluginError):
+    """A strategy failed as it heard how a contest went."""
 
-    def __init__(self, strategy: Plugin, view: View, choices: Choices, agent: str) -> None:
+
+class Chooser:
+    """A fresh object of one strategy, in one agent's seat. `luck` is for draws that bypass `view.rng`."""
+
+    def __init__(self, strategy: Plugin, view: View, choices: Choices, agent: str, luck: Streams) -> None:
         self._view = view
         self._choices = choices
-        self._object = strategy.fresh()
         self._who = f'Strategy "{strategy.name}", playing for vendor "{agent}"'
         self._code = strategy.code
         self._is_ours = strategy.is_ours
+        self._own_luck = nullcontext if self._is_ours else GlobalLuck(luck).in_use
+        with self._own_luck():
+            self._object = strategy.fresh()
 
     def choose(self, contest: int | None = None) -> Move:
         who = self._named(contest)
         frames = list[FrameType]()
-        with self._code.called(who):
+        with self._own_luck(), self._code.called(who):
             choose = self._object.choose
             with nullcontext() if self._is_ours else _first_frame(frames):
                 action = choose(self._view)
@@ -60,9 +67,17 @@ class Chooser:
 
     def tell(self, feedback: Feedback) -> None:
         """A strategy without `observe` hears nothing."""
-        if callable(observe := getattr(self._object, "observe", None)):
-            with self._code.called(self._named(feedback.contest)):
+        observe = getattr(self._object, "observe", None)
+        if not callable(observe):
+            return
+        try:
+            with (
+                self._own_luck(),
+                self._code.called(f"{self._who}, in observe after contest {feedback.contest},"),
+            ):
                 observe(feedback)
+        except PluginError as error:
+            raise ObserveError(str(error)) from error.__cause__
 
     def _refusal(self, who: str, fault: str, frames: list[FrameType]) -> BrokenActionError:
         file = self._code.file

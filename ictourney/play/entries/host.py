@@ -1,15 +1,12 @@
 """What happens inside an entry's process. It draws the league's setups for itself, and seats the entry."""
 
 import inspect
-import random
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from types import ModuleType
 from typing import NamedTuple
-
-import numpy as np
 
 from ictourney.model.markets.choices import Move
 from ictourney.model.strategies.choosing import Chooser
@@ -23,7 +20,6 @@ from ictourney.play.study import Place, Study
 from ictourney.support.memo import Memo
 from ictourney.support.plugins.files import SourceFile, classes_in
 from ictourney.support.plugins.plugin import Plugin
-from ictourney.support.randomness import Streams
 
 _ROOM = 32 << 20
 
@@ -53,11 +49,11 @@ class Host:
         self._clock = clock
         self._memo = Memo(_ROOM)
         self._playing: tuple[int, str] | None = None  # the setup and the design
-        self._seated: dict[int, tuple[Place, Chooser]] = {}  # by the league's ticket
+        self._seated: dict[int, Chooser] = {}  # by the league's ticket
 
     def load(self, doing: str) -> dict[str, bool | list[str]]:
         """Name the classes that could play, and say whether the last learns and needs its rivals' actions."""
-        with self._entry_runs(doing, "load"):
+        with self._entry_runs(doing):
             module = self._source.with_own_neighbours().run()
             classes = _complete_strategies(module)
             member = classes[-1]
@@ -74,18 +70,16 @@ class Host:
         """The file and the modules beside it run anew, so nothing carries over from another seat or match."""
         self._prepare(place)
         plugin = replace(self._plugin, source=self._source.with_own_neighbours())
-        with self._entry_runs(doing, "seat", place.setup, place.seat):
-            self._seated[ticket] = (place, seated(self._game, place.seat, plugin))
+        with self._entry_runs(doing):
+            self._seated[ticket] = seated(self._game, place.seat, plugin)
 
     def choose(self, doing: str, ticket: int, contest: int) -> Move:
-        place, chooser = self._seated[ticket]
-        with self._entry_runs(doing, "choose", place.setup, place.seat, contest):
-            return chooser.choose(contest)
+        with self._entry_runs(doing):
+            return self._seated[ticket].choose(contest)
 
     def tell(self, doing: str, ticket: int, feedback: Feedback) -> None:
-        place, chooser = self._seated[ticket]
-        with self._entry_runs(doing, "observe", place.setup, place.seat, feedback.contest):
-            chooser.tell(feedback)
+        with self._entry_runs(doing):
+            self._seated[ticket].tell(feedback)
 
     def _prepare(self, place: Place) -> None:
         """Draw the setup and its planning worlds, off the entry's clock."""
@@ -101,11 +95,7 @@ class Host:
         self._seated.clear()
 
     @contextmanager
-    def _entry_runs(self, doing: str, *stream: str | int) -> Iterator[None]:
-        # Students draw from the global generators. Unseeded, those would change everyone's figures each run.
-        seed = int(Streams(self._terms.study.scenario.random_seed).word("entry", *stream)) >> 32
-        random.seed(seed)
-        np.random.seed(seed)  # noqa: NPY002
+    def _entry_runs(self, doing: str) -> Iterator[None]:
         try:
             with memory_limited(self._terms.most_bytes), self._clock.running():
                 yield
