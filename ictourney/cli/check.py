@@ -25,13 +25,13 @@ def check(
     """Test your own strategy or design, or a folder of entries."""
     if _is_folder(target):
         _check_entries(target, scenario, contests, time_limit, as_json)
-    elif (scenario, contests, time_limit) != (None, None, None):
+    elif (scenario, contests) != (None, None):
         raise InputError(
-            f"{target}: --scenario, --contests and --time-limit apply only to a folder of entries. "
+            f"{target}: --scenario and --contests apply only to a folder of entries. "
             "Give the folder that holds the file."
         )
     else:
-        _check_plugin(target, as_json)
+        _check_plugin(target, time_limit, as_json)
 
 
 def _is_folder(target: str) -> bool:
@@ -53,7 +53,7 @@ def _check_entries(
     with working():
         checked = check_entries(folder, scenario, contests, time_limit)
     data = checked._asdict() | {
-        "passed": not checked.forfeits,
+        "passed": not checked.forfeits and not checked.unrepeatable,
         "entries": checked.passed,
         "forfeits": flat(checked.forfeits),
     }
@@ -61,13 +61,24 @@ def _check_entries(
     if checked.forfeits:
         entries = counted(len(checked.forfeits), "entry", "entries")
         raise InputError(f"{folder}: {entries} would forfeit. Follow the advice for each, and check again.")
+    if checked.unrepeatable:
+        entries = counted(len(checked.unrepeatable), "entry", "entries")
+        raise InputError(f"{folder}: {entries} did not repeat. Draw random numbers only from view.rng.")
 
 
-def _check_plugin(target: str, as_json: bool) -> None:
-    from ictourney.tournaments.check import api, words
+def _check_plugin(target: str, time_limit: float | None, as_json: bool) -> None:
+    from ictourney.support.plugins.files import split_reference
+    from ictourney.tournaments.check import api, files, words
 
     with working():
-        findings = api.check_scenario(target) if target.lower().endswith(".toml") else api.check(target)
+        if reference := split_reference(target):
+            findings = files.check_file(target, reference[0], time_limit)
+        elif time_limit is not None:
+            raise InputError(f"{target}: --time-limit applies only to a .py file or a folder. Leave it out.")
+        elif target.lower().endswith(".toml"):
+            findings = api.check_scenario(target)
+        else:
+            findings = api.check(target)
     failures = [finding for finding in findings if not finding.passed]
     data = {"passed": not failures, "checks": [finding._asdict() for finding in findings]}
     emit(as_json, data, [words.on_plugins(findings)])

@@ -97,7 +97,9 @@ class Clock(event.Listener):  # type: ignore[misc]
         frame: FrameType | None = sys._current_frames()[self._entry_thread]
         lines = [TIMEOUT]
         while frame:
-            lines.append(f'File "{frame.f_code.co_filename}", line {_line_of(frame)} in')
+            lines.append(
+                f'File "{frame.f_code.co_filename}", line {_line_of(frame)} in {frame.f_code.co_name}'
+            )
             frame = frame.f_back
         self._last_words.write("\n".join(lines).encode("ascii", "backslashreplace"))
         self._last_words.flush()

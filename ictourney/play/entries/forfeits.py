@@ -74,7 +74,7 @@ def at_last_line(reason: str, frames: traceback.StackSummary, folder: Path) -> F
 def within(folder: Path, file: str) -> str | None:
     """The file's path from the folder, if it is in there and is no library's."""
     path = Path(file)
-    if not path.is_relative_to(folder):
+    if file.startswith("<") or not path.is_relative_to(folder):  # such as <frozen os>
         return None
     inside = path.relative_to(folder)
     return None if "site-packages" in inside.parts else inside.as_posix()

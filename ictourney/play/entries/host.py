@@ -1,7 +1,7 @@
 """What happens inside an entry's process. It draws the league's setups for itself, and seats the entry."""
 
 import inspect
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -17,11 +17,15 @@ from ictourney.play.game_core import GameCore
 from ictourney.play.league_setup import seated
 from ictourney.play.setup import drawn_setup
 from ictourney.play.study import Place, Study
+from ictourney.support import limits
 from ictourney.support.memo import Memo
+from ictourney.support.plugins.faults import each_call_within
 from ictourney.support.plugins.files import SourceFile, classes_in
 from ictourney.support.plugins.plugin import Plugin
+from ictourney.support.threads import thread_count
 
 _ROOM = 32 << 20
+_LEAST_MEMORY = 2 << 30  # that an entry may use
 
 
 class Terms(NamedTuple):
@@ -31,6 +35,12 @@ class Terms(NamedTuple):
     folder: Path  # of all the entries
     seconds: float  # for loading, or for one call
     most_bytes: float
+
+    @classmethod
+    def of(cls, study: Study, folder: Path, seconds: float) -> "Terms":
+        most_bytes = max(_LEAST_MEMORY, limits.machine_memory() / (thread_count() + 1))
+        naturals = [own[:1] for own in study.players]  # the other strategies need not travel
+        return cls(replace(study, players=naturals), folder, seconds, most_bytes)
 
 
 class Host:
@@ -81,6 +91,11 @@ class Host:
         with self._entry_runs(doing):
             self._seated[ticket].tell(feedback)
 
+    def watch(self, doing: None, work: Callable[[], object]) -> object:
+        """Do any other work, with each call of a plug-in's code in it held to the limits."""
+        with each_call_within(self._limits):
+            return work()
+
     def _prepare(self, place: Place) -> None:
         """Draw the setup and its planning worlds, off the entry's clock."""
         if self._playing == (place.setup, place.design):
@@ -97,10 +112,15 @@ class Host:
     @contextmanager
     def _entry_runs(self, doing: str) -> Iterator[None]:
         try:
-            with memory_limited(self._terms.most_bytes), self._clock.running():
+            with self._limits():
                 yield
         except BaseException as error:  # an entry can raise anything, KeyboardInterrupt included
             raise ForfeitError(for_error(error, doing, self._terms.folder)) from None
+
+    @contextmanager
+    def _limits(self) -> Iterator[None]:
+        with memory_limited(self._terms.most_bytes), self._clock.running():
+            yield
 
 
 def _complete_strategies(module: ModuleType) -> list[str]:

@@ -30,7 +30,7 @@ _LONGEST_LINE = 2000
 _POLL_SECONDS = 0.05
 # The process keeps its own clock. Should that be broken, this much more is for compiling and preparing.
 _PATIENCE_SECONDS = 1800
-_FRAME = re.compile(r'File "(.*)", line (\d+) in')
+_FRAME = re.compile(r'File "(.*)", line (\d+) in ?(\w*)')
 
 
 class EntryProcess:
@@ -70,8 +70,8 @@ class EntryProcess:
                 f"A process for an entry could not start ({why}). Check that the machine has memory to spare."
             ) from None
 
-    def ask(self, method: str, doing: str, *arguments: Any) -> Any:
-        """Call a method of `Host`. `doing` completes "It took too long ..."."""
+    def ask(self, method: str, doing: str | None, *arguments: Any) -> Any:
+        """Call a method of `Host`. `doing` completes "It took too long ...", and None names the function."""
         return self._exchange((method, (doing, *arguments)), doing)
 
     def close(self) -> None:
@@ -95,7 +95,7 @@ class EntryProcess:
         assert self._process.stdin is not None
         return self._process.stdin
 
-    def _exchange(self, request: object, doing: str) -> Any:
+    def _exchange(self, request: object, doing: str | None) -> Any:
         with suppress(OSError, ValueError):  # it has ended, which shows below
             pickle.dump(request, self._requests)
             self._requests.flush()
@@ -116,18 +116,22 @@ class EntryProcess:
         self.close()  # after which all that it wrote has been read
         return {} if self._answers.empty() else _parsed(self._answers.get())
 
-    def _why_it_ended(self, doing: str) -> Forfeit:
+    def _why_it_ended(self, doing: str | None) -> Forfeit:
         last_words = self._last_words.read_text("ascii", "replace") if self._last_words.exists() else ""
+        frames = [  # the entry's own, from the innermost
+            (file, int(line), function)
+            for escaped, line, function in _FRAME.findall(last_words)
+            if (file := forfeits.within(self._folder, _unescaped(escaped)))
+        ]
         if last_words.startswith(TIMEOUT):
-            reason = forfeits.too_slow(self._seconds, doing)
+            outermost = frames[-1][2] if frames else ""
+            seen_doing = f"in {outermost}" if outermost else "while loading"
+            reason = forfeits.too_slow(self._seconds, doing or seen_doing)
         elif last_words or self._process.returncode < 0:
             reason = forfeits.CRASHED
         else:
             reason = forfeits.ENDS_PROCESS
-        for escaped, line in _FRAME.findall(last_words):  # the innermost frame comes first
-            if file := forfeits.within(self._folder, _unescaped(escaped)):
-                return Forfeit(reason, file, int(line))
-        return Forfeit(reason)
+        return Forfeit(reason, *frames[0][:2]) if frames else Forfeit(reason)
 
     def _read_answers(self, pipe: IO[bytes]) -> None:
         with pipe:

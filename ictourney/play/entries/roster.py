@@ -7,7 +7,7 @@ import threading
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
@@ -18,14 +18,13 @@ from ictourney.play.entries.forfeits import Forfeit, ForfeitError
 from ictourney.play.entries.host import Terms
 from ictourney.play.entries.process import EntryProcess
 from ictourney.play.study import Entrant, Place, Study
-from ictourney.support import limits
 from ictourney.support.errors import InputError
 from ictourney.support.plugins.files import SourceFile
 from ictourney.support.progress import track
 from ictourney.support.threads import result_of, thread_count
 from ictourney.support.workers.shipping import pickled
 
-_LEAST_MEMORY = 2 << 30  # that an entry may use
+_SETUPS_REPEATED = 2  # in which an entry chooses twice, to see whether it chooses alike
 _FIRST_CHOICES = -1  # a ticket names an object of the entry in its process. Those of matches count from 0
 
 # Commas join names into lists. The rest cannot stand in the name of a log file on every system.
@@ -43,6 +42,7 @@ class Candidate:
     classes: list[str] = field(default_factory=list)  # the strategies in its file, of which the last plays
     observes: bool = False
     needs_reveal: bool = False
+    is_repeatable: bool = True  # as far as was seen
     process: EntryProcess | None = None  # kept running only if it learns during matches
     name: str = ""  # settled once it is known who finished
 
@@ -75,9 +75,7 @@ class Roster:
 
     def admit(self) -> None:
         """Have each entry choose in every setup, design and seat. Most faults show here, before any match."""
-        most_bytes = max(_LEAST_MEMORY, limits.machine_memory() / (thread_count() + 1))
-        naturals = [own[:1] for own in self._study.players]  # the other strategies need not travel
-        terms = Terms(replace(self._study, players=naturals), self._folder, self._seconds, most_bytes)
+        terms = Terms.of(self._study, self._folder, self._seconds)
         admit_one = partial(self._admit, pickled(terms))
         with ThreadPoolExecutor(thread_count()) as pool:
             admissions = [pool.submit(admit_one, candidate) for candidate in self.remaining]
@@ -120,8 +118,9 @@ class Roster:
             candidate.needs_reveal = traits["needs_reveal"]
             for where in itertools.product(range(study.league_setups), designs, range(len(study.players))):
                 place = Place(*where)
-                process.ask("seat", "while loading", _FIRST_CHOICES, place)
-                candidate.moves[place] = tuple(process.ask("choose", "in choose", _FIRST_CHOICES, 1))
+                candidate.moves[place] = _first_move(process, place)
+                if place.setup < _SETUPS_REPEATED and _first_move(process, place) != candidate.moves[place]:
+                    candidate.is_repeatable = False
         except ForfeitError as error:
             candidate.forfeit = error.forfeit
         if not self._learns(candidate):
@@ -149,6 +148,11 @@ def roster_of(study: Study, submissions: Submissions, seconds: float) -> Iterato
             yield roster
         finally:
             roster.close()
+
+
+def _first_move(process: EntryProcess, place: Place) -> Move:
+    process.ask("seat", "while loading", _FIRST_CHOICES, place)
+    return tuple(process.ask("choose", "in choose", _FIRST_CHOICES, 1))
 
 
 def _is_helper(candidate: Candidate) -> bool:

@@ -3,8 +3,9 @@
 import os
 import sysconfig
 import traceback
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextvars import ContextVar
 from pathlib import Path
 from typing import NamedTuple
 
@@ -29,6 +30,20 @@ def blamed_on(culprit: str, file: str | None = None) -> Iterator[None]:
         raise PluginError(f"{culprit} raised an error{_place(error, file)}. {clipped(what, 600)}") from error
 
 
+Guard = Callable[[], AbstractContextManager[None]]
+_guard: ContextVar[Guard] = ContextVar("guard", default=nullcontext)
+
+
+@contextmanager
+def each_call_within(guard: Guard) -> Iterator[None]:
+    """Put a guard, such as a time limit, round every call of a plug-in's code."""
+    token = _guard.set(guard)
+    try:
+        yield
+    finally:
+        _guard.reset(token)
+
+
 class UsersCode(NamedTuple):
     """Where a plug-in was written. Every call of its code goes through `called`."""
 
@@ -38,7 +53,9 @@ class UsersCode(NamedTuple):
     @contextmanager
     def called(self, culprit: str) -> Iterator[None]:
         importable = self.neighbours.importable() if self.neighbours else nullcontext()
-        with importable, blamed_on(culprit, self.file):
+        guard = _guard.get()
+        # What this call leads to, such as a design's code in a rehearsal, is part of it.
+        with guard(), each_call_within(nullcontext), importable, blamed_on(culprit, self.file):
             yield
 
 

@@ -1,10 +1,13 @@
 """The contract that every plug-in must keep, ours included."""
 
 import inspect
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import ictourney
-from ictourney.model.strategies.choosing import observes
+from ictourney.model.strategies.choosing import ObserveError, observes
 from ictourney.play.league_setup import play_league_setup
 from ictourney.play.options import prepare
 from ictourney.play.playing import play_setup
@@ -32,13 +35,13 @@ _NEEDS_NETWORK = "If it is meant for networks only, give the class needs_network
 _OWN_STATE = (
     "Create what it remembers in __init__, as in self.history = []. For a cache, use functools.cache."
 )
-_REPLAYS = (
-    (
-        "repeatable under one random seed",
-        1,
-        "Draw only from view.rng, a design's rng or a consumer's self.random.",
-    ),
-    ("works in a worker process", 2, "Do not rely on the order of a set, or on state outside the class."),
+VALID_ACTIONS = "valid actions"
+_REPEATS = "repeatable under one random seed"
+_OWN_LUCK = "Draw only from view.rng, a design's rng or a consumer's self.random."
+_IN_A_WORKER = "works in a worker process"
+_SET_ORDER = (
+    "It depends on the order of a set. The command line fixes that order, but in your own Python its results "
+    "change from run to run. Write sorted(...) round the set."
 )
 
 
@@ -63,17 +66,18 @@ def check(*targets: str) -> list[Finding]:
     together = _Played(
         [one for own in valid for one in own.studies], [one for own in valid for one in own.tables]
     )
-    is_fine = len(valid) > 1 and not _fault(together, 2, "")
+    are_all_fine = len(valid) > 1 and _in_a_worker("", together) == Finding("", _IN_A_WORKER, True)
     findings = []
     for (use, role), (finding, played) in zip(plugins, tried, strict=True):
         findings.append(finding)
-        if finding.passed and (sharing := _sharing(use, role)):
+        if not finding.passed:
+            continue
+        if sharing := _sharing(use, role):
             findings.append(sharing)
-        for test, workers, cure in _REPLAYS if finding.passed else ():
-            fault = "" if is_fine and workers > 1 else _fault(played, workers, cure)
-            findings.append(Finding(finding.plugin, test, not fault, fault))
-            if fault:
-                break  # what does not repeat here would differ in a worker too
+        fault = _fault(played, 1, _OWN_LUCK)
+        findings.append(Finding(use, _REPEATS, not fault, fault))
+        if not fault:  # what does not repeat here would differ in a worker too
+            findings.append(Finding(use, _IN_A_WORKER, True) if are_all_fine else _in_a_worker(use, played))
     return findings
 
 
@@ -81,6 +85,11 @@ def check_scenario(path: str) -> list[Finding]:
     """A mistake in it is raised. Some show only once a market is drawn."""
     Setup(prepare(path, {}), 0, Memo())
     return [Finding(path, "valid scenario", True)]
+
+
+def failure(use: str, test: str, error: InputError) -> Finding:
+    """A fault in `observe` shows while actions are tested, but is none of theirs."""
+    return Finding(use, "observe works" if isinstance(error, ObserveError) else test, False, str(error))
 
 
 def _plugins(target: str) -> list[tuple[str, str]]:
@@ -132,7 +141,7 @@ def _cases(use: str, role: str) -> list[dict[str, Any]]:
 
 
 def _first_play(use: str, role: str) -> tuple[Finding, _Played]:
-    test = "valid actions" if role == "strategies" else "valid output"
+    test = VALID_ACTIONS if role == "strategies" else "valid output"
     played = _Played([], [])
     try:
         for case in _cases(use, role):
@@ -141,10 +150,11 @@ def _first_play(use: str, role: str) -> tuple[Finding, _Played]:
             played.studies.append(study)
     except InputError as error:
         if role == "consumer" or len(played.tables) < len(_CASES):
-            return Finding(use, test, False, str(error)), played
+            return failure(use, test, error), played
         if any(isinstance(cause, NoNetworkError) for cause in (error, error.__cause__)):
             return Finding(use, test, True, "On networks only."), played
-        return Finding(use, test, False, f"In a spillover market: {error} {_NEEDS_NETWORK}"), played
+        detail = f"In a spillover market: {error} {_NEEDS_NETWORK}"
+        return failure(use, test, error)._replace(detail=detail), played
     return Finding(use, test, True), played
 
 
@@ -165,6 +175,26 @@ def _sharing(use: str, role: str) -> Finding | None:
         return None
     fault = f"It changes {listing(names, 4)}, which its other seats and matches can see too."
     return Finding(use, test, not observes(plugin), f"{fault} {_OWN_STATE}")
+
+
+def _in_a_worker(use: str, played: _Played) -> Finding:
+    """The first try has its sets in another order than ours. Only if that differs is there a second."""
+    cure = "Do not rely on state outside the class."
+    with _workers_shuffle_sets():
+        if not _fault(played, 2, cure):
+            return Finding(use, _IN_A_WORKER, True)
+    fault = _fault(played, 2, cure)
+    return Finding(use, _IN_A_WORKER, not fault, fault or _SET_ORDER)
+
+
+@contextmanager
+def _workers_shuffle_sets() -> Iterator[None]:
+    before = os.environ.get("PYTHONHASHSEED", "")  # to Python, empty is the same as missing
+    os.environ["PYTHONHASHSEED"] = "1"
+    try:
+        yield
+    finally:
+        os.environ["PYTHONHASHSEED"] = before
 
 
 def _fault(played: _Played, workers: int, cure: str) -> str:

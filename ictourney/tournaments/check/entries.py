@@ -7,11 +7,14 @@ from typing import NamedTuple
 from ictourney.play.entries.clock import checked_time_limit
 from ictourney.play.entries.folder import read_submissions
 from ictourney.play.entries.roster import LateForfeitError, give_names, roster_of
+from ictourney.play.league_setup import play_league_setup
 from ictourney.play.options import resolve
+from ictourney.play.study import Entrant, Study
+from ictourney.support.memo import Memo
 from ictourney.support.progress import track
 from ictourney.tournaments.league.api import league_study, play_league, require_playable
 from ictourney.tournaments.league.leaderboard import forfeit_rows, on_the_folder
-from ictourney.tournaments.league.tables import ForfeitRow
+from ictourney.tournaments.league.tables import ForfeitRow, league_tables
 from ictourney.tournaments.running import HERE
 
 USUAL_SCENARIO = "race"
@@ -21,11 +24,19 @@ USUAL_CONTESTS = 20  # unless the scenario has matches of its own, so that `obse
 class CheckedEntries(NamedTuple):
     passed: list[str]
     forfeits: list[ForfeitRow]
+    unrepeatable: list[str]  # among those that passed: they would play, but differently in each run
     learners: list[str]  # which also played matches
     notes: list[str]
     scenario: str
     contests: int
     time_limit: float
+
+
+def usual_league(scenario: str | None = None, contests: int | None = None) -> Study:
+    resolved = resolve(scenario or USUAL_SCENARIO, {})
+    if contests is None:
+        contests = resolved.league.contests if resolved.league.contests > 1 else USUAL_CONTESTS
+    return league_study(resolve(scenario or USUAL_SCENARIO, {}, {"league.contests": contests}), None)
 
 
 def check_entries(
@@ -34,26 +45,32 @@ def check_entries(
     """Each entry chooses in every setup and seat. One that learns also plays matches, with natural alone."""
     submissions = read_submissions(folder)
     seconds = checked_time_limit(time_limit)
-    resolved = resolve(scenario or USUAL_SCENARIO, {})
-    if contests is None:
-        contests = resolved.league.contests if resolved.league.contests > 1 else USUAL_CONTESTS
-    study = league_study(resolve(scenario or USUAL_SCENARIO, {}, {"league.contests": contests}), None)
+    study = usual_league(scenario, contests)
+    contests = study.scenario.league.contests
     require_playable(study)
 
     with roster_of(study, submissions, seconds) as roster:
-        naturals = [own[:1] for own in study.players]
-        learners = [one for one in map(roster.entrant, roster.remaining) if one.seat_learner]
+        learners = [one for one in roster.remaining if roster.entrant(one).seat_learner]
         for learner in track(learners, "Entries learning", len(learners)):
             with suppress(LateForfeitError):
-                play_league(replace(study, players=naturals, entrants=[learner]), HERE)
+                learner.is_repeatable &= _learns_alike(study, roster.entrant(learner))
     candidates = roster.candidates
     give_names(candidates, taken=study.league_names)
     return CheckedEntries(
         passed=[candidate.name for candidate in roster.remaining],
         forfeits=forfeit_rows(candidates),
+        unrepeatable=[candidate.name for candidate in roster.remaining if not candidate.is_repeatable],
         learners=[candidate.name for candidate in roster.remaining if candidate.observes and contests > 1],
         notes=list(on_the_folder(submissions, candidates)),
         scenario=study.scenario.source,
         contests=contests,
         time_limit=seconds,
     )
+
+
+def _learns_alike(study: Study, learner: Entrant) -> bool:
+    """Play all of its matches, and then those of the first setup again."""
+    study = replace(study, players=[own[:1] for own in study.players], entrants=[learner])
+    first = play_league(study, HERE)[0]
+    again = play_league_setup(study, 0, Memo())
+    return league_tables(study, [first]) == league_tables(study, [again])

@@ -18,8 +18,14 @@ def on_plugins(findings: Sequence[Finding]) -> Grid:
 
 
 def on_entries(checked: CheckedEntries) -> Iterator[Block]:
-    if checked.passed:
-        yield Paragraph(f"Ready to play: {listing(checked.passed, 1000)}.", "advice")
+    if ready := [name for name in checked.passed if name not in checked.unrepeatable]:
+        yield Paragraph(f"Ready to play: {listing(ready, 1000)}.", "advice")
+    if checked.unrepeatable:
+        yield Paragraph(
+            f"These would play, but with other results in each run: {listing(checked.unrepeatable, 1000)}. "
+            "Draw random numbers only from view.rng.",
+            "advice",
+        )
     yield from forfeit_blocks(checked.forfeits, "These would forfeit")
     notes = list(checked.notes)
     if len(checked.passed) > 1:

@@ -102,7 +102,7 @@ def test_a_time_limit_must_be_a_time(cli, write, seconds):
 
 def test_a_time_limit_is_never_ignored(cli, write):
     cli("league", "--time-limit", 5).assert_refused("only to entries")
-    cli("check", write("mine.py", entry()), "--time-limit", 5).assert_refused("only to a folder")
+    cli("check", write("mine.py", entry()), "--contests", 5).assert_refused("only to a folder")
 
 
 def test_names_that_are_taken_or_not_allowed_are_changed_and_those_who_finish_keep_theirs(tmp_path):

@@ -270,6 +270,7 @@ def test_check_blames_only_the_class_that_breaks_in_a_worker(write):
     assert failed == [(f"{path}:Mine", "works in a worker process")]
 
 
+@pytest.mark.slow
 def test_check_plays_a_race_for_a_consumer_that_breaks_ties(cli, write):
     write(
         "c.py",
