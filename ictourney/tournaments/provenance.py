@@ -1,13 +1,17 @@
 """What is needed to repeat a run: the resolved scenario, the versions and the input hashes."""
 
+import dataclasses
 import inspect
 import math
 import os
 import platform
+import re
+import reprlib
 from importlib.metadata import version
 from itertools import product
 from typing import Any
 
+import networkx as nx
 import numpy as np
 from pydantic import BaseModel
 
@@ -16,6 +20,10 @@ from ictourney.networks.network import Network
 from ictourney.play.study import Study
 
 _LIBRARIES = ("numpy", "scipy", "numba", "networkx", "pymetis", "mesa")
+_ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+")  # which differs in every run
+_BRIEFLY = reprlib.Repr()
+_BRIEFLY.maxstring = _BRIEFLY.maxother = 200
+_BRIEFLY.maxlist = _BRIEFLY.maxtuple = _BRIEFLY.maxdict = _BRIEFLY.maxset = 50
 
 
 def provenance(study: Study) -> dict[str, Any]:
@@ -39,7 +47,7 @@ def provenance(study: Study) -> dict[str, Any]:
 def plain(value: Any, with_fields: bool = True) -> Any:
     """A setting as JSON can hold it. Objects passed in Python are named, not stored.
 
-    A dataclass is shown `with_fields`, whose text may differ between runs: a set has no fixed order.
+    An object is shown `with_fields`, whose text may differ between runs: a set has no fixed order.
     """
     if isinstance(value, BaseModel):
         unused = getattr(value, "unused", ())
@@ -60,7 +68,27 @@ def plain(value: Any, with_fields: bool = True) -> Any:
         return os.fspath(value)
     if isinstance(value, Network):
         return f"<{value.name}, {value.edges} edges, {value.fingerprint[:8]}>"
-    if inspect.isclass(value) or inspect.isroutine(value):
+    if inspect.isclass(value) or inspect.isroutine(value) or isinstance(value, np.ufunc):
         return f"<{value.__name__}>"
-    is_shown = with_fields and hasattr(value, "__dataclass_fields__")
-    return f"<{value!r}>" if is_shown else f"<{type(value).__name__}>"
+    return f"<{_with_fields(value) if with_fields else type(value).__name__}>"
+
+
+def _with_fields(thing: object) -> str:
+    """As a dataclass shows itself, whether or not it is one."""
+    name = type(thing).__name__
+    if dataclasses.is_dataclass(thing):
+        return repr(thing)
+    if isinstance(thing, nx.Graph):
+        return f"{name}, {len(thing)} nodes, {thing.number_of_edges()} edges"
+    fields = [f"{key}={_ADDRESS.sub('', _BRIEFLY.repr(value))}" for key, value in _parameters(thing).items()]
+    return f"{name}({', '.join(fields)})" if fields else name
+
+
+def _parameters(thing: object) -> dict[str, object]:
+    """What its class was given, if it keeps that under the same names, and otherwise all that it keeps."""
+    maker = type(thing).__init__
+    given = list(inspect.signature(maker).parameters)[1:] if inspect.isfunction(maker) else []
+    kept = getattr(thing, "__dict__", {})
+    if all(hasattr(thing, name) for name in given):
+        return {name: getattr(thing, name) for name in given}
+    return dict(kept)

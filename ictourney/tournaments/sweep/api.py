@@ -31,7 +31,7 @@ from ictourney.tournaments.sweep import words
 from ictourney.tournaments.sweep.advice import advise_over_grid, mark_chosen
 from ictourney.tournaments.sweep.checkpoints import Checkpoints
 from ictourney.tournaments.sweep.fingerprint import fingerprint
-from ictourney.tournaments.sweep.grid import axes_of, point_words, points_of
+from ictourney.tournaments.sweep.grid import axes_of, labelled, point_words, points_of
 from ictourney.tournaments.sweep.situations import is_chosen, situations_of
 from ictourney.tournaments.sweep.tables import TABLES, joined_tables
 
@@ -126,7 +126,7 @@ def _record(
     memo: Memo,
 ) -> Record:
     found = _play(studies, checkpoints, options, memo)
-    points = points_of(plain(axes))
+    points = points_of(labelled(axes))
     tables = joined_tables(points, found)
     reading = list(dict.fromkeys(line for one in found for line in one.reading))
     inputs = {path: digest for study in studies for path, digest in study.inputs.items()}
@@ -146,7 +146,7 @@ def _record(
         reading=reading,
         advice=advice,
         provenance=provenance(studies[0]) | {"inputs": inputs},
-        varied=plain(axes),
+        varied=labelled(axes),
         glossary=glossary(studies),
         decision_setups=min(one.decision_setups for one in found),
     )

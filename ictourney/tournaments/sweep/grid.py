@@ -1,11 +1,16 @@
 """The points of a sweep."""
 
 import math
+import os
 import re
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from itertools import product
+from numbers import Number
 from typing import Any
+
+import numpy as np
 
 from ictourney.model.scenario.overrides import parse_value
 from ictourney.support import limits
@@ -23,6 +28,11 @@ def axes_of(vary: Mapping[str, Any] | None) -> dict[str, list[Any]]:
     return axes
 
 
+def labelled(axes: Mapping[str, list[Any]]) -> dict[str, list[Any]]:
+    """With each value as the tables hold it."""
+    return {key: _labels(values) for key, values in axes.items()}
+
+
 def points_of(axes: Mapping[str, list[Any]]) -> list[dict[str, Any]]:
     return [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
 
@@ -35,12 +45,29 @@ def point_words(point: dict[str, Any]) -> str:
 def _values(key: str, given: Any) -> list[Any]:
     given = _parse(key, given) if isinstance(given, str) else given
     values = list(given) if isinstance(given, Iterable) else [given]
-    shown = [repr(plain(value)) for value in values]
+    shown = list(map(repr, _labels(values)))
     if not values or len(set(shown)) < len(shown):
         raise InputError(
             f"{key}: the values to try must be one or more, and all differently written. Mend the list."
         )
     return values
+
+
+def _labels(values: list[Any]) -> list[Any]:
+    """Objects are only named, so different ones that have the same name are numbered too."""
+    labels = [plain(value) for value in values]
+    times = Counter(map(repr, labels))
+    numbers: dict[int, int] = {}  # by the object's id
+    for place, (value, label) in enumerate(zip(values, labels, strict=True)):
+        if times[repr(label)] > 1 and _holds_an_object(value):
+            labels[place] = f"{label} #{numbers.setdefault(id(value), place + 1)}"
+    return labels
+
+
+def _holds_an_object(value: object) -> bool:
+    if isinstance(value, dict | list | tuple):
+        return any(map(_holds_an_object, value.values() if isinstance(value, dict) else value))
+    return not isinstance(value, str | Number | np.generic | os.PathLike | None)
 
 
 def _parse(key: str, text: str) -> list[Any]:
