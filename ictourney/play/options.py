@@ -6,9 +6,11 @@ from dataclasses import replace
 from typing import Any, TypedDict
 
 from ictourney.model.designs.base import Design
+from ictourney.model.markets.network import NetworkMarket
 from ictourney.model.scenario.designs import find_design, pick_design
 from ictourney.model.scenario.load import ScenarioSource, extended
 from ictourney.model.scenario.schema import Scenario
+from ictourney.model.strategies.strategy import NamedAction
 from ictourney.play.preparing import Preparer
 from ictourney.play.study import Study
 from ictourney.support.errors import InputError, require_known, several
@@ -75,12 +77,14 @@ def _is_listed(design: str, scenario: ScenarioSource, options: Options) -> bool:
 
 
 def with_given(study: Study, options: Options) -> Study:
-    """Mark the strategies that the user brought: their own, and those of ours that the options add."""
+    """Mark the strategies that the user brought: their own, named seeds, and ours that the options add."""
     added = several(options.get("strategies"))
     given = set()
     for plugin in (plugin for own in study.players for plugin in own):
         was_added = any(use in (plugin.name, plugin.origin) for use in added)
-        if was_added or not plugin.is_ours:
+        # In the paper's markets, named actions are the whole menu.
+        is_named_seeds = plugin.origin is NamedAction and study.market is NetworkMarket
+        if was_added or is_named_seeds or not plugin.is_ours:
             given.add(plugin.name)
     return replace(study, given=frozenset(given))
 

@@ -20,7 +20,7 @@ from ictourney.tournaments.appraise.advice import Answer
 from ictourney.tournaments.appraise.first_step import first_step
 from ictourney.tournaments.appraise.thirds import FEWEST_DRAWS, Guess, ThirdRow, fewest_draws, third_rows
 from ictourney.tournaments.appraise.worth import Appraisal, OptionRow, PlayedTrial, Terms
-from ictourney.tournaments.compare.notes import on_learners, on_overlap
+from ictourney.tournaments.compare.notes import on_learners, on_named_seeds, on_overlap
 from ictourney.tournaments.compare.tables import GivenRow
 from ictourney.tournaments.decision import decision_of, notes_on_decision
 from ictourney.tournaments.glossary import design_meanings, glossary
@@ -83,6 +83,7 @@ def appraisal_record(study: Study, lengths: Sequence[float], setups: Sequence[Ap
             *_on_too_few_draws(guesses, len(setups)),
             *_on_replaced_values(study.scenario),
             *on_learners(study),
+            *on_named_seeds(study),
         ],
         reading=study.loaded + setups[0].reading,
         advice=advice,

@@ -81,6 +81,7 @@ def gather(study: Study, setups: Sequence[PlayedSetup], left_out: Sequence[str])
         *notes.on_favoured_vendors(designs),
         *notes.on_lotteries(design_rows),
         *notes.on_learners(study),
+        *notes.on_named_seeds(study),
         *notes.on_costs(study),
         *notes.on_outselling_natural(designs),
         *notes.on_unplayed_profiles(study),

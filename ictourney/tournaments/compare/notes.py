@@ -102,6 +102,21 @@ def on_learners(study: Study) -> Iterator[str]:
         )
 
 
+def on_named_seeds(study: Study) -> Iterator[str]:
+    """A named action's seeds join the pool, which changes the game for every strategy."""
+    if not isinstance(study.scenario.market, NetworkSettings):
+        return
+    for agent in study.scenario.agents:
+        listed = [] if isinstance(agent.pool, float) else agent.pool
+        seeds = (seed for action in agent.actions.values() for seed in action.seeds)
+        if added := [seed for seed in dict.fromkeys(seeds) if seed not in listed]:
+            yield (
+                f"The pool of {vendor(agent.name)} also holds the seeds of its named actions "
+                f"({listing(added)}). So its other strategies, honest play among them, may pick them too, "
+                "and their purchases do not count."
+            )
+
+
 def on_costs(study: Study) -> Iterator[str]:
     """For a job that counts purchases alone."""
     scenario = study.scenario

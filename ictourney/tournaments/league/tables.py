@@ -11,7 +11,7 @@ from ictourney.play.study import Study
 from ictourney.stats.estimates import CHANGE_IN_SHARE, SHARE, Figure
 from ictourney.stats.rows import Row, TypedRow, flat
 from ictourney.stats.setup_means import over_setups, ratio_over_setups
-from ictourney.tournaments.compare.notes import on_learners
+from ictourney.tournaments.compare.notes import on_learners, on_named_seeds
 from ictourney.tournaments.record import Record
 
 _TIE = 1e-12
@@ -121,6 +121,7 @@ def league_tables(study: Study, setups: Sequence[LeagueSetup]) -> dict[str, list
 
 
 def league_notes(study: Study) -> Iterator[str]:
+    yield from on_named_seeds(study)
     settings = study.scenario.league
     if settings.contests == 1:
         yield from on_learners(study)

@@ -19,6 +19,7 @@ from ictourney.support.notes import Caution, warnings_among
 from ictourney.support.progress import showing_progress
 from ictourney.tournaments.assumptions import OF_THE_DECISION, assumed
 from ictourney.tournaments.compare.findings import play_given
+from ictourney.tournaments.compare.notes import on_named_seeds
 from ictourney.tournaments.compare.tables import GivenRow
 from ictourney.tournaments.glossary import design_meanings
 from ictourney.tournaments.plan import words
@@ -147,7 +148,7 @@ def _plan(study: Study, power: float, loss: float | None) -> Plan:
         given=play_given(study, HERE, memo),
         needs_trial=gauge.by_lot is None,
         setting=[*meanings, _assumptions(study, gauge.uses_decision, is_by_loss=loss is not None)],
-        notes=[*cautions, *gauge.notes()],
+        notes=[*cautions, *gauge.notes(), *on_named_seeds(study)],
         title=study.scenario.title,
         period=study.scenario.decision.period,
     )

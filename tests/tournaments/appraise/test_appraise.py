@@ -218,6 +218,6 @@ def test_workers_and_the_mesa_engine_give_the_same_appraisal():
 def test_a_strategy_that_the_user_brings_fares_as_in_a_comparison():
     options = {"strategies": ["degree"], "rounds": 200, "overrides": {"decision.setups": 2}}
     appraised = ictourney.appraise(TOWNS, lengths=2, **options)
-    assert set(appraised.given.strategy) == {"degree"}
+    assert set(appraised.given.strategy) == {"degree", "local"}  # the second is a named action
     assert appraised.given.equals(ictourney.compare(TOWNS, **options).given)
     assert "degree against honest rivals" in repr(appraised)
