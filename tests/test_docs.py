@@ -1,15 +1,18 @@
 """The examples of each page run in order, in one folder.
 
 A `python` or `toml` block that starts with a file's name is written to that file. `sh` and other `python`
-blocks are run. A `text` block is output of the last command. `console` blocks are not run: they
-install, serve, or outline what another page runs.
+blocks are run, and a `python` block that does not start with an import goes on from the one before. A `text`
+block is output of the last that ran. `console` blocks are not run: they install, serve, or outline what
+another page runs.
 """
 
+import io
 import math
 import re
 import shlex
 import shutil
 import subprocess
+from contextlib import redirect_stdout
 
 import pytest
 from helpers import ROOT
@@ -66,11 +69,15 @@ def with_setups(page):
 def test_examples_run(page, cli, write):
     shutil.copytree(ROOT / "examples", "examples")
     printed = ""
+    names = {}
     for language, code in BLOCK.findall(page.read_text()):
         if named := re.match(r"# (\S+\.(py|toml))\n", code):
             write(named[1], code)
         elif language == "python":
-            exec(compile(code, page.name, "exec"), {"__name__": "__main__"})
+            names = {"__name__": "__main__"} if code.startswith("import") else names
+            with redirect_stdout(io.StringIO()) as output:
+                exec(compile(code, page.name, "exec"), names)
+            printed = output.getvalue()
         elif language == "text":
             assert_quotes(code, printed)
         elif language == "sh":

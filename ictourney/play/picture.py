@@ -91,7 +91,8 @@ class Picture:
             axes.plot(*points.T, linestyle="", color=colour(agent), **_SEED)
             for seed, point in zip(seeds, points, strict=True) if are_named else ():
                 name = label(clipped(self._network.nodes[seed], 12))
-                axes.annotate(name, point, (5, 5), textcoords="offset points", fontsize=8)
+                offset = (5, -11 if agent % 2 else 5)  # a seed that blocks stands beside a rival's
+                axes.annotate(name, point, offset, textcoords="offset points", fontsize=8)
 
 
 def _people_to_show(profile: Sequence[Move], reached: Bools) -> list[int]:
