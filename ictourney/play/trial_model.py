@@ -99,7 +99,6 @@ class TrialModel(ContestModel):
         waves = self.settings.waves
         if waves != "expected":
             return self.campaigns(moves, waves, number)
-        self.restart_luck("demand", number)
         return self._measured_reach(moves)
 
     def _measure_reach(self, moves: tuple[Move, ...]) -> list[Reach]:

@@ -141,3 +141,22 @@ def test_a_consumer_from_a_file_and_its_mistakes(write):
         ictourney.spread(nx.path_graph(3), [[0]], consumer=str(path))
     with pytest.raises(ictourney.InputError, match="is not a consumer"):
         ictourney.best_seeds(nx.path_graph(3), 1, consumer=dict)
+
+
+def test_a_game_goes_on_unharmed_after_ctrl_c():
+    class Interrupted(NeedsTwo):
+        stops = False
+
+        def is_convinced(self):
+            if self.stops:
+                raise KeyboardInterrupt
+            return super().is_convinced()
+
+    stopped, fresh = (
+        game_of(stars(["m0", "m1"], ["l"], 1.0), ["m0", "m1"], 2, Interrupted) for _ in range(2)
+    )
+    Interrupted.stops = True
+    with pytest.raises(KeyboardInterrupt):
+        stopped.view("a").forecast(["m0"])
+    Interrupted.stops = False
+    assert stopped.view("a").forecast(["m1"]) == fresh.view("a").forecast(["m1"])

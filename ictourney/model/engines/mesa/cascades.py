@@ -1,7 +1,8 @@
 """Word of mouth from consumer to consumer: one campaign alone, or several that race."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from itertools import chain
 
 from ictourney.model.engines.mesa.consumer import Consumer
@@ -22,26 +23,16 @@ def cascade(seeds: Sequence[Consumer], world: int | None = None) -> Steps:
     Given a `world`, each speaker's luck depends only on that number. Runs from other seeds then differ only
     where their seeds make them, so far fewer worlds tell them apart.
     """
-    approached = list(seeds)
-    for seed in seeds:
-        seed.convinced = True
-
     steps = []
-    talking = list(seeds)
-    while talking:
-        steps.append(talking)
-        talking = []
-        for speaker in steps[-1]:
-            if world is not None:
-                speaker.random.seed(world << 32 | speaker.unique_id)
-            for friend, probability in speaker.friends:
-                if not friend.convinced and speaker.tells(friend, probability):
-                    approached.append(friend)
-                    if friend.hear(probability):
-                        talking.append(friend)
-
-    for consumer in approached:
-        consumer.forget()
+    with _forgetting(seeds) as approached:
+        talking = list(seeds)
+        while talking:
+            steps.append(talking)
+            talking = []
+            for speaker in steps[-1]:
+                if world is not None:
+                    speaker.random.seed(world << 32 | speaker.unique_id)
+                talking += _convinced_by(speaker, approached)
     return steps
 
 
@@ -50,19 +41,15 @@ def race(seeds: Sequence[Sequence[Consumer]]) -> list[Steps]:
     heard: _Heard = defaultdict(Counter)
     for campaign, own in enumerate(seeds):
         for seed in own:
-            seed.convinced = True
             heard[seed][campaign] = 1
-    approached = list(heard)
 
     won: list[Steps] = [[] for _ in seeds]
-    while heard:
-        talking = {consumer: _taken_by(consumer, campaigns) for consumer, campaigns in heard.items()}
-        for campaign, steps in enumerate(won):
-            steps.append([consumer for consumer, taken in talking.items() if taken == campaign])
-        heard = _pass_word_on(talking, approached)
-
-    for consumer in approached:
-        consumer.forget()
+    with _forgetting(heard) as approached:
+        while heard:
+            talking = {consumer: _taken_by(consumer, campaigns) for consumer, campaigns in heard.items()}
+            for campaign, steps in enumerate(won):
+                steps.append([consumer for consumer, taken in talking.items() if taken == campaign])
+            heard = _pass_word_on(talking, approached)
     return won
 
 
@@ -76,6 +63,29 @@ def work_of(cascades: Iterable[Steps]) -> int:
     """About how long they took, in links tried. A clock would make a search differ from run to run."""
     speakers = chain.from_iterable(chain.from_iterable(cascades))
     return sum(_LINKS_FOR_A_SPEAKER + len(speaker.friends) for speaker in speakers)
+
+
+@contextmanager
+def _forgetting(seeds: Iterable[Consumer]) -> Iterator[list[Consumer]]:
+    """Convince the seeds. All who are then approached forget it, even if Ctrl-C stops a game at a prompt."""
+    approached = list(seeds)
+    try:
+        for seed in approached:
+            seed.convinced = True
+        yield approached
+    finally:
+        for consumer in approached:
+            consumer.forget()
+
+
+def _convinced_by(speaker: Consumer, approached: list[Consumer]) -> list[Consumer]:
+    convinced = []
+    for friend, probability in speaker.friends:
+        if not friend.convinced and speaker.tells(friend, probability):
+            approached.append(friend)
+            if friend.hear(probability):
+                convinced.append(friend)
+    return convinced
 
 
 def _pass_word_on(talking: dict[Consumer, int], approached: list[Consumer]) -> _Heard:

@@ -114,6 +114,17 @@ class ContestModel(Crowd):
             reaches.append(self.campaign(move, waves))
         return reaches
 
+    def as_campaigns(self, cascades: Sequence[Steps]) -> list[Reach]:
+        """Deal one move's cascades out to as many campaigns as they fill."""
+        waves = self.waves_within(len(cascades))
+        starts = range(0, len(cascades) - waves + 1, waves)
+        return [reach_of(cascades[start : start + waves], waves) for start in starts]
+
+    def waves_within(self, worlds: int) -> int:
+        """The cascades of one campaign, if these worlds are all that there is."""
+        waves = self.settings.waves
+        return worlds if waves == "expected" else int(min(waves, worlds))
+
     def as_reach(self, chances: Floats) -> Reach:
         """From `[unit]`."""
         return {self.units[unit]: float(chances[unit]) for unit in chances.nonzero()[0]}
@@ -125,6 +136,7 @@ class ContestModel(Crowd):
         trial = self.market.trial
         allocation = disclosed or self.market.allocate(rules, 1, self.streams.generator("assign", number))
         self.owners = allocation.owners[0].tolist()
+        self.restart_luck("demand", number)
         self.bought = self._purchases(reaches, self.streams.generator("purchases", number))
         if rules.scores_units:
             return rules.decide_by_units(trial, np.array([[self.owners]]), np.array([[self.bought]], float))
