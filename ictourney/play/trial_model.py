@@ -21,6 +21,8 @@ from ictourney.play.game_core import GameCore
 from ictourney.play.options import prepare_one_design
 from ictourney.play.seats import Seats, move_of
 from ictourney.play.setup import Setup
+from ictourney.play.study import Study
+from ictourney.support import limits
 from ictourney.support.errors import InputError, NoNetworkError, clipped, counted, listing
 from ictourney.support.memo import Memo
 from ictourney.support.plugins.plugin import Plugin
@@ -36,7 +38,7 @@ class TrialModel(ContestModel):
 
     `source` is a scenario, and `design` and `overrides` are those of `run`. `gamma` replaces its spillover.
     `strategies` has one for each vendor, as a list or joined by commas, and by default all play "natural".
-    `rng` sets the luck of the trials, and the scenario's `random_seed` sets the market.
+    `rng` sets the luck of the trials, and `setup` and the scenario's `random_seed` set the market.
 
     Its `datacollector` has `won_NAME` and `score_NAME` for each vendor, and `node`, `assigned` and
     `purchases` for each consumer. Step 0 is the state before any trial.
@@ -56,16 +58,19 @@ class TrialModel(ContestModel):
         gamma: float | None = None,
         overrides: Mapping[str, Any] | None = None,
         rng: Any = None,
+        *,
+        setup: int = 0,
     ) -> None:
         luck = _generator(rng)
-        setup = _setup(source, design, gamma, overrides)
-        assert isinstance(setup.market, NetworkMarket)
-        super().__init__(setup.market, setup.streams, setup.study.consumer)
+        limits.require_whole(setup, "setup", 0, limits.MOST_SETUPS - 1)
+        drawn = Setup(_study(source, design, gamma, overrides), int(setup), _shared)
+        assert isinstance(drawn.market, NetworkMarket)
+        super().__init__(drawn.market, drawn.streams, drawn.study.consumer)
         # The consumers were made with the market's luck, so that any traits they drew stay the same.
         self.rng = luck
         self.streams = Streams(int(luck.integers(2**63)))
 
-        self._game = GameCore(setup, setup.study.designs[0])
+        self._game = GameCore(drawn, drawn.study.designs[0])
         self._seats = Seats(self._game)
         self._players = self._seats.players(_by_vendor(strategies, self._seats.names))
         self._measured_reach = lru_cache(_PROFILES_KEPT)(self._measure_reach)
@@ -114,9 +119,11 @@ def _generator(rng: Any) -> np.random.Generator:
         ) from None
 
 
-def _setup(
+def _study(
     source: ScenarioSource, design: object, gamma: float | None, overrides: Mapping[str, Any] | None
-) -> Setup:
+) -> Study:
+    if isinstance(source, tuple):  # which is what batch_run makes of a Scenario's parts
+        raise InputError("source is no scenario. For batch_run, put a Scenario or a dictionary in a list.")
     if not isinstance(overrides, Mapping | None):
         raise InputError(
             f'overrides is {clipped(repr(overrides))}. Give a dictionary, such as {{"market.waves": 1}}. '
@@ -129,7 +136,7 @@ def _setup(
             f"{study.scenario.source}: this market has no network of consumers for a TrialModel. "
             'Try a scenario such as "race", or play this one with ictourney.Game.'
         )
-    return Setup(study, 0, _shared)
+    return study
 
 
 def _by_vendor(strategies: object, vendors: Sequence[str]) -> Mapping[str, Any]:

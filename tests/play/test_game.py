@@ -230,3 +230,12 @@ def test_the_plot_goes_into_your_axes_and_another_world_has_other_luck():
     figure = Figure(layout="constrained")
     assert game.plot({"a": []}, figure.subplots()) is figure and "a: 0" in legend_of(figure)
     assert legend_of(game.plot()) == legend_of(game.plot()) != legend_of(game.plot(world=1))
+
+
+def test_a_student_s_slips_name_their_cure():
+    game = ictourney.Game("race")
+    view = game.view("a")
+    with pytest.raises(ictourney.InputError, match="is no function"):
+        view.best("performance")
+    with pytest.raises(ictourney.InputError, match=r"is a prospect.*prospects\.index"):
+        view.forecast(max(view.rehearse([view.pool[:1]], rounds=2)))

@@ -145,3 +145,9 @@ def test_the_mesa_engine_plays_this_model():
 def test_mistakes(keywords, words):
     with pytest.raises(InputError, match=words):
         TrialModel(**{"source": BRIDGE} | keywords)
+
+
+def test_it_plays_the_market_of_any_setup():
+    model = TrialModel(overrides=SMALL, setup=2)
+    view = ictourney.Game(overrides=SMALL, setup=2).view("a")
+    assert {consumer.node for consumer in model.units} == view.own_units | view.rival_units

@@ -79,6 +79,11 @@ class SeedChoices(Choices):
                 f"is of the wrong type: {type(action).__name__} ({clipped(repr(action))})",
                 ("Did you forget return? " if action is None else "") + "Return a list of ids from view.pool",
             )
+        if hasattr(action, "win_rate"):
+            raise BrokenRuleError(
+                "is a prospect, and not the seeds that earned it",
+                "Return actions[prospects.index(max(prospects))]",
+            )
         seeds: list[int] = []
         for node in action:
             if not isinstance(node, str | Integral) or isinstance(node, bool):

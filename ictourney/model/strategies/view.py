@@ -112,12 +112,13 @@ class View:
 
     def best(self, objective: Objective) -> Action:
         """The action whose forecast has the highest objective."""
-        return self._choices.action(self._choices.best(objective))
+        return self._choices.action(self._choices.best(_checked(objective)))
 
     def nearby(self, action: Action, objective: Objective, count: int = 3) -> list[Action]:
         """The best actions by the objective among those one swap, addition or removal away."""
         return [
-            self._choices.action(move) for move in self._choices.nearby(self._move(action), objective, count)
+            self._choices.action(move)
+            for move in self._choices.nearby(self._move(action), _checked(objective), count)
         ]
 
     def all_actions(self, most: int) -> list[Action] | None:
@@ -168,7 +169,7 @@ class View:
                 moves.append(rival.move(action))
             except BrokenRuleError as error:
                 raise InputError(
-                    f"It rehearsed against a rival's action that {error.fault}. Give that rival a list of "
+                    f"view.rehearse was given a rival's action that {error.fault}. Give that rival a list of "
                     f"at most {rival.budget} from view.rival_pools[{place}]."
                 ) from None
         return moves
@@ -177,7 +178,7 @@ class View:
         try:
             return self._choices.move(action)
         except BrokenRuleError as error:
-            raise InputError(f"It asked the view about an action that {error}") from None
+            raise InputError(f"The view was asked about an action that {error}") from None
 
     def _require_network(self) -> Network:
         if self._network is None:
@@ -185,3 +186,12 @@ class View:
                 "This market has no network. Play the strategy in a network market, or use view.best."
             )
         return self._network
+
+
+def _checked(objective: Objective) -> Objective:
+    if not callable(objective):
+        raise InputError(
+            f"The objective {clipped(repr(objective))} is no function. Give one that takes a forecast, such "
+            "as lambda forecast: forecast.performance."
+        )
+    return objective

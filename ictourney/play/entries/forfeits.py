@@ -104,4 +104,6 @@ def _cure(error: BaseException) -> str:
         if error.obj is None:
             return "The value before the dot is None. Look for a function that returns nothing."
         return suggestion(error.name, (name for name in dir(error.obj) if not name.startswith("_")))
+    if type(error).__module__.startswith("networkx"):
+        return "Ids are text: write view.graph['7'], and not view.graph[7]. They differ between networks."
     return next((cure for kind, cure in _CURES.items() if isinstance(error, kind)), _ANY_CURE)

@@ -89,6 +89,10 @@ def find_class(use: Any, base: type, where: str) -> Plugin:
         if use not in installed(base):
             if Path(f"{use}.py").is_file():
                 raise InputError(f'{where}: "{use}" is not an installed {noun}. Did you mean {use}.py?')
+            if Path(use).is_dir():
+                raise InputError(
+                    f'{where}: "{use}" is a folder. Name a file in it, or give it to a league with --entries.'
+                )
             hint = f"{suggestion(use, installed(base))} " if installed(base) else ""
             raise InputError(
                 f'{where}: "{use}" is not an installed {noun}. {hint}Give your own as FILE.py:Class.'

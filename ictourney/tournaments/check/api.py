@@ -31,6 +31,7 @@ _CASES: list[dict[str, Any]] = [
 ]
 _RACE_CASE: dict[str, Any] = {"market": _NETWORK | {"rivalry": "first-come", "probability": 0.4}}
 _MENU_CASE: dict[str, Any] = {"market": {"kind": "spillover"}, "agents": [{"actions": _MENU}] * 2}
+_OTHER_MARKETS = "(This check plays small markets of its own, with various budgets and numbers of vendors.)"
 _NEEDS_NETWORK = "If it is meant for networks only, give the class needs_network = True."
 _OWN_STATE = (
     "Create what it remembers in __init__, as in self.history = []. For a cache, use functools.cache."
@@ -150,7 +151,7 @@ def _first_play(use: str, role: str) -> tuple[Finding, _Played]:
             played.studies.append(study)
     except InputError as error:
         if role == "consumer" or len(played.tables) < len(_CASES):
-            return failure(use, test, error), played
+            return failure(use, test, error)._replace(detail=f"{error} {_OTHER_MARKETS}"), played
         if any(isinstance(cause, NoNetworkError) for cause in (error, error.__cause__)):
             return Finding(use, test, True, "On networks only."), played
         detail = f"In a spillover market: {error} {_NEEDS_NETWORK}"

@@ -113,7 +113,7 @@ def _standings(record: Record) -> Iterator[Block]:
             if row.same_as:
                 yield Paragraph(f"{row.strategy} always chose as {row.same_as} did.", "note")
     yield Paragraph(
-        "Points are those of the share of contests won. A rank with ? is too close to call.", "note"
+        "A point is one more contest won in a hundred. A rank with ? is too close to call.", "note"
     )
 
 

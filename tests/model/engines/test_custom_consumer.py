@@ -160,3 +160,16 @@ def test_a_game_goes_on_unharmed_after_ctrl_c():
         stopped.view("a").forecast(["m0"])
     Interrupted.stops = False
     assert stopped.view("a").forecast(["m1"]) == fresh.view("a").forecast(["m1"])
+
+
+@pytest.mark.parametrize("hook", ["tells", "is_convinced"])
+def test_a_chance_is_no_answer(hook):
+    vague = type("Vague", (ictourney.Consumer,), {hook: lambda *_: 0.25})
+    with pytest.raises(ictourney.InputError, match=f"{hook} returned 0.25. Return True or False"):
+        ictourney.spread(nx.path_graph(3), [[0]], consumer=vague)
+
+
+@pytest.mark.parametrize(("slip", "hook"), [("tell", "tells"), ("is_convinsed", "is_convinced")])
+def test_a_misspelt_hook_is_pointed_out(slip, hook):
+    with pytest.warns(UserWarning, match=f"Did you mean {hook}"):
+        type("Slip", (ictourney.Consumer,), {slip: lambda *_: True})

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import chain
 
-from ictourney.model.engines.mesa.consumer import Consumer
+from ictourney.model.engines.mesa.consumer import Consumer, yes_or_no
 from ictourney.support.errors import InputError
 
 Steps = list[list[Consumer]]  # those whom a campaign won in each step of one cascade, from its seeds on
@@ -81,11 +81,16 @@ def _forgetting(seeds: Iterable[Consumer]) -> Iterator[list[Consumer]]:
 def _convinced_by(speaker: Consumer, approached: list[Consumer]) -> list[Consumer]:
     convinced = []
     for friend, probability in speaker.friends:
-        if not friend.convinced and speaker.tells(friend, probability):
+        if not friend.convinced and _tells(speaker, friend, probability):
             approached.append(friend)
             if friend.hear(probability):
                 convinced.append(friend)
     return convinced
+
+
+def _tells(speaker: Consumer, friend: Consumer, probability: float) -> bool:
+    answer = speaker.tells(friend, probability)
+    return answer if isinstance(answer, bool) else yes_or_no(answer, "tells")
 
 
 def _pass_word_on(talking: dict[Consumer, int], approached: list[Consumer]) -> _Heard:
@@ -93,7 +98,7 @@ def _pass_word_on(talking: dict[Consumer, int], approached: list[Consumer]) -> _
     told = []
     for speaker, campaign in talking.items():
         for friend, probability in speaker.friends:
-            if not friend.convinced and speaker.tells(friend, probability):
+            if not friend.convinced and _tells(speaker, friend, probability):
                 told.append((friend, campaign, probability))
 
     heard: _Heard = defaultdict(Counter)

@@ -1,5 +1,6 @@
 """A node of the network, who passes word of mouth on and buys."""
 
+import difflib
 import math
 import warnings
 from collections.abc import Mapping
@@ -46,6 +47,7 @@ class Consumer(mesa.Agent):  # type: ignore[misc]
             )
         if "step" in vars(cls):
             _refuse_step(cls)
+        _warn_of_near_misses(cls)
 
     # These three are cached properties, so that a subclass may keep attributes of its own by the same names.
 
@@ -98,7 +100,8 @@ class Consumer(mesa.Agent):  # type: ignore[misc]
     def hear(self, probability: float) -> bool:
         self.friends_heard += 1
         self.pressure += probability
-        self.convinced = self.is_convinced()
+        answer = self.is_convinced()
+        self.convinced = answer if isinstance(answer, bool) else yes_or_no(answer, "is_convinced")
         return self.convinced
 
     @final
@@ -125,6 +128,27 @@ def _refuse_step(kind: type[Consumer]) -> None:
     if all(getattr(kind, name) is getattr(Consumer, name) for name in (*_HOOKS, "hear", "__init__")):
         raise InputError(advice)
     warnings.warn(advice, stacklevel=3)
+
+
+def _warn_of_near_misses(kind: type[Consumer]) -> None:
+    """A misspelt hook would never run, and the consumer would seem to make no difference."""
+    untouched = [hook for hook in _HOOKS if getattr(kind, hook) is getattr(Consumer, hook)]
+    for name, member in vars(kind).items():
+        if callable(member) and not name.startswith("_"):
+            for hook in difflib.get_close_matches(name, untouched, n=1, cutoff=0.85):
+                advice = (
+                    f"{kind.__name__} has a method {name}, which ictourney never calls. Did you mean {hook}?"
+                )
+                warnings.warn(advice, stacklevel=3)
+
+
+def yes_or_no(answer: object, method: str) -> bool:
+    """A chance would otherwise count as a sure yes."""
+    if isinstance(answer, float) and 0 < answer < 1:
+        raise InputError(
+            f"{method} returned {answer:.3g}. Return True or False, such as self.random.random() < chance."
+        )
+    return bool(answer)
 
 
 def mean_purchases(consumer: Consumer, own: float, rivals: float) -> float:
