@@ -103,10 +103,14 @@ class Network:
         for node in ids:
             if node not in self.index:
                 raise InputError(
-                    f'{where}: "{clipped(node)}" is not a node of {self.name}. '
-                    f'Use its ids, which are matched as text, such as "{clipped(self.nodes[0])}".'
+                    f'{where}: "{clipped(node)}" is not a node of {self.name}. {self._cure(node)}'
                 )
         return [self.index[node] for node in ids]
+
+    def _cure(self, stranger: str) -> str:
+        if any(stranger in self.attributes.get(key, {}).values() for key in ("label", "name")):
+            return "It is a label there. To name the nodes by their labels, pass --ids label."
+        return f'Use its ids, which are matched as text, such as "{clipped(self.nodes[0])}".'
 
     def probability(self, source: int, target: int) -> float:
         first = self.starts[source]

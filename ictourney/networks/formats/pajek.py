@@ -16,6 +16,7 @@ from ictourney.support.tables.numbers import looks_numeric, parse_numbers
 
 _ASIDES = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")
 _EDGE_SECTIONS = ("*arcs", "*edges", "*arcslist", "*edgeslist", "*matrix")
+_RELATION = re.compile(r"^\s*\d+\s*:")  # before an edge, where a network has several kinds. All of them count
 
 
 def read_pajek(name: str, text: str, options: ReadOptions) -> Listing:
@@ -38,11 +39,12 @@ def read_pajek(name: str, text: str, options: ReadOptions) -> Listing:
             if section == "*vertices" and section not in seen and COUNT.fullmatch("".join(cells[1:2])):
                 limits.require_at_most(int(cells[1]), limits.MOST_NODES, "nodes", where)
                 labels += [None] * int(cells[1])
-            elif section not in (*_EDGE_SECTIONS, "*network"):
+            elif section == "*vertices":
                 raise InputError(
                     f'{where}: "{clipped(" ".join(cells))}" is not part of one Pajek network. '
                     "Save the network alone."
                 )
+            # Any other word, such as *Description, says something of the network. A row below it is refused.
             seen.add(section)
         elif is_aside:
             continue
@@ -86,6 +88,6 @@ def read_pajek(name: str, text: str, options: ReadOptions) -> Listing:
 
 def _rows(text: str) -> Iterator[tuple[int, list[str]]]:
     for line, content in enumerate(text.split("\n"), start=1):
-        cells = split_spaced(content)
+        cells = split_spaced(_RELATION.sub("", content))
         if cells and not cells[0].startswith(("%", "#")):
             yield line, cells

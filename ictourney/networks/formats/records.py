@@ -24,6 +24,7 @@ class Records:
     directed: bool | None = None  # what the source declares
     nodes: dict[str, Attributes] = field(default_factory=dict)
     edges: list[tuple[str, str, Attributes, bool]] = field(default_factory=list)  # and whether it is one-way
+    warnings: list[str] = field(default_factory=list)
 
     def add_edge(
         self, source: str | None, target: str | None, attributes: Attributes, directed: bool | None = None
@@ -67,7 +68,14 @@ class Records:
         directed = True if one_way.any() else self.directed
         both_ways = None if directed is None else ~one_way
         found = Listing(
-            self.name, ids, pairs[:, 0], pairs[:, 1], directed=directed, both_ways=both_ways, notes=notes
+            self.name,
+            ids,
+            pairs[:, 0],
+            pairs[:, 1],
+            directed=directed,
+            both_ways=both_ways,
+            notes=notes,
+            warnings=self.warnings,
         )
         for node, attributes in zip(ids, self.nodes.values(), strict=False):
             for key, value in attributes.items():

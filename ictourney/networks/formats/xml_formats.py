@@ -62,9 +62,17 @@ def _graphml(name: str, root: Element) -> Records:
             f"{name}: this file has hyperedges or parts kept elsewhere. Export plain edges in one file."
         )
     records = Records(name, is_one_way(name, root.findall("graph")[0].get("edgedefault")))
+    ends = {edge.get(end) for edge in root.iter("edge") for end in ("source", "target")}
     for graph in root.iter("graph"):  # nodes and edges may hold graphs of their own
         for node in graph.findall("node"):
-            records.add_node(node.get("id"), attributes(node))
+            if "yfiles.foldertype" not in node.attrib:
+                records.add_node(node.get("id"), attributes(node))
+            elif node.get("id") in ends:
+                records.add_node(node.get("id"), attributes(node))
+                records.warnings.append(
+                    f'{name}: "{clipped(node.attrib["id"])}" is a box round a group, but has edges, and so '
+                    "was read as a person. Draw those edges to the people inside it."
+                )
         for edge in graph.findall("edge"):
             directed = is_one_way(name, edge.get("directed", graph.get("edgedefault")))
             records.add_edge(edge.get("source"), edge.get("target"), attributes(edge), directed)
