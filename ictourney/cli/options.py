@@ -97,11 +97,14 @@ class NetworkFlags(TableFlags):
         str | None, text("COL", "The column, or attribute, of each link's chance.")
     ] = None
     repeats: Annotated[
-        str | None, text("RULE", "For a link listed twice with two chances: max, mean or independent.")
+        str | None, text("RULE", "For a link that is listed twice: max, mean or independent.")
     ] = None
     format: Annotated[str | None, text("NAME", "Of the network, such as edges or matrix.")] = None
-    ids: Annotated[str | None, text("KIND", "label or number; or for ids like 1.0, whole or text.")] = None
+    ids: Annotated[str | None, text("KIND", "label or number; or to mend ids, whole, lower or text.")] = None
     missing_ids: Annotated[str | None, text("drop|keep", "What to do with links to ids such as NA.")] = None
+    leave_out: Annotated[
+        list[str] | None, text("ID", "An id that is no person, such as direct. May be repeated.")
+    ] = None
     two_sided: Annotated[
         bool | None, Option("--two-sided", help="Sources and targets are different things.")
     ] = None

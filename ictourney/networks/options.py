@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 from numbers import Real
+from typing import Any
 
-from ictourney.support.errors import InputError, suggestion
+from ictourney.support.errors import InputError, cure_for_quotes, several, suggestion
 from ictourney.support.tables.reading import TableOptions
 
 _CHOICES = {
@@ -22,7 +23,7 @@ _CHOICES = {
         "adjacency-list",
     ),
     "repeats": ("refuse", "max", "mean", "independent"),
-    "ids": (None, "label", "number", "whole", "text"),
+    "ids": (None, "label", "number", "whole", "lower", "text"),
     "missing_ids": (None, "drop", "keep"),
 }
 
@@ -39,6 +40,7 @@ class ReadOptions(TableOptions):
     ids: str | None = None
     missing_ids: str | None = None
     two_sided: bool | None = None
+    leave_out: Any = None  # an id, or several. It is kept as a tuple of text
 
     def __post_init__(self) -> None:
         for option, choices in _CHOICES.items():
@@ -47,13 +49,13 @@ class ReadOptions(TableOptions):
                 raise InputError(
                     f'{option} cannot be "{value}". {suggestion(str(value), filter(None, choices))}'
                 )
+        if self.leave_out is not None:
+            object.__setattr__(self, "leave_out", tuple(map(str, several(self.leave_out))))
         chance: object = self.probability
         is_number = isinstance(chance, Real) and not isinstance(chance, bool)
         if not (0 <= chance <= 1 if is_number else chance in ("weighted-cascade", "column")):  # type: ignore[operator]
-            raise InputError(
-                f"probability cannot be {chance!r}. Give a number from 0 to 1, "
-                '"weighted-cascade" or "column".'
-            )
+            cure = cure_for_quotes(chance) or 'Give a number from 0 to 1, "weighted-cascade" or "column"'
+            raise InputError(f"probability cannot be {chance!r}. {cure}.")
         if self.probability_column is not None and self.probability != "column":
             raise InputError('probability_column is used only with probability "column". Set that too.')
 

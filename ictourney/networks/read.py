@@ -80,8 +80,8 @@ def read_network(
 
     `directed` defaults to what the source declares, else undirected. `probability` is a number, "weighted-
     cascade" or "column". The other options settle ambiguous files: `source_column`, `target_column`,
-    `probability_column`, `repeats`, `header`, `comments`, `format`, `missing_ids`, `two_sided`, `ids`,
-    `delimiter`, `encoding` and `sheet`.
+    `probability_column`, `repeats`, `header`, `comments`, `format`, `missing_ids`, `leave_out`,
+    `two_sided`, `ids`, `delimiter`, `encoding` and `sheet`.
 
     >>> import networkx as nx
     >>> ictourney.read_network(nx.karate_club_graph(), probability=0.1).edges

@@ -1,6 +1,7 @@
 """The error for a mistake in the input, and helpers for wording it."""
 
 import difflib
+import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
@@ -86,3 +87,10 @@ def several(given: Any) -> list[Any]:
         return []
     is_one_thing = isinstance(given, str | Mapping) or not isinstance(given, Iterable)
     return [given] if is_one_thing else list(given)
+
+
+def cure_for_quotes(refused: object) -> str:
+    """Empty, unless the value is text that would be a number, true or false without its quotes."""
+    if isinstance(refused, str) and re.fullmatch(r"[-+]?\d[\d_]*(\.\d+)?([eE][-+]?\d+)?|true|false", refused):
+        return f"Drop the quotes, which make it text, and write {refused}"
+    return ""

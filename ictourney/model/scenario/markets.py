@@ -6,6 +6,7 @@ from pydantic import BeforeValidator, Field, TypeAdapter, model_validator
 
 from ictourney.model.scenario.values import Label, Name, Nodes, Number, Rate, Settings, Share, Text, Whole
 from ictourney.support import limits
+from ictourney.support.errors import several
 
 _RATE: TypeAdapter[float] = TypeAdapter(Annotated[Rate, Field(allow_inf_nan=False)])
 _CHANCES = {"weighted-cascade": "1 over the number of that friend's friends", "column": "as the file says"}
@@ -120,6 +121,7 @@ class NetworkSettings(TableSettings):
     ids: str | None = None
     missing_ids: str | None = None
     two_sided: bool | None = None
+    leave_out: Annotated[Nodes | None, BeforeValidator(several)] = None
 
     @model_validator(mode="after")
     def _unevenness_has_a_mean(self) -> Self:

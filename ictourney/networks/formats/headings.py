@@ -11,9 +11,11 @@ from ictourney.support.tables.numbers import looks_numeric
 from ictourney.support.tables.table import Row, Table, ragged, simplified
 
 _THING = "(node|vertex|user|person|customer|member|author|name|numericid|id|nodeid|userid)"
-SOURCE = re.compile(rf"{_THING}?(source|src|from|sender|ego|start|origin){_THING}?|{_THING}[1a]")
+SOURCE = re.compile(
+    rf"{_THING}?(source|src|from|sender|ego|start|origin|referrer|referredby|inviter){_THING}?|{_THING}[1a]"
+)
 TARGET = re.compile(
-    rf"{_THING}?(target|tgt|dst|dest|destination|to|receiver|recipient|alter|end){_THING}?|{_THING}[2b]"
+    rf"{_THING}?(target|tgt|dst|dest|destination|to|receiver|recipient|alter|end|referred|referee|invitee){_THING}?|{_THING}[2b]"
 )
 _PAIRS = {
     ("person", "friend"),

@@ -7,12 +7,13 @@ from collections.abc import Iterator
 from ictourney.networks.build import Listing
 from ictourney.networks.formats.records import Records, is_one_way
 from ictourney.networks.options import ReadOptions
-from ictourney.support.errors import InputError
+from ictourney.support.errors import InputError, clipped
 from ictourney.support.tables.comments import is_evident_comment, without_trailing_comment
 from ictourney.support.tables.delimited import split_spaced
 from ictourney.support.tables.reading import NAMED_DELIMITERS
 
 _NODE_AND_COLON = re.compile(r"^([^\s,;:]+) ?:(?:[ \t]+|$)", re.MULTILINE)  # as in "1: 2,3"
+_BY_NETWORKX = re.compile(r"^# GMT \w{3} \w{3} ", re.MULTILINE)
 _GDF_CELL = re.compile(r"""\s*(?:"((?:[^"]|"")*)"|'((?:[^']|'')*)'|([^,]*?))\s*(?:,|$)""")
 _GDF_DEFAULT = re.compile(r"""(?i)\sdefault\s+["']?(.*?)["']?\s*$""")
 
@@ -77,9 +78,22 @@ def read_adjacency_list(name: str, text: str, options: ReadOptions) -> Listing:
         records.add_node(node := node.removesuffix(":"), {})
         for friend in friends:
             records.add_edge(node, friend, {})
+    if _BY_NETWORKX.search(text[:1000]) and options.ids != "text":
+        _require_a_line_for_each(records)
     found = records.listing(options)
     found.notes.append("an adjacency list")
     return found
+
+
+def _require_a_line_for_each(records: Records) -> None:
+    """networkx starts a line with every node. It also writes an id such as New York with its space."""
+    for _, friend, _, _ in records.edges:
+        if friend not in records.nodes:
+            raise InputError(
+                f"{records.name}: ids that hold a space or a comma were cut in two, or lines are missing, "
+                f'since "{clipped(friend)}" starts no line. Write the file again with a tab between its '
+                "cells, or as GraphML. If the ids are right, pass --ids text."
+            )
 
 
 def read_sif(name: str, text: str, options: ReadOptions) -> Listing:

@@ -120,13 +120,17 @@ def _is_matrix(table: Table, has_row_labels: bool) -> bool:
 
 
 def _require_no_cut_matrix(table: Table) -> None:
-    if table.width <= _WIDEST_EDGE_LIST or headings.is_edge_header(table.header or table.head[0]):
+    if table.width < 3 or headings.is_edge_header(table.header or table.head[0]):
         return
-    if len(table) > 1 and {cell for row in table.head[1:] for cell in row[1:]} <= _BINARY:
+    if table.width > _WIDEST_EDGE_LIST:
+        is_grid = len(table) > 1 and {cell for row in table.head[1:] for cell in row[1:]} <= _BINARY
+    else:  # as an edge list, it would have just two nodes
+        is_grid = len(table) > 2 and {cell for row in table.head for cell in row} <= _BINARY
+    if is_grid:
         raise InputError(
             f"{table.name}: this looks like a matrix, but it has {len(table):,} rows of {table.width:,} "
-            "cells. Get the whole file. If rows and columns are two kinds of node, set two_sided "
-            "(--two-sided)."
+            "cells. If rows and columns are two kinds of node, pass --format matrix --two-sided. Otherwise "
+            "get the whole file."
         )
 
 
