@@ -1,5 +1,6 @@
 """ictourney network and spread"""
 
+from itertools import chain
 from typing import Annotated
 
 from typer import Argument
@@ -41,7 +42,7 @@ def spread(
     file: NetworkFile,
     *,
     seeds: Annotated[
-        str | None, text("A,B", "The ids of the people who start it. Quote one that holds a comma.")
+        list[str] | None, text("A,B", "The ids of the people who start it. May be repeated.")
     ] = None,
     best: Annotated[int | None, text("K", "Or search for the K people who spread it furthest.")] = None,
     worlds: Annotated[int, text("N", "How many times to simulate it.")] = 8192,
@@ -65,7 +66,9 @@ def spread(
         if best is not None:
             chosen = ictourney.best_seeds(network, best, random_seed, diffusion=diffusion)
         else:
-            chosen = split_names(seeds or "", "--seeds")
+            # An id may hold a comma, so a value that is an id as it stands is not split.
+            lists = ([one] if one in network.index else split_names(one, "--seeds") for one in seeds or ())
+            chosen = list(chain.from_iterable(lists))
         table = ictourney.spread(network, [chosen], worlds, random_seed, diffusion=diffusion)
     say(network.reading()[0])
     row = {str(key): value for key, value in table.to_dict("records")[0].items()}

@@ -50,7 +50,8 @@ def _with_usual_flags(job: str, help_text: str) -> Callable[..., None]:
 def appraise(
     flags: PlayFlags,
     lengths: Annotated[
-        str | None, text("4,8,12", "Periods of trial to try. Default: half, once and twice market.length.")
+        list[str] | None,
+        text("4,8,12", "Periods of trial to try. Default: half, once and twice market.length."),
     ] = None,
     design: AddedDesigns = None,
 ) -> None:
@@ -61,7 +62,7 @@ def appraise(
     """
     from ictourney.model.scenario.overrides import parse_value
 
-    tried = None if lengths is None else [parse_value(length.strip()) for length in lengths.split(",")]
+    tried = lengths and [parse_value(length.strip()) for length in ",".join(lengths).split(",")]
     _play("appraise", flags, lengths=tried, designs=design)
 
 

@@ -1,7 +1,7 @@
 """From listed edges to a `Network`: order the ids, drop loops and repeats, set probabilities."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,9 +10,11 @@ from ictourney.networks.network import Network, lookalike_pair, lookalike_words
 from ictourney.networks.options import ReadOptions
 from ictourney.support import limits
 from ictourney.support.arrays import Bools, Floats, Ints
-from ictourney.support.errors import InputError, clipped
+from ictourney.support.errors import InputError, clipped, counted
 
 COUNT = re.compile("[0-9]{1,18}")
+# The weighted cascade shares a person's chance of hearing among its links, so repeats change less there.
+_FEW_REPEATS: dict[float | str, int] = {"weighted-cascade": 100}
 
 
 @dataclass
@@ -67,17 +69,16 @@ def build_network(listing: Listing, options: ReadOptions, sha256: str | None = N
     arcs = distinct_keys(np.concatenate([listed, mirrors]))
     arc_sources, arc_targets = np.divmod(arcs, size)
 
-    probabilities = np.empty(len(arcs))
-    if options.probability == "column":
+    if options.wants_values:
+        probabilities = np.empty(len(arcs))
         values = _checked_values(listing)
         # A direction that is listed keeps its own value, so the mirrors go in first.
         for keys, rows in ((mirrors, mirrored), (listed, kept)):
             distinct, combined = _combine(listing, keys, rows, values, options.repeats)
             probabilities[np.searchsorted(arcs, distinct)] = combined
-    elif options.probability == "weighted-cascade":
-        probabilities[:] = 1 / np.bincount(arc_targets, minlength=size)[arc_targets]
     else:
-        probabilities[:] = options.probability
+        tries = _times_listed(arcs, listed, mirrors) if options.repeats == "independent" else None
+        probabilities = _chances(options.probability, arc_targets, tries)
 
     repeats = len(kept) + len(mirrored) - len(arcs) if directed else len(kept) - len(arcs) // 2
     notes = list(listing.notes)
@@ -86,8 +87,10 @@ def build_network(listing: Listing, options: ReadOptions, sha256: str | None = N
         warnings.append(f"{listing.name}: the ids {lookalike_words(twins)}. Spell each one way.")
     if options.directed is None and listing.directed is None:
         notes.insert(0, "no direction declared (option: directed)")
-    if options.probability == "column" and options.repeats != "refuse":
+    if options.repeats == "independent" or (options.wants_values and options.repeats != "refuse"):
         notes.append(f"repeats combined by the rule {options.repeats}")
+    if repeats and options.repeats == "refuse":
+        warnings += _on_repeated_rows(listing.name, listed, options.probability)
     return Network(
         name=listing.name,
         nodes=tuple(nodes),
@@ -107,6 +110,35 @@ def build_network(listing: Listing, options: ReadOptions, sha256: str | None = N
 def distinct_keys(keys: Ints) -> Ints:
     keys = np.sort(keys)  # several times as fast as np.unique, which hashes
     return np.asarray(keys[np.diff(keys, prepend=-1) != 0])
+
+
+def _times_listed(arcs: Ints, listed: Ints, mirrors: Ints) -> Ints:
+    """`[arc]`: its rows in its own direction, or else those in the other."""
+    own, other = (np.bincount(np.searchsorted(arcs, keys), minlength=len(arcs)) for keys in (listed, mirrors))
+    return np.where(own > 0, own, other)
+
+
+def _chances(probability: float | str, targets: Ints, tries: Ints | None) -> Floats:
+    """`[arc]`, if the file's own values are not used. Each of an arc's `tries` counts as a link."""
+    if probability == "weighted-cascade":
+        chances = 1 / np.bincount(targets, tries)[targets]
+    else:
+        chances = np.full(len(targets), float(probability))
+    return chances if tries is None else np.where(tries > 1, 1 - (1 - chances) ** tries, chances)
+
+
+def _on_repeated_rows(name: str, listed: Ints, probability: float | str) -> Iterator[str]:
+    """A few repeats in a list of friends are slips. Many, or any with a chance of its own, may be meant."""
+    times = np.unique(listed, return_counts=True)[1]
+    again = len(listed) - len(times)
+    are_many = again >= max(_FEW_REPEATS.get(probability, 5), len(listed) / 10)
+    is_copied_whole = times.min() == times.max()
+    if (again and probability == "column") or (are_many and not is_copied_whole):
+        yield (
+            f"{name}: {counted(again, 'row repeats', 'rows repeat')} an earlier link, and each link counts "
+            "once. If every row is one more chance to pass word on, as with a row for each joint paper, pass "
+            "--repeats independent. If they are mere copies, set the repeats option to max."
+        )
 
 
 def _checked_values(listing: Listing) -> Floats:
