@@ -16,7 +16,7 @@ from ictourney.model.scenario.schema import (
     default_for,
 )
 from ictourney.model.scenario.values import Settings
-from ictourney.support.errors import InputError, clipped, counted, suggestion
+from ictourney.support.errors import InputError, clipped, counted, cure_for_quotes, suggestion
 
 Model = TypeVar("Model", bound=Settings)
 
@@ -185,6 +185,7 @@ def _checked(model: type[Model], data: Any, source: str, prefix: str) -> Model:
         cure = "Give a number of at least 0 and at most 3, where 0.1 means about 10%"
     else:
         cure = _CURES[cause].format(**error.get("ctx", {})) if cause in _CURES else error["msg"]
+    cure = cure_for_quotes(value) or cure
     if isinstance(value, dict | list):
         size = f" has {counted(len(value), 'entry', 'entries')}." if cause.startswith("too_") else ":"
         raise InputError(f"{source}: {path}{size} {cure}.")

@@ -10,7 +10,7 @@ from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from typing import Any
 
-from ictourney.support.errors import InputError, PluginError, clipped, suggestion
+from ictourney.support.errors import InputError, PluginError, clipped, cure_for_quotes, suggestion
 from ictourney.support.plugins.faults import UsersCode, blamed_on
 from ictourney.support.plugins.files import SourceFile, pick_class, split_reference
 
@@ -151,7 +151,9 @@ def _require_parameters(kind: type, given: Mapping[str, Any], where: str, siblin
             raise InputError(f"{where}.{key} is not a setting of {kind.__name__}. {hint}")
         wants_number = type(accepted[key].default) in (int, float)
         if wants_number and (isinstance(value, str | bool | list | dict) or value != value):
-            raise InputError(f"{where}.{key} cannot be {value!r}. Give a number.")
+            raise InputError(
+                f"{where}.{key} cannot be {value!r}. {cure_for_quotes(value) or 'Give a number'}."
+            )
     for key, parameter in accepted.items():
         if (
             parameter.default is parameter.empty
