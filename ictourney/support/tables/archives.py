@@ -137,19 +137,22 @@ def _from_archive(name: str, data: bytes, kind: str, wanted: str | None) -> tupl
 
 
 def read_within_limit(name: str, stream: IO[bytes]) -> bytes:
+    """What no memory could hold is still counted, since a larger machine would not help past the limit."""
+    most_kept = limits.machine_memory() / _MEMORY_PER_BYTE
     pieces = []
     size = 0
     while piece := stream.read(_PIECE):
         size += len(piece)
         require_size(name, size)
-        pieces.append(piece)
+        if size <= most_kept:
+            pieces.append(piece)
+    limits.require_memory(size * _MEMORY_PER_BYTE, name, "Use a part of the file.")
     return b"".join(pieces)
 
 
 def require_size(name: str, size: int) -> None:
     if size > limits.MOST_FILE_BYTES:
         raise InputError(
-            f"{name}: the file is over the limit of {limits.MOST_FILE_BYTES >> 20:,} MiB, "
-            "counted after decompression. Use a part of it."
+            f"{name}: the file is over the limit of {limits.MOST_FILE_BYTES >> 20:,} MiB "
+            f"({limits.MOST_FILE_BYTES / 2**30:.2g} GiB), counted after decompression. Use a part of it."
         )
-    limits.require_memory(size * _MEMORY_PER_BYTE, name, "Use a part of the file.")
