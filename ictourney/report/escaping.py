@@ -10,6 +10,9 @@ from typing import Any
 
 # Control characters, and those that reorder or break the line around them.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+# What a terminal would obey, if the file were printed. Tabs and line ends are a cell's own.
+_TERMINAL_CODES = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]")
+_CODE = re.compile(r"\\u00([0189][0-9a-f]|7f)")
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _PLAIN_NUMBER = re.compile(r"-\d+(\.\d+)?")
 
@@ -32,13 +35,19 @@ def is_formula(text: str) -> bool:
 
 
 def from_csv_cell(text: str) -> str:
-    """Undo the apostrophe, for files of ours that come back as input."""
+    """Undo the apostrophe and the codes, for files of ours that come back as input."""
+    text = _CODE.sub(lambda found: chr(int(found[1], 16)), text)
     return text[1:] if text.startswith("'") and _FORMULA.match(text, 1) else text
+
+
+def _as_code(found: re.Match[str]) -> str:
+    """As JSON writes it."""
+    return f"\\u{ord(found[0]):04x}"
 
 
 def _cell(value: Any) -> Any:
     if isinstance(value, list | dict):
-        return json.dumps(value, ensure_ascii=False)
-    if isinstance(value, str) and is_formula(value):
-        return f"'{value}"
+        return _TERMINAL_CODES.sub(_as_code, json.dumps(value, ensure_ascii=False))
+    if isinstance(value, str):
+        return "'" * is_formula(value) + _TERMINAL_CODES.sub(_as_code, value)
     return None if isinstance(value, float) and math.isnan(value) else value

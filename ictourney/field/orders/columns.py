@@ -89,9 +89,9 @@ def heading_words(heading: str) -> set[str]:
 
 
 def labels_at(table: Table, index: int) -> Column:
-    """Without the apostrophe that our own files put before a label that a spreadsheet would run."""
+    """As they were before our own files made them safe for spreadsheets and terminals."""
     (column,) = table.columns(index)
-    if "'" not in "".join(column.values):
+    if not re.search(r"['\\]", "".join(column.values)):
         return column
     return Column.merged(column.codes, [from_csv_cell(value) for value in column.values])
 
