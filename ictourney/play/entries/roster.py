@@ -2,7 +2,6 @@
 
 import itertools
 import re
-import tempfile
 import threading
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
@@ -21,6 +20,7 @@ from ictourney.play.study import Entrant, Place, Study
 from ictourney.support.errors import InputError
 from ictourney.support.plugins.files import SourceFile
 from ictourney.support.progress import track
+from ictourney.support.scratch import scratch_folder
 from ictourney.support.threads import result_of, thread_count
 from ictourney.support.workers.shipping import pickled
 
@@ -141,8 +141,8 @@ class Roster:
 @contextmanager
 def roster_of(study: Study, submissions: Submissions, seconds: float) -> Iterator[Roster]:
     """No process outlives the block, however it ends."""
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        roster = Roster(study, submissions, seconds, Path(scratch))
+    with scratch_folder() as scratch:
+        roster = Roster(study, submissions, seconds, scratch)
         try:
             roster.admit()
             yield roster

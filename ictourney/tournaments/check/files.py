@@ -2,7 +2,6 @@
 
 import os
 import sys
-import tempfile
 from functools import partial
 from pathlib import Path
 
@@ -14,6 +13,7 @@ from ictourney.play.entries.process import EntryProcess
 from ictourney.report.escaping import printable
 from ictourney.support.errors import InputError
 from ictourney.support.plugins.files import SourceFile
+from ictourney.support.scratch import scratch_folder
 from ictourney.support.workers.shipping import pickled
 from ictourney.tournaments.check.api import VALID_ACTIONS, Finding, check, failure
 from ictourney.tournaments.check.entries import usual_league
@@ -26,8 +26,8 @@ def check_file(target: str, path: str, time_limit: float | None) -> list[Finding
     source = SourceFile.read(path)
     folder = Path(path).parent
     terms = Terms.of(usual_league(), folder, checked_time_limit(time_limit))
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        process = EntryProcess(source, folder, terms.seconds, Path(scratch) / "last words")
+    with scratch_folder() as scratch:
+        process = EntryProcess(source, folder, terms.seconds, scratch / "last words")
         try:
             process.open(pickled(terms))
             found = process.ask("watch", None, partial(_findings, target, Path.cwd()))
