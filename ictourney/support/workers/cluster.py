@@ -1,6 +1,7 @@
 """An existing Dask cluster."""
 
 import logging
+import sys
 import uuid
 import warnings
 from collections.abc import Iterator
@@ -22,6 +23,7 @@ class ClusterExecutor:
         self._client = client
         self._address = address
         self._await_workers()
+        _require_same_python(client, address)
         # A task, and not scattered data: each worker fetches it once, and it outlives any of them.
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
@@ -52,6 +54,19 @@ class ClusterExecutor:
         self.slots = max(1, sum(self._client.nthreads().values()))
 
 
+def _require_same_python(client: Any, address: str) -> None:
+    """Code travels in a form that only the same Python can run. Another would crash, or blame the code."""
+    versions = client.get_versions()
+    ours = ".".join(map(str, sys.version_info[:2]))
+    for machine in (versions["scheduler"], *versions["workers"].values()):
+        theirs = ".".join(machine["host"]["python"].split(".")[:2])
+        if theirs != ours:
+            raise InputError(
+                f"The Dask cluster at {address} runs Python {theirs}, and this is Python {ours}. Use the "
+                "same one for the scheduler, the workers and ictourney."
+            )
+
+
 @contextmanager
 def cluster_executor(packed: bytes, address: str) -> Iterator[ClusterExecutor]:
     try:
@@ -61,7 +76,9 @@ def cluster_executor(packed: bytes, address: str) -> Iterator[ClusterExecutor]:
             'A scheduler needs its extra. In the ictourney folder, run: pip install ".[cluster]"'
         ) from None
     try:
-        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Mismatched versions")  # we refuse those that matter
+            client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, AssertionError) as error:
         raise InputError(
             f"No Dask scheduler answers at {address} ({clipped(str(error), 120)}). "

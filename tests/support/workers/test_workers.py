@@ -204,3 +204,16 @@ def test_users_code_stays_on_the_callers_thread(monkeypatch):
     ictourney.compare(strategies=[Watched], overrides=SMALL | {"setups": 3})
     ictourney.compare(overrides=SMALL | {"setups": 3, "designs.two-group.transform": transform})
     assert seen == {threading.get_ident()}
+
+
+def test_a_cluster_on_another_python_is_refused_for_that():
+    class Client:
+        def get_versions(self):
+            ours = {"host": {"python": ".".join(map(str, sys.version_info))}}
+            return {
+                "scheduler": ours,
+                "workers": {"first": ours, "second": {"host": {"python": "3.9.1.final.0"}}},
+            }
+
+    with pytest.raises(ictourney.InputError, match=r"runs Python 3\.9, and this is Python 3\."):
+        cluster._require_same_python(Client(), "tcp://127.0.0.1:1")
