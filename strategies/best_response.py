@@ -73,7 +73,9 @@ class _Screen:
     def add(self, actions: Iterable[Action | frozenset[str]]) -> None:
         keys = dict.fromkeys(action if isinstance(action, str) else frozenset(action) for action in actions)
         new = [key for key in keys if key not in self.tried]
-        self.tried.update(zip(new, self._view.rehearse(map(_action, new), rounds=self._rounds), strict=True))
+        # All actions share their planning worlds, so it is the rounds' error that blurs their order.
+        prospects = self._view.rehearse(map(_action, new), rounds=self._rounds, whole_error=False)
+        self.tried.update(zip(new, prospects, strict=True))
 
     def ranked(self) -> list[Action]:
         return list(map(_action, sorted(self.tried, key=self.tried.__getitem__, reverse=True)))

@@ -105,10 +105,6 @@ class GameCore:
         """The move that wins most against this mix, as far as a search on planning worlds can tell."""
         return self.choose(agent, find_class("best-response", Strategy, "audit"), rivals)
 
-    def searches_all(self, agent: int) -> bool:
-        """Whether `best_reply` tries every action."""
-        return self.choices[agent].all_moves(self.setup.planner.effort(agent)) is not None
-
     def play(self, moves: Moves, only: Ints | None = None) -> Tally:
         """Who wins in each profile of these moves, or `only` in those listed as `[profile, agent]`."""
         return play_together([self], [moves], only)[0]
@@ -163,11 +159,12 @@ class GameCore:
         moves: Sequence[Move],
         against: Against,
         rounds: int | None,
+        whole_error: bool,
     ) -> list[Prospect]:
         self._rehearsals += 1
         if against is not None:
             rivals = self._rivals_playing(against, agent)
-        return self._rehearsal.prospects(agent, rivals or self._naturals, moves, rounds)
+        return self._rehearsal.prospects(agent, rivals or self._naturals, moves, rounds, whole_error)
 
     def _rivals_playing(self, against: str | Sequence[Move], agent: int) -> list[MoveMix]:
         """An entry for every agent: the rivals play these moves, or the installed strategy of this name."""

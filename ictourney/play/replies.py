@@ -16,7 +16,7 @@ from ictourney.support.arrays import Floats
 
 Mixes = Sequence[MoveMix]  # one for each agent
 
-_MOST_SEARCHED = 3  # equilibria in a pass, the worst first. The others meet the replies found to those
+MOST_SEARCHED = 3  # equilibria in a pass, the worst first. The others meet the replies found to those
 
 
 class Replies(NamedTuple):
@@ -50,7 +50,7 @@ class ReplySearch:
     def challenge(self, moves: Moves, equilibria: Sequence[Mixes]) -> Replies:
         """Try every known move, and every reply that a search finds, against each equilibrium."""
         test = self._game.gain_test
-        tried = self._with_replies(moves, equilibria[:_MOST_SEARCHED])
+        tried = self._with_replies(moves, equilibria[:MOST_SEARCHED])
         switches = [_Switch(agent, move) for agent, own in enumerate(tried) for move in own]
         replies = Replies(exploitability=[], worth_adding=[[] for _ in moves])
         for mixes, gains in zip(equilibria, self._gains(tried, switches, equilibria), strict=True):

@@ -1,7 +1,10 @@
 """What agents expect before they move. A rehearsal is this very design, played on planning worlds."""
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import reduce
+from itertools import repeat
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,10 +15,13 @@ from ictourney.model.markets.choices import Choices, Move, MoveMix
 from ictourney.model.markets.exposure_model import Rehearsed
 from ictourney.model.markets.exposures import Allocation, ByMove
 from ictourney.model.strategies.view import Prospect
+from ictourney.support.arrays import Floats
 from ictourney.support.memo import Memo
 from ictourney.support.randomness import Streams
 
 _CELLS_AT_ONCE = 1 << 20
+_ROUNDS_FOR_ERROR = 512  # that show the error of the planning worlds
+_NUDGE = 5.0  # large enough to show through whole purchases, and small enough to act in proportion
 _FAR = 1e12  # stands in for the infinite score of a zero under the reciprocal
 
 
@@ -24,6 +30,7 @@ class Planner:
 
     def __init__(self, market: Market) -> None:
         self.market = market
+        self.plans_on_fixed_worlds = market.exposure_model.plans_on_fixed_worlds
 
     def choices(self, agent: int, disclosed: Allocation | None) -> Choices:
         return self.market.choices(agent, disclosed)
@@ -48,6 +55,14 @@ class Planner:
                 yield purchases.decide(profiles[cases])
 
 
+class _Played(NamedTuple):
+    """One move in a rehearsal."""
+
+    prospect: Prospect  # with the error of the rounds alone
+    slope: float  # the win rate that a point of lead adds
+    leads: Floats  # [round]: over the best rival, if they were asked for
+
+
 class Rehearsal:
     """Every action meets the same rounds, and none of them is a round that is scored."""
 
@@ -62,15 +77,48 @@ class Rehearsal:
         self._known = Memo(128 << 20)
 
     def prospects(
-        self, agent: int, rivals: Sequence[MoveMix], moves: Sequence[Move], rounds: int | None
+        self,
+        agent: int,
+        rivals: Sequence[MoveMix],
+        moves: Sequence[Move],
+        rounds: int | None,
+        whole_error: bool = True,
     ) -> list[Prospect]:
         """How each of the agent's moves fares. `rivals` has an entry for every agent, this one included."""
-        batch = self._batch(self._market.rehearsal_rounds(rounds))
-        rehearsed = Rehearsed(batch.allocation, batch.rounds, rivals, self._streams, self._known)
-        prospects: list[Prospect] = []
+        played = list(self._play(agent, rivals, moves, self._market.rehearsal_rounds(rounds)))
+        errors = np.zeros(len(moves))
+        if whole_error and self._planner.plans_on_fixed_worlds:
+            errors = self._errors_in_lead(agent, rivals, moves)
+        return list(map(_prospect, played, errors))
+
+    def _play(
+        self,
+        agent: int,
+        rivals: Sequence[MoveMix],
+        moves: Sequence[Move],
+        rounds: int,
+        nudge: float | None = None,
+    ) -> Iterator[_Played]:
+        """One for each move."""
+        batch = self._batch(rounds)
+        rehearsed = Rehearsed(batch.allocation, rounds, rivals, self._streams, self._known, nudge)
         for ruling in self._planner.rulings(agent, moves, batch, rehearsed):
-            prospects += _prospects(agent, self._rules, ruling, batch.rounds)
-        return prospects
+            standings = self._rules.standings(np.maximum(ruling.scores, -_FAR))  # [round, agent]
+            best_rival = reduce(np.maximum, np.delete(standings, agent, axis=1).T)
+            leads = (standings[:, agent] - best_rival).reshape(-1, rounds)  # [move, round]
+            wins = ruling.shares[:, agent].reshape(-1, rounds)
+            yield from _summed_up(wins, leads, keeps_leads=nudge is not None)
+
+    def _errors_in_lead(self, agent: int, rivals: Sequence[MoveMix], moves: Sequence[Move]) -> Floats:
+        """`[move]`: how far its mean lead may be off, since the planning worlds are only a sample."""
+        rounds = self._market.rehearsal_rounds(_ROUNDS_FOR_ERROR) // 2 * 2
+        plain, nudged = (self._play(agent, rivals, moves, rounds, nudge) for nudge in (0, _NUDGE))
+        # Two rounds with one nudge have luck of their own, so the product of their shifts leaves that out.
+        shifts = [
+            np.split(after.leads - before.leads, 2) for before, after in zip(plain, nudged, strict=True)
+        ]
+        variances = [np.mean(first * second) for first, second in shifts]
+        return np.asarray(np.sqrt(np.maximum(variances, 0)) / _NUDGE)
 
     def _batch(self, rounds: int) -> Batch:
         market = self._market
@@ -84,12 +132,15 @@ class Rehearsal:
         return Batch(market, self._rules, allocation, luck)
 
 
-def _prospects(agent: int, rules: Rules, ruling: Ruling, rounds: int) -> Iterator[Prospect]:
-    """One for each case of the ruling."""
-    standings = rules.standings(np.maximum(ruling.scores, -_FAR))  # [round, agent]
-    best_rival = reduce(np.maximum, np.delete(standings, agent, axis=1).T)
-    leads = (standings[:, agent] - best_rival).reshape(-1, rounds)  # [case, round]
-    wins = ruling.shares[:, agent].reshape(-1, rounds)
-    margins = leads.mean(axis=1) / np.maximum(leads.std(axis=1), 1 / _FAR)
-    errors = wins.std(axis=1) / np.sqrt(rounds)
-    return map(Prospect, wins.mean(axis=1).tolist(), margins.tolist(), errors.tolist())
+def _summed_up(wins: Floats, leads: Floats, keeps_leads: bool) -> Iterator[_Played]:
+    """The arrays are `[move, round]`."""
+    win_rates = wins.mean(axis=1)
+    spreads = np.maximum(leads.std(axis=1), 1 / _FAR)
+    errors = wins.std(axis=1) / np.sqrt(wins.shape[1])
+    prospects = map(Prospect, win_rates.tolist(), (leads.mean(axis=1) / spreads).tolist(), errors.tolist())
+    slopes = ((wins - win_rates[:, None]) * leads).mean(axis=1) / spreads**2
+    return map(_Played, prospects, slopes.tolist(), leads if keeps_leads else repeat(np.empty(0)))
+
+
+def _prospect(played: _Played, error_in_lead: float) -> Prospect:
+    return played.prospect._replace(error=math.hypot(played.prospect.error, played.slope * error_in_lead))

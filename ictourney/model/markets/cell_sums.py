@@ -4,6 +4,7 @@ A *row* is one campaign: a move that runs alone, or one agent's part of a race.
 """
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ import numpy as np
 from ictourney.model.designs.base import HELD_OUT, Trial
 from ictourney.model.markets.base import WORLD_FOLDS
 from ictourney.model.markets.campaigns import ReachCounts
+from ictourney.model.markets.exposure_model import Rehearsed
 from ictourney.model.markets.exposures import Allocation
 from ictourney.networks.cascades import sums
 from ictourney.networks.cascades.lanes import WORLDS
@@ -48,6 +50,25 @@ class MeanReach(_CellSums):
     def exposure(self, counts: Ints, worlds: float, allocation: Allocation) -> Floats:
         """`counts[row, unit]` says in how many of these worlds the campaign reached the unit."""
         return self._as_exposure(self._mean_reached(counts, worlds, allocation))
+
+    def towards_single_worlds(
+        self, planned: Floats, worlds: float, cascades: "Cascades", rehearsed: Rehearsed
+    ) -> Floats:
+        """A rehearsal's exposure, from this many `worlds`, with its `nudge`.
+
+        The error of a mean is one world's difference from it, over the root of their number.
+        """
+        if not rehearsed.nudge:
+            return planned
+        half = rehearsed.rounds // 2
+        allocation = rehearsed.allocation
+        halves = [allocation] * 2
+        if len(allocation.owners) > 1:
+            halves = [replace(allocation, assigned=owners) for owners in np.split(allocation.owners, 2)]
+        single = WaveCounts(self._trial, self._rate_over_trial, 1).scored(cascades, halves, 0, half)
+        return np.asarray(
+            planned + (np.concatenate(single, axis=1) - planned) * rehearsed.nudge / np.sqrt(worlds)
+        )
 
     def measured_and_nudged(
         self, reach: ReachCounts, allocation: Allocation, rounds: int

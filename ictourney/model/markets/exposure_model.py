@@ -26,6 +26,9 @@ class Rehearsed(NamedTuple):
     mixes: Sequence[MoveMix]  # one for each agent. That of the agent who rehearses is not used
     streams: Streams
     known: Memo  # shared by all rehearsals under this design
+    # If it is given, planned reach is moved by this many times as much as it may be wrong. The rounds then
+    # come in two halves, whose rounds are moved alike in turn.
+    nudge: float | None = None
 
     def played(self, agent: int) -> Ints:
         """`[round]`: the place in its mix of the move that the agent plays."""
@@ -36,6 +39,9 @@ class Rehearsed(NamedTuple):
 
 class ExposureModel(ABC):
     """How campaigns reach units. Its callers never learn whether one campaign can affect another."""
+
+    # Whether all rounds of a rehearsal share one measurement of reach, and so share its error.
+    plans_on_fixed_worlds = False
 
     @abstractmethod
     def spreading(self, moves: Moves, lineups: Sequence[Ints]) -> Spread:
@@ -87,11 +93,9 @@ class SeparateCampaigns(ExposureModel):
     ) -> Floats:
         return self._scored_alone(agent, moves, [allocation], batch_number, rounds)[0].measured
 
-    def _planned_alone(
-        self, agent: int, moves: Sequence[Move], allocation: Allocation, rounds: int
-    ) -> Floats:
+    def _planned_alone(self, agent: int, moves: Sequence[Move], rehearsed: Rehearsed) -> Floats:
         """Where exposures are exact, agents plan with the true ones."""
-        return self._measured_alone(agent, moves, allocation, 0, rounds)
+        return self._measured_alone(agent, moves, rehearsed.allocation, 0, rehearsed.rounds)
 
     def spreading(self, moves: Moves, lineups: Sequence[Ints]) -> Spread:
         return partial(self._spread, moves)
@@ -105,7 +109,7 @@ class SeparateCampaigns(ExposureModel):
         )
 
     def planned(self, agent: int, moves: Sequence[Move], rehearsed: Rehearsed) -> list[Floats]:
-        own = self._planned_alone(agent, moves, rehearsed.allocation, rehearsed.rounds)
+        own = self._planned_alone(agent, moves, rehearsed)
         seats = range(len(rehearsed.mixes))
         return [own if seat == agent else self._planned_for_mix(seat, rehearsed) for seat in seats]
 
@@ -129,8 +133,8 @@ class SeparateCampaigns(ExposureModel):
         mix = rehearsed.mixes[rival]
 
         def expose() -> Floats:
-            exposure = self._planned_alone(rival, list(mix), rehearsed.allocation, rounds)
+            exposure = self._planned_alone(rival, list(mix), rehearsed)
             return exposure[None, rehearsed.played(rival), np.arange(rounds) % exposure.shape[1]]
 
         # A search rehearses again and again against the same rivals.
-        return rehearsed.known.get((rival, rounds, *mix.items()), expose)
+        return rehearsed.known.get((rival, rounds, rehearsed.nudge, *mix.items()), expose)

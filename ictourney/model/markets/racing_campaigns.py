@@ -38,7 +38,7 @@ class RacingCampaigns(ExposureModel):
         """`[row, ...]`: the exposures on the worlds that are scored."""
 
     @abstractmethod
-    def _planned(self, races: Sequence[Race], allocation: Allocation, rounds: int) -> Floats:
+    def _planned(self, races: Sequence[Race], rehearsed: Rehearsed) -> Floats:
         """The same on planning worlds."""
 
     @abstractmethod
@@ -64,7 +64,7 @@ class RacingCampaigns(ExposureModel):
         def against(places: Sequence[int]) -> Floats:
             others = [mix[place] for mix, place in zip(mixes, places, strict=True)]
             races = [(*others[:agent], move, *others[agent:]) for move in moves]
-            return self._by_race(self._planned(races, rehearsed.allocation, rehearsed.rounds))
+            return self._by_race(self._planned(races, rehearsed))
 
         if all(len(mix) == 1 for mix in mixes):
             return list(against([0] * len(rivals)).swapaxes(0, 1))
@@ -98,6 +98,8 @@ class RacingCampaigns(ExposureModel):
 class ExpectedRace(RacingCampaigns):
     """A campaign reaches each unit by the chance that the unit takes it."""
 
+    plans_on_fixed_worlds = True
+
     def __init__(
         self, sums: MeanReach, trial: Trial, races: Races, campaigners: Sequence[Campaigner]
     ) -> None:
@@ -121,8 +123,11 @@ class ExpectedRace(RacingCampaigns):
     ) -> Floats:
         return self._sums.exposure(self._races.overall_reach(races), self._races.worlds, allocation)
 
-    def _planned(self, races: Sequence[Race], allocation: Allocation, rounds: int) -> Floats:
-        return self._sums.exposure(self._races.planned_reach(races), self._races.planning_worlds, allocation)
+    def _planned(self, races: Sequence[Race], rehearsed: Rehearsed) -> Floats:
+        worlds = self._races.planning_worlds
+        planned = self._sums.exposure(self._races.planned_reach(races), worlds, rehearsed.allocation)
+        cascades = self._races.cascades(races, "race planning error")
+        return self._sums.towards_single_worlds(planned, worlds, cascades, rehearsed)
 
     def _bytes_for_a_unit(self, by_unit: bool, rounds: int) -> int:
         return WORLD_FOLDS * (18 if by_unit else 2)
@@ -158,8 +163,9 @@ class CountedRaces(RacingCampaigns):
         cascades = self._races.cascades(races, "race waves")
         return self._sums.scored(cascades, [allocation], batch_number, rounds)[0]
 
-    def _planned(self, races: Sequence[Race], allocation: Allocation, rounds: int) -> Floats:
-        return self._sums.rehearsed(self._races.cascades(races, "race rehearsal"), allocation, rounds)
+    def _planned(self, races: Sequence[Race], rehearsed: Rehearsed) -> Floats:
+        cascades = self._races.cascades(races, "race rehearsal")
+        return self._sums.rehearsed(cascades, rehearsed.allocation, rehearsed.rounds)
 
     def _bytes_for_a_unit(self, by_unit: bool, rounds: int) -> int:
         return 18 * rounds if by_unit else 0

@@ -7,13 +7,15 @@ import numpy as np
 from ictourney.model.markets.campaigns import Campaigner, Diffusion
 from ictourney.model.markets.cell_sums import Cascades, MeanReach, WaveCounts
 from ictourney.model.markets.choices import Move
-from ictourney.model.markets.exposure_model import LoneExposure, SeparateCampaigns
+from ictourney.model.markets.exposure_model import LoneExposure, Rehearsed, SeparateCampaigns
 from ictourney.model.markets.exposures import Allocation
 from ictourney.networks.cascades.lanes import WORLDS
 from ictourney.support.arrays import Floats, Ints
 
 
 class ExpectedReach(SeparateCampaigns):
+    plans_on_fixed_worlds = True
+
     def __init__(self, sums: MeanReach, diffusion: Diffusion, campaigners: Sequence[Campaigner]) -> None:
         self._sums = sums
         self._diffusion = diffusion
@@ -39,12 +41,13 @@ class ExpectedReach(SeparateCampaigns):
         counts = self._campaigners[agent].reach(moves).overall
         return self._sums.exposure(counts, self._diffusion.worlds, allocation)
 
-    def _planned_alone(
-        self, agent: int, moves: Sequence[Move], allocation: Allocation, rounds: int
-    ) -> Floats:
-        plan = self._campaigners[agent].plan()
-        counts = self._campaigners[agent].planned_reach(moves)
-        return self._sums.exposure(counts, plan.worlds * plan.share, allocation)
+    def _planned_alone(self, agent: int, moves: Sequence[Move], rehearsed: Rehearsed) -> Floats:
+        campaigner = self._campaigners[agent]
+        plan = campaigner.plan()
+        counts = campaigner.planned_reach(moves)
+        planned = self._sums.exposure(counts, plan.worlds * plan.share, rehearsed.allocation)
+        cascades = _cascades(self._diffusion, moves, "planning error", campaigner.worlds_of)
+        return self._sums.towards_single_worlds(planned, plan.worlds, cascades, rehearsed)
 
 
 class CountedWaves(SeparateCampaigns):
@@ -66,18 +69,16 @@ class CountedWaves(SeparateCampaigns):
         batch_number: int,
         rounds: int,
     ) -> list[LoneExposure]:
-        cascades = self._cascades(moves, "waves", agent)
+        cascades = _cascades(self._diffusion, moves, "waves", agent)
         return [LoneExposure(one) for one in self._sums.scored(cascades, allocations, batch_number, rounds)]
 
-    def _planned_alone(
-        self, agent: int, moves: Sequence[Move], allocation: Allocation, rounds: int
-    ) -> Floats:
-        return self._sums.rehearsed(self._cascades(moves, "rehearsal", agent), allocation, rounds)
+    def _planned_alone(self, agent: int, moves: Sequence[Move], rehearsed: Rehearsed) -> Floats:
+        cascades = _cascades(self._diffusion, moves, "rehearsal", agent)
+        return self._sums.rehearsed(cascades, rehearsed.allocation, rehearsed.rounds)
 
-    def _cascades(self, moves: Sequence[Move], *name: str | int) -> Cascades:
-        diffusion = self._diffusion
 
-        def hits(key: np.uint64, width: int) -> Iterator[Ints]:
-            return diffusion.runner.hits(key, moves, diffusion.population.units.unit_of, width)
+def _cascades(diffusion: Diffusion, moves: Sequence[Move], *name: str | int) -> Cascades:
+    def hits(key: np.uint64, width: int) -> Iterator[Ints]:
+        return diffusion.runner.hits(key, moves, diffusion.population.units.unit_of, width)
 
-        return Cascades(len(moves), hits, diffusion.streams, name)
+    return Cascades(len(moves), hits, diffusion.streams, name)

@@ -23,8 +23,8 @@ Against = str | Sequence[Move] | None
 class Prospect(NamedTuple):
     """How an action fares in `View.rehearse`.
 
-    `win_rate` has the standard `error`. `margin` is the mean lead over the best rival, in standard
-    deviations.
+    `win_rate` has the standard `error`, from the luck of the rounds and of the planning worlds. `margin` is
+    the mean lead over the best rival, in standard deviations.
 
     >>> class Rehearsed(ictourney.Strategy):
     ...     def choose(self, view):
@@ -65,7 +65,7 @@ class View:
     _rivals: Sequence[Choices]
     _effort: Callable[[], int]
     _network: Network | None
-    _rehearse: Callable[[Sequence[Move], Against, int | None], list[Prospect]]
+    _rehearse: Callable[[Sequence[Move], Against, int | None, bool], list[Prospect]]
     _guess: Callable[[str], list[Move]]
 
     def __repr__(self) -> str:
@@ -135,8 +135,13 @@ class View:
         actions: Iterable[Action],
         against: str | Iterable[Action] | None = None,
         rounds: int | None = None,
+        *,
+        whole_error: bool = True,
     ) -> list[Prospect]:
-        """Play each action under this very design, on planning worlds."""
+        """Play each action under this very design, on planning worlds.
+
+        Without `whole_error` it is quicker, and each `error` is that of the rounds alone.
+        """
         if rounds is not None:
             require_whole(rounds, "rounds", 2, MOST_ROUNDS)
         actions = list(actions)
@@ -146,7 +151,7 @@ class View:
                 "For a single action, write view.rehearse([seeds])."
             )
         rivals = against if against is None or isinstance(against, str) else self._rivals_moves(against)
-        return self._rehearse([self._move(action) for action in actions], rivals, rounds)
+        return self._rehearse([self._move(action) for action in actions], rivals, rounds, whole_error)
 
     def _rivals_moves(self, against: object) -> list[Move]:
         """Check the actions that a rehearsal is to meet, each against its own rival's pool."""

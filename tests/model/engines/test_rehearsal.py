@@ -1,6 +1,7 @@
 import itertools
 import math
 
+import networkx as nx
 import numpy as np
 import pytest
 from scipy.stats import norm
@@ -90,3 +91,21 @@ def test_a_guess_is_each_rival_s_action_in_order_and_can_be_rehearsed_against():
     ictourney.run({"market": {"kind": "normal"}, "strategies": [], "agents": agents}, rounds=1)
     assert (seen["natural"], seen["bold"]) == (["x-safe", "z-safe"], ["x", "z"])
     assert seen["by name"] == seen["by guess"]
+
+
+@pytest.mark.parametrize("rivalry", ["none", "first-come"])
+def test_a_prospect_s_error_is_its_real_one(rivalry):
+    """With a large lift the planning worlds matter most, and the rounds' error is far too small."""
+    market = {"kind": "network", "network": nx.watts_strogatz_graph(120, 6, 0.1, seed=1), "probability": 0.2}
+    market |= {"rate": 100, "rivalry": rivalry}
+    agents = [{"budget": 2, "pool": [0, 60]}, {"budget": 2, "pool": [30, 90]}]
+    whole, of_rounds = [], []
+    for random_seed in range(40):
+        view = ictourney.Game(
+            {"market": market, "agents": agents}, "single-test-set", random_seed=random_seed
+        ).view("a")
+        whole += view.rehearse([view.pool], view.rival_pools)
+        of_rounds += view.rehearse([view.pool], view.rival_pools, whole_error=False)
+    real = np.std([one.win_rate for one in whole], ddof=1)
+    assert np.mean([one.error for one in whole]) == pytest.approx(real, rel=3 / np.sqrt(2 * 39))
+    assert np.mean([one.error for one in of_rounds]) < real / 2

@@ -1,12 +1,13 @@
 """What agents expect of a user's own consumers. Rehearsals are here, and the rest is in `forecasts.py`."""
 
+import math
 from collections.abc import Iterator, Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
 from ictourney.model.designs.rules import Ruling
-from ictourney.model.engines.mesa.cascades import Reach
+from ictourney.model.engines.mesa.cascades import Reach, Steps, race, reach_of
 from ictourney.model.engines.mesa.forecasts import ConsumerSeeds, Outlooks
 from ictourney.model.engines.mesa.model import ContestModel
 from ictourney.model.engines.mesa.purchases import ConsumerPurchases, SharedReach
@@ -22,6 +23,7 @@ _HEATS_OF_REHEARSALS = 20  # the work that counts as cheap, for `effort`
 _LEAST_EFFORT = 20
 _MOST_WORLDS = 512  # for one rehearsal
 _MOVES_KEPT = 32
+_FOLDS = 32
 
 
 class ConsumerPlanner(Planner):
@@ -29,9 +31,11 @@ class ConsumerPlanner(Planner):
 
     def __init__(self, model: ContestModel) -> None:
         super().__init__(model.market)
+        self.plans_on_fixed_worlds = True  # even counted waves are too dear to draw afresh in every round
         self._model = model
         self._outlooks = Outlooks(model)
-        self._alone = lru_cache(_MOVES_KEPT)(self._campaigns_alone)
+        self._alone = lru_cache(_MOVES_KEPT)(self._run_alone)
+        self._cascades = lru_cache(_MOVES_KEPT)(self._run)
 
     def choices(self, agent: int, disclosed: Allocation | None) -> Choices:
         return ConsumerSeeds(self._outlooks, agent, disclosed)
@@ -54,9 +58,10 @@ class ConsumerPlanner(Planner):
             for places in np.unique(rivals_play, axis=0):
                 rounds = np.flatnonzero((rivals_play == places).all(axis=1))
                 profile = [own[place] for own, place in zip(offered, places + tried, strict=True)]
-                campaigns = self._campaigns(profile)
-                for turn, together in enumerate(campaigns[: len(rounds)]):
-                    yield SharedReach(rounds[turn :: len(campaigns)], together)
+                campaigns = self._campaigns(profile, rehearsed.nudge)
+                turns = rounds % len(campaigns)
+                for turn in np.unique(turns).tolist():
+                    yield SharedReach(rounds[turns == turn], campaigns[turn])
 
         self._model.restart_luck("planning demand")
         purchases = ConsumerPurchases(self._model, batch, reaches)
@@ -64,18 +69,22 @@ class ConsumerPlanner(Planner):
             tried = [place if seat == agent else 0 for seat in seats]
             yield purchases.decide(np.array([tried]))
 
-    def _campaigns(self, profile: Sequence[Move]) -> Sequence[Sequence[Reach]]:
+    def _campaigns(self, profile: Sequence[Move], nudge: float | None) -> Sequence[Sequence[Reach]]:
         """`[campaign][agent]`: one campaign where reach is expected, or else many, to take in turn."""
+        as_campaigns = self._model.as_campaigns if nudge is None else partial(_nudged, nudge=nudge)
+        return list(zip(*map(as_campaigns, self._cascades(tuple(profile))), strict=True))
+
+    def _run(self, profile: tuple[Move, ...]) -> Sequence[Sequence[Steps]]:
+        """`[agent][world]`."""
         model = self._model
         if not model.is_race:
-            return list(zip(*map(self._alone, range(len(profile)), profile), strict=True))
-        waves = model.waves_within(self._worlds)
+            return list(map(self._alone, range(len(profile)), profile))
         model.restart_luck("rehearsal race")
-        return [model.racing_campaigns(profile, waves) for _ in range(self._worlds // waves)]
+        seeds = [model.seeds(move) for move in profile]
+        return list(zip(*(race(seeds) for _ in range(self._worlds)), strict=True))
 
-    def _campaigns_alone(self, agent: int, move: Move) -> list[Reach]:
-        cascades = self._model.paired_cascades(move, self._worlds, "rehearsal", agent)
-        return self._model.as_campaigns(list(cascades))
+    def _run_alone(self, agent: int, move: Move) -> list[Steps]:
+        return list(self._model.paired_cascades(move, self._worlds, "rehearsal", agent))
 
     @cached_property
     def _steps_for_a_world(self) -> list[float]:
@@ -90,3 +99,14 @@ class ConsumerPlanner(Planner):
     def _worlds(self) -> int:
         """A rehearsal gets a quarter of the work of a forecast, since a search wants many."""
         return min(worlds_afforded(max(self._steps_for_a_world), self._outlooks.work / 4), _MOST_WORLDS)
+
+
+def _nudged(cascades: Sequence[Steps], nudge: float) -> list[Reach]:
+    """Their mean reach, moved towards each fold of them in turn."""
+    overall = reach_of(cascades, len(cascades))
+    step = nudge / math.sqrt(_FOLDS - 1)
+    moved: list[Reach] = []
+    for fold in range(_FOLDS if nudge else 1):
+        own = reach_of(cascades[fold::_FOLDS], len(cascades[fold::_FOLDS]))
+        moved.append({one: share + (own.get(one, 0.0) - share) * step for one, share in overall.items()})
+    return moved
