@@ -11,8 +11,9 @@ import numpy as np
 
 from ictourney.model.engines.base import Tally
 from ictourney.model.markets.choices import Moves
+from ictourney.model.scenario.schema import BEST_RESPONSE
 from ictourney.play.game_core import GameCore, distinct_moves
-from ictourney.play.replies import ReplySearch
+from ictourney.play.replies import MOST_SEARCHED, ReplySearch
 from ictourney.play.solving import Equilibrium, solve
 from ictourney.stats.estimates import Figure
 from ictourney.stats.profiles import plays_all
@@ -37,7 +38,7 @@ class Audit:
     dominant: list[list[bool | None]]  # [agent][strategy]. None if too few profiles were played to tell
     is_closed: bool  # whether the last search found no reply that pays
     is_complete: bool  # whether all equilibria among these moves were found
-    is_exhaustive: bool  # whether each search tried every action. Only the worst equilibria get one
+    is_exhaustive: bool  # whether every action was tried against every equilibrium
 
 
 def audit_game(
@@ -47,7 +48,7 @@ def audit_game(
     moves = [list(own) for own in chosen]
     search = ReplySearch(game)
     for passes in track(range(1, MOST_PASSES + 1), "Searching for replies", MOST_PASSES):
-        solution = solve(moves, tally.wins.shared(), game.gain_test, best_agents)
+        solution = solve(moves, tally.wins, game.gain_test, best_agents)
         replies = search.challenge(moves, [one.by_move(moves) for one in solution.equilibria])
         grown = [own + new for own, new in zip(moves, replies.worth_adding, strict=True)]
         if grown == moves or passes == MOST_PASSES or not plays_all([len(own) for own in grown]):
@@ -68,9 +69,20 @@ def audit_game(
         ],
         is_closed=bool(audited) and not any(replies.worth_adding),
         is_complete=solution.is_complete,
-        is_exhaustive=all(game.searches_all(agent) for agent in game.agents),
+        is_exhaustive=all(_tried_all(game, agent, moves, len(audited)) for agent in game.agents),
     )
     return moves, tally, audit
+
+
+def _tried_all(game: GameCore, agent: int, moves: Moves, equilibria: int) -> bool:
+    """Every action was played, or else each equilibrium got a search that tried them all."""
+    if game.choices[agent].all_moves(len(set(moves[agent]))) is not None:
+        return True
+    usual = game.setup.planner.effort(agent)
+    searchers = (one for one in game.setup.study.players[agent] if one.name == BEST_RESPONSE)
+    # Against honest rivals the search is the scenario's own, which may have been given less effort.
+    effort = min([usual, *(getattr(one.fresh(), "effort", None) or usual for one in searchers)])
+    return equilibria <= MOST_SEARCHED and game.choices[agent].all_moves(effort) is not None
 
 
 def _worst_first(equilibrium: AuditedEquilibrium) -> tuple[float, float]:

@@ -7,6 +7,7 @@ from typing import Any
 from ictourney.model.engines.base import Tally
 from ictourney.model.markets.base import Panel
 from ictourney.model.markets.choices import Action, Move, Moves
+from ictourney.model.scenario.schema import BEST_RESPONSE
 from ictourney.play.auditing import Audit, audit_game
 from ictourney.play.game_core import GameCore, distinct_moves, play_together
 from ictourney.play.setup import Setup
@@ -14,7 +15,7 @@ from ictourney.play.study import Study
 from ictourney.stats.estimates import Estimate
 from ictourney.stats.overlap import overlap
 from ictourney.stats.qualities import best_among
-from ictourney.stats.samples import Sample
+from ictourney.stats.samples import ENOUGH_SETUPS, Sample
 from ictourney.stats.verdicts import Evidence, PayingTrick, reach_verdict
 from ictourney.support.memo import Memo
 
@@ -33,6 +34,7 @@ class PlayedDesign:
     win_rates: Estimate  # [profile, agent], with the intervals of this setup alone
     has_estimates: bool
     is_linear: bool  # whether every win rate is provably a rising line in the agent's own performance
+    has_other_actions: bool  # whether any agent has more than one
     audit: Audit | None = None
     paying: frozenset[PayingTrick] = frozenset()  # in this setup alone. Only looked for if there are several
 
@@ -88,6 +90,7 @@ def evidence_of(setups: Sequence[PlayedDesign]) -> Evidence:
         performance=[Sample.across([setup.performance[agent] for setup in setups]) for agent in agents],
         actions=histories,
         is_linear=all(setup.is_linear for setup in setups),
+        has_other_actions=any(setup.has_other_actions for setup in setups),
         paying_in_a_setup=frozenset(trick for setup in setups for trick in setup.paying),
     )
 
@@ -116,14 +119,17 @@ def _played_design(game: GameCore, moves: Moves, tally: Tally, audit: Audit | No
         win_rates=tally.wins.estimate_share(game.gain_test.counts_events),
         has_estimates=game.rules.traits.has_estimates(setup.market.trial),
         is_linear=_is_linear(game, tally),
+        has_other_actions=any(own.all_moves(1) is None for own in game.choices),
         audit=audit,
     )
     setups = setup.study.scenario.setups
     if setups == 1:
         return played
-    # With several setups, intervals are taken across them. This is the last use of the folds.
+    # With several setups, intervals are taken across them. With many, this is the last use of the folds.
     verdict = reach_verdict(evidence_of([played]), game.gain_test, setups)
-    return replace(played, paying=verdict.paying, tally=tally.collapsed())
+    return replace(
+        played, paying=verdict.paying, tally=tally if setups < ENOUGH_SETUPS else tally.collapsed()
+    )
 
 
 def _is_linear(game: GameCore, tally: Tally) -> bool:
@@ -148,4 +154,4 @@ def _who_chose(study: Study, chosen: Sequence[Moves], agent: int, wanted: Move) 
     for design, moves in zip(study.designs, chosen, strict=True):
         for name, move in zip(study.names(agent, len(moves[agent])), moves[agent], strict=True):
             if move == wanted:
-                yield f"{name} under {design.name}" if name.startswith("best-response") else name
+                yield f"{name} under {design.name}" if name.startswith(BEST_RESPONSE) else name

@@ -19,7 +19,7 @@ from ictourney.stats.zero_sum import Mix
 class Equilibrium(NamedTuple):
     kind: str  # dominant, pure or mixed
     mix: Mix  # over each agent's distinct moves
-    power: Sample  # the chance of hiring a best agent, with lots drawn in a round that nobody won
+    power: Sample  # the chance that a best agent wins. A round that nobody won counts against it
     regret: float  # the most that any agent would gain by another of its moves
 
     def by_move(self, moves: Moves) -> list[MoveMix]:
@@ -37,7 +37,10 @@ class Solution(NamedTuple):
 
 
 def solve(moves: Moves, wins: Sample, test: GainTest, best_agents: Sequence[int]) -> Solution:
-    """`wins` is `[profile, agent]`, for the `profiles_to_play` of these moves."""
+    """`wins` is `[profile, agent]`, for the `profiles_to_play` of these moves.
+
+    Agents expect lots to be drawn in a round that nobody won.
+    """
     if plays_all([len(own) for own in moves]):
         return _solve_in_full(moves, wins, test, best_agents)
     return _try_natural(moves, wins, test, best_agents)
@@ -46,7 +49,7 @@ def solve(moves: Moves, wins: Sample, test: GainTest, best_agents: Sequence[int]
 def _solve_in_full(moves: Moves, wins: Sample, test: GainTest, best_agents: Sequence[int]) -> Solution:
     """Find the pure equilibria and then the mixed ones, with strategies that chose alike merged."""
     distinct = distinct_moves(moves)
-    table = _as_table(wins, moves, distinct)
+    table = _as_table(wins.shared(), moves, distinct)
     payoffs = table.mean
     is_best_reply = equilibria.best_replies(table, test)
     is_dominant = equilibria.dominant_strategies(table, is_best_reply, test)
@@ -60,7 +63,7 @@ def _solve_in_full(moves: Moves, wins: Sample, test: GainTest, best_agents: Sequ
     mixed, is_complete = equilibria.mixed_equilibria(payoffs, needed=not found)
     found += [("mixed", mix) for mix in mixed]
 
-    power_table = table.total(best_agents)
+    power_table = _as_table(wins, moves, distinct).total(best_agents)
     solved = []
     for kind, mix in found:
         power = power_table.map(partial(equilibria.expected, mix=mix))
@@ -83,7 +86,7 @@ def _try_natural(moves: Moves, wins: Sample, test: GainTest, best_agents: Sequen
     """Only single deviations were played, so all-natural is the one profile that can be tested."""
     deviations = deviations_in(profiles_to_play([len(own) for own in moves]))
     is_natural = np.array([moves[one.agent][one.strategy] == moves[one.agent][0] for one in deviations])
-    profits = wins.map(partial(deviation_profits, deviations))
+    profits = wins.shared().map(partial(deviation_profits, deviations))
     profit = test.estimate(profits, is_natural, bonferroni_level(len(deviations)))
     if (profit.low > 1e-12).any():
         return Solution([], None, is_complete=False)

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from ictourney.model.designs.base import built_in_designs
-from ictourney.model.scenario.overrides import copied, override
-from ictourney.model.scenario.schema import Scenario, default_for
+from ictourney.model.scenario.overrides import copied, entry_name, override
+from ictourney.model.scenario.schema import BEST_RESPONSE, Scenario, default_for
 from ictourney.model.scenario.validate import validate
 from ictourney.support.errors import InputError, suggestion
 from ictourney.support.plugins.files import split_reference
@@ -80,9 +80,10 @@ def extended(
 
 
 def _lists(entries: list[Any], name: str) -> bool:
-    return any(
-        entry in (name, {"use": name}, {"kind": name}) for entry in entries if isinstance(entry, str | dict)
-    )
+    plain = [entry for entry in entries if isinstance(entry, str | dict)]
+    if name == BEST_RESPONSE:  # an audit adds it, and takes the scenario's own whatever its parameters
+        return any(entry_name(entry) == name for entry in plain)
+    return any(entry in (name, {"use": name}, {"kind": name}) for entry in plain)
 
 
 def _written(source: ScenarioSource) -> tuple[dict[str, Any], str, str | None]:

@@ -22,6 +22,7 @@ from ictourney.model.scenario.values import (
 from ictourney.support import limits
 
 DEFAULT_STRATEGIES = ("natural", "risk-seeking", "conservative", "free-riding")
+BEST_RESPONSE = "best-response"  # the strategy that an audit adds
 _NODES: TypeAdapter[list[str]] = TypeAdapter(Nodes)
 
 

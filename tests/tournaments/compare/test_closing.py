@@ -37,7 +37,23 @@ def test_setups_that_add_different_replies_share_one_table(counter):
     agents = [counter["agents"][0], counter["agents"][1] | {"strategies": ["random"]}]
     result = ictourney.audit(counter | {"agents": agents, "setups": 4, "rounds": 4000})
     added = result.actions.query("strategy == 'best-response-2'").seeds.map(tuple)
-    assert set(added) == {("counter",), ("strong",)} and result.designs.closed[0]
+    assert set(added) == {("counter",)} and len(added) < 4 and result.designs.closed[0]
+    assert (
+        result.win_rates_by_setup.profile.str.contains("best-response-2")
+        .groupby(result.win_rates_by_setup.setup)
+        .any()
+        .all()
+    )
+
+
+def test_a_search_with_too_little_effort_is_not_called_exhaustive():
+    overrides = SMALL | {"agents.a.budget": 2, "agents.a.pool": 0.03, "agents.b.pool": 0.03, "rounds": 2000}
+    for effort, search in ((None, "exhaustive"), (5, "heuristic")):
+        strategies = [{"use": "best-response"} | ({"effort": effort} if effort else {})]
+        result = ictourney.audit(
+            overrides=overrides | {"strategies": strategies, "designs": ["single-test-set"]}
+        )
+        assert result.designs.search[0] == search
 
 
 @pytest.mark.parametrize(("pool", "budget"), [(60, 2), (24, 3)])
