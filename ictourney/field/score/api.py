@@ -184,7 +184,7 @@ def _checked(trial: Trial, judged: Judged, request: Request) -> Iterator[Finding
     yield checks.check_sales(cells, is_filtered=bool(trial.filters))
     yield from checks.check_leverage(units, cells)
     yield from checks.check_winner(cells, found, leads)
-    yield from checks.state_assumptions(units, request)
+    yield from checks.state_assumptions(units, request, found.knows_gamma)
     yield from checks.note_unused_options(units, cells, request)
 
 

@@ -323,7 +323,7 @@ def check_orders_alone(request: Request) -> Iterator[Alert]:
         )
 
 
-def state_assumptions(units: Rows, request: Request) -> Iterator[Finding]:
+def state_assumptions(units: Rows, request: Request, knows_gamma: bool) -> Iterator[Finding]:
     """What the figures take for granted about spillover, and about sales with no campaign."""
     if units.before is not None and (gaps := np.isnan(units.before).sum()):
         yield Aside(f"Of the values from before, {gaps:,} are missing, and count as average.")
@@ -334,9 +334,12 @@ def state_assumptions(units: Rows, request: Request) -> Iterator[Finding]:
             f"{request.base_rate or 0:g}."
         )
         if request.base_rate is None:
+            what = (
+                "the spillover and the corrected figures assume" if knows_gamma else "the spillover assumes"
+            )
             yield Alert(
-                "No base rate was given, so the spillover and the corrected figures assume that nobody buys "
-                "without a campaign. The winner and the plain means do not. Pass --base-rate."
+                f"No base rate was given, so {what} that nobody buys without a campaign. The winner and the "
+                "plain means do not. Pass --base-rate."
             )
     elif not is_split(units, request):
         if request.gamma is not None or request.base_rate is not None:
