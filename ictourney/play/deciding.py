@@ -24,7 +24,7 @@ from ictourney.stats.outcomes import TrialOutcome, joined
 from ictourney.stats.overlap import overlap
 from ictourney.stats.priced_games import ROUNDS_IN_BATCHES, Play, PricedGames, is_trick
 from ictourney.stats.qualities import MeasuredQualities, worlds_needed
-from ictourney.stats.samples import Sample
+from ictourney.stats.samples import ENOUGH_SETUPS, Sample
 from ictourney.support.arrays import Floats, Ints
 from ictourney.support.memo import Memo
 
@@ -32,6 +32,7 @@ STATED_AND_TENFOLD = (1, 10)
 # Agents choose their play on the other batches. It is scored on a fresh one, which their luck cannot flatter.
 _SCORING_BATCH = len(ROUNDS_IN_BATCHES)
 _ROUNDS = (*ROUNDS_IN_BATCHES, 256)
+_FOLDS = 16  # of that last batch
 
 _Games = list[list[GameCore]]  # [way round][design]
 
@@ -214,7 +215,10 @@ class _Trial:
         profiles = np.array([profile for play in plays for profile in play])
         chances = np.array([chance for play in plays for chance in play.values()])
         weights = np.eye(len(plays))[:, draws] * chances  # [draw, case]
-        hire_chances = self._wins(data, draws, profiles, _SCORING_BATCH).mean(axis=1)  # [case, agent]
+        wins = self._wins(data, draws, profiles, _SCORING_BATCH)  # [case, round, agent]
+        hire_folds = None
+        if self._game.setup.study.decision_setups < ENOUGH_SETUPS:
+            hire_folds = np.array([weights @ fold.mean(axis=1) for fold in np.split(wins, _FOLDS, axis=1)])
         # On an even split a campaign counts in full for its own share of the units, and by gamma elsewhere.
         even_split = 1 + (len(self._tricks) - 1) * market.gamma
         natural_together = self._agents.skills * self._agents.sales_together
@@ -223,7 +227,8 @@ class _Trial:
             qualities=qualities,
             natural_sales=even_split * natural_together.mean(axis=1),
             trial_sales=weights @ self._sales(draws, profiles),
-            hire_chances=weights @ hire_chances,
+            hire_chances=weights @ wins.mean(axis=1),
+            hire_folds=hire_folds,
             tricks=self._trick_shares(plays),
         )
 

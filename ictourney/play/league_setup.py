@@ -16,13 +16,21 @@ from ictourney.play.contests import CONTESTS_AT_ONCE, SingleRounds
 from ictourney.play.game_core import GameCore, play_together
 from ictourney.play.setup import drawn_setup
 from ictourney.play.study import Place, Study
-from ictourney.stats.samples import even_share
+from ictourney.stats.samples import ENOUGH_SETUPS, Sample, even_share
 from ictourney.support.arrays import Floats, Ints
 from ictourney.support.memo import Memo
 from ictourney.support.plugins.plugin import Plugin
 from ictourney.support.progress import track
 
 _PROFILES_AT_ONCE = 2048
+
+
+class LeagueLuck(NamedTuple):
+    """What a setup's own simulation leaves in doubt. It is kept only if there are few setups."""
+
+    win_rates: Sample  # [strategy]
+    match_errors: Floats  # [strategy, opponent]: the standard error of each
+    performance: Sample | None = None  # [strategy], if no strategy changes its move
 
 
 class LeagueOutcome(NamedTuple):
@@ -32,6 +40,7 @@ class LeagueOutcome(NamedTuple):
     wins_by_contest: Floats  # [strategy, contest]
     performance_by_contest: Floats  # [strategy, contest]
     digests: list[int]  # [strategy]: equal for strategies that always chose alike
+    luck: LeagueLuck | None = None
 
 
 class LeagueSetup(NamedTuple):
@@ -87,8 +96,8 @@ def _play_once(games: Sequence[GameCore], schedule: _Schedule) -> list[LeagueOut
     return [_outcome(game, chosen[place], wins[place], schedule) for place, game in enumerate(games)]
 
 
-def _wins(games: Sequence[GameCore], chosen: Sequence[Moves], profiles: Ints) -> Floats:
-    """`[game, profile, seat]`. A class has too many profiles to keep the folds of all, so they go in lots."""
+def _wins(games: Sequence[GameCore], chosen: Sequence[Moves], profiles: Ints) -> list[Sample]:
+    """For each game, `[profile, seat]`. A class has too many profiles to play at once, so they go in lots."""
     # Many strategies choose alike, and the first of them can stand in for the others.
     stand_ins = []
     for seat in games[0].agents:
@@ -99,19 +108,30 @@ def _wins(games: Sequence[GameCore], chosen: Sequence[Moves], profiles: Ints) ->
     lots = []
     for start in range(0, len(distinct), _PROFILES_AT_ONCE):
         tallies = play_together(games, chosen, distinct[start : start + _PROFILES_AT_ONCE])
-        lots.append([tally.wins.shared().mean for tally in tallies])
-    return np.concatenate(lots, axis=1)[:, rows.ravel()]
+        wins = [tally.wins.shared() for tally in tallies]
+        lots.append(wins if _keeps_luck(games[0]) else [one.collapsed() for one in wins])
+    return [Sample.end_to_end(of_game).pick(rows.ravel()) for of_game in zip(*lots, strict=True)]
 
 
-def _outcome(game: GameCore, moves: Moves, wins: Floats, schedule: _Schedule) -> LeagueOutcome:
+def _keeps_luck(game: GameCore) -> bool:
+    return game.setup.study.league_setups < ENOUGH_SETUPS
+
+
+def _outcome(game: GameCore, moves: Moves, wins: Sample, schedule: _Schedule) -> LeagueOutcome:
     seats = np.array(game.agents)
-    win_rates = wins[schedule.profile_of, seats].mean(axis=2)
-    by_seat = [game.setup.engine.performance(seat, moves[seat]).mean for seat in game.agents]
+    by_match = wins.map(lambda folds: folds[:, schedule.profile_of, seats].mean(axis=3))
+    win_rates = wins.mean[schedule.profile_of, seats].mean(axis=2)
+    by_seat = [game.setup.engine.performance(seat, moves[seat]) for seat in game.agents]
+    luck = None
+    if _keeps_luck(game):
+        performance = Sample.blended(by_seat, [1 / len(seats)] * len(seats))
+        luck = LeagueLuck(by_match.map(lambda folds: folds.mean(axis=2)), by_match.error, performance)
     return LeagueOutcome(
         win_rates=win_rates,
         wins_by_contest=win_rates.mean(axis=1, keepdims=True),
-        performance_by_contest=np.mean(by_seat, axis=0)[:, None],
+        performance_by_contest=np.mean([own.mean for own in by_seat], axis=0)[:, None],
         digests=[hash(in_each_seat) for in_each_seat in zip(*moves, strict=True)],
+        luck=luck,
     )
 
 
@@ -132,6 +152,7 @@ def _play_repeatedly(game: GameCore, schedule: _Schedule) -> LeagueOutcome:
         matches.append(Match(rounds, players, settings.reveal))
 
     win_rates = np.zeros((strategies, opponents))
+    squares = np.zeros((strategies, opponents))  # of each contest's wins, as a mean over the seats
     wins_by_contest = np.zeros((strategies, settings.contests))
     performance_by_contest = np.zeros((strategies, settings.contests))
     digests = [0] * strategies
@@ -140,6 +161,8 @@ def _play_repeatedly(game: GameCore, schedule: _Schedule) -> LeagueOutcome:
     for start in track(starts, "Contests", len(starts)):
         stop = min(start + CONTESTS_AT_ONCE, settings.contests)
         histories = [match.play(stop - start) for match in matches]
+        won = np.array([[contest.wins for contest in history] for history in histories])
+        squares += (won[schedule.profile_of, :, range(seats)].mean(axis=2) ** 2).sum(axis=2)
         for strategy, opponent, seat in np.ndindex(schedule.profile_of.shape):
             history = histories[schedule.profile_of[strategy, opponent, seat]]
             wins = [contest.wins[seat] for contest in history]
@@ -149,7 +172,12 @@ def _play_repeatedly(game: GameCore, schedule: _Schedule) -> LeagueOutcome:
             wins_by_contest[strategy, start:stop] += np.divide(wins, seats * opponents)
             performance_by_contest[strategy, start:stop] += np.divide(performance, seats * opponents)
             digests[strategy] = hash((digests[strategy], moves))
-    return LeagueOutcome(win_rates, wins_by_contest, performance_by_contest, digests)
+    luck = None
+    if _keeps_luck(game):  # each contest has luck of its own, and so is a fold
+        by_contest = Sample(wins_by_contest.T, np.ones(settings.contests, dtype=np.int64))
+        variances = np.maximum(squares / settings.contests - win_rates**2, 0)
+        luck = LeagueLuck(by_contest, np.sqrt(variances / (settings.contests - 1)))
+    return LeagueOutcome(win_rates, wins_by_contest, performance_by_contest, digests, luck)
 
 
 def _steady_moves(game: GameCore, seat: int) -> dict[int, Move]:

@@ -8,14 +8,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ictourney.stats import outcomes
-from ictourney.stats.estimates import NEVER_NEGATIVE, SHARE, Estimate, Figure
+from ictourney.stats.estimates import NEVER_NEGATIVE, SHARE, Bounds, Estimate, Figure
 from ictourney.stats.outcomes import TrialOutcome
 from ictourney.stats.rows import LEFT_OUT, TypedRow
 from ictourney.stats.rule import NEGLIGIBLE_SHARE, Candidate, Yardstick, choose
-from ictourney.stats.setup_means import over_setups, ratio_over_setups
+from ictourney.stats.setup_means import luck_of, over_setups, ratio_over_setups
 from ictourney.support.arrays import Floats
 
 DRAWING_LOTS = "drawing-lots"
+_RARE_CHANGE = 0.05
 
 
 class Option(NamedTuple):
@@ -114,34 +115,51 @@ class Decision:
         loses_in_trial = trial_losses.mean(axis=0) > 0
         return np.where(loses_in_trial, trial_losses, 0) + self._hiring_losses()
 
-    def chances_of_hiring_best(self) -> Floats:
-        """`[setup, option]`, with drawing lots last."""
-        return self._measure(outcomes.chance_of_hiring_best)
+    def estimate_hiring_best(self) -> Estimate:
+        """`[option]`, with drawing lots last."""
+        chances = partial(Decision._measure, formula=outcomes.chance_of_hiring_best)
+        return over_setups(chances(self), SHARE, luck_of(self.in_folds(chances)))
+
+    def in_folds(self, figures: Callable[["Decision"], Floats]) -> Floats:
+        """`[fold, option]`: the mean of some figures over the setups, in each share of their rounds."""
+        return np.array([figures(decision).mean(axis=0) for decision in self._folds])
+
+    @cached_property
+    def _folds(self) -> list["Decision"]:
+        decisions = []
+        for fold in outcomes.folds_in(self.options[0].outcomes):
+            options = [
+                Option(name, outcomes.in_fold(stated, fold), outcomes.in_fold(tenfold, fold))
+                for name, stated, tenfold in self.options
+            ]
+            decisions.append(replace(self, options=options))
+        return decisions
 
     def rows(self, in_purchases: bool = False) -> list[DecisionRow]:
         """A row for each option, and last one for drawing lots.
 
         Losses are shares of the sales at stake, unless they are wanted `in_purchases`.
         """
-        estimate_sales = over_setups if in_purchases else partial(ratio_over_setups, wholes=self.at_stake)
+        of_sales = over_setups if in_purchases else partial(ratio_over_setups, wholes=self.at_stake)
+        leader = self.losses()[:, :-1].mean(axis=0).argmin()
+        # One setup gives a loss no interval at all, and not just the bounds.
+        bounds = NEVER_NEGATIVE if in_purchases or self.setups == 1 else SHARE
+        of_losses = partial(of_sales, bounds=bounds)
 
-        def estimate_loss(sales: Floats) -> Estimate:
-            return estimate_sales(sales).within(NEVER_NEGATIVE if in_purchases else SHARE)
+        def estimate(how: Callable[..., Estimate], figures: Callable[[Decision], Floats]) -> Estimate:
+            return how(figures(self), luck=luck_of(self.in_folds(figures)))
 
-        lost = self.losses()
-        leader = lost[:, :-1].mean(axis=0).argmin()
-        saved = lost[:, [-1]] - lost
         estimates = {
-            "loss": estimate_loss(lost),
-            "trial_loss": estimate_sales(self._trial_losses()),
-            "hiring_loss": estimate_loss(self._hiring_losses()),
-            "hires_best": over_setups(self.chances_of_hiring_best(), SHARE),
+            "loss": estimate(of_losses, Decision.losses),
+            "trial_loss": of_sales(self._trial_losses(), luck=self._unseen_in_trial()),
+            "hiring_loss": estimate(of_losses, Decision._hiring_losses),
+            "hires_best": self.estimate_hiring_best(),
             "gamed": over_setups(self._measure(outcomes.share_gamed), SHARE),
-            "loss_tenfold": estimate_loss(self.tenfold().losses()),
-            "behind": estimate_sales(lost - lost[:, [leader]]),
-            "saves": estimate_sales(saved),
-            "money": self._estimate_money(lost).within(NEVER_NEGATIVE),
-            "money_saved": self._estimate_money(saved),
+            "loss_tenfold": estimate(of_losses, lambda one: one.tenfold().losses()),
+            "behind": estimate(of_sales, lambda one: one.losses() - one.losses()[:, [leader]]),
+            "saves": estimate(of_sales, Decision._savings),
+            "money": estimate(partial(self._in_money, bounds=NEVER_NEGATIVE), Decision.losses),
+            "money_saved": estimate(self._in_money, Decision._savings),
         }
         rows = []
         for place, option in enumerate(self._with_drawing_lots()):
@@ -162,13 +180,26 @@ class Decision:
     def _trial_losses(self) -> Floats:
         return self._measure(outcomes.trial_loss)
 
+    def _unseen_in_trial(self) -> Floats:
+        """`[option]`: a least error for the trial's loss, which is often near 0 but for a rare market.
+
+        It allows for one market in which the trial's sales differ by about 5%, unless the loss is exact.
+        """
+        natural_sales = self._measure(lambda outcome: outcome.length * float(outcome.natural_sales.mean()))
+        varies = np.ptp(self._trial_losses(), axis=0) > 0
+        return np.asarray(varies * _RARE_CHANGE / 2 * abs(natural_sales.mean(axis=0)) / self.setups)
+
     def _hiring_losses(self) -> Floats:
         return self._measure(partial(outcomes.hiring_loss, contract=self.contract))
 
-    def _estimate_money(self, purchases: Floats) -> Estimate:
+    def _savings(self) -> Floats:
+        lost = self.losses()
+        return np.asarray(lost[:, [-1]] - lost)
+
+    def _in_money(self, purchases: Floats, luck: Floats, bounds: Bounds | None = None) -> Estimate:
         if self.value is None:
             return Estimate.undefined(purchases.shape[1:])
-        return over_setups(self.value * purchases)
+        return over_setups(self.value * purchases, bounds, self.value * luck)
 
 
 class Ranking:
@@ -181,15 +212,15 @@ class Ranking:
         self.decision = decision
         self.yardstick = decision.yardstick
         *rows, self.lots = decision.rows(in_purchases=not decision.has_shares)
-        names = [row.design for row in (*rows, self.lots)]
-        self._losses = dict(zip(names, decision.losses().T, strict=True))
         self.designs = sorted(rows, key=lambda row: (row.loss.value, row.design))
+        losses = decision.losses()
+        folds = decision.in_folds(Decision.losses)
+        self._options = {
+            row.design: Candidate(row.design, losses[:, place], row.gamed.value, folds=folds[:, place])
+            for place, row in enumerate(rows)
+        }
 
-        candidates = [
-            Candidate(row.design, self._losses[row.design], row.gamed.value)
-            for row in rows
-            if self.yardstick.matters(row.saves)
-        ]
+        candidates = [self._options[row.design] for row in rows if self.yardstick.matters(row.saves)]
         choice = choose(candidates, self.yardstick)
         self.choice = self.row(choice.name) if choice else None
         self.close = [self.row(name) for name in choice.close] if choice else []
@@ -206,7 +237,6 @@ class Ranking:
     def row(self, design: str) -> DecisionRow:
         return next(row for row in self.designs if row.design == design)
 
-    def is_behind(self, row: DecisionRow, other: DecisionRow) -> bool:
-        """Whether it loses more than the other, by a gap that matters."""
-        gap = self.yardstick.gap(self._losses[row.design], self._losses[other.design])
-        return self.yardstick.matters(gap)
+    def gap(self, row: DecisionRow, other: DecisionRow) -> Figure:
+        """How much more it loses than the other. Against the leader, that is its `behind`."""
+        return self.yardstick.gap(self._options[row.design], self._options[other.design])

@@ -27,6 +27,9 @@ class Figure(NamedTuple):
     low: float = math.nan
     high: float = math.nan
 
+    def __neg__(self) -> "Figure":
+        return Figure(-self.value, -self.high, -self.low)
+
     @property
     def is_defined(self) -> bool:
         return not math.isnan(self.value)
@@ -44,6 +47,10 @@ class Figure(NamedTuple):
     @property
     def is_clearly_positive(self) -> bool:
         return self.low > 0
+
+    @property
+    def is_clearly_negative(self) -> bool:
+        return self.high < 0
 
 
 UNDEFINED = Figure(math.nan)

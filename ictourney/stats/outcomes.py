@@ -25,6 +25,8 @@ class TrialOutcome:
     trial_sales: Floats  # [draw]: S, what they do sell in a period of the trial
     hire_chances: Floats  # [draw, agent]: w
     tricks: dict[str, float]  # the share of play that is a trick, by the strategy that chose it
+    # [fold, draw, agent]: w in each share of the rounds, to tell their luck. It is kept if setups are few.
+    hire_folds: Floats | None = None
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -37,6 +39,17 @@ class TrialOutcome:
             name: np.array(part) if isinstance(part, list) else part for name, part in data.items()
         }
         return cls(**parts)
+
+
+def in_fold(outcomes: Sequence[TrialOutcome], fold: int) -> list[TrialOutcome]:
+    """The outcomes as one share of their rounds saw them."""
+    return [
+        one if one.hire_folds is None else replace(one, hire_chances=one.hire_folds[fold]) for one in outcomes
+    ]
+
+
+def folds_in(outcomes: Sequence[TrialOutcome]) -> range:
+    return range(max(1 if one.hire_folds is None else len(one.hire_folds) for one in outcomes))
 
 
 def trial_loss(outcome: TrialOutcome) -> float:
@@ -84,7 +97,9 @@ def drawing_lots(outcome: TrialOutcome) -> TrialOutcome:
     """A trial as long, on an even split, whose winner is drawn by lot. So nobody plays a trick."""
     agents = outcome.qualities.shape[1]
     even_chances = np.full_like(outcome.hire_chances, 1 / agents)
-    return replace(outcome, trial_sales=outcome.natural_sales, hire_chances=even_chances, tricks={})
+    return replace(
+        outcome, trial_sales=outcome.natural_sales, hire_chances=even_chances, tricks={}, hire_folds=None
+    )
 
 
 def among_equals(outcome: TrialOutcome, measured: Floats) -> TrialOutcome:
@@ -101,6 +116,7 @@ def joined(parts: Sequence[TrialOutcome]) -> TrialOutcome:
     for part in parts:
         for name, share in part.tricks.items():
             tricks[name] += share / len(parts)
+    folds = [part.hire_folds for part in parts if part.hire_folds is not None]
     return TrialOutcome(
         length=parts[0].length,
         qualities=np.concatenate([part.qualities for part in parts]),
@@ -108,6 +124,7 @@ def joined(parts: Sequence[TrialOutcome]) -> TrialOutcome:
         trial_sales=np.concatenate([part.trial_sales for part in parts]),
         hire_chances=np.concatenate([part.hire_chances for part in parts]),
         tricks=dict(tricks),
+        hire_folds=np.concatenate(folds, axis=1) if folds else None,
     )
 
 

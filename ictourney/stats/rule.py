@@ -3,7 +3,10 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from ictourney.stats.estimates import Estimate, Figure
+from ictourney.stats.setup_means import luck_of
 from ictourney.support.arrays import Floats
 
 NEGLIGIBLE_SHARE = 0.0025  # of the sales at stake
@@ -15,16 +18,17 @@ class Candidate(NamedTuple):
     losses: Floats  # [setup]. Less is better, so money that is earned counts as a negative loss
     gamed: float
     is_trial: bool = True
+    folds: Floats = np.zeros(1)  # its mean loss in each share of the rounds, for `luck_of`
 
 
 class Yardstick(NamedTuple):
     """How a gap between two options is measured."""
 
-    estimate: Callable[[Floats], Estimate]  # from the gap in each setup
+    estimate: Callable[..., Estimate]  # from the gap in each setup, and the keyword `luck`
     negligible: float  # in the unit of that estimate
 
-    def gap(self, losses: Floats, smaller_losses: Floats) -> Figure:
-        return self.estimate(losses - smaller_losses).at()
+    def gap(self, worse: Candidate, better: Candidate) -> Figure:
+        return self.estimate(worse.losses - better.losses, luck=luck_of(worse.folds - better.folds)).at()
 
     def matters(self, gap: Figure) -> bool:
         """Whether the gap is both beyond the simulation's error and large enough to care about."""
@@ -43,7 +47,7 @@ def choose(candidates: Sequence[Candidate], yardstick: Yardstick) -> Choice | No
     # Names break exact ties, so that the order in which options were listed never matters.
     by_figure = sorted(candidates, key=lambda one: (one.losses.mean(), one.name))
     leader = by_figure[0]
-    close = [one for one in by_figure if not yardstick.matters(yardstick.gap(one.losses, leader.losses))]
+    close = [one for one in by_figure if not yardstick.matters(yardstick.gap(one, leader))]
 
     simplest = [one for one in close if not one.is_trial] or close
     least_gamed = min(one.gamed for one in simplest)

@@ -4,18 +4,20 @@ A *fold* is a share of a simulation that is independent of the other shares: eve
 world, or one whole setup. The spread between the folds' means shows how far to trust the overall mean.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy.special import ndtri, stdtrit
 
 from ictourney.stats.estimates import CHANGE_IN_SHARE, LEVEL, SHARE, Bounds, Estimate
 from ictourney.stats.scores import shared
 from ictourney.support.arrays import Floats, Ints
 
 ROUND_FOLDS = 64
+# With fewer setups than this, their spread may say less than the luck within them, so their folds are kept.
+ENOUGH_SETUPS = 16
 _FEWEST_DEGREES = 8  # of freedom
 _MOST_DEGREES = 100
 
@@ -51,6 +53,9 @@ class Sample:
     # how far that moves each fold's mean, and folds k and k + 32 share a nudge. It is None where reach is
     # exact, or is drawn afresh in every fold.
     shifts: Floats | None = None  # [fold, ...]
+    # Where the folds are a few setups, they may agree by chance. This is the same mean in folds of rounds or
+    # worlds, whose luck no interval may be narrower than.
+    within: "Sample | None" = None
 
     @classmethod
     def across(cls, setups: Sequence["Sample"]) -> "Sample":
@@ -58,12 +63,33 @@ class Sample:
         if len(setups) == 1:
             return setups[0]
         means = np.array([setup.mean for setup in setups])
-        return cls(means, np.array([setup.sizes.sum() for setup in setups]))
+        sizes = np.array([setup.sizes.sum() for setup in setups])
+        return cls(means, sizes, within=cls.blended(setups, sizes / sizes.sum()))
+
+    @classmethod
+    def blended(cls, samples: Sequence["Sample"], weights: Iterable[float]) -> "Sample | None":
+        """A weighted sum, fold by fold. None if some have no folds to tell their luck by."""
+        count = min(len(sample.folds) for sample in samples)
+        if count == 1:
+            return None
+        folds = shifts = np.zeros(())
+        for sample, weight in zip(samples, weights, strict=True):
+            folds = folds + weight * sample.folds[:count]
+            shifts = shifts if sample.shifts is None else shifts + weight * sample.shifts[:count]
+        sizes = np.sum([sample.sizes[:count] for sample in samples], axis=0)
+        return cls(folds, sizes, shifts if shifts.ndim else None)
 
     @classmethod
     def side_by_side(cls, samples: Sequence["Sample"]) -> "Sample":
         """Join samples of one figure each, from folds of the same sizes and with no shifts."""
         return cls(np.column_stack([sample.folds for sample in samples]), samples[0].sizes)
+
+    @classmethod
+    def end_to_end(cls, samples: Sequence["Sample"]) -> "Sample":
+        """Join samples from the same rounds along their first axis."""
+        shifts = [sample.shifts for sample in samples if sample.shifts is not None]
+        folds = np.concatenate([sample.folds for sample in samples], axis=1)
+        return cls(folds, samples[0].sizes, np.concatenate(shifts, axis=1) if shifts else None)
 
     @property
     def mean(self) -> Floats:
@@ -74,7 +100,8 @@ class Sample:
 
     def map(self, linear: Callable[[Floats], Floats]) -> "Sample":
         """Apply a linear function, which takes and gives `[fold, ...]`."""
-        return Sample(linear(self.folds), self.sizes, None if self.shifts is None else linear(self.shifts))
+        shifts = None if self.shifts is None else linear(self.shifts)
+        return Sample(linear(self.folds), self.sizes, shifts, self.within and self.within.map(linear))
 
     def pick(self, *index: Any) -> "Sample":
         """The figures at this index, which leaves out the axis of folds."""
@@ -87,12 +114,13 @@ class Sample:
     def shared(self) -> "Sample":
         """Win rates along the last axis, with the rounds that nobody won shared equally."""
         shifts = None if self.shifts is None else shared(self.shifts, whole=0)
-        return Sample(shared(self.folds), self.sizes, shifts)
+        return Sample(shared(self.folds), self.sizes, shifts, self.within and self.within.shared())
 
     def __sub__(self, other: "Sample") -> "Sample":
         """The paired difference of two figures from the same rounds."""
         shifts = None if self.shifts is None or other.shifts is None else self.shifts - other.shifts
-        return Sample(self.folds - other.folds, self.sizes, shifts)
+        within = self.within - other.within if self.within and other.within else None
+        return Sample(self.folds - other.folds, self.sizes, shifts, within)
 
     def collapsed(self) -> "Sample":
         """The sample as a single fold, which is all that `across` needs of it."""
@@ -106,6 +134,11 @@ class Sample:
             from_rounds=np.asarray(squares / (degrees * self.sizes.sum())),
             from_worlds=np.maximum(_fold_mean(self._squared_shifts()), 0),
         )
+
+    @property
+    def error(self) -> Floats:
+        """The standard error of the mean."""
+        return np.sqrt(np.add(*self.variances()))
 
     def estimate(
         self, level: float = LEVEL, bounds: Bounds | None = None, counts_events: bool = False
@@ -122,6 +155,8 @@ class Sample:
         quantile = stdtrit(self._degrees_of_freedom(variances), (1 + level) / 2)
         centre = mean
         margin = quantile * np.sqrt(variances.from_rounds + variances.from_worlds)
+        if self.within:
+            margin = np.maximum(margin, ndtri((1 + level) / 2) * self.within.error)
         if counts_events:
             unseen = np.minimum(quantile, 4) ** 2 / (self.sizes.sum() + 4)
             if bounds == SHARE:  # Wilson's interval, which leans towards a half

@@ -1,54 +1,76 @@
 """Means over the decision's setups, with intervals that allow for a few setups that lose far more."""
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy.special import ndtri, stdtrit
 
-from ictourney.stats.estimates import LEVEL, Bounds, Estimate
+from ictourney.stats.estimates import LEVEL, NEVER_NEGATIVE, Bounds, Estimate
 from ictourney.stats.samples import Sample
 from ictourney.support.arrays import Floats
 
-# With fewer setups than this, even the widened intervals held the truth only about nine times in ten.
-ENOUGH_SETUPS = 16
 
-
-def over_setups(figures: Floats, bounds: Bounds | None = None) -> Estimate:
+def over_setups(figures: Floats, bounds: Bounds | None = None, luck: Floats | float = 0) -> Estimate:
     """The mean of `[setup, ...]`, whose setups are independent and count alike.
 
     Losses are skewed: most setups lose little, and a few lose much. A run that misses those few has both a
     low mean and a narrow Student's interval. So the interval is widened on the side of the long tail.
+
+    `luck` is the mean's standard error from the simulation within the setups. A few setups may agree by
+    chance, so the interval is never narrower than that allows.
     """
-    mean, low, high = Sample(figures, np.ones(len(figures), dtype=np.int64)).estimate(bounds=bounds)
-    shift = _shift_for_skew(figures - mean)
-    low = low + np.minimum(shift, 0)
-    high = high + np.maximum(shift, 0)
-    if bounds is None:
-        return Estimate(mean, low, high)
-    return Estimate(mean, np.clip(low, *bounds), np.clip(high, *bounds))
+    sample = Sample(figures, np.ones(len(figures), dtype=np.int64))
+    mean, low, high = sample.estimate(
+        bounds=bounds if len(figures) == 1 and bounds != NEVER_NEGATIVE else None
+    )
+    shifts = _shifts_for_skew(figures, mean, bounds)
+    least = ndtri((1 + LEVEL) / 2) * luck
+    low = np.minimum(low + shifts.min(axis=0), mean - least)
+    high = np.maximum(high + shifts.max(axis=0), mean + least)
+    return Estimate(mean, low, high) if bounds is None else Estimate(mean, low, high).within(bounds)
 
 
-def _shift_for_skew(deviations: Floats) -> Floats:
+def _shifts_for_skew(figures: Floats, mean: Floats, bounds: Bounds | None) -> Floats:
     """How far skewness moves the ends of Student's interval, by Hall's (1992) expansion of the t statistic.
 
-    That is skewness · (2t² + 1) / (6 √n) standard errors, for n setups and Student's quantile t.
+    That is skewness · (2t² + 1) / (6 √n) standard errors, for n setups and Student's quantile t. The first
+    axis has no shift, that for the skewness seen, and that for what a figure so near its bounds must have.
+    A run that missed the long tail does not show it, so the last takes the skewness of a gamma distribution.
     """
-    setups = len(deviations)
+    setups = len(figures)
+    skews = np.zeros((3, *np.shape(mean)))  # each times the standard deviation
     if setups < 3:
-        return np.zeros(deviations.shape[1:])
+        return skews
+    deviations = figures - mean
     variance = (deviations**2).sum(axis=0) / (setups - 1)
     third_moment = (deviations**3).sum(axis=0) * setups / ((setups - 1) * (setups - 2))
-    skew_in_units = np.divide(third_moment, variance, out=np.zeros(np.shape(variance)), where=variance > 0)
+    skews[1] = _divided(third_moment, variance)
+    if bounds is not None:
+        skews[2] = 2 * (_divided(variance, mean - bounds[0]) - _divided(variance, bounds[1] - mean))
     quantile = stdtrit(setups - 1, (1 + LEVEL) / 2)
-    return np.asarray(skew_in_units * (2 * quantile**2 + 1) / (6 * setups))
+    return np.asarray(skews * (2 * quantile**2 + 1) / (6 * setups))
 
 
-def ratio_over_setups(parts: Floats, wholes: Floats) -> Estimate:
+def _divided(parts: Floats, wholes: Floats) -> Floats:
+    """0 where the whole is not positive."""
+    return np.asarray(np.divide(parts, wholes, out=np.zeros(np.shape(parts)), where=wholes > 0))
+
+
+def ratio_over_setups(
+    parts: Floats, wholes: Floats, bounds: Bounds | None = None, luck: Floats | float = 0
+) -> Estimate:
     """The mean of `parts[setup, ...]` over the mean of `wholes[setup]`, if that is positive.
 
     The interval is by the delta method: each setup stands for the ratio plus its own pull on the ratio.
+    `luck` is as for `over_setups`, in the unit of the parts.
     """
     whole = wholes.mean()
     if whole <= 0:
         return Estimate.undefined(parts.shape[1:])
     ratio = parts.mean(axis=0) / whole
     pulls = (parts - np.multiply.outer(wholes, ratio)) / whole
-    return over_setups(np.round(ratio + pulls, 14))  # rounding must not give an exact ratio a width
+    figures = np.round(ratio + pulls, 14)  # rounding must not give an exact ratio a width
+    return over_setups(figures, bounds, luck / whole)
+
+
+def luck_of(folds: Floats) -> Floats:
+    """For `over_setups`, from `[fold, ...]`: the mean over setups, in each share of their rounds."""
+    return np.asarray(folds.std(axis=0) / np.sqrt(max(len(folds) - 1, 1)))

@@ -51,6 +51,7 @@ class Evidence:
     performance: Sequence[Sample]  # for each agent, [strategy]
     actions: Sequence[Sequence[object]]  # [agent][strategy]: what it chose. Only equality matters
     is_linear: bool  # whether every win rate is provably a rising line in the agent's own performance
+    has_other_actions: bool = False  # whether any agent could have done anything but what natural did
     # Agents choose within a setup, so a trick that clearly pays in one counts, whatever the mean over all.
     paying_in_a_setup: frozenset[PayingTrick] = frozenset()
 
@@ -108,7 +109,7 @@ def reach_verdict(evidence: Evidence, test: GainTest, setups_judged: int = 1) ->
     word = NO_GAIN_FOUND
     if pays.any():
         word = GAMEABLE
-    elif may_pay.any():
+    elif may_pay.any() or (not deviations and evidence.has_other_actions):  # then no trick was tried
         word = INCONCLUSIVE
     return Verdict(
         word=word,
@@ -116,7 +117,9 @@ def reach_verdict(evidence: Evidence, test: GainTest, setups_judged: int = 1) ->
         sells_more=sells_more,
         pays=pays,
         paying=frozenset(tricks[place] for place in np.flatnonzero(pays)),
-        to_settle=_to_settle(profits, widened, may_pay, test) if word == INCONCLUSIVE else MoreData(),
+        to_settle=_to_settle(profits, widened, may_pay, test)
+        if may_pay.any() and not pays.any()
+        else MoreData(),
     )
 
 

@@ -9,7 +9,7 @@ from ictourney.report.formatting import markets
 from ictourney.stats.decision import Decision, Option
 from ictourney.stats.outcomes import TrialOutcome, among_equals
 from ictourney.stats.qualities import differ_only_by_error, tolerable_error, worlds_needed
-from ictourney.stats.setup_means import ENOUGH_SETUPS
+from ictourney.stats.samples import ENOUGH_SETUPS
 from ictourney.support import limits
 from ictourney.support.notes import Caution
 

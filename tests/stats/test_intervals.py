@@ -12,7 +12,8 @@ from scipy import stats
 import ictourney
 from ictourney.report.formatting import share
 from ictourney.stats.estimates import SHARE, Figure
-from ictourney.stats.setup_means import ENOUGH_SETUPS, over_setups
+from ictourney.stats.samples import ENOUGH_SETUPS
+from ictourney.stats.setup_means import over_setups
 
 
 @pytest.mark.parametrize("sign", [1, -1])

@@ -4,7 +4,7 @@ These are the formulas of `docs/reference/appraisal.md`. Each gives a figure for
 are paired.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -16,7 +16,7 @@ from ictourney.stats.estimates import NEVER_NEGATIVE, SHARE, UNDEFINED, Figure
 from ictourney.stats.outcomes import TrialOutcome
 from ictourney.stats.rows import TypedRow
 from ictourney.stats.rule import NEGLIGIBLE_SHARE, Candidate, Yardstick, choose
-from ictourney.stats.setup_means import over_setups
+from ictourney.stats.setup_means import luck_of, over_setups
 from ictourney.support.arrays import Floats, Ints
 
 NOBODY = "nobody"
@@ -156,7 +156,13 @@ class Appraisal:
     def choice(self) -> str | None:
         """What the rule picks. One setup gives no intervals, and so no choice."""
         candidates = [
-            Candidate(one.name, -one.net, float(one.gamed.mean()), is_trial=one.trial is not None)
+            Candidate(
+                one.name,
+                -one.net,
+                float(one.gamed.mean()),
+                one.trial is not None,
+                -self._net_in_folds(one.name),
+            )
             for one in self.options.values()
         ]
         choice = choose(candidates, self.yardstick)
@@ -177,7 +183,8 @@ class Appraisal:
 
     def lead(self, option: str, over: str) -> Figure:
         """How much more the one option is worth than the other."""
-        return over_setups(self.options[option].net - self.options[over].net).at()
+        luck = luck_of(self._net_in_folds(option) - self._net_in_folds(over))
+        return over_setups(self.options[option].net - self.options[over].net, luck=luck).at()
 
     @cached_property
     def rows(self) -> dict[str, OptionRow]:
@@ -187,6 +194,24 @@ class Appraisal:
     def _any_outcomes(self) -> Sequence[TrialOutcome]:
         """For what no design or length changes."""
         return self.trials[0].outcomes
+
+    @cached_property
+    def _folds(self) -> list[dict[str, Worth]]:
+        """The options as each share of the rounds saw them."""
+        folds = []
+        for fold in outcomes.folds_in(self._any_outcomes):
+            trials = [one._replace(outcomes=outcomes.in_fold(one.outcomes, fold)) for one in self.trials]
+            folds.append(replace(self, trials=trials).options)
+        return folds
+
+    def _net_in_folds(self, option: str) -> Floats:
+        return np.array([options[option].net.mean() for options in self._folds])
+
+    def _chance_of_best(self, worth: Worth) -> Figure:
+        if worth.hires_best is None:
+            return UNDEFINED
+        in_folds = np.array([options[worth.name].hires_best for options in self._folds]).mean(axis=1)
+        return over_setups(worth.hires_best, SHARE, luck_of(in_folds)).at()
 
     def _worth_of_hire(self, agent: int) -> Worth:
         terms = self.terms
@@ -233,12 +258,12 @@ class Appraisal:
             design=trial.design if trial else None,
             length=trial.length if trial else None,
             agent=worth.agent,
-            net=over_setups(worth.net).at(),
+            net=over_setups(worth.net, luck=luck_of(self._net_in_folds(worth.name))).at(),
             gain=self.lead(worth.name, over=self.richest_without_trial),
             behind=self.lead(self.richest, over=worth.name),
             fees=over_setups(worth.paid).within(NEVER_NEGATIVE).at(),
             uncounted=over_setups(worth.uncounted).within(NEVER_NEGATIVE).at(),
-            hires_best=UNDEFINED if worth.hires_best is None else over_setups(worth.hires_best, SHARE).at(),
+            hires_best=self._chance_of_best(worth),
             gamed=over_setups(worth.gamed, SHARE).at(),
             tricks=outcomes.commonest_tricks(trial.outcomes) if trial else [],
             recommended=worth.name == self.choice,
@@ -248,3 +273,8 @@ class Appraisal:
 def _richest(worths: Sequence[Worth]) -> str:
     """Names break exact ties, as they do in the rule."""
     return min(worths, key=lambda one: (-one.net.mean(), one.name)).name
+
+
+def gap_that_is_told(rows: Iterable[OptionRow]) -> Figure:
+    """The gain of the advised trial, or else of the best one. Sums of worth are rounded to show it."""
+    return max((row for row in rows if row.is_trial), key=lambda row: (row.recommended, row.net.value)).gain

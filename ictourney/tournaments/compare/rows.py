@@ -45,6 +45,7 @@ class PooledDesign:
         # name, though they are different moves. That is why a trick that pays in any one setup counts.
         sizes = [max(len(one.actions[agent]) for one in played) for agent in range(len(self.agents))]
         self.setups = [_padded(one, sizes) for one in played]
+        self.as_played = played
         self.best_agents = [setup.best_agents for setup in setups]  # for each setup
         self.strategies = [study.names(agent, size) for agent, size in enumerate(sizes)]
         self.profiles = profiles_to_play(sizes)
@@ -73,14 +74,12 @@ def _padded(played: PlayedDesign, sizes: Sequence[int]) -> PlayedDesign:
     profiles = profiles_to_play(sizes)
     played_as = [places[profiles[:, agent]] for agent, places in enumerate(stand_ins)]
     rows = np.ravel_multi_index(played_as, own_sizes)
-    audit = played.audit and replace(played.audit, dominant=_picked(played.audit.dominant, stand_ins))
     return replace(
         played,
         actions=_picked(played.actions, stand_ins),
         performance=[own.pick(places) for own, places in zip(played.performance, stand_ins, strict=True)],
         tally=played.tally.of_profiles(rows),
         win_rates=Estimate(*(part[rows] for part in played.win_rates)),
-        audit=audit,
     )
 
 
@@ -135,7 +134,7 @@ def _gameable_setups(design: PooledDesign) -> int:
 
 def _to_settle(design: PooledDesign) -> str | None:
     """The settings that would settle an inconclusive verdict."""
-    if design.verdict.word != INCONCLUSIVE:
+    if design.verdict.word != INCONCLUSIVE or not design.deviations:
         return None
     scenario = design.study.scenario
     more = design.verdict.to_settle
@@ -265,7 +264,7 @@ def _sales_beside_natural(design: PooledDesign, agent: int, strategy: int) -> Fi
 
 def action_rows(design: PooledDesign) -> Iterator[ActionRow]:
     """What each strategy of each agent chose in each setup."""
-    for index, setup in enumerate(design.setups):
+    for index, setup in enumerate(design.as_played):
         for agent, agent_name in enumerate(design.agents):
             performance = setup.performance[agent].estimate_performance()
             for strategy, action in enumerate(setup.actions[agent]):

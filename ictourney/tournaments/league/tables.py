@@ -1,6 +1,6 @@
 """The tables and notes of a league. Intervals are taken across setups."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,9 +8,11 @@ import numpy as np
 from ictourney.model.strategies.choosing import observes
 from ictourney.play.league_setup import LeagueOutcome, LeagueSetup
 from ictourney.play.study import Study
-from ictourney.stats.estimates import CHANGE_IN_SHARE, SHARE, Figure
+from ictourney.stats.estimates import CHANGE_IN_SHARE, NEVER_NEGATIVE, SHARE, Estimate, Figure
 from ictourney.stats.rows import Row, TypedRow, flat
+from ictourney.stats.samples import Sample
 from ictourney.stats.setup_means import over_setups, ratio_over_setups
+from ictourney.support.arrays import Floats
 from ictourney.tournaments.compare.notes import on_learners, on_named_seeds
 from ictourney.tournaments.record import Record
 
@@ -145,14 +147,15 @@ class League:
         self._performance = np.array([setup.performance_by_contest for setup in setups])
         self._natural_performance = self._performance[:, 0].mean(axis=1)  # [setup]
         self._digests = list(zip(*(setup.digests for setup in setups), strict=True))  # [strategy][setup]
+        self._lucks = [setup.luck for setup in setups if setup.luck]
 
     def standings(self) -> Iterator[StandingRow]:
         """The best first. A strategy is close to another if their paired difference may be nothing."""
         by_setup = self._win_rates.mean(axis=2)  # [setup, strategy]
-        win_rate = over_setups(by_setup, SHARE)
-        profit = over_setups(by_setup - by_setup[:, :1], CHANGE_IN_SHARE)
-        sales = ratio_over_setups(self._performance.mean(axis=2), self._natural_performance)
-        lead = over_setups(by_setup[:, :, None] - by_setup[:, None], CHANGE_IN_SHARE)  # [strategy, other]
+        wins = [luck.win_rates for luck in self._lucks]
+        win_rate = over_setups(by_setup, SHARE, _luck(wins))
+        lead = over_setups(_leads(by_setup), CHANGE_IN_SHARE, _luck(wins, _leads))  # [strategy, other]
+        sales = self._sales()
         ranks = 1 + (lead.value < -_TIE).sum(axis=1)
         for strategy in np.argsort(ranks, kind="stable").tolist():
             is_close = (lead.low[strategy] <= 0) & (lead.high[strategy] >= 0) & (ranks != ranks[strategy])
@@ -161,7 +164,7 @@ class League:
                 strategy=self._strategies[strategy],
                 rank=int(ranks[strategy]),
                 win_rate=win_rate.at(strategy),
-                profit=profit.at(strategy),
+                profit=lead.at(strategy, 0),
                 sales=sales.at(strategy),
                 close_to=[self._strategies[other] for other in np.flatnonzero(is_close)],
                 same_as=self._built_in_twin(strategy),
@@ -169,13 +172,15 @@ class League:
 
     def matches(self) -> Iterator[MatchRow]:
         names = self._strategies
-        win_rate = over_setups(self._win_rates, SHARE)
+        errors = [luck.match_errors for luck in self._lucks]
+        win_rate = over_setups(self._win_rates, SHARE, _of_the_mean(errors))
         for strategy, opponent in np.ndindex(win_rate.value.shape):
             yield MatchRow(self._design, names[strategy], names[opponent], win_rate.at(strategy, opponent))
 
     def learning(self) -> Iterator[LearningRow]:
-        win_rate = over_setups(self._wins_by_contest, SHARE)
-        sales = ratio_over_setups(self._performance, self._natural_performance)
+        of_one_contest = [luck.win_rates.folds.std(axis=0)[:, None] for luck in self._lucks]
+        win_rate = over_setups(self._wins_by_contest, SHARE, _of_the_mean(of_one_contest))
+        sales = self._within_what_can_be(ratio_over_setups(self._performance, self._natural_performance))
         for strategy, contest in np.ndindex(win_rate.value.shape):
             yield LearningRow(
                 design=self._design,
@@ -185,9 +190,36 @@ class League:
                 sales=sales.at(strategy, contest),
             )
 
+    def _sales(self) -> Estimate:
+        """`[strategy]`."""
+        by_setup = self._performance.mean(axis=2)
+        ratios = ratio_over_setups(by_setup, self._natural_performance).value
+        measured = [luck.performance for luck in self._lucks if luck.performance]
+        luck = _luck(measured, lambda folds: folds - ratios * folds[:, :1])
+        return self._within_what_can_be(ratio_over_setups(by_setup, self._natural_performance, luck=luck))
+
+    def _within_what_can_be(self, sales: Estimate) -> Estimate:
+        """Only a market whose actions can lose sales has any below 0."""
+        return sales.within(NEVER_NEGATIVE) if (self._performance >= 0).all() else sales
+
     def _built_in_twin(self, strategy: int) -> str | None:
         """A strategy of ours that always chose as this one did."""
         if strategy == 0:
             return None
         alike = [other for other, digests in enumerate(self._digests) if digests == self._digests[strategy]]
         return self._study.built_in_among(0, alike, strategy)
+
+
+def _leads(win_rates: Floats) -> Floats:
+    """From `[..., strategy]` to `[..., strategy, other]`."""
+    return win_rates[..., :, None] - win_rates[..., None, :]
+
+
+def _luck(setups: Sequence[Sample], linear: Callable[[Floats], Floats] = np.asarray) -> Floats | float:
+    """The standard error, from within the setups, of a figure's mean over them."""
+    return _of_the_mean([setup.map(linear).error for setup in setups])
+
+
+def _of_the_mean(errors: Sequence[Floats]) -> Floats | float:
+    """From each setup's own standard error. It is 0 where those were not kept."""
+    return np.sqrt(sum(error**2 for error in errors)) / len(errors) if errors else 0.0
