@@ -61,7 +61,15 @@ def points(figure: Figure, is_signed: bool = True) -> str:
 
 
 def gain(figure: Figure, is_signed: bool = True) -> str:
-    """A change in a share, in points and little room: +12.0 ±2.9."""
+    """A change in a share, in points and little room: +12.0 ±2.9.
+
+    Where that would seem to pass 0 or 100 points though the interval does not, both of its ends are given.
+    """
+    shown = round(100 * abs(figure.value), 1)
+    margin_shown = round(_margin_in_points(figure), 1)
+    is_clear = figure.is_clearly_positive or figure.is_clearly_negative
+    if figure.has_width and ((is_clear and shown <= margin_shown) or shown + margin_shown > 100):
+        return points(figure if is_signed or figure.value >= 0 else -figure, is_signed)
     value = figure.value if is_signed else abs(figure.value)
     sign = "+" if is_signed and value >= VISIBLE else ""
     if not figure.is_defined:

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Unpack
 
 from ictourney.model.scenario.load import ScenarioSource
+from ictourney.model.scenario.schema import BEST_RESPONSE
 from ictourney.play.options import Options, prepare, prepare_one_design, with_given
 from ictourney.play.setup import require_ranges
 from ictourney.play.study import Study
@@ -14,7 +15,7 @@ from ictourney.support.memo import Memo
 from ictourney.tournaments.compare import words
 from ictourney.tournaments.compare.advice import advise
 from ictourney.tournaments.compare.findings import play_studies, too_long
-from ictourney.tournaments.compare.tables import TABLES, DesignRow
+from ictourney.tournaments.compare.tables import TABLES
 from ictourney.tournaments.compare.verdict_advice import advise_by_verdict
 from ictourney.tournaments.glossary import design_meanings, glossary
 from ictourney.tournaments.provenance import provenance
@@ -77,7 +78,7 @@ def audit(scenario: ScenarioSource = None, **options: Unpack[Options]) -> Result
     True
     """
     added = several(options.get("strategies"))
-    study = prepare(scenario, options | {"strategies": [*added, "best-response"]})
+    study = prepare(scenario, options | {"strategies": [*added, BEST_RESPONSE]})
     study = with_given(study, {"strategies": added})
     study.is_audit = True
     return _play(AUDIT, study, options)
@@ -94,8 +95,7 @@ def _record(command: str, study: Study, options: Options) -> Record:
     if found.decision:
         advice = advise(found.decision, design_meanings([study]))
     else:
-        designs = DesignRow.read(found.tables[DesignRow.table])
-        advice = advise_by_verdict(designs, len(study.players), study.scenario.setups)
+        advice = advise_by_verdict(found, study.scenario.setups)
     return Record(
         command=command,
         tables=found.tables,

@@ -79,7 +79,7 @@ def gather(study: Study, setups: Sequence[PlayedSetup], left_out: Sequence[str])
         *notes.on_the_best_agent(setups, agents),
         *notes.on_the_scores(study, designs),
         *notes.on_favoured_vendors(designs),
-        *notes.on_lotteries(design_rows),
+        *notes.on_lotteries(design_rows, agents),
         *notes.on_learners(study),
         *notes.on_named_seeds(study),
         *notes.on_costs(study),
@@ -118,7 +118,7 @@ def add_decision(study: Study, findings: Findings, setups: Sequence[SetupOutcome
     if not played:
         return
     findings.decision = decision_of(study, played)
-    findings.notes += notes_on_decision(study, played)
+    findings.notes += [*notes.on_no_tricks(study), *notes_on_decision(study, played)]
     choice = Ranking(findings.decision).design
     marked = (replace(row, recommended=row.design == choice) for row in findings.decision.rows())
     findings.tables[DecisionRow.table] = flat(marked)

@@ -14,16 +14,17 @@ from ictourney.stats.profiles import most_profiles, plays_all
 from ictourney.stats.rows import LEFT_OUT
 from ictourney.stats.samples import Sample
 from ictourney.support import limits
-from ictourney.support.errors import listing
+from ictourney.support.errors import joined, listing
 from ictourney.support.notes import Caution
 from ictourney.tournaments.compare.rows import PooledDesign
-from ictourney.tournaments.compare.tables import AgentRow, DesignRow, too_close
+from ictourney.tournaments.compare.tables import AgentRow, DesignRow, best_agents, too_close
 
 _ENOUGH_TO_TELL = 4  # setups, for a favoured agent to be told from the best one
 _NEARLY_ALWAYS = 0.8
 # Below this, blocking has not been seen to pay under two-group. `docs/findings.md` has the measurements.
 OVERLAP_THAT_MATTERS = 0.2
 OVERLAP = "overlap"  # the kind of that warning. Its figures are the `overlap`, and whether the run `is_race`
+NO_TRICKS = "no tricks"  # the kind of the warning that none was tried
 _RACE = "--set market.rivalry=first-come"
 
 
@@ -37,8 +38,11 @@ def on_the_best_agent(setups: Sequence[PlayedSetup], agents: Sequence[AgentRow])
             "follows each market's own best vendor."
         )
     elif len(setups[0].best_agents) > 1:
-        equals = listing(agents[place].agent for place in setups[0].best_agents)
-        yield f"{equals} are exactly equal, too close to tell apart, so all of them count as the best."
+        equals = joined([agents[place].agent for place in setups[0].best_agents])
+        yield (
+            f"{equals} are exactly equal, too close for any trial to tell apart. The tables count a win by "
+            "any of them as right."
+        )
     elif len(setups) == 1 and (close := too_close(agents)):
         cure = " Raise market.worlds to separate them." if agents[0].quality.has_width else ""
         yield (
@@ -78,18 +82,28 @@ def on_favoured_vendors(designs: Sequence[PooledDesign]) -> Iterator[str]:
             )
 
 
-def on_lotteries(designs: Sequence[DesignRow]) -> Iterator[str]:
+def on_lotteries(designs: Sequence[DesignRow], agents: Sequence[AgentRow]) -> Iterator[str]:
     for row in designs:
         if row.clipped is LEFT_OUT or not row.clipped.is_defined:
             continue
-        price = points(row.power_price, is_signed=False)
-        words = f"{row.design}: with the lottery the best vendor wins {price} points less often."
+        if best_agents(agents):
+            price = points(row.power_price, is_signed=False)
+            yield f"{row.design}: with the lottery the best vendor wins {price} points less often."
         if row.clipped.value:
-            clipped = percent(row.clipped)
-            words += (
-                f" Its chances had to be clipped in up to {clipped} of trials, where gambling can pay again."
+            yield (
+                f"{row.design}: its chances had to be clipped in up to {percent(row.clipped)} of trials, "
+                "where gambling can pay again."
             )
-        yield words
+
+
+def on_no_tricks(study: Study) -> Iterator[str]:
+    """For a decision, in which vendors are said to play to win."""
+    if all(len(own) == 1 for own in study.players):
+        yield Caution.of(
+            "only honest play was played, so no trick was tried, and these figures hold only if no vendor "
+            "cheats. Add strategies, such as free-riding.",
+            NO_TRICKS,
+        )
 
 
 def on_learners(study: Study) -> Iterator[str]:

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import Enum
 from typing import Any
 
 from ictourney.model.strategies.strategy import NATURAL
 from ictourney.stats.decision import Decision, DecisionRow
-from ictourney.stats.estimates import UNDEFINED, Figure
+from ictourney.stats.estimates import UNDEFINED, ZERO, Figure
 from ictourney.stats.rows import LEFT_OUT, Row, TypedRow
 from ictourney.support.notes import kinds_to_store, read_lines
 from ictourney.tournaments.record import Record
@@ -175,6 +176,32 @@ def has_losses(record: Record) -> bool:
     """Whether there was a decision, with sales of which its losses can be shares."""
     rows = record.rows(DecisionRow)
     return bool(rows) and all(row.loss.is_defined for row in rows)
+
+
+class Tried(Enum):
+    """How far a run put a design to the test."""
+
+    NOTHING = "Only honest play was played, so no trick was tried."
+    ONLY_TWINS = "Every strategy chose just as honest play did, so no trick was tried."
+    TRICKS = ""
+
+    @classmethod
+    def in_(cls, deviations: Sequence[DeviationRow]) -> "Tried":
+        if not deviations:
+            return cls.NOTHING
+        are_twins = all(row.profit == row.performance_change == ZERO for row in deviations)
+        return cls.ONLY_TWINS if are_twins else cls.TRICKS
+
+
+def best_agents(agents: Sequence[AgentRow]) -> list[str]:
+    """Those of the highest quality. It is empty if all are exactly equal, since then nobody is best."""
+    top = max(row.quality.value for row in agents)
+    best = [row.agent for row in agents if math.isclose(row.quality.value, top, rel_tol=1e-12)]
+    return best if len(best) < len(agents) else []
+
+
+def why_none_is_best(agents: Sequence[AgentRow]) -> str:
+    return "the vendors are equally good" if any(row.quality.value for row in agents) else "nothing is sold"
 
 
 def too_close(agents: Sequence[AgentRow]) -> tuple[str, str] | None:

@@ -3,12 +3,15 @@
 from collections.abc import Callable, Iterator, Sequence
 from statistics import fmean
 
+from ictourney.model.scenario.schema import BEST_RESPONSE
 from ictourney.model.strategies.strategy import NATURAL
+from ictourney.report import claims
 from ictourney.report.blocks import Block, Grid, Paragraph
+from ictourney.report.claims import Lead
 from ictourney.report.formatting import amount, gain, markets, percent, points, share, vendor
 from ictourney.stats.estimates import UNDEFINED, ZERO, Figure
 from ictourney.stats.verdicts import GAMEABLE, INCONCLUSIVE, NO_GAIN_FOUND
-from ictourney.support.errors import listing
+from ictourney.support.errors import joined, listing
 from ictourney.tournaments import words
 from ictourney.tournaments.compare.tables import (
     ActionRow,
@@ -16,8 +19,11 @@ from ictourney.tournaments.compare.tables import (
     DesignRow,
     DeviationRow,
     EquilibriumRow,
+    Tried,
     WinRateRow,
+    best_agents,
     too_close,
+    why_none_is_best,
 )
 from ictourney.tournaments.record import Record
 
@@ -27,16 +33,27 @@ _Alike = dict[tuple[str, str], list[str]]
 VERDICTS = {
     GAMEABLE: "a trick pays",
     NO_GAIN_FOUND: "no trick that was tried gains enough to matter",
-    INCONCLUSIVE: "the simulation was too short to tell",
+    INCONCLUSIVE: "the simulation could not tell",
 }
 
 
 def heading(record: Record, opening: str) -> str:
     setups = record.scenario["setups"]
-    best = vendor(record.rows(DesignRow)[0].best_agent)
-    who = f"{best} is {'best' if setups == 1 else 'most often best'}"
-    who += ", but not clearly" if too_close(record.rows(AgentRow)) else ""
+    agents = record.rows(AgentRow)
+    best = best_agents(agents)
+    if not best:
+        who = f"{why_none_is_best(agents)}, so nobody is best"
+    elif len(best) > 1:
+        who = f"{joined(list(map(vendor, best)))} are equally the best"
+    else:
+        most_often = vendor(record.rows(DesignRow)[0].best_agent)
+        who = f"{most_often} is {'best' if setups == 1 else 'most often best'}"
+        who += ", but not clearly" if too_close(agents) else ""
     return f"{opening} {'one simulated market' if setups == 1 else markets(setups)}, where {who}"
+
+
+def has_best(record: Record) -> bool:
+    return bool(best_agents(record.rows(AgentRow)))
 
 
 def gains(record: Record) -> Iterator[Block]:
@@ -44,7 +61,8 @@ def gains(record: Record) -> Iterator[Block]:
     designs = record.rows(DesignRow)
     deviations = record.rows(DeviationRow)
     strategies = list(dict.fromkeys(row.strategy for row in deviations))
-    cells = [[f"{NATURAL} (honest play)", *(f"best wins {share(design.power)}" for design in designs)]]
+    powers = [f"best wins {share(design.power)}" if has_best(record) else "0" for design in designs]
+    cells = [[f"{NATURAL} (honest play)", *powers]]
     if any(design.undecided.value > 0 for design in designs):
         cells.append(["", *(f"nobody wins {share(design.undecided)}" for design in designs)])
     for strategy in strategies:
@@ -61,15 +79,21 @@ def gains(record: Record) -> Iterator[Block]:
 def _most_gained(rows: Sequence[DeviationRow], design: str) -> str:
     """By any vendor, against any play of its rivals."""
     own = [row for row in rows if row.design == design]
-    if all(row.profit == ZERO for row in own):
+    if Tried.in_(own) is Tried.ONLY_TWINS:
         return "0, as honest play"
     best = max(own, key=lambda row: row.profit.value)
     return f"{gain(best.profit)}, sells more" if best.beats_natural else gain(best.profit)
 
 
 def _answered(record: Record, design: DesignRow) -> str:
+    if _tried(record, design) is not Tried.TRICKS:
+        return "none was tried"
     verdict = verdict_of(record, design)
     return f"yes, {verdict}" if design.verdict == GAMEABLE else verdict
+
+
+def _tried(record: Record, design: DesignRow) -> Tried:
+    return Tried.in_(record.rows(DeviationRow, design=design.design))
 
 
 def verdicts(record: Record) -> Iterator[Block]:
@@ -101,21 +125,37 @@ def action_words(row: ActionRow) -> str:
 
 def _on_one_design(record: Record, design: DesignRow) -> Iterator[str]:
     """Sentences on its verdict, its power and its best trick."""
-    trick = _best_trick(record, design)
-    yield f"{design.design}: {verdict_of(record, design)} ({VERDICTS[design.verdict]})."
-    yield f"If none cheats, the best vendor wins {share(design.power)} of trials."
-    if trick is None:
-        yield "No trick gains anything."
+    setups = record.scenario["setups"]
+    tried = _tried(record, design)
+    meaning = f" ({VERDICTS[design.verdict]})" if tried is Tried.TRICKS else ""
+    yield f"{design.design}: {verdict_of(record, design)}{meaning}."
+    if has_best(record):
+        wins = f"the best vendor wins {claims.share_in(design.power, setups)} of trials"
+        where = f", {claims.in_these(setups)}" if setups > 1 and claims.are_few(setups) else ""
+        yield f"If none cheats, {wins}{where}."
+    if tried is not Tried.TRICKS:
+        yield tried.value
     elif _is_told(record, design):
-        who = vendor(trick.agent)
-        size = gain(trick.profit, is_signed=False)
-        if trick.profit.value < 0:
-            yield f"Even the best trick costs {who} {size} points of its chance: {_trick(trick)}."
-        else:
-            at_most = "At most on average" if record.scenario["setups"] > 1 else "At most"
-            yield f"{at_most}, {who} adds {size} points to its chance, with {_trick(trick)}."
+        yield from _on_the_best_trick(record, design)
     if design.undecided.value > 0:
-        yield f"Nobody wins {share(design.undecided)} of the trials."
+        yield f"Nobody wins {claims.share_in(design.undecided, setups)} of the trials."
+
+
+def _on_the_best_trick(record: Record, design: DesignRow) -> Iterator[str]:
+    setups = record.scenario["setups"]
+    trick = _best_trick(record, design)
+    if trick is None:
+        yield "No trick was seen to gain" + (" on average." if design.verdict == GAMEABLE else ".")
+        return
+    lead = claims.lead(trick.profit)
+    is_plain = setups > 1 and claims.are_few(setups)
+    size = gain(Figure(trick.profit.value) if is_plain else trick.profit)
+    on_average = " on average" * (setups > 1)
+    yield f"The best trick is {_trick(trick)}: {size} points for {vendor(trick.agent)}{on_average}."
+    if lead is Lead.TOO_CLOSE and not is_plain:
+        yield "That is too close to call against honest play."
+    if trick.performance_change.value > 0 and trick.profit.value > 0:
+        yield "It also seems to sell more than honest play, though not surely enough to be called no trick."
 
 
 def _is_told(record: Record, design: DesignRow) -> bool:
@@ -157,7 +197,8 @@ def theory(record: Record) -> Iterator[Block]:
             continue
         powers = _in_theory(percent, row.power_exact, row.power_large_sample)
         profits = _in_theory(points, row.max_profit_exact, row.max_profit_large_sample)
-        cells.append([row.design, "Best wins, no tricks", percent(row.power), *powers])
+        if has_best(record):
+            cells.append([row.design, "Best wins, no tricks", percent(row.power), *powers])
         cells.append([row.design, "Best trick", points(row.max_profit), *profits])
     if cells:
         yield Grid("Theory beside simulation", ["Design", "", "Simulated", "Exact", "Large-sample"], cells)
@@ -255,7 +296,7 @@ def audit(record: Record) -> Iterator[Block]:
     yield Grid(
         "If every vendor plays to win",
         ["Design", "Best vendor wins", "Sales given up"],
-        [[row.design, percent(row.equilibrium_power), percent(row.performance_lost)] for row in designs],
+        [[row.design, _power_in_equilibrium(record, row), percent(row.performance_lost)] for row in designs],
     )
     yield Paragraph(
         "That is in the worst equilibrium found: a choice of strategies from which no vendor gains by "
@@ -269,6 +310,10 @@ def audit(record: Record) -> Iterator[Block]:
     if cells := [line for row in designs for line in _best_cheat(record, row.design)]:
         title = f"The best trick against honest rivals, and what it chose{_in_first(record)}"
         yield Grid(title, ["Design", "Strategy", "Wins, points", "Choice"], cells)
+
+
+def _power_in_equilibrium(record: Record, design: DesignRow) -> str:
+    return percent(design.equilibrium_power) if has_best(record) else "nobody is best"
 
 
 def _equilibrium(record: Record, design: str) -> str:
@@ -293,7 +338,7 @@ def _how_sure(record: Record, design: DesignRow) -> Iterator[str]:
         most = max(row.exploitability for row in rows)
         can_gain = most.has_width or most.value > 0
         found = (
-            f", and could still gain {points(most)} points"
+            f", and the most that it still found to gain is {points(most)} points"
             if can_gain
             else ", and found nothing more to gain"
         )
@@ -307,15 +352,16 @@ def _how_sure(record: Record, design: DesignRow) -> Iterator[str]:
 def _best_cheat(record: Record, design: str) -> Iterator[list[str]]:
     """Two rows of cells: the design's best trick, and the same vendor's honest choice."""
     tricks = record.rows(DeviationRow, design=design, beats_natural=False)
+    chosen = {(row.agent, row.strategy): row for row in record.rows(ActionRow, design=design, setup=0)}
     gains = [row for row in tricks if row.meets_natural and row.profit.is_clearly_positive]
+    gains = [row for row in gains if (row.agent, row.strategy) in chosen]  # a reply may be another market's
     if not gains:
         return
-    cheat = max(gains, key=lambda row: (row.profit.value, row.strategy == "best-response"))
-    chosen = {row.strategy: row for row in record.rows(ActionRow, design=design, agent=cheat.agent, setup=0)}
+    cheat = max(gains, key=lambda row: (row.profit.value, row.strategy == BEST_RESPONSE))
     yield [
         design,
         f"{cheat.agent}: {cheat.strategy}",
         points(cheat.profit),
-        action_words(chosen[cheat.strategy]),
+        action_words(chosen[cheat.agent, cheat.strategy]),
     ]
-    yield ["", f"{cheat.agent}: honest play", "", action_words(chosen[NATURAL])]
+    yield ["", f"{cheat.agent}: honest play", "", action_words(chosen[cheat.agent, NATURAL])]

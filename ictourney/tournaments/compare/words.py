@@ -11,7 +11,7 @@ from ictourney.stats.decision import DRAWING_LOTS, DecisionRow
 from ictourney.support.notes import kind_of
 from ictourney.tournaments import words
 from ictourney.tournaments.compare import verdict_words
-from ictourney.tournaments.compare.notes import OVERLAP
+from ictourney.tournaments.compare.notes import NO_TRICKS, OVERLAP
 from ictourney.tournaments.compare.tables import (
     ActionRow,
     DeviationRow,
@@ -24,6 +24,7 @@ from ictourney.tournaments.compare.verdict_words import action_words, strategies
 from ictourney.tournaments.record import Record
 
 SALES_LOST = "Sales lost: the share of what campaigns could add that tricks and wrong hires cost you."
+_HIRES_BEST = "Hires best: how often you get the best vendor."
 TRICKS = "Tricks: how often a vendor sells less in order to win."
 
 
@@ -48,8 +49,8 @@ def _story(record: Record, asked: str, after_verdicts: list[Block]) -> Story:
 
 def _advice_story(record: Record, asked: str, after_verdicts: list[Block]) -> Story:
     """The advice, the tournament in one example, and the decision over many simulated markets."""
-    # This warning may overturn the advice, so it goes beside it.
-    urgent = [note for note in record.notes if kind_of(note) == OVERLAP]
+    # These warnings may overturn the advice, so they go beside it.
+    urgent = [note for note in record.notes if kind_of(note) in (NO_TRICKS, OVERLAP)]
     notes = [note for note in record.notes if note not in urgent]
     figures = [
         *details(record),
@@ -115,15 +116,18 @@ def details(record: Record) -> Iterator[Paragraph]:
 def _decision(record: Record) -> Iterator[Block]:
     rows = record.rows(DecisionRow)
     header = ["Design", "Sales lost", "Hires best", "Tricks", "Lost, 10x data"]
-    cells = [
-        [row.design, *map(share, (row.loss, row.hires_best, row.gamed, row.loss_tenfold))] for row in rows
-    ]
+    are_equal = rows[-1].hires_best.value == 1  # even a lot then picks a best vendor
+    cells = []
+    for row in rows:
+        hires_best = "nobody is best" if are_equal else share(row.hires_best)
+        cells.append([row.design, share(row.loss), hires_best, share(row.gamed), share(row.loss_tenfold)])
     if rows[0].money.is_defined:
         header.append("Money lost")
         cells = [[*line, with_margin(row.money)] for line, row in zip(cells, rows, strict=True)]
     yield Grid(f"When vendors play to win, as a mean over {markets(record.decision_setups)}", header, cells)
-    hires_best = "Hires best: how often you get the best vendor."
-    yield Paragraph(f"{SALES_LOST} {hires_best} {TRICKS} {DRAWING_LOTS}: the winner is drawn by lot.", "note")
+    yield Paragraph(
+        f"{SALES_LOST} {_HIRES_BEST} {TRICKS} {DRAWING_LOTS}: the winner is drawn by lot.", "note"
+    )
     # The advice explains its own design.
     yield from words.meanings(record, "designs", [row.design for row in rows if not row.recommended])
 

@@ -145,7 +145,7 @@ def test_units_and_cells_make_the_same_decision(scenario, market):
 
 
 @pytest.mark.parametrize("job", ["audit", "league"])
-def test_a_round_without_a_winner_is_shared_in_equilibria_and_leagues(scenario, job):
+def test_a_round_without_a_winner_is_shared_in_the_decision_and_leagues(scenario, job):
     class Never(Dealing):
         def score_units(self, trial, assigned, outcomes):
             return np.full((len(outcomes), trial.agents), np.nan)
@@ -153,12 +153,9 @@ def test_a_round_without_a_winner_is_shared_in_equilibria_and_leagues(scenario, 
     result = getattr(ictourney, job)(
         scenario | {"designs": [Never()]}, rounds=64, overrides={"decision.setups": 2}
     )
-    shares = (
-        result.matches.win_rate
-        if job == "league"
-        else [*result.equilibria.power, *result.decision.hires_best]
-    )
-    assert np.allclose(shares, 0.5)
+    assert np.allclose(result.matches.win_rate if job == "league" else result.decision.hires_best, 0.5)
+    if job == "audit":  # a win rate counts only trials that were won
+        assert result.designs.equilibrium_power[0] == result.designs.power[0] == 0
 
 
 def test_scoring_units_takes_no_more_memory_for_more_rounds(monkeypatch):

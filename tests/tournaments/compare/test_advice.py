@@ -58,7 +58,7 @@ CASES = {
     "a clear gap that is negligible": (
         [option("x", 0.03, gamed=0.7, noise=0), option("y", 0.0324, noise=0)],
         "y",
-        ["too close to call"],
+        ["too small to matter"],
     ),
     "a clear gap that just matters": (
         [option("x", 0.03, gamed=0.7, noise=0), option("y", 0.0326, noise=0)],
@@ -72,7 +72,7 @@ CASES = {
     "gamed within a point": (
         [option("x", 0.03, gamed=0.009), option("y", 0.032)],
         "x",
-        ["little reason to prefer either", "Even under x", "0.9% of"],
+        ["That gap is too close to call.", "Even under x", "0.9% of"],
     ),
     "the rival hires better and loses in the trial": (
         [option("x", 0.01, gamed=0.7, trial=0.06), option("y", 0.04)],
@@ -92,7 +92,7 @@ CASES = {
     "more data would let the honest one catch up": (
         [option("x", 0.03, gamed=0.3), option("y", 0.1, tenfold=0.03)],
         "x",
-        ["y would lose about as little, and draw fewer tricks"],
+        ["y would draw fewer tricks. The gap then is too close to call."],
     ),
     "the rival may hire better": (
         [option("x", 0.05, gamed=0.7, noise=0.04), option("y", 0.07, noise=0.04)],
