@@ -118,7 +118,7 @@ def _record(study: Study, setups: list[LeagueSetup]) -> Record:
         tables=tables,
         notes=list(league_notes(study)),
         reading=study.loaded + setups[0].reading,
-        advice=words.leaders(StandingRow.read(tables[StandingRow.table])),
+        advice=words.leaders(StandingRow.read(tables[StandingRow.table]), len(setups)),
         provenance=origin,
         glossary=glossary([study]),
     )
@@ -131,7 +131,7 @@ def _class_record(study: Study, submissions: Submissions, seconds: float, option
     candidates = roster.candidates
     record = _record(study, setups)
     record.tables = leaderboard.entry_tables(study, setups, candidates) | record.tables
-    record.advice = words.winners(record.rows(LeaderRow), len(record.rows(ForfeitRow)))
+    record.advice = words.winners(record.rows(LeaderRow), len(record.rows(ForfeitRow)), len(setups))
     record.notes += leaderboard.on_the_folder(submissions, candidates)
     record.notes += leaderboard.on_learning_entries(study, candidates)
     record.reading.insert(0, f"Loaded and ran the entries in {submissions.given}, each in its own process.")

@@ -6,9 +6,10 @@ import numpy as np
 
 from ictourney.play.entries.folder import Submissions
 from ictourney.play.entries.roster import Candidate, on_changed_names
-from ictourney.play.league_setup import LeagueOutcome, LeagueSetup
+from ictourney.play.league_setup import LeagueLuck, LeagueOutcome, LeagueSetup
 from ictourney.play.study import Study
 from ictourney.stats.rows import Row, flat
+from ictourney.stats.samples import Sample
 from ictourney.support.errors import listing
 from ictourney.tournaments.league.tables import ForfeitRow, LeaderRow, League, OpponentRow
 
@@ -92,9 +93,20 @@ def on_learning_entries(study: Study, candidates: Sequence[Candidate]) -> Iterat
 
 
 def _over_designs(outcomes: Sequence[LeagueOutcome]) -> LeagueOutcome:
+    lucks = [one.luck for one in outcomes if one.luck]
     return LeagueOutcome(
         win_rates=np.mean([one.win_rates for one in outcomes], axis=0),
         wins_by_contest=np.mean([one.wins_by_contest for one in outcomes], axis=0),
         performance_by_contest=np.mean([one.performance_by_contest for one in outcomes], axis=0),
         digests=[hash(digests) for digests in zip(*(one.digests for one in outcomes), strict=True)],
+        luck=_luck_over_designs(lucks) if lucks else None,
     )
+
+
+def _luck_over_designs(lucks: Sequence[LeagueLuck]) -> LeagueLuck:
+    """Designs meet the same rounds and worlds, so their folds go together. Matches are not asked for."""
+    weights = [1 / len(lucks)] * len(lucks)
+    win_rates = Sample.blended([luck.win_rates for luck in lucks], weights) or lucks[0].win_rates
+    measured = [luck.performance for luck in lucks if luck.performance]
+    performance = Sample.blended(measured, weights) if measured else None
+    return lucks[0]._replace(win_rates=win_rates, performance=performance)

@@ -3,7 +3,9 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
+from ictourney.report import claims
 from ictourney.report.blocks import Block, Grid, Paragraph, Section, Story, titled
+from ictourney.report.claims import Lead
 from ictourney.report.formatting import gain, markets, share
 from ictourney.support.errors import counted, joined, listing
 from ictourney.tournaments import words
@@ -24,34 +26,46 @@ _QUESTION = (
 _THE_RACE = "People keep the first campaign that they hear of, so it pays to get there before the rival. "
 
 
-def leaders(standings: Sequence[StandingRow]) -> Advice:
+def leaders(standings: Sequence[StandingRow], setups: int) -> Advice:
     sentences = []
     for design in dict.fromkeys(row.design for row in standings):
         top = [row for row in standings if row.design == design and row.rank == 1]
-        names = listing((_explained(row.strategy) for row in top), 4)
+        names = joined([_explained(row.strategy) for row in top], 4)
         verb = "leads" if len(top) == 1 else "tie for the lead"
-        close = dict.fromkeys(name for row in top for name in row.close_to)
-        but = f", but that is too close to call against {listing(map(_explained, close), 4)}" if close else ""
-        sentences.append(f"Under {design}, {names} {verb}{but}.")
-    return Advice(None, " ".join(sentences))
+        close = list(dict.fromkeys(_explained(name) for row in top for name in row.close_to))
+        sentences.append(f"Under {design}, {names} {verb}{_but(close, setups)}.")
+    return Advice(None, " ".join([*sentences, *_on_few_markets(setups)]))
 
 
 def _explained(strategy: str) -> str:
     return "natural (honest play)" if strategy == "natural" else strategy
 
 
-def winners(leaderboard: Sequence[LeaderRow], forfeits: int) -> Advice:
+def winners(leaderboard: Sequence[LeaderRow], forfeits: int, setups: int) -> Advice:
     top = [row for row in leaderboard if row.rank == 1]
     names = joined([row.entry for row in top], 4)
     close = list(dict.fromkeys(name for row in top for name in row.close_to))
     if len(leaderboard) == 1:
-        lead = f"{names} is the only entry that finished."
+        sentences = [f"{names} is the only entry that finished."]
     else:
-        verb = "share first place" if len(top) > 1 else "leads" if close else "wins"
-        but = f", but it is too close to call against {joined(close, 4)}" if close else ""
-        lead = f"{names} {verb}{but}. {len(leaderboard)} entries finished."
-    out = f" {counted(forfeits, 'entry', 'entries')} forfeited." if forfeits else ""
-    return Advice(None, lead + out)
+        verb = "share first place" if len(top) > 1 else "leads" if close or claims.are_few(setups) else "wins"
+        sentences = [f"{names} {verb}{_but(close, setups)}.", *_on_few_markets(setups)]
+        sentences.append(f"{len(leaderboard)} entries finished.")
+    if forfeits:
+        sentences.append(f"{counted(forfeits, 'entry', 'entries')} forfeited.")
+    return Advice(None, " ".join(sentences))
+
+
+def _but(close: Sequence[str], setups: int) -> str:
+    """What limits a lead."""
+    if claims.are_few(setups):
+        return f" {claims.in_these(setups)}"
+    return f", but that {Lead.TOO_CLOSE.value} against {joined(close, 4)}" if close else ""
+
+
+def _on_few_markets(setups: int) -> Iterator[str]:
+    if claims.are_few(setups):
+        yield claims.only_of_themselves(setups, "league.setups")
 
 
 def story(record: Record) -> Story:
@@ -159,7 +173,7 @@ def _leader_cells(row: LeaderRow | OpponentRow, rank_of: dict[str, int]) -> list
     sharing = Counter(rank_of.values())
     ranks = [row.rank, *(rank_of[name] for name in row.close_to)]
     last = max(ranks) + sharing[max(ranks)] - 1  # those who tie fill the ranks after their own
-    could_be = f"{min(ranks)} to {last}" if min(ranks) < last else f"only {row.rank}"
+    could_be = f"{min(ranks)} to {last}" if row.close_to else f"only {row.rank}"
     rank = f"{row.rank}=" if sharing[row.rank] > 1 else str(row.rank)
     return [rank, row.entry, *figures, could_be]
 

@@ -146,6 +146,7 @@ def _plan(study: Study, power: float, loss: float | None) -> Plan:
         designs=designs,
         curve=curve,
         given=play_given(study, HERE, memo),
+        setups=study.decision_setups if gauge.uses_decision else None,
         needs_trial=gauge.by_lot is None,
         setting=[*meanings, _assumptions(study, gauge.uses_decision, is_by_loss=loss is not None)],
         notes=[*cautions, *gauge.notes(), *on_named_seeds(study)],

@@ -11,8 +11,7 @@ from ictourney.play.deciding import SetupOutcomes
 from ictourney.play.study import Study
 from ictourney.report.formatting import markets, percent
 from ictourney.stats.decision import DRAWING_LOTS
-from ictourney.stats.estimates import SHARE, Estimate, Figure
-from ictourney.stats.setup_means import over_setups
+from ictourney.stats.estimates import Estimate, Figure
 from ictourney.support.memo import Memo
 from ictourney.tournaments.decision import decision_of, notes_on_decision
 from ictourney.tournaments.plan.by_power import ARE_EQUAL, noise_left, notes_on_power
@@ -100,7 +99,7 @@ class HiringGauge(Gauge):
 
 def _powers(study: Study, setups: Sequence[SetupOutcomes], place: int) -> Estimate:
     """`[design]`, with drawing lots last, at this place among the sizes that were played."""
-    return over_setups(decision_of(study, setups, place).chances_of_hiring_best(), SHARE)
+    return decision_of(study, setups, place).estimate_hiring_best()
 
 
 def _why_no_trial(by_lot: Figure) -> str:

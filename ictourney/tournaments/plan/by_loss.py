@@ -7,6 +7,7 @@ from ictourney.play.study import Study
 from ictourney.report.formatting import OF_POSSIBLE_SALES, percent
 from ictourney.support.errors import InputError
 from ictourney.support.memo import Memo
+from ictourney.tournaments.compare.notes import on_no_tricks
 from ictourney.tournaments.decision import decision_of, notes_on_decision
 from ictourney.tournaments.plan.search import Gauge, play_decision
 from ictourney.tournaments.plan.tables import CurveRow, SizeRow
@@ -67,6 +68,7 @@ class LossGauge(Gauge):
         return [
             *self.study.loaded,
             *self.market.reading,
+            *on_no_tricks(self.study),
             *notes_on_decision(self.study, self._setups),
             "Vendors play to win here, with tricks where those pay. A larger size only gives more data, so "
             "these losses leave out what a longer trial itself costs. In brackets: 95% intervals.",

@@ -7,7 +7,10 @@ from ictourney.model.designs.rules import Rules
 from ictourney.model.markets.base import Market
 from ictourney.play.playing import play_setup
 from ictourney.play.study import Study
-from ictourney.report.formatting import percent
+from ictourney.report import claims
+from ictourney.report.claims import Lead
+from ictourney.report.formatting import percent, vendor
+from ictourney.stats.estimates import Figure
 from ictourney.support.memo import Memo
 from ictourney.tournaments.compare.notes import on_the_best_agent
 from ictourney.tournaments.compare.rows import PooledDesign, agent_rows, design_row, win_rate_rows
@@ -45,7 +48,7 @@ class PowerGauge(Gauge):
         best = design_row(self._pooled).best_agent
         top = max(win_rate_rows(self._pooled), key=lambda row: row.win_rate.value)
         if setups == 1 and (close := too_close(agent_rows(self.study, self._setups))):
-            return f"It is not clear whether {close[0]} or {close[1]} is best."
+            return f"It is not clear whether {vendor(close[0])} or {vendor(close[1])} is best."
         if setups == 1 and top.agent != best and top.win_rate.value > 0.9:
             return (
                 f"It converges on the wrong vendor: {top.agent} wins {top.win_rate.value:.0%} of the largest "
@@ -55,11 +58,15 @@ class PowerGauge(Gauge):
         causes = list(noise_left(rules, self.market))
         if rules.traits.is_fixed and self.market.setups_differ and setups > 1:
             causes.append("markets in which it favours the wrong vendor")
-        because = " or ".join(causes) or "the vendors being too close"
-        return (
+        still = (
             f"Even at market.{self.key} = {largest.size:,.12g} it still does so only "
-            f"{percent(largest.power)} of the time, because of {because}."
+            f"{percent(largest.power)} of the time"
         )
+        if causes:
+            return f"{still}. More data does not remove {', or '.join(causes)}."
+        if claims.lead(Figure(*(part - self.target for part in largest.power))) is Lead.TOO_CLOSE:
+            return f"{still}, which {Lead.TOO_CLOSE.value}. Raise rounds."
+        return f"{still}. The design cannot see the difference between the vendors."
 
     def notes(self) -> list[str]:
         study = self.study

@@ -49,6 +49,7 @@ class Plan:
     designs: Sequence[SizeRow]
     curve: Sequence[CurveRow]
     given: Sequence[GivenRow]
+    setups: int | None  # of the decision, if the figures are means over those
     needs_trial: bool  # False if drawing lots meets the target
     setting: Sequence[str]  # lines on what the designs and the scenario are
     notes: Sequence[str]

@@ -5,11 +5,14 @@ from itertools import groupby
 from typing import NamedTuple
 
 from ictourney.model.scenario.schema import label_of
+from ictourney.report import claims
 from ictourney.report.blocks import Block, Grid, Paragraph, Section, Story, titled
 from ictourney.report.formatting import OF_POSSIBLE_SALES, VISIBLE, percent, periods, share
 from ictourney.stats.rows import LEFT_OUT
 from ictourney.support.errors import listing
+from ictourney.support.notes import kind_of
 from ictourney.tournaments import words
+from ictourney.tournaments.compare.notes import NO_TRICKS
 from ictourney.tournaments.compare.words import given_blocks
 from ictourney.tournaments.plan.tables import CurveRow, Plan, SizeRow
 
@@ -37,7 +40,8 @@ def story(plan: Plan) -> Story:
         curves = [_sizes_tried(plan, row.design) for row in plan.designs]
     else:  # every design then has the same reason
         answer = str(plan.designs[0].reason)
-    figures += [*given_blocks(plan.given), *words.warnings(plan.notes)]
+    urgent = [note for note in plan.notes if kind_of(note) == NO_TRICKS]
+    figures += [*given_blocks(plan.given), *words.warnings(note for note in plan.notes if note not in urgent)]
     figures += [Paragraph(line, "note") for line in plan.setting]
     remarks = [Paragraph(note, "note") for note in words.remarks(plan.notes)]
     return Story(
@@ -46,7 +50,7 @@ def story(plan: Plan) -> Story:
             "We will try out the vendors, and hire the one whose customers buy most. In a small trial, luck "
             f"often picks the winner. How large must a trial be so that it {_target(plan)}?"
         ),
-        answer=[Paragraph(answer, "advice")],
+        answer=[Paragraph(_within_its_markets(answer, plan.setups), "advice"), *words.warnings(urgent)],
         plot="plan",
         figures=figures,
         sections=[
@@ -55,6 +59,13 @@ def story(plan: Plan) -> Story:
         ],
         has_title_on_terminal=False,  # the scenario is named below the answer
     )
+
+
+def _within_its_markets(answer: str, setups: int | None) -> str:
+    if setups is None or not claims.are_few(setups):
+        return answer
+    limit = claims.only_of_themselves(setups, "decision.setups")
+    return f"{answer} That holds {claims.in_these(setups)}. {limit}"
 
 
 def gaming(row: CurveRow) -> Iterator[str]:

@@ -1,10 +1,11 @@
 """Advice over a sweep. The rule chooses in each situation, and this sums its choices up."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
 from numbers import Real
 from typing import NamedTuple
 
+from ictourney.report import claims
 from ictourney.stats.decision import DecisionRow, Ranking
 from ictourney.stats.rows import Row
 from ictourney.support.errors import listing
@@ -45,13 +46,23 @@ def advise_over_grid(situations: Sequence[Situation]) -> Advice:
     if len(situations) == 1:
         return _in_one_situation(situations[0])
     cases = [_Case(situation, Ranking(situation.decision)) for situation in situations]
+    advice = _over_several(cases)
+    setups = min(situation.decision.setups for situation in situations)
+    if not claims.are_few(setups):
+        return advice
+    least = _stretches(cases, _least_loss)
+    found = claims.sentence(f"{claims.in_these(setups)} the least is lost under {least}")
+    return Advice(advice.design, f"{found} {claims.only_of_themselves(setups, 'decision.setups')}")
+
+
+def _over_several(cases: Sequence[_Case]) -> Advice:
     names = {case.ranking.design for case in cases}
     if len(names) > 1:
         return _where_it_flips(cases)
     name = names.pop()
     if name is None:
         return _none_anywhere(cases)
-    return _same_everywhere(cases, situations[0].variant(name))
+    return _same_everywhere(cases, cases[0].situation.variant(name))
 
 
 def mark_chosen(decision_rows: Sequence[Row], situations: Sequence[Situation]) -> None:
@@ -98,7 +109,7 @@ def _none_anywhere(cases: Sequence[_Case]) -> Advice:
 
 def _where_it_flips(cases: Sequence[_Case]) -> Advice:
     """For one choice over the whole grid: of those named somewhere, the one that is never far behind."""
-    flips = f"The choice flips: use {_stretches(cases)}."
+    flips = f"The choice flips: use {_stretches(cases, _choice_words)}."
     named = {case.ranking.design for case in cases}
     played_everywhere = set.intersection(*({one.name for one in case.situation.variants} for case in cases))
     standings = {name: _standings(cases, name) for name in sorted(played_everywhere) if name in named}
@@ -115,7 +126,7 @@ def _where_it_flips(cases: Sequence[_Case]) -> Advice:
         headline.append(f"It falls at most {gap} {unit_of(case.ranking)} behind the best.")
         details.append(f"It is furthest behind at {case.where}.")
     else:
-        headline.append("No other design beats it at any point.")
+        headline.append("No other design loses less at any point.")
     headline += _expect_tricks(standings[best])
     for other in others[:1]:
         rival_case, rival = worst[other]
@@ -144,30 +155,34 @@ def _what_varies(cases: Sequence[_Case]) -> str:
     return f"{'value' if len(keys) == 1 else 'combination'} of {listing(keys)}"
 
 
-def _stretches(cases: Sequence[_Case]) -> str:
+def _stretches(cases: Sequence[_Case], choice: Callable[[_Case], str]) -> str:
     """Where each choice holds. "From here to there" is true only along one key, with its values in order."""
     values = [list(case.situation.point.values()) for case in cases]
     if all(len(own) == 1 and isinstance(own[0], Real) for own in values):
         in_order = sorted(cases, key=lambda case: list(case.situation.point.values()))
-        runs = [list(run) for _, run in groupby(in_order, key=_choice_words)]
+        runs = [list(run) for _, run in groupby(in_order, key=choice)]
         if len(runs) <= _MOST_STRETCHES:
-            return "; ".join(map(_along_one_key, runs))
-    by_choice = groupby(sorted(cases, key=_choice_words), key=_choice_words)
-    return "; ".join(_at_some_points(list(alike), len(cases)) for _, alike in by_choice)
+            return "; ".join(_along_one_key(run, choice(run[0])) for run in runs)
+    by_choice = groupby(sorted(cases, key=choice), key=choice)
+    return "; ".join(_at_some_points(list(alike), len(cases), name) for name, alike in by_choice)
 
 
 def _choice_words(case: _Case) -> str:
     return case.ranking.design or "no design"
 
 
-def _along_one_key(run: Sequence[_Case]) -> str:
+def _least_loss(case: _Case) -> str:
+    return min([case.ranking.lots, *case.ranking.designs], key=lambda row: row.loss.value).design
+
+
+def _along_one_key(run: Sequence[_Case], name: str) -> str:
     if len(run) == 1:
-        return f"{_choice_words(run[0])} at {run[0].where}"
+        return f"{name} at {run[0].where}"
     (last,) = run[-1].situation.point.values()
-    return f"{_choice_words(run[0])} from {run[0].where} to {last}"
+    return f"{name} from {run[0].where} to {last}"
 
 
-def _at_some_points(alike: Sequence[_Case], points: int) -> str:
+def _at_some_points(alike: Sequence[_Case], points: int, name: str) -> str:
     if len(alike) == 1:
-        return f"{_choice_words(alike[0])} at {alike[0].where}"
-    return f"{_choice_words(alike[0])} at {len(alike)} of the {points} points, such as {alike[0].where}"
+        return f"{name} at {alike[0].where}"
+    return f"{name} at {len(alike)} of the {points} points, such as {alike[0].where}"

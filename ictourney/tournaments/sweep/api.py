@@ -21,7 +21,7 @@ from ictourney.support.notes import Note, with_context
 from ictourney.support.progress import showing_progress, track
 from ictourney.tournaments.compare.findings import play_studies, too_long
 from ictourney.tournaments.compare.notes import OVERLAP, overlap_words
-from ictourney.tournaments.compare.tables import DesignRow, Findings
+from ictourney.tournaments.compare.tables import Findings
 from ictourney.tournaments.compare.verdict_advice import advise_by_verdicts_over_grid
 from ictourney.tournaments.glossary import glossary
 from ictourney.tournaments.provenance import plain, provenance
@@ -137,8 +137,7 @@ def _record(
         if any(map(is_chosen, axes)):
             mark_chosen(tables[DecisionRow.table], situations)
     else:
-        designs = DesignRow.read(tables[DesignRow.table])
-        advice = advise_by_verdicts_over_grid(designs, min(one.scenario.setups for one in studies))
+        advice = advise_by_verdicts_over_grid(found, min(one.scenario.setups for one in studies))
     return Record(
         command="sweep",
         tables=tables,

@@ -10,7 +10,7 @@ from ictourney.stats.decision import DecisionRow
 from ictourney.support.errors import counted, joined
 from ictourney.tournaments import words
 from ictourney.tournaments.compare import words as comparison
-from ictourney.tournaments.compare.tables import DesignRow, GivenRow
+from ictourney.tournaments.compare.tables import AgentRow, DesignRow, DeviationRow, GivenRow, best_agents
 from ictourney.tournaments.compare.verdict_words import VERDICTS, verdict_of
 from ictourney.tournaments.record import Record
 from ictourney.tournaments.sweep.tables import designs_in, gains_on_honest_rivals, main_panel, place_of
@@ -64,16 +64,22 @@ def _verdicts(record: Record) -> Iterator[Block]:
     """The same for a sweep that made no decision."""
     header = ["At", "Verdict", "Best wins", "Gain, honest rivals", "Gain, any rivals"]
     on_honest = gains_on_honest_rivals(record)
+    agents_at: dict[str, list[AgentRow]] = {}
+    for agent in record.rows(AgentRow):
+        agents_at.setdefault(repr(agent.point), []).append(agent)
     for design in designs_in(record):
         cells = []
         for row in record.rows(DesignRow, design=design):
-            figures = [share(row.power), gain(on_honest[place_of(row)]), gain(row.max_profit)]
+            power = share(row.power) if best_agents(agents_at[repr(row.point)]) else "nobody is best"
+            figures = [power, gain(on_honest[place_of(row)]), gain(row.max_profit)]
+            if not record.has(DeviationRow):
+                figures[1:] = ["no trick tried"] * 2
             cells.append([words.values_at(row.point), verdict_of(record, row), *figures])
         yield Grid(f"{design}, by {', '.join(record.varied)}", header, cells)
     yield Paragraph(
-        "Best wins: how often the vendor who sells most wins, if none cheats. Gain: the most points that a "
-        "vendor can add to its chance of winning without selling more. The last column lets its rivals play "
-        "whichever strategy suits it best.",
+        "Best wins: how often the vendor who sells most wins, if none cheats. Gain: the points that the "
+        "best trick adds to a vendor's chance of winning. Below 0, every trick that was tried loses. The "
+        "last column lets its rivals play whichever strategy suits it best.",
         "note",
     )
     found = dict.fromkeys(row.verdict for row in record.rows(DesignRow))
