@@ -12,10 +12,10 @@ def exactly(amount: float) -> str:
     return f"{amount:z,.12g}"
 
 
-def about(figure: Figure) -> str:
+def about(figure: Figure, gap: Figure | None = None) -> str:
     """The size of a sum for a sentence, rounded as a table has it, but never to 0: 41,200."""
     size = abs(figure.value)
-    return _rounded(size, min(_step(figure), size))
+    return _rounded(size, min(_step(figure, gap), size))
 
 
 def from_to(figure: Figure) -> str:
@@ -24,21 +24,28 @@ def from_to(figure: Figure) -> str:
     return " to ".join(_rounded(end, min(step, abs(end))) for end in (figure.low, figure.high))
 
 
-def with_margin(figure: Figure, signed: bool = False) -> str:
-    """A sum for a table: 41,200 ±1,400. Where that would seem to pass 0, and does not, it gives both ends."""
-    step = _step(figure)
+def with_margin(figure: Figure, signed: bool = False, gap: Figure | None = None) -> str:
+    """A sum for a table: 41,200 ±1,400. Where that would seem to pass 0, and does not, it gives both ends.
+
+    If a `gap` between such sums is told too, they get the digits that it takes to show.
+    """
+    step = _step(figure, gap)
     sign = "+" if signed and figure.value > 0 else ""
     value = sign + _rounded(figure.value, step)
     if figure.margin <= _FINEST_SHARE * abs(figure.value):
         return value
     if figure.margin >= abs(figure.value) and (figure.low > 0 or figure.high < 0):
         return f"{value} ({from_to(figure)})"
-    return f"{value} ±{_rounded(figure.margin, step)}"
+    return f"{value} ±{_rounded(figure.margin, _step(figure))}"
 
 
-def _step(figure: Figure) -> float:
+def _step(figure: Figure, gap: Figure | None = None) -> float:
     """A margin keeps one digit, or two if the first is a 1."""
-    return max(figure.margin / 2, _FINEST_SHARE * abs(figure.value))
+    step = max(figure.margin / 2, _FINEST_SHARE * abs(figure.value))
+    if gap is None or not gap.value:
+        return step
+    is_exact = gap.margin <= _FINEST_SHARE * abs(gap.value)
+    return min(step, abs(gap.value), step if is_exact else _step(gap))
 
 
 def _rounded(amount: float, step: float) -> str:

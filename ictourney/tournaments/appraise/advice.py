@@ -5,22 +5,21 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from ictourney.model.scenario.schema import label_of
+from ictourney.report import claims
+from ictourney.report.claims import Lead, sentence
 from ictourney.report.formatting import periods, share, vendor
 from ictourney.report.money import about, from_to, with_margin
 from ictourney.stats.estimates import SHARE, Figure
 from ictourney.stats.rule import EQUALLY_GAMED
-from ictourney.stats.setup_means import ENOUGH_SETUPS, over_setups
+from ictourney.stats.samples import ENOUGH_SETUPS
+from ictourney.stats.setup_means import over_setups
 from ictourney.support.errors import joined
 from ictourney.tournaments.appraise.thirds import ThirdRow
-from ictourney.tournaments.appraise.worth import NOBODY, Appraisal, OptionRow
+from ictourney.tournaments.appraise.worth import NOBODY, Appraisal, OptionRow, gap_that_is_told
 from ictourney.tournaments.compare.advice import MOSTLY_GAMED
 from ictourney.tournaments.record import Advice
 
 _WORTH_SAYING = 0.05  # of the money at stake, or of the simulated markets
-
-
-def sentence(clause: str) -> str:
-    return f"{clause[0].upper()}{clause[1:]}."
 
 
 def guess_words(key: str) -> str:
@@ -47,6 +46,8 @@ class Answer:
             cure = f"Set decision.setups to {ENOUGH_SETUPS} or more."
             return Advice(None, f"Nothing is advised, since one simulated market gives no intervals. {cure}")
         chosen = self.appraisal.rows[self.appraisal.choice]
+        if claims.are_few(self.appraisal.setups):
+            return Advice(chosen.option, self._in_few_markets())
         if chosen.is_trial:
             step, worth = self._for_a_trial(chosen)
         elif chosen.agent is not None:
@@ -64,6 +65,19 @@ class Answer:
             list(self._on_walking_away()),
         ]
         return Advice(chosen.option, headline, "\n".join(" ".join(lines) for lines in paragraphs if lines))
+
+    def _in_few_markets(self) -> str:
+        """The plain figures, with no claim that any gap is clear."""
+        appraisal = self.appraisal
+        trial, other = (
+            appraisal.rows[appraisal.richest_trial],
+            appraisal.rows[appraisal.richest_without_trial],
+        )
+        found = (
+            f"{claims.in_these(appraisal.setups)} and {self._over_horizon}, {self._words(trial)} "
+            f"{self._earns(trial)}, and {self._words(other)} {self._earns(other)}"
+        )
+        return f"{sentence(found)} {claims.only_of_themselves(appraisal.setups, 'decision.setups')}"
 
     # The headline. Each of these gives two clauses: what to do, and what that is worth.
 
@@ -90,7 +104,7 @@ class Answer:
         trial = self.appraisal.richest_trial
         lead = self.appraisal.lead(trial, over=chosen.option)
         step = f"hire {vendor(str(chosen.agent))} without a trial"
-        if lead.high < 0:
+        if lead.is_clearly_negative:
             comparison = (
                 f"which is {_more(self.appraisal.lead(chosen.option, over=trial))} than with the best trial"
             )
@@ -112,8 +126,8 @@ class Answer:
         best = max(others, key=lambda row: row.net.value)
         subject = f"{self._over_horizon} the best other option, {self._words(best)},"
         step = "hire nobody, and run no trial"
-        if best.net.high < 0:
-            return step, f"{subject} loses about {about(best.net)}"
+        if best.net.is_clearly_negative:
+            return step, f"{subject} {self._earns(best)}"
         if self._is_settled(best.option, self.appraisal.rows[NOBODY]):
             return step, f"{subject} earns too little to matter"
         return (
@@ -122,8 +136,11 @@ class Answer:
         )
 
     def _worth(self, row: OptionRow) -> str:
+        return f"{self._over_horizon} that {self._earns(row)}"
+
+    def _earns(self, row: OptionRow) -> str:
         verb = "is worth" if row.net.value >= 0 else "loses"
-        return f"{self._over_horizon} that {verb} about {about(row.net)}"
+        return f"{verb} about {about(row.net, gap_that_is_told(self.appraisal.rows.values()))}"
 
     def _depends(self, chosen: OptionRow) -> str:
         """A guess that changes only the length of the trial is left to the details."""
@@ -164,22 +181,25 @@ class Answer:
         richest = appraisal.rows[appraisal.richest]
         if chosen.is_trial and richest.gamed.value > chosen.gamed.value + EQUALLY_GAMED:
             yield (
-                f"The figure for {self._words(richest)} is higher, but that is too close to call, and "
-                "vendors play more tricks there."
+                f"The figure for {self._words(richest)} is higher, but that gap "
+                f"{self._lead(richest, chosen).value}, and vendors play more tricks there."
             )
         if chosen.agent is not None:
             hires = [row for row in appraisal.rows.values() if row.agent not in (None, chosen.agent)]
-            leads = {str(row.agent): appraisal.lead(chosen.option, over=row.option) for row in hires}
-            if alike := [agent for agent, lead in leads.items() if not appraisal.yardstick.matters(lead)]:
-                yield (
-                    "It is too close to call between "
-                    f"{joined([vendor(one) for one in (chosen.agent, *alike)])}."
-                )
+            for lead in (Lead.TOO_CLOSE, Lead.TOO_SMALL):
+                if alike := [str(row.agent) for row in hires if self._lead(chosen, row) is lead]:
+                    vendors = joined(list(map(vendor, (chosen.agent, *alike))))
+                    is_close = lead is Lead.TOO_CLOSE
+                    yield (
+                        f"It {lead.value} between {vendors}."
+                        if is_close
+                        else f"The gap between {vendors} {lead.value}."
+                    )
         without_trial = appraisal.rows[appraisal.richest_without_trial]
         if not chosen.is_trial and without_trial.net.value > chosen.net.value:
             yield (
-                f"The figure for {self._words(without_trial)} is higher, but a trial clearly beats that, "
-                f"and does not clearly beat {self._words(chosen)}."
+                f"The figure for {self._words(without_trial)} is higher, but a trial beats that by enough to "
+                f"matter, and does not so beat {self._words(chosen)}."
             )
         if not chosen.is_trial and not self._is_settled(appraisal.richest_trial, chosen):
             yield f"To settle whether a trial pays, add --set decision.setups={4 * appraisal.setups}."
@@ -224,6 +244,11 @@ class Answer:
                 "hire the winner there. In a real trial you could keep some customers out of every campaign, "
                 "see that, and walk away. So a trial may be worth more than is shown."
             )
+
+    def _lead(self, row: OptionRow, other: OptionRow) -> Lead:
+        return claims.lead(
+            self.appraisal.lead(row.option, over=other.option), self.appraisal.yardstick.negligible
+        )
 
     def _trial_in_question(self, chosen: OptionRow) -> OptionRow:
         return chosen if chosen.is_trial else self.appraisal.rows[self.appraisal.richest_trial]

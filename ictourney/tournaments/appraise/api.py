@@ -14,7 +14,7 @@ from ictourney.play.setup import require_ranges
 from ictourney.play.study import Study
 from ictourney.report.job import Job, Plot
 from ictourney.stats.rows import flat
-from ictourney.stats.setup_means import ENOUGH_SETUPS
+from ictourney.stats.samples import ENOUGH_SETUPS
 from ictourney.support import limits
 from ictourney.support.errors import InputError, NoNetworkError, clipped, several
 from ictourney.support.memo import Memo

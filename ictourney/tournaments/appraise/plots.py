@@ -1,4 +1,7 @@
-"""Money against the length of the trial, with the options that need no trial as lines."""
+"""What a trial gains, against its length, with the options that need no trial as lines.
+
+Options rise and fall together with the market, so only their gaps show which is better.
+"""
 
 from collections.abc import Sequence
 from itertools import cycle
@@ -35,22 +38,22 @@ def money_by_length(record: Record, canvas: Canvas) -> None:
     lines = {}  # by their names in the legend
     for design in dict.fromkeys(str(row.design) for row in trials):
         own = [row for row in trials if row.design == design]
-        lines[design] = _curve(axes, own, looks[design], others[0].net.value)
+        lines[design] = _curve(axes, own, looks[design])
     lines |= _levels(axes, others, trials, period, is_brief=canvas.is_users)
     for row in trials:
         if row.recommended:
             ring: Look = {"color": "black", "markersize": 12, "fillstyle": "none"}
-            (lines["advised"],) = axes.plot([row.length or 0], [row.net.value], "o", **ring)
+            (lines["advised"],) = axes.plot([row.length or 0], [row.gain.value], "o", **ring)
 
     lengths = sorted({row.length or 0 for row in trials})
     if len(lengths) <= _MOST_TICKS:
         axes.set_xticks(lengths, [f"{length:g}" for length in lengths])
     axes.set_xlim(left=0)
     axes.set_xlabel(label(f"Length of the trial, in {plural(period)}", 44))
-    axes.set_ylabel("Worth, after costs")
+    axes.set_ylabel(label("Gain over the best option without a trial", 24))
     axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: exactly(value)))
     canvas.title(
-        "What each option is worth", ". A trial clearly pays if its whole bar is above the top dashed line"
+        "What each option gains", ", with 95% intervals. A trial clearly pays if its whole bar is above 0"
     )
     canvas.legend(list(lines.values()), list(lines))
 
@@ -60,30 +63,30 @@ def _levels(
 ) -> dict[str, Line2D]:
     """A level line for each option that needs no trial, by its name in the legend."""
     # A line that is far below all else would flatten the differences that matter.
-    shown = [row.net.value for row in (*trials, others[0])]
+    shown = [row.gain.value for row in (*trials, others[0])]
     floor = min(shown) - 3 * (max(shown) - min(shown))
     lines = {}
     for row, dashes in zip(others, cycle(_DASHES), strict=False):
         name = hire_label(row) if is_brief else option_label(row, period)
-        if row.net.value >= floor:
-            line = axes.axhline(row.net.value, color=GREY, linewidth=1, linestyle=dashes)
+        if row.gain.value >= floor:
+            line = axes.axhline(row.gain.value, color=GREY, linewidth=1, linestyle=dashes)
         else:
             line = Line2D([], [], linestyle="none")
-            name += f": {'-' * (row.net.value < 0)}{about(row.net)}, far below"
+            name += f": -{about(row.gain)}, far below"
         if row.recommended:
             line.set(color="black", linewidth=1.6)
         lines[f"{name} (advised)" if row.recommended and not is_brief else name] = line
     return lines
 
 
-def _curve(axes: Axes, rows: Sequence[OptionRow], style: Look, top_line: float) -> Line2D:
-    """Options rise and fall together with the market, so the bars show the error of the gap alone."""
+def _curve(axes: Axes, rows: Sequence[OptionRow], style: Look) -> Line2D:
     lengths = [row.length or 0 for row in rows]
-    lows = [top_line + row.gain.low for row in rows]
-    highs = [top_line + row.gain.high for row in rows]
+    gains, lows, highs = zip(*(row.gain for row in rows), strict=True)
     axes.vlines(lengths, lows, highs, style["color"], linewidth=1)
-    (line,) = axes.plot(lengths, [row.net.value for row in rows], **style)
+    (line,) = axes.plot(lengths, gains, **style)
     return line
 
 
-PLOTS = (Plot("money", "What each option is worth, by the length of the trial", money_by_length),)
+PLOTS = (
+    Plot("money", "What each option gains over the best one without a trial, by its length", money_by_length),
+)

@@ -20,7 +20,7 @@ from ictourney.tournaments.appraise.advice import Answer
 from ictourney.tournaments.appraise.first_step import first_step
 from ictourney.tournaments.appraise.thirds import FEWEST_DRAWS, Guess, ThirdRow, fewest_draws, third_rows
 from ictourney.tournaments.appraise.worth import Appraisal, OptionRow, PlayedTrial, Terms
-from ictourney.tournaments.compare.notes import on_learners, on_named_seeds, on_overlap
+from ictourney.tournaments.compare.notes import on_learners, on_named_seeds, on_no_tricks, on_overlap
 from ictourney.tournaments.compare.tables import GivenRow
 from ictourney.tournaments.decision import decision_of, notes_on_decision
 from ictourney.tournaments.glossary import design_meanings, glossary
@@ -78,6 +78,7 @@ def appraisal_record(study: Study, lengths: Sequence[float], setups: Sequence[Ap
             CampaignRow.table: flat(_campaign_rows(appraisal, setups)),
         },
         notes=[
+            *on_no_tricks(study),
             *on_overlap(study, [setup.overlap for setup in setups]),
             *notes_on_decision(study, [setup.played for setup in setups]),
             *_on_too_few_draws(guesses, len(setups)),

@@ -12,7 +12,7 @@ from ictourney.tournaments import words
 from ictourney.tournaments.appraise.advice import guess_words
 from ictourney.tournaments.appraise.tables import CampaignRow
 from ictourney.tournaments.appraise.thirds import ThirdRow
-from ictourney.tournaments.appraise.worth import OptionRow
+from ictourney.tournaments.appraise.worth import OptionRow, gap_that_is_told
 from ictourney.tournaments.assumptions import range_words
 from ictourney.tournaments.compare.tables import GivenRow
 from ictourney.tournaments.compare.words import given_blocks
@@ -103,7 +103,7 @@ def _options(record: Record) -> Iterator[Block]:
     cells = [
         [
             option_label(row, _period(record)) + " *" * row.recommended,
-            with_margin(row.net),
+            with_margin(row.net, gap=gap_that_is_told(rows)),
             with_margin(row.gain, signed=True),
             whole_share(row.hires_best) if row.hires_best.is_defined else "",
             whole_share(row.gamed) if row.is_trial else "",
