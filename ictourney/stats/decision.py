@@ -111,9 +111,9 @@ class Decision:
 
         A trial is for choosing. So an option that on average sells more during it gets no credit for that.
         """
-        trial_losses = self._trial_losses()
+        trial_losses = self._trial_losses
         loses_in_trial = trial_losses.mean(axis=0) > 0
-        return np.where(loses_in_trial, trial_losses, 0) + self._hiring_losses()
+        return np.where(loses_in_trial, trial_losses, 0) + self._hiring_losses
 
     def estimate_hiring_best(self) -> Estimate:
         """`[option]`, with drawing lots last."""
@@ -151,8 +151,8 @@ class Decision:
 
         estimates = {
             "loss": estimate(of_losses, Decision.losses),
-            "trial_loss": of_sales(self._trial_losses(), luck=self._unseen_in_trial()),
-            "hiring_loss": estimate(of_losses, Decision._hiring_losses),
+            "trial_loss": of_sales(self._trial_losses, luck=self._unseen_in_trial()),
+            "hiring_loss": estimate(of_losses, lambda one: one._hiring_losses),
             "hires_best": self.estimate_hiring_best(),
             "gamed": over_setups(self._measure(outcomes.share_gamed), SHARE),
             "loss_tenfold": estimate(of_losses, lambda one: one.tenfold().losses()),
@@ -162,21 +162,23 @@ class Decision:
             "money_saved": estimate(self._in_money, Decision._savings),
         }
         rows = []
-        for place, option in enumerate(self._with_drawing_lots()):
+        for place, option in enumerate(self._with_drawing_lots):
             figures: dict[str, Any] = {column: estimate.at(place) for column, estimate in estimates.items()}
             tricks = outcomes.commonest_tricks(option.outcomes)
             rows.append(DecisionRow(design=option.name, tricks=tricks, **figures))
         return rows
 
+    @cached_property
     def _with_drawing_lots(self) -> list[Option]:
         by_lot = [outcomes.drawing_lots(outcome) for outcome in self.options[0].outcomes]
         return [*self.options, Option(DRAWING_LOTS, by_lot, by_lot)]
 
     def _measure(self, formula: Callable[[TrialOutcome], float]) -> Floats:
         """`[setup, option]`, with drawing lots last."""
-        by_option = [list(map(formula, option.outcomes)) for option in self._with_drawing_lots()]
+        by_option = [list(map(formula, option.outcomes)) for option in self._with_drawing_lots]
         return np.array(by_option, dtype=np.float64).T
 
+    @cached_property
     def _trial_losses(self) -> Floats:
         return self._measure(outcomes.trial_loss)
 
@@ -186,9 +188,10 @@ class Decision:
         It allows for one market in which the trial's sales differ by about 5%, unless the loss is exact.
         """
         natural_sales = self._measure(lambda outcome: outcome.length * float(outcome.natural_sales.mean()))
-        varies = np.ptp(self._trial_losses(), axis=0) > 0
+        varies = np.ptp(self._trial_losses, axis=0) > 0
         return np.asarray(varies * _RARE_CHANGE / 2 * abs(natural_sales.mean(axis=0)) / self.setups)
 
+    @cached_property
     def _hiring_losses(self) -> Floats:
         return self._measure(partial(outcomes.hiring_loss, contract=self.contract))
 

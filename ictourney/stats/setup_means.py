@@ -43,7 +43,9 @@ def _shifts_for_skew(figures: Floats, mean: Floats, bounds: Bounds | None) -> Fl
     variance = (deviations**2).sum(axis=0) / (setups - 1)
     third_moment = (deviations**3).sum(axis=0) * setups / ((setups - 1) * (setups - 2))
     skews[1] = _divided(third_moment, variance)
-    if bounds is not None:
+    if bounds is None:  # the tail leads away from 0, as far as the figures keep to one side of it
+        skews[2] = 2 * mean * np.minimum(_divided(variance, mean**2), 1)
+    else:
         skews[2] = 2 * (_divided(variance, mean - bounds[0]) - _divided(variance, bounds[1] - mean))
     quantile = stdtrit(setups - 1, (1 + LEVEL) / 2)
     return np.asarray(skews * (2 * quantile**2 + 1) / (6 * setups))

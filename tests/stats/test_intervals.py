@@ -26,9 +26,13 @@ def test_skewed_losses_are_covered_where_student_s_interval_falls_short(sign):
         assert_covers_95((low <= sign) & (sign <= high))
 
 
-def test_symmetric_figures_get_student_s_interval():
-    figures = np.array([1.0, 2, 4, 6, 7])
-    assert over_setups(figures).at()[1:] == pytest.approx(stats.ttest_1samp(figures, 0).confidence_interval())
+@pytest.mark.parametrize("mean", [0, 4, -4])
+def test_symmetric_figures_get_student_s_interval_widened_only_away_from_zero(mean):
+    figures = np.array([-3.0, -2, 0, 2, 3]) + mean
+    _, low, high = over_setups(figures).at()
+    plain = stats.ttest_1samp(figures, 0).confidence_interval()
+    assert low < plain.low - 0.1 if mean < 0 else low == pytest.approx(plain.low)
+    assert high > plain.high + 0.1 if mean > 0 else high == pytest.approx(plain.high)
 
 
 @pytest.mark.parametrize(("setups", "warns"), [(8, True), (ENOUGH_SETUPS, False)])

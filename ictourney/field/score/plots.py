@@ -31,9 +31,9 @@ def _draw_lead(axes: Axes, card: Card) -> None:
     axes.axvline(0, color=GREY, linewidth=0.8)
     axes.hlines(0, lead.low, lead.high, "black")
     axes.plot([lead.value], [0], "o", color="black")
-    axes.set_yticks([0], [label(f"{card.winner} over {card.margin['over']}")])
+    axes.set_yticks([0], [f"{label(card.winner)}\nover {label(card.margin['over'])}"])
     unit = _measure(card) if card.context.follows_sales else "the score"
-    axes.set_xlabel(label(f"Lead in {unit}, with its {100 * card.lead['level']:.4g}% interval", 44))
+    axes.set_xlabel(label(f"Lead in {unit}, with its {100 * card.lead['level']:.4g}% interval", 34))
 
 
 def _draw_means(axes: Axes, card: Card) -> None:
@@ -43,7 +43,7 @@ def _draw_means(axes: Axes, card: Card) -> None:
         axes.plot([row.mean.value], [place], "o", color=colour(place), label=label(row.agent))
     axes.set_yticks(range(len(rows)), [label(row.agent) for row in rows])
     axes.set(
-        ylim=(len(rows) - 0.5, -0.5), xlabel=label(f"Plain mean of {_measure(card)}, with 95% intervals", 44)
+        ylim=(len(rows) - 0.5, -0.5), xlabel=label(f"Plain mean of {_measure(card)}, with 95% intervals", 34)
     )
 
 

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import REFERENCE, ROOT, assert_covers_95, error_of
+from matplotlib.text import Text
 from scipy import stats
 
 import ictourney
@@ -170,3 +171,23 @@ def test_a_holdout_recovers_performance_in_a_tournament():
     assert (
         (both.estimate - both.performance).abs() < 4 * error_of(both, "estimate_low", "estimate_high")
     ).all()
+
+
+def test_a_plot_shows_the_lead_that_the_verdict_rests_on():
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame({"agent": ["A", "B"] * 200, "sales": rng.poisson([5.2, 5] * 200)})
+    card = ictourney.score(table, "agent", "sales")
+    figure = card.plot()
+    (bar,) = figure.axes[0].collections
+    assert bar.get_segments()[0][:, 0] == pytest.approx([card.lead["low"], card.lead["high"]])
+    assert not card.decisive and card.lead["low"] < 0
+    assert "The lead is not clear" in [text.get_text() for text in figure.findobj(Text)]
+
+
+def test_no_warning_speaks_of_corrected_figures_where_none_is_corrected():
+    private = ictourney.assign(ROSTER, ["A", "B"], group="town", holdout=0.2, random_seed=0).private
+    table = private.assign(sales=np.where(private.agent == "holdout", 9, np.arange(900) % 3))
+    card = ictourney.score(table, "agent", "sales", "group", holdout="holdout")
+    printed = " ".join(repr(card).split())
+    assert "no figure is corrected" in printed and "No base rate was given" in printed
+    assert "corrected figures" not in printed

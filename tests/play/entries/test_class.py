@@ -83,6 +83,14 @@ def test_entries_get_the_figures_that_they_would_as_plain_files_without_the_forf
         assert row.entries_ahead == (by_design[list(names)] > by_design[row.strategy]).sum()
 
 
+def test_a_rank_is_printed_as_a_range_only_where_another_entry_is_close(played):
+    result = played[0]
+    (grid,) = [block for block in result.blocks() if "Entry" in getattr(block, "header", ())][:1]
+    could_be = {row[1]: row[-1] for row in grid.rows}
+    for row in result.leaderboard.itertuples():
+        assert (" to " in could_be[row.entry]) == bool(len(row.close_to))
+
+
 def test_the_folder_keeps_the_first_lines_printed_and_names_stay_text(played, tmp_path):
     result, folder = played
     out = folder / "out"
