@@ -5,7 +5,7 @@ world, or one whole setup. The spread between the folds' means shows how far to 
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +20,9 @@ ROUND_FOLDS = 64
 ENOUGH_SETUPS = 16
 _FEWEST_DEGREES = 8  # of freedom
 _MOST_DEGREES = 100
+# A trick may gain nothing in most markets, and much in a rare one that a run did not meet. So a gain's
+# interval allows for one market, among at least this many, in which it is this much larger.
+_RARE_MARKET_IN, _RARE_GAIN = 16, 0.1
 
 
 def even_share(total: int, parts: int, place: int) -> int:
@@ -56,6 +59,7 @@ class Sample:
     # Where the folds are a few setups, they may agree by chance. This is the same mean in folds of rounds or
     # worlds, whose luck no interval may be narrower than.
     within: "Sample | None" = None
+    are_setups: bool = False  # whether each fold is one setup
 
     @classmethod
     def across(cls, setups: Sequence["Sample"]) -> "Sample":
@@ -64,7 +68,7 @@ class Sample:
             return setups[0]
         means = np.array([setup.mean for setup in setups])
         sizes = np.array([setup.sizes.sum() for setup in setups])
-        return cls(means, sizes, within=cls.blended(setups, sizes / sizes.sum()))
+        return cls(means, sizes, within=cls.blended(setups, sizes / sizes.sum()), are_setups=True)
 
     @classmethod
     def blended(cls, samples: Sequence["Sample"], weights: Iterable[float]) -> "Sample | None":
@@ -101,7 +105,8 @@ class Sample:
     def map(self, linear: Callable[[Floats], Floats]) -> "Sample":
         """Apply a linear function, which takes and gives `[fold, ...]`."""
         shifts = None if self.shifts is None else linear(self.shifts)
-        return Sample(linear(self.folds), self.sizes, shifts, self.within and self.within.map(linear))
+        within = self.within and self.within.map(linear)
+        return replace(self, folds=linear(self.folds), shifts=shifts, within=within)
 
     def pick(self, *index: Any) -> "Sample":
         """The figures at this index, which leaves out the axis of folds."""
@@ -114,13 +119,14 @@ class Sample:
     def shared(self) -> "Sample":
         """Win rates along the last axis, with the rounds that nobody won shared equally."""
         shifts = None if self.shifts is None else shared(self.shifts, whole=0)
-        return Sample(shared(self.folds), self.sizes, shifts, self.within and self.within.shared())
+        within = self.within and self.within.shared()
+        return replace(self, folds=shared(self.folds), shifts=shifts, within=within)
 
     def __sub__(self, other: "Sample") -> "Sample":
         """The paired difference of two figures from the same rounds."""
         shifts = None if self.shifts is None or other.shifts is None else self.shifts - other.shifts
         within = self.within - other.within if self.within and other.within else None
-        return Sample(self.folds - other.folds, self.sizes, shifts, within)
+        return replace(self, folds=self.folds - other.folds, shifts=shifts, within=within)
 
     def collapsed(self) -> "Sample":
         """The sample as a single fold, which is all that `across` needs of it."""
@@ -162,6 +168,8 @@ class Sample:
             if bounds == SHARE:  # Wilson's interval, which leans towards a half
                 centre = mean + unseen * (0.5 - mean)
                 unseen = unseen / 2
+            elif self.are_setups:
+                unseen = np.hypot(unseen, _RARE_GAIN / max(len(self.folds), _RARE_MARKET_IN))
             margin = np.hypot(margin, unseen)
         lowest_shift, highest_shift = self._farthest_shifts(variances.from_worlds)
         lows = np.minimum(centre - margin, mean + lowest_shift)
