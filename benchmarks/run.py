@@ -7,7 +7,7 @@ from cascades import cascades, pynetim, seeds, threads, threshold
 from classes import class_of_30, class_of_300
 from common import main
 from games import consumers, prompt
-from intervals import coverage
+from intervals import coverage, prospects
 from leagues import leagues
 from overlaps import overlap
 from races import blocking, race_cost, race_kernel
@@ -57,6 +57,7 @@ SUITES = (
     blocking,
     overlap,
     coverage,
+    prospects,
 )
 
 if __name__ == "__main__":
