@@ -25,6 +25,7 @@ _STYLES = {
 }
 
 _WIDEST = 110
+_NARROWEST = 15  # letters in a column of words, such as a design's name
 _HEADING = 13  # letters in a line of a heading that has to wrap
 _FIGURE = re.compile(r"[-+\d.%]{1,8} \([-\d.]{1,8} to [-\d.]{1,8}\)|[-+\d.,%]{1,10} ±[\d.,]{1,8}")
 
@@ -70,13 +71,19 @@ def _table(grid: Grid, console: Console) -> Table:
     widths = [max(map(len, cells), default=0) for cells in columns]
     unwrapped = [max(width, len(heading)) for width, heading in zip(widths, grid.header, strict=True)]
     is_cramped = sum(unwrapped) + 2 * (len(unwrapped) - 1) > console.width
-    for heading, cells, width in zip(grid.header, columns, widths, strict=True):
-        # Headings wrap first, then words, and figures last.
+    # Headings wrap first, then words, and figures last.
+    are_figures = [any(map(_FIGURE.fullmatch, cells)) for cells in columns]
+    least = [
+        width if is_figure else min(width, _NARROWEST)
+        for width, is_figure in zip(widths, are_figures, strict=True)
+    ]
+    figures_fit = sum(least) + 2 * (len(least) - 1) <= console.width
+    for heading, width, is_figure in zip(grid.header, widths, are_figures, strict=True):
         lines = (
             textwrap.wrap(printable(heading), max(width, _HEADING)) if is_cramped else [printable(heading)]
         )
-        is_figure = any(map(_FIGURE.fullmatch, cells))
-        table.add_column(Text("\n".join(lines)), overflow="fold", no_wrap=is_figure and console.width >= 80)
+        stays_whole = is_figure if figures_fit else console.width >= 80 and width <= _NARROWEST
+        table.add_column(Text("\n".join(lines)), overflow="fold", no_wrap=stays_whole)
     for row in grid.rows:
         table.add_row(*(Text(printable(cell)) for cell in row))
     return table

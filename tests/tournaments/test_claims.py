@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 import ictourney
 from ictourney.report.blocks import Grid, Paragraph
 from ictourney.report.formatting import gain, share
+from ictourney.report.terminal import as_text
 from ictourney.stats.estimates import Figure
 
 NUMBER = r"[-+]?\d[\d,]*(?:\.\d+)?"
@@ -279,3 +280,14 @@ def test_two_markets_that_agree_are_no_surer_than_their_own_trials(random_seed):
     ):
         # Half of the plain margin, since the luck is itself estimated, and two seats share their trials.
         assert (high - low) / 2 >= 0.98 * np.sqrt(value * (1 - value) / trials)
+
+
+def test_a_plan_for_equal_vendors_says_so_first():
+    equal = BLIND | {"agents": [BLIND["agents"][0]] * 2}
+    assert repr(ictourney.plan(equal, power=0.8)).startswith("The vendors are equally good")
+
+
+def test_wide_figures_squeeze_no_name_out_of_a_table():
+    cells = ["single-test-set", *["65.0% (0.0 to 100.0)"] * 4]
+    printed = as_text([Grid("", ["Design", "Sales lost", "Hires best", "Tricks", "Lost"], [cells])])
+    assert "single-test-set" in printed and printed.count("100.0)") == 4

@@ -113,8 +113,8 @@ def _options(record: Record) -> Iterator[Block]:
     header = ["Option", "Worth", "Gain", "Hires best", "Tricks"]
     yield Grid(f"What each option is worth over {_horizon(record)}, after all costs", header, cells)
     yield Paragraph(
-        "* is the advice. Gain is over the best option without a trial, in the same simulated markets, "
-        "and so is surer than Worth. Hires best is how often you get the vendor who sells most, whatever "
+        "* is the advice. Gain is over the best option without a trial, in the same simulated markets. "
+        "Hires best is how often you get the vendor who sells most, whatever "
         "its fee. It counts a narrow miss like a wide one, so a trial can pay without raising it. Tricks "
         "is how often a simulated vendor chooses to sell less in order to win the trial.",
         "note",

@@ -124,7 +124,7 @@ def why_none(ranking: Ranking) -> Iterator[str]:
         else:
             yield "The contract is too short for the choice of vendor to matter."
         yield by_lot
-    elif best.saves.value >= max(ranking.yardstick.negligible, ranking.lots.loss.value / 4):
+    elif best.saves.high >= max(ranking.yardstick.negligible, ranking.lots.loss.value / 4):
         yield from (_MORE_MARKETS, unproven)
     elif later := Ranking(decision.tenfold()).design:
         yield "This trial is too small, so plan a larger one."

@@ -40,8 +40,7 @@ def on_the_best_agent(setups: Sequence[PlayedSetup], agents: Sequence[AgentRow])
     elif len(setups[0].best_agents) > 1:
         equals = joined([agents[place].agent for place in setups[0].best_agents])
         yield (
-            f"{equals} are exactly equal, too close for any trial to tell apart. The tables count a win by "
-            "any of them as right."
+            f'As you stated them, {equals} are exactly equal. So a win by any of them counts in "best wins".'
         )
     elif len(setups) == 1 and (close := too_close(agents)):
         cure = " Raise market.worlds to separate them." if agents[0].quality.has_width else ""
@@ -87,8 +86,8 @@ def on_lotteries(designs: Sequence[DesignRow], agents: Sequence[AgentRow]) -> It
         if row.clipped is LEFT_OUT or not row.clipped.is_defined:
             continue
         if best_agents(agents):
-            price = points(row.power_price, is_signed=False)
-            yield f"{row.design}: with the lottery the best vendor wins {price} points less often."
+            change = points(Figure(-row.power_price.value, -row.power_price.high, -row.power_price.low))
+            yield f"{row.design}: the lottery changes how often the best vendor wins by {change} points."
         if row.clipped.value:
             yield (
                 f"{row.design}: its chances had to be clipped in up to {percent(row.clipped)} of trials, "

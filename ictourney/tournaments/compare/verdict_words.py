@@ -11,7 +11,7 @@ from ictourney.report.claims import Lead
 from ictourney.report.formatting import amount, gain, markets, percent, points, share, vendor
 from ictourney.stats.estimates import UNDEFINED, ZERO, Figure
 from ictourney.stats.verdicts import GAMEABLE, INCONCLUSIVE, NO_GAIN_FOUND
-from ictourney.support.errors import joined, listing
+from ictourney.support.errors import joined
 from ictourney.tournaments import words
 from ictourney.tournaments.compare.tables import (
     ActionRow,
@@ -185,8 +185,9 @@ def _trick(row: DeviationRow) -> str:
         return row.strategy
     if row.rivals == row.strategy:
         return f"{row.strategy}, if its rival does so too"
-    tricks = dict.fromkeys(name for name in row.rivals.split(",") if name != NATURAL)
-    return f"{row.strategy}, if a rival plays {listing(tricks)}"
+    rivals = row.rivals.split(",")
+    who = "its rival plays" if len(rivals) == 1 else "its rivals, in their order, play"
+    return f"{row.strategy}, if {who} {joined(rivals, len(rivals))}"
 
 
 def theory(record: Record) -> Iterator[Block]:
@@ -337,8 +338,9 @@ def _how_sure(record: Record, design: DesignRow) -> Iterator[str]:
     if rows := record.rows(EquilibriumRow, design=design.design):
         most = max(row.exploitability for row in rows)
         can_gain = most.has_width or most.value > 0
+        against = "that equilibrium" if len(rows) == 1 else "any equilibrium"
         found = (
-            f", and the most that it still found to gain is {points(most)} points"
+            f", and the most that it found to gain against {against} is {points(most)} points"
             if can_gain
             else ", and found nothing more to gain"
         )

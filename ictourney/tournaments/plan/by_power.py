@@ -10,13 +10,14 @@ from ictourney.play.study import Study
 from ictourney.report import claims
 from ictourney.report.claims import Lead
 from ictourney.report.formatting import percent, vendor
+from ictourney.stats.decision import DRAWING_LOTS
 from ictourney.stats.estimates import Figure
 from ictourney.support.memo import Memo
 from ictourney.tournaments.compare.notes import on_the_best_agent
 from ictourney.tournaments.compare.rows import PooledDesign, agent_rows, design_row, win_rate_rows
 from ictourney.tournaments.compare.tables import too_close
 from ictourney.tournaments.plan.search import Gauge
-from ictourney.tournaments.plan.tables import CurveRow
+from ictourney.tournaments.plan.tables import CurveRow, SizeRow
 from ictourney.tournaments.running import HERE, play_setups
 
 ARE_EQUAL = "The vendors are equally good, so no trial can tell them apart, and any hire is right."
@@ -36,14 +37,15 @@ class PowerGauge(Gauge):
         study = self.study_at(size)
         self._setups = play_setups(play_setup, study, study.scenario.setups, HERE, self.memo)
         self._pooled = PooledDesign(study, self._setups, 0)
-        return [[CurveRow(self._pooled.name, size, power=design_row(self._pooled).power)]]
+        power = design_row(self._pooled).power
+        if all(len(setup.best_agents) == len(study.players) for setup in self._setups):
+            self.by_lot = SizeRow(DRAWING_LOTS, None, power=power, reason=ARE_EQUAL)
+        return [[CurveRow(self._pooled.name, size, power=power)]]
 
     def is_enough(self, point: CurveRow) -> bool:
-        return point.power.value >= self.target and not self._are_equal
+        return point.power.value >= self.target
 
     def why_not(self, design: int, largest: CurveRow) -> str:
-        if self._are_equal:
-            return ARE_EQUAL
         setups = self.study.scenario.setups
         best = design_row(self._pooled).best_agent
         top = max(win_rate_rows(self._pooled), key=lambda row: row.win_rate.value)
@@ -83,10 +85,6 @@ class PowerGauge(Gauge):
                 "bad weeks."
             )
         return [*notes, *notes_on_power(self.key)]
-
-    @property
-    def _are_equal(self) -> bool:
-        return all(len(setup.best_agents) == len(self.study.players) for setup in self._setups)
 
 
 def noise_left(rules: Rules, market: Market) -> Iterator[str]:

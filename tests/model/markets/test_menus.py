@@ -43,7 +43,7 @@ def test_exact_ties_are_shared(kind, action, market, transform):
     )
     assert (result.win_rates.win_rate == 0.5).all()
     assert "NaN" not in json.dumps(result.to_dict())
-    assert "too close" in repr(result)
+    assert "are exactly equal" in " ".join(result.notes)
 
 
 def test_a_zero_mean_loses_under_the_reciprocal_and_a_negative_one_wins_with_a_warning():

@@ -106,7 +106,7 @@ def test_an_unclipped_lottery_is_linear_in_performance_and_reports_its_price():
     row = result.designs.iloc[0]
     assert abs(row.power - (0.5 + 3.5 / 200)) < 4 * error_of(row, "power_low", "power_high")
     assert row.power + row.power_price == pytest.approx(ictourney.run(path).designs.power[0])
-    assert "points less often" in " ".join(result.notes)
+    assert "how often the best vendor wins by -" in " ".join(result.notes)
     assert ictourney.run(path, overrides=lottery("single-test-set", 5)).designs.clipped[0] > 0.5
 
 

@@ -26,7 +26,7 @@ def test_planning_names_no_wrong_agent_unless_the_best_is_clear():
     sizing = ictourney.plan(SPILLOVER, overrides={"agents.b.actions.broad.away": 3}, rounds=500)
     assert all("equally good" in reason for reason in sizing.designs.reason)
     assert sizing.designs["size"].isna().all()
-    assert "too close" in " ".join(sizing.notes)
+    assert "are exactly equal" in " ".join(sizing.notes)
 
 
 def test_a_holdout_is_planned_for_and_costs_units():
