@@ -158,12 +158,22 @@ def report(
 
 
 def _play(job: str, flags: PlayFlags, **own: Any) -> None:
-    play = getattr(ictourney, job)  # imports the libraries
-    if sys.stdout is sys.__stdout__:  # the process is ours
-        # Spare the garbage collector the libraries' objects. This comes before any plug-in is loaded, since
-        # the last collection closes the files that those leave open.
-        gc.freeze()
+    play = _imported(job)
     answer(partial(play, flags.scenario, **own, **flags.options()), flags.as_json, flags.out)
+
+
+def _imported(job: str) -> Any:
+    """The job's function. In a process of our own, the garbage collector is spared the libraries' objects.
+
+    That comes before any plug-in is loaded, since the last collection closes the files that those leave open.
+    """
+    if sys.stdout is not sys.__stdout__:
+        return getattr(ictourney, job)
+    gc.disable()
+    play = getattr(ictourney, job)
+    gc.freeze()
+    gc.enable()
+    return play
 
 
 COMMANDS: dict[str, Callable[..., None]] = {

@@ -11,7 +11,6 @@ from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import helmert
 from scipy.special import ndtri
 
 from ictourney.model.engines.purchases import Purchases
@@ -164,7 +163,14 @@ def draw_skills(agents: int, doubt: float, rng: np.random.Generator) -> Floats:
     strata = rng.permuted(np.tile(np.arange(draws), (agents, 1)), axis=1)
     levels = (strata + rng.random(strata.shape)) / draws
     contrasts = ndtri(np.maximum(levels, 1e-300)).T  # the mean of all agents, and then their differences
-    return np.asarray(np.exp(doubt * contrasts @ helmert(agents, full=True)))
+    return np.asarray(np.exp(doubt * contrasts @ _rotation(agents)))
+
+
+def _rotation(agents: int) -> Floats:
+    """Helmert's matrix. Row 0 is the mean of all, and row k sets agent k against those before it."""
+    rows = np.tri(agents, k=-1) - np.diag(np.arange(agents))
+    rows[0] = 1
+    return np.asarray(rows / np.linalg.norm(rows, axis=1, keepdims=True))
 
 
 class _Agents(NamedTuple):

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.interpolate import CubicSpline, PPoly
 from scipy.special import expit
 
 from ictourney.support.arrays import Floats
@@ -52,8 +51,8 @@ class _Range:
 class StabilisingTransform:
     domain: _Range
     # Integrated outward from the middle, since one half may be huge and would swamp the other.
-    upward: PPoly
-    downward: PPoly
+    upward: Callable[[Floats], Floats]
+    downward: Callable[[Floats], Floats]
 
     def __call__(self, statistic: ArrayLike) -> Floats:
         steps = self.domain.step(np.asarray(statistic, dtype=np.float64))
@@ -75,6 +74,8 @@ def stabilising_transform(
     >>> round(float(root(9.0) - root(4.0)), 3)
     2.0
     """
+    from scipy.interpolate import CubicSpline  # slow to import, and seldom needed
+
     if low is None:
         low = -math.inf if (_values(variance, np.array([0, -1, -1e6])) > 0).all() else 0.0
     _require_range(low, high)

@@ -7,11 +7,11 @@ import os
 import platform
 import re
 import reprlib
+import sys
 from importlib.metadata import version
 from itertools import product
 from typing import Any
 
-import networkx as nx
 import numpy as np
 from pydantic import BaseModel
 
@@ -78,7 +78,8 @@ def _with_fields(thing: object) -> str:
     name = type(thing).__name__
     if dataclasses.is_dataclass(thing):
         return repr(thing)
-    if isinstance(thing, nx.Graph):
+    nx = sys.modules.get("networkx")  # slow to import, and whoever passes a graph has done so
+    if nx and isinstance(thing, nx.Graph):
         return f"{name}, {len(thing)} nodes, {thing.number_of_edges()} edges"
     fields = [f"{key}={_ADDRESS.sub('', _BRIEFLY.repr(value))}" for key, value in _parameters(thing).items()]
     return f"{name}({', '.join(fields)})" if fields else name

@@ -7,9 +7,7 @@ import os
 import pkgutil
 from collections.abc import Callable, Collection
 from pathlib import Path
-from typing import Any
-
-import pandas as pd
+from typing import TYPE_CHECKING, Any
 
 from ictourney import tournaments
 from ictourney.play.options import Options
@@ -22,6 +20,9 @@ from ictourney.support.progress import showing_progress
 from ictourney.support.tables.text import read_file
 from ictourney.tournaments.compare.payoffs import Payoffs, payoffs_of
 from ictourney.tournaments.record import Record
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class Result(Report):
@@ -71,8 +72,10 @@ class Result(Report):
         """
         return payoffs_of(self._record, design, setup, distinct)
 
-    def __getattr__(self, name: str) -> pd.DataFrame:
+    def __getattr__(self, name: str) -> "pd.DataFrame":
         """A table. It is made on first use, and then kept."""
+        import pandas as pd  # slow to import, and the command line never needs it
+
         kind = None if name.startswith("_") else self._kind_of(name)
         if kind is None:
             raise AttributeError(f"'Result' object has no attribute {name!r}", name=name, obj=self)

@@ -87,8 +87,9 @@ class _ForgivingCache(FunctionCache):  # type: ignore[misc]
     """A cache that is damaged or cannot be written only costs a compilation."""
 
     def load_overload(self, *signature: Any) -> Any:
+        """numba would first import and register all that it can compile, which a kernel needs none of."""
         try:
-            return super().load_overload(*signature)
+            return self._load_overload(*signature)
         except Exception:  # unpickling raises whatever it runs into
             with suppress(OSError):
                 self.flush()

@@ -9,8 +9,6 @@ import numpy as np
 from ictourney.support.errors import InputError
 from ictourney.support.tables.comments import MARKS
 from ictourney.support.tables.delimited import SPACES, detect_delimiter, parse_lines
-from ictourney.support.tables.frames import read_frame
-from ictourney.support.tables.regular import regular_cells
 from ictourney.support.tables.table import HEAD_ROWS, Table
 from ictourney.support.tables.text import File
 from ictourney.support.tables.workbook import read_workbook
@@ -35,6 +33,8 @@ def read_table(
     file: File, options: TableOptions, is_header: Callable[[list[str]], bool], splits_at_spaces: bool = True
 ) -> Table:
     if file.frame_kind:
+        from ictourney.support.tables.frames import read_frame  # late, as pandas is slow to import
+
         return read_frame(file)
     if file.is_workbook:
         return read_workbook(file, options.sheet, options.comments)
@@ -81,6 +81,8 @@ def _regular_table(
     is_header: Callable[[list[str]], bool],
 ) -> Table | None:
     """The same table that `parse_lines` gives, or None if the file is not tidy enough to be sure."""
+    from ictourney.support.tables.regular import regular_cells  # late, as pandas is slow to import
+
     try:
         start = parse_lines(name, _whole_rows(sample), delimiter, comments, is_header)
     except InputError:

@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Protocol
 
 import numpy as np
-import pandas as pd
 
 from ictourney.support.arrays import Floats, Ints
 from ictourney.support.errors import InputError, RaggedError, listing
@@ -38,6 +37,8 @@ class Column(NamedTuple):
 
     @classmethod
     def of(cls, cells: Sequence[str] | Ints) -> "Column":
+        import pandas as pd  # slow to import, and a run that reads no table never needs it
+
         codes, values = pd.factorize(np.asarray(cells, dtype=object))
         distinct = values.tolist()
         stripped = [value.strip() for value in distinct]
