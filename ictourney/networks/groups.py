@@ -29,23 +29,23 @@ class Grouping:
         return Grouping(renumbered, tuple(self.names[group] for group in groups), self.summary)
 
 
-def balanced_split(network: Network, parts: int) -> Grouping:
-    import pymetis
-    from scipy import sparse
+def balanced_split(network: Network, parts: int, is_thorough: bool = False) -> Grouping:
+    """Groups are numbered in the order of their first members. A thorough split cuts a few links less."""
+    from ictourney.networks.splitting import split_network  # late, as scipy.sparse is slow to import
 
+    if not len(network.targets) or len(network.nodes) < parts:
+        return split_in_order(network, parts)
+    part_of = split_network(network, parts, is_thorough)
+    first_members = np.unique(part_of, return_index=True)[1]
+    return _as_cut(network, first_members.argsort().argsort()[part_of], parts)
+
+
+def split_in_order(network: Network, parts: int) -> Grouping:
     size = len(network.nodes)
-    of_node = np.arange(size) * parts // size
-    # METIS complains on standard output when there is next to nothing to split.
-    if len(network.targets) and size >= 2 * parts:
-        arcs = sparse.csr_array(
-            (np.ones(len(network.targets)), network.targets, network.starts), (size, size)
-        )
-        links = sparse.csr_array(arcs + arcs.T)
-        adjacency = pymetis.CSRAdjacency(links.indptr.astype(np.int64), links.indices.astype(np.int64))
-        found = pymetis.part_graph(parts, adjacency, recursive=True, options=pymetis.Options(seed=1))
-        split = np.asarray(found[1], dtype=np.int64)
-        if len(np.unique(split)) == parts:
-            of_node = split
+    return _as_cut(network, np.arange(size) * parts // size, parts)
+
+
+def _as_cut(network: Network, of_node: Ints, parts: int) -> Grouping:
     across = np.mean(of_node[network.sources] != of_node[network.targets]) if len(network.targets) else 0
     return Grouping(
         of_node,

@@ -19,7 +19,7 @@ import ictourney
 from ictourney.networks.network import Network
 from ictourney.play.study import Study
 
-_LIBRARIES = ("numpy", "scipy", "numba", "networkx", "pymetis", "mesa")
+_LIBRARIES = ("numpy", "scipy", "numba", "networkx", "mesa")
 _ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+")  # which differs in every run
 _BRIEFLY = reprlib.Repr()
 _BRIEFLY.maxstring = _BRIEFLY.maxother = 200

@@ -138,7 +138,7 @@ def _groups(
 ) -> Column | None:
     """One for each agent, formed as in the simulation."""
     if network is not None:
-        split = balanced_split(network, agents)
+        split = balanced_split(network, agents, is_thorough=True)
         notes += [*network.reading(), split.summary]
         return Column(split.of_node[network.locate(ids, table.name)], list(split.names))
     if group is None:

@@ -7,7 +7,7 @@ from functools import partial
 from ictourney.model.scenario.markets import BaselineFile, Generator, Groups, NetworkSettings
 from ictourney.networks.baselines import Baselines, read_baselines
 from ictourney.networks.generate import generate_network
-from ictourney.networks.groups import Grouping, balanced_split, group_by_label
+from ictourney.networks.groups import Grouping, balanced_split, group_by_label, split_in_order
 from ictourney.networks.labels import attribute_labels, read_labels
 from ictourney.networks.network import Network
 from ictourney.networks.options import ReadOptions
@@ -17,6 +17,8 @@ from ictourney.support.memo import Memo, Once
 from ictourney.support.randomness import Streams
 from ictourney.support.tables.reading import TableOptions
 from ictourney.support.tables.text import File, read_file
+
+_DISTINCT_MIXING = 0.2  # up to here, no split does much better than the communities themselves
 
 
 @dataclass
@@ -63,10 +65,19 @@ class MarketFiles:
             ),
         )
         if self.labels is None or market.groups is None:
-            split = partial(balanced_split, network, parts)
+            split = partial(self._split, market, network, parts)
             return network, memo.get(("split", network.fingerprint, parts), split)
         origin = market.groups.file or f"the attribute {market.groups.attribute}"
         return network, group_by_label(network, self.labels, parts, origin)
+
+    def _split(self, market: NetworkSettings, network: Network, parts: int) -> Grouping:
+        """A generated network is split anew in every setup, so that must be quick."""
+        if self.network is not None:
+            return balanced_split(network, parts, is_thorough=True)
+        made = market.network
+        if made.generator == "communities" and made.communities == parts and made.mixing <= _DISTINCT_MIXING:
+            return split_in_order(network, parts)
+        return balanced_split(network, parts)
 
     def read_labels(self, groups: Groups, where: str, once: Once) -> Mapping[str, str]:
         network = self.network
