@@ -97,10 +97,11 @@ class Sample:
 
     @property
     def mean(self) -> Floats:
-        # Summed in fold order, so that no figure depends on which others are in the array.
         first = self.folds[0]
-        excess = sum(size * (fold - first) for size, fold in zip(self.sizes, self.folds, strict=True))
-        return np.asarray(first + excess / self.sizes.sum())
+        return np.asarray(first + self._weighted_sum(self.folds - first) / self.sizes.sum())
+
+    def _weighted_sum(self, folds: Floats) -> Floats:
+        return _fold_sum((folds.T * self.sizes).T)
 
     def map(self, linear: Callable[[Floats], Floats]) -> "Sample":
         """Apply a linear function, which takes and gives `[fold, ...]`."""
@@ -133,8 +134,7 @@ class Sample:
         return Sample(self.mean[None], self.sizes.sum(keepdims=True))
 
     def variances(self) -> Variances:
-        mean = self.mean
-        squares = sum(size * (fold - mean) ** 2 for size, fold in zip(self.sizes, self.folds, strict=True))
+        squares = self._weighted_sum((self.folds - self.mean) ** 2)
         degrees = max(len(self.folds) - 1, 1)
         return Variances(
             from_rounds=np.asarray(squares / (degrees * self.sizes.sum())),
@@ -223,9 +223,13 @@ class Sample:
         return lowest, highest
 
 
+def _fold_sum(folds: Floats) -> Floats:
+    """In fold order, unlike `sum`, so that no figure depends on which others are in the array."""
+    return np.array(folds.cumsum(axis=0)[-1])
+
+
 def _fold_mean(folds: Floats) -> Floats:
-    """Summed in fold order, as `Sample.mean` is."""
-    return np.asarray(sum(folds) / len(folds))
+    return np.asarray(_fold_sum(folds) / len(folds))
 
 
 class FoldSums:

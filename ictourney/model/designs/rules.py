@@ -182,6 +182,7 @@ def count_cells(trial: Trial, assigned: Ints) -> Floats:
     counts = np.empty((len(assigned), len(trial.group_sizes), trial.agents + 1))
     for group, members in enumerate(np.split(assigned, np.cumsum(trial.group_sizes)[:-1], axis=1)):
         for agent in range(trial.agents):
-            counts[:, group, agent] = (members == agent).view(np.uint8).sum(axis=1, dtype=np.uint32)
+            as_bits = np.packbits(members == agent, axis=1)  # which are far quicker to count
+            counts[:, group, agent] = np.bitwise_count(as_bits).sum(axis=1, dtype=np.uint32)
         counts[:, group, -1] = members.shape[1] - counts[:, group, :-1].sum(axis=1)
     return counts

@@ -55,6 +55,12 @@ class Cover:
         gains = 4 * self._worlds * len(self.place_of)
         return sum(part.nbytes for part in self._patches) + 20 * len(self._bounds) + gains
 
+    @property
+    def size(self) -> int:
+        """The hits of all candidates, one by one."""
+        holders = np.bitwise_count(self._patches.holders).sum(axis=0, dtype=np.uint16)
+        return int(np.einsum("p,p->", holders, self._patches.sizes, dtype=np.int64))
+
     def hits(self, seeds: Seeds) -> Ints:
         """The distinct hits of a set of candidates."""
         is_covered = np.zeros(len(self._bounds), dtype=bool)

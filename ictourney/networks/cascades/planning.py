@@ -23,6 +23,7 @@ from ictourney.support.threads import in_threads
 MOST_WORLDS = 8 * WORLDS
 _FEWEST_WORLDS = 2 * WORLDS
 _HITS_BUDGET = 8_000_000
+_LIGHT_HITS_BUDGET = 1 << 21
 _BITS_BUDGET = 1 << 28
 _PILOT_WORLDS = 16
 _LIGHT_PILOT_WORLDS = 4
@@ -34,8 +35,9 @@ _MOST_ARCS_IN_THREADS = 4_000_000  # each thread holds 64 bytes for every arc
 class Plan:
     """Holds as many worlds as fit the budget. If even the fewest do not, it holds a sample of their hits.
 
-    `share` is the share of the hits that it holds, and `size` is about their number for all candidates,
-    one by one. A light plan has a single batch of worlds, and a quarter of the budget.
+    `share` is the share of the hits that it holds, and `size` is their number for all candidates,
+    one by one. A light plan has a single batch of worlds, and a quarter of the budget. If that
+    would hold every unit in every world, it needs no pilot to tell how far campaigns reach.
     """
 
     def __init__(
@@ -52,15 +54,20 @@ class Plan:
         self._streams = streams
         self._units = int(unit_of.max()) + 1
 
-        hits_per_world = max(self._reach_per_world(_LIGHT_PILOT_WORLDS if is_light else _PILOT_WORLDS), 1)
-        self.worlds = WORLDS if is_light else _worlds_that_fit(hits_per_world, self._units)
-        all_hits = hits_per_world * self.worlds
-        budget = _HITS_BUDGET / (4 if is_light else 1)
-        self.share = min(1.0, budget / all_hits)
-        self.size = int(all_hits * self.share)
+        self.worlds = WORLDS
+        self.share = 1.0
+        room = self._units * WORLDS  # for the distinct hits of one batch
+        if not is_light or room > _LIGHT_HITS_BUDGET:
+            hits_per_world = max(self._reach_per_world(_LIGHT_PILOT_WORLDS if is_light else _PILOT_WORLDS), 1)
+            self.worlds = WORLDS if is_light else _worlds_that_fit(hits_per_world, self._units)
+            budget = _LIGHT_HITS_BUDGET if is_light else _HITS_BUDGET
+            self.share = min(1.0, budget / (hits_per_world * self.worlds))
+            room = int(hits_per_world * WORLDS * self.share)
+        self._room = room + 1024
 
         self._keep = as_fractions(np.array([self.share]))[0]
         self._cover = self._covering(self.candidates)
+        self.size = self._cover.size
         self._known = Memo(64 << 20)
 
     @property
@@ -132,13 +139,12 @@ class Plan:
         """Find these candidates' patches in all of the plan's worlds."""
         runner = Worlds(self._wiring)
         nodes = np.array(candidates)
-        room = self.size * WORLDS // self.worlds + 1024
 
         def patches_in(number: int) -> Patches:
             live = runner.by_world(self._streams.word(number))
             thinning_key = self._streams.word("thinning", number)
             batch = Batch(number * WORLDS, self.worlds, thinning_key, self._keep)
-            return find_patches(self._wiring, live, nodes, self._unit_of, batch, room)
+            return find_patches(self._wiring, live, nodes, self._unit_of, batch, self._room)
 
         batches = range(self.worlds // WORLDS)
         threads = 1 if len(self._wiring.targets) > _MOST_ARCS_IN_THREADS else None
