@@ -263,7 +263,11 @@ class _Trial:
         if batch_number not in self._batches:
             drift = self._game.setup.study.scenario.decision.drift
             self._batches[batch_number] = self._game.purchases(
-                self._moves, batch_number, _ROUNDS[batch_number], drift
+                self._moves,
+                batch_number,
+                _ROUNDS[batch_number],
+                drift,
+                is_rough=batch_number != _SCORING_BATCH,
             )
         return self._batches[batch_number]
 

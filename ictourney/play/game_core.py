@@ -119,7 +119,9 @@ class GameCore:
         engine = FastEngine(self.setup.market, self.setup.streams)
         return engine.sources(profile, self.rules, self.disclosed, self.setup.rounds)
 
-    def purchases(self, moves: Moves, batch_number: int, rounds: int, drift: float = 0) -> Purchases:
+    def purchases(
+        self, moves: Moves, batch_number: int, rounds: int, drift: float = 0, is_rough: bool = False
+    ) -> Purchases:
         """One batch of rounds with these moves. Its luck belongs to its number, so all designs share it.
 
         `drift` is how far each group's usual sales stray from their base rates in a round.
@@ -130,8 +132,8 @@ class GameCore:
             self.rules, rounds, streams.generator("assign", batch_number)
         )
         luck = draw_luck(market, rounds, streams.generator("purchases", batch_number))
-        batch = Batch(market, self.rules, allocation, luck)
-        if drift:
+        batch = Batch(market, self.rules, allocation, luck, is_rough=is_rough)
+        if drift and (market.base_rate or self.setup.study.consumer):  # or else nothing is there to drift
             factors = draw_drift(market, drift, rounds, streams.generator("drift", batch_number))
             batch = batch._replace(drift=factors)
         return self.setup.engine.purchases(moves, batch, batch_number)

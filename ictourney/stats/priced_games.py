@@ -4,6 +4,7 @@ There is one game for each draw of the agents' skills, and all of them are playe
 simulation is much faster in bulk. Moves are places in each agent's list, and move 0 is natural.
 """
 
+import math
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -139,10 +140,9 @@ class PricedGames:
             self._measure(agent, questions, is_unsettled, batch_number, gains)
             gain = gains.mean
             error = gains.standard_error
-            looks_good = gain > prices + _ROUNDING
-            pays = looks_good & (gain > _NO_LUCK * error)
-            is_near_its_price = abs(gain - prices) < _SETTLED * error
-            is_unsettled &= is_near_its_price | (looks_good & ~pays)
+            pays = (gain > prices + _ROUNDING) & (gain > _NO_LUCK * error)
+            surely_pays = pays & (gain - prices >= _SETTLED * error)
+            is_unsettled &= ~surely_pays & _may_yet_pay(gain, error, prices, batch_number)
             if not is_unsettled.any():
                 break
         profits = np.where(pays, gain - prices, 0)
@@ -177,6 +177,14 @@ class PricedGames:
         own_mix, rival_mix = minimax(win_rates - own_prices[:, None] + rival_prices)
         chances = np.outer(own_mix, rival_mix)
         return {(int(own), int(rival)): float(chances[own, rival]) for own, rival in np.argwhere(chances)}
+
+
+def _may_yet_pay(gain: Floats, error: Floats, prices: Floats, batch_number: int) -> Bools:
+    """Whether the batches that are left have a fair chance of showing that a move pays."""
+    played = sum(ROUNDS_IN_BATCHES[: batch_number + 1]) / sum(ROUNDS_IN_BATCHES)
+    needed_in_the_end = np.maximum(prices + _ROUNDING, _NO_LUCK * error * math.sqrt(played))
+    may_still_rise = _SETTLED * error * math.sqrt(1 - played)
+    return np.asarray(gain + may_still_rise > needed_in_the_end)
 
 
 def _favouring_natural(prices: Floats) -> Floats:

@@ -44,6 +44,7 @@ class Batch(NamedTuple):
     allocation: Allocation
     luck: Floats  # from `draw_luck`
     drift: Floats | None = None  # from `draw_drift`. Only the decision's rounds have one
+    is_rough: bool = False  # whether a few counts may be off by one, since nothing is scored on these rounds
 
     @property
     def rounds(self) -> int:
@@ -96,6 +97,7 @@ class CellPurchases(Purchases):
         # Not the whole batch, whose assignment of single units is large and is needed no more.
         self._market = market
         self._rules = batch.rules
+        self._is_rough = batch.is_rough
         self._counts = batch.allocation.counts
         self._baselines = batch.allocation.baselines
         self._cells = np.flatnonzero(batch.allocation.counts.any(axis=0))
@@ -122,8 +124,10 @@ class CellPurchases(Purchases):
         effects = self._effects.of(profiles)
         if skills is not None:
             effects = [_skilled(own, skills[:, agent, None, None, None]) for agent, own in enumerate(effects)]
-        parameters = (self._base + sum(effects)) * data
-        drawn = self._market.cell_totals(parameters, self._luck)  # [case, cell, round]
+        parameters = sum(effects, self._base)
+        if data != 1:
+            parameters = parameters * data
+        drawn = self._market.cell_totals(parameters, self._luck, self._is_rough)  # [case, cell, round]
 
         # Put the empty cells back. The rounds stay last in memory, though they become the first axis.
         every_cell = self._counts.shape[1:]

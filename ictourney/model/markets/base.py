@@ -209,9 +209,9 @@ class Market(ABC):
     def require_playable(self, rules: Rules, where: str) -> None:
         rules.require_playable(self.trial, where)
 
-    def cell_totals(self, parameters: Floats, luck: Floats) -> Floats:
+    def cell_totals(self, parameters: Floats, luck: Floats, is_rough: bool = False) -> Floats:
         """Draw each cell's total from a standard normal `luck`, which profiles and designs share."""
-        return poisson_quantile(parameters[..., 0], luck)
+        return poisson_quantile(parameters[..., 0], luck, is_rough)
 
     def unit_luck(self, shape: tuple[int, ...], rng: np.random.Generator) -> Floats:
         """The random numbers that `unit_outcomes` takes."""

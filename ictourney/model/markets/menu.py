@@ -230,7 +230,7 @@ class NormalMarket(MenuMarket):
         by_block = np.column_stack([action["mean"], action["variance"]])
         return np.tile(by_block[:, None], (1, self.trial.agents, 1))
 
-    def cell_totals(self, parameters: Floats, luck: Floats) -> Floats:
+    def cell_totals(self, parameters: Floats, luck: Floats, is_rough: bool = False) -> Floats:
         return np.asarray(parameters[..., 0] + np.sqrt(parameters[..., 1]) * luck)
 
     def unit_luck(self, shape: tuple[int, ...], rng: np.random.Generator) -> Floats:

@@ -10,15 +10,19 @@ _SMALL_MEAN = 8.0
 _HUGE_MEAN = 1e9
 
 
-def poisson_quantile(mean: Floats, luck: Floats) -> Floats:
-    """The Poisson quantile at the probability of each standard normal `luck`."""
-    if not (mean < _SMALL_MEAN).any():
-        return _by_expansion(mean, luck)  # not broadcast, since many means share each luck
+def poisson_quantile(mean: Floats, luck: Floats, is_rough: bool = False) -> Floats:
+    """The Poisson quantile at the probability of each standard normal `luck`.
+
+    Rough draws take a third of the time. Fewer than one in a hundred of them is off, and then by one.
+    """
+    expand = _roughly if is_rough else _by_expansion
+    if mean.min(initial=np.inf) >= _SMALL_MEAN:
+        return expand(mean, luck)  # not broadcast, since many means share each luck
     mean, luck = np.broadcast_arrays(mean, luck)
     small = mean < _SMALL_MEAN
     counts = np.empty(mean.shape)
     counts[small] = _by_summing(mean[small], ndtr(luck[small]))
-    counts[~small] = _by_expansion(mean[~small], luck[~small])
+    counts[~small] = expand(mean[~small], luck[~small])
     return counts
 
 
@@ -52,11 +56,21 @@ def _by_summing(mean: Floats, level: Floats) -> Floats:
     return counts
 
 
-def _by_expansion(mean: Floats, luck: Floats) -> Floats:
-    """The normal expansion of Giles (2016), with an exact look where his error bound allows two counts."""
+def _expansion(mean: Floats, luck: Floats) -> Floats:
+    """The normal expansion of Giles (2016). Its whole part is nearly always the count."""
     root = np.sqrt(mean)
     square = luck * luck
-    guess = mean + root * luck + (1 / 3 + square / 6) - luck * (1 / 36 + square / 72) / root
+    return np.asarray(mean + root * luck + (1 / 3 + square / 6) - luck * (1 / 36 + square / 72) / root)
+
+
+def _roughly(mean: Floats, luck: Floats) -> Floats:
+    return np.asarray(np.floor(np.maximum(_expansion(mean, luck), 0)))
+
+
+def _by_expansion(mean: Floats, luck: Floats) -> Floats:
+    """With an exact look wherever Giles's bound on the error allows two counts."""
+    guess = _expansion(mean, luck)
+    square = luck * luck
     bound = (1 / 40 + square * (1 / 80 + square / 160)) / mean
     counts = np.floor(guess + bound)
     is_unsure = ((guess - bound < counts) | (square > 9)) & (mean < _HUGE_MEAN)

@@ -65,3 +65,10 @@ def test_rounding_does_not_break_a_tie():
 def test_poisson_quantiles_are_exact(mean):
     luck = np.r_[np.random.default_rng(0).standard_normal(20_000), -6, -4.5, 4.5, 6]
     assert (poisson_quantile(np.array(float(mean)), luck) == stats.poisson.ppf(ndtr(luck), mean)).all()
+
+
+@pytest.mark.parametrize("mean", [0.5, 8, 8.4, 30, 5000])
+def test_rough_poisson_quantiles_are_seldom_off_and_then_by_one(mean):
+    luck = np.random.default_rng(0).standard_normal(50_000)
+    off = poisson_quantile(np.array(float(mean)), luck, is_rough=True) - stats.poisson.ppf(ndtr(luck), mean)
+    assert abs(off).max() <= 1 and (off != 0).mean() < 0.01
