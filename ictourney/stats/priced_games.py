@@ -113,8 +113,10 @@ class PricedGames:
             for agent in order:
                 self._take_turn(agent, open_trails, answers)
         plays = [trail.ending() for trail in trails]
-        if len(self.prices) == 2:  # two agents whose replies cycle can do better than to follow the cycle
-            return [self._zero_sum_play(draw) if len(play) > 1 else play for draw, play in enumerate(plays)]
+        cycling = [draw for draw, play in enumerate(plays) if len(play) > 1]
+        if cycling and len(self.prices) == 2:  # two agents can do better than to follow the cycle
+            for draw, win_rates in zip(cycling, self._first_agent_wins(cycling), strict=True):
+                plays[draw] = self._zero_sum_play(win_rates)
         return plays
 
     def _take_turn(self, agent: int, trails: dict[int, _Trail], answers: dict[_Question, int]) -> None:
@@ -164,16 +166,16 @@ class PricedGames:
         natural_case[asked[moves == 0]] = np.flatnonzero(moves == 0)
         gains.add(asked, moves, wins - wins[natural_case[asked]])
 
-    def _zero_sum_play(self, draw: int) -> Play:
+    def _first_agent_wins(self, draws: Sequence[int]) -> Floats:
+        """`[draw, its move, its rival's move]`."""
+        shape = [len(prices) for prices in self.prices]
+        cases = np.array(list(product(draws, *map(range, shape))))
+        batches = [self.simulate(cases[:, 0], cases[:, 1:], number) for number in range(_BATCHES_FOR_A_CYCLE)]
+        return np.asarray(np.concatenate(batches, axis=1)[..., 0].mean(axis=1).reshape(-1, *shape))
+
+    def _zero_sum_play(self, win_rates: Floats) -> Play:
         """Solve the game in which the first agent gets its win rate, less its price, plus its rival's."""
         own_prices, rival_prices = (_favouring_natural(prices) for prices in self.prices)
-        shape = (len(own_prices), len(rival_prices))
-        profiles = np.array(list(product(*map(range, shape))))
-        draws = np.full(len(profiles), draw)
-        batches = [
-            self.simulate(draws, profiles, batch_number) for batch_number in range(_BATCHES_FOR_A_CYCLE)
-        ]
-        win_rates = np.concatenate(batches, axis=1)[..., 0].mean(axis=1).reshape(shape)
         own_mix, rival_mix = minimax(win_rates - own_prices[:, None] + rival_prices)
         chances = np.outer(own_mix, rival_mix)
         return {(int(own), int(rival)): float(chances[own, rival]) for own, rival in np.argwhere(chances)}

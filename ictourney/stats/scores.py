@@ -54,6 +54,8 @@ def highest(scores: Floats, sizes: Floats | None = None) -> Floats:
 
 def standings(scores: Floats, combine: str) -> Floats:
     """`[round, block, agent]` to `[round, agent]`: the total score, or the blocks won."""
+    if combine == "sum" and scores.shape[1] == 1:
+        return scores[:, 0]
     return np.asarray(np.einsum("rba->ra", highest(scores) if combine == "majority" else scores))
 
 

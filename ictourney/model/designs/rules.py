@@ -179,10 +179,12 @@ def _adjusted(trial: Trial) -> Trial:
 
 def count_cells(trial: Trial, assigned: Ints) -> Floats:
     """`[round, group, agent + 1]`: the units in each cell."""
-    counts = np.empty((len(assigned), len(trial.group_sizes), trial.agents + 1))
+    counts = np.zeros((len(assigned), len(trial.group_sizes), trial.agents + 1))
+    # One owner gets what the others leave: the holdout, or if there is none, the last agent.
+    last = trial.agents if assigned.min() == HELD_OUT else trial.agents - 1
     for group, members in enumerate(np.split(assigned, np.cumsum(trial.group_sizes)[:-1], axis=1)):
-        for agent in range(trial.agents):
-            as_bits = np.packbits(members == agent, axis=1)  # which are far quicker to count
+        for agent in range(last):
+            as_bits = np.packbits(members == agent, axis=1)  # which are quicker to count
             counts[:, group, agent] = np.bitwise_count(as_bits).sum(axis=1, dtype=np.uint32)
-        counts[:, group, -1] = members.shape[1] - counts[:, group, :-1].sum(axis=1)
+        counts[:, group, last] = members.shape[1] - counts[:, group, :last].sum(axis=1)
     return counts

@@ -28,13 +28,15 @@ class _Units(frozenset[str]):
 
 
 class _SidedPlan:
-    """A plan's counts of units reached, for one division of the units into own and rival.
+    """A plan's forecasts, for one division of the units into own and rival.
 
     With the homes swapped, own and rival units only change places. So both ways ask the plan the same
     questions, which it answers once, and one of them swaps two columns of the answers.
     """
 
-    def __init__(self, campaigner: Campaigner, stored_sides: Ints) -> None:
+    def __init__(self, campaigner: Campaigner, stored_sides: Ints, scales: Floats) -> None:
+        self._scales = scales
+        self._extensions: dict[Move, Floats] = {}  # every strategy's search asks for much the same
         self._plan = campaigner.plan
         self._sides = stored_sides
         self._columns = [0, 1, 2, 3]  # in the order of a forecast's fields
@@ -46,10 +48,15 @@ class _SidedPlan:
         self._key = digest(self._sides)
 
     def alone(self, move: Move) -> Floats:
-        return self._plan().alone(move, self._sides)[self._columns]
+        return self._plan().alone(move, self._sides)[self._columns] * self._scales
 
     def extensions(self, base: Move) -> Floats:
-        return self._plan().extensions(base, self._sides, self._key).take(self._columns, axis=1)
+        if base not in self._extensions:
+            if len(self._extensions) == _BASES_KEPT:
+                self._extensions.clear()
+            counts = self._plan().extensions(base, self._sides, self._key)
+            self._extensions[base] = counts.take(self._columns, axis=1) * self._scales
+        return self._extensions[base]
 
 
 class SeedChoices(Choices):
@@ -121,11 +128,13 @@ class PlannedSeeds(SeedChoices):
     ) -> None:
         super().__init__(population, trial, campaigner, sides)
         self._plan = campaigner.plan
-        self._planner = _SidedPlan(campaigner, population.stored_units.reordered(sides, population.units))
-        self._scales = rate / self._divisors  # a plan counts units reached, and a forecast gives rates
+        scales = rate / self._divisors  # a plan counts units reached, and a forecast gives rates
+        self._planner = _SidedPlan(
+            campaigner, population.stored_units.reordered(sides, population.units), scales
+        )
 
     def forecast(self, move: Move) -> Forecast:
-        return Forecast(*(self._planner.alone(move) * self._scales).tolist())
+        return Forecast(*self._planner.alone(move).tolist())
 
     def best(self, objective: Objective) -> Move:
         search = self._search(objective)
@@ -149,6 +158,6 @@ class PlannedSeeds(SeedChoices):
     def _search(self, objective: Objective) -> Search:
         @lru_cache(_BASES_KEPT)
         def values(base: Move) -> Floats:
-            return evaluate(objective, self._planner.extensions(base) * self._scales)
+            return evaluate(objective, self._planner.extensions(base))
 
         return Search(self._plan().candidates, self.budget, values)
