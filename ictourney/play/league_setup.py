@@ -4,7 +4,7 @@ A *seat* is an agent's place in the scenario, with its budget and pool. In a *ma
 seat and its opponent has all the others.
 """
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from itertools import product
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ from ictourney.play.game_core import GameCore, play_together
 from ictourney.play.setup import drawn_setup
 from ictourney.play.study import Place, Study
 from ictourney.stats.samples import ENOUGH_SETUPS, Sample, even_share
-from ictourney.support.arrays import Floats, Ints
+from ictourney.support.arrays import Bools, Floats, Ints
 from ictourney.support.memo import Memo
 from ictourney.support.plugins.plugin import Plugin
 from ictourney.support.progress import track
@@ -53,16 +53,37 @@ class _Schedule(NamedTuple):
     profile_of: Ints  # [strategy, opponent, seat]: the row of that match among the profiles
 
 
-def play_league_setup(study: Study, index: int, memo: Memo) -> LeagueSetup:
+def play_league_setup(study: Study, index: int, memo: Memo, pairs: Bools | None = None) -> LeagueSetup:
+    """With several contests, `pairs[strategy, opponent]` may pick some matches. `added` joins such parts."""
     setup = drawn_setup(study, index, memo)
     setup.rounds = max(1, even_share(study.scenario.rounds, study.league_setups, index))
     games = [GameCore(setup, design) for design in study.designs]
     schedule = _schedule(strategies=len(study.league_names), seats=len(study.players))
     if study.scenario.league.contests > 1:
-        outcomes = [_play_repeatedly(game, schedule) for game in games]
+        pairs = np.ones(schedule.profile_of.shape[:2], dtype=bool) if pairs is None else pairs
+        outcomes = [_play_repeatedly(game, schedule, pairs) for game in games]
     else:
         outcomes = _play_once(games, schedule)
     return LeagueSetup(outcomes, list(setup.market.reading))
+
+
+def added(first: LeagueSetup, second: LeagueSetup) -> LeagueSetup:
+    """Two parts of one setup, which played different pairs."""
+    designs = []
+    for one, other in zip(first.designs, second.designs, strict=True):
+        wins_by_contest = one.wins_by_contest + other.wins_by_contest
+        luck = None
+        if one.luck and other.luck:
+            luck = _luck_of_contests(wins_by_contest, one.luck.match_errors + other.luck.match_errors)
+        outcome = LeagueOutcome(
+            win_rates=one.win_rates + other.win_rates,
+            wins_by_contest=wins_by_contest,
+            performance_by_contest=one.performance_by_contest + other.performance_by_contest,
+            digests=[sum(digests) for digests in zip(one.digests, other.digests, strict=True)],
+            luck=luck,
+        )
+        designs.append(outcome)
+    return LeagueSetup(designs, first.reading)
 
 
 def _schedule(strategies: int, seats: int) -> _Schedule:
@@ -135,21 +156,22 @@ def _outcome(game: GameCore, moves: Moves, wins: Sample, schedule: _Schedule) ->
     )
 
 
-def _play_repeatedly(game: GameCore, schedule: _Schedule) -> LeagueOutcome:
+def _play_repeatedly(game: GameCore, schedule: _Schedule, pairs: Bools) -> LeagueOutcome:
     """Every match is a run of contests of one round each, from which strategies that observe can learn."""
     from ictourney.play.match import Match  # late, since Mesa is slow to import
 
     settings = game.setup.study.scenario.league
     strategies, opponents, seats = schedule.profile_of.shape
-    steady = [_steady_moves(game, seat) for seat in game.agents]
+    playing = {0, *np.flatnonzero(pairs.any(axis=1)).tolist()}
+    steady = [_steady_moves(game, seat, playing) for seat in game.agents]
     rounds = SingleRounds(game, naturals=[moves[0] for moves in steady])
-    matches = []
-    for profile in schedule.profiles.tolist():
+    matches = {}  # by their rows among the profiles
+    for row in np.unique(schedule.profile_of[pairs]).tolist():
         players = [
             steady[seat][strategy] if strategy in steady[seat] else _learner(game, seat, strategy)
-            for seat, strategy in enumerate(profile)
+            for seat, strategy in enumerate(schedule.profiles[row].tolist())
         ]
-        matches.append(Match(rounds, players, settings.reveal))
+        matches[row] = Match(rounds, players, settings.reveal)
 
     win_rates = np.zeros((strategies, opponents))
     squares = np.zeros((strategies, opponents))  # of each contest's wins, as a mean over the seats
@@ -160,34 +182,40 @@ def _play_repeatedly(game: GameCore, schedule: _Schedule) -> LeagueOutcome:
     starts = range(0, settings.contests, CONTESTS_AT_ONCE)
     for start in track(starts, "Contests", len(starts)):
         stop = min(start + CONTESTS_AT_ONCE, settings.contests)
-        histories = [match.play(stop - start) for match in matches]
-        won = np.array([[contest.wins for contest in history] for history in histories])
-        squares += (won[schedule.profile_of, :, range(seats)].mean(axis=2) ** 2).sum(axis=2)
-        for strategy, opponent, seat in np.ndindex(schedule.profile_of.shape):
-            history = histories[schedule.profile_of[strategy, opponent, seat]]
-            wins = [contest.wins[seat] for contest in history]
-            moves = tuple(contest.moves[seat] for contest in history)
-            performance = [rounds.performance(seat, move) for move in moves]
-            win_rates[strategy, opponent] += sum(wins) / (seats * settings.contests)
-            wins_by_contest[strategy, start:stop] += np.divide(wins, seats * opponents)
-            performance_by_contest[strategy, start:stop] += np.divide(performance, seats * opponents)
-            digests[strategy] = hash((digests[strategy], moves))
+        histories = {row: match.play(stop - start) for row, match in matches.items()}
+        for strategy, opponent in np.argwhere(pairs).tolist():
+            wins = np.zeros(stop - start)
+            for seat in game.agents:
+                history = histories[schedule.profile_of[strategy, opponent, seat]]
+                wins += np.divide([contest.wins[seat] for contest in history], seats)
+                moves = tuple(contest.moves[seat] for contest in history)
+                performance = [rounds.performance(seat, move) for move in moves]
+                performance_by_contest[strategy, start:stop] += np.divide(performance, seats * opponents)
+                digests[strategy] += hash((opponent, seat, start, moves))
+            win_rates[strategy, opponent] += wins.sum() / settings.contests
+            squares[strategy, opponent] += wins @ wins
+            wins_by_contest[strategy, start:stop] += wins / opponents
     luck = None
-    if _keeps_luck(game):  # each contest has luck of its own, and so is a fold
-        by_contest = Sample(wins_by_contest.T, np.ones(settings.contests, dtype=np.int64))
+    if _keeps_luck(game):
         variances = np.maximum(squares / settings.contests - win_rates**2, 0)
-        luck = LeagueLuck(by_contest, np.sqrt(variances / (settings.contests - 1)))
+        luck = _luck_of_contests(wins_by_contest, np.sqrt(variances / (settings.contests - 1)))
     return LeagueOutcome(win_rates, wins_by_contest, performance_by_contest, digests, luck)
 
 
-def _steady_moves(game: GameCore, seat: int) -> dict[int, Move]:
+def _luck_of_contests(wins_by_contest: Floats, match_errors: Floats) -> LeagueLuck:
+    """Each contest has luck of its own, and so is a fold."""
+    contests = wins_by_contest.shape[1]
+    return LeagueLuck(Sample(wins_by_contest.T, np.ones(contests, dtype=np.int64)), match_errors)
+
+
+def _steady_moves(game: GameCore, seat: int, playing: Container[int]) -> dict[int, Move]:
     """By strategy, the move of each that does not observe. Those choose once, and keep to it."""
     study = game.setup.study
     players = study.players[seat]
     moves = {
         place: seated(game, seat, strategy).choose(contest=1)
         for place, strategy in enumerate(players)
-        if not observes(strategy)
+        if place in playing and not observes(strategy)
     }
     for place, entrant in enumerate(study.entrants, start=len(players)):
         if entrant.seat_learner is None:

@@ -40,7 +40,7 @@ class Entrant:
 
     name: str
     moves: Mapping[Place, Move]  # what it chose before it heard of any contest
-    # Puts a fresh object of it in a seat, for one match. None if it keeps to its first move.
+    # Puts a fresh object of it in a seat, for one match. Without that it keeps to its first move.
     seat_learner: Callable[[Place], Seated] | None = None
 
 

@@ -21,9 +21,11 @@ from typing import IO, Any
 from ictourney.play.entries import forfeits
 from ictourney.play.entries.clock import TIMEOUT
 from ictourney.play.entries.forfeits import Forfeit, ForfeitError
+from ictourney.play.entries.host import Terms
 from ictourney.support.errors import InputError, WorkerError, clipped
 from ictourney.support.plugins.files import SourceFile
 from ictourney.support.threads import THREADS_VARIABLE
+from ictourney.support.workers.shipping import pickled
 
 LINES_KEPT = 200
 _LONGEST_LINE = 2000
@@ -34,11 +36,10 @@ _FRAME = re.compile(r'File "(.*)", line (\d+) in ?(\w*)')
 
 
 class EntryProcess:
-    def __init__(self, source: SourceFile, folder: Path, seconds: float, last_words: Path) -> None:
-        """`folder` holds all the entries. The process writes to `last_words` if it is stopped or crashes."""
+    def __init__(self, source: SourceFile, terms: Terms, last_words: Path) -> None:
+        """The process writes to `last_words` if it is stopped or crashes."""
         self._source = source
-        self._folder = folder
-        self._seconds = seconds
+        self._terms = terms
         self._last_words = last_words
         self.printed: list[str] = []
         self._answers = queue.SimpleQueue[bytes]()
@@ -60,10 +61,10 @@ class EntryProcess:
         self._closing = threading.Lock()
         self._is_closed = False
 
-    def open(self, packed_terms: bytes) -> None:
+    def open(self) -> None:
         """No code of the entry's has run yet, so a failure here is ours."""
         try:
-            self._exchange((packed_terms, self._source, self._last_words), "while starting")
+            self._exchange((pickled(self._terms), self._source, self._last_words), "while starting")
         except ForfeitError:
             why = clipped(self.printed[-1].strip(), 200) if self.printed else "it was killed"
             raise WorkerError(
@@ -109,7 +110,7 @@ class EntryProcess:
 
     def _next_answer(self) -> dict[str, Any]:
         """It is empty if the process ended without one. A child of the entry's may hold the pipe open."""
-        deadline = time.monotonic() + self._seconds + _PATIENCE_SECONDS
+        deadline = time.monotonic() + self._terms.seconds + _PATIENCE_SECONDS
         while self._process.poll() is None and time.monotonic() < deadline:
             with suppress(queue.Empty):
                 return _parsed(self._answers.get(timeout=_POLL_SECONDS))
@@ -121,12 +122,12 @@ class EntryProcess:
         frames = [  # the entry's own, from the innermost
             (file, int(line), function)
             for escaped, line, function in _FRAME.findall(last_words)
-            if (file := forfeits.within(self._folder, _unescaped(escaped)))
+            if (file := forfeits.within(self._terms.folder, _unescaped(escaped)))
         ]
         if last_words.startswith(TIMEOUT):
             outermost = frames[-1][2] if frames else ""
             seen_doing = f"in {outermost}" if outermost else "while loading"
-            reason = forfeits.too_slow(self._seconds, doing or seen_doing)
+            reason = forfeits.too_slow(self._terms.seconds, doing or seen_doing)
         elif last_words or self._process.returncode < 0:
             reason = forfeits.CRASHED
         else:

@@ -6,26 +6,24 @@ import threading
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import dataclass, field
-from functools import partial
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ictourney.model.markets.choices import Move
-from ictourney.model.strategies.strategy import Feedback
 from ictourney.play.entries.folder import Entry, Submissions
 from ictourney.play.entries.forfeits import Forfeit, ForfeitError
+from ictourney.play.entries.heats import Grounds, PlayedHeat
 from ictourney.play.entries.host import Terms
-from ictourney.play.entries.process import EntryProcess
+from ictourney.play.entries.process import LINES_KEPT, EntryProcess
 from ictourney.play.study import Entrant, Place, Study
 from ictourney.support.errors import InputError
 from ictourney.support.plugins.files import SourceFile
 from ictourney.support.progress import track
 from ictourney.support.scratch import scratch_folder
 from ictourney.support.threads import result_of, thread_count
-from ictourney.support.workers.shipping import pickled
 
 _SETUPS_REPEATED = 2  # in which an entry chooses twice, to see whether it chooses alike
-_FIRST_CHOICES = -1  # a ticket names an object of the entry in its process. Those of matches count from 0
+_FIRST_CHOICES = -1  # a ticket names an object of the entry in its process
 
 # Commas join names into lists. The rest cannot stand in the name of a log file on every system.
 _NOT_IN_A_NAME = re.compile(r'[,/\\:*?"<>|\x00-\x1f\x7f-\x9f\ud800-\udfff]')
@@ -43,16 +41,18 @@ class Candidate:
     observes: bool = False
     needs_reveal: bool = False
     is_repeatable: bool = True  # as far as was seen
-    process: EntryProcess | None = None  # kept running only if it learns during matches
+    printed: list[str] = field(default_factory=list)
     name: str = ""  # settled once it is known who finished
 
     @property
-    def printed(self) -> list[str]:
-        return self.process.printed if self.process else []
+    def source(self) -> SourceFile:
+        code = self.entry.code
+        assert code is not None
+        return SourceFile(str(code.path), code.text or "", code.sha256)
 
-
-class LateForfeitError(Exception):
-    """An entry failed during a match. Its candidate has the reason."""
+    @property
+    def entrant(self) -> Entrant:
+        return Entrant(self.name, self.moves)
 
 
 class Roster:
@@ -60,12 +60,11 @@ class Roster:
 
     def __init__(self, study: Study, submissions: Submissions, seconds: float, scratch: Path) -> None:
         self._study = study
-        self._folder = submissions.folder
+        self._terms = Terms.of(study, submissions.folder, seconds)
         self._given = submissions.given
-        self._seconds = seconds
         self._scratch = scratch
         self.candidates = [Candidate(entry, entry.forfeit) for entry in submissions.entries]
-        self._tickets = itertools.count()
+        self._processes: list[EntryProcess] = []
         self._starting = threading.Lock()
         self._is_closed = False
 
@@ -75,10 +74,8 @@ class Roster:
 
     def admit(self) -> None:
         """Have each entry choose in every setup, design and seat. Most faults show here, before any match."""
-        terms = Terms.of(self._study, self._folder, self._seconds)
-        admit_one = partial(self._admit, pickled(terms))
         with ThreadPoolExecutor(thread_count()) as pool:
-            admissions = [pool.submit(admit_one, candidate) for candidate in self.remaining]
+            admissions = [pool.submit(self._admit, candidate) for candidate in self.remaining]
             try:
                 for admission in track(admissions, "Entries choosing", len(admissions)):
                     result_of(admission)
@@ -91,25 +88,27 @@ class Roster:
                 f"{self._given}: no file here defines a strategy. Write a class of ictourney.Strategy."
             )
 
-    def entrant(self, candidate: Candidate) -> Entrant:
-        seat_learner = partial(_Learner, candidate, self._tickets) if self._learns(candidate) else None
-        return Entrant(candidate.name, candidate.moves, seat_learner)
+    def grounds(self, study: Study, entrants: Sequence[Candidate]) -> Grounds:
+        """For a league of the study's own strategies and these entries."""
+        by_strategy = enumerate(entrants, start=len(study.players[0]))
+        sources = {strategy: one.source for strategy, one in by_strategy if self.learns(one)}
+        joined = replace(study, entrants=[one.entrant for one in entrants])
+        return Grounds(joined, self._terms, sources, self._scratch)
 
     def close(self) -> None:
         with self._starting:
             self._is_closed = True
-        for candidate in self.candidates:
-            if candidate.process:
-                candidate.process.close()
+        for process in self._processes:
+            process.close()
 
-    def _learns(self, candidate: Candidate) -> bool:
+    def learns(self, candidate: Candidate) -> bool:
         return candidate.observes and self._study.scenario.league.contests > 1
 
-    def _admit(self, packed_terms: bytes, candidate: Candidate) -> None:
+    def _admit(self, candidate: Candidate) -> None:
         """Load one entry in a process of its own, and keep its first moves, or else its forfeit."""
         study = self._study
         process = self._start(candidate)
-        process.open(packed_terms)
+        process.open()
         designs = [design.name for design in study.designs]
         try:
             traits = process.ask("load", "while loading")
@@ -123,19 +122,16 @@ class Roster:
                     candidate.is_repeatable = False
         except ForfeitError as error:
             candidate.forfeit = error.forfeit
-        if not self._learns(candidate):
-            process.close()
+        process.close()
+        candidate.printed = process.printed
 
     def _start(self, candidate: Candidate) -> EntryProcess:
-        code = candidate.entry.code
-        assert code is not None
-        source = SourceFile(str(code.path), code.text or "", code.sha256)
         last_words = self._scratch / str(self.candidates.index(candidate))
         with self._starting:
             if self._is_closed:
                 raise CancelledError
-            candidate.process = EntryProcess(source, self._folder, self._seconds, last_words)
-            return candidate.process
+            self._processes.append(EntryProcess(candidate.source, self._terms, last_words))
+            return self._processes[-1]
 
 
 @contextmanager
@@ -159,28 +155,11 @@ def _is_helper(candidate: Candidate) -> bool:
     return candidate.entry.is_imported and candidate.forfeit is not None and candidate.forfeit.has_no_strategy
 
 
-class _Learner:
-    """An entry in one seat of one match."""
-
-    def __init__(self, candidate: Candidate, tickets: Iterator[int], place: Place) -> None:
-        self._candidate = candidate
-        self._ticket = next(tickets)
-        self._ask("seat", "while loading", place)
-
-    def choose(self, contest: int | None = None) -> Move:
-        return tuple(self._ask("choose", f"in choose, before contest {contest}", contest))
-
-    def tell(self, feedback: Feedback) -> None:
-        self._ask("tell", f"in observe, after contest {feedback.contest}", feedback)
-
-    def _ask(self, method: str, doing: str, argument: object) -> list[int]:
-        assert self._candidate.process is not None
-        try:
-            answer: list[int] = self._candidate.process.ask(method, doing, self._ticket, argument)
-        except ForfeitError as error:
-            self._candidate.forfeit = error.forfeit
-            raise LateForfeitError from None
-        return answer
+def take_down(heat: PlayedHeat, grounds: Grounds, entrants: Sequence[Candidate]) -> None:
+    """Keep what the learners printed in a heat, and any forfeit."""
+    for strategy, candidate in enumerate(entrants, start=len(grounds.study.players[0])):
+        candidate.printed = [*candidate.printed, *heat.printed.get(strategy, ())][:LINES_KEPT]
+        candidate.forfeit = heat.forfeits.get(strategy)
 
 
 def give_names(candidates: Sequence[Candidate], taken: Iterable[str]) -> None:

@@ -1,21 +1,19 @@
 """Try a folder of entries by the league's own rules, without ranking them."""
 
-from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
 from ictourney.play.entries.clock import checked_time_limit
 from ictourney.play.entries.folder import read_submissions
-from ictourney.play.entries.roster import LateForfeitError, give_names, roster_of
-from ictourney.play.league_setup import play_league_setup
+from ictourney.play.entries.heats import heats_on, play_heat
+from ictourney.play.entries.roster import Candidate, Roster, give_names, roster_of, take_down
 from ictourney.play.options import resolve
-from ictourney.play.study import Entrant, Study
+from ictourney.play.study import Study
 from ictourney.support.memo import Memo
 from ictourney.support.progress import track
-from ictourney.tournaments.league.api import league_study, play_league, require_playable
+from ictourney.tournaments.league.api import league_study, require_playable
 from ictourney.tournaments.league.leaderboard import forfeit_rows, on_the_folder
 from ictourney.tournaments.league.tables import ForfeitRow, league_tables
-from ictourney.tournaments.running import HERE
 
 USUAL_SCENARIO = "race"
 USUAL_CONTESTS = 20  # unless the scenario has matches of its own, so that `observe` is tried too
@@ -50,10 +48,9 @@ def check_entries(
     require_playable(study)
 
     with roster_of(study, submissions, seconds) as roster:
-        learners = [one for one in roster.remaining if roster.entrant(one).seat_learner]
+        learners = [one for one in roster.remaining if roster.learns(one)]
         for learner in track(learners, "Entries learning", len(learners)):
-            with suppress(LateForfeitError):
-                learner.is_repeatable &= _learns_alike(study, roster.entrant(learner))
+            _try_matches(study, roster, learner)
     candidates = roster.candidates
     give_names(candidates, taken=study.league_names)
     return CheckedEntries(
@@ -68,9 +65,12 @@ def check_entries(
     )
 
 
-def _learns_alike(study: Study, learner: Entrant) -> bool:
-    """Play all of its matches, and then those of the first setup again."""
-    study = replace(study, players=[own[:1] for own in study.players], entrants=[learner])
-    first = play_league(study, HERE)[0]
-    again = play_league_setup(study, 0, Memo())
-    return league_tables(study, [first]) == league_tables(study, [again])
+def _try_matches(study: Study, roster: Roster, learner: Candidate) -> None:
+    """Play all of its matches, and then those of the first setup again, to see whether it repeats."""
+    grounds = roster.grounds(replace(study, players=[own[:1] for own in study.players]), [learner])
+    (heat,) = heats_on(grounds, workers=1)
+    played = play_heat(grounds, heat._replace(setups=[*heat.setups, 0]), Memo())
+    take_down(played, grounds, [learner])
+    if not learner.forfeit:
+        first, again = (league_tables(grounds.study, [played.setups[place]]) for place in (0, -1))
+        learner.is_repeatable &= first == again

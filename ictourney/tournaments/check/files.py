@@ -14,7 +14,6 @@ from ictourney.report.escaping import printable
 from ictourney.support.errors import InputError
 from ictourney.support.plugins.files import SourceFile
 from ictourney.support.scratch import scratch_folder
-from ictourney.support.workers.shipping import pickled
 from ictourney.tournaments.check.api import VALID_ACTIONS, Finding, check, failure
 from ictourney.tournaments.check.entries import usual_league
 from ictourney.tournaments.league.api import league_study, play_league
@@ -27,9 +26,9 @@ def check_file(target: str, path: str, time_limit: float | None) -> list[Finding
     folder = Path(path).parent
     terms = Terms.of(usual_league(), folder, checked_time_limit(time_limit))
     with scratch_folder() as scratch:
-        process = EntryProcess(source, folder, terms.seconds, scratch / "last words")
+        process = EntryProcess(source, terms, scratch / "last words")
         try:
-            process.open(pickled(terms))
+            process.open()
             found = process.ask("watch", None, partial(_findings, target, Path.cwd()))
         except ForfeitError as error:
             reason, file, line, _ = error.forfeit

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import closing
 from dataclasses import replace
 from functools import partial
 from typing import Unpack
@@ -12,8 +12,9 @@ from ictourney.model.scenario.schema import Scenario
 from ictourney.model.strategies.strategy import NamedAction
 from ictourney.play.entries.clock import checked_time_limit
 from ictourney.play.entries.folder import Submissions, read_submissions
-from ictourney.play.entries.roster import LateForfeitError, Roster, give_names, roster_of
-from ictourney.play.league_setup import LeagueSetup, play_league_setup
+from ictourney.play.entries.heats import Grounds, heats_on, play_heat
+from ictourney.play.entries.roster import Candidate, Roster, give_names, roster_of, take_down
+from ictourney.play.league_setup import LeagueSetup, added, play_league_setup
 from ictourney.play.options import Options, resolve
 from ictourney.play.preparing import Preparer
 from ictourney.play.setup import drawn_setup, require_ranges
@@ -35,7 +36,7 @@ from ictourney.tournaments.league.tables import (
 from ictourney.tournaments.provenance import provenance
 from ictourney.tournaments.record import Record
 from ictourney.tournaments.result import Result, play_job
-from ictourney.tournaments.running import HERE, play_tasks
+from ictourney.tournaments.running import play_setups, play_tasks
 
 _ROOM = 32 << 20  # setups share little but the groups
 
@@ -95,13 +96,7 @@ def require_playable(study: Study) -> None:
 
 
 def play_league(study: Study, options: Options) -> list[LeagueSetup]:
-    # A learning entry's process answers only to this one, and to one call at a time.
-    has_learners = any(entrant.seat_learner for entrant in study.entrants)
-    where = HERE if has_learners else options
-    threaded = study.suits_threads and not has_learners
-    return list(
-        play_tasks(play_league_setup, study, range(study.league_setups), where, Memo(_ROOM), threaded)
-    )
+    return play_setups(play_league_setup, study, study.league_setups, options, Memo(_ROOM))
 
 
 def _plain_record(study: Study, options: Options) -> Record:
@@ -149,6 +144,23 @@ def _play_with_entries(
         give_names(roster.candidates, taken=study.league_names)
         if not roster.remaining:
             raise InputError(leaderboard.nobody_finished(submissions, roster.candidates))
-        joined = replace(study, entrants=[roster.entrant(candidate) for candidate in roster.remaining])
-        with suppress(LateForfeitError):
-            return joined, play_league(joined, options)
+        grounds = roster.grounds(study, roster.remaining)
+        if not grounds.sources:
+            return grounds.study, play_league(grounds.study, options)
+        if setups := _play_heats(grounds, roster.remaining, options.get("workers", 1)):
+            return grounds.study, setups
+
+
+def _play_heats(grounds: Grounds, entrants: Sequence[Candidate], workers: int) -> list[LeagueSetup] | None:
+    """None if a learner forfeits. They never go to a cluster, which lacks the folder of entries."""
+    heats = heats_on(grounds, workers)
+    setups: dict[int, LeagueSetup] = {}
+    playing = play_tasks(play_heat, grounds, heats, {"workers": workers}, Memo(_ROOM), threaded=False)
+    with closing(playing):
+        for heat, played in zip(heats, playing, strict=True):
+            take_down(played, grounds, entrants)
+            if played.forfeits:
+                return None
+            for index, part in zip(heat.setups, played.setups, strict=True):
+                setups[index] = added(setups[index], part) if index in setups else part
+    return list(setups.values())

@@ -9,11 +9,15 @@ import sys
 import time
 from pathlib import Path
 
+import pandas as pd
+import psutil
 import pytest
 from helpers import assert_same_tables, tables_of
 from students import QUICK, entry, hand_in
 
 import ictourney
+from ictourney.play.entries import heats
+from ictourney.play.league_setup import play_league_setup
 
 RANKED = ("leaderboard", "opponents", "standings", "matches", "learning")
 LEARNER = entry(
@@ -153,6 +157,27 @@ def test_neither_the_order_of_the_files_nor_workers_nor_threads_matter(tmp_path,
     monkeypatch.setenv("ICTOURNEY_THREADS", "1")
     assert board("workers", "abc", workers=2) == first
     assert board("reversed", "cba") == pytest.approx(first, abs=1e-12)
+
+
+@pytest.mark.slow
+def test_learners_in_small_teams_get_the_same_figures_and_never_all_run_at_once(tmp_path, monkeypatch):
+    files = {f"learner{step}.py": LEARNER.replace("% 7", f"% {step}") for step in (2, 3, 5)}
+    together = league_of(tmp_path / "together", files)
+    assert_same_tables(league_of(tmp_path / "workers", files, workers=2), together, RANKED)
+
+    running = []
+
+    def counting(*arguments):
+        running.append(len(psutil.Process().children()) - others)
+        return play_league_setup(*arguments)
+
+    others = len(psutil.Process().children())
+    monkeypatch.setattr(heats, "TEAM", 1)
+    monkeypatch.setattr(heats, "play_league_setup", counting)
+    in_teams = league_of(tmp_path / "teams", files)
+    assert max(running) == 2
+    for table in RANKED:
+        pd.testing.assert_frame_equal(getattr(in_teams, table), getattr(together, table), atol=1e-12)
 
 
 @pytest.mark.slow
