@@ -140,21 +140,24 @@ def play_studies(
     Bundles are quicker, but their studies all end together. A caller who saves each wants `one_by_one`.
     """
     threaded = all(study.suits_threads for study in studies)
-    bundles = [[index] for index in range(len(studies))] if one_by_one else list(_bundles(studies))
-    tasks = [task for bundle in bundles for task in _tasks(studies, bundle)]
+    indices = range(len(studies))
+    # The studies' own setups share much, which the decision's would push out of the memo. So they go first.
+    stages = [[index] for index in indices] if one_by_one else [list(indices)]
+    tasks = [task for stage in stages for task in _tasks(studies, stage)]
     with closing(play_tasks(_play, studies, tasks, options, memo, threaded)) as done:
-        for bundle in bundles:
-            found = []
-            for index in bundle:
+        for stage in stages:
+            found = {}
+            for index in stage:
                 own_setups = [played for (played,) in islice(done, studies[index].scenario.setups)]
-                found.append(gather(studies[index], own_setups, left_out))
-            drawn_setups = list(islice(done, studies[bundle[0]].decision_setups))  # [setup][study]
-            for place, index in enumerate(bundle):
-                add_decision(studies[index], found[place], [setup[place] for setup in drawn_setups])
-                yield found[place]
+                found[index] = gather(studies[index], own_setups, left_out)
+            for bundle in _bundles(studies, stage):
+                drawn_setups = list(islice(done, studies[bundle[0]].decision_setups))  # [setup][study]
+                for place, index in enumerate(bundle):
+                    add_decision(studies[index], found[index], [setup[place] for setup in drawn_setups])
+                    yield found[index]
 
 
-def _bundles(studies: Sequence[Study]) -> Iterator[list[int]]:
+def _bundles(studies: Sequence[Study], stage: Sequence[int]) -> Iterator[list[int]]:
     """Studies that take each setup of the decision in turn, while its planning is still in the memo."""
 
     def kind(index: int) -> int:
@@ -162,16 +165,17 @@ def _bundles(studies: Sequence[Study]) -> Iterator[list[int]]:
         study = studies[index]
         return study.decision_setups if study.market.setups_differ and study.plays_only_ours else 0
 
-    for can_share, neighbours in groupby(range(len(studies)), kind):
+    for can_share, neighbours in groupby(stage, kind):
         indices = list(neighbours)
         size = _MOST_IN_A_BUNDLE if can_share else 1
         yield from (indices[start : start + size] for start in range(0, len(indices), size))
 
 
-def _tasks(studies: Sequence[Study], bundle: list[int]) -> Iterator[_Task]:
-    for index in bundle:
+def _tasks(studies: Sequence[Study], stage: Sequence[int]) -> Iterator[_Task]:
+    for index in stage:
         yield from (_Task([index], setup, False) for setup in range(studies[index].scenario.setups))
-    yield from (_Task(bundle, setup, True) for setup in range(studies[bundle[0]].decision_setups))
+    for bundle in _bundles(studies, stage):
+        yield from (_Task(bundle, setup, True) for setup in range(studies[bundle[0]].decision_setups))
 
 
 def _play(studies: Sequence[Study], task: _Task, memo: Memo) -> list[Any]:
