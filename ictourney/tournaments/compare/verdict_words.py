@@ -79,6 +79,8 @@ def gains(record: Record) -> Iterator[Block]:
 def _most_gained(rows: Sequence[DeviationRow], design: str) -> str:
     """By any vendor, against any play of its rivals."""
     own = [row for row in rows if row.design == design]
+    if not own:  # an audit may find a further reply under one design alone
+        return ""
     if Tried.in_(own) is Tried.ONLY_TWINS:
         return "0, as honest play"
     best = max(own, key=lambda row: row.profit.value)
