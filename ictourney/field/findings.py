@@ -8,6 +8,8 @@ import shlex
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from ictourney.support.shell import for_shell
+
 
 @dataclass(frozen=True)
 class Remark:
@@ -18,7 +20,7 @@ class Remark:
 class Reason(Remark):
     """Why no lead can be called clear."""
 
-    flags: tuple[str, ...] = ()  # that would cure it
+    flags: tuple["Flag", ...] = ()  # that would cure it
 
 
 class Alert(Remark):
@@ -44,9 +46,16 @@ class LeftOut:
 Finding = Remark | LeftOut
 
 
-def flag(name: str, value: str) -> str:
-    """Ready to paste into a shell."""
-    return shlex.join([name, value])
+class Flag(str):
+    """A flag and its value, ready to paste into the user's shell. Programs are given it as `posix`."""
+
+    posix: str
+
+
+def flag(name: str, value: str) -> Flag:
+    made = Flag(for_shell([name, value]))
+    made.posix = shlex.join([name, value])
+    return made
 
 
 def words_of(kind: type[Remark], findings: Iterable[Finding]) -> list[str]:
@@ -56,7 +65,7 @@ def words_of(kind: type[Remark], findings: Iterable[Finding]) -> list[str]:
 def curing_flags(findings: Iterable[Finding]) -> list[str]:
     """Each once, though it may cure several reasons."""
     reasons = [finding for finding in findings if isinstance(finding, Reason)]
-    return list(dict.fromkeys(cure for reason in reasons for cure in reason.flags))
+    return list(dict.fromkeys(cure.posix for reason in reasons for cure in reason.flags))
 
 
 def rows_left_out(findings: Iterable[Finding]) -> dict[str, int]:

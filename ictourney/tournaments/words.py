@@ -1,13 +1,13 @@
 """The parts of a story that all simulated jobs share: warnings, what a run rests on, and how to repeat it."""
 
 import json
-import shlex
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import TypeVar
 
 from ictourney.report.blocks import Block, Grid, Paragraph, Section
 from ictourney.stats.rows import Row, TypedRow
 from ictourney.support.notes import Caution
+from ictourney.support.shell import for_shell
 from ictourney.tournaments.assumptions import OF_THE_DECISION, assumed
 from ictourney.tournaments.record import Record
 
@@ -85,7 +85,7 @@ def how_to_repeat(record: Record, flags: Sequence[str] = ()) -> Section:
             "Run this where the first run was made, with the path of result.json and the inputs below. "
             "Objects that were passed in Python must be passed again."
         ),
-        Paragraph(shlex.join(command), "command"),
+        Paragraph(for_shell(command), "command"),
     ]
     for key, header in _LISTS.items():
         if provenance[key]:

@@ -1,11 +1,11 @@
 """What `assign` tells the experimenter. None of it gives the split away."""
 
-import shlex
 from collections.abc import Iterator, Mapping, Sequence
 
 from ictourney.report.blocks import Block, Grid, Paragraph
 from ictourney.report.escaping import is_formula
 from ictourney.support.errors import clipped, counted
+from ictourney.support.shell import for_shell
 
 HOMES_SAY_NOTHING = (
     "Under this design that says nothing of who counts for whom, so tell the vendors to campaign to "
@@ -20,7 +20,7 @@ def terminal_blocks(
 ) -> list[Block]:
     """`units` has each agent's count and the holdout's. The next three are the paths that were written."""
     rows = [[agent, f"{count:,}", sheets.get(agent, "")] for agent, count in units.items()]
-    command = f"ictourney score FILE --assignment {shlex.quote(folder)} --missing zero --outcome COL"
+    command = f"ictourney score FILE --assignment {for_shell([folder])} --missing zero --outcome COL"
     return [
         Grid("", ["Vendor", "Customers", "Sheet to send"], rows),
         Paragraph(f"Keep {private} secret. It says which customer counts for which vendor.", "advice"),

@@ -1,5 +1,6 @@
 """A scorecard in words. The plain figures come first, and whatever was corrected says so."""
 
+import shlex
 from collections.abc import Iterable, Iterator
 
 from ictourney.field.findings import flag
@@ -11,6 +12,7 @@ from ictourney.stats.estimates import LEVEL, Figure
 from ictourney.stats.rows import figure_in
 from ictourney.support.errors import counted, joined, listing
 from ictourney.support.notes import Caution
+from ictourney.support.shell import for_shell
 
 _LOOKING_AGAIN = (
     "Do not just score again next week: each new look gives luck another chance to name a false winner. "
@@ -81,7 +83,7 @@ def _answer(card: Card) -> Iterator[Block]:
     yield from (Paragraph(Caution.of(reason), "warning") for reason in card.reasons)
     if len(card.flags) > 1:
         yield Paragraph("All these flags together, to add to your command:")
-        yield Paragraph(" ".join(card.flags), "command")
+        yield Paragraph(for_shell(shlex.split(" ".join(card.flags))), "command")
     yield Paragraph(_verdict(card), "advice")
     if card.context.period:
         yield Paragraph(_period(card.context.period))

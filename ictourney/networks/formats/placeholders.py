@@ -1,7 +1,6 @@
 """A word or number that stands for nobody, such as the referrer "direct", and so seems to know everybody."""
 
 import re
-import shlex
 from collections.abc import Iterator
 from itertools import takewhile
 
@@ -9,6 +8,7 @@ import numpy as np
 
 from ictourney.networks.build import Listing
 from ictourney.support.errors import clipped, counted
+from ictourney.support.shell import for_shell
 
 _WORDS = re.compile(
     r"\W*(direct|organic|none|null|nil|nan|n/?a|unknown|undefined|not[ _]?(set|given|provided)|no|nobody|"
@@ -43,7 +43,7 @@ def on_placeholders(found: Listing) -> Iterator[str]:
             yield (
                 f'{found.name}: "{clipped(node)}" may stand for nobody, but was read as a person with '
                 f"{counted(int(edges[hub]), 'edge')}, which no other person passes. To leave it out, pass "
-                f"--leave-out {shlex.quote(node)}. If it is a person, set the missing_ids option to keep."
+                f"--leave-out {for_shell([node])}. If it is a person, set the missing_ids option to keep."
             )
 
 

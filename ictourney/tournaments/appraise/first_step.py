@@ -3,7 +3,6 @@
 import csv
 import io
 import os
-import shlex
 from collections.abc import Iterator, Sequence
 from dataclasses import fields
 from typing import NamedTuple, cast
@@ -14,6 +13,7 @@ from ictourney.model.scenario.markets import NetworkSettings
 from ictourney.networks.options import ReadOptions
 from ictourney.play.study import Study
 from ictourney.support.errors import joined
+from ictourney.support.shell import for_shell
 
 _ROSTER = "customers.csv"
 _COLUMNS = {
@@ -65,7 +65,7 @@ def first_step(study: Study, design_name: str) -> FirstStep:
         *_on_scoring(design),
         "Then run:",
     ]
-    return FirstStep(" ".join(sentences), shlex.join(words))
+    return FirstStep(" ".join(sentences), for_shell(words))
 
 
 def _labels_needed(traits: Traits) -> list[str]:

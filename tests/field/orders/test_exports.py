@@ -45,7 +45,7 @@ def test_an_export_is_not_decisive_as_it_stands_and_the_flags_that_it_names_cure
     cli, name, outcome, means
 ):
     before = shop(cli, name, outcome)
-    assert not before["decisive"] and before["flags"][0] in before["reasons"][0]
+    assert not before["decisive"] and before["flags"][0].replace("'", '"') in before["reasons"][0]
     after = shop(cli, name, outcome, *shlex.split(" ".join(before["flags"])))
     assert means_of(after) == means and not after["reasons"]
     for card in (before, after):
@@ -90,7 +90,7 @@ def test_two_columns_that_could_be_the_ids_are_refused_with_the_likely_one(cli):
     ("name", "options", "words"),
     [
         ("orders-fold.csv", {"unit": "customer_id"}, "by their sum A leads, 33 to 21"),
-        ("orders-unnoticed.csv", {}, "--unit 'Customer Email' --fold sum"),
+        ("orders-unnoticed.csv", {}, '--unit "Customer Email" --fold sum'),
         ("two-arms.csv", {}, "more than one vendor"),
         ("site-totals.csv", {"outcome": "revenue"}, "The rows are not customers"),
         ("before.csv", {"before": "last_year"}, "on line 9, decides the adjustment"),
@@ -203,7 +203,7 @@ def test_all_the_flags_that_an_export_needs_come_at_once(cli, total_on, numberin
     command = ["score", "orders.csv", "--assignment", "assignment", "--outcome", "Total", "--json"]
     command += [part for condition in IN_MARCH for part in ("--where", condition)]
     flags = cli(*command).json["flags"]
-    assert " ".join(flags) in cli(*command[:6], *command[7:]).out.splitlines()
+    assert " ".join(flags).replace("'", '"') in cli(*command[:6], *command[7:]).out.splitlines()
     card = cli(*command, *shlex.split(" ".join(flags))).json
     assert not card["reasons"]
     assert means_of(card) == pytest.approx(list(totals.groupby(MADE.private.set_index("unit").agent).mean()))

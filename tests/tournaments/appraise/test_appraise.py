@@ -154,7 +154,7 @@ def test_the_page_and_the_tables_are_saved_and_names_stay_text(cli, tmp_path):
     page = (tmp_path / "out" / "report.html").read_text()
     order = [page.index(words) for words in ("We could hire", "Over the 52", "<img", "rests on", "Limits")]
     assert order == sorted(order) and page.count("<img") == 1
-    assert "<b>" not in page and "<i>" not in page and "--lengths 2,4" in page
+    assert "<b>" not in page and "<i>" not in page and "--lengths &#34;2,4&#34;" in page
     with (tmp_path / "out" / "campaigns.csv").open() as file:
         assert [row["agent"] for row in csv.DictReader(file)] == ["a", "'=<b>$x$"]
 
@@ -211,7 +211,7 @@ def test_each_job_s_help_says_when_to_use_the_others(cli):
 def test_workers_and_the_mesa_engine_give_the_same_appraisal():
     alone = towns()
     assert_same_tables(towns(workers=2), alone, TABLES)
-    mesa = towns({"market.worlds": 256, "decision.setups": 8}, engine="mesa").options
+    mesa = towns({"market.worlds": 256, "decision.setups": 8, "rounds": 800}, engine="mesa").options
     assert (abs(mesa.net - alone.options.net) <= 3 * (error_of(mesa) + error_of(alone.options))).all()
 
 
