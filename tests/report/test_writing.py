@@ -1,5 +1,6 @@
 """A save is stopped at each of its steps in turn."""
 
+import errno
 import os
 import shutil
 from itertools import count
@@ -77,8 +78,11 @@ def test_a_folder_is_the_old_result_the_new_one_or_plainly_unfinished(monkeypatc
 
     for killed, interrupted in stopped_at_each_step(monkeypatch, tmp_path, prepare, save):
         assert contents(interrupted) in (old, new) and not (interrupted / UNFINISHED).exists()
+        left_by_the_kill = (UNFINISHED, ".ictourney.lock")
         beside = {
-            name: content for name, content in contents(killed).items() if not name.startswith(UNFINISHED)
+            name: content
+            for name, content in contents(killed).items()
+            if not name.startswith(left_by_the_kill)
         }
         assert beside in (old, new) or ("result.json" not in beside and (killed / UNFINISHED).is_dir())
         with pytest.raises(ictourney.InputError, match="earlier result"):
@@ -105,3 +109,19 @@ def test_a_folder_of_the_user_s_with_our_name_is_left_alone(write, tmp_path):
     with pytest.raises(ictourney.InputError, match="not ictourney's"):
         folder.save(HEADER, NEW, tmp_path, True)
     assert mine.exists()
+
+
+def test_a_file_that_is_open_in_excel_is_named_and_the_old_result_stays(monkeypatch, tmp_path):
+    folder.save(HEADER, OLD, tmp_path, False)
+    old = contents(tmp_path)
+    replace = Path.replace
+
+    def as_windows_does(path, target):
+        if path == tmp_path / "designs.csv":
+            raise PermissionError(errno.EACCES, "used by another process", str(path), None, str(target))
+        return replace(path, target)
+
+    monkeypatch.setattr(Path, "replace", as_windows_does)
+    with pytest.raises(ictourney.InputError, match=r"designs\.csv cannot be replaced.*such as Excel"):
+        folder.save(HEADER, NEW, tmp_path, True)
+    assert contents(tmp_path) == old

@@ -4,6 +4,7 @@ Files are made in a subfolder whose name says that it is unfinished, and only th
 journal lists what moves. So a save that is stopped can be undone: at once, or after a kill by the next run.
 """
 
+import errno
 import hashlib
 import json
 import os
@@ -21,8 +22,9 @@ _README = (
     b"ictourney was stopped while it saved here, so the files beside this folder may be incomplete.\n"
     b"Run the job again. It first puts back what was here before, and removes this folder.\n"
 )
+_LOCK = ".ictourney.lock"  # the system frees it when its process ends, however that ends
 _JOURNAL = "journal.json"
-_OUR_PARTS = {"README.txt", "new", "old", _JOURNAL, f"{_JOURNAL}.draft"}
+_OUR_PARTS = {"README.txt", "new", "old", "secret", _JOURNAL, f"{_JOURNAL}.draft"}
 _PARTIAL = re.compile(r"\.(.+)\.\d+\.partial")  # as version 0.2.0 and earlier left them
 
 
@@ -40,24 +42,29 @@ def locked(folder: Path) -> Iterator[None]:
     if place in _held.get():
         yield
         return
+    from filelock import FileLock, Timeout  # slow to import, and a run that saves nothing needs no lock
+
     missing = [path for path in (place, *place.parents) if not path.exists()]
     with ExitStack() as undo:
+        undo.callback(_remove_empty, missing)
         try:
-            import fcntl
-
             place.mkdir(parents=True, exist_ok=True)
-            handle = os.open(place, os.O_RDONLY)
-            undo.callback(os.close, handle)
-            fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
+            undo.enter_context(FileLock(place / _LOCK, blocking=False))
+            undo.callback(_remove_lock, place / _LOCK)
+        except Timeout:
             raise InputError(
                 f"{folder}: another run is writing here. Wait for it, or choose another folder with --out."
             ) from None
-        except (ImportError, OSError):  # Windows, or a file system without locks
+        except (NotImplementedError, OSError):  # a file system without locks, or a folder that is read-only
             pass
         undo.callback(_held.reset, _held.set(_held.get() | {place}))
-        undo.callback(_remove_empty, missing)
         yield
+
+
+def _remove_lock(path: Path) -> None:
+    """While we still hold it. Windows refuses that, and there filelock removes the file itself."""
+    with suppress(OSError):
+        path.unlink()
 
 
 def _remove_empty(folders: list[Path]) -> None:
@@ -77,10 +84,13 @@ def write_files(
     work = folder / UNFINISHED
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        work.mkdir(0o700)
+        work.mkdir()
         (work / "README.txt").write_bytes(_README)
         for name, content in files.items():
-            _write(work / "new" / name, content, name in secret)
+            if name in secret:
+                _write_secret(work / "new" / name, content, work / "secret")
+            else:
+                _write(work / "new" / name, content)
         journal = {"new": {name: _digest(content) for name, content in files.items()}, "old": list(replaced)}
         _write(work / f"{_JOURNAL}.draft", json_bytes(journal))
         (work / f"{_JOURNAL}.draft").replace(work / _JOURNAL)
@@ -91,10 +101,7 @@ def write_files(
             _move(work / "new" / name, folder / name)
         (work / _JOURNAL).unlink()  # from here on, the save counts as done
     except OSError as error:
-        raise InputError(
-            f"{folder}: cannot be written ({error.strerror}), so nothing was saved. Make room, or choose "
-            "another folder with --out."
-        ) from None
+        raise InputError(_why_not_saved(folder, error)) from None
     finally:
         with suppress(OSError):
             try:
@@ -102,6 +109,19 @@ def write_files(
             except KeyboardInterrupt:  # even Ctrl-C waits for so small a job
                 _undo(folder)
                 raise
+
+
+def _why_not_saved(folder: Path, error: OSError) -> str:
+    if isinstance(error, PermissionError) and error.filename2:  # as when Windows is to move an open file
+        return (
+            f"{folder}: {Path(error.filename).name} cannot be replaced, so nothing was saved. If it is open "
+            "in another program, such as Excel, close it. Or choose another folder with --out."
+        )
+    cure = "Make room, or choose" if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG) else "Choose"
+    return (
+        f"{folder}: cannot be written ({error.strerror}), so nothing was saved. {cure} another folder "
+        "with --out."
+    )
 
 
 def clear_leftovers(folder: Path, is_ours: re.Pattern[str]) -> None:
@@ -149,9 +169,16 @@ def _stays_within(name: str) -> bool:
     return not Path(name).anchor and ".." not in Path(name).parts
 
 
-def _write(path: Path, content: bytes, is_secret: bool = False) -> None:
+def _write_secret(path: Path, content: bytes, vault: Path) -> None:
+    """On Windows a file gets its readers from the folder that it is made in, and keeps them as it moves."""
+    vault.mkdir(0o700, exist_ok=True)
+    (vault / path.name).touch(0o600)
+    _write(vault / path.name, content)
+    _move(vault / path.name, path)
+
+
+def _write(path: Path, content: bytes) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
-    path.touch(0o600 if is_secret else 0o666)
     path.write_bytes(content)
     with path.open("rb+") as file:
         os.fsync(file.fileno())
