@@ -10,6 +10,8 @@ requirements = project["dependencies"]
 for extra in USERS_EXTRAS:
     requirements += project["optional-dependencies"][extra]
 for requirement in requirements:
+    if ";" in requirement:  # a further bound for one platform
+        continue
     name, bounds = requirement.split(">=")  # fails, as it should, if there is no lower bound
     lowest = bounds.split(",")[0]
     print(f"{name}=={lowest}")

@@ -1,7 +1,7 @@
 """Limits well above real use, so that an impossible job is refused before it starts."""
 
 import contextlib
-import os
+from functools import cache
 from pathlib import Path
 
 from ictourney.support.errors import InputError
@@ -35,11 +35,12 @@ def require_whole(number: object, name: str, least: int, most: int) -> None:
         raise InputError(f"{name} is {number!r}. Give a whole number from {least:,} to {most:,}.")
 
 
+@cache
 def machine_memory() -> float:
-    """Bytes that this process may use; infinite where the system does not say."""
-    sizes = [float("inf")]
-    with contextlib.suppress(AttributeError, ValueError, OSError):
-        sizes.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+    """Bytes that this process may use."""
+    import psutil  # late, since --help needs this module
+
+    sizes = [float(psutil.virtual_memory().total)]
     with contextlib.suppress(ValueError, OSError):
         sizes.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
     return min(sizes)

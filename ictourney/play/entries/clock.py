@@ -115,7 +115,7 @@ def _line_of(frame: FrameType) -> int:
 @contextmanager
 def memory_limited(most_bytes: float) -> Iterator[None]:
     """An entry that hoards memory then gets a `MemoryError`, before the system kills somebody else."""
-    if sys.platform == "win32" or most_bytes == float("inf"):
+    if sys.platform == "win32":
         yield
         return
     import resource

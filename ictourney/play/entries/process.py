@@ -9,7 +9,6 @@ import os
 import pickle
 import queue
 import re
-import signal
 import subprocess
 import sys
 import threading
@@ -25,6 +24,7 @@ from ictourney.play.entries.host import Terms
 from ictourney.support.errors import InputError, WorkerError, clipped
 from ictourney.support.plugins.files import SourceFile
 from ictourney.support.threads import THREADS_VARIABLE
+from ictourney.support.workers.family import end_family
 from ictourney.support.workers.shipping import pickled
 
 LINES_KEPT = 200
@@ -43,6 +43,7 @@ class EntryProcess:
         self._last_words = last_words
         self.printed: list[str] = []
         self._answers = queue.SimpleQueue[bytes]()
+        self._born = time.time() - 1  # clocks are coarse
         self._process = subprocess.Popen(
             # -P keeps a student's numpy.py off the path, and -B keeps caches out of the teacher's folder.
             [sys.executable, "-P", "-B", "-u", "-m", "ictourney.play.entries.serving"],
@@ -51,6 +52,7 @@ class EntryProcess:
             stderr=subprocess.PIPE,
             env=_environment(),
             start_new_session=True,  # Ctrl-C is ours to handle, and one signal then ends all that it started
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),  # the same on Windows
         )
         self._readers = [
             threading.Thread(target=self._read_answers, args=(self._process.stdout,), daemon=True),
@@ -80,9 +82,7 @@ class EntryProcess:
         with self._closing:
             if self._is_closed:
                 return
-            with suppress(OSError):
-                if sys.platform != "win32":
-                    os.killpg(self._process.pid, signal.SIGKILL)
+            end_family(self._process.pid, self._born)
             self._process.kill()
             self._process.wait()
             with suppress(OSError):

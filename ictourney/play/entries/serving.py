@@ -9,7 +9,6 @@ import json
 import os
 import pickle
 import queue
-import signal
 import sys
 import threading
 import traceback
@@ -17,12 +16,15 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any, NoReturn
 
+import psutil
+
 from ictourney.networks.cascades.compiling import keep_quiet
 from ictourney.play.entries import forfeits
 from ictourney.play.entries.clock import Clock
 from ictourney.play.entries.forfeits import ForfeitError
 from ictourney.play.entries.host import Host
 from ictourney.support.errors import InputError
+from ictourney.support.workers.family import end_family
 
 _exit = os._exit
 
@@ -47,8 +49,7 @@ class _Line:
         with suppress(EOFError, OSError, pickle.UnpicklingError):
             while True:
                 self.requests.put(pickle.load(incoming))
-        if sys.platform != "win32":
-            os.killpg(0, signal.SIGKILL)
+        end_family(os.getpid(), psutil.Process().create_time())
         _exit(1)
 
 

@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Iterator
 from concurrent.futures import Future, ProcessPoolExecutor
@@ -16,6 +17,8 @@ from typing import Any, NamedTuple
 from ictourney.support.errors import WorkerError
 from ictourney.support.threads import THREADS_VARIABLE, result_of, thread_count
 from ictourney.support.workers.shipping import Parcel
+
+_MOST_ON_WINDOWS = 61  # which cannot wait for more processes at once
 
 _parcel: Parcel  # in a worker
 
@@ -92,6 +95,8 @@ class LocalExecutor:
 @contextmanager
 def local_executor(packed: bytes, workers: int) -> Iterator[LocalExecutor]:
     """Fresh processes that each get a copy of the `packed` parcel. All are ended on leaving."""
+    if sys.platform == "win32":
+        workers = min(workers, _MOST_ON_WINDOWS)
     context = multiprocessing.get_context("spawn")
     life, held = context.Pipe(duplex=False)
     parcels, to_workers = context.Pipe(duplex=False)

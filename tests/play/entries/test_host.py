@@ -25,7 +25,7 @@ def loaded(tmp_path):
             tmp_path.resolve(), {"mine.py": text, **{f"{name}.py": one for name, one in others.items()}}
         )
         study = league_study(ictourney.load_scenario(QUICK), None)
-        terms = Terms(study, folder, seconds=1, most_bytes=float("inf"))
+        terms = Terms(study, folder, seconds=1, most_bytes=1 << 40)
         host = Host(terms, SourceFile.read(str(folder / "mine.py")), SimpleNamespace(running=nullcontext))
         host.load("while loading")
         return host
