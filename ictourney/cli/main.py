@@ -106,7 +106,10 @@ def main() -> None:
         sys.exit(1)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")  # a name that the terminal's encoding lacks
+            # Windows would write to a pipe or a file in a code page, which may lack ± and most names.
+            is_redirected = sys.platform == "win32" and not stream.isatty()
+            encoding = "utf-8" if is_redirected and "PYTHONIOENCODING" not in os.environ else None
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
     try:
         try:
             app(prog_name="ictourney")

@@ -27,10 +27,13 @@ def say(message: str) -> None:
         line = textwrap.fill(
             line, shutil.get_terminal_size().columns, break_long_words=False, break_on_hyphens=False
         )
-        if isinstance(message, Caution) and "NO_COLOR" not in os.environ:
-            line = f"\x1b[1;33m{line}\x1b[0m"
     with suppress(OSError):  # there is nowhere left to say so
-        print(line, file=sys.stderr, flush=True)
+        if isinstance(message, Caution) and sys.stderr.isatty() and "NO_COLOR" not in os.environ:
+            from rich.console import Console  # which knows how to colour an old console
+
+            Console(stderr=True).out(line, style="bold yellow", highlight=False)
+        else:
+            print(line, file=sys.stderr, flush=True)
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """Serve the page to this machine alone."""
 
 import json
+import sys
 import threading
 from contextlib import suppress
 from http import HTTPStatus
@@ -22,6 +23,7 @@ _FILES = {
 
 
 class Server(ThreadingHTTPServer):
+    allow_reuse_address = sys.platform != "win32"  # there it would let a second app take the same port
     board: Board
     opening: dict[str, Any]
     playing = threading.Lock()
