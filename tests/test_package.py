@@ -133,3 +133,12 @@ def test_a_read_only_install_compiles_once_and_works_with_no_cache_at_all(tmp_pa
         return "Compiling" in finished.stderr
 
     assert [run(tmp_path / name) for name in ("home", "home", "blocked")] == [True, False, True]
+
+
+def test_a_comparison_imports_no_large_library_that_it_does_not_use():
+    code = "import sys, ictourney\n"
+    code += "str(ictourney.compare(rounds=50, overrides={'market.worlds': 64, 'decision.setups': 2}))\n"
+    code += "print(*sys.modules)"
+    imported = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
+    assert "numba" in imported
+    assert not imported & {"pandas", "networkx", "matplotlib", "mesa", "scipy.optimize", "scipy.interpolate"}

@@ -18,7 +18,11 @@ ARCS = dict.fromkeys(
 
 
 def road(rivalry="first-come", pools=(["fans", "cut"], ["far", "idle"]), **market):
-    market = {"network": graph_of(ARCS), "probability": "column", "rate": 20, "worlds": 32, **market}
+    graph = graph_of(ARCS)
+    for place, person in enumerate(graph):  # each town has half of the road, and half of the fans
+        graph.nodes[person]["town"] = place % 2
+    towns = {"attribute": "town"}
+    market = {"network": graph, "groups": towns, "probability": "column", "rate": 20, "worlds": 32, **market}
     return {
         "market": {"kind": "network", "rivalry": rivalry, **market},
         "agents": [{"budget": 1, "pool": pool} for pool in pools],
