@@ -13,6 +13,7 @@ import ictourney
 from ictourney.report.storage import folder
 from ictourney.report.storage.writing import UNFINISHED
 
+LOCK = ".ictourney.lock"
 HEADER = {"format": 1, "command": "compare", "versions": {"ictourney": "0"}}
 OLD = {"designs.csv": b"old", "network.png": b"old", "logs/a.txt": b"old"}
 NEW = {"designs.csv": b"new", "report.html": b"new"}
@@ -77,8 +78,9 @@ def test_a_folder_is_the_old_result_the_new_one_or_plainly_unfinished(monkeypatc
     assert new.items() > (NEW | USERS).items() and "network.png" not in new
 
     for killed, interrupted in stopped_at_each_step(monkeypatch, tmp_path, prepare, save):
+        (interrupted / LOCK).unlink(missing_ok=True)  # if it was stopped as it removed that
         assert contents(interrupted) in (old, new) and not (interrupted / UNFINISHED).exists()
-        left_by_the_kill = (UNFINISHED, ".ictourney.lock")
+        left_by_the_kill = (UNFINISHED, LOCK)
         beside = {
             name: content
             for name, content in contents(killed).items()

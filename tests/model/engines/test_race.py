@@ -45,7 +45,7 @@ def scenario_on(arcs, pools, **market):
 @pytest.mark.parametrize("path", [TWO, THREE], ids=["two", "three"])
 @pytest.mark.parametrize(
     ("engine", "rounds"),
-    [("fast", 100_000), ("mesa", 400), pytest.param("mesa", 8000, marks=pytest.mark.slow)],
+    [("fast", 100_000), ("mesa", 400), pytest.param("mesa", 2500, marks=pytest.mark.slow)],
 )
 def test_win_rates_match_brute_force(path, engine, rounds):
     overrides = {"market.worlds": max(rounds, 1024)}

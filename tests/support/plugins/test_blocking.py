@@ -19,8 +19,8 @@ ARCS = dict.fromkeys(
 
 def road(rivalry="first-come", pools=(["fans", "cut"], ["far", "idle"]), **market):
     graph = graph_of(ARCS)
-    for place, person in enumerate(graph):  # each town has half of the road, and half of the fans
-        graph.nodes[person]["town"] = place % 2
+    for person in graph:  # the road is one town, so that the design splits it evenly
+        graph.nodes[person]["town"] = 0 if person in ROAD else 1 if person != "f0" else len(pools) - 1
     towns = {"attribute": "town"}
     market = {"network": graph, "groups": towns, "probability": "column", "rate": 20, "worlds": 32, **market}
     return {

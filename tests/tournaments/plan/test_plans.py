@@ -113,7 +113,7 @@ def test_drift_is_not_the_whole_reason_where_the_design_fails_without_it_too():
 @pytest.mark.slow
 @pytest.mark.parametrize("base_rate", [0, 0.5])
 def test_a_plan_over_drawn_setups_holds_for_other_seeds_and_for_compare(base_rate):
-    settings = SMALL | {"market.base_rate": base_rate, "designs": ["two-group"], "decision.setups": 12}
+    settings = SMALL | {"market.base_rate": base_rate, "designs": ["two-group"], "decision.setups": 24}
     plans = [ictourney.plan(power=0.8, overrides=settings, random_seed=seed) for seed in range(3)]
     sizes = [plan.designs["size"][0] for plan in plans]
     assert max(sizes) <= 2 * min(sizes)
