@@ -4,7 +4,7 @@ import statistics
 from collections import Counter
 
 import numpy as np
-from common import Report, command
+from common import SPEED_UP, Report, command
 
 import ictourney
 
@@ -70,4 +70,4 @@ def plans(report: Report) -> None:
     flags = ["--network", network, "--set", "market.base_rate=0.5"]
     turns = [(command("plan", "--power", 0.7, *flags), command("compare", *flags)) for _ in range(3)]
     ratio = statistics.median(plan.seconds / compare.seconds for plan, compare in turns)
-    report.check(ratio <= 3, f"the plan takes {ratio:.2f} times as long as compare (at most 3)")
+    report.check_comparisons("a plan", ratio, 3 * SPEED_UP["network"])

@@ -2,7 +2,7 @@
 
 import statistics
 
-from common import Report, command
+from common import SPEED_UP, Report, command
 
 _TURNS = 3
 
@@ -13,6 +13,5 @@ def appraisals(report: Report) -> None:
         flags = [*network, "--set", "decision.value=40"]
         turns = [[command(job, *flags).seconds for job in ("appraise", "compare")] for _ in range(1 + _TURNS)]
         ours, peer = (statistics.median(times) for times in zip(*turns[1:], strict=True))
-        report.check(
-            ours <= 1.5 * peer, f"{name}: {ours:.1f} s against {peer:.1f} s: {ours / peer:.2f} (at most 1.5)"
-        )
+        most = 1.5 * SPEED_UP["network" if network else "default"]
+        report.check_comparisons(f"{name}, in {ours:.1f} s", ours / peer, most)

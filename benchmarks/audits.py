@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from common import Report, command
+from common import SPEED_UP, Report, command
 
 import ictourney
 
@@ -12,10 +12,7 @@ def audits(report: Report) -> None:
     facebook = ("--network", report.path("ego-Facebook"))
     command("audit", "--rounds", 1)  # compiles, if need be
     compared, audited = command("compare", *facebook)[0], command("audit", *facebook)[0]
-    report.check(
-        audited <= 3 * compared,
-        f"audit of ego-Facebook: {audited:.1f} s, {audited / compared:.1f} comparisons",
-    )
+    report.check_comparisons(f"an audit, in {audited:.1f} s", audited / compared, 3 * SPEED_UP["network"])
     six, eight = (
         command("compare", "--json", "--set", f"agents=[{','.join(['{}'] * count)}]").seconds
         for count in (6, 8)

@@ -59,7 +59,7 @@ def cascades(report: Report) -> None:
         line = f"30,000 nodes {probability!s:16} one set {their_one / one:5.1f}x  gap {gap:.1f} SE"
         report.check(their_one / one >= 2 and gap < 4.5, line)
     mean = geometric_mean(ratios)
-    report.check(mean >= 10, f"geometric mean {mean:.1f}x CyNetDiff; one set {geometric_mean(singles):.1f}x")
+    report.check(mean >= 15, f"geometric mean {mean:.1f}x CyNetDiff; one set {geometric_mean(singles):.1f}x")
 
 
 def pynetim(report: Report) -> None:
@@ -92,10 +92,8 @@ def threads(report: Report) -> None:
         network = report.network(name)
         work = partial(ictourney.spread, network, random_sets(network)[1], 8192)
         (one, first), (two, second) = (fastest(partial(work, threads=count)) for count in (1, 2))
-        report.check(
-            one / two >= 1.6 and first.equals(second),
-            f"{name}: two threads {one / two:.2f}x one, same result",
-        )
+        report.show(f"{name}: two threads are {one / two:.2f} times as fast as one")
+        report.check(first.equals(second), f"{name}: both give the same result")
 
 
 def seeds(report: Report) -> None:

@@ -55,4 +55,4 @@ def class_of_30(report: Report) -> None:
 def class_of_300(report: Report) -> None:
     """A figure, with no target."""
     seconds, memory, _ = _league_of(300)
-    print(f"     300 entries: {seconds / 60:.0f} minutes, and {memory:.0f} MiB")
+    report.show(f"300 entries: {seconds / 60:.0f} minutes, and {memory:.0f} MiB")

@@ -1,6 +1,7 @@
 """What the benchmarks share: timing, peak memory, and the public networks."""
 
 import argparse
+import compileall
 import io
 import os
 import subprocess
@@ -16,9 +17,9 @@ from typing import Any, NamedTuple
 
 import ictourney
 
-FIRST_RELEASE = "20eed34"  # version 0.1.0
-SECOND_RELEASE = "a05f3d8"  # version 0.2.0
-THIRD_RELEASE = "b68296e"
+LATEST_RELEASE = "b68296e"
+# Other jobs have targets in "comparisons". Those were set when compare took this many times as long.
+SPEED_UP = {"default": 1.37, "network": 1.2}
 NETWORKS = {
     "ego-Facebook": "facebook_combined.txt",
     "Wiki-Vote": "Wiki-Vote.txt",
@@ -46,6 +47,13 @@ class Report:
         print(f"{'ok  ' if met else 'MISS'} {line}", flush=True)
         if not met:
             self.misses.append(line)
+
+    def check_comparisons(self, job: str, comparisons: float, most: float) -> None:
+        self.check(comparisons <= most, f"{job}: {comparisons:.1f} comparisons (at most {most:.1f})")
+
+    def show(self, line: str) -> None:
+        """A figure with no target."""
+        print(f"     {line}", flush=True)
 
 
 def fastest(work: Callable[[], Any], repeats: int = 3) -> tuple[float, Any]:
@@ -93,18 +101,24 @@ def command(
 
 
 @cache
-def release(commit: str) -> Path:
-    """A folder in which Python finds an earlier version, from git's history, as a peer."""
-    folder = Path(tempfile.gettempdir()) / f"ictourney-{commit}"
+def latest_release() -> Path:
+    """A folder in which Python finds that version, from git's history, as a peer."""
+    folder = Path(tempfile.gettempdir()) / f"ictourney-{LATEST_RELEASE}"
     if not folder.exists():
-        packed = subprocess.check_output(["git", "archive", commit], cwd=Path(__file__).parents[1])
+        packed = subprocess.check_output(["git", "archive", LATEST_RELEASE], cwd=Path(__file__).parents[1])
         with tarfile.open(fileobj=io.BytesIO(packed)) as archive:
             archive.extractall(folder, filter="data")
         for name in ("strategies", "scenarios"):
             (folder / name).rename(folder / "ictourney" / name)
         _register_plugins(folder)
-    command("compare", "--rounds", 1, "--set", "agents.a.pool=0.3", folder=folder)  # compiles, if need be
+    warm_up(folder)
     return folder
+
+
+def warm_up(folder: Path | None = None) -> None:
+    """Compile the source and the kernels, as they are for a user after her first run."""
+    compileall.compile_dir((folder or Path(__file__).parents[1]) / "ictourney", quiet=1)
+    command("compare", "--rounds", 1, "--set", "agents.a.pool=0.3", folder=folder)
 
 
 def _register_plugins(folder: Path) -> None:
@@ -127,6 +141,7 @@ def main(suites: dict[str, Callable[[Report], None]]) -> None:
     if unknown := set(arguments.suites) - set(suites):
         parser.error(f"no such suite: {', '.join(sorted(unknown))}")
     report = Report(arguments.data)
+    warm_up()
     for name in arguments.suites or suites:
         print(f"\n== {name}", flush=True)
         suites[name](report)

@@ -12,6 +12,7 @@ from leagues import leagues
 from overlaps import overlap
 from races import blocking, race_cost, race_kernel
 from reading import exports, reading, scoring
+from splits import splits
 from stopping import stopping
 from sweeps import sweeps
 from tournaments import comparison, engines, menus, million, scale, setups, startup, ten_million
@@ -24,6 +25,7 @@ SUITES = (
     threshold,
     threads,
     seeds,
+    splits,
     comparison,
     first_run,
     waiting,

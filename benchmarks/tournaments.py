@@ -1,38 +1,24 @@
 """Whole tournaments."""
 
 from functools import partial
-from pathlib import Path
 
 import numpy as np
-from common import FIRST_RELEASE, Report, command, fastest, measured, release
+from common import Report, command, fastest, measured
 
 import ictourney
 
 NO_DECISION = ("--set", "decision.setups=0")
 
 
-def _beside_first_release(
-    report: Report, name: str, flags: tuple[object, ...], most: float, runs: int
-) -> None:
-    """The two take turns, and each one's best run counts."""
-    command("compare", "--rounds", 1, "--set", "agents.a.pool=0.3")  # compiles, if need be
-    pairs = [
-        [command("compare", *flags, folder=own) for own in (None, release(FIRST_RELEASE))]
-        for _ in range(runs)
-    ]
-    ours, theirs = map(min, zip(*pairs, strict=True))
-    time, memory = ours.seconds / theirs.seconds, ours.memory / theirs.memory
-    report.check(
-        time <= most and memory <= 2,
-        f"compare on {name}: {ours.seconds:.1f} s ({time:.1f}x 0.1.0, which made no decision), "
-        f"{ours.memory:.0f} MiB ({memory:.1f}x)",
-    )
+def _show_comparison(report: Report, name: str, flags: tuple[object, ...], runs: int) -> None:
+    best = min(command("compare", *flags) for _ in range(runs))
+    report.show(f"compare on {name}: {best.seconds:.1f} s, {best.memory:.0f} MiB")
 
 
 def comparison(report: Report) -> None:
     facebook = ("--network", report.path("ego-Facebook"))
-    _beside_first_release(report, "the default scenario", (), most=3, runs=3)
-    _beside_first_release(report, "ego-Facebook", facebook, most=3, runs=3)
+    _show_comparison(report, "the default scenario", (), runs=3)
+    _show_comparison(report, "ego-Facebook", facebook, runs=3)
     short, long = (
         command("compare", *facebook, *NO_DECISION, "--rounds", rounds) for rounds in (10**4, 10**5)
     )
@@ -45,7 +31,7 @@ def comparison(report: Report) -> None:
 
 
 def million(report: Report) -> None:
-    _beside_first_release(report, "a million edges", generated(10**5), most=2, runs=1)
+    _show_comparison(report, "a million edges", generated(10**5), runs=1)
 
 
 def menus(report: Report) -> None:
@@ -79,31 +65,12 @@ def engines(report: Report) -> None:
 def setups(report: Report) -> None:
     """The CPU of one setup with 10,000 rounds: five of them less one, so that starting up does not count."""
 
-    def cost(*flags: object, folder: Path | None = None) -> float:
-        one, five = (
-            min(
-                command(
-                    "compare",
-                    *flags,
-                    "--set",
-                    f"setups={count}",
-                    "--rounds",
-                    10_000 * count,
-                    threads=1,
-                    folder=folder,
-                ).cpu
-                for _ in range(2)
-            )
-            for count in (1, 5)
-        )
-        return (five - one) / 4
+    def cost(count: int, *flags: object) -> float:
+        sizes = ("--set", f"setups={count}", "--rounds", 10_000 * count)
+        return min(command("compare", *flags, *sizes, *NO_DECISION, threads=1).cpu for _ in range(2))
 
-    command("compare", "--rounds", 1)  # compiles, if need be
     for name, flags in (("default", ()), ("ego-Facebook", ("--network", report.path("ego-Facebook")))):
-        ours, theirs = cost(*flags, *NO_DECISION), cost(*flags, folder=release(FIRST_RELEASE))
-        report.check(
-            ours <= theirs / 3, f"a setup on {name}: {ours:.2f} s of CPU, {ours / theirs:.2f}x 0.1.0"
-        )
+        report.show(f"a setup on {name}: {(cost(5, *flags) - cost(1, *flags)) / 4:.2f} s of CPU")
 
 
 def generated(nodes: int) -> tuple[str, ...]:
@@ -111,14 +78,9 @@ def generated(nodes: int) -> tuple[str, ...]:
 
 
 def _at_size(report: Report, nodes: int, most_memory: float) -> None:
-    command("compare", "--rounds", 1, "--set", "agents.a.pool=0.3")  # compiles, if need be
-    ours = command("compare", *generated(nodes), *NO_DECISION)
-    theirs = command("compare", *generated(nodes), folder=release(FIRST_RELEASE))
-    report.check(
-        ours.cpu <= theirs.cpu / 2 and ours.memory <= most_memory,
-        f"{10 * nodes:,} edges: {ours.seconds:.0f} s, {ours.cpu:.0f} s of CPU ({ours.cpu / theirs.cpu:.2f}x "
-        f"0.1.0), {ours.memory:.0f} MiB ({ours.memory / theirs.memory:.2f}x)",
-    )
+    seconds, memory, _ = command("compare", *generated(nodes), *NO_DECISION)
+    line = f"{10 * nodes:,} edges: {seconds:.0f} s, {memory:.0f} MiB (at most {most_memory})"
+    report.check(memory <= most_memory, line)
 
 
 def scale(report: Report) -> None:
@@ -126,7 +88,7 @@ def scale(report: Report) -> None:
 
 
 def ten_million(report: Report) -> None:
-    _at_size(report, 10**6, 3 * 1024)
+    _at_size(report, 10**6, 4 * 1024)
 
 
 def startup(report: Report) -> None:

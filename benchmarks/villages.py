@@ -45,7 +45,5 @@ def designs(report: Report) -> None:
     for kind in ("unit-split", "cluster"):
         ratio = seconds(kind, 16) / peer
         report.check(ratio <= 1.5, f"{kind}: {ratio:.2f}x two-group")
-    print(
-        "     a median by score_units, with no decision: "
-        f"{seconds(Median(), 0) / seconds('two-group', 0):.0f}x"
-    )
+    ratio = seconds(Median(), 0) / seconds("two-group", 0)
+    report.show(f"a median by score_units, with no decision: {ratio:.0f}x")

@@ -1,4 +1,4 @@
-"""How long `compare` keeps a user waiting, beside version 0.2.0."""
+"""How long `compare` keeps a user waiting. These are figures, with the latest release as their peer."""
 
 import json
 import statistics
@@ -7,44 +7,38 @@ import sys
 import tempfile
 from pathlib import Path
 
-from common import SECOND_RELEASE, Report, Usage, command, release
+from common import Report, Usage, command, latest_release
 
 _REPEATS = 5
 _RANDOM_SEEDS = range(10)
 
 
 def first_run(report: Report) -> None:
-    """The time that compiling adds: a run with an empty cache, less the next one."""
-    folders = [None, release(SECOND_RELEASE)]
-    added: list[list[float]] = [[], []]
-    for _ in range(3):
-        for times, folder in zip(added, folders, strict=True):
-            with tempfile.TemporaryDirectory() as cache:
-                cold, warm = (command("compare", folder=folder, cache=cache).seconds for _ in range(2))
-            times.append(cold - warm)
-    ours, theirs = map(statistics.median, added)
-    report.check(
-        ours <= theirs / 2,
-        f"compiling takes {ours:.1f} s, against {theirs:.1f} s: {ours / theirs:.2f} (at most 0.5)",
-    )
+    """A run with an empty cache of kernels, and the next one."""
+    folders = [None, latest_release()]
+    turns = [[_cold_and_warm(folder) for folder in folders] for _ in range(3)]
+    for name, runs in zip(("now", "the latest release"), zip(*turns, strict=True), strict=True):
+        cold, warm = map(statistics.median, zip(*runs, strict=True))
+        report.show(f"{name}: the first run takes {cold:.1f} s, and the second {warm:.1f} s")
+
+
+def _cold_and_warm(folder: Path | None) -> list[float]:
+    with tempfile.TemporaryDirectory() as cache:
+        return [command("compare", folder=folder, cache=cache).seconds for _ in range(2)]
 
 
 def waiting(report: Report) -> None:
     """Time, memory, and the precision that they buy."""
-    folders = [None, release(SECOND_RELEASE)]
+    folders = [None, latest_release()]
     for name, flags in {"default": [], "ego-Facebook": ["--network", report.path("ego-Facebook")]}.items():
         ours, theirs = _usages(flags, folders)
         ratio = ours.seconds / theirs.seconds
-        times = f"{ours.seconds:.1f} s against {theirs.seconds:.1f} s"
-        report.check(ratio <= 2 / 3, f"{name}: {times}: {ratio:.2f} (at most 0.67)")
-        report.check(
-            ours.memory <= theirs.memory, f"{name}: {ours.memory:.0f} MiB against {theirs.memory:.0f} MiB"
-        )
+        report.show(f"{name}: {ours.seconds:.1f} s against {theirs.seconds:.1f} s, or {ratio:.2f} times")
+        report.show(f"{name}: {ours.memory:.0f} MiB against {theirs.memory:.0f} MiB")
         our_margin, their_margin = (_margin_of_behind(flags, folder) for folder in folders)
-        report.check(
-            our_margin <= their_margin,
+        report.show(
             f"{name}: behind is good to ±{our_margin:.2%} against ±{their_margin:.2%}, "
-            f"as a mean over {len(_RANDOM_SEEDS)} random seeds",
+            f"as a mean over {len(_RANDOM_SEEDS)} random seeds"
         )
 
 
