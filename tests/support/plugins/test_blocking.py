@@ -19,8 +19,9 @@ ARCS = dict.fromkeys(
 
 def road(rivalry="first-come", pools=(["fans", "cut"], ["far", "idle"]), **market):
     graph = graph_of(ARCS)
+    town_of = dict.fromkeys(["lane", *ROAD], 0) | dict.fromkeys(FANS[:4], len(pools) - 1)
     for person in graph:  # the road is one town, so that the design splits it evenly
-        graph.nodes[person]["town"] = 0 if person in ROAD else 1 if person != "f0" else len(pools) - 1
+        graph.nodes[person]["town"] = town_of.get(person, 1)
     towns = {"attribute": "town"}
     market = {"network": graph, "groups": towns, "probability": "column", "rate": 20, "worlds": 32, **market}
     return {
