@@ -11,7 +11,7 @@ from typing import Any
 
 from ictourney.support.errors import InputError, listing, suggestion
 from ictourney.support.plugins.faults import UsersCode
-from ictourney.support.plugins.neighbours import Neighbours, shared_neighbours
+from ictourney.support.plugins.neighbours import Neighbours, compile_loose_file, shared_neighbours
 from ictourney.support.tables.text import read_file
 
 _REFERENCE = re.compile(r"(?P<path>.+\.py)(?::(?P<member>[^/\\]*))?", re.IGNORECASE)
@@ -53,7 +53,7 @@ class SourceFile:
         module.__file__ = self.path
         sys.modules[module.__name__] = module  # dataclasses look their module up
         with self.code.called(f"Loading {self.path}"):
-            exec(compile(self.text, self.path, "exec"), module.__dict__)
+            exec(compile_loose_file(self.text, self.path), module.__dict__)
         return module
 
 

@@ -4,6 +4,7 @@ Python knows a module by its name alone, for the whole process. But two plug-ins
 So a folder's modules enter `sys.modules` when its code is called, and leave again when the call returns.
 """
 
+import ast
 import pkgutil
 import sys
 import sysconfig
@@ -11,9 +12,9 @@ import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
-from importlib.machinery import ModuleSpec, PathFinder
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
-from types import ModuleType
+from types import CodeType, ModuleType
 
 _LOCK = threading.RLock()  # the threads of a Dask worker share `sys.modules`
 _calls: list["Neighbours"] = []  # a strategy that rehearses may call a design from another folder
@@ -57,6 +58,8 @@ class Neighbours:
         if elsewhere and elsewhere.origin and (is_plain_folder or is_library(name, elsewhere.origin)):
             return None
         self._found.add(name)
+        if isinstance(beside.loader, SourceFileLoader) and beside.submodule_search_locations is None:
+            beside.loader = _LooseFileLoader(name, beside.loader.path)
         return beside
 
     def _enter(self) -> None:
@@ -83,6 +86,27 @@ class Neighbours:
         if file is None or is_library(name, file):
             return False
         return _folder_of(file) not in (self._folder, self._folder / name)
+
+
+def compile_loose_file(source: str | bytes, path: str) -> CodeType:
+    """A file that is in no package, in which `from .tools import rank` means the tools.py beside it."""
+    tree = _WithoutDots().visit(ast.parse(source, path))
+    code: CodeType = compile(tree, path, "exec", dont_inherit=True)
+    return code
+
+
+class _WithoutDots(ast.NodeTransformer):
+    def visit_ImportFrom(self, node: ast.ImportFrom) -> ast.stmt:
+        if node.level != 1:
+            return node
+        plain = ast.ImportFrom(node.module, node.names, 0) if node.module else ast.Import(node.names)
+        return ast.copy_location(plain, node)
+
+
+class _LooseFileLoader(SourceFileLoader):
+    def get_code(self, fullname: str) -> CodeType:
+        """Without Python's cache, which plain imports of the same file share."""
+        return compile_loose_file(self.get_data(self.path), self.path)
 
 
 @cache
