@@ -14,7 +14,7 @@ from ictourney.model.strategies.view import View
 from ictourney.play.game_core import GameCore, strategy_stream
 from ictourney.play.options import Options, ScenarioOptions, prepare_one_design
 from ictourney.play.seats import Seats, move_of
-from ictourney.play.setup import Setup
+from ictourney.play.setup import Setup, drawn_setup
 from ictourney.stats.estimates import NEVER_NEGATIVE, Estimate
 from ictourney.stats.samples import Sample
 from ictourney.support import limits
@@ -35,7 +35,8 @@ class Game:
     """One simulated market under one design: the game that every tournament plays.
 
     `scenario` and `design` are those of `run`, and so are the keywords that describe a scenario. `setup` is
-    the number that `run` gives this market, from 0. `agents` has the vendors' names.
+    the number that `run` gives this market, from 0, or with `league` the number that a league gives it.
+    `agents` has the vendors' names.
 
     The methods take a dictionary from a vendor's name to what it plays: an action, a strategy's name, or a
     `Strategy`. One that is left out plays "natural". An object of yours is not copied, so `play` trains it.
@@ -53,14 +54,20 @@ class Game:
         scenario: ScenarioSource = None,
         design: object = None,
         setup: int = 0,
+        *,
+        league: bool = False,
         **options: Unpack[ScenarioOptions],
     ) -> None:
         require_known(options, ScenarioOptions.__annotations__, "an option of Game")
         limits.require_whole(setup, "setup", 0, limits.MOST_SETUPS - 1)
         study = prepare_one_design(scenario, design, cast(Options, options))
-        self._scenario = study.scenario
-        self._core = GameCore(Setup(study, int(setup), Memo()), study.designs[0])
-        self._seats = Seats(self._core)
+        market = drawn_setup if league else Setup
+        self._start(GameCore(market(study, int(setup), Memo()), study.designs[0]))
+
+    def _start(self, core: GameCore) -> None:
+        self._scenario = core.setup.study.scenario
+        self._core = core
+        self._seats = Seats(core)
         self._contests_played = 0
 
     @property
@@ -93,7 +100,7 @@ class Game:
         core.setup.rounds = int(rounds)
         moves = self._moves(entries)
 
-        wins = core.play([[move] for move in moves]).wins.pick(0).estimate_share(core.gain_test.counts_events)
+        wins = core.win_rates(moves)
         columns: dict[str, Any] = {
             "agent": self.agents,
             "win_rate": wins.value,
@@ -124,7 +131,13 @@ class Game:
             raise NoNetworkError(
                 f'{self._scenario.source}: this market has no network to draw. Try a scenario such as "race".'
             )
-        return self._picture.draw(self._moves(entries), int(world), ax)
+        from ictourney.play.picture import draw_run  # late, since matplotlib is slow to import
+        from ictourney.report.plots.canvas import Canvas
+
+        layout, run = self._picture.of(self._moves(entries), int(world))
+        with Canvas(ax) as canvas:
+            draw_run(canvas, layout, run, self.agents)
+        return canvas.figure
 
     def __repr__(self) -> str:
         core = self._core
@@ -156,6 +169,13 @@ class Game:
 
     @cached_property
     def _picture(self) -> "Picture":
-        from ictourney.play.picture import Picture  # late, since matplotlib is slow to import
+        from ictourney.play.picture import Picture
 
         return Picture(self._core.setup)
+
+
+def game_on(core: GameCore) -> Game:
+    """For many games of one network, whose setups can then share what they have simulated."""
+    game = Game.__new__(Game)
+    game._start(core)
+    return game

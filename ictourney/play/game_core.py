@@ -22,6 +22,7 @@ from ictourney.model.strategies.choosing import Chooser
 from ictourney.model.strategies.strategy import Strategy
 from ictourney.model.strategies.view import Against, Prospect, View
 from ictourney.play.setup import Setup
+from ictourney.stats.estimates import Estimate
 from ictourney.stats.profiles import profiles_to_play
 from ictourney.stats.samples import Sample
 from ictourney.support.arrays import Ints
@@ -108,6 +109,11 @@ class GameCore:
     def play(self, moves: Moves, only: Ints | None = None) -> Tally:
         """Who wins in each profile of these moves, or `only` in those listed as `[profile, agent]`."""
         return play_together([self], [moves], only)[0]
+
+    def win_rates(self, profile: Sequence[Move]) -> Estimate:
+        """`[agent]`."""
+        wins = self.play([[move] for move in profile]).wins.pick(0)
+        return wins.estimate_share(self.gain_test.counts_events)
 
     def sources(self, profile: Sequence[Move]) -> Sample | None:
         """`[agent, source]`: what its units buy in a mean round, by each of the `SOURCES`.
