@@ -30,6 +30,7 @@ class Section:
     plots: Sequence[str] = ()  # their kinds. Those that this result does not have are left out
     only_for: Literal["page", "terminal"] | None = None
     is_printed: bool = False  # whether a printed page holds it even while it is folded
+    is_open: bool = False  # when the page is opened
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,7 +40,7 @@ class Story:
     title: str
     question: str
     answer: Sequence[Block]  # with any warning that may overturn it
-    plot: str  # the kind that stands beside the answer on a page
+    plot: str = ""  # the kind that stands beside the answer on a page
     panel: str | None = None  # if only one of that plot's does
     figures: Sequence[Block]  # the main table, and how to read it
     sections: Sequence[Section] = ()

@@ -10,7 +10,7 @@ from ictourney.report import html
 from ictourney.report.blocks import Story
 from ictourney.report.escaping import csv_text, printable
 from ictourney.report.plots.style import rendered
-from ictourney.report.storage.folder import log_name
+from ictourney.report.storage.folder import entry_file
 from ictourney.stats.rows import TypedRow
 
 
@@ -22,10 +22,12 @@ def tables_and_logs(tables: Sequence[type[TypedRow]], data: Mapping[str, Any]) -
             rows = data[kind.table]
             columns = kind.columns_in(rows, data.get("varied", ()))
             text = csv_text(columns, ([row.get(column) for column in columns] for row in rows))
-            files[f"{kind.table}.csv"] = text.encode("utf-8", "replace")
+            files[f"{kind.table}.csv"] = text.encode(
+                "utf-8-sig" if kind.is_for_people else "utf-8", "replace"
+            )
     for name, lines in data.get("logs", {}).items():
         text = "".join(f"{printable(line.expandtabs())}\n" for line in lines)
-        files[log_name(name)] = text.encode()
+        files[entry_file("logs", name, "txt")] = text.encode()
     return files
 
 
@@ -50,3 +52,7 @@ def page(
         if section.only_for != "terminal"
     ]
     return html.page(replace(story, sections=sections), beside_answer, pictures)
+
+
+def further_page(story: Story, caption: str, figure: Figure | None) -> bytes:
+    return html.page(story, html.Picture(caption, rendered(figure, "png")) if figure else None, {})

@@ -17,7 +17,7 @@ class Picture(NamedTuple):
     png: bytes
 
 
-def page(story: Story, beside_answer: Picture, plots: Mapping[str, Picture]) -> bytes:
+def page(story: Story, beside_answer: Picture | None, plots: Mapping[str, Picture]) -> bytes:
     """`plots` has each kind that a section names."""
     text = _template("page").render(story=story, beside_answer=beside_answer, plots=plots)
     return text.encode("utf-8", "replace")

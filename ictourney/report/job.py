@@ -2,7 +2,7 @@
 
 import copy
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -38,6 +38,15 @@ class Plot(Generic[Found]):
 
 
 @dataclass(frozen=True)
+class Page(Generic[Found]):
+    """One that is saved beside the main page, for another reader."""
+
+    file: str
+    story: Story
+    plot: Plot[Found] | None
+
+
+@dataclass(frozen=True)
 class Job(Generic[Found]):
     """A command's tables, story and plots. Its JSON, CSV files, page and terminal all follow from these."""
 
@@ -45,6 +54,7 @@ class Job(Generic[Found]):
     tables: Sequence[type[TypedRow]]
     story: Callable[[Found], Story]
     plots: Callable[[], Sequence[Plot[Found]]]  # the main one first. Asked for late, since matplotlib is slow
+    pages: Callable[[Found], Iterable[Page[Found]]] | None = None
 
     def file_names(self, unused: Collection[str] = ()) -> list[str]:
         """All that it may write, but for the `unused` tables and plots."""
@@ -85,17 +95,13 @@ class Report(ABC):
         One panel can be drawn into your own `ax`, which keeps its fonts. Where a plot has several, `panel`
         picks one. A wrong `kind` or `panel` is answered with those that there are.
         """
-        from ictourney.report.plots.canvas import Canvas
-
         plots = self._plots()
         if kind is None:
             wants_whole = ax is None and panel is None
             kind = next(plot.kind for plot in plots.values() if wants_whole or plot.can_be_one_panel)
         if kind not in plots:
             raise InputError(f'This result has no plot "{kind}". {suggestion(kind, plots)}')
-        with Canvas(ax, title, panel) as canvas:
-            plots[kind].draw(self._found, canvas)
-        return canvas.figure
+        return self._drawn(plots[kind], ax, title, panel)
 
     def save(self, directory: folder.Directory, *, force: bool = False) -> Path:
         """Write JSON, CSV files, plots and a page to send round. Only `force` replaces an earlier result."""
@@ -111,6 +117,15 @@ class Report(ABC):
         suited = (plot for plot in self._job.plots() if plot.suits is None or plot.suits(self._found))
         return {plot.kind: plot for plot in suited}
 
+    def _drawn(
+        self, plot: Plot[Any], ax: "Axes | None" = None, title: bool = True, panel: str | None = None
+    ) -> "Figure":
+        from ictourney.report.plots.canvas import Canvas
+
+        with Canvas(ax, title, panel) as canvas:
+            plot.draw(self._found, canvas)
+        return canvas.figure
+
     def _files(self) -> dict[str, bytes]:
         """All that stands beside `result.json`."""
         from ictourney.report import files
@@ -120,6 +135,9 @@ class Report(ABC):
         captions = {kind: plot.caption for kind, plot in self._plots().items()}
         for kind in captions:
             made |= files.images(kind, self.plot(kind))
+        for page in self._job.pages(self._found) if self._job.pages else ():
+            caption, figure = (page.plot.caption, self._drawn(page.plot)) if page.plot else ("", None)
+            made[page.file] = files.further_page(page.story, caption, figure)
         one_panel = self.plot(story.plot, panel=story.panel) if story.panel else None
         return made | {folder.PAGE: files.page(story, captions, made, one_panel)}
 

@@ -42,6 +42,7 @@ class TypedRow:
     table: ClassVar[str]  # its key in the JSON, and the name of its CSV file and of its DataFrame
     main_figure: ClassVar[str | None] = None  # whose interval is plain `low` and `high`
     is_required: ClassVar[bool] = False  # whether a saved result that lacks the table is damaged
+    is_for_people: ClassVar[bool] = False  # then its CSV file has the mark by which Excel knows UTF-8
 
     point: Row = field(default_factory=dict, kw_only=True)  # in a sweep, its keys and their values here
 

@@ -16,9 +16,9 @@ FORMAT = 1
 RESULT = "result.json"
 PAGE = "report.html"
 _START = b'{"format": 1, "command": "'
-_LOG = re.compile(r"logs/[^/\\:\0]+\.txt")
+_OF_AN_ENTRY = re.compile(r"logs/[^/\\:\0]+\.txt|feedback/[^/\\:\0]+\.html")
 # A folder may have been sent on, so its list of files is trusted only for names that we could have given.
-_COULD_BE_OURS = re.compile(rf"result\.json|report\.html|[a-z_-]+\.(csv|png|svg)|{_LOG.pattern}")
+_COULD_BE_OURS = re.compile(rf"result\.json|report\.html|[a-z_-]+\.(csv|png|svg)|{_OF_AN_ENTRY.pattern}")
 
 # Where a run that can resume keeps its finished parts, until the whole result is saved.
 PROGRESS = "sweep-progress"
@@ -28,11 +28,11 @@ PROGRESS_NAME = re.compile(r"(inputs|point-\d+)\.json")
 Directory = str | os.PathLike[str]
 
 
-def log_name(entry: str) -> str:
+def entry_file(subfolder: str, entry: str, ending: str) -> str:
     """Entries have names that suit a file, but a saved result may have been edited."""
-    name = f"logs/{entry}.txt"
-    if not _LOG.fullmatch(name):
-        raise InputError(f'"{entry}" cannot name the log of an entry. Run the league again.')
+    name = f"{subfolder}/{entry}.{ending}"
+    if not _OF_AN_ENTRY.fullmatch(name):
+        raise InputError(f'"{entry}" cannot name the files of an entry. Run the league again.')
     return name
 
 
