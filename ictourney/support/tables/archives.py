@@ -17,7 +17,7 @@ from ictourney.support.errors import InputError, listing, suggestion
 
 _STARTS = {"zip": rb"PK\x03\x04", "gzip": rb"\x1f\x8b", "bz2": rb"BZh\d(1AY|\x17rE)", "xz": rb"\xfd7zXZ"}
 _DECOMPRESSORS: dict[str, Callable[[], Any]] = {"bz2": bz2.BZ2Decompressor, "xz": lzma.LZMADecompressor}
-_DAMAGE = (
+DAMAGE = (
     EOFError,
     OSError,
     ValueError,
@@ -57,7 +57,7 @@ def unpacked(name: str, data: bytes, member: str | None) -> tuple[bytes, str]:
                 inner = re.sub(r"(?i)\.(gz|bz2|xz)$", "", inner)
         except InputError:
             raise
-        except _DAMAGE:
+        except DAMAGE:
             raise InputError(
                 f"{name}: this {kind} file is truncated, damaged or locked. Download it again, or "
                 "unpack it yourself."
