@@ -14,7 +14,8 @@ def check(
     target: Annotated[
         str,
         Argument(
-            metavar="FILE|DIR", help="FILE.py[:Class], an installed name, a scenario, or a folder of entries."
+            metavar="FILE|DIR",
+            help="FILE.py[:Class], an installed name, a scenario, or a zip or folder of entries.",
         ),
     ],
     scenario: Annotated[str | None, text("NAME|FILE", "For a folder: the league's. Default: race.")] = None,
@@ -22,7 +23,7 @@ def check(
     time_limit: TimeLimit = None,
     as_json: Json = False,
 ) -> None:
-    """Test your own strategy or design, or a folder of entries."""
+    """Test your own strategy or design, or a class's entries."""
     if _is_folder(target):
         _check_entries(target, scenario, contests, time_limit, as_json)
     elif (scenario, contests) != (None, None):
@@ -35,12 +36,12 @@ def check(
 
 
 def _is_folder(target: str) -> bool:
-    """An installed name keeps its meaning, even beside a folder of that name."""
+    """Or a zip. An installed name keeps its meaning, even beside a folder of that name."""
     import ictourney
     from ictourney.support.plugins.plugin import installed
 
     is_installed = any(target in installed(base) for base in (ictourney.Strategy, ictourney.Design))
-    return (Path(target).is_dir() or target.endswith(("/", "\\"))) and not is_installed
+    return (Path(target).is_dir() or target.lower().endswith(("/", "\\", ".zip"))) and not is_installed
 
 
 def _check_entries(

@@ -104,7 +104,9 @@ def league(
     contests: Annotated[
         int | None, text("N", "Contests in a row in each match, for strategies that learn.")
     ] = None,
-    entries: Annotated[str | None, text("DIR", "A folder of strategies to rank, such as a class's.")] = None,
+    entries: Annotated[
+        str | None, text("ZIP|DIR", "A class's strategies, as Canvas or Moodle gives them.")
+    ] = None,
     time_limit: TimeLimit = None,
     design: AddedDesigns = None,
 ) -> None:

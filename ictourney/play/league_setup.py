@@ -10,12 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ictourney.model.markets.choices import Move, Moves
+from ictourney.model.markets.choices import Action, Move, Moves
 from ictourney.model.strategies.choosing import Chooser, Seated, observes
 from ictourney.play.contests import CONTESTS_AT_ONCE, SingleRounds
 from ictourney.play.game_core import GameCore, play_together
 from ictourney.play.setup import drawn_setup
 from ictourney.play.study import Place, Study
+from ictourney.stats.estimates import Figure
 from ictourney.stats.samples import ENOUGH_SETUPS, Sample, even_share
 from ictourney.support.arrays import Bools, Floats, Ints
 from ictourney.support.memo import Memo
@@ -33,6 +34,13 @@ class LeagueLuck(NamedTuple):
     performance: Sample | None = None  # [strategy], if no strategy changes its move
 
 
+class Opening(NamedTuple):
+    """What a strategy chose in its first contest against natural."""
+
+    action: Action
+    performance: Figure
+
+
 class LeagueOutcome(NamedTuple):
     """One design in one setup. Figures are means over the seats, and over all that is not an axis."""
 
@@ -40,6 +48,7 @@ class LeagueOutcome(NamedTuple):
     wins_by_contest: Floats  # [strategy, contest]
     performance_by_contest: Floats  # [strategy, contest]
     digests: list[int]  # [strategy]: equal for strategies that always chose alike
+    openings: dict[tuple[int, int], Opening]  # by seat and strategy
     luck: LeagueLuck | None = None
 
 
@@ -80,6 +89,7 @@ def added(first: LeagueSetup, second: LeagueSetup) -> LeagueSetup:
             wins_by_contest=wins_by_contest,
             performance_by_contest=one.performance_by_contest + other.performance_by_contest,
             digests=[sum(digests) for digests in zip(one.digests, other.digests, strict=True)],
+            openings=one.openings | other.openings,
             luck=luck,
         )
         designs.append(outcome)
@@ -152,8 +162,20 @@ def _outcome(game: GameCore, moves: Moves, wins: Sample, schedule: _Schedule) ->
         wins_by_contest=win_rates.mean(axis=1, keepdims=True),
         performance_by_contest=np.mean([own.mean for own in by_seat], axis=0)[:, None],
         digests=[hash(in_each_seat) for in_each_seat in zip(*moves, strict=True)],
+        openings=_openings(game, [dict(enumerate(own)) for own in moves]),
         luck=luck,
     )
+
+
+def _openings(game: GameCore, moves: Sequence[dict[int, Move]]) -> dict[tuple[int, int], Opening]:
+    """`moves` has each seat's, by strategy."""
+    openings = {}
+    for seat, own in enumerate(moves):
+        if own:
+            performance = game.setup.engine.performance(seat, list(own.values())).estimate_performance()
+            for place, (strategy, move) in enumerate(own.items()):
+                openings[seat, strategy] = Opening(game.choices[seat].action(move), performance.at(place))
+    return openings
 
 
 def _play_repeatedly(game: GameCore, schedule: _Schedule, pairs: Bools) -> LeagueOutcome:
@@ -178,6 +200,7 @@ def _play_repeatedly(game: GameCore, schedule: _Schedule, pairs: Bools) -> Leagu
     wins_by_contest = np.zeros((strategies, settings.contests))
     performance_by_contest = np.zeros((strategies, settings.contests))
     digests = [0] * strategies
+    first_moves: list[dict[int, Move]] = [{} for _ in game.agents]
     # All matches move on together, so that those with the same moves share the simulated rounds.
     starts = range(0, settings.contests, CONTESTS_AT_ONCE)
     for start in track(starts, "Contests", len(starts)):
@@ -192,6 +215,8 @@ def _play_repeatedly(game: GameCore, schedule: _Schedule, pairs: Bools) -> Leagu
                 performance = [rounds.performance(seat, move) for move in moves]
                 performance_by_contest[strategy, start:stop] += np.divide(performance, seats * opponents)
                 digests[strategy] += hash((opponent, seat, start, moves))
+                if opponent == 0:
+                    first_moves[seat].setdefault(strategy, moves[0])
             win_rates[strategy, opponent] += wins.sum() / settings.contests
             squares[strategy, opponent] += wins @ wins
             wins_by_contest[strategy, start:stop] += wins / opponents
@@ -199,7 +224,8 @@ def _play_repeatedly(game: GameCore, schedule: _Schedule, pairs: Bools) -> Leagu
     if _keeps_luck(game):
         variances = np.maximum(squares / settings.contests - win_rates**2, 0)
         luck = _luck_of_contests(wins_by_contest, np.sqrt(variances / (settings.contests - 1)))
-    return LeagueOutcome(win_rates, wins_by_contest, performance_by_contest, digests, luck)
+    openings = _openings(game, first_moves)
+    return LeagueOutcome(win_rates, wins_by_contest, performance_by_contest, digests, openings, luck)
 
 
 def _luck_of_contests(wins_by_contest: Floats, match_errors: Floats) -> LeagueLuck:

@@ -2,16 +2,17 @@
 
 import ast
 import hashlib
-import os
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from importlib.util import decode_source
 from pathlib import Path
+from typing import NamedTuple
 
 from ictourney.play.entries.forfeits import Forfeit
+from ictourney.play.entries.platforms import Student
 from ictourney.support.errors import InputError, listing
 
 _NOTEBOOK = "This is a notebook. Copy the strategy into a file that ends in .py, and hand that in."
@@ -49,7 +50,9 @@ class Code:
             ]
             return {word for words in lines if "import" in words for word in words}
         names = [alias.name for node in self._nodes if isinstance(node, ast.Import) for alias in node.names]
-        names += [node.module or "" for node in self._nodes if isinstance(node, ast.ImportFrom)]
+        for node in self._nodes:
+            if isinstance(node, ast.ImportFrom):  # which has no module in `from . import tools`
+                names += [node.module] if node.module else [alias.name for alias in node.names]
         return {name.partition(".")[0] for name in names}
 
     @cached_property
@@ -70,6 +73,25 @@ class Code:
             return None
 
 
+class Origin(NamedTuple):
+    """Where a copy in a student's scratch folder came from."""
+
+    file: str  # from the folder or zip of all entries
+    name: str  # of an entry that is made of it
+    places: Sequence[tuple[int, int]] = ()  # if it is a notebook's, each line's cell and its line there
+
+    @classmethod
+    def of(cls, file: str) -> "Origin":
+        top, slash, _ = file.partition("/")
+        return cls(file.rstrip("/"), top if slash else _stem(Path(top)))
+
+
+class Author(NamedTuple):
+    student: Student
+    is_late: bool | None
+    origins: Mapping[str, Origin]  # by the copy's path from the folder of all entries
+
+
 @dataclass(frozen=True)
 class Entry:
     """One file or subfolder. It has its `code`, or else a `forfeit` that needs no run to show."""
@@ -78,72 +100,81 @@ class Entry:
     code: Code | None = None
     forfeit: Forfeit | None = None
     is_imported: bool = False  # by another entry, so that it may be only a helper
+    author: Author | None = None  # if a learning platform named its files
+
+    @classmethod
+    def of(
+        cls, path: Path, code: Code | Forfeit, is_imported: bool = False, author: Author | None = None
+    ) -> "Entry":
+        if isinstance(code, Forfeit):
+            return cls(path, None, code, is_imported, author)
+        return cls(path, code, Forfeit(_WRONG_ENCODING) if code.text is None else None, is_imported, author)
 
     @property
     def file(self) -> str:
-        """Its main file, from the folder of all entries."""
-        return (self.code.path if self.code else self.path).relative_to(self.path.parent).as_posix()
+        """Its main file, from the folder or zip of all entries."""
+        return self.origin().file
 
     @property
     def wanted_name(self) -> str:
+        if self.author:
+            return self.origin().name
         return self.path.name if self.path.is_dir() else _stem(self.path)
+
+    def origin(self, file: str | None = None) -> Origin:
+        """Of a file that ran, by default of its main one."""
+        file = file or (self.code.path if self.code else self.path).relative_to(self.path.parent).as_posix()
+        origins = self.author.origins if self.author else {}
+        return origins.get(file) or Origin.of(file)
 
 
 @dataclass
 class Submissions:
-    given: str  # the folder, as the user wrote it
-    folder: Path
+    given: str  # the folder or zip, as the user wrote it
+    folder: Path  # in which the entries run
     entries: list[Entry] = field(default_factory=list)  # in order of file name
     left_out: list[str] = field(default_factory=list)  # files that cannot be meant as entries
     skipped: list[str] = field(default_factory=list)  # strategies in files whose names start with _
+    notes: list[str] = field(default_factory=list)
+    hash_of_zip: str | None = None
 
     @property
     def hashes(self) -> dict[str, str]:
+        if self.hash_of_zip:
+            return {self.given: self.hash_of_zip}
         return {str(Path(self.given, one.file)): one.code.sha256 for one in self.entries if one.code}
 
 
-def read_submissions(given: str | os.PathLike[str]) -> Submissions:
-    found = Submissions(os.fspath(given), Path(given).resolve())
-    if not found.given or not found.folder.is_dir():
-        problem = "is a file" if found.folder.is_file() else "does not exist"
-        raise InputError(f"{found.given}: this {problem}. Give the folder that holds the entries' .py files.")
-    try:
-        paths = _visible(found.folder)
-    except OSError as error:
-        raise InputError(
-            f"{found.given}: this cannot be read ({error.strerror}). Check its rights."
-        ) from None
-
+def read_folder(given: str, folder: Path) -> Submissions:
+    """Each file or subfolder is one entry."""
+    found = Submissions(given, folder)
+    paths = _visible(folder)
     codes = {path: _read(path) for path in paths if _is_python(path)}
     stems = {path.stem for path in codes} | {path.name for path in paths if path.is_dir()}
     for path in paths:
         importers = (code for other, code in codes.items() if other != path and isinstance(code, Code))
         is_imported = any(_stem(path) in code.imports for code in importers)
         if path in codes:
-            found.entries.append(_entry(path, codes[path], is_imported))
+            found.entries.append(Entry.of(path, codes[path], is_imported))
         elif path.is_dir() and not (path / "result.json").exists():  # which our own --out wrote
-            found.entries.append(_entry(path, _main_file(path), is_imported))
+            found.entries.append(Entry.of(path, main_file(path), is_imported))
         elif (cure := _cure_for(path)) and _stem(path) not in stems:
             found.entries.append(Entry(path, forfeit=Forfeit(cure)))
         else:
             found.left_out.append(path.name)
-    found.skipped = _skipped_strategies(found.folder)
+    found.skipped = _skipped_strategies(folder)
     found.entries = [entry for entry in found.entries if not _is_surely_helper(entry)]
-    if not found.entries:
-        others = f", only {listing(found.left_out, 4)}" if found.left_out else ""
-        raise InputError(
-            f"{found.given}: this folder holds no entry{others}. Put in a .py file or a subfolder for each, "
-            "with a name that does not start with _ or a dot."
-        )
     return found
 
 
-def _entry(path: Path, code: Code | Forfeit, is_imported: bool) -> Entry:
-    if isinstance(code, Forfeit):
-        return Entry(path, forfeit=code, is_imported=is_imported)
-    if code.text is None:
-        return Entry(path, code, Forfeit(_WRONG_ENCODING), is_imported)
-    return Entry(path, code, is_imported=is_imported)
+def require_entries(found: Submissions) -> Submissions:
+    if not found.entries:
+        others = f", only {listing(found.left_out, 4)}" if found.left_out else ""
+        raise InputError(
+            f"{found.given}: this holds no entry{others}. Put in a .py file or a subfolder for each, "
+            "with a name that does not start with _ or a dot."
+        )
+    return found
 
 
 def _skipped_strategies(folder: Path) -> list[str]:
@@ -159,10 +190,10 @@ def _is_surely_helper(entry: Entry) -> bool:
     return entry.wanted_name not in sys.stdlib_module_names
 
 
-def _main_file(subfolder: Path) -> Code | Forfeit:
+def main_file(subfolder: Path) -> Code | Forfeit:
     """The one file that defines a strategy, at any depth, since unpacking an archive often adds a level."""
     try:
-        files = list(_files_under(subfolder))
+        files = list(_files_under(subfolder)) or sorted(subfolder.glob("_*.py"))
     except OSError as error:
         return _unreadable(error)
     read = [_read(path) for path in files if _is_python(path)]
@@ -179,7 +210,8 @@ def _main_file(subfolder: Path) -> Code | Forfeit:
     imported = {name for code in codes for name in code.imports - {code.path.stem}}
     mains = [code for code in candidates if code.path.stem not in imported] or candidates
     if len(mains) > 1:
-        names = listing((code.path.relative_to(subfolder).as_posix() for code in mains), 4)
+        paths = (code.path.relative_to(subfolder).as_posix() for code in mains)
+        names = listing((path.replace(".ipynb.py", ".ipynb") for path in paths), 4)
         return Forfeit(f"It is not clear which file should play: {names}. Keep a strategy in one file only.")
     return mains[0]
 

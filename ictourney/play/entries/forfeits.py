@@ -1,5 +1,6 @@
 """Why an entry leaves the league, in words for the student who wrote it. Every reason ends with its cure."""
 
+import re
 import traceback
 from pathlib import Path
 from typing import NamedTuple
@@ -10,6 +11,7 @@ from ictourney.support.errors import InputError, PluginError, clipped, suggestio
 _LONGEST_ERROR = 240
 _CURES: dict[type[BaseException], str] = {
     NameError: "Check the name's spelling, and define or import it before this line.",
+    ImportError: "Check the name's spelling, and keep your own modules in the same folder as this file.",
     KeyError: "Look up only keys that are there. Ids are text, such as '7', and differ between networks.",
     IndexError: "Check the list's length first. Positions count from 0, and a list may be empty.",
     ZeroDivisionError: "Do not divide by a number that can be 0.",
@@ -60,7 +62,7 @@ def for_error(error: BaseException, doing: str, folder: Path) -> Forfeit:
     if isinstance(error, SyntaxError) and (file := within(folder, error.filename or "")):
         reason = f"Python cannot read this line: {error.msg.rstrip('.?')}. Mend it, or the line before it."
         return Forfeit(reason, file, error.lineno)
-    return at_last_line(_reason(error, doing), traceback.extract_tb(error.__traceback__), folder)
+    return at_last_line(_reason(error, doing, folder), traceback.extract_tb(error.__traceback__), folder)
 
 
 def at_last_line(reason: str, frames: traceback.StackSummary, folder: Path) -> Forfeit:
@@ -80,7 +82,7 @@ def within(folder: Path, file: str) -> str | None:
     return None if "site-packages" in inside.parts else inside.as_posix()
 
 
-def _reason(error: BaseException, doing: str) -> str:
+def _reason(error: BaseException, doing: str, folder: Path) -> str:
     if isinstance(error, SystemExit):
         return ENDS_PROCESS
     if isinstance(error, MemoryError):
@@ -88,11 +90,12 @@ def _reason(error: BaseException, doing: str) -> str:
     if isinstance(error, ModuleNotFoundError):
         return (
             f'It imports "{clipped(str(error.name))}", which is neither installed here nor handed in. '
-            "If it is your own, hand in a folder with both files. Otherwise do without it."
+            "If it is your own, hand in both files together. Otherwise do without it."
         )
     if isinstance(error, RecursionError):
         return f"A function called itself without end {doing}. Give it a case in which it stops."
-    words = clipped(str(error), _LONGEST_ERROR).rstrip(".")
+    scratch = rf"{re.escape(str(folder))}.(_\d+.)?"  # which differs in every run
+    words = clipped(re.sub(scratch, "", str(error)), _LONGEST_ERROR).rstrip(".")
     if isinstance(error, InputError):  # ours, which names its own cure
         return f"It was stopped {doing}. {words}."
     what = f"{type(error).__name__} ({words})" if words else type(error).__name__

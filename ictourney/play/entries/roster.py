@@ -12,11 +12,12 @@ from pathlib import Path
 from ictourney.model.markets.choices import Move
 from ictourney.play.entries.folder import Entry, Submissions
 from ictourney.play.entries.forfeits import Forfeit, ForfeitError
-from ictourney.play.entries.heats import Grounds, PlayedHeat
+from ictourney.play.entries.heats import Grounds, PlayedHeat, heats_on, play_heat
 from ictourney.play.entries.host import Terms
 from ictourney.play.entries.process import LINES_KEPT, EntryProcess
 from ictourney.play.study import Entrant, Place, Study
 from ictourney.support.errors import InputError
+from ictourney.support.memo import Memo
 from ictourney.support.plugins.files import SourceFile
 from ictourney.support.progress import track
 from ictourney.support.scratch import scratch_folder
@@ -51,6 +52,11 @@ class Candidate:
         return SourceFile(str(code.path), code.text or "", code.sha256)
 
     @property
+    def student(self) -> tuple[str, str | None]:
+        """Her name and id, as far as a learning platform has told them."""
+        return self.entry.author.student if self.entry.author else (self.name, None)
+
+    @property
     def entrant(self) -> Entrant:
         return Entrant(self.name, self.moves)
 
@@ -72,6 +78,10 @@ class Roster:
     def remaining(self) -> list[Candidate]:
         return [candidate for candidate in self.candidates if candidate.forfeit is None]
 
+    @property
+    def learners(self) -> list[Candidate]:
+        return [candidate for candidate in self.remaining if self._learns(candidate)]
+
     def admit(self) -> None:
         """Have each entry choose in every setup, design and seat. Most faults show here, before any match."""
         with ThreadPoolExecutor(thread_count()) as pool:
@@ -91,9 +101,19 @@ class Roster:
     def grounds(self, study: Study, entrants: Sequence[Candidate]) -> Grounds:
         """For a league of the study's own strategies and these entries."""
         by_strategy = enumerate(entrants, start=len(study.players[0]))
-        sources = {strategy: one.source for strategy, one in by_strategy if self.learns(one)}
+        sources = {strategy: one.source for strategy, one in by_strategy if self._learns(one)}
         joined = replace(study, entrants=[one.entrant for one in entrants])
         return Grounds(joined, self._terms, sources, self._scratch)
+
+    def try_matches(self, learner: Candidate, setups: Sequence[int]) -> None:
+        """Play it against natural and itself, and then in the first setup again, to see if it repeats."""
+        grounds = self.grounds(self._terms.study, [learner])
+        (heat,) = heats_on(grounds, workers=1)
+        played = play_heat(grounds, heat._replace(setups=[*setups, setups[0]]), Memo())
+        take_down(played, grounds, [learner])
+        if not learner.forfeit:
+            first, again = ([one.digests for one in played.setups[place].designs] for place in (0, -1))
+            learner.is_repeatable &= first == again
 
     def close(self) -> None:
         with self._starting:
@@ -101,7 +121,7 @@ class Roster:
         for process in self._processes:
             process.close()
 
-    def learns(self, candidate: Candidate) -> bool:
+    def _learns(self, candidate: Candidate) -> bool:
         return candidate.observes and self._study.scenario.league.contests > 1
 
     def _admit(self, candidate: Candidate) -> None:
@@ -178,7 +198,7 @@ def give_names(candidates: Sequence[Candidate], taken: Iterable[str]) -> None:
 def on_changed_names(candidates: Sequence[Candidate]) -> Iterator[str]:
     for candidate in candidates:
         wanted = candidate.entry.wanted_name
-        if candidate.name != wanted:
+        if candidate.name != wanted and not candidate.entry.author:  # whose own name is shown
             why = (
                 "is taken"
                 if _allowed(wanted) == wanted

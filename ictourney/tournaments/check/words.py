@@ -6,7 +6,7 @@ from ictourney.report.blocks import Block, Grid, Paragraph
 from ictourney.support.errors import counted, listing
 from ictourney.tournaments.check.api import Finding
 from ictourney.tournaments.check.entries import CheckedEntries
-from ictourney.tournaments.league.words import forfeit_blocks
+from ictourney.tournaments.league.class_words import forfeit_blocks
 
 
 def on_plugins(findings: Sequence[Finding]) -> Grid:
@@ -18,11 +18,13 @@ def on_plugins(findings: Sequence[Finding]) -> Grid:
 
 
 def on_entries(checked: CheckedEntries) -> Iterator[Block]:
-    if ready := [name for name in checked.passed if name not in checked.unrepeatable]:
+    shown = checked.students
+    if ready := [shown[name] for name in checked.passed if name not in checked.unrepeatable]:
         yield Paragraph(f"Ready to play: {listing(ready, 1000)}.", "advice")
     if checked.unrepeatable:
+        names = listing((shown[name] for name in checked.unrepeatable), 1000)
         yield Paragraph(
-            f"These would play, but with other results in each run: {listing(checked.unrepeatable, 1000)}. "
+            f"These would play, but with other results in each run: {names}. "
             "Draw random numbers only from view.rng.",
             "advice",
         )
@@ -36,6 +38,6 @@ def on_entries(checked: CheckedEntries) -> Iterator[Block]:
     if checked.learners:
         notes.append(
             f"Entries that learn also played {counted(checked.contests, 'contest')} in a row, against "
-            f"honest play and themselves: {listing(checked.learners)}."
+            f"honest play and themselves: {listing(shown[name] for name in checked.learners)}."
         )
     yield from (Paragraph(note, "note") for note in notes)

@@ -1,7 +1,7 @@
 """Rank strategies."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
@@ -11,7 +11,8 @@ from ictourney.model.scenario.load import ScenarioSource
 from ictourney.model.scenario.schema import Scenario
 from ictourney.model.strategies.strategy import NamedAction
 from ictourney.play.entries.clock import checked_time_limit
-from ictourney.play.entries.folder import Submissions, read_submissions
+from ictourney.play.entries.delivery import opened_submissions
+from ictourney.play.entries.folder import Submissions
 from ictourney.play.entries.heats import Grounds, heats_on, play_heat
 from ictourney.play.entries.roster import Candidate, Roster, give_names, roster_of, take_down
 from ictourney.play.league_setup import LeagueSetup, added, play_league_setup
@@ -19,22 +20,25 @@ from ictourney.play.options import Options, resolve
 from ictourney.play.preparing import Preparer
 from ictourney.play.setup import drawn_setup, require_ranges
 from ictourney.play.study import Study
-from ictourney.report.job import Job, Plot
+from ictourney.report.job import Job, Page, Plot
+from ictourney.stats.rows import flat
 from ictourney.support.errors import InputError
 from ictourney.support.memo import Memo
+from ictourney.support.progress import track
 from ictourney.tournaments.glossary import glossary
-from ictourney.tournaments.league import leaderboard, words
+from ictourney.tournaments.league import class_words, leaderboard, words
+from ictourney.tournaments.league.examples import Examples
 from ictourney.tournaments.league.tables import (
     CLASS_TABLES,
     TABLES,
-    ForfeitRow,
-    LeaderRow,
+    ExampleRow,
     StandingRow,
     league_notes,
     league_tables,
 )
 from ictourney.tournaments.provenance import provenance
 from ictourney.tournaments.record import Record
+from ictourney.tournaments.replay import game_arguments
 from ictourney.tournaments.result import Result, play_job
 from ictourney.tournaments.running import play_setups, play_tasks
 
@@ -47,7 +51,13 @@ def _plots() -> Sequence[Plot[Record]]:
     return PLOTS
 
 
-LEAGUE = Job("league", TABLES, words.story, _plots)
+def _pages(record: Record) -> Iterator[Page[Record]]:
+    from ictourney.tournaments.league.feedback import pages
+
+    return pages(record)
+
+
+LEAGUE = Job("league", TABLES, words.story, _plots, _pages)
 JOBS = (LEAGUE,)
 
 
@@ -61,9 +71,10 @@ def league(
 ) -> Result:
     """Play every strategy against every other in every seat, and give a `Result` with their `standings`.
 
-    `contests` is the length of a match, over which strategies with `observe` learn. `entries` is a folder of
-    strategies, which adds a `leaderboard` and the `forfeits`. An entry forfeits at its first fault, or if one
-    call takes more than `time_limit` seconds (10 by default). The other arguments are those of `compare`.
+    `contests` is the length of a match, over which strategies with `observe` learn. `entries` is a folder or
+    a zip of strategies, which adds a `leaderboard`, `grades` and the `forfeits`. An entry forfeits at its
+    first fault, or if one call takes more than `time_limit` seconds (10 by default). The other arguments are
+    those of `compare`.
 
     >>> standings = ictourney.league("paper-3g").standings
     >>> standings.query("design == 'single-test-set'").strategy.iloc[0]
@@ -74,10 +85,11 @@ def league(
     if entries is None:
         if time_limit is not None:
             raise InputError("The time limit applies only to entries. Give their folder with --entries.")
-        unused = [kind.table for kind in CLASS_TABLES]
+        unused = [*(kind.table for kind in CLASS_TABLES), "winner"]
         return play_job(LEAGUE, partial(_plain_record, study, options), options, unused)
-    play = partial(_class_record, study, read_submissions(entries), checked_time_limit(time_limit), options)
-    return play_job(LEAGUE, play, options)
+    with opened_submissions(entries) as submissions:
+        play = partial(_class_record, study, submissions, checked_time_limit(time_limit), options)
+        return play_job(LEAGUE, play, options)
 
 
 def league_study(scenario: Scenario, engine: str | None) -> Study:
@@ -122,16 +134,23 @@ def _record(study: Study, setups: list[LeagueSetup]) -> Record:
 def _class_record(study: Study, submissions: Submissions, seconds: float, options: Options) -> Record:
     require_playable(study)
     with roster_of(study, submissions, seconds) as roster:
+        for learner in track(roster.learners, "Entries learning", len(roster.learners)):
+            roster.try_matches(learner, [0])
         study, setups = _play_with_entries(study, roster, submissions, options)
     candidates = roster.candidates
     record = _record(study, setups)
-    record.tables = leaderboard.entry_tables(study, setups, candidates) | record.tables
-    record.advice = words.winners(record.rows(LeaderRow), len(record.rows(ForfeitRow)), len(setups))
+    tables, to_check = leaderboard.entry_tables(study, setups, candidates)
+    examples = Examples(study, setups, Memo(_ROOM))
+    record.tables = tables | {ExampleRow.table: flat(examples.rows)} | record.tables
+    record.drawing = examples.drawing
+    record.advice = class_words.winners(record)
+    record.notes += to_check
     record.notes += leaderboard.on_the_folder(submissions, candidates)
     record.notes += leaderboard.on_learning_entries(study, candidates)
     record.reading.insert(0, f"Loaded and ran the entries in {submissions.given}, each in its own process.")
     record.logs = {candidate.name: candidate.printed for candidate in candidates if candidate.printed}
     record.own["entries"] = {"folder": submissions.given, "time_limit": seconds}
+    record.own["game"] = game_arguments(study.scenario, study.engine, unused=["strategies"])
     record.provenance["inputs"] |= submissions.hashes
     return record
 

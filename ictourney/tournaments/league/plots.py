@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
+from ictourney.play.picture import Layout, Run, draw_run
 from ictourney.report.job import Plot
 from ictourney.report.plots.canvas import Canvas
 from ictourney.report.plots.colours import GREY, OTHER_COLOURS, colour, design_looks
@@ -17,6 +18,7 @@ from ictourney.tournaments.league.tables import (
     LeaderRow,
     LearningRow,
     MatchRow,
+    Names,
     OpponentRow,
     StandingRow,
     designs_in,
@@ -26,6 +28,7 @@ from ictourney.tournaments.record import Record
 _BY_LOT = "even chances"
 _HONEST = "natural (honest play)"
 _DASHES = ("-", "--", ":", "-.")
+_LONGEST_NAME = 24
 _MOST_SHOWN = 16  # in a plot that has no room for every name of a class
 
 
@@ -44,12 +47,17 @@ def _shown(record: Record) -> tuple[list[str], str]:
     return sorted(names, key=lambda name: -wins[name])[:_MOST_SHOWN], f", for the best {_MOST_SHOWN}"
 
 
-def _ranked_name(record: Record, row: StandingRow) -> str:
+def _labels(record: Record, strategies: Sequence[str]) -> list[str]:
+    shown = Names.of(record)
+    return [clipped(shown[strategy], _LONGEST_NAME) for strategy in strategies]
+
+
+def _ranked_name(record: Record, row: StandingRow, shown: Names) -> str:
     """Ranks under one design would contradict a leaderboard's, which are among the entries alone."""
     if not record.has(LeaderRow):
         return f"{row.rank}. {row.strategy}"
     is_opponent = bool(record.rows(OpponentRow, strategy=row.strategy))
-    return f"({row.strategy})" if is_opponent else row.strategy
+    return f"({row.strategy})" if is_opponent else shown[row.strategy]
 
 
 def _panels(record: Record, canvas: Canvas, height: float) -> Iterator[tuple[str, Axes]]:
@@ -63,9 +71,10 @@ def _panels(record: Record, canvas: Canvas, height: float) -> Iterator[tuple[str
 
 def ranking(record: Record, canvas: Canvas) -> None:
     looks = design_looks(designs_in(record))
+    shown = Names.of(record)
     for design, axes in _panels(record, canvas, 0.8 + 0.24 * len(_strategies(record))):
         rows = record.rows(StandingRow, design=design)
-        names = [_ranked_name(record, row) for row in rows]
+        names = [_ranked_name(record, row, shown) for row in rows]
         _draw_ranks(axes, rows, names, looks[design]["color"], design)
         by_lot = _mark_to_beat(axes, 1 / len(record.scenario["agents"]), _BY_LOT)
     canvas.title("Who wins most", ", with 95% intervals")
@@ -77,7 +86,8 @@ def leaderboard(record: Record, canvas: Canvas) -> None:
     entries = record.rows(LeaderRow)
     rows = entries[:_MOST_SHOWN]
     axes = canvas.axes(1.6 + 0.22 * len(rows))
-    names = [f"{row.rank}. {row.entry}" for row in rows]
+    shown = Names.of(record)
+    names = [f"{row.rank}. {shown[row.entry]}" for row in rows]
     _draw_ranks(axes, rows, names, colour(0), "entries")
     which = "" if rows == entries else f": the top {len(rows)}"
     canvas.title(f"Who wins most{which}", ", with 95% intervals")
@@ -96,17 +106,18 @@ def _draw_ranks(
     places = range(len(rows))
     axes.hlines(places, low, high, tint)
     axes.plot(wins, places, "o", color=tint, markersize=5, label=label(what))
-    axes.set_yticks(places, [label(clipped(name, 24), 99) for name in names])
+    axes.set_yticks(places, [label(clipped(name, _LONGEST_NAME), 99) for name in names])
     axes.set(ylim=(len(rows) - 0.5, -0.5), xlabel="Contests won, %")
 
 
 def head_to_head(record: Record, canvas: Canvas) -> None:
     names, which = _shown(record)
+    labels = _labels(record, names)
     panels = []
     for design, axes in _panels(record, canvas, 1.6 + 0.36 * len(names)):
         figures = {(row.strategy, row.opponent): row.win_rate for row in record.rows(MatchRow, design=design)}
         cells = [[figures[name, opponent] for opponent in names] for name in names]
-        image = draw_matrix(axes, cells, names, names, WIN_OR_LOSE)
+        image = draw_matrix(axes, cells, labels, labels, WIN_OR_LOSE)
         axes.set_xlabel("Opponent")
         panels.append(axes)
     add_scale(canvas, image, panels, "Win rate of the row's strategy, %")
@@ -117,17 +128,18 @@ def learning(record: Record, canvas: Canvas) -> None:
     """For each design, the win rates and the sales side by side."""
     designs = designs_in(record)
     names, which = _shown(record)
+    labels = _labels(record, names)
     grid = canvas.panels(1.2 + 1.9 * len(designs), len(designs), 2, sharey="col")
     for design, (of_wins, of_sales) in zip(designs, grid, strict=True):
         handles = []
         for place, name in enumerate(names):
             rows = record.rows(LearningRow, design=design, strategy=name)
-            _draw_contests(of_wins, [row.win_rate for row in rows], place, name)
-            handles += _draw_contests(of_sales, [row.sales for row in rows], place, name)
+            _draw_contests(of_wins, [row.win_rate for row in rows], place, labels[place])
+            handles += _draw_contests(of_sales, [row.sales for row in rows], place, labels[place])
         for axes, meaning in ((of_wins, "Win rate, %"), (of_sales, "Sales, % of honest play's")):
             axes.set(xlabel="Contest", ylabel=label(meaning, 16), title=label(design))
     canvas.title(f"Contest by contest{which}", ", with 95% intervals")
-    canvas.legend(handles, names, 3)
+    canvas.legend(handles, labels, 3)
 
 
 def _draw_contests(axes: Axes, figures: Sequence[Figure], place: int, name: str) -> list[Line2D]:
@@ -136,6 +148,24 @@ def _draw_contests(axes: Axes, figures: Sequence[Figure], place: int, name: str)
     dashes = _DASHES[place // len(OTHER_COLOURS) % len(_DASHES)]  # these change when the colours run out
     axes.fill_between(contests, low, high, color=colour(place), alpha=0.12, linewidth=0)
     return axes.plot(contests, value, color=colour(place), linestyle=dashes, linewidth=0.9, label=label(name))
+
+
+def has_examples(record: Record) -> bool:
+    return bool(record.drawing and record.drawing["runs"])
+
+
+def example(record: Record, canvas: Canvas, entry: str, name: str) -> None:
+    """What `Game.plot` draws of the entry's game against natural."""
+    assert record.drawing is not None
+    stored = record.drawing["runs"][entry]
+    rivals = [agent["name"] for agent in record.scenario["agents"][1:]]
+    names = [name, "natural"] if len(rivals) == 1 else [name, *(f"natural {rival}" for rival in rivals)]
+    draw_run(canvas, Layout(**record.drawing["layouts"][stored["layout"]]), Run(**stored["run"]), names)
+
+
+def winner(record: Record, canvas: Canvas) -> None:
+    entry = record.rows(LeaderRow)[0].entry
+    example(record, canvas, entry, Names.of(record)[entry])
 
 
 PLOTS = (
@@ -148,4 +178,7 @@ PLOTS = (
         suits=lambda record: record.has(LearningRow),
     ),
     Plot("leaderboard", "How often each entry wins", leaderboard, suits=lambda record: record.has(LeaderRow)),
+    Plot(
+        "winner", "The seeds of the leading entry and of natural, and whom each reached", winner, has_examples
+    ),
 )

@@ -1,6 +1,7 @@
 """The tables and notes of a league. Intervals are taken across setups."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,12 +9,13 @@ import numpy as np
 from ictourney.model.strategies.choosing import observes
 from ictourney.play.league_setup import LeagueOutcome, LeagueSetup
 from ictourney.play.study import Study
-from ictourney.stats.estimates import CHANGE_IN_SHARE, NEVER_NEGATIVE, SHARE, Estimate, Figure
-from ictourney.stats.rows import Row, TypedRow, flat
+from ictourney.stats.estimates import CHANGE_IN_SHARE, NEVER_NEGATIVE, SHARE, UNDEFINED, Estimate, Figure
+from ictourney.stats.rows import LEFT_OUT, Row, TypedRow, flat
 from ictourney.stats.samples import Sample
 from ictourney.stats.setup_means import over_setups, ratio_over_setups
 from ictourney.support.arrays import Floats
 from ictourney.tournaments.compare.notes import on_learners, on_named_seeds
+from ictourney.tournaments.compare.tables import ActionRow
 from ictourney.tournaments.record import Record
 
 _TIE = 1e-12
@@ -86,6 +88,13 @@ class LearningRow(TypedRow):
     sales: Figure
 
 
+@dataclass(frozen=True, kw_only=True)
+class OpeningRow(ActionRow):
+    """What each strategy chose in its first contest against natural."""
+
+    is_required = False  # older leagues saved none
+
+
 @dataclass(frozen=True)
 class ForfeitRow(TypedRow):
     table = "forfeits"
@@ -94,14 +103,87 @@ class ForfeitRow(TypedRow):
     reason: str
     file: str
     line: int | None
+    cell: int | None = LEFT_OUT  # of a notebook, within which the line then counts
 
-    @property
-    def place(self) -> str:
-        return f"{self.file}, line {self.line}" if self.line else self.file
+    def place(self, file: str) -> str:
+        """`file` is the name by which the reader knows it."""
+        cell = f", cell {self.cell}" if isinstance(self.cell, int) else ""
+        return f"{file}{cell}, line {self.line}" if self.line else file
 
 
-CLASS_TABLES = (LeaderRow, OpponentRow, ForfeitRow)  # only with entries
-TABLES = (*CLASS_TABLES, StandingRow, MatchRow, LearningRow)
+@dataclass(frozen=True)
+class GradeRow(TypedRow):
+    """One for each entry, whether or not it finished."""
+
+    table = "grades"
+    main_figure = "against_opponents"
+    is_for_people = True
+
+    entry: str
+    student: str
+    id: str | None
+    late: bool | None
+    finished: bool
+    rank: int | None = None
+    against_opponents: Figure = UNDEFINED
+    beats: Sequence[str] = ()  # built-in opponents
+    twins: Sequence[str] = ()  # entries
+    repeatable: bool | None = None
+    reason: str | None = None  # for a forfeit
+
+
+@dataclass(frozen=True)
+class DuelRow(TypedRow):
+    """An entry against one built-in opponent, as a mean over the designs."""
+
+    table = "duels"
+    main_figure = "win_rate"
+
+    entry: str
+    opponent: str
+    win_rate: Figure
+
+
+@dataclass(frozen=True)
+class ExampleRow(TypedRow):
+    """One game of the league: a strategy in the first vendor's place, against natural."""
+
+    table = "examples"
+    main_figure = "win_rate"
+
+    strategy: str
+    design: str
+    setup: int
+    rounds: int
+    action: list[str] | str
+    win_rate: Figure
+    purchases: Figure  # that are counted for it in a mean trial
+    rival_purchases: Figure  # the same for a rival
+
+
+CLASS_TABLES = (LeaderRow, OpponentRow, ForfeitRow, GradeRow, DuelRow, ExampleRow)  # only with entries
+TABLES = (*CLASS_TABLES, StandingRow, MatchRow, LearningRow, OpeningRow)
+
+
+class Names(dict[str, str]):
+    """What a reader is shown for each strategy: its student's name, or else its own."""
+
+    @classmethod
+    def of(cls, record: Record) -> "Names":
+        grades = record.rows(GradeRow)
+        return cls.among({row.entry: (row.student, row.id) for row in grades})
+
+    @classmethod
+    def among(cls, students: Mapping[str, tuple[str, str | None]]) -> "Names":
+        """From each entry's student and id. Namesakes are told apart by their ids."""
+        bearers = Counter(name for name, _ in students.values())
+        return cls(
+            (entry, f"{name} ({number})" if bearers[name] > 1 and number else name)
+            for entry, (name, number) in students.items()
+        )
+
+    def __missing__(self, strategy: str) -> str:
+        return strategy
 
 
 def designs_in(record: Record) -> list[str]:
@@ -116,6 +198,7 @@ def league_tables(study: Study, setups: Sequence[LeagueSetup]) -> dict[str, list
     tables = {
         StandingRow.table: flat(row for league in leagues for row in league.standings()),
         MatchRow.table: flat(row for league in leagues for row in league.matches()),
+        OpeningRow.table: flat(row for league in leagues for row in league.openings()),
     }
     if study.scenario.league.contests > 1:
         tables[LearningRow.table] = flat(row for league in leagues for row in league.learning())
@@ -147,6 +230,7 @@ class League:
         self._performance = np.array([setup.performance_by_contest for setup in setups])
         self._natural_performance = self._performance[:, 0].mean(axis=1)  # [setup]
         self._digests = list(zip(*(setup.digests for setup in setups), strict=True))  # [strategy][setup]
+        self._openings = [setup.openings for setup in setups]
         self._lucks = [setup.luck for setup in setups if setup.luck]
 
     def standings(self) -> Iterator[StandingRow]:
@@ -177,6 +261,31 @@ class League:
         for strategy, opponent in np.ndindex(win_rate.value.shape):
             yield MatchRow(self._design, names[strategy], names[opponent], win_rate.at(strategy, opponent))
 
+    def against_built_ins(self) -> Estimate:
+        """`[strategy]`: its mean win rate against the scenario's own strategies."""
+        own = slice(len(self._study.players[0]))
+        # The matches share their luck, so the mean of their errors is the most that their mean can have.
+        errors = [luck.match_errors[:, own].mean(axis=1) for luck in self._lucks]
+        return over_setups(self._win_rates[:, :, own].mean(axis=2), SHARE, _of_the_mean(errors))
+
+    def alike(self, strategy: int) -> list[int]:
+        """The other strategies that always chose as this one did."""
+        same = (other for other, digests in enumerate(self._digests) if digests == self._digests[strategy])
+        return [other for other in same if other != strategy]
+
+    def openings(self) -> Iterator[OpeningRow]:
+        for setup, openings in enumerate(self._openings):
+            for (seat, strategy), (action, performance) in sorted(openings.items()):
+                yield OpeningRow(
+                    design=self._design,
+                    agent=self._study.scenario.agents[seat].name,
+                    strategy=self._strategies[strategy],
+                    performance=performance,
+                    seeds=LEFT_OUT if isinstance(action, str) else list(action),
+                    action=action if isinstance(action, str) else LEFT_OUT,
+                    setup=setup,
+                )
+
     def learning(self) -> Iterator[LearningRow]:
         of_one_contest = [luck.win_rates.folds.std(axis=0)[:, None] for luck in self._lucks]
         win_rate = over_setups(self._wins_by_contest, SHARE, _of_the_mean(of_one_contest))
@@ -204,10 +313,7 @@ class League:
 
     def _built_in_twin(self, strategy: int) -> str | None:
         """A strategy of ours that always chose as this one did."""
-        if strategy == 0:
-            return None
-        alike = [other for other, digests in enumerate(self._digests) if digests == self._digests[strategy]]
-        return self._study.built_in_among(0, alike, strategy)
+        return self._study.built_in_among(0, self.alike(strategy), strategy) if strategy else None
 
 
 def _leads(win_rates: Floats) -> Floats:

@@ -1,6 +1,9 @@
 """Small entries, and a league that is quick to play."""
 
+import io
+import json
 import textwrap
+import zipfile
 
 QUICK = {
     "market": {
@@ -32,3 +35,15 @@ def hand_in(folder, files):
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
     return folder
+
+
+def zipped(files):
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return packed.getvalue()
+
+
+def notebook(*cells):
+    return json.dumps({"cells": [{"cell_type": "code", "source": source} for source in cells]})

@@ -3,13 +3,14 @@
 import pytest
 from students import entry, hand_in
 
-from ictourney.play.entries.folder import read_submissions
+from ictourney.play.entries.delivery import opened_submissions
 from ictourney.play.entries.forfeits import Forfeit
 from ictourney.play.entries.roster import Candidate, give_names, on_changed_names
 
 
 def found_in(tmp_path, files):
-    return read_submissions(hand_in(tmp_path / "class", files))
+    with opened_submissions(hand_in(tmp_path / "class", files)) as found:
+        return found
 
 
 def test_files_and_subfolders_are_entries_and_their_helpers_are_not(tmp_path):
