@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from ictourney.model.engines.base import Tally
 from ictourney.model.markets.base import Panel
 from ictourney.model.markets.choices import Action, Move, Moves
@@ -30,6 +32,7 @@ class PlayedDesign:
 
     actions: list[list[Action]]  # [agent][strategy]
     performance: list[Sample]  # for each agent, [strategy]
+    sales_per_performance: float
     tally: Tally  # by profile of strategies
     win_rates: Estimate  # [profile, agent], with the intervals of this setup alone
     has_estimates: bool
@@ -115,6 +118,7 @@ def _played_design(game: GameCore, moves: Moves, tally: Tally, audit: Audit | No
     played = PlayedDesign(
         actions=[[game.choices[agent].action(move) for move in moves[agent]] for agent in game.agents],
         performance=[setup.engine.performance(agent, moves[agent]) for agent in game.agents],
+        sales_per_performance=float(setup.market.sales(np.ones(()))),
         tally=tally,
         win_rates=tally.wins.estimate_share(game.gain_test.counts_events),
         has_estimates=game.rules.traits.has_estimates(setup.market.trial),

@@ -9,6 +9,7 @@ from typing import Literal
 class Paragraph:
     text: str
     style: str = "plain"  # or "title", "advice", "heading", "item", "warning", "note", "command", "code"
+    is_for_page: bool = False  # then the terminal leaves it out
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ class Story:
             if section.blocks and section.only_for != "page":
                 heading = [Paragraph(section.title, "heading")] if section.title else []
                 blocks += [*heading, *section.blocks]
-        return blocks
+        return [block for block in blocks if not (isinstance(block, Paragraph) and block.is_for_page)]
 
 
 def titled(scenario_title: str, question: str) -> str:

@@ -14,9 +14,11 @@ _UNEXPLAINED = "Your own."
 def glossary(studies: Sequence[Study]) -> dict[str, dict[str, str]]:
     plugins = {plugin.name: plugin for study in studies for own in study.players for plugin in own}
     meanings = design_meanings(studies)
+    defences = {name: _against_free_riding(design) for name, design in _designs(studies).items()}
     return {
         "designs": {name: meanings.get(name, _UNEXPLAINED) for name in _designs(studies)},
         "strategies": {name: _summary(plugin) or _UNEXPLAINED for name, plugin in plugins.items()},
+        "against_free_riding": {name: why for name, why in defences.items() if why and len(studies) == 1},
     }
 
 
@@ -58,3 +60,14 @@ def _variations(design: DesignEntry) -> Iterator[str]:
         yield "Vendors are told their customers."
     if design.is_lottery:
         yield "A lottery that favours high scores picks the winner."
+
+
+def _against_free_riding(design: DesignEntry) -> str | None:
+    """Why it is of no use under this design, if the design's traits tell."""
+    traits = design.traits
+    if not traits.is_built_in or traits.is_fixed or design.settings.disclose == "assignment":
+        return None
+    return (
+        "A vendor cannot know whose purchases will count for it, so word of mouth that it keeps from its "
+        "rivals' customers is also kept from its own."
+    )

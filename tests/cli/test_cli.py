@@ -3,6 +3,7 @@ import re
 import subprocess
 import sys
 import textwrap
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -33,6 +34,8 @@ def test_compare_tells_the_story_on_one_screen(cli):
         assert shown == pytest.approx(expected, abs=0.051)
     (honest,) = [line for line in lines if line.startswith("natural (honest play)")]
     assert all(f"best wins {power:.1%}" in honest for power in pd.read_csv("out/designs.csv").power)
+    page = Path("out/report.html").read_text("utf-8").partition("<details")[0]
+    assert "That fails under two-group. A vendor cannot know" in page and "free-riding: Keep" in page
 
 
 @pytest.mark.parametrize("agents", [2, 3])

@@ -8,6 +8,7 @@ from ictourney.model.markets.choices import Action
 from ictourney.model.strategies.view import View
 from ictourney.support.plugins.plugin import DefaultName
 
+FREE_RIDING = "free-riding"
 NATURAL = "natural"
 
 

@@ -117,6 +117,7 @@ class ActionRow(TypedRow):
     action: str | None = LEFT_OUT  # on a menu
     setup: int
     dominant: bool | None = LEFT_OUT  # in an audit
+    purchases: Figure = LEFT_OUT  # the performance, as purchases in a period
 
 
 @dataclass(frozen=True)

@@ -3,11 +3,12 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from ictourney.model.strategies.strategy import NATURAL
+from ictourney.model.strategies.strategy import FREE_RIDING, NATURAL
 from ictourney.report.blocks import Block, Grid, Paragraph, Section, Story, titled
 from ictourney.report.formatting import amount, gain, markets, share
 from ictourney.report.money import with_margin
 from ictourney.stats.decision import DRAWING_LOTS, DecisionRow
+from ictourney.stats.rule import EQUALLY_GAMED
 from ictourney.support.notes import kind_of
 from ictourney.tournaments import words
 from ictourney.tournaments.compare import verdict_words
@@ -63,7 +64,7 @@ def _advice_story(record: Record, asked: str, after_verdicts: list[Block]) -> St
     return Story(
         title=titled(record.scenario["title"], asked),
         question=question(record),
-        answer=[*words.answer(record), *words.warnings(urgent)],
+        answer=[*words.answer(record), *words.warnings(urgent), *_for_a_newcomer(record)],
         plot="decision" if has_losses(record) else "profits",
         figures=figures,
         sections=[
@@ -75,6 +76,17 @@ def _advice_story(record: Record, asked: str, after_verdicts: list[Block]) -> St
         ],
         reading=record.reading,
     )
+
+
+def _for_a_newcomer(record: Record) -> Iterator[Paragraph]:
+    """The page is sent on, to readers who know neither the trick nor its cure."""
+    rows = record.rows(DecisionRow)
+    free_ridden = any(FREE_RIDING in row.tricks and row.gamed.value > EQUALLY_GAMED for row in rows)
+    for row in rows:
+        why = record.glossary.get("against_free_riding", {}).get(row.design)
+        if row.recommended and why and free_ridden and row.gamed.value <= EQUALLY_GAMED:
+            trick = "A free-rider keeps its word of mouth among its own customers, and lives off the rivals'."
+            yield Paragraph(f"{trick} That fails under {row.design}. {why}", is_for_page=True)
 
 
 def _verdict_story(record: Record, asked: str, after_verdicts: list[Block], first: list[Section]) -> Story:
@@ -181,13 +193,13 @@ def _example_on_page(record: Record) -> Iterator[Section]:
         record,
         ActionRow,
         f"What each strategy chose{where}",
-        "Sales are what the choice would sell if every customer counted for that vendor, on the paper's "
-        "scale: a mean for each customer, which on a network is multiplied by the number of vendors.",
+        "Purchases are those that the choice would add in one period, if every customer counted for that "
+        "vendor.",
         {
             **market,
             "Vendor": lambda row: row.agent,
             "Strategy": lambda row: row.strategy,
-            "Sales": lambda row: amount(row.performance),
+            "Purchases": lambda row: amount(row.purchases),
             "Choice": action_words,
         },
     )
