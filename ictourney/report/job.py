@@ -107,7 +107,7 @@ class Report(ABC):
         """Write JSON, CSV files, plots and a page to send round. Only `force` replaces an earlier result."""
         versions = {"ictourney": ictourney.__version__}
         header = {"format": folder.FORMAT, "command": self._job.command, "versions": versions}
-        return folder.save(header | self._json(is_saved=True), self._files(), directory, force)
+        return folder.save(header | self._json(is_saved=True), self._files(Path(directory)), directory, force)
 
     def blocks(self) -> list[Block]:
         """What it prints, before that is laid out."""
@@ -126,11 +126,15 @@ class Report(ABC):
             plot.draw(self._found, canvas)
         return canvas.figure
 
-    def _files(self) -> dict[str, bytes]:
+    def _found_in(self, directory: Path) -> Any:
+        """What the story takes, for a page that is saved there."""
+        return self._found
+
+    def _files(self, directory: Path) -> dict[str, bytes]:
         """All that stands beside `result.json`."""
         from ictourney.report import files
 
-        story = story_of(self)
+        story = self._job.story(self._found_in(directory))
         made = files.tables_and_logs(self._job.tables, self._json(is_saved=True))
         captions = {kind: plot.caption for kind, plot in self._plots().items()}
         for kind in captions:
@@ -156,7 +160,7 @@ def story_of(report: Report) -> Story:
 
 def redraw(report: Report, directory: folder.Directory) -> None:
     """Make the files beside a folder's own `result.json` again."""
-    folder.redraw(report._files(), directory)
+    folder.redraw(report._files(Path(directory)), directory)
 
 
 def produce(

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from ictourney.report.storage.folder import FORMAT
@@ -38,6 +39,7 @@ class Record:
     # These two are saved, since files are made from them, but are not printed.
     drawing: dict[str, Any] | None = None  # a sample of the network, for its plot
     logs: dict[str, list[str]] = field(default_factory=dict)  # the first lines that each entry printed
+    saved_in: Path = field(default_factory=Path)  # which is not stored, since a folder may be moved
 
     @property
     def scenario(self) -> dict[str, Any]:

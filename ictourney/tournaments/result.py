@@ -6,6 +6,7 @@ import json
 import os
 import pkgutil
 from collections.abc import Callable, Collection
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -98,6 +99,9 @@ class Result(Report):
     @property
     def _found(self) -> Record:
         return self._record
+
+    def _found_in(self, directory: Path) -> Record:
+        return replace(self._record, saved_in=directory)
 
     def _json(self, is_saved: bool) -> dict[str, Any]:
         return self._record.to_json(is_saved)

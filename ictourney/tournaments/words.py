@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import TypeVar
 
 from ictourney.report.blocks import Block, Grid, Paragraph, Section
+from ictourney.report.storage.folder import RESULT
 from ictourney.stats.rows import Row, TypedRow
 from ictourney.support.notes import Caution
 from ictourney.support.shell import for_shell
@@ -75,14 +76,14 @@ def values_at(point: Row, *more: str) -> str:
 def how_to_repeat(record: Record, flags: Sequence[str] = ()) -> Section:
     """The command with the job's own `flags`, the versions, the inputs and the scenario."""
     provenance = record.provenance
-    command = ["ictourney", record.command, "result.json", *flags]
+    command = ["ictourney", record.command, (record.saved_in / RESULT).as_posix(), *flags]
     if provenance["engine"] == "mesa":
         command += ["--engine", "mesa"]
     source = [f"Played: {provenance['source']}."] if "source" in provenance else []
     blocks: list[Block] = [Paragraph(line) for line in [*source, *record.reading]]
     blocks += [
         Paragraph(
-            "Run this where the first run was made, with the path of result.json and the inputs below. "
+            "Run this in the folder where the first run was made. It needs the inputs below. "
             "Objects that were passed in Python must be passed again."
         ),
         Paragraph(for_shell(command), "command"),

@@ -4,6 +4,7 @@ import re
 import shlex
 from html.parser import HTMLParser
 
+import networkx as nx
 import pytest
 from helpers import BRIDGE, SMALL, assert_same_tables
 from matplotlib.figure import Figure
@@ -110,10 +111,10 @@ def test_report_rebuilds_everything_and_its_command_repeats_the_run(cli, tmp_pat
     (command,) = (
         text
         for text in Page((tmp_path / "out/report.html").read_text()).texts
-        if text.startswith(f"ictourney {job} res")
+        if text.startswith(f"ictourney {job} out")
     )
     again, saved = (
-        cli(*shlex.split(command.replace("result.json", "out/result.json"))[1:], "--json").json,
+        cli(*shlex.split(command)[1:], "--json").json,
         json.loads(files[tmp_path / "out/result.json"]),
     )
     assert_same_tables(again, saved)
@@ -177,3 +178,23 @@ def test_a_letter_that_no_font_has_gets_a_note_and_a_long_name_wraps():
     texts = [text.get_text() for text in result.plot().findobj(Text)]
     assert any("No installed font" in text for text in texts)
     assert max(len(line) for text in texts if "long" in text for line in text.splitlines()) <= 20
+
+
+def test_what_a_choice_sells_is_given_in_purchases(tmp_path):
+    """A campaign that reaches everybody adds the rate to each of the 4 customers."""
+    market = {"kind": "network", "network": nx.complete_graph(6), "probability": 1, "rate": 3, "length": 2}
+    scenario = {
+        "market": market,
+        "agents": [{"budget": 1, "pool": [node]} for node in "05"],
+        "strategies": [],
+    }
+    result = ictourney.run(scenario, "single-test-set", rounds=20, out=tmp_path)
+    assert list(result.actions.purchases) == pytest.approx([12, 12])
+    assert 'data-heading="Purchases">12<' in (tmp_path / "report.html").read_text("utf-8")
+
+
+@pytest.mark.decision_setups(4, 4)
+@pytest.mark.parametrize("settings", [{"strategies": []}, {"designs.two-group.disclose": "assignment"}])
+def test_a_page_explains_no_cure_where_the_run_shows_none(tmp_path, settings):
+    ictourney.compare(BRIDGE, rounds=200, overrides=settings, out=tmp_path)
+    assert "That fails under" not in (tmp_path / "report.html").read_text("utf-8")
