@@ -18,12 +18,8 @@ def assumed(scenario: dict[str, Any], leave_out: Collection[str], has_ranges: bo
     sentences = [words for key, words in _stated(scenario) if key not in (*leave_out, *ranges)]
     for key, (low, high) in ranges.items():
         if key not in leave_out:
-            sentences.append(range_words(key, low, high))
+            sentences.append(f"The {label_of(key).words} ({key}) may be anything from {low:g} to {high:g}.")
     return sentences
-
-
-def range_words(key: str, low: float, high: float) -> str:
-    return f"The {label_of(key).words} ({key}) may be anything from {low:g} to {high:g}."
 
 
 def _stated(scenario: dict[str, Any]) -> Iterator[tuple[str, str]]:

@@ -158,7 +158,7 @@ class Answer:
             better = self._words(self.appraisal.rows[stretch[0].option])
             key = stretch[0].key
             span = _span(stretch[0], stretch[-1])
-            yield f"If {guess_words(key)} ({key}) is {span}, then {better} is better."
+            yield f"If {guess_words(key)} is {span}, then {better} is better."
         if self.thirds and not any(row.changes_advice for row in self.thirds):
             yield "None of your ranges clearly changes this advice."
         yield from self._on_the_widest_swing()
@@ -202,7 +202,7 @@ class Answer:
                 f"matter, and does not so beat {self._words(chosen)}."
             )
         if not chosen.is_trial and not self._is_settled(appraisal.richest_trial, chosen):
-            yield f"To settle whether a trial pays, add --set decision.setups={4 * appraisal.setups}."
+            yield f"To settle whether a trial pays, simulate {4 * appraisal.setups} markets."
 
     def _on_other_lengths(self, chosen: OptionRow) -> Iterator[str]:
         trial = self._trial_in_question(chosen)

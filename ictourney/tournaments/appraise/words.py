@@ -13,10 +13,19 @@ from ictourney.tournaments.appraise.advice import guess_words
 from ictourney.tournaments.appraise.tables import CampaignRow
 from ictourney.tournaments.appraise.thirds import ThirdRow
 from ictourney.tournaments.appraise.worth import OptionRow, gap_that_is_told
-from ictourney.tournaments.assumptions import range_words
 from ictourney.tournaments.compare.tables import GivenRow
 from ictourney.tournaments.compare.words import given_blocks
 from ictourney.tournaments.record import Record
+
+_MAIN_GUESSES = (
+    "market.rate",
+    "market.probability",
+    "market.base_rate",
+    "market.length",
+    "decision.doubt",
+    "decision.drift",
+    "decision.setups",
+)
 
 
 def story(record: Record) -> Story:
@@ -26,6 +35,7 @@ def story(record: Record) -> Story:
         Section("Which guesses matter", list(_thirds(record))),
         Section("What this rests on", list(_assumptions(record)), is_printed=True),
         Section("Limits", list(_limits(record)), only_for="page", is_printed=True),
+        Section("To change a guess", list(_keys(record)), only_for="terminal"),
         Section("How to start the trial", list(_first_step(record))),
         words.how_to_repeat(record, ["--lengths", ",".join(f"{length:.12g}" for length in lengths)]),
     ]
@@ -58,7 +68,7 @@ def _qualifications(record: Record) -> Iterator[Block]:
     doubt = record.scenario["decision"]["doubt"]
     yield Paragraph(
         f"This assumes that a vendor may be about {rough_percent(doubt)} better or worse than it seems. The "
-        "more they may differ, the more a trial is worth, so another decision.doubt may change the advice."
+        "more they may differ, the more a trial is worth, so another guess may change the advice."
     )
 
 
@@ -75,8 +85,8 @@ def _on_the_terms(record: Record) -> Iterator[Block]:
         contract = record.scenario["decision"]["contract"]
         if row.recommended and row.length not in (None, record.scenario["market"]["length"]):
             yield Paragraph(
-                f"If the contract must last {periods(contract, _period(record))} after this trial, set "
-                f"market.length to {row.length:g} and run this again."
+                f"If the contract must last {periods(contract, _period(record))} after this trial, make "
+                f"{periods(row.length or 0, _period(record))} the planned length, and appraise it again."
             )
 
 
@@ -142,8 +152,7 @@ def _campaigns(record: Record) -> Iterator[Block]:
     yield Paragraph(
         f"That is among {about(rows[0].customers)} customers, who make {usual} in one "
         f"{_period(record)} with no campaign. Those whom vendors may recruit are not counted. If a figure "
-        "looks wrong, so is the answer: change market.rate for the purchases, and market.probability or a "
-        "budget for the reach.",
+        "looks wrong, so is the answer.",
         "note",
     )
 
@@ -163,7 +172,7 @@ def _thirds(record: Record) -> Iterator[Block]:
             for row in rows
             if row.key == key
         ]
-        header = [key, "The advice is worth", "Better there", "By"]
+        header = [label_of(key).heading, "The advice is worth", "Better there", "By"]
         width = len(header) if any(line[2] for line in cells) else 2
         yield Grid(f"If you knew {guess_words(key)}", header[:width], [line[:width] for line in cells])
 
@@ -173,11 +182,18 @@ def _assumptions(record: Record) -> Iterator[Block]:
     yield Paragraph(" ".join(_on_the_market(record)), "note")
     yield from (Paragraph(note, "note") for note in words.remarks(record.notes))
     yield Paragraph(
-        f"Figures are means over {markets(record.decision_setups)} (decision.setups), with "
-        f"--random-seed {record.scenario['random_seed']}. Each ± is the 95% margin of that mean. It does not "
+        f"Figures are means over {markets(record.decision_setups)}, with the random seed "
+        f"{record.scenario['random_seed']}. Each ± is the 95% margin of that mean. It does not "
         "say how far one real outcome may stray.",
         "note",
     )
+
+
+def _keys(record: Record) -> Iterator[Block]:
+    """For whoever runs it. The page is for someone who has never seen the file."""
+    keys = dict.fromkeys([*_MAIN_GUESSES, *record.scenario["decision"]["ranges"]])
+    named = "; ".join(f"{key} is the {label_of(key).words}" for key in keys)
+    yield Paragraph(f"Edit the file, or add --set KEY=VALUE: {named}.", "note")
 
 
 def _limits(record: Record) -> Iterator[Block]:
@@ -215,8 +231,8 @@ def _on_money(record: Record) -> Iterator[str]:
         )
     yield "In a trial you pay every vendor."
     yield (
-        f"So that they can be compared, all options cover {_horizon(record)}, which is market.length plus "
-        "decision.contract. A longer trial leaves less of that time for the winner's contract."
+        f"So that they can be compared, all options cover {_horizon(record)}, which is the planned trial and "
+        "the contract. A longer trial leaves less of that time for the winner's contract."
     )
 
 
@@ -237,17 +253,12 @@ def _on_the_market(record: Record) -> Iterator[str]:
         "customers who count for a rival."
     )
     if record.rows(CampaignRow)[0].usual_sales.value:
-        yield (
-            f"A group's usual sales may be off by about {rough_percent(settings['drift'])} (decision.drift)."
-        )
+        yield (f"A group's usual sales may be off by about {rough_percent(settings['drift'])}.")
     else:
-        yield (
-            "Nobody buys without a campaign, which makes any trial look sharper than it is "
-            "(market.base_rate)."
-        )
+        yield ("Nobody buys without a campaign, which makes any trial look sharper than it is.")
     for key, (low, high) in ranges.items():
         if key not in ("market.rate", "market.gamma"):
-            yield range_words(key, low, high)
+            yield f"The {label_of(key).words} may be anything from {low:g} to {high:g}."
     if ranges:
         yield "Every value in a range is equally likely."
 

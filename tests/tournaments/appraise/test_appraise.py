@@ -1,6 +1,7 @@
 """Whole appraisals: their figures, their advice, and the way from a starter to a real trial."""
 
 import csv
+import re
 import shlex
 
 import networkx as nx
@@ -114,7 +115,7 @@ def test_a_range_that_changes_the_advice_is_named_with_where_and_to_what():
         0.1,
         pytest.approx(0.7),
     )
-    assert "(market.rate) is 0.1 to 0.7, then hiring nobody is better" in result.recommendation
+    assert "lift in purchases is 0.1 to 0.7, then hiring nobody is better" in result.recommendation
     assert any("market.rate has both a value and a range" in note for note in result.notes)
 
     few = towns(ranges=ranges)
@@ -155,6 +156,8 @@ def test_the_page_and_the_tables_are_saved_and_names_stay_text(cli, tmp_path):
     order = [page.index(words) for words in ("We could hire", "Over the 52", "<img", "rests on", "Limits")]
     assert order == sorted(order) and page.count("<img") == 1
     assert "<b>" not in page and "<i>" not in page and "--lengths &#34;2,4&#34;" in page
+    assert not re.search(r"\b(market|decision)\.[a-z]", page.partition("How to repeat")[0])
+    assert "decision.doubt is the doubt about the vendors" in " ".join(str(result).split())
     with (tmp_path / "out" / "campaigns.csv").open() as file:
         assert [row["agent"] for row in csv.DictReader(file)] == ["a", "'=<b>$x$"]
 

@@ -110,7 +110,7 @@ def test_the_answer_is_two_plain_sentences(made, choice, headline):
 
 def test_an_answer_that_rests_on_too_few_setups_does_not_sound_sure():
     unsure = advice_of(appraisal(trial(scales=[0.7, 0.9, 1.1, 1.3]), trial_cost=2500))
-    assert unsure.headline.startswith("This run shows no trial") and "decision.setups=16" in unsure.details
+    assert unsure.headline.startswith("This run shows no trial") and "simulate 16 markets" in unsure.details
     noisy = trial(scales=[0.2, 0.3, 3, 4])
     assert advice_of(appraisal(noisy)).headline.startswith("It is too close to call against hiring nobody")
     assert advice_of(appraisal(noisy, fees=(300, 300))).headline.startswith("This run shows no option")
