@@ -1,37 +1,54 @@
-"""What the page shows, as plain data: a drawing that stays put, and what happens with each choice."""
+"""What the page shows, as plain data. Every figure is one that `Game.win_rates` gives."""
 
-from collections.abc import Sequence
+import hashlib
+import json
+from contextlib import suppress
 from dataclasses import replace
-from typing import Any, cast
+from functools import lru_cache
+from typing import Any, NamedTuple
 
-import numpy as np
-
-from ictourney.model.engines.mesa.cascades import Steps, cascade, race
-from ictourney.model.engines.mesa.model import ContestModel
-from ictourney.model.markets.choices import Move
-from ictourney.model.markets.network import NetworkMarket
-from ictourney.model.scenario.schema import StrategySettings
-from ictourney.networks.sample import sample_around
-from ictourney.play.game_core import GameCore, distinct_moves, play_together
-from ictourney.play.league_setup import play_league_setup
+from ictourney.cli.app import words
+from ictourney.cli.app.drawing import Drawing
+from ictourney.cli.app.words import Standing
+from ictourney.model.scenario.load import load_scenario
+from ictourney.model.scenario.schema import Scenario
+from ictourney.model.strategies.strategy import NATURAL
+from ictourney.play.game import Game, game_on
+from ictourney.play.game_core import GameCore
 from ictourney.play.setup import Setup
 from ictourney.play.study import Study
 from ictourney.report.plots.colours import OTHER_COLOURS, design_looks
-from ictourney.report.plots.network import lay_out
-from ictourney.stats.estimates import Estimate
-from ictourney.stats.qualities import best_among
-from ictourney.stats.rows import Row, figure_columns
-from ictourney.support.errors import InputError
+from ictourney.support.errors import InputError, clipped, suggestion
 from ictourney.support.memo import Memo
 from ictourney.tournaments.glossary import glossary
-from ictourney.tournaments.league.api import league_study
-from ictourney.tournaments.league.tables import league_tables
+from ictourney.tournaments.replay import game_arguments, replay_lines
 
-_ROUNDS = {"fast": 4096, "mesa": 128}
-_CONTESTS = 60
-_LEARNING_SETUPS = 8
+_ROUNDS = {"fast": 1024, "mesa": 128}
+_SETTINGS_KEPT = 8
+_ANSWERS_KEPT = 1024
 
-_Hops = list[list[int]]  # for each step of a cascade, the drawn nodes that it convinces
+Seeds = tuple[str, ...]
+
+
+class Settings(NamedTuple):
+    gamma: float
+    is_race: bool
+
+
+class Choice(NamedTuple):
+    """All that the user has set."""
+
+    settings: Settings
+    entries: tuple[str | Seeds, ...]  # for each vendor, a strategy's name or seeds
+    run: int = 0  # the number of the one that is drawn
+
+
+class _Table(NamedTuple):
+    """One market, with a game for each design."""
+
+    scenario: Scenario
+    cores: list[GameCore]
+    games: list[Game]
 
 
 class Board:
@@ -39,130 +56,131 @@ class Board:
 
     def __init__(self, study: Study) -> None:
         self._study = study
+        self._names = [agent.name for agent in study.scenario.agents]
+        self._strategies = [[plugin.name for plugin in own] for own in study.players]
+        self._rounds = min(study.scenario.rounds, _ROUNDS[study.engine])
         self._memo = Memo()
-        setup = Setup(study, 0, self._memo)
-        self._market = market = cast(NetworkMarket, setup.market)
-        chosen = [GameCore(setup, design).chosen_moves() for design in study.designs]
-        seeds = [seed for moves in chosen for own in moves for move in own for seed in move]
-        nodes, self._edges = sample_around(market.network, seeds, setup.streams.generator("drawing"))
-        self._place_of = {node: place for place, node in enumerate(nodes)}
-        self._groups = market.population.grouping.of_node
-        points = lay_out(self._groups[nodes].tolist(), self._edges)
-        low, high = np.quantile(points, [0.01, 0.99], axis=0)
-        self._points = ((points - low) / np.maximum(high - low, 1e-9)).clip(0, 1)
-        self._model = ContestModel(market, setup.streams, study.consumer)
+        self._table = lru_cache(_SETTINGS_KEPT)(self._new_table)
+        self._action = lru_cache(_ANSWERS_KEPT)(self._new_action)
+        self._standings = lru_cache(_ANSWERS_KEPT)(self._new_standings)
 
-    def opening(self) -> dict[str, Any]:
+        market = Setup(study, 0, self._memo).market
+        self.first = Choice(Settings(market.gamma, market.rivalry != "none"), (NATURAL,) * len(self._names))
+        self._drawing = Drawing(self._table(self.first.settings).cores)
+        self.opening = self._opening()
+
+    def play(self, choice: Choice) -> dict[str, Any]:
+        table = self._table(choice.settings)
+        self._require_offered(choice.entries)
+        by_name = zip(self._names, choice.entries, strict=True)
+        entries = {name: entry if isinstance(entry, str) else list(entry) for name, entry in by_name}
+        arguments = game_arguments(table.scenario, self._study.engine)
+        games = [arguments | {"design": design.name} for design in self._study.designs]
+        return {
+            "panels": [self._panel(choice, design) for design in range(len(games))],
+            "python": replay_lines(games, entries, self._rounds),
+        }
+
+    def _opening(self) -> dict[str, Any]:
         """All that never changes."""
         study = self._study
+        meanings = glossary([study])
         looks = design_looks(design.name for design in study.designs)
-        return {
+        game = self._table(self.first.settings).games[0]
+        honest = self._standings(self.first.settings, 0, self._actions(self.first, 0))
+        opening = {
             "title": study.scenario.title or "Which vendor should you hire?",
-            "gamma": self._market.gamma,
+            "gamma": self.first.settings.gamma,
+            "race": self.first.settings.is_race,
+            "can_race": self._can_race(),
+            "steps": list(
+                words.steps(honest, self._strategies, len(study.designs), self.first.settings.is_race)
+            ),
+            "strategies": meanings["strategies"],
             "vendors": [
-                {"name": agent.name, "strategies": [plugin.name for plugin in own]}
-                for agent, own in zip(study.scenario.agents, study.players, strict=True)
+                {
+                    "name": name,
+                    "colour": OTHER_COLOURS[agent % len(OTHER_COLOURS)],
+                    "strategies": self._strategies[agent],
+                    "budget": game.view(name).budget,
+                    "pool": len(game.view(name).pool),
+                }
+                for agent, name in enumerate(self._names)
             ],
-            "glossary": glossary([study]),
-            "designs": [design.name for design in study.designs],
-            "colours": {
-                "vendors": OTHER_COLOURS,
-                "designs": {name: look["color"] for name, look in looks.items()},
-            },
-            "points": self._points.round(3).tolist(),
-            "edges": self._edges.tolist(),
-            "nodes": len(self._market.network.nodes),
-            "learning": self._learning(),
+            "designs": [
+                {
+                    "name": design.name,
+                    "colour": looks[design.name]["color"],
+                    "meaning": meanings["designs"][design.name],
+                    "defence": meanings["against_free_riding"].get(design.name, ""),
+                }
+                for design in study.designs
+            ],
+            "drawing": self._drawing.fixed(self._names),
         }
+        # By this, a page that is still open from another scenario is known.
+        played = json.dumps([opening, game_arguments(study.scenario, study.engine), study.inputs])
+        return opening | {"id": hashlib.sha256(played.encode()).hexdigest()[:16]}
 
-    def play(self, gamma: float, strategies: Sequence[int], cascade: int) -> dict[str, Any]:
-        """`strategies` are places in each vendor's list, and `cascade` numbers the one to watch."""
-        study = self._study
-        if (
-            not 0 <= gamma <= 1
-            or len(strategies) != len(study.players)
-            or not all(0 <= pick < len(own) for pick, own in zip(strategies, study.players, strict=True))
-        ):
-            raise InputError("The page asked for a choice that it does not offer. Load it again.")
-        setup = Setup(replace(study, scenario=study.scenario.changed({"market.gamma": gamma})), 0, self._memo)
-        setup.rounds = min(study.scenario.rounds, _ROUNDS[study.engine])
-        games = [GameCore(setup, design) for design in study.designs]
-        chosen = [
-            [
-                [game.choose(agent, own[0]), game.choose(agent, own[pick])]
-                for agent, (own, pick) in enumerate(zip(study.players, strategies, strict=True))
-            ]
-            for game in games
+    def _can_race(self) -> bool:
+        with suppress(InputError):
+            self._scenario(self.first.settings._replace(is_race=True))
+            return True
+        return False
+
+    def _require_offered(self, entries: tuple[str | Seeds, ...]) -> None:
+        """A game would also load any file that is named, which no link may make it do."""
+        for name, entry, offered in zip(self._names, entries, self._strategies, strict=True):
+            if isinstance(entry, str) and entry not in offered:
+                raise InputError(
+                    f'Vendor {name} has no strategy "{clipped(entry)}". {suggestion(entry, offered)}'
+                )
+
+    def _panel(self, choice: Choice, design: int) -> dict[str, Any]:
+        """Each vendor is set beside honest play in its place, against the same play of its rivals."""
+        actions = self._actions(choice, design)
+        honest_actions = self._actions(choice._replace(entries=self.first.entries), design)
+        now = self._standings(choice.settings, design, actions)
+        if_honest = [
+            self._standings(choice.settings, design, (*actions[:agent], honest, *actions[agent + 1 :]))
+            for agent, honest in enumerate(honest_actions)
         ]
-        panels = []
-        for game, moves, tally in zip(
-            games, chosen, play_together(games, chosen, np.ones((1, len(strategies)), int)), strict=True
-        ):
-            wins = tally.wins.estimate_share(game.gain_test.counts_events)
-            with self._model.blamed():
-                hops = self._hops([picked for _, picked in moves], cascade)
-            vendors = [self._vendor(setup, agent, own, wins, hops[agent]) for agent, own in enumerate(moves)]
-            panels.append({"owners": self._owners(game), "vendors": vendors})
-        best = best_among(setup.qualities(distinct_moves(*chosen)))
-        return {"best": best[0], "panels": panels}
-
-    def _vendor(self, setup: Setup, agent: int, moves: Sequence[Move], wins: Estimate, hops: _Hops) -> Row:
-        performance = setup.engine.performance(agent, moves).estimate_performance()
-        sales = Estimate(*map(setup.market.sales, performance))
+        vendors = [
+            words.vendor_figures(now[agent], if_honest[agent][agent]) | {"seeds": actions[agent]}
+            for agent in range(len(actions))
+        ]
+        core = self._table(choice.settings).cores[design]
         return {
-            **figure_columns("wins", wins.at(0, agent)),
-            **figure_columns("sales", sales.at(1)),
-            "natural": sales.at(0).value,
-            "seeds": list(map(self._point, moves[1])),
-            "hops": hops,
+            "vendors": vendors,
+            "sentence": words.what_happened(now, if_honest),
+            **self._drawing.of(core, actions, choice.run),
         }
 
-    def _owners(self, game: GameCore) -> list[int]:
-        """By drawn node, in one round: its vendor, or -1."""
-        allocation = game.disclosed or self._market.allocate(
-            game.rules, 1, game.setup.streams.generator("shown")
-        )
-        assert allocation.assigned is not None
-        owners = np.full(len(self._groups), -1)
-        owners[self._market.population.units.nodes] = allocation.assigned[0]
-        return list(map(int, owners[list(self._place_of)]))
+    def _actions(self, choice: Choice, design: int) -> tuple[Seeds, ...]:
+        by_name = zip(self._names, choice.entries, strict=True)
+        return tuple(self._action(choice.settings, design, name, entry) for name, entry in by_name)
 
-    def _point(self, node: int) -> list[float]:
-        """A seed that was not drawn goes among its drawn friends, or else in the middle of its group."""
-        network = self._market.network
-        friends = network.targets[network.starts[node] : network.starts[node + 1]].tolist()
-        fellows = [other for other in self._place_of if self._groups[other] == self._groups[node]]
-        near = next(
-            found
-            for nodes in ([node], friends, fellows, self._place_of)
-            if (found := [self._place_of[one] for one in nodes if one in self._place_of])
-        )
-        return list(map(float, self._points[near].mean(axis=0).round(3)))
+    def _new_action(self, settings: Settings, design: int, name: str, entry: str | Seeds) -> Seeds:
+        game = self._table(settings).games[design]
+        if not isinstance(entry, str):
+            words.require_allowed(name, entry, game.view(name))
+        return tuple(game.choose(name, entry))
 
-    def _hops(self, profile: Sequence[Move], number: int) -> list[_Hops]:
-        """One cascade of each vendor in the Mesa model."""
-        model = self._model
-        seeds = [model.seeds(move) for move in profile]
-        if model.is_race:
-            model.restart_luck("shown race", number)
-            return [self._drawn(steps) for steps in race(seeds)]
-        hops = []
-        for agent, own in enumerate(seeds):
-            model.restart_luck("shown", agent, number)
-            hops.append(self._drawn(cascade(own)))
-        return hops
+    def _new_standings(self, settings: Settings, design: int, actions: tuple[Seeds, ...]) -> list[Standing]:
+        game = self._table(settings).games[design]
+        figures = game.win_rates(dict(zip(self._names, actions, strict=True)), self._rounds, intervals=True)
+        return [
+            Standing.of(row, action) for row, action in zip(figures.to_dict("records"), actions, strict=True)
+        ]
 
-    def _drawn(self, steps: Steps) -> _Hops:
-        index = self._market.network.index
-        by_step = [[index[consumer.node] for consumer in step] for step in steps]
-        return [[self._place_of[node] for node in nodes if node in self._place_of] for nodes in by_step]
+    def _new_table(self, settings: Settings) -> _Table:
+        scenario = self._scenario(settings)
+        setup = Setup(replace(self._study, scenario=scenario), 0, self._memo)
+        cores = [GameCore(setup, design) for design in self._study.designs]
+        return _Table(scenario, cores, [game_on(core) for core in cores])
 
-    def _learning(self) -> list[Row]:
-        """The learner's rows of a small league. It is empty if a plug-in suits only the stated setup."""
-        settings = {"strategies": [StrategySettings(use="learner")], "league.contests": _CONTESTS}
-        try:
-            study = league_study(self._study.scenario.changed(settings), self._study.engine)
-            setups = [play_league_setup(study, index, self._memo) for index in range(_LEARNING_SETUPS)]
-        except InputError:
-            return []
-        return [row for row in league_tables(study, setups)["learning"] if row["strategy"] == "learner"]
+    def _scenario(self, settings: Settings) -> Scenario:
+        changes: dict[str, Any] = {"market.gamma": settings.gamma}
+        if settings.is_race != self.first.settings.is_race:
+            changes["market.rivalry"] = "first-come" if settings.is_race else "none"
+        return load_scenario(self._study.scenario, changes)

@@ -1,165 +1,210 @@
-// Draws what the server's Board says. Names go in as text, never as markup.
-const STAR = "M0-11 3.2-4 10.5-3.4 5 1.7 6.5 9 0 5.2-6.5 9-5 1.7-10.5-3.4-3.2-4Z";
-const WIDTH = 600, HEIGHT = 290, MARGIN = 12, HOP_MS = 450;
+// The controls, and the figures that the server's Board gives for them. The page's own link holds the choices.
+import { byId, coloured, html } from "./elements.js";
+import { Network } from "./network.js";
 
-let colours;  // the server sends them, so that they are those of every plot
+const BY_HAND = "";  // as the value of a vendor's menu. No strategy has this name
+const SOURCES = ["own", "spillover", "usual"];
 
-const byId = (id) => document.getElementById(id);
-const colour = (index) => (index < 0 ? "#bbbbbb" : colours.vendors[index % colours.vendors.length]);
-const onScreen = ([x, y]) => [MARGIN + x * (WIDTH - 2 * MARGIN), MARGIN + y * (HEIGHT - 2 * MARGIN)];
-const percent = (share) => Math.round(100 * share);
-
-function html(parent, tag, properties = {}) {
-  return parent.appendChild(Object.assign(document.createElement(tag), properties));
-}
-
-function svg(parent, tag, attributes = {}, text = "") {
-  const element = parent.appendChild(document.createElementNS("http://www.w3.org/2000/svg", tag));
-  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
-  element.textContent = text;
-  return element;
-}
+let opening;  // all that never changes
+let choice;   // { gamma, race, run, plays }, where a play is a strategy's name or a list of seeds
+let played;   // the latest answer
+let menus, results, networks;
 
 async function ask(path) {
-  const answer = await fetch(path);
+  const answer = await fetch(path).catch(() => {
+    throw new Error("The app has stopped. Start ictourney app again, and reload this page.");
+  });
   const data = await answer.json();
   if (!answer.ok) throw new Error(data.error);
   return data;
 }
 
-function addSelect(vendor, index) {
-  const label = html(byId("controls"), "label");
-  html(label, "b", { textContent: vendor.name }).style.color = colour(index);
-  label.append(" plays ");
-  const select = html(label, "select");
-  select.setAttribute("aria-label", `strategy of ${vendor.name}`);
+function choiceIn(link) {
+  const asked = new URLSearchParams(link);
+  const play = (_, vendor) => asked.has(`seed${vendor}`)
+    ? asked.getAll(`seed${vendor}`).filter(Boolean)
+    : asked.get(`play${vendor}`) ?? "natural";
+  return {
+    gamma: asked.get("gamma") ?? String(opening.gamma),
+    race: asked.get("race") ?? String(Number(opening.race)),
+    run: asked.get("run") ?? "0",
+    plays: opening.vendors.map(play),
+  };
+}
+
+function linkTo({ gamma, race, run, plays }) {
+  const link = new URLSearchParams({ gamma, race, run });
+  plays.forEach((play, vendor) => {
+    if (!Array.isArray(play)) link.append(`play${vendor}`, play);
+    else for (const seed of play.length ? play : [""]) link.append(`seed${vendor}`, seed);
+  });
+  return link.toString();
+}
+
+function addMenu(vendor, index) {
+  const row = html(byId("vendors"), "div");
+  const label = html(row, "label");
+  coloured(label, "b", { name: `Vendor ${vendor.name}`, colour: vendor.colour });
+  const select = html(label, "select", { id: `play${index}` });
   for (const name of vendor.strategies) {
     html(select, "option", { value: name, textContent: name === "natural" ? "natural (honest)" : name });
   }
-  byId("controls").insertBefore(label, byId("gamma").parentElement);
-  return select;
+  html(select, "option", { value: BY_HAND, textContent: "seeds of my own" });
+  select.setAttribute("aria-describedby", `meaning${index}`);
+  select.addEventListener("change", () => {
+    const seedsNow = played?.panels[0].vendors[index].seeds ?? [];
+    choice.plays[index] = select.value === BY_HAND ? [...seedsNow] : select.value;
+    update();
+  });
+  return { select, meaning: html(row, "p", { className: "note", id: `meaning${index}` }) };
 }
 
-function addPanel(opening, design) {
-  const section = html(byId("designs"), "section");
-  html(section, "h2", { textContent: design }).style.color = colours.designs[design];
-  html(section, "p", { className: "note", textContent: opening.glossary.designs[design] });
-  const drawing = svg(section, "svg", { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": "The network" });
-  const points = opening.points.map(onScreen);
-  const edges = opening.edges.map(([from, to]) => `M${points[from]}L${points[to]}`).join("");
-  svg(drawing, "path", { d: edges, stroke: "#e4e4e4", "stroke-width": 0.6 });
-  const dots = points.map(([cx, cy]) => svg(drawing, "circle", { cx, cy, r: 3, opacity: 0.6 }));
-  const rings = svg(drawing, "g", { fill: "none", "stroke-width": 1.6, class: "cascade" });
-  const vendors = opening.vendors.map((vendor, index) => {
+function addResult(design) {
+  const section = html(byId("results"), "section");
+  coloured(section, "h2", design);
+  const vendors = opening.vendors.map((vendor) => {
     const row = html(section, "div", { className: "vendor" });
-    html(row, "b", { textContent: vendor.name }).style.color = colour(index);
-    const wins = html(row, "span", { className: "wins" });
-    const best = html(row, "span", { className: "best", textContent: "truly best", hidden: true });
-    const bar = html(html(row, "div", { className: "track" }), "div", { className: "bar" });
-    bar.style.background = colour(index);
-    return { wins, best, bar, sales: html(row, "p", { className: "note sales" }), stars: svg(drawing, "g", { fill: colour(index) }) };
+    const line = html(row, "div");
+    coloured(line, "b", vendor);
+    const hired = html(line, "b", { className: "hired figure" });
+    const ifHonest = html(line, "span", { className: "if-honest figure" });
+    const track = html(row, "div", { className: "track figure" });
+    track.style.color = vendor.colour;
+    const bar = html(track, "div", { className: "bar" });
+    const parts = SOURCES.map((className) => html(bar, "i", { className }));
+    return { hired, ifHonest, parts, counted: html(track, "span", { className: "counted" }) };
   });
-  return { points, dots, rings, vendors, timers: [] };
+  return { vendors, sentence: html(section, "p", { className: "sentence figure" }) };
 }
 
-function showVendor(shown, vendor, isBest) {
-  const sales = (name) => vendor[name].toFixed(vendor.natural < 20 ? 2 : 0);
-  const change = vendor.natural ? percent(vendor.sales / vendor.natural - 1) : 0;
-  shown.wins.textContent = ` is hired ${percent(vendor.wins)}% of the time (${percent(vendor.wins_low)} to ${percent(vendor.wins_high)})`;
-  shown.sales.textContent = `Sells ${sales("sales")} (${sales("sales_low")} to ${sales("sales_high")}) with the whole market`
-    + (change ? `, ${Math.abs(change)}% ${change < 0 ? "less" : "more"} than with honest play` : "");
-  shown.best.hidden = !isBest;
-  shown.bar.style.width = `${100 * vendor.wins}%`;
-  moveStars(shown.stars, vendor.seeds.map(onScreen).map(([x, y]) => `translate(${x.toFixed(1)}px, ${y.toFixed(1)}px)`));
+function addNetwork(design) {
+  const section = html(byId("networks"), "section");
+  const caption = html(section, "p", { className: "meaning" });
+  coloured(caption, "b", design);
+  caption.append(`: ${design.meaning} ${design.defence}`);
+  return new Network(section, opening, toggleSeed);
 }
 
-// A seed that stays keeps its star, so only those that changed move.
-function moveStars(group, places) {
-  const spare = [...group.children].filter((star) => !places.includes(star.dataset.place));
-  const held = [...group.children].map((star) => star.dataset.place);
-  for (const place of places.filter((one) => !held.includes(one))) {
-    const star = spare.pop() ?? svg(group, "path", { d: STAR, class: "star" });
-    star.style.transform = star.dataset.place = place;
+function toggleSeed(vendor, id) {
+  const seeds = choice.plays[vendor];
+  const { name, budget } = opening.vendors[vendor];
+  if (!seeds.includes(id) && seeds.length >= budget) {
+    complain(`Vendor ${name} may seed only ${budget}. Click one of its stars first, to drop that seed.`);
+    return;
   }
-  for (const star of spare) star.remove();
+  choice.plays[vendor] = seeds.includes(id) ? seeds.filter((seed) => seed !== id) : [...seeds, id];
+  update();
 }
 
-function showCascade(panel, vendors) {
-  panel.timers.splice(0).forEach(clearTimeout);
-  panel.rings.replaceChildren();
-  vendors.forEach((vendor, index) => vendor.hops.forEach((nodes, hop) => {
-    const ring = (node) => svg(panel.rings, "circle", { cx: panel.points[node][0], cy: panel.points[node][1], r: 5.5 + 2 * index, stroke: colour(index) });
-    panel.timers.push(setTimeout(() => nodes.forEach(ring), HOP_MS * (hop + 1)));
-  }));
+function meaningOf(play, index) {
+  if (!Array.isArray(play)) return opening.strategies[play] ?? "";
+  const { budget, pool } = opening.vendors[index];
+  const drawn = opening.drawing.pools[index].length;
+  const part = drawn < pool ? ` They are ${drawn} of its pool of ${pool.toLocaleString("en")}.` : "";
+  return `${play.length} of ${budget} seeds. Below, click a star to drop it, or a square to pick it. Larger ones have more friends.${part}`;
 }
 
-function showLearning(opening) {
-  const rows = opening.learning.filter((row) => row.sales !== null), chart = byId("curves");
-  if (!rows.length) return;
-  const last = rows.at(-1).contest, lowest = Math.min(0.9, Math.floor(10 * Math.min(...rows.map((row) => row.sales_low))) / 10);
-  const highest = Math.max(1.02, ...rows.map((row) => row.sales_high));
-  const x = (contest) => 48 + (340 * (contest - 1)) / (last - 1), y = (sales) => 180 - (155 * (sales - lowest)) / (highest - lowest);
-  for (const level of [lowest, (lowest + 1) / 2, 1]) {
-    svg(chart, "path", { d: `M${x(1)} ${y(level)}H${x(last)}`, stroke: "#ddd" });
-    svg(chart, "text", { x: 42, y: y(level) + 4, "text-anchor": "end" }, `${percent(level)}%`);
-  }
-  for (const contest of [1, last / 2, last]) svg(chart, "text", { x: x(contest), y: 197, "text-anchor": "middle" }, contest);
-  svg(chart, "text", { x: x(last / 2), y: 215, "text-anchor": "middle" }, "Contest");
-  svg(chart, "text", { x: 0, y: 13 }, "The learner's sales, as a share of honest play's");
-  opening.designs.forEach((design) => {
-    const own = rows.filter((row) => row.design === design), tint = colours.designs[design];
-    const line = (name, listed) => listed.map((row) => `${x(row.contest)},${y(row[name])}`).join(" ");
-    svg(chart, "polygon", { points: `${line("sales_low", own)} ${line("sales_high", [...own].reverse())}`, fill: tint, opacity: 0.12 });
-    svg(chart, "polyline", { points: line("sales", own), fill: "none", stroke: tint, "stroke-width": 2 });
-    const item = html(byId("endings"), "li"), end = own.at(-1);
-    html(item, "b", { textContent: design }).style.color = tint;
-    item.append(`: in the end it sells ${percent(end.sales)}% of what it could (${percent(end.sales_low)} to ${percent(end.sales_high)}).`);
+function showChoice() {
+  const isRace = choice.race === "1";
+  const percent = `${Math.round(100 * choice.gamma)}%`;
+  const { ids, people } = opening.drawing;
+  byId("gamma").value = choice.gamma;
+  byId("gamma-value").value = percent;
+  byId("gamma-meaning").textContent = `A campaign has ${percent} of its effect on a rival's customers.`;
+  byId("race").checked = isRace;
+  byId("race-meaning").textContent = isRace ? "In a race, people keep the first campaign to reach them." : "With no race, people can follow several campaigns.";
+  choice.plays.forEach((play, index) => {
+    menus[index].select.value = Array.isArray(play) ? BY_HAND : play;
+    menus[index].meaning.textContent = meaningOf(play, index);
   });
-  byId("learning-story").textContent = `A learner tries four kinds of campaign, at a spillover of ${opening.gamma}, and keeps whichever `
-    + "puts it furthest ahead. Where its sales fall and stay down, it has found a trick that pays.";
-  byId("learning").hidden = false;
+  for (const network of networks) network.offer(choice.plays);
+  byId("key").textContent = `The drawings show one trial, with ${ids.length} of its ${people.toLocaleString("en")} people. `
+    + "A dot has the colour of the vendor for whom that person's purchases count. Grey dots count for nobody: they are in a vendor's pool, "
+    + "from which it may pick its seeds, or are left out of the trial. Stars are the seeds, who start a campaign. "
+    + (isRace ? "A ring has the colour of the campaign that took that person, by getting there first." : "A ring has the colour of a campaign that reached that person.");
 }
 
-function complain(error) {
-  byId("error").textContent = error instanceof TypeError ? "The app has stopped. Start ictourney app again." : error?.message;
-  byId("error").hidden = !error;
+function showFigures() {
+  const sum = ({ parts }) => parts.reduce((total, part) => total + part.value, 0);
+  const longest = Math.max(...played.panels.flatMap((panel) => panel.vendors.map(sum))) || 1;
+  byId("parts").replaceChildren();
+  played.panels.forEach((panel, design) => {
+    panel.vendors.forEach((vendor, index) => {
+      const shown = results[design].vendors[index];
+      shown.hired.textContent = ` ${vendor.hired} `;
+      shown.ifHonest.textContent = vendor.if_honest;
+      shown.counted.textContent = vendor.counted;
+      vendor.parts.forEach((part, source) => (shown.parts[source].style.width = `${(100 * part.value) / longest}%`));
+      const row = html(byId("parts"), "tr");
+      const cells = [opening.designs[design].name, opening.vendors[index].name, ...vendor.parts.map((part) => part.words)];
+      for (const textContent of cells) html(row, "td", { textContent });
+    });
+    results[design].sentence.textContent = panel.sentence;
+    networks[design].show(panel, choice.race === "1");
+  });
+  choice.plays.forEach((play, index) => {
+    const isHonest = played.panels.every((panel) => panel.vendors[index].is_honest);
+    if (isHonest && play !== "natural") menus[index].meaning.append(" Here these are the seeds of honest play.");
+  });
+  byId("python").textContent = played.python;
+  byId("sources").hidden = !played.panels[0].vendors[0].parts.length;
+}
+
+// Figures are hidden from the moment that a choice changes until its own answer is there.
+function hideFigures(areStale) {
+  for (const id of ["results", "networks", "details"]) byId(id).ariaBusy = areStale;
+}
+
+function complain(words, offersFreshStart = false) {
+  byId("error-words").textContent = words;
+  byId("afresh").hidden = !offersFreshStart;
+  byId("error").hidden = !words;
+}
+
+// One request at a time: while the slider moves, only its latest place is asked for.
+let isAsking = false;
+async function update() {
+  const link = linkTo(choice);
+  showChoice();
+  hideFigures(true);
+  if (isAsking) return;
+  history.replaceState(null, "", `#${link}`);
+  isAsking = true;
+  const answer = await ask(`play?page=${opening.id}&${link}`).catch((error) => error);
+  isAsking = false;
+  if (link !== linkTo(choice)) return update();
+  if (answer instanceof Error) return complain(answer.message, true);
+  played = answer;
+  complain("");
+  showFigures();
+  hideFigures(false);
+}
+
+function change(key, value) {
+  choice[key] = String(value);
+  update();
+}
+
+function followLink() {
+  choice = choiceIn(location.hash.slice(1));
+  update();
 }
 
 async function start() {
-  const opening = await ask("opening"), gamma = byId("gamma");
-  colours = opening.colours;
-  const selects = opening.vendors.map(addSelect), panels = opening.designs.map((design) => addPanel(opening, design));
-  let cascade = 0, isBusy = false, isStale = false;
+  opening = await ask("opening");
   document.title = byId("title").textContent = opening.title;
-  if (Math.abs(opening.gamma * 20 - Math.round(opening.gamma * 20)) > 1e-9) gamma.step = "any";
-  gamma.value = opening.gamma;
-  byId("key").textContent = `Dots are customers (${opening.points.length} of ${opening.nodes.toLocaleString("en")}), in the colour of the vendor `
-    + "that is judged on them. Stars are the people who start a campaign, and rings those whom its word of mouth reaches in one run. In brackets: 95% intervals.";
-  showLearning(opening);
+  for (const textContent of opening.steps) html(byId("steps"), "li", { textContent });
+  menus = opening.vendors.map(addMenu);
+  results = opening.designs.map(addResult);
+  networks = opening.designs.map(addNetwork);
+  byId("race-switch").hidden = !opening.can_race;
 
-  // One request at a time: while the slider moves, only its latest place is asked for.
-  async function update() {
-    byId("gamma-value").value = Number(gamma.value).toFixed(2);
-    if ((isStale = isBusy)) return;
-    byId("designs").ariaBusy = isBusy = true;
-    try {
-      const played = await ask(`play?gamma=${gamma.value}&cascade=${cascade}${selects.map((one) => `&strategy=${one.selectedIndex}`).join("")}`);
-      played.panels.forEach(({ owners, vendors }, place) => {
-        panels[place].dots.forEach((dot, node) => dot.setAttribute("fill", colour(owners[node])));
-        vendors.forEach((vendor, index) => showVendor(panels[place].vendors[index], vendor, index === played.best));
-        showCascade(panels[place], vendors);
-      });
-      complain(null);
-    } catch (error) {
-      complain(error);
-    }
-    byId("designs").ariaBusy = isBusy = false;
-    if (isStale) update();
-  }
-
-  byId("controls").addEventListener("input", update);
-  byId("watch").addEventListener("click", () => update(cascade++));
-  await update();
+  byId("controls").addEventListener("submit", (event) => event.preventDefault());
+  byId("gamma").addEventListener("input", (event) => change("gamma", event.target.value));
+  byId("race").addEventListener("change", (event) => change("race", Number(event.target.checked)));
+  byId("another").addEventListener("click", () => change("run", Number(choice.run) + 1));
+  addEventListener("hashchange", followLink);
+  followLink();
 }
 
-start().catch(complain);
+start().catch((error) => complain(error.message));
