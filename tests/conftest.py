@@ -3,6 +3,7 @@ import sys
 from typing import NamedTuple
 
 import pytest
+from browsers import program
 from hypothesis import HealthCheck, Phase, settings
 
 from ictourney.cli.main import main
@@ -74,3 +75,17 @@ def write(tmp_path):
         return path
 
     return write_file
+
+
+@pytest.fixture
+def page():
+    """A tab of Chromium's."""
+    from playwright.sync_api import sync_playwright
+
+    chromium = program("CHROMIUM", "chromium", "chromium-browser", "google-chrome")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(
+            executable_path=chromium, args=["--disable-background-networking"]
+        )
+        yield browser.new_page(viewport={"width": 1280, "height": 800})
+        browser.close()
