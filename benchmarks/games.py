@@ -1,15 +1,20 @@
-"""A game at the prompt, and consumers of a user's own."""
+"""A game at the prompt or in the app, and consumers of a user's own."""
 
 import tempfile
 import time
-from itertools import combinations
+from functools import partial
+from itertools import combinations, product
 from pathlib import Path
 
 import numpy as np
-from common import Report, command, latest_release, measured
+from common import Report, command, fastest, latest_release, measured
 
 import ictourney
+from ictourney.cli.app.board import Board, Settings
+from ictourney.cli.app.command import OPENING
+from ictourney.play.options import prepare
 
+STRATEGIES = ("natural", "risk-seeking", "conservative", "free-riding")
 FIRST_ANSWER = "import ictourney; ictourney.Game('race').win_rates(rounds=1000)"
 CONSUMER = """
 import ictourney
@@ -82,3 +87,26 @@ def _shares_of_the_best(scenario: Path, random_seed: int) -> list[float]:
         ours, theirs = spread([game.choose(agent, "natural"), best], 4096, luck=2)
         shares.append(ours / theirs)
     return shares
+
+
+def clicks(report: Report) -> None:
+    """The server's time for what a user of the app does, each for the first time."""
+    board = Board(prepare(None, {"overrides": OPENING}))
+    pool = ictourney.Game().view("b").pool
+    racing = board.first.settings._replace(is_race=True)
+    board.play(board.first._replace(settings=racing._replace(gamma=0.01)))  # compiles, if need be
+    riding = board.first._replace(entries=("natural", "free-riding"))
+    by_hand = [board.first._replace(entries=("natural", pool[start : start + 5])) for start in range(20)]
+    kinds = {
+        "a strategy": [board.first._replace(entries=pair) for pair in product(STRATEGIES, repeat=2)][1:],
+        "a seed": by_hand,
+        "the spillover": [riding._replace(settings=Settings(step / 20, False)) for step in range(16)],
+        "a seed in the race": [choice._replace(settings=racing) for choice in by_hand],
+    }
+    for kind, choices in kinds.items():
+        times = [fastest(partial(board.play, choice), repeats=1)[0] for choice in choices]
+        line = f"{kind}: {np.median(times):.2f} s as a median, and {max(times):.2f} s at worst"
+        if choices[0].settings.is_race:
+            report.show(line)
+        else:
+            report.check(np.median(times) <= 0.25, f"{line} (target 0.25)")

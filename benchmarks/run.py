@@ -6,7 +6,7 @@ from audits import audits, disclosure, search
 from cascades import cascades, pynetim, seeds, threads, threshold
 from classes import class_of_30, class_of_300
 from common import main
-from games import consumers, prompt
+from games import clicks, consumers, prompt
 from intervals import coverage, prospects
 from leagues import leagues
 from overlaps import overlap
@@ -30,6 +30,7 @@ SUITES = (
     first_run,
     waiting,
     prompt,
+    clicks,
     consumers,
     engines,
     setups,
