@@ -15,7 +15,7 @@ def check(
         str,
         Argument(
             metavar="FILE|DIR",
-            help="FILE.py[:Class], an installed name, a scenario, or a zip or folder of entries.",
+            help="FILE.py[:Class], a notebook, an installed name, a scenario, or a class's zip or folder.",
         ),
     ],
     scenario: Annotated[str | None, text("NAME|FILE", "For a folder: the league's. Default: race.")] = None,
@@ -36,12 +36,14 @@ def check(
 
 
 def _is_folder(target: str) -> bool:
-    """Or a zip. An installed name keeps its meaning, even beside a folder of that name."""
+    """Or a zip or a notebook. An installed name keeps its meaning, even beside a folder of that name."""
     import ictourney
     from ictourney.support.plugins.plugin import installed
 
     is_installed = any(target in installed(base) for base in (ictourney.Strategy, ictourney.Design))
-    return (Path(target).is_dir() or target.lower().endswith(("/", "\\", ".zip"))) and not is_installed
+    return (
+        Path(target).is_dir() or target.lower().endswith(("/", "\\", ".zip", ".ipynb"))
+    ) and not is_installed
 
 
 def _check_entries(

@@ -94,7 +94,7 @@ def _draw_people(axes: Axes, positions: Floats, run: Run, names: Sequence[str]) 
     several = len(names)
     has_shared = run.counts[several] > 0
     looks = {
-        agent: (f"{clipped(name, 14)}{' only' * has_shared}", series(agent))
+        agent: (f"{clipped(name, 18)}{' only' * has_shared}", series(agent))
         for agent, name in enumerate(names)
     }
     if has_shared:
@@ -116,7 +116,9 @@ def _draw_seeds(axes: Axes, positions: Floats, run: Run, ids: Sequence[str]) -> 
         offset = (5, -11 if agent % 2 else 5)  # a seed that blocks stands beside a rival's
         for seed in seeds if are_named else ():
             name = label(clipped(ids[seed], 12))
-            axes.annotate(name, positions[seed], offset, textcoords="offset points", fontsize=8)
+            axes.annotate(
+                name, positions[seed], offset, textcoords="offset points", fontsize=8, color=colour(agent)
+            )
 
 
 def _people_to_show(profile: Sequence[Move], reached: Bools) -> list[int]:

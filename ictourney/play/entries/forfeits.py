@@ -33,6 +33,7 @@ class ForfeitError(Exception):
         self.forfeit = forfeit
 
 
+LOADING = "while loading"
 WAITS_FOR_INPUT = (
     "It waits for someone to type, and nobody can in a league. Remove input() or breakpoint(), and take what "
     "you need from the view."
@@ -45,6 +46,11 @@ CRASHED = (
 
 
 def too_slow(seconds: float, doing: str) -> str:
+    if doing == LOADING:
+        return (
+            f"It took more than {seconds:g} s {doing}. Delete the lines outside the class that try it out, "
+            "or look for a loop that never ends."
+        )
     return (
         f"It took more than {seconds:g} s {doing}. Look for a loop that never ends, or do less work, "
         "such as rehearsing fewer actions."

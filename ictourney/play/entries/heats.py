@@ -17,7 +17,7 @@ import numpy as np
 
 from ictourney.model.markets.choices import Move
 from ictourney.model.strategies.strategy import Feedback
-from ictourney.play.entries.forfeits import Forfeit, ForfeitError
+from ictourney.play.entries.forfeits import LOADING, Forfeit, ForfeitError
 from ictourney.play.entries.host import Terms
 from ictourney.play.entries.process import EntryProcess
 from ictourney.play.league_setup import LeagueSetup, play_league_setup
@@ -94,7 +94,7 @@ def _with_learners(grounds: Grounds, learners: Sequence["_Learner"]) -> Study:
     first_entrant = len(grounds.study.players[0])
     for learner in learners:
         learner.process.open()
-        learner.ask("load", "while loading")
+        learner.ask("load", LOADING)
         place = learner.strategy - first_entrant
         entrants[place] = replace(entrants[place], seat_learner=learner.seat)
     return replace(grounds.study, entrants=entrants)
@@ -115,7 +115,7 @@ class _Learner:
 
     def seat(self, place: Place) -> "_Seated":
         ticket = next(self._tickets)
-        self.ask("seat", "while loading", ticket, place)
+        self.ask("seat", LOADING, ticket, place)
         return _Seated(self, ticket)
 
     def ask(self, method: str, doing: str, *arguments: object) -> list[int]:

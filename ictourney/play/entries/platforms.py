@@ -46,10 +46,10 @@ def _student(found: re.Match[str]) -> Student:
     return Student(unicodedata.normalize("NFC", found["name"]) or found["id"], found["id"])
 
 
-def as_shown(file: str) -> str:
-    """A file's name for a teacher: "Ann Lee, strategy.py"."""
+def as_shown(file: str, student: str | None = None) -> str:
+    """A file's name for a teacher: "Ann Lee, strategy.py". `student` may stand for the name in it."""
     found = recognise(file) or recognise(f"{file}/")
-    return ", ".join(filter(None, [found.student.name, found.original])) if found else file
+    return ", ".join(filter(None, [student or found.student.name, found.original])) if found else file
 
 
 def as_handed_in(file: str) -> str:

@@ -19,7 +19,7 @@ from typing import IO, Any
 
 from ictourney.play.entries import forfeits
 from ictourney.play.entries.clock import TIMEOUT
-from ictourney.play.entries.forfeits import Forfeit, ForfeitError
+from ictourney.play.entries.forfeits import LOADING, Forfeit, ForfeitError
 from ictourney.play.entries.host import Terms
 from ictourney.support.errors import InputError, WorkerError, clipped
 from ictourney.support.plugins.files import SourceFile
@@ -126,7 +126,7 @@ class EntryProcess:
         ]
         if last_words.startswith(TIMEOUT):
             outermost = frames[-1][2] if frames else ""
-            seen_doing = f"in {outermost}" if outermost else "while loading"
+            seen_doing = f"in {outermost}" if outermost else LOADING
             reason = forfeits.too_slow(self._terms.seconds, doing or seen_doing)
         elif last_words or self._process.returncode < 0:
             reason = forfeits.CRASHED

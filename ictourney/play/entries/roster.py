@@ -11,7 +11,7 @@ from pathlib import Path
 
 from ictourney.model.markets.choices import Move
 from ictourney.play.entries.folder import Entry, Submissions
-from ictourney.play.entries.forfeits import Forfeit, ForfeitError
+from ictourney.play.entries.forfeits import LOADING, Forfeit, ForfeitError
 from ictourney.play.entries.heats import Grounds, PlayedHeat, heats_on, play_heat
 from ictourney.play.entries.host import Terms
 from ictourney.play.entries.process import LINES_KEPT, EntryProcess
@@ -131,7 +131,7 @@ class Roster:
         process.open()
         designs = [design.name for design in study.designs]
         try:
-            traits = process.ask("load", "while loading")
+            traits = process.ask("load", LOADING)
             candidate.classes = traits["classes"]
             candidate.observes = traits["observes"]
             candidate.needs_reveal = traits["needs_reveal"]
@@ -167,7 +167,7 @@ def roster_of(study: Study, submissions: Submissions, seconds: float) -> Iterato
 
 
 def _first_move(process: EntryProcess, place: Place) -> Move:
-    process.ask("seat", "while loading", _FIRST_CHOICES, place)
+    process.ask("seat", LOADING, _FIRST_CHOICES, place)
     return tuple(process.ask("choose", "in choose", _FIRST_CHOICES, 1))
 
 

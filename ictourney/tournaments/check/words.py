@@ -28,12 +28,10 @@ def on_entries(checked: CheckedEntries) -> Iterator[Block]:
             "Draw random numbers only from view.rng.",
             "advice",
         )
-    yield from forfeit_blocks(checked.forfeits, "These would forfeit")
+    yield from forfeit_blocks(checked.forfeits, "These would forfeit", shown)
     notes = list(checked.notes)
     if len(checked.passed) > 1:
-        notes.append(
-            "Each was tried as an entry of its own. A folder handed in as one entry may hold only one."
-        )
+        notes.append("Each was tried as an entry of its own. A student who hands in two of them forfeits.")
     notes.append(f"Each call had {checked.time_limit:g} s. Played: {checked.scenario}.")
     if checked.learners:
         notes.append(

@@ -44,7 +44,7 @@ def winners(record: Record) -> Advice:
 
 def figures(record: Record) -> Iterator[Block]:
     yield from _leaderboard(record)
-    yield from forfeit_blocks(record.rows(ForfeitRow), "Forfeits")
+    yield from forfeit_blocks(record.rows(ForfeitRow), "Forfeits", Names.of(record))
     yield from words.warnings(record.notes)
     if remarks := words.remarks(record.notes):
         yield Paragraph("Check before you mark", "heading")
@@ -77,16 +77,16 @@ def example_blocks(record: Record, entry: str, name: str) -> Iterator[Block]:
     """The entry's game, beside the same with honest play in its place."""
     for own in record.rows(ExampleRow, strategy=entry):
         (honest,) = record.rows(ExampleRow, strategy=NATURAL, setup=own.setup)
-        header = ["Against natural", "Chose", "Contests won", "Own purchases", "Rival's purchases"]
-        yield Grid("", header, [[name, *_example_cells(own)], ["natural itself", *_example_cells(honest)]])
+        header = ["In the same place", "Chose", "Contests won", "Own purchases", "Rival's purchases"]
+        yield Grid("", header, [[name, *_example_cells(own)], ["honest play", *_example_cells(honest)]])
         which = (
             f"This is the first of the league's markets in which {name} chose otherwise than honest play"
             if own.action != honest.action
             else f"In this vendor's place, {name} began as honest play did in every market. This is the first"
         )
         yield Paragraph(
-            f"{which}, under {own.design}. Purchases are those that count for a vendor in an average "
-            "contest. One market proves nothing about the others.",
+            f"{which}, against natural and under {own.design}. Purchases are those that count for a vendor "
+            "in an average contest. Markets differ much, so this one may go against the average.",
             "note",
         )
 
@@ -137,8 +137,8 @@ def _rank_cells(row: LeaderRow, rank_of: dict[str, int]) -> tuple[str, str]:
     return f"{row.rank}=" if sharing[row.rank] > 1 else str(row.rank), could_be
 
 
-def forfeit_blocks(forfeits: Sequence[ForfeitRow], heading: str) -> Iterator[Block]:
+def forfeit_blocks(forfeits: Sequence[ForfeitRow], heading: str, shown: Names) -> Iterator[Block]:
     if forfeits:
         yield Paragraph(heading, "heading")
     for row in forfeits:
-        yield Paragraph(f"{row.place(as_shown(row.file))}: {row.reason}")
+        yield Paragraph(f"{row.place(as_shown(row.file, shown.get(row.entry)))}: {row.reason}")

@@ -39,22 +39,24 @@ def pages(record: Record) -> Iterator[Page[Record]]:
         yield Page(file, _on_a_result(record, grade), plot if plots.has_examples(record) else None)
 
 
+def _title(grade: GradeRow) -> str:
+    return f"Feedback for {grade.student}" + (f" ({grade.id})" if grade.id else "")
+
+
 def _on_a_forfeit(record: Record, grade: GradeRow) -> Story:
     (forfeit,) = record.rows(ForfeitRow, entry=grade.entry)
     place = forfeit.place(as_handed_in(forfeit.file))
     fault = f"{place}: {forfeit.reason}" if place else forfeit.reason
     return Story(
-        title=f"Feedback for {grade.student}",
+        title=_title(grade),
         question=the_game(record),
         answer=[
             Paragraph("Your entry forfeited, and so has no result.", "advice"),
             Paragraph(fault, "warning"),
         ],
         figures=[
-            Paragraph(
-                "To try it before you hand it in again, put all its files in a zip or a folder, and run:"
-            ),
-            Paragraph("ictourney check ZIP-OR-FOLDER", "command"),
+            Paragraph("Before you hand it in again, try the .py file or the notebook with your strategy:"),
+            Paragraph("ictourney check FILE", "command"),
         ],
     )
 
@@ -75,7 +77,7 @@ def _on_a_result(record: Record, grade: GradeRow) -> Story:
         Paragraph(_replay(record, grade.entry), "code"),
     ]
     return Story(
-        title=f"Feedback for {grade.student}",
+        title=_title(grade),
         question=the_game(record),
         answer=[Paragraph(_verdict(record, grade, duels), "advice"), *_on_what_ran(record, grade)],
         figures=figures,

@@ -188,3 +188,14 @@ def test_every_league_lists_its_first_choices(contests):
     chosen = actions.query("design == 'single-test-set' and agent == 'b' and setup == 0")
     chosen = chosen.set_index("strategy").action
     assert (chosen["natural"], chosen["free-riding"]) == ("broad", "narrow") and "learner" in chosen
+
+
+def test_a_student_can_check_her_notebook(cli, write):
+    work = write("my work.ipynb", notebook("!pip install x", entry("return view.pool[:1]"), "1 / 0"))
+    assert "Ready to play: my work." in cli("check", work, "--scenario", "paper-3g").words
+
+
+def test_namesakes_are_told_apart_in_the_forfeits(cli, write):
+    files = {f"Wei Li_{number}_assignsubmission_file/essay.pdf": "" for number in (7, 8)}
+    printed = cli("check", write("class.zip", zipped(files)), "--scenario", "paper-3g").out
+    assert "Wei Li (7), essay.pdf" in printed and "Wei Li (8), essay.pdf" in printed
