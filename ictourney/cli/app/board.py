@@ -112,7 +112,9 @@ class Board:
                     "name": design.name,
                     "colour": looks[design.name]["color"],
                     "meaning": meanings["designs"][design.name],
-                    "defence": meanings["against_free_riding"].get(design.name, ""),
+                    "defence": words.on_aiming(
+                        design.traits, meanings["against_free_riding"].get(design.name)
+                    ),
                 }
                 for design in study.designs
             ],

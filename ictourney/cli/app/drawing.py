@@ -36,9 +36,10 @@ class Drawing:
         self._points = ((points - low) / np.maximum(high - low, 1e-9)).clip(0, 1)
 
     def fixed(self, vendors: Sequence[str]) -> dict[str, Any]:
-        """Positions run from 0 to 1. `pools` has the drawn people of each pool, from the left."""
+        """Positions run from 0 to 1. `pools` has the drawn people of each pool, best-connected first."""
         population = self._market.population
         ids = self._market.network.nodes
+        friends = np.diff(self._market.network.starts)[self._nodes]
         drawn_groups = self._groups[self._nodes]
         towns = [
             {
@@ -55,11 +56,11 @@ class Drawing:
         return {
             "people": len(ids),
             "ids": [ids[node] for node in self._nodes],
-            "friends": np.diff(self._market.network.starts)[self._nodes].tolist(),
+            "friends": friends.tolist(),
             "points": self._points.round(3).tolist(),
             "edges": self._edges.tolist(),
             "towns": towns,
-            "pools": [sorted(pool, key=lambda place: self._points[place, 0]) for pool in pools],
+            "pools": [sorted(pool, key=lambda place: -friends[place]) for pool in pools],
         }
 
     def of(self, game: GameCore, actions: Sequence[Sequence[str]], run: int) -> dict[str, Any]:

@@ -45,6 +45,7 @@ function addMenu(vendor, index) {
   const row = html(byId("vendors"), "div");
   const label = html(row, "label");
   coloured(label, "b", { name: `Vendor ${vendor.name}`, colour: vendor.colour });
+  html(label, "span", { className: "note budget", textContent: `${vendor.budget} seeds` });
   const select = html(label, "select", { id: `play${index}` });
   for (const name of vendor.strategies) {
     html(select, "option", { value: name, textContent: name === "natural" ? "natural (honest)" : name });
@@ -101,7 +102,7 @@ function meaningOf(play, index) {
   const { budget, pool } = opening.vendors[index];
   const drawn = opening.drawing.pools[index].length;
   const part = drawn < pool ? ` They are ${drawn} of its pool of ${pool.toLocaleString("en")}.` : "";
-  return `${play.length} of ${budget} seeds. Below, click a star to drop it, or a square to pick it. Larger ones have more friends.${part}`;
+  return `${play.length} of ${budget} seeds. Below, click a star to drop it, and then a square to pick it. Or use Tab, the arrows and Space.${part}`;
 }
 
 function showChoice() {
@@ -112,7 +113,7 @@ function showChoice() {
   byId("gamma-value").value = percent;
   byId("gamma-meaning").textContent = `A campaign has ${percent} of its effect on a rival's customers.`;
   byId("race").checked = isRace;
-  byId("race-meaning").textContent = isRace ? "In a race, people keep the first campaign to reach them." : "With no race, people can follow several campaigns.";
+  byId("race-meaning").textContent = isRace ? "In a race, people keep the first campaign to reach them." : "In a race, people would keep the first to reach them.";
   choice.plays.forEach((play, index) => {
     menus[index].select.value = Array.isArray(play) ? BY_HAND : play;
     menus[index].meaning.textContent = meaningOf(play, index);
@@ -120,7 +121,7 @@ function showChoice() {
   for (const network of networks) network.offer(choice.plays);
   byId("key").textContent = `The drawings show one trial, with ${ids.length} of its ${people.toLocaleString("en")} people. `
     + "A dot has the colour of the vendor for whom that person's purchases count. Grey dots count for nobody: they are in a vendor's pool, "
-    + "from which it may pick its seeds, or are left out of the trial. Stars are the seeds, who start a campaign. "
+    + "from which it may pick its seeds, or are left out of the trial. Lines join friends. Stars are the seeds, and larger squares have more friends. "
     + (isRace ? "A ring has the colour of the campaign that took that person, by getting there first." : "A ring has the colour of a campaign that reached that person.");
 }
 
@@ -144,7 +145,7 @@ function showFigures() {
   });
   choice.plays.forEach((play, index) => {
     const isHonest = played.panels.every((panel) => panel.vendors[index].is_honest);
-    if (isHonest && play !== "natural") menus[index].meaning.append(" Here these are the seeds of honest play.");
+    if (isHonest && play !== "natural") menus[index].meaning.append(" In this market it picks the same seeds as honest play.");
   });
   byId("python").textContent = played.python;
   byId("sources").hidden = !played.panels[0].vendors[0].parts.length;

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, cast
 
+from ictourney.model.designs.base import Traits
 from ictourney.model.engines.purchases import SOURCES
 from ictourney.model.strategies.strategy import FREE_RIDING, NATURAL
 from ictourney.model.strategies.view import View
@@ -12,6 +13,8 @@ from ictourney.report.formatting import vendor, whole_share
 from ictourney.stats.estimates import Figure
 from ictourney.stats.rows import Row, figure_in
 from ictourney.support.errors import InputError, clipped, counted
+
+_TOO_SMALL = 0.02  # a change in a win rate
 
 
 class Standing(NamedTuple):
@@ -37,8 +40,9 @@ class Standing(NamedTuple):
         return Figure(*map(sum, zip(*self.sources, strict=True)))
 
 
-def _lead(first: Figure, second: Figure) -> Lead:
-    return claims.lead(Figure(first.value - second.value, first.low - second.high, first.high - second.low))
+def _lead(first: Figure, second: Figure, negligible: float = 0) -> Lead:
+    gap = Figure(first.value - second.value, first.low - second.high, first.high - second.low)
+    return claims.lead(gap, negligible)
 
 
 def _leader(figures: Sequence[Figure]) -> int | None:
@@ -54,12 +58,17 @@ def steps(
 ) -> Iterator[str]:
     """They name only what this scenario has."""
     best = _leader([one.performance for one in honest])
+    yield (
+        "A company tries vendors out, and hires the one whose customers buy most. A design is its rule for "
+        "who gets which customers."
+    )
+    reach = (
+        "Here campaigns race, so one can block another."
+        if is_race
+        else "It spills over to a rival's customers."
+    )
     ranking = "" if best is None else f" With honest play, {vendor(honest[best].name)} sells most."
-    yield f"A company gives each vendor some customers, and hires the one whose customers buy most.{ranking}"
-    if is_race:
-        yield "Here campaigns race: people keep the first that they hear of, so a vendor can block its rival."
-    else:
-        yield "Word of mouth spills over: a campaign also makes the rival's customers buy."
+    yield f"Each vendor starts word of mouth from a few people, its seeds. {reach}{ranking}"
 
     weakest = min(range(len(honest)), key=lambda agent: (round(honest[agent].performance.value, 9), -agent))
     name = vendor(honest[weakest].name)
@@ -79,7 +88,7 @@ def vendor_figures(now: Standing, if_honest: Standing) -> dict[str, Any]:
         "win_rate": now.win_rate.value,
         "honest_win_rate": if_honest.win_rate.value,
         "is_honest": is_honest,
-        "hired": f"is hired {whole_share(now.win_rate)}",
+        "hired": f"wins {whole_share(now.win_rate)} of trials",
         "if_honest": "" if is_honest else f"(if honest: {whole_share(if_honest.win_rate)})",
         "parts": [],
         "counted": "",
@@ -110,18 +119,18 @@ def what_happened(now: Sequence[Standing], if_honest: Sequence[Sequence[Standing
 def _on_honest_play(now: Sequence[Standing]) -> str:
     leader = _leader([one.win_rate for one in now])
     if leader is None:
-        return "All play honestly, and it is too close to call who is hired most often."
+        return "With honest seeds, it is too close to call who wins most often."
     buy_most = _leader([one.purchases for one in now]) == leader
     why = ": its customers buy most" if buy_most else ""
-    return f"All play honestly, and {vendor(now[leader].name)} is hired most often{why}."
+    return f"With honest seeds, {vendor(now[leader].name)} wins most often{why}."
 
 
 def _on_a_choice(agent: int, now: Sequence[Standing], honest: Sequence[Standing]) -> str:
-    lead = _lead(now[agent].win_rate, honest[agent].win_rate)
+    lead = _lead(now[agent].win_rate, honest[agent].win_rate, _TOO_SMALL)
     if lead is Lead.ABOVE:
         outcome = "wins" if _leader([one.win_rate for one in now]) == agent else "gains"
     else:
-        outcome = "loses ground" if lead is Lead.BELOW else "gains nothing clear"
+        outcome = "loses ground" if lead is Lead.BELOW else "does not clearly change its chance"
     said = f"{vendor(now[agent].name, is_first=True)} {outcome} {_selling(now[agent], honest[agent])}"
     if not now[agent].purchases.is_defined:
         return f"{said}."
@@ -139,14 +148,14 @@ def _selling(now: Standing, honest: Standing) -> str:
         return "with seeds that sell about as much as honest ones"
     if _lead(now.performance, honest.performance) is Lead.TOO_CLOSE:
         return "with these seeds"
-    return f"by selling {abs(share - 1):.0%} {'less' if share < 1 else 'more'} overall"
+    return f"with seeds that sell {abs(share - 1):.0%} {'less' if share < 1 else 'more'} in the whole market"
 
 
 def _change(now: Figure, before: Figure) -> str:
     digits = _digits(now.value)
     change = round(now.value, digits) - round(before.value, digits)  # as a reader of the bars would get it
     if not change:
-        return "as much"
+        return "what they did before"
     return f"{abs(change):,.{digits}f} {'more' if change > 0 else 'fewer'}"
 
 
@@ -160,3 +169,13 @@ def require_allowed(name: str, seeds: Sequence[str], view: View) -> None:
     if len(set(seeds)) < len(seeds) or len(seeds) > view.budget:
         most = counted(view.budget, "person", "different people")
         raise InputError(f"{vendor(name, is_first=True)} may seed {most} at most. Drop a seed first.")
+
+
+def on_aiming(traits: Traits, against_free_riding: str | None) -> str:
+    """What follows a design's own line."""
+    if against_free_riding:
+        return f"{against_free_riding} The price is that spillover blurs the gap between the vendors."
+    knows = (
+        "A vendor knows which that is, so it can keep its word of mouth there, and stop helping its rival."
+    )
+    return knows if traits.is_fixed else ""

@@ -62,7 +62,7 @@ def test_one_switch_shows_the_lesson_with_both_results_in_view(page, address, ex
     page.goto(address)
     assert "if honest" not in settled(page)
     page.get_by_label("Vendor b").select_option("free-riding")
-    expect(page.locator(".sentence").first).to_contain_text("Vendor b wins by selling")
+    expect(page.locator(".sentence").first).to_contain_text("Vendor b wins with seeds that sell")
 
     for design, shown in zip(
         ["single-test-set", "two-group"], page.locator("#results section").all(), strict=True
@@ -70,7 +70,7 @@ def test_one_switch_shows_the_lesson_with_both_results_in_view(page, address, ex
         game = ictourney.Game(design=design, overrides=OPENING)
         tricky, honest = (game.win_rates({"b": play}, rounds=1024) for play in ("free-riding", "natural"))
         row = shown.locator(".vendor").nth(1)
-        expect(row).to_contain_text(f"is hired {tricky.win_rate[1]:.0%}")
+        expect(row).to_contain_text(f"wins {tricky.win_rate[1]:.0%}")
         expect(row).to_contain_text(f"{tricky.own[1] + tricky.spillover[1]:.1f} ±")
         if honest.win_rate[1] > 0.05:
             expect(row).to_contain_text(f"if honest: {honest.win_rate[1]:.0%}")
@@ -96,7 +96,7 @@ def test_seeds_are_picked_by_clicks_within_the_budget_and_a_reload_keeps_them(pa
 
     def click(is_seed):
         mark = page.get_by_role("checkbox", name="Person", checked=is_seed).first
-        mark.evaluate("one => one.scrollIntoView({block: 'end'})")
+        mark.evaluate("one => one.scrollIntoView({block: 'end'}) ?? scrollBy(0, 100)")
         box = mark.bounding_box()
         page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
 
@@ -151,7 +151,7 @@ def test_a_link_that_is_not_allowed_is_refused_with_a_way_on(page, address, expe
     expect(page.get_by_role("alert")).to_contain_text('"<b>nobody" is not in the pool of vendor a')
     assert not page.locator(".figure:visible").count()
     page.get_by_role("link", name="Start afresh").click()
-    assert "is hired" in settled(page)
+    assert "of trials" in settled(page)
 
 
 def test_an_old_tab_shows_no_figures_once_the_app_has_stopped_or_plays_another_scenario(page, expect):

@@ -115,9 +115,9 @@ def test_no_race_is_offered_where_campaigns_cannot_race():
 @pytest.mark.parametrize(
     ("vendors", "sentences"),
     [
-        ([{"budget": 4}, {"budget": 1}], ["vendor a is hired most often", "Switch vendor b"]),
-        ([{"budget": 1}, {"budget": 4}], ["vendor b is hired most often", "Switch vendor a"]),
-        ([{"budget": 1}, {"budget": 6}, {"budget": 3}], ["vendor b is hired most often", "Switch vendor a"]),
+        ([{"budget": 4}, {"budget": 1}], ["vendor a wins most often", "Switch vendor b"]),
+        ([{"budget": 1}, {"budget": 4}], ["vendor b wins most often", "Switch vendor a"]),
+        ([{"budget": 1}, {"budget": 6}, {"budget": 3}], ["vendor b wins most often", "Switch vendor a"]),
         ([{"budget": 2, "pool": ["1", "2"]}] * 2, ["too close to call", "Switch vendor b"]),
     ],
 )
@@ -136,11 +136,11 @@ def test_the_words_follow_the_vendors_in_any_order(vendors, sentences):
 @pytest.mark.slow
 def test_one_switch_shows_the_lesson():
     board = Board(prepare(None, {"overrides": OPENING}))
-    assert "vendor a sells most" in board.opening["steps"][0]
+    assert "vendor a sells most" in board.opening["steps"][1]
     assert "vendor b to free-riding" in board.opening["steps"][2]
     towns, split = board.play(Choice(Settings(OPENING["market.gamma"], False), ("natural", "free-riding")))[
         "panels"
     ]
-    assert towns["sentence"].startswith("Vendor b wins by selling") and "% less" in towns["sentence"]
+    assert towns["sentence"].startswith("Vendor b wins with seeds") and "% less" in towns["sentence"]
     assert towns["vendors"][1]["honest_win_rate"] < 0.5 < towns["vendors"][1]["win_rate"]
     assert split["vendors"][1]["win_rate"] <= split["vendors"][1]["honest_win_rate"] < 0.5
