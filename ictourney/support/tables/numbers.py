@@ -36,7 +36,13 @@ GAPS = frozenset(
 )
 _LONGEST = 100  # characters. The patterns would be slow on a long text
 _TRUTHS = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
-_CURRENCY = r"(?:US|R|A|C)?[$€£¥₹]|USD|EUR|GBP|CHF"
+CURRENCY_CODES = (
+    "USD|EUR|GBP|JPY|CNY|CHF|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|RON|INR|BRL|MXN|KRW|SGD|HKD|ZAR|AED|TRY|ILS"
+)
+_SIGN = r"(?:(?:US|CA|AU|NZ|HK|MX|CN|JP) ?|[RACS])?[$€£¥₹₩₽₺₪₴₫฿₱₦]|kr\.?|zł|Kč|Ft|lei|Fr\.|Rs\.?|円|元"
+_CURRENCY = rf"{CURRENCY_CODES}|{_SIGN}"
+# What keeps a spreadsheet from changing a cell, or from running it: '-41.71 and ="007".
+_GUARDED = re.compile(r"""'(?=[-+]?\d)([^']*)|="([^"]*)["]""")
 _TYPED = re.compile(
     rf"(?P<sign>[-+]?) ?(?P<before>{_CURRENCY})? ?(?P<inner>-?)(?P<digits>[\d.,][\d.,' ]*?)"
     rf"(?P<exponent>[eE][-+]?\d+)? ?(?P<after>%|{_CURRENCY})?",
@@ -53,6 +59,11 @@ _READINGS = {
     for decimal, thousands in (".,", ",.")
 }
 _PLAIN = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)? ?%?", re.ASCII)
+
+
+def unguarded(cell: str) -> str:
+    found = _GUARDED.fullmatch(cell)
+    return found[1] or found[2] if found else cell
 
 
 def looks_numeric(cell: str) -> bool:
@@ -121,7 +132,7 @@ def _readings(cell: str) -> tuple[float, float]:
         return _TRUTHS[cell.lower()], _TRUTHS[cell.lower()]
     if len(cell) >= _LONGEST:
         return np.nan, np.nan
-    cell = cell.translate(_SPELLINGS)
+    cell = unguarded(cell).translate(_SPELLINGS)
     if _ACCOUNTING_ZERO.fullmatch(cell):
         return 0.0, 0.0
     if loss := _ACCOUNTING_LOSS.fullmatch(cell):
@@ -142,7 +153,9 @@ def _readings(cell: str) -> tuple[float, float]:
 
 
 def _require_one_currency(cells: Sequence[str], refuse: Callable[[int, str], InputError]) -> None:
-    signs = list(dict.fromkeys(re.findall(_CURRENCY, "\n".join(cells))))
+    """A cell may have both a sign and a code, as $5 USD does."""
+    marks = [" ".join(re.findall(_CURRENCY, cell)).replace("US $", "US$") for cell in cells]
+    signs = list(dict.fromkeys(filter(None, marks)))
     if len(signs) > 1:
-        index = next(index for index, cell in enumerate(cells) if signs[1] in re.findall(_CURRENCY, cell))
+        index = marks.index(signs[1])
         raise refuse(index, f"is not in {signs[0]}, as other cells are. Convert them to one currency.")

@@ -35,7 +35,7 @@ def read_workbook(file: File, sheet: str | None, comments: bool | None) -> Table
         raise InputError(f'{file.name}: there is no sheet "{sheet}". {suggestion(sheet, sheets)}')
     rows = sheets[sheet] if sheet is not None else sheets[filled[0]] if filled else []
     if comments is not False:
-        rows = [row for row in rows if not is_evident_comment(row.cells[0])]
+        rows = [row for row in rows if not is_evident_comment(",".join(row.cells))]
     width = max((len(row.cells) for row in rows), default=0)
     table = table_of(file.name, [Row(row.line, row.cells + [""] * (width - len(row.cells))) for row in rows])
     return replace(table, hint=_STACK) if len(filled) > 1 else table
