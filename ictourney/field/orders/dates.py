@@ -29,6 +29,7 @@ _MONTH_NAME = re.compile(rf"(?<![a-z])({'|'.join(_MONTHS)})[a-z]*", re.IGNORECAS
 _TIME_ONWARDS = re.compile(r"[ T,]{1,2}\d\d?:\d\d.*", re.ASCII)
 _TIME = re.compile(r"[ T,](\d\d?):(\d\d)(?::(\d\d)[.,]?\d*)? ?(?:([ap])\.?m)?", re.IGNORECASE | re.ASCII)
 _OF_THE_ORDER = re.compile("creat|order|purchas|placed|^date|^time|^day")
+_OF_ANOTHER_EVENT = re.compile("cancel|refund|void|updat|modif|ship|deliver|fulfil|disput|birth|expir|due")
 
 
 class Days(NamedTuple):
@@ -55,7 +56,7 @@ def iso_days(table: Table, column: int) -> Column | None:
     """Just the days, if all cells start as 2024-03-31 does. That spares reading every time of day."""
     if not isinstance(table.source, RegularCells):
         return None
-    starts = table.source.beginnings(column, table.skipped, len("2024-03-31T"))
+    starts = table.source.column(column, table.skipped, len("2024-03-31T"))
     if not all(map(_ISO_DAY.fullmatch, starts.values)):
         return None
     return Column(starts.codes, [start.removesuffix("T") for start in starts.values])
@@ -118,21 +119,32 @@ class Period(NamedTuple):
     ends: tuple[datetime.date, datetime.date] | None  # None if the column could not be read
 
 
-def period_of(rows: Rows, export: Export, order: str | None, filtered: Collection[int]) -> Period | None:
+def day_column(export: Export, filtered: Collection[int] = ()) -> int | None:
+    """That of the orders' days: as named, or else as a filter on days or its heading shows."""
+    if "day" in export.columns:
+        return export.columns["day"]
+    headings = {column: simplified(export.table.heading(column)) for column in export.other_columns}
+    dated = [column for column in headings if _holds_dates(export, column)]
+    likely = [column for column in dated if not _OF_ANOTHER_EVENT.search(headings[column])]
+    of_the_order = [column for column in likely if _OF_THE_ORDER.search(headings[column])]
+    return next(iter([column for column in likely if column in filtered] or of_the_order or likely), None)
+
+
+def period_of(rows: Rows, export: Export, filtered: Collection[int]) -> Period | None:
     """The first and last day, if there are dates. A filter may have set one end only."""
     table = rows.table
-    dated = [column for column in export.other_columns if _holds_dates(export, column)]
-    if not dated or not len(rows):
+    column = day_column(export, filtered)
+    if column is None or not len(rows):
         return None
-    of_the_order = [column for column in dated if _OF_THE_ORDER.search(simplified(table.heading(column)))]
-    chosen = [column for column in dated if column in filtered]
-    column = (chosen or of_the_order or dated)[0]
     heading = table.heading(column)
     cells = iso_days(table, column) or table.columns(column)[0]
     try:
-        starts = read_days(cells.values, order, lambda _: heading).starts[cells.codes[rows.places]]
+        days = read_days(cells.values, export.date_order, lambda code: table.place(cells.first_row(code)))
     except InputError:
+        if "day" in export.columns:
+            raise
         return Period(heading, None)
+    starts = days.starts[cells.codes[rows.places]]
     if np.isnan(starts).all():
         return Period(heading, None)
     first = datetime.date.fromordinal(int(np.nanmin(starts) // DAY))

@@ -2,7 +2,7 @@
 
 import io
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -31,13 +31,15 @@ class RegularCells:
     breaks: Ints  # -1, and then the position after each cell
     lines: Ints  # [row]: the line on which it starts, from 0
     has_quotes: bool
+    _read: dict[tuple[int, int, int | None], Column] = field(default_factory=dict)  # several steps want each
 
-    def column(self, index: int, skip: int) -> Column:
-        return self._column(*self._bounds(index, skip))
-
-    def beginnings(self, index: int, skip: int, length: int) -> Column:
-        starts, ends = self._bounds(index, skip)
-        return self._column(starts, np.minimum(ends, starts + length))
+    def column(self, index: int, skip: int, length: int | None = None) -> Column:
+        """With a `length`, only the beginning of each cell."""
+        if (index, skip, length) not in self._read:
+            starts, ends = self._bounds(index, skip)
+            cut = ends if length is None else np.minimum(ends, starts + length)
+            self._read[index, skip, length] = self._column(starts, cut)
+        return self._read[index, skip, length]
 
     def all_differ(self, index: int, skip: int) -> bool:
         starts, ends = self._bounds(index, skip)
