@@ -15,15 +15,10 @@ HIGHEST_ESTIMATED_GAMMA = 0.999
 
 
 @dataclass(frozen=True)
-class TwoGroup(BuiltInDesign):
-    """Every group of customers is split at random among all the vendors."""
+class RandomSplit(BuiltInDesign):
+    """Splits customers evenly by lot, and may hold a share of them out."""
 
     holdout: float = 0.0
-
-    is_built_in = True
-    splits_groups = True
-    needs_groups = True
-    look = ("#0072B2", "s")
 
     def __post_init__(self) -> None:
         if not 0 <= self.holdout < 1:
@@ -36,27 +31,37 @@ class TwoGroup(BuiltInDesign):
     def held_out(self, group_size: int) -> int:
         return max(1, round(self.holdout * group_size)) if self.holdout else 0
 
-    def smallest_group(self, agents: int) -> int:
-        """The fewest units that leave one for each agent."""
-        sizes = range(math.ceil((agents + 1) / (1 - self.holdout)) + 1)
-        return bisect_left(sizes, agents, key=lambda size: size - self.held_out(size))
-
     def has_estimates(self, trial: Trial) -> bool:
         return trial.gamma < 1
 
     def is_unbiased(self, has_groups: bool) -> bool:
         return not self.holdout
 
+    def equal_cells(self, trial: Trial) -> Floats:
+        size = min(trial.group_sizes)
+        each = (size - self.held_out(size)) // trial.agents
+        return np.array([[each] * trial.agents + [self.held_out(size)]] * trial.agents, dtype=np.float64)
+
+
+@dataclass(frozen=True)
+class TwoGroup(RandomSplit):
+    """Every group of customers is split at random among all the vendors."""
+
+    is_built_in = True
+    splits_groups = True
+    needs_groups = True
+    look = ("#0072B2", "s")
+
+    def smallest_group(self, agents: int) -> int:
+        """The fewest units that leave one for each agent."""
+        sizes = range(math.ceil((agents + 1) / (1 - self.holdout)) + 1)
+        return bisect_left(sizes, agents, key=lambda size: size - self.held_out(size))
+
     def assign_rounds(self, trial: Trial, rounds: int, rng: np.random.Generator) -> Ints:
         groups = [
             split_evenly(size, self.held_out(size), trial.agents, rounds, rng) for size in trial.group_sizes
         ]
         return np.concatenate(groups, axis=1)
-
-    def equal_cells(self, trial: Trial) -> Floats:
-        size = min(trial.group_sizes)
-        each = (size - self.held_out(size)) // trial.agents
-        return np.array([[each] * trial.agents + [self.held_out(size)]] * trial.agents, dtype=np.float64)
 
     def score(self, trial: Trial, outcomes: Outcomes) -> Floats:
         return self.score_blocks(trial, outcomes, 1)
