@@ -34,6 +34,7 @@ def assign(
     network: Any = None,
     block: str | int | None = None,
     cluster: str | int | None = None,
+    before: str | int | None = None,
     holdout: float = 0.0,
     disclose: str = "groups",
     homes: str = "fixed",
@@ -45,7 +46,8 @@ def assign(
     `unit`, `group`, `block` and `cluster` name columns. Groups may instead come from a `network`. `design`
     is a name that `ictourney list` shows, or a `Design`. `holdout` is the share kept from every agent.
     `disclose` is "groups" or "assignment", and `homes` is "fixed" or "random". Left out, `random_seed` is
-    drawn fresh. Other keywords say how to read the file.
+    drawn fresh. `before` names a column of past spending, which `score` then adjusts for. Other keywords
+    say how to read the file.
 
     >>> import pandas as pd
     >>> roster = pd.DataFrame({"id": range(40), "town": ["east", "west"] * 20})
@@ -64,9 +66,9 @@ def assign(
     rules = entry.fresh_rules()
     streams = Streams(random_seed)
 
-    table = open_table(roster, [unit, group, block, cluster], reading)
+    table = open_table(roster, [unit, group, block, cluster, before], reading)
     graph = None if network is None else as_network(network)
-    listed, notes = read_roster(table, unit, group, block, cluster, graph, rules, len(names))
+    listed, notes = read_roster(table, unit, group, block, cluster, before, graph, rules, len(names))
     if listed.groups:
         groups = listed.groups if homes == "fixed" else _shuffled(listed.groups, streams.child("homes"))
         listed = listed._replace(groups=groups)
@@ -87,6 +89,7 @@ def assign(
     )
     if type(rules.design) is not built_in_designs().get(entry.kind):
         private[OWN_DESIGN] = True
+    private = private.assign(**listed.for_the_private_file)
     return Assignment(private, sheets, random_seed, [*notes, *words.on_escaped_ids(listed.ids)])
 
 

@@ -11,19 +11,30 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ictourney.field.orders.columns import LABELS, customer_columns, has_capitals, id_columns, labels_in
+from ictourney.field.orders.columns import (
+    LABELS,
+    customer_columns,
+    has_capitals,
+    id_columns,
+    labels_at,
+    labels_in,
+    plain_ids,
+)
 from ictourney.field.orders.reading import open_table
 from ictourney.model.designs.base import Traits, built_in_designs
-from ictourney.report.escaping import csv_text
+from ictourney.report.escaping import csv_text, from_csv_cell
 from ictourney.report.storage.writing import clear_leftovers, locked, write_files
-from ictourney.support.arrays import Ints
+from ictourney.support.arrays import Floats, Ints
 from ictourney.support.errors import InputError
+from ictourney.support.tables.numbers import unguarded
 from ictourney.support.tables.table import Column, Table, simplified
 
 HOLDOUT_LABEL = "holdout"
 PRIVATE_FILE = "private-assignment.csv"
 # Only a user's design gets this column. Its name may be that of a built-in, now or in a later release.
 OWN_DESIGN = "own_design"
+BEFORE = "before"
+OTHER_IDS = "id:"  # in front of the heading of each further column of ids that the roster had
 UNKNOWN = -1  # the place of an id that was not assigned
 _OUR_NAME = re.compile(r"(private-assignment|sheet-.*)\.csv")
 
@@ -84,7 +95,9 @@ class Private:
     design: str
 
     @classmethod
-    def of(cls, assignment: Assignment | str | os.PathLike[str]) -> "Private":
+    def of(cls, assignment: "Assignment | Private | str | os.PathLike[str]") -> "Private":
+        if isinstance(assignment, Private):
+            return assignment
         if isinstance(assignment, Assignment):
             table = replace(open_table(assignment.private, [], {}), name="the assignment")
         elif isinstance(assignment, str | os.PathLike):
@@ -101,12 +114,18 @@ class Private:
                 "assign wrote."
             )
         labels = {what: labels_in(table, what, what) for what in ("unit", *LABELS) if what in header}
+        labels["unit"] = plain_ids(labels["unit"])
         table.require_once(labels["unit"], "customer", "Use the private file as assign wrote it.")
         return cls(table, labels, labels_in(table, "design", "design").values[0])
 
     @property
     def ids(self) -> list[str]:
         return self.labels["unit"].values
+
+    @cached_property
+    def before(self) -> Floats | None:
+        header = self.table.header or []
+        return self.table.numbers_at(header.index(BEFORE)) if BEFORE in header else None
 
     @property
     def holdout(self) -> str | None:
@@ -134,17 +153,35 @@ class Private:
             places[strangers] = self._exact_places(folded)
         return places
 
-    def unit_column(self, table: Table, taken: Collection[int]) -> int:
+    def joining(self, table: Table, unit: int | None, taken: Collection[int]) -> tuple["Private", int]:
+        """This file with the kind of ids that the table has most of, and the table's column of those."""
+        found = [(one, one._unit_column(table, taken) if unit is None else unit) for one in self._by_any_ids]
+        return max(found, key=lambda pair: len(set(pair[0]._places_in(table, pair[1]).tolist()) - {UNKNOWN}))
+
+    @cached_property
+    def _by_any_ids(self) -> list["Private"]:
+        """A customer who lacks an id of another kind keeps her own."""
+        variants = [self]
+        for column, heading in enumerate(self.table.header or []):
+            if heading.startswith(OTHER_IDS):
+                others = plain_ids(labels_at(self.table, column)).cells()
+                ids = Column.of([other or own for other, own in zip(others, self.ids, strict=True)])
+                if len(ids.values) == len(others):
+                    variants.append(replace(self, labels=self.labels | {"unit": ids}))
+        return variants
+
+    def _places_in(self, table: Table, column: int) -> Ints:
+        """Of its first rows."""
+        return self.places_of([unguarded(from_csv_cell(row[column])) for row in table.head])
+
+    def _unit_column(self, table: Table, taken: Collection[int]) -> int:
         """The column whose first rows are most often our ids. If another may be, the user must say."""
         header = table.header or []
         exact = [place for place, heading in enumerate(header) if simplified(heading) == "unit"]
         customers = customer_columns(table)
         headed = list(dict.fromkeys([*customers, *id_columns(table)]))
         others = [column for column in range(table.width) if column not in taken]
-        found = {
-            column: self.places_of([row[column] for row in table.head])
-            for column in exact or headed or others or [0]
-        }
+        found = {column: self._places_in(table, column) for column in exact or headed or others or [0]}
         matches = {column: len(set(places.tolist()) - {UNKNOWN}) for column, places in found.items()}
         best = max(matches, key=matches.__getitem__)
 

@@ -41,3 +41,22 @@ def on_escaped_ids(ids: Sequence[str]) -> Iterator[str]:
             f"In the files, {counted(len(escaped), 'id')} such as {clipped(escaped[0])} are escaped with a "
             "leading ', so that a spreadsheet does not run them. score --assignment joins them either way."
         )
+
+
+def on_before(heading: str, gaps: int) -> str:
+    empty = f" {counted(gaps, 'empty cell')} will count as average, so write 0 where you mean that." * bool(
+        gaps
+    )
+    return f'The private file keeps "{heading}", and score will adjust for it.{empty}'
+
+
+def on_other_ids(heading: str, gaps: int) -> str:
+    lacking = f", except for the {counted(gaps, 'customer')} with none" * bool(gaps)
+    return f'Orders can also be joined by "{heading}"{lacking}.'
+
+
+def on_the_unlinked(ids: Sequence[str]) -> str:
+    return (
+        f"The network lacks {counted(len(ids), 'customer')}, such as {clipped(ids[0])}. They were spread "
+        "over the groups, to even out their sizes."
+    )

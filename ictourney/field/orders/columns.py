@@ -11,7 +11,7 @@ from ictourney.report.escaping import from_csv_cell
 from ictourney.support.arrays import Ints
 from ictourney.support.errors import InputError, listing
 from ictourney.support.notes import Caution
-from ictourney.support.tables.numbers import GAPS
+from ictourney.support.tables.numbers import GAPS, unguarded
 from ictourney.support.tables.table import Column, Table, first_appearances, simplified
 
 ColumnName = str | int  # a heading, or a number from 1
@@ -91,9 +91,16 @@ def heading_words(heading: str) -> set[str]:
 def labels_at(table: Table, index: int) -> Column:
     """As they were before our own files made them safe for spreadsheets and terminals."""
     (column,) = table.columns(index)
-    if not re.search(r"['\\]", "".join(column.values)):
+    text = "".join(column.values)
+    if "'" not in text and "\\" not in text:
         return column
     return Column.merged(column.codes, [from_csv_cell(value) for value in column.values])
+
+
+def plain_ids(ids: Column) -> Column:
+    """Without what guards them from a spreadsheet, as in ="007" and '007."""
+    text = "".join(ids.values)
+    return Column.merged(ids.codes, list(map(unguarded, ids.values))) if "'" in text or '="' in text else ids
 
 
 def labels_in(table: Table, name: ColumnName, option: str) -> Column:
