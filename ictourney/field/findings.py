@@ -21,6 +21,8 @@ class Reason(Remark):
     """Why no lead can be called clear."""
 
     flags: tuple["Flag", ...] = ()  # that would cure it
+    is_of_the_file: bool = False  # whether the figures may mean nothing. With flags, they always may
+    is_final: bool = False  # whether it is too late to cure it
 
 
 class Alert(Remark):
