@@ -7,7 +7,7 @@ import difflib
 import operator
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -39,19 +39,20 @@ class Condition:
     value: str
     decimal: str | None
     date_order: str | None
+    option: str = "--where"
 
     @classmethod
-    def parse(cls, text: str, table: Table, decimal: str | None, date_order: str | None) -> "Condition":
+    def parse(cls, text: str, export: Export, option: str = "--where") -> "Condition":
         """A heading may hold a sign of comparison too, so the first split that names a column counts."""
         refusals = []
         for sign in _COMPARISON.finditer(text):
             try:
-                column = table.find(_unquoted(text[: sign.start()]), "--where")
+                column = export.table.find(_unquoted(text[: sign.start()]), option)
             except InputError as refusal:
                 refusals.append(refusal)
                 continue
-            value = _unquoted(text[sign.end() :])
-            return cls(table, column, sign[0].replace("==", "="), value, decimal, date_order)
+            comparison, value = sign[0].replace("==", "="), _unquoted(text[sign.end() :])
+            return cls(export.table, column, comparison, value, export.decimal, export.date_order, option)
         if refusals:
             raise refusals[0]
         raise InputError(
@@ -60,8 +61,16 @@ class Condition:
         )
 
     @property
+    def heading(self) -> str:
+        return self.table.heading(self.column)
+
+    @property
     def text(self) -> str:
-        return f"{self.table.heading(self.column)}{self.comparison}{self.value}"
+        return f"{self.heading}{self.comparison}{self.value}"
+
+    @property
+    def is_on_days(self) -> bool:
+        return dates.is_date(self.value)
 
     @cached_property
     def cells(self) -> Column:
@@ -80,6 +89,13 @@ class Condition:
             return np.asarray(_ORDERINGS[self.comparison](cells, value))
         is_equal = self._equals(rows)
         return is_equal if self.comparison == "=" else ~is_equal
+
+    def require_match(self, rows: Ints, among: str = "") -> Bools:
+        """The same, but one that no row meets is refused."""
+        meets = self.keeps(rows)
+        if not meets.any():
+            raise self.refusal(f"matches no row{among}", rows)
+        return meets
 
     @property
     def has_near_misses(self) -> bool:
@@ -100,7 +116,8 @@ class Condition:
         hint = f' Did you mean "{clipped(nearest[0])}"?' if nearest and self.comparison == "=" else ""
         held = listing(dict.fromkeys([*nearest, *values]), _SHOWN) or "only empty cells"
         return InputError(
-            f'{self.table.name}: --where "{clipped(self.text)}" {problem}.{hint} That column holds: {held}.'
+            f'{self.table.name}: {self.option} "{clipped(self.text)}" {problem}.{hint} '
+            f"That column holds: {held}."
         )
 
     def _equals(self, rows: Ints) -> Bools:
@@ -185,44 +202,44 @@ def _unquoted(text: str) -> str:
 class Filtered(NamedTuple):
     kept: Ints | None  # the table's rows, or None for all
     filters: list[str]  # as a page may show them
-    seen_to: set[int]  # the columns in which the user has decided what counts
     findings: list[Finding]
 
 
-def filtered(
-    export: Export, orders: Orders | None, where: Sequence[str], decimal: str | None, date_order: str | None
-) -> Filtered:
-    """An order is kept or dropped whole, by its first line. The first filter to drop a row counts it."""
-    if not where:
-        return Filtered(None, [], set(), [])
+def conditions_in(export: Export) -> list[Condition]:
+    return [Condition.parse(text, export) for text in export.where]
+
+
+def filtered(export: Export, orders: Orders | None, of_priced_lines: Orders | None) -> Filtered:
+    """An order is kept or dropped whole, by its first line. The first filter to drop a row counts it.
+
+    Where each line has its own price, it decides for itself unless its cell is empty.
+    """
+    if not export.where:
+        return Filtered(None, [], [])
     table = export.table
-    conditions = [Condition.parse(text, table, decimal, date_order) for text in where]
     # Without orders, each row decides for itself alone.
     deciders = orders.first_lines if orders else np.arange(len(table))
     sizes = np.bincount(orders.of_line) if orders else np.ones(len(table), dtype=int)
 
     remaining = np.arange(len(deciders))
     filters = []
-    seen_to = set()
     findings: list[Finding] = []
-    for condition in conditions:
+    for condition in conditions_in(export):
         rows = deciders[remaining]
-        meets = condition.keeps(rows)
-        if not meets.any():
-            earlier = " that the filters before it keep" if len(remaining) < len(deciders) else ""
-            raise condition.refusal(f"matches no row{earlier}", rows)
+        if of_priced_lines:
+            rows = of_priced_lines.speakers(condition.is_empty)[rows]
+        earlier = " that the filters before it keep" if len(remaining) < len(deciders) else ""
+        meets = condition.require_match(rows, earlier)
         shown = _for_a_page(condition, export)
         filters.append(shown)
         dropped = remaining[~meets]
         findings.append(LeftOut(sizes[dropped].sum(), f"for not meeting {shown}"))
         findings += _check_spelling(condition, shown)
-        if len(dropped) or not condition.value:
-            seen_to.add(condition.column)
         if orders and len(dropped):
             findings += _check_first_lines(condition, shown, orders, dropped)
         remaining = remaining[meets]
     kept = np.flatnonzero(_lines_of(remaining, orders)) if orders else remaining
-    return Filtered(kept, filters, seen_to, findings)
+    return Filtered(kept, filters, findings)
 
 
 def _lines_of(chosen: Ints, orders: Orders) -> Bools:

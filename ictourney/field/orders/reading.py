@@ -14,12 +14,13 @@ from ictourney.field.orders.columns import (
     LABELS,
     UNIT_HEADING,
     labels_at,
+    plain_ids,
 )
 from ictourney.networks.formats import headings
 from ictourney.support.arrays import Bools, Floats, Ints
-from ictourney.support.errors import InputError, counted, require_known
+from ictourney.support.errors import InputError, counted, listing, require_known
 from ictourney.support.tables.frames import frame_table, with_index
-from ictourney.support.tables.numbers import looks_numeric
+from ictourney.support.tables.numbers import MISSING, is_number, looks_numeric
 from ictourney.support.tables.reading import TableOptions, read_table
 from ictourney.support.tables.table import Column, Table, ragged, simplified
 from ictourney.support.tables.text import File, read_file
@@ -74,10 +75,15 @@ class Rows:
 
 
 class Export(NamedTuple):
-    """A table of outcomes, as a shop or a spreadsheet wrote it."""
+    """A table of outcomes, as a shop or a spreadsheet wrote it, with the options that say how to read it."""
 
     table: Table
     columns: dict[str, int]  # by their part, such as "outcome" or "unit"
+    where: Sequence[str] = ()
+    refund: Sequence[str] = ()
+    settled: Sequence[str] = ()  # the headings of the columns that are right as they stand
+    decimal: str | None = None
+    date_order: str | None = None
 
     def heading(self, part: str) -> str:
         return self.table.heading(self.columns[part])
@@ -96,22 +102,48 @@ class Export(NamedTuple):
             notes.append(f"{counted(len(comments), 'line')} skipped as comments, first line {comments[0]}")
         return [Aside(f"{table.name}: {note}.") for note in notes]
 
-    def rows(self, kept: Ints | None, decimal: str | None) -> Rows:
+    def rows(self, kept: Ints | None) -> Rows:
         """Numbers are read only now, so that a row which was filtered out may hold anything."""
         table = self.table
-        labels = {
-            what: labels_at(table, at) for what, at in self.columns.items() if what in (*LABELS, "unit")
-        }
+        labels = {what: labels_at(table, at) for what, at in self.columns.items() if what in LABELS}
+        if "unit" in self.columns:
+            labels["unit"] = plain_ids(labels_at(table, self.columns["unit"]))
         if kept is not None:
             labels = {what: column.only(kept) for what, column in labels.items()}
-        outcomes = table.numbers_at(self.columns["outcome"], decimal, kept)
-        before = table.numbers_at(self.columns["before"], decimal, kept) if "before" in self.columns else None
+        outcomes = self._numbers("outcome", kept)
+        before = self._numbers("before", kept) if "before" in self.columns else None
         return Rows(table, np.arange(len(table)) if kept is None else kept, labels, outcomes, before)
+
+    def _numbers(self, part: str, kept: Ints | None) -> Floats:
+        try:
+            return self.table.numbers_at(self.columns[part], self.decimal, kept)
+        except InputError:
+            self._require_one_table()
+            raise
+
+    def _require_one_table(self) -> None:
+        """A second one starts with a row of words, after an empty line or with one of the same headings."""
+        table = self.table
+        (cells,) = table.columns(self.columns["outcome"])
+        is_word = np.array([cell.replace(" ", "").isalpha() and not is_number(cell) for cell in cells.values])
+        is_word &= ~np.isin(cells.values, MISSING)
+        for row in np.flatnonzero(is_word[cells.codes])[:1].tolist():
+            own = [column.values[column.codes[row]] for column in table.columns(*range(table.width))]
+            is_after_a_gap = row > 0 and table.lines[row] > table.lines[row - 1] + 1
+            if set(own) & set(table.header or []) - {""} or (
+                is_after_a_gap and not re.search(r"\d", "".join(own))
+            ):
+                raise InputError(
+                    f"{table.place(row)}: another table starts here, with the headings {listing(own, 4)}. "
+                    "The file has several tables, so keep only one, or put all rows under one heading."
+                ) from None
 
 
 def open_table(source: Any, wanted: Sequence[object], reading: dict[str, Any]) -> Table:
     """`wanted` holds the columns that the caller named, which show where the header is."""
     require_known(reading, TableOptions.__dataclass_fields__)
+    if isinstance(source, Table):  # which is being read again, in another way
+        return source
     if isinstance(source, pd.DataFrame):
         given = [option for option, value in reading.items() if value is not None]
         notes = [f"the option {option} was not used, since it is for files" for option in given]

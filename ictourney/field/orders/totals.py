@@ -44,13 +44,13 @@ class Orders(NamedTuple):
         firsts[of_row[backwards]] = backwards
         return firsts
 
+    def speakers(self, is_empty: Bools) -> Ints:
+        """`[line]`: itself, or its order's first line if its own cell is empty."""
+        return np.where(is_empty, self.first_lines[self.of_line], np.arange(len(is_empty)))
+
     def disagreeing(self, of_row: Ints, values: Floats | Ints, is_filled: Bools) -> Bools:
         """`[row]`: whether it is filled, and differs from the first that is filled in its order."""
         return np.asarray(is_filled & (values != values[self.first_filled(of_row, is_filled)[of_row]]))
-
-
-def orders_in(export: Export) -> Orders | None:
-    return Orders.of(export.table.columns(export.columns["order"])[0]) if "order" in export.columns else None
 
 
 def order_totals(lines: Rows, orders: Orders, export: Export) -> tuple[Rows, list[Finding]]:
@@ -58,6 +58,7 @@ def order_totals(lines: Rows, orders: Orders, export: Export) -> tuple[Rows, lis
     lines, findings = _without_stray_lines(lines, orders, export)
     of_row = orders.of_line[lines.places]
     firsts = np.flatnonzero(orders.first_lines[of_row] == lines.places)
+    lines, refunds = _without_refund_lines(lines, of_row)
     findings.append(LeftOut(len(lines) - len(firsts), "as further lines of an order"))
 
     def agreed(part: str, values: Floats | Ints, is_filled: Bools) -> Ints:
@@ -75,10 +76,22 @@ def order_totals(lines: Rows, orders: Orders, export: Export) -> tuple[Rows, lis
         # One line may spell an id in capitals.
         codes = filled_codes(in_any_case(column) if what == "unit" else column)
         labels[what] = column.only(agreed(what, codes, codes != _EMPTY))
-    outcomes = number("outcome", lines.outcomes)
+    outcomes = number("outcome", lines.outcomes) + refunds[of_row[firsts]]
     before = None if lines.before is None else number("before", lines.before)
     totals = replace(lines, places=lines.places[firsts], labels=labels, outcomes=outcomes, before=before)
     return totals, findings
+
+
+def _without_refund_lines(lines: Rows, of_row: Ints) -> tuple[Rows, Floats]:
+    """A negative line under the number of a sale is a refund. It is emptied, and summed for each order."""
+    orders = of_row.max(initial=0) + 1
+    is_refund = lines.outcomes < 0
+    if is_refund.any():
+        is_refund &= np.bincount(of_row[lines.outcomes > 0], minlength=orders)[of_row] > 0
+    # Like a total, a refund may stand on several lines.
+    distinct = np.unique(of_row[is_refund] + 1j * lines.outcomes[is_refund])
+    refunds = np.bincount(distinct.real.astype(int), distinct.imag, orders).astype(np.float64)
+    return replace(lines, outcomes=np.where(is_refund, np.nan, lines.outcomes)), refunds
 
 
 def _without_stray_lines(lines: Rows, orders: Orders, export: Export) -> tuple[Rows, list[Finding]]:
@@ -157,12 +170,12 @@ def customer_totals(
 
 
 def _on_lost_customers(rows: Rows, is_lost: Bools, export: Export) -> Reason:
-    customers = len(np.unique(rows.labels["unit"].codes[is_lost]))
+    customers = counted(len(np.unique(rows.labels["unit"].codes[is_lost])), "customer")
     outcome_cells = rows.column(export.columns["outcome"])
     gaps = outcome_cells.only(np.isnan(rows.outcomes)).values  # such as "" and NA
     cures = tuple(flag("--where", f"{export.heading('outcome')}!={gap}") for gap in gaps)
     return Reason(
-        f"{counted(customers, 'customer')} left out whole, for an empty outcome in one of several rows. "
+        f"{customers} left out whole, for an empty outcome in one of several rows. "
         f"Fill those cells in. If they mean nothing bought, pass {' '.join(cures)}.",
         cures,
     )

@@ -1,7 +1,7 @@
 """Decide a real trial.
 
-The steps are: read, filter, total each order, join, total each customer, estimate, and check. Each gives back
-what it found, and `_scorecard` alone turns that into the verdict.
+The steps are: read the orders, join, total each customer, estimate, check, and weigh the doubts. Each gives
+back what it found, and `_scorecard` alone turns that into the verdict.
 """
 
 from collections.abc import Iterator
@@ -20,13 +20,15 @@ from ictourney.field.findings import (
     rows_left_out,
     words_of,
 )
-from ictourney.field.orders import checks as export_checks
 from ictourney.field.orders.columns import LABELS, PLACE_HEADING
-from ictourney.field.orders.dates import Period, period_of
-from ictourney.field.orders.filtering import filtered
+from ictourney.field.orders.dates import period_of
+from ictourney.field.orders.doubts import Answer, Doubt
+from ictourney.field.orders.filtering import conditions_in
 from ictourney.field.orders.labels import cleaned
+from ictourney.field.orders.reader import doubts_in, read_orders
 from ictourney.field.orders.reading import Export, Rows, open_table
-from ictourney.field.orders.totals import capped, customer_totals, order_totals, orders_in
+from ictourney.field.orders.repeats import ItemLines, item_lines
+from ictourney.field.orders.totals import capped, customer_totals
 from ictourney.field.score import checks, unit_checks
 from ictourney.field.score.cells import Cells, summarise
 from ictourney.field.score.estimates import Estimates, as_designed, drawn_lottery, method_for
@@ -34,9 +36,18 @@ from ictourney.field.score.joining import completed, matched
 from ictourney.field.score.leads import Leads
 from ictourney.field.score.request import Request, with_arguments_of
 from ictourney.field.score.scorecard import SCORE, Scorecard
-from ictourney.field.score.tables import Context, Corrections, finite_or_none, plain_means, score_rows
+from ictourney.field.score.tables import (
+    Context,
+    Corrections,
+    DoubtRow,
+    finite_or_none,
+    plain_means,
+    score_rows,
+)
+from ictourney.field.score.weighing import Verdict, weighed
 from ictourney.report.job import produce
 from ictourney.stats.rows import Row, figure_columns
+from ictourney.support.errors import InputError
 from ictourney.support.tables.table import Table, simplified
 
 
@@ -48,10 +59,11 @@ def score(request: Request) -> Scorecard:
     name the columns `agent`, `group` and `block`, and the label of the `holdout`.
 
     For a shop's export, `order` names the column of order ids, so that each order counts once. `where` keeps
-    only some rows, as in ["Status=paid", "Date>=2024-03-01"], and `dates` is "dmy" or "mdy". `unit` names
-    the customers' ids, whose rows `fold` by "mean" or "sum". `missing="zero"` counts absent ones as 0. `cap`
-    is the most that one may count for, as an amount or as "99%". `looks` is how many times you will score
-    this trial as it runs.
+    only some rows, as in ["Status=paid", "Date>=2024-03-01"]. `refund` is a column of refunds, or a condition
+    that their rows meet. `as_is` names columns that need no doubt. `day` names that of the orders' days, and
+    `dates` is "dmy" or "mdy". `unit` names the customers' ids, whose rows `fold` by "mean" or "sum".
+    `missing="zero"` counts absent ones as 0. `cap` is the most that one may count for, as an amount or as
+    "99%". `looks` is how many times you will score this trial as it runs.
 
     `before` names a column to adjust for, and `cluster` one to take intervals across. `gamma` and
     `base_rate` correct the estimates for spillover. `shares` states an uneven split, and `weights` is "equal"
@@ -71,7 +83,13 @@ def _scored(request: Request) -> Scorecard:
     trial = _totalled(request)
     judged = _estimated(trial.units, request)
     findings = [*trial.findings, *_checked(trial, judged, request)]
-    return _scorecard(trial, judged, findings, request)
+    doubts = [
+        *doubts_in(trial.unfolded, trial.export, trial.lines, request.lists_purchases),
+        *checks.doubt_a_silent_holdout(trial.unfolded, judged.cells, trial.export),
+    ]
+    rescore = partial(_rescored, request, trial.export.table)
+    findings += list(weighed(doubts, _verdict(judged), rescore, is_misread=bool(curing_flags(findings))))
+    return _scorecard(trial, judged, findings, doubts, request)
 
 
 class Trial(NamedTuple):
@@ -80,11 +98,11 @@ class Trial(NamedTuple):
     export: Export
     units: Rows
     unfolded: Rows  # before each unit's rows were totalled
+    lines: ItemLines | None  # if several of those may be one order
     counted: int  # of the file's rows
     filters: list[str]
     cap: float | None
     mismatches: dict[str, list[str]] | None  # with an assignment
-    period: Period | None
     findings: list[Finding]  # which account for every row that was dropped
 
 
@@ -96,35 +114,21 @@ class Judged(NamedTuple):
 
 def _totalled(request: Request) -> Trial:
     """From the lines of the file, by way of its orders, to a row for each unit."""
-    export = _read(request)
-    findings: list[Finding] = [*export.notes()]
+    export, private = _opened(request)
+    rows, filters, findings = read_orders(export)
 
-    orders = orders_in(export)
-    chosen = filtered(export, orders, request.conditions, request.decimal, request.dates)
-    rows = export.rows(chosen.kept, request.decimal)
-    findings += chosen.findings
-
-    item_lines = []
-    if orders:
-        rows, on_orders = order_totals(rows, orders, export)
-        findings += on_orders
-    else:
-        item_lines = list(export_checks.check_order_lines(rows, export))
-        findings += item_lines
-
-    joined = matched(rows, request.private, request) if request.private else None
+    joined = matched(rows, private, request) if private else None
     if joined:
         rows = joined.rows
         findings += joined.findings
     else:
         rows, on_labels = cleaned(rows, request.holdout_label, request.keep_na)
         findings += on_labels
-    findings += export_checks.check_payments(rows, export, request.lists_purchases, chosen.seen_to)
-    period = period_of(rows, export, request.dates, chosen.seen_to) if request.lists_purchases else None
 
-    units, counted_rows, on_customers = customer_totals(
-        rows, request.used_fold, export, has_item_lines=bool(item_lines)
-    )
+    lines = item_lines(rows, export)
+    on_lines = list(lines.reasons(export)) if lines else []
+    units, counted_rows, on_customers = customer_totals(rows, request.used_fold, export, bool(on_lines))
+    findings += on_lines
     findings += on_customers
     mismatches = None
     if joined:
@@ -137,26 +141,43 @@ def _totalled(request: Request) -> Trial:
 
     # If too little is left to score, these may be the cause.
     units = replace(units, left_out=(*units.left_out, *words_of(Reason, findings)))
-    return Trial(export, units, rows, counted_rows, chosen.filters, cap, mismatches, period, findings)
+    return Trial(export, units, rows, lines, counted_rows, filters, cap, mismatches, findings)
 
 
-def _read(request: Request) -> Export:
-    """With an assignment, the column of ids need not be named."""
-    table = open_table(request.data, list(request.columns.values()), request.reading)
-    columns = {part: table.find(name, part) for part, name in request.columns.items()}
-    if request.private:
-        columns = _found_by_assignment(table, columns, request.private) | columns
-    return Export(table, columns)
-
-
-def _found_by_assignment(table: Table, named: dict[str, int], private: Private) -> dict[str, int]:
-    """The column of ids, and those with the private file's own headings, which are then held to it."""
+def _opened(request: Request) -> tuple[Export, Private | None]:
+    """With an assignment, the column of ids need not be named, and may be any that the roster had."""
+    named = dict(request.columns)
+    private = request.private
+    table = open_table(request.data, list(named.values()), request.reading)
     headings = set(map(simplified, table.header or []))
-    shared = [what for what in LABELS if what in private.labels and what in headings and what not in named]
-    columns = {what: table.find(what, what) for what in shared}
-    if "unit" not in named:
-        columns["unit"] = private.unit_column(table, taken=named.values())
-    return columns
+    if private and private.before is not None and simplified(str(named.get("before"))) not in headings:
+        named.pop("before", None)  # she has named the roster's column again
+    columns = {part: table.find(name, part) for part, name in named.items()}
+    if private:
+        # Columns with the private file's own headings are held to it.
+        shared = [what for what in LABELS if what in private.labels and what in headings - set(columns)]
+        private, unit = private.joining(table, columns.get("unit"), taken=columns.values())
+        columns |= {what: table.find(what, what) for what in shared} | {"unit": unit}
+    settled = [table.heading(table.find(name, "--as-is")) for name in request.settled]
+    reading = (request.conditions, request.refunds, settled, request.decimal, request.dates)
+    return Export(table, columns, *reading), private
+
+
+def _rescored(request: Request, table: Table, answer: Answer) -> Verdict | None:
+    request = request.answered(answer, table)
+    try:
+        judged = _estimated(_totalled(request).units, request)
+    except InputError:
+        return None
+    return (
+        None if isinstance(checks.check_sales(judged.cells, is_filtered=True), Reason) else _verdict(judged)
+    )
+
+
+def _verdict(judged: Judged) -> Verdict:
+    winner, runner_up = judged.found.ranking[:2]
+    lead = judged.leads.per_unit.interval.at(runner_up)
+    return Verdict(judged.cells.agents[winner], judged.leads.is_clear, lead)
 
 
 def _estimated(units: Rows, request: Request) -> Judged:
@@ -174,7 +195,7 @@ def _checked(trial: Trial, judged: Judged, request: Request) -> Iterator[Finding
     if request.private is None:
         yield from unit_checks.check_rows_are_customers(units, trial.export)
         yield unit_checks.check_independence(units, cells, trial.export)
-        yield from checks.check_sample_ratio(units, cells, request.shares)
+        yield from checks.check_sample_ratio(units, cells, request.shares, trial.export)
         yield from checks.check_orders_alone(request)
         if trial.unfolded.has_repeated_units and request.fold is None and not request.lists_purchases:
             yield from checks.check_fold(trial.unfolded, request.holdout_label, found, leads)
@@ -182,13 +203,17 @@ def _checked(trial: Trial, judged: Judged, request: Request) -> Iterator[Finding
         checks.require_shares_as_assigned(units, cells, request.shares, request.private)
     yield from checks.check_missing_outcomes(cells)
     yield checks.check_sales(cells, is_filtered=bool(trial.filters))
-    yield from checks.check_leverage(units, cells)
+    yield from checks.check_leverage(
+        units, cells, None if "before" in trial.export.columns else request.private
+    )
     yield from checks.check_winner(cells, found, leads)
     yield from checks.state_assumptions(units, request, found.knows_gamma)
     yield from checks.note_unused_options(units, cells, request)
 
 
-def _scorecard(trial: Trial, judged: Judged, findings: list[Finding], request: Request) -> Scorecard:
+def _scorecard(
+    trial: Trial, judged: Judged, findings: list[Finding], doubts: list[Doubt], request: Request
+) -> Scorecard:
     """A lead is decisive if it is clear, and no step or check found a reason against it."""
     cells, found, leads = judged
     winner, runner_up = found.ranking[:2]
@@ -196,8 +221,6 @@ def _scorecard(trial: Trial, judged: Judged, findings: list[Finding], request: R
     flags = curing_flags(findings)
     is_decisive = leads.is_clear and not reasons
     lottery = drawn_lottery(cells, found.method, request)
-    # A file that is being misread should be scored again, and a lottery is drawn once.
-    invites_another_look = not is_decisive and request.looks is None and not flags and lottery is None
 
     over = {"over": cells.agents[runner_up]}
     lead = figure_columns("value", leads.per_unit.interval.at(runner_up), is_main=True)
@@ -219,15 +242,20 @@ def _scorecard(trial: Trial, judged: Judged, findings: list[Finding], request: R
         rows={"read": len(trial.export.table), "left_out": rows_left_out(findings), "counted": trial.counted},
         scored=_what_was_scored(trial, request),
         score_rows=score_rows(cells, found),
-        mean_rows=plain_means(trial.units, cells, found.uncertainty, request.holdout_label),
-        context=_context(trial, judged, request, words_of(Aside, findings), invites_another_look),
+        mean_rows=plain_means(trial.units, cells, found, request.holdout_label),
+        doubt_rows=list(map(DoubtRow.of, doubts)),
+        context=_context(trial, judged, request, findings),
     )
 
 
-def _context(
-    trial: Trial, judged: Judged, request: Request, notes: list[str], invites_another_look: bool
-) -> Context:
+def _context(trial: Trial, judged: Judged, request: Request, findings: list[Finding]) -> Context:
     cells, found, leads = judged
+    reasons = [finding for finding in findings if isinstance(finding, Reason)]
+    is_misread = any(reason.flags or reason.is_of_the_file for reason in reasons)
+    # A file that is being misread should be scored again, and a lottery is drawn once.
+    may_look_again = request.looks is None and request.lottery is None and not is_misread
+    on_days = [condition.column for condition in conditions_in(trial.export) if condition.is_on_days]
+    has_days = request.lists_purchases or request.day is not None
     corrections = Corrections(
         for_before=trial.units.before is not None,
         base_rate=found.method.base_rate,
@@ -239,14 +267,17 @@ def _context(
         unit=_word_for_a_unit(trial.export),
         ids=trial.export.heading("unit") if "unit" in trial.export.columns else None,
         holdout=request.holdout_label,
-        period=trial.period,
+        period=period_of(trial.unfolded, trial.export, on_days) if has_days else None,
         corrections=corrections,
         knows_gamma=found.knows_gamma,
         knows_base_rate=request.base_rate is not None,
         follows_sales=found.method.follows_sales,
         unclear=[cells.agents[agent] for agent in leads.unclear],
-        notes=notes,
-        invites_another_look=invites_another_look,
+        notes=words_of(Aside, findings),
+        tells_of_spillover=request.asks_about_spillover,
+        is_misread=is_misread,
+        can_be_mended=any(not reason.is_final for reason in reasons),
+        invites_another_look=may_look_again and not leads.is_clear,
     )
 
 

@@ -92,10 +92,14 @@ def _require_outcomes(rows: Rows, observed: Floats, arms: list[str]) -> None:
         within = [
             f' in {what} "{rows.labels[what].values[code]}"' for what, code in places if what in rows.labels
         ]
-        raise rows.refusal(
-            f'"{arms[arm]}" has no outcome{"".join(within)}, so that cell is empty. '
-            "Add its rows. If each vendor had a group to itself, leave the group option out."
-        )
+        cure = "Add its rows."
+        if "block" in rows.labels and not observed[block, :, arm].any():
+            cure = (
+                "Add its rows, give that block's rows the label of another, or leave them out with --where."
+            )
+        elif "group" in rows.labels:
+            cure = "Add its rows. If each vendor had a group to itself, leave the group option out."
+        raise rows.refusal(f'"{arms[arm]}" has no outcome{"".join(within)}, so that cell is empty. {cure}')
 
 
 def _agents(rows: Rows, holdout: str | None) -> list[str]:

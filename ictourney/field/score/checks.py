@@ -4,6 +4,7 @@ A clean trial seldom fails a check.
 """
 
 import math
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from numbers import Real
@@ -14,7 +15,9 @@ from scipy.special import chdtrc
 
 from ictourney.field.assign.assignment import Private
 from ictourney.field.findings import Alert, Aside, Finding, Passed, Reason, flag
-from ictourney.field.orders.reading import Rows
+from ictourney.field.orders.doubts import Doubt
+from ictourney.field.orders.reading import Export, Rows
+from ictourney.field.orders.statuses import ONLY_VOUCHERS
 from ictourney.field.orders.totals import folded
 from ictourney.field.score.cells import Cells, summarise
 from ictourney.field.score.estimates import Estimates, is_split
@@ -31,6 +34,7 @@ from ictourney.support.tables.table import Column, simplified
 RARE = 1e-3  # how often a clean trial may fail a test of significance
 _MOST_LEVERAGE = 0.9
 _NO_CAMPAIGN = ("holdout", "heldout", "control", "none", "untreated", "baseline")
+_NO_ARM = re.compile(r"(?i)\$.+|\W*(multiple|mixed|unknown|unassigned|not[ _]?set|undefined)\W*")
 _SKEWED_MEAN = 0.3  # the skewness of a mean from which its own interval is noticeably too short
 _SKEWED_SALES = 2.5  # small samples pass the first by luck, but seldom this
 _EXTREME_SALES = 18
@@ -40,8 +44,8 @@ _FEW_BUYERS = 12
 def two_towns(group: str = "group of customers") -> Reason:
     return Reason(
         f"A vendor had a single {group} to itself, so this compares one town with another. Towns may differ "
-        "with no campaign at all, however many customers they have. The design two-group, which splits every "
-        "town among the vendors, would tell."
+        "with no campaign at all, however many customers they have.",
+        is_final=True,
     )
 
 
@@ -79,10 +83,21 @@ def _whole_by_arm(places: Column, arms: Column) -> Ints | None:
     return np.bincount(pairs % len(arms.values)) if len(pairs) == len(places.values) else None
 
 
-def check_sample_ratio(units: Rows, cells: Cells, shares: Mapping[str, float] | None) -> Iterator[Finding]:
+def check_sample_ratio(
+    units: Rows, cells: Cells, shares: Mapping[str, float] | None, export: Export
+) -> Iterator[Finding]:
     """Arms of the wrong sizes are the commonest sign that rows were lost."""
     counts, noun = _dealt(units, cells)
     shown = _by_agent(cells.agents, counts)
+    strays = [agent for agent in cells.agents if _NO_ARM.fullmatch(agent)]
+    if strays and shares is None and len(cells.agents) - len(strays) >= 2:
+        cures = tuple(flag("--where", f"{export.heading('agent')}!={label}") for label in strays)
+        yield Reason(
+            f"The label {listing(strays)} looks like customers with no single vendor ({shown}). To leave "
+            f"them out, add {' '.join(cures)}. If that is a vendor, state the planned split with --shares.",
+            cures,
+        )
+        return
     if not _fit(counts, _planned(cells.agents, shares)):
         ratios = zip(cells.agents[:3], counts / counts.min(), strict=False)
         example = ",".join(f"{agent}={ratio:.2g}" for agent, ratio in ratios)
@@ -90,11 +105,33 @@ def check_sample_ratio(units: Rows, cells: Cells, shares: Mapping[str, float] | 
             f"The sample ratio is off: the {noun} ({shown}) are far from "
             f"{'the planned shares' if shares else 'equal'}, "
             f"so rows may have been lost. If that was planned, say so with --shares, as in {example}."
+            + "".join(_on_the_odd_one_out(cells.agents, counts, export) if shares is None else ())
         )
         return
     if shares is None and counts.max() > 3 * counts.min():
         yield Aside(f"The {noun} are far from equal in number ({shown}), but so few can be by luck.")
     yield Passed(f"The sample ratio is as planned: {shown} {noun}.")
+
+
+def _on_the_odd_one_out(agents: list[str], counts: Floats, export: Export) -> Iterator[str]:
+    odd = int(abs(counts - np.median(counts)).argmax())
+    if len(agents) > 2 and _fit(np.delete(counts, odd), np.ones(len(agents) - 1)):
+        cure = flag("--where", f"{export.heading('agent')}!={agents[odd]}")
+        yield f" If {agents[odd]} is no vendor, add {cure}."
+
+
+def doubt_a_silent_holdout(rows: Rows, cells: Cells, export: Export) -> Iterator[Doubt]:
+    """Customers without a campaign still buy, unless the file has only orders with a vendor's voucher."""
+    arms = cells.means.shape[2]
+    buyers = np.bincount(cells.fit.cell % arms, cells.fit.outcomes != 0, arms)
+    held_out = cells.observed[..., -1].sum()
+    by_luck = (1 - held_out / cells.observed.sum()) ** buyers.sum()
+    outcome = export.heading("outcome")
+    if not buyers[-1] and by_luck < RARE and outcome not in export.settled:
+        why = (
+            f"None of the {held_out:,.0f} held-out customers bought, as if all had a voucher. {ONLY_VOUCHERS}"
+        )
+        yield Doubt(outcome, rows.outcomes[rows.outcomes > 0], "of the vendors' customers", why)
 
 
 def require_shares_as_assigned(
@@ -177,7 +214,7 @@ def check_sales(cells: Cells, is_filtered: bool) -> Finding:
     arms = cells.means.shape[2]
     buyers = np.bincount(cells.fit.cell % arms, outcomes != 0, arms)[:-1]
     if not np.ptp(outcomes):
-        return Reason("Every outcome is the same, so the trial shows nothing yet.")
+        return Reason("Every outcome is the same, so the trial shows nothing.", is_final=True)
     if is_filtered and not buyers.all():
         agent = cells.agents[int(buyers.argmin())]
         return Reason(
@@ -186,8 +223,11 @@ def check_sales(cells: Cells, is_filtered: bool) -> Finding:
     return Passed("There are sales to compare.")
 
 
-def check_leverage(units: Rows, cells: Cells) -> Iterator[Finding]:
-    """The line that --before fits goes through a lone, far-off unit, whose error then cannot show."""
+def check_leverage(units: Rows, cells: Cells, private: Private | None) -> Iterator[Finding]:
+    """The line that --before fits goes through a lone, far-off unit, whose error then cannot show.
+
+    `private` is given if the values came from there.
+    """
     if cells.fit.within is None:
         return
     leverages = np.where(cells.fit.within != 0, cells.leverages, 0)
@@ -195,9 +235,15 @@ def check_leverage(units: Rows, cells: Cells) -> Iterator[Finding]:
     lone = np.flatnonzero((leverages > _MOST_LEVERAGE) & ~is_in_a_pair)
     if len(lone):
         row = np.flatnonzero(~np.isnan(units.outcomes))[lone[0]]
+        place = private.table.place(int(row)) if private else units.where(int(row))
+        cure = (
+            "In a copy of that file, cap the column before."
+            if private
+            else "Leave --before out, or cap its column."
+        )
         yield Reason(
-            f"One customer, on {units.where(int(row))}, decides the adjustment for --before almost alone, "
-            "so the interval is too narrow. Leave --before out, or cap the values in that column."
+            f"One customer, on {place}, decides the adjustment for --before almost alone, so the interval is "
+            f"too narrow. {cure}"
         )
     else:
         yield Passed("No single customer decides the adjustment for --before.")
@@ -266,23 +312,23 @@ def _on_skew(cells: Cells, found: Estimates, leads: Leads) -> Iterator[Finding]:
     if leads.is_clear_but_for_skew and not found.is_tied:
         yield Reason(
             "Sales are skewed and the arms are uneven, so the smaller arm may just have missed the large "
-            "buyers. Allowing for that, the lead is not clear. Run the trial for longer, or try --cap 99%."
+            "buyers. Allowing for that, the lead is not clear.",
+            is_final=True,
         )
     elif not leads.is_clear and 0 < buyers < min(_FEW_BUYERS, len(outcomes) / 50):
         yield Reason(
-            f"Sales are too rare to show anything yet, with {counted(buyers, 'buyer')} in all. Run the "
-            "trial for longer."
+            f"Sales are too rare to show anything, with {counted(buyers, 'buyer')} in all.", is_final=True
         )
     elif not leads.is_clear and skewness > _EXTREME_SALES and skewness_of_a_mean > 2 * _SKEWED_MEAN:
         yield Reason(
             "Sales are so skewed that one or two customers drown out all the others. Check their rows for a "
-            "slip, or try --cap 99%."
+            "slip.",
+            is_final=True,
         )
     elif skewness > _SKEWED_SALES and skewness_of_a_mean > _SKEWED_MEAN:
         yield Aside(
             "A few customers buy far more than the rest, so a vendor's own mean is less sure than its "
-            "interval says. The verdict allows for that. A cap, such as --cap 99%, sharpens it, if you "
-            "choose one before you look."
+            "interval says. The verdict allows for that."
         )
 
 
@@ -327,6 +373,8 @@ def state_assumptions(units: Rows, request: Request, knows_gamma: bool) -> Itera
     """What the figures take for granted about spillover, and about sales with no campaign."""
     if units.before is not None and (gaps := np.isnan(units.before).sum()):
         yield Aside(f"Of the values from before, {gaps:,} are missing, and count as average.")
+    if not request.asks_about_spillover:
+        return
     if request.holdout_label is not None:
         yield Aside(
             "To estimate the spillover (gamma), we assume that a held-out customer gets as much of each "

@@ -81,7 +81,7 @@ def completed(units: Rows, joined: Joined, missing: str | None) -> tuple[Rows, l
 
     whole = units.without_labels("unit").only(row_of).relabelled(**private.labels)
     outcomes = np.where(is_absent, 0.0 if missing == "zero" else np.nan, whole.outcomes)
-    before = None if whole.before is None else np.where(is_absent, np.nan, whole.before)
+    before = private.before if whole.before is None else np.where(is_absent, np.nan, whole.before)
     return replace(whole, outcomes=outcomes, before=before), absent, finding
 
 
@@ -181,7 +181,8 @@ def _on_absent(units: Rows, absent: int, private: Private, missing: str | None) 
     if units.before is not None or set(units.labels) - set(private.labels):
         raise InputError(
             f"{units.table.name}: --before and --cluster need a row for every customer, and it lacks "
-            f"{count}. Add their rows with an outcome of 0."
+            f"{count}. Add their rows with an outcome of 0, or put every customer's value from before in the "
+            "private file, in a column called before."
         )
     return Aside(f"{count} with no row counted as buying nothing.")
 

@@ -43,6 +43,15 @@ class _UsualOptions:
         str | Iterable[str] | None,
         Flag('"COL=VALUE"', "Keep only these rows. Also != < <= > >=. May be repeated.", list[str]),
     ] = None
+    refund: Annotated[
+        str | Iterable[str] | None,
+        Flag('COL|"COL=VALUE"', "Take off the refunds in this column, or the rows that match.", list[str]),
+    ] = None
+    as_is: Annotated[
+        str | Iterable[str] | None,
+        Flag("COL", "This column is right as it stands, so doubt it no more. May be repeated.", list[str]),
+    ] = None
+    day: Annotated[_Column, Flag("COL", "The column of the orders' days.")] = None
     dates: Annotated[str | None, Flag("dmy|mdy", "For dates such as 01/02/2024.")] = None
     cap: Annotated[float | str | None, Flag("X|99%", "The most that one customer counts for.")] = None
     looks: Annotated[int | None, Flag("K", "How many times in all you will score this trial.", int)] = None

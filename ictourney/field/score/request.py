@@ -4,27 +4,29 @@ import functools
 import inspect
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from numbers import Real
-from typing import Any, ParamSpec, TypeVar, get_type_hints
+from typing import Any, ParamSpec, TypeVar, cast, get_type_hints
 
 from ictourney.field.assign.assignment import Assignment, Private
 from ictourney.field.orders.columns import ColumnName
 from ictourney.field.orders.dates import ORDERS
+from ictourney.field.orders.doubts import Answer
 from ictourney.field.orders.totals import Cap
 from ictourney.field.score.options import Options
 from ictourney.model.designs.rules import Rules
 from ictourney.model.designs.single_test_set import SingleTestSet
 from ictourney.model.scenario.designs import find_transform
 from ictourney.stats.estimates import bonferroni_level
-from ictourney.stats.scores import Transform
+from ictourney.stats.scores import Transform, identity
 from ictourney.support import limits
 from ictourney.support.errors import InputError, clipped, listing, require_choice, require_known, several
 from ictourney.support.tables.reading import TableOptions
+from ictourney.support.tables.table import Table
 
 _MOST_LOOKS = 1000
-_PARTS = ("agent", "group", "block", "cluster", "unit", "outcome", "before", "order")  # that name columns
+_PARTS = ("agent", "group", "block", "cluster", "unit", "outcome", "before", "order", "day")  # of columns
 
 _Arguments = ParamSpec("_Arguments")
 _Answer = TypeVar("_Answer")
@@ -49,8 +51,8 @@ class Request(TableOptions, Options):
             raise InputError(
                 "Only an assignment can tell which customers are missing. Give --assignment DIR too."
             )
-        if not all(isinstance(condition, str) for condition in self.conditions):
-            raise InputError('where takes text, or a list of texts, such as "Status=paid".')
+        if not all(isinstance(condition, str) for condition in [*self.conditions, *self.refunds]):
+            raise InputError('where and refund take text, or a list of texts, such as "Status=paid".')
         if self.looks is not None:
             limits.require_whole(self.looks, "looks", 1, _MOST_LOOKS)
         # These two refuse a bad value, which should not wait for a long file to be read.
@@ -73,6 +75,31 @@ class Request(TableOptions, Options):
     @cached_property
     def conditions(self) -> list[str]:
         return several(self.where)
+
+    @cached_property
+    def refunds(self) -> list[str]:
+        return several(self.refund)
+
+    @cached_property
+    def settled(self) -> list[str]:
+        return several(self.as_is)
+
+    def answered(self, answer: Answer, table: Table) -> "Request":
+        """With these further options, and without opening any file again."""
+        return replace(
+            self,
+            data=table,
+            assignment=cast(Any, self.private),
+            where=[*self.conditions, *answer.where],
+            refund=[*self.refunds, *answer.refund],
+            as_is=self.settled,
+            order=answer.order or self.order,
+        )
+
+    @property
+    def asks_about_spillover(self) -> bool:
+        """By default nothing is said of it, since the winner does not depend on it."""
+        return (self.gamma, self.base_rate) != (None, None) or self.rules.transform is not identity
 
     @cached_property
     def private(self) -> Private | None:

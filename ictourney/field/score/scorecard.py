@@ -7,11 +7,11 @@ from typing import Any
 import pandas as pd
 
 from ictourney.field.score import words
-from ictourney.field.score.tables import TABLES, Card, MeanRow, ScoreRow
+from ictourney.field.score.tables import TABLES, Card, DoubtRow, MeanRow, ScoreRow
 from ictourney.report.job import Job, Plot, Report
 from ictourney.stats.rows import flat
 
-_NOT_IN_JSON = ("score_rows", "mean_rows", "context")
+_NOT_IN_JSON = ("score_rows", "mean_rows", "doubt_rows", "context")
 
 
 def _plots() -> Sequence[Plot[Card]]:
@@ -51,6 +51,11 @@ class Scorecard(Card, Report):
         return pd.DataFrame(flat(self.mean_rows)).astype(dict.fromkeys(figures, float))
 
     @property
+    def doubts(self) -> pd.DataFrame:
+        """A row for each set of rows that may be repeats or no sales, with the flags that settle it."""
+        return pd.DataFrame(flat(self.doubt_rows), columns=DoubtRow.columns_in([]))
+
+    @property
     def notes(self) -> list[str]:
         """All that there is to say."""
         return words.all_notes(self)
@@ -60,4 +65,5 @@ class Scorecard(Card, Report):
         if is_saved and self.units is not None:  # a folder is sent round, so it holds no unit's id
             data["units"] = {kind: len(ids) for kind, ids in self.units.items()}
         tables = {MeanRow.table: flat(self.mean_rows), ScoreRow.table: flat(self.score_rows)}
+        tables[DoubtRow.table] = flat(self.doubt_rows)
         return data | {"notes": self.notes} | tables

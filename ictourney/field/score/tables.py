@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ictourney.field.orders.dates import Period
+from ictourney.field.orders.doubts import Doubt
 from ictourney.field.orders.reading import Rows
 from ictourney.field.score.cells import Cells, summarise
 from ictourney.field.score.estimates import Estimates
@@ -39,7 +40,23 @@ class ScoreRow(TypedRow):
     score: float | None
 
 
-TABLES = (MeanRow, ScoreRow)
+@dataclass(frozen=True)
+class DoubtRow(TypedRow):
+    table = "doubts"
+
+    column: str
+    rows: int
+    amount: float
+    leave_out: list[str]  # flags, in POSIX's quoting
+    keep: list[str]
+
+    @classmethod
+    def of(cls, doubt: Doubt) -> "DoubtRow":
+        leave_out = [flag.posix for flag in doubt.leave_out]
+        return cls(doubt.column, len(doubt.amounts), doubt.amount, leave_out, [doubt.keep.posix])
+
+
+TABLES = (MeanRow, ScoreRow, DoubtRow)
 
 
 class Corrections(NamedTuple):
@@ -66,6 +83,9 @@ class Context:
     follows_sales: bool  # whether the score ranks the agents as their sales do
     unclear: list[str]  # the agents over which the lead is not clear
     notes: list[str]  # of the steps and checks, without their reasons and warnings
+    tells_of_spillover: bool
+    is_misread: bool  # or may be, so that the figures mean nothing yet
+    can_be_mended: bool  # whether anything can still be done about a reason
     invites_another_look: bool  # whether the reader may be tempted to score again until a lead is clear
 
 
@@ -90,11 +110,16 @@ class Card:
 
     score_rows: list[ScoreRow]
     mean_rows: list[MeanRow]
+    doubt_rows: list[DoubtRow]
     context: Context
 
 
-def plain_means(units: Rows, cells: Cells, uncertainty: Uncertainty, holdout: str | None) -> list[MeanRow]:
-    """Groups, blocks and values from before play no part. Clusters still widen the intervals."""
+def plain_means(units: Rows, cells: Cells, found: Estimates, holdout: str | None) -> list[MeanRow]:
+    """Groups, blocks and values from before play no part in the means. Clusters still widen the intervals.
+
+    With values from before, the lift is adjusted as the lead is.
+    """
+    uncertainty = found.uncertainty
     if cells.means[..., 0].size > 1 or units.before is not None:
         cells = summarise(replace(units.without_labels("group", "block"), before=None), holdout)
         uncertainty = Uncertainty(cells)
@@ -102,6 +127,9 @@ def plain_means(units: Rows, cells: Cells, uncertainty: Uncertainty, holdout: st
     arms = np.eye(len(means))[:, None, None]
     own = uncertainty.interval(means, arms)
     lifts = uncertainty.interval(means - means[-1], arms - arms[-1]) if holdout is not None else None
+    if lifts and units.before is not None:
+        over_holdout = (np.eye(len(means)) - np.eye(len(means))[-1]) / found.total_weight
+        lifts = found.uncertainty.interval(over_holdout @ found.pooled, found.weights(over_holdout))
     buyers = np.bincount(cells.fit.cell, cells.fit.outcomes > 0, len(means))
 
     rows = []

@@ -15,8 +15,8 @@ from ictourney.support.notes import Caution
 from ictourney.support.shell import for_shell
 
 _LOOKING_AGAIN = (
-    "Do not just score again next week: each new look gives luck another chance to name a false winner. "
-    "Decide how many times you will look in all, and pass that number every time, as in --looks 8."
+    "If the trial goes on, do not just score again next week: each new look gives luck another chance to "
+    "name a false winner. Decide how many times you will look in all, and pass that number, as in --looks 8."
 )
 _MISMATCHES = {
     "unknown": "that were not assigned",
@@ -85,6 +85,7 @@ def _answer(card: Card) -> Iterator[Block]:
         yield Paragraph("All these flags together, to add to your command:")
         yield Paragraph(for_shell(shlex.split(" ".join(card.flags))), "command")
     yield Paragraph(_verdict(card), "advice")
+    yield from (Paragraph(Caution.of(warning), "warning") for warning in card.warnings)
     if card.context.period:
         yield Paragraph(_period(card.context.period))
 
@@ -94,14 +95,13 @@ def _figures(card: Card) -> Iterator[Block]:
         yield Paragraph(_LOOKING_AGAIN)
     yield _means(card)
     yield from _corrected(card)
-    yield from (Paragraph(Caution.of(warning), "warning") for warning in card.warnings)
 
 
 def _period(period: Period) -> str:
     if period.ends is None:
         return (
             f'The first and last day in "{period.heading}" could not be read. Check that only the days of '
-            "the trial were counted, and if not, add --where."
+            "the trial were counted, and if not, add --where. If another column has them, name it with --day."
         )
     first, last = period.ends
     since = flag("--where", f"{period.heading}>={first}")
@@ -121,21 +121,30 @@ def _verdict(card: Card) -> str:
             f"The lottery drew {lottery['winner']}, with --random-seed {lottery['random_seed']}, from the "
             f"chances {chances}{clipped}. {_lead(card)}."
         )
+    context = card.context
+    if context.is_misread:
+        return "No clear winner until the warning above is dealt with."
     if card.margin["value"] == 0:
         return (
             f"No clear winner: the scores of {card.winner} and {card.margin['over']} are equal, "
             "so the data cannot tell them apart."
         )
-    if card.flags:  # the file is being misread, so its lead means nothing yet
-        return "No clear winner until the warning above is dealt with."
-    if card.reasons:
+    if context.can_be_mended:
         return f"No clear winner until the warning above is dealt with. As the file stands, {_lead(card)}."
+    if card.decisive and card.doubt_rows:
+        return (
+            f"Winner: {card.winner}. The lead is clear however the doubts below are settled, but its size "
+            f"may change. As the file stands, {_lead(card)}."
+        )
     if card.decisive:
         return f"Winner: {card.winner}. {_lead(card)}. The lead is clear{_by_luck(card)}."
-    others = card.context.unclear
-    if others and card.margin["over"] not in others:
-        return f"No clear winner. {_lead(card)}, but the data cannot tell it from {joined(others, 4)}."
-    return f"No clear winner. {_lead(card)}, but the data cannot tell them apart{_by_luck(card)}."
+    as_it_stands = "As the file stands, " if card.doubt_rows else ""
+    bet = f"No clear winner, but {card.winner} is the better bet. {as_it_stands}{_lead(card)}"
+    if card.reasons:
+        return f"{bet}."
+    if context.unclear and card.margin["over"] not in context.unclear:
+        return f"{bet}, but the data cannot tell it from {joined(context.unclear, 4)}."
+    return f"{bet}, but the data cannot tell them apart{_by_luck(card)}."
 
 
 def _lead(card: Card) -> str:
@@ -169,7 +178,7 @@ def _means(card: Card) -> Grid:
     context = card.context
     header = ["Vendor", f"{context.unit.capitalize()}s", "Buyers", "Mean"]
     if context.holdout is not None:
-        header.append("Lift over the holdout")
+        header.append(f"Lift over the holdout{', adjusted' * context.corrections.for_before}")
     cells = []
     for row in card.mean_rows:
         lift = "" if row.agent == context.holdout else amount(row.lift)
@@ -180,6 +189,8 @@ def _means(card: Card) -> Grid:
 
 def _corrected(card: Card) -> Iterator[Block]:
     context = card.context
+    if card.gamma and not context.tells_of_spillover:  # those figures rest on a base rate that was not given
+        return
     if not context.knows_gamma:
         yield Paragraph(
             "The data cannot pin down the spillover (gamma), which is how much of a campaign reaches a "

@@ -38,7 +38,7 @@ def test_two_towns_are_a_sample_of_two(names):
         ictourney.score(by_hand, "agent", "sales", cluster="town"),
     ]
     for card in cards:
-        assert not card.decisive and "Towns may differ" in card.reasons[0] and "two-group" in card.reasons[0]
+        assert not card.decisive and "Towns may differ" in card.reasons[0] and "better bet" in repr(card)
     assert not ictourney.score(
         sales, outcome="sales", assignment=ictourney.assign(roster, names, group="town")
     ).reasons

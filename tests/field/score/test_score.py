@@ -79,7 +79,7 @@ def test_blocks_transforms_and_gamma():
         ("A", 6, True),
     ]
     assert ictourney.score(data, "agent", "y", "part", gamma=1).scores.estimate.isna().all()
-    assert "assume gamma = 0" in " ".join(ictourney.score(data, "agent", "y", "part").notes)
+    assert "assume gamma = 0" in " ".join(ictourney.score(data, "agent", "y", "part", base_rate=0).notes)
 
 
 @pytest.mark.parametrize("repeats", [1, 200])
@@ -187,7 +187,7 @@ def test_a_plot_shows_the_lead_that_the_verdict_rests_on():
 def test_no_warning_speaks_of_corrected_figures_where_none_is_corrected():
     private = ictourney.assign(ROSTER, ["A", "B"], group="town", holdout=0.2, random_seed=0).private
     table = private.assign(sales=np.where(private.agent == "holdout", 9, np.arange(900) % 3))
-    card = ictourney.score(table, "agent", "sales", "group", holdout="holdout")
+    card = ictourney.score(table, "agent", "sales", "group", holdout="holdout", base_rate=0)
     printed = " ".join(repr(card).split())
-    assert "no figure is corrected" in printed and "No base rate was given" in printed
+    assert "no figure is corrected" in printed
     assert "corrected figures" not in printed
