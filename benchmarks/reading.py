@@ -97,7 +97,8 @@ def exports(report: Report) -> None:
             ours, card = fastest(partial(ictourney.score, path, **options))
         counted = export[(export["Financial Status"] == "paid") & (export["Created at"] >= "2024-01-15")]
         same = np.isclose(card.means["mean"] @ card.means.units, counted.Total.sum())
-        report.show(f"{lines:,} lines: {ours:.2f} s, {ours / peer:.1f}x read_csv")
-        report.check(same, "its total is that of pandas")
+        line = f"{lines:,} lines: {ours:.2f} s, {ours / peer:.1f}x read_csv"
+        report.check(same and (lines < 10**6 or ours <= 8 * peer), f"{line} (at most 8 for a million)")
         times.append(ours)
-    report.show(f"ten times the lines take {times[1] / times[0]:.1f} times as long")
+    growth = times[1] / times[0]
+    report.check(growth <= 12, f"ten times the lines take {growth:.1f} times as long (at most 12)")
