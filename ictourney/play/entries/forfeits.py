@@ -100,7 +100,9 @@ def _reason(error: BaseException, doing: str, folder: Path) -> str:
         )
     if isinstance(error, RecursionError):
         return f"A function called itself without end {doing}. Give it a case in which it stops."
-    scratch = rf"{re.escape(str(folder))}.(_\d+.)?"  # which differs in every run
+    slash = r"[\\/]+"  # an error that quotes a path of Windows doubles each backslash
+    scratch = slash.join(map(re.escape, re.split(slash, str(folder))))  # which differs in every run
+    scratch += rf"{slash}(_\d+{slash})?"
     words = clipped(re.sub(scratch, "", str(error)), _LONGEST_ERROR).rstrip(".")
     if isinstance(error, InputError):  # ours, which names its own cure
         return f"It was stopped {doing}. {words}."
