@@ -1,5 +1,6 @@
 """Oracles in plain Python, and small cases that several test files share."""
 
+import signal
 from collections import Counter, defaultdict
 from itertools import product
 from pathlib import Path
@@ -10,6 +11,7 @@ import pandas as pd
 
 import ictourney
 
+KILL = getattr(signal, "SIGKILL", signal.SIGTERM)  # on Windows, SIGTERM cannot be caught either
 ROOT = Path(__file__).parents[1]
 REFERENCE = ROOT / "tests" / "reference"
 BRIDGE = REFERENCE / "bridge.toml"

@@ -60,17 +60,19 @@ def test_a_quote_with_a_wrong_figure_is_caught(printed):
 
 def with_setups(page):
     """Output that a page quotes comes from a whole decision."""
-    setups = DEFAULT_SETUPS if "```text" in page.read_text() else (2, 2)
+    setups = DEFAULT_SETUPS if "```text" in page.read_text("utf-8") else (2, 2)
     marks = [pytest.mark.decision_setups(*setups), *[pytest.mark.slow] * (page.stem in SLOW_PAGES)]
     return pytest.param(page, id=page.name, marks=marks)
 
 
-@pytest.mark.parametrize("page", [with_setups(page) for page in PAGES if BLOCK.search(page.read_text())])
+@pytest.mark.parametrize(
+    "page", [with_setups(page) for page in PAGES if BLOCK.search(page.read_text("utf-8"))]
+)
 def test_examples_run(page, cli, write):
     shutil.copytree(ROOT / "examples", "examples")
     printed = ""
     names = {}
-    for language, code in BLOCK.findall(page.read_text()):
+    for language, code in BLOCK.findall(page.read_text("utf-8")):
         if named := re.match(r"# (\S+\.(py|toml))\n", code):
             write(named[1], code)
         elif language == "python":
@@ -92,7 +94,7 @@ def test_examples_run(page, cli, write):
 
 
 def test_the_explanation_s_sums_and_chances_are_right(write):
-    text = (ROOT / "docs/explanation.md").read_text()
+    text = (ROOT / "docs/explanation.md").read_text("utf-8")
     sums = re.findall(r"\| ([\d+/() ]+) = (\d+) ", text)
     assert len(sums) == 8 and all(eval(terms) == int(total) for terms, total in sums)
 
@@ -109,7 +111,7 @@ def test_the_explanation_s_sums_and_chances_are_right(write):
 
 
 def anchors_of(page):
-    headings = re.findall(r"^#+ (.*)$", page.read_text(), re.MULTILINE)
+    headings = re.findall(r"^#+ (.*)$", page.read_text("utf-8"), re.MULTILINE)
     return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
 
 
@@ -117,7 +119,7 @@ def anchors_of(page):
     "page", [*PAGES, ROOT / "benchmarks/README.md"], ids=lambda page: page.relative_to(ROOT).as_posix()
 )
 def test_links_lead_somewhere(page):
-    for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
+    for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
         path = page.parent / target if target else page
         assert path.exists()
         assert not anchor or anchor in anchors_of(path)
@@ -126,14 +128,14 @@ def test_links_lead_somewhere(page):
 @pytest.mark.parametrize("command", COMMANDS)
 def test_every_command_has_help_and_a_line_in_the_reference(cli, command):
     assert f"ictourney {command}" in cli(command, "--help").words
-    assert re.search(rf"^\| `{command}[` ]", (ROOT / "docs/reference.md").read_text(), re.MULTILINE)
+    assert re.search(rf"^\| `{command}[` ]", (ROOT / "docs/reference.md").read_text("utf-8"), re.MULTILINE)
 
 
 @pytest.mark.parametrize(
     ("kind", "page"), [(ictourney.View, "plugins.md"), (ictourney.Feedback, "league.md")]
 )
 def test_the_reference_describes_every_member_that_a_strategy_sees(kind, page):
-    text = (ROOT / "docs/reference" / page).read_text()
+    text = (ROOT / "docs/reference" / page).read_text("utf-8")
     first_cells = " ".join(re.findall(r"^\| (.*?) \|", text, re.MULTILINE))
     members = {name for name in [*dir(kind), *kind.__annotations__] if not name.startswith("_")}
     assert members <= set(re.findall(r"`(\w+)", first_cells))
@@ -145,7 +147,7 @@ def test_help_says_that_the_scenario_is_optional_and_what_it_is(cli):
 
 
 def test_the_map_of_the_code_names_only_files_that_exist():
-    named = re.findall(r"`([\w/]+\.pyi?|[\w/]+/)`", (ROOT / "docs/code.md").read_text())
+    named = re.findall(r"`([\w/]+\.pyi?|[\w/]+/)`", (ROOT / "docs/code.md").read_text("utf-8"))
     folders = ("ictourney", "tests", "strategies", "scenarios", "examples")
     paths = [path for folder in folders for path in (ROOT / folder, *(ROOT / folder).rglob("*"))]
     known = [path.as_posix() + "/" * path.is_dir() for path in paths]

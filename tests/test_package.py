@@ -66,7 +66,7 @@ def test_data_flows_one_way():
     for path in SOURCES:
         package = path.relative_to(ROOT).parts[:-1]
         allowed = LAYERS[: LAYERS.index(package[1]) + 1]
-        assert our_parts_in(path.read_text(), ".".join(package)) <= set(allowed), path
+        assert our_parts_in(path.read_text("utf-8"), ".".join(package)) <= set(allowed), path
 
 
 def imports_among_modules():
@@ -74,7 +74,7 @@ def imports_among_modules():
     paths = {".".join(path.relative_to(ROOT).with_suffix("").parts): path for path in SOURCES}
     graph = nx.DiGraph()
     for module, path in paths.items():
-        for name in imports_of(path.read_text(), module.rpartition(".")[0]):
+        for name in imports_of(path.read_text("utf-8"), module.rpartition(".")[0]):
             parent = name.rpartition(".")[0]
             found = [one for one in (name, parent, f"{parent}.__init__") if one in paths]
             graph.add_edges_from((module, one) for one in found[:1])
@@ -104,13 +104,13 @@ def test_every_job_with_a_page_has_the_same_four_files(job):
 
 
 def test_built_in_strategies_use_the_public_api_alone():
-    sources = [path.read_text() for path in (ROOT / "strategies").glob("*.py")]
+    sources = [path.read_text("utf-8") for path in (ROOT / "strategies").glob("*.py")]
     used = {name for source in sources for name in our_parts_in(source, "ictourney.strategies")}
     assert "Strategy" in used and used <= set(ictourney.__all__)
 
 
 def test_every_public_name_is_documented():
-    reference = (ROOT / "docs/reference.md").read_text()
+    reference = (ROOT / "docs/reference.md").read_text("utf-8")
     for name in ictourney.__all__:
         assert getattr(ictourney, name) is not None and re.search(rf"`{name}[`(]", reference)
 

@@ -135,15 +135,15 @@ def test_out_replaces_only_its_own_files_and_only_when_forced(cli, write, tmp_pa
         "profits.png",
         *(f"{table}.csv" for table in TABLES),
     }
-    before = (tmp_path / "out/win_rates.csv").read_text()
+    before = (tmp_path / "out/win_rates.csv").read_text("utf-8")
     cli(*arguments, "out").assert_refused("--force")
     assert cli(*arguments, "out", "--force", "--random-seed", 1).status == 0
-    assert (tmp_path / "out/win_rates.csv").read_text() != before
-    assert notes.read_text() == "mine"
+    assert (tmp_path / "out/win_rates.csv").read_text("utf-8") != before
+    assert notes.read_text("utf-8") == "mine"
     for name in ("result.json", "designs.csv"):
         theirs = write(f"with-{name}/{name}", '{"format": 1}')
         cli(*arguments, theirs.parent, "--force").assert_refused(name, "not be overwritten")
-        assert theirs.read_text() == '{"format": 1}'
+        assert theirs.read_text("utf-8") == '{"format": 1}'
     cli(*arguments, notes).assert_refused("not a folder")
 
 

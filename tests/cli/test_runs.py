@@ -29,7 +29,7 @@ def test_a_damaged_cache_is_compiled_afresh(write, tmp_path, damage):
 
     def fresh():
         names = {"__name__": __name__}
-        exec(compile(path.read_text(), path, "exec"), names)
+        exec(compile(path.read_text("utf-8"), path, "exec"), names)
         return kernel(names["double"])
 
     assert fresh()(2) == 4
@@ -77,10 +77,9 @@ def test_a_second_run_into_one_folder_is_refused(tmp_path):
 
 def test_c_output_stays_out_of_the_json(write):
     code = "import atexit, ctypes, ictourney\nclass Loud(ictourney.Strategy):\n    def choose(self, view):\n"
-    code += (
-        "        ctypes.CDLL(None).puts(b'from C')\n        atexit.register(print, 'bye')\n        "
-        "return 'broad'\n"
-    )
+    library = "ucrtbase" if os.name == "nt" else None
+    code += f"        ctypes.CDLL({library!r}).puts(b'from C')\n"
+    code += "        atexit.register(print, 'bye')\n        return 'broad'\n"
     command = [sys.executable, "-m", "ictourney", *QUICK, "--strategy", write("loud.py", code), "--json"]
     buffered = {key: value for key, value in os.environ.items() if key != "PYTHONUNBUFFERED"}
     finished = subprocess.run(command, capture_output=True, text=True, env=buffered)
@@ -98,8 +97,11 @@ def test_a_bundled_scenario_is_saved_by_name_and_replays_anywhere(cli, tmp_path,
     first = cli(
         "run", "underdog-gambles", "--rounds", 9, "--set", "market.worlds=32", "--out", "out", "--json"
     ).json
-    saved = (tmp_path / "out/result.json").read_text()
-    assert str(ROOT) not in saved + (tmp_path / "out/report.html").read_text() and "underdog-gambles" in saved
+    saved = (tmp_path / "out/result.json").read_text("utf-8")
+    assert (
+        str(ROOT) not in saved + (tmp_path / "out/report.html").read_text("utf-8")
+        and "underdog-gambles" in saved
+    )
     write("old.json", saved.replace("bundled:", "/elsewhere/site-packages/ictourney/scenarios/"))
     for file in ("out/result.json", "old.json"):
         assert cli("run", file, "--json").json["win_rates"] == first["win_rates"]

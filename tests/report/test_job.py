@@ -78,7 +78,7 @@ def test_a_plan_refuses_a_folder_before_its_work(write, name):
     mine = write(f"out/{name}", "mine")
     with pytest.raises(ictourney.InputError, match=f"{name} there did not come from ictourney"):
         ictourney.plan("paper-3g", rounds=9, strategies=[Fails], out=mine.parent)
-    assert mine.read_text() == "mine"
+    assert mine.read_text("utf-8") == "mine"
 
 
 def test_a_job_that_a_strategy_runs_is_not_the_command_s_answer(cli, write):

@@ -48,15 +48,18 @@ def awkward(tmp_path_factory):
 
 def test_names_stay_text_everywhere(awkward, cli):
     result, folder = awkward
-    html = (folder / "report.html").read_text()
+    html = (folder / "report.html").read_text("utf-8")
     for page in (Page(html), Page(result._repr_html_())):
         assert "script" not in dict(page.tags) and page.texts[0].startswith(NAMES[0])
     assert set(NAMES[:5]) <= set(Page(html).texts)
     for path in folder.glob("*.csv"):
         assert not [
-            cell for row in csv.reader(path.read_text().splitlines()) for cell in row if cell.startswith("=")
+            cell
+            for row in csv.reader(path.read_text("utf-8").splitlines())
+            for cell in row
+            if cell.startswith("=")
         ]
-    assert "'=1+1" in (folder / "agents.csv").read_text()
+    assert "'=1+1" in (folder / "agents.csv").read_text("utf-8")
     printed = cli("report", folder).out
     assert NAMES[0] in printed and "$x^$" in printed and "\x1b" not in printed
     assert "[bold]" in cli("run", BRIDGE, "--set", "agents.a.name='[bold]'", "--rounds", 9).out
@@ -69,7 +72,7 @@ def test_names_stay_text_everywhere(awkward, cli):
 
 def test_the_page_is_self_contained_and_leads_with_question_answer_and_plot(awkward):
     result, folder = awkward
-    page = Page((folder / "report.html").read_text())
+    page = Page((folder / "report.html").read_text("utf-8"))
     links = [
         value for _, attributes in page.tags for key, value in attributes.items() if key in ("src", "href")
     ]
@@ -82,7 +85,7 @@ def test_the_page_is_self_contained_and_leads_with_question_answer_and_plot(awkw
 
 def test_no_heading_is_a_column_s_name_and_no_figure_has_an_exponent(awkward):
     result, folder = awkward
-    html = (folder / "report.html").read_text()
+    html = (folder / "report.html").read_text("utf-8")
     headings = set(re.findall(r"<th>(.*?)</th>", html))
     assert "Sales lost" in headings and not headings & {*result.designs, *result.decision, *result.deviations}
     assert not re.search(r">-?[\d.]+e[-+]\d+<", html)
@@ -91,7 +94,7 @@ def test_no_heading_is_a_column_s_name_and_no_figure_has_an_exponent(awkward):
 
 def test_the_page_of_a_plan_names_its_scenario_and_assumptions(tmp_path):
     ictourney.plan("paper-3g", overrides={"market.gamma": 0.3}, rounds=500, out=tmp_path)
-    html = (tmp_path / "report.html").read_text()
+    html = (tmp_path / "report.html").read_text("utf-8")
     unfolded = html[: html.index("<details")]
     assert "paper-3g" in unfolded and "keeps 30% of its effect" in unfolded
     assert "is hired for" not in html  # the contract has no part in such a plan
@@ -110,8 +113,8 @@ def test_report_rebuilds_everything_and_its_command_repeats_the_run(cli, tmp_pat
     assert {path: path.read_bytes() for path in (tmp_path / "out").iterdir()} == files
     (command,) = (
         text
-        for text in Page((tmp_path / "out/report.html").read_text()).texts
-        if text.startswith(f"ictourney {job} out")
+        for text in Page((tmp_path / "out/report.html").read_text("utf-8")).texts
+        if re.match(f'ictourney {job} "?out', text)
     )
     again, saved = (
         cli(*shlex.split(command)[1:], "--json").json,
@@ -147,7 +150,7 @@ def test_a_result_with_no_deviations_and_three_agents_saves(tmp_path):
     ictourney.compare({"market": {"kind": "poisson"}, "agents": agents, "rounds": 1}, out=tmp_path / "menu")
     result = ictourney.compare(overrides={**SMALL, "strategies": []}, out=tmp_path / "network")
     assert result.deviations.empty and "profit" in result.deviations
-    assert (tmp_path / "network/deviations.csv").read_text().startswith("design,agent,strategy")
+    assert (tmp_path / "network/deviations.csv").read_text("utf-8").startswith("design,agent,strategy")
 
 
 def test_a_plot_of_one_panel_goes_into_the_users_axes(awkward):
@@ -164,7 +167,7 @@ def test_a_plot_of_one_panel_goes_into_the_users_axes(awkward):
 def test_every_png_has_an_svg_and_every_job_its_own_title(awkward):
     result, folder = awkward
     assert {path.stem for path in folder.glob("*.png")} == {path.stem for path in folder.glob("*.svg")}
-    assert "<script" not in (folder / "profits.svg").read_text()
+    assert "<script" not in (folder / "profits.svg").read_text("utf-8")
     assert "best-response under" in " ".join(
         " ".join(text.get_text() for text in result.plot("network").findobj(Text)).split()
     )

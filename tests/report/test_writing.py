@@ -37,7 +37,7 @@ def stopped_at_each_step(monkeypatch, tmp_path, prepare, save):
         def stopping(real, step=step, steps=steps, place=place, killed=killed):
             def call(*arguments, **options):
                 if next(steps) == step:
-                    shutil.copytree(place, killed)
+                    shutil.copytree(place, killed, copy_function=shutil.copyfile)
                     raise KeyboardInterrupt
                 return real(*arguments, **options)
 
@@ -102,7 +102,7 @@ def test_a_killed_assign_leaves_no_second_secret(monkeypatch, tmp_path):
         except ictourney.InputError:
             kept = first
         assert sorted(contents(killed)) == ["private-assignment.csv", "sheet-A.csv", "sheet-B.csv"]
-        assert str(kept.random_seed) in (killed / "private-assignment.csv").read_text()
+        assert str(kept.random_seed) in (killed / "private-assignment.csv").read_text("utf-8")
         assert (killed / "private-assignment.csv").stat().st_mode & 0o077 == 0
 
 

@@ -60,7 +60,7 @@ def test_every_random_game_gets_a_verified_answer(sizes, seed):
 
 def test_it_finds_the_known_equilibria_of_three_agents():
     known = missed = 0
-    for game in json.loads((REFERENCE / "three-agent-games.json").read_text())["games"]:
+    for game in json.loads((REFERENCE / "three-agent-games.json").read_text("utf-8"))["games"]:
         found = [np.concatenate(mix) for kind in solve(np.array(game["win_rates"])) for mix in kind]
         known += len(game["equilibria"])
         missed += sum(

@@ -12,7 +12,10 @@ IN_WORDS = {"GiB": 2**30, "million": 10**6}
 
 def test_the_manual_lists_every_limit():
     table = (
-        (ROOT / "docs/reference/files.md").read_text().partition("## Limits")[2].replace("10¹²", str(10**12))
+        (ROOT / "docs/reference/files.md")
+        .read_text("utf-8")
+        .partition("## Limits")[2]
+        .replace("10¹²", str(10**12))
     )
     found = re.findall(r"(\d[\d,]*)(?: (GiB|million))?", table)
     listed = [int(number.replace(",", "")) * IN_WORDS.get(word, 1) for number, word in found]

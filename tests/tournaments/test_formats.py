@@ -10,7 +10,7 @@ import ictourney
 @pytest.mark.parametrize("name", ["audit", "sweep", "decision", "class", "appraisal"])
 def test_results_of_format_1_open_whole(cli, tmp_path, name):
     saved = ROOT / "tests" / "formats" / f"result-1-{name}.json"
-    data, loaded = json.loads(saved.read_text()), ictourney.load_result(saved).to_dict()
+    data, loaded = json.loads(saved.read_text("utf-8")), ictourney.load_result(saved).to_dict()
     assert all(loaded[key] == data[key] for key in data.keys() - {"files", "drawing", "logs"})
     shutil.copy(saved, tmp_path / "result.json")
     assert cli("report", ".").status == 0 and (tmp_path / "report.html").exists()
@@ -28,7 +28,7 @@ def test_a_newer_or_damaged_result_is_explained(cli, write, text, words):
     ("name", "table", "column"), [("audit", "agents", "quality"), ("class", "matches", "opponent")]
 )
 def test_a_result_that_lacks_a_released_column_or_table_is_refused(cli, write, name, table, column):
-    data = json.loads((ROOT / "tests" / "formats" / f"result-1-{name}.json").read_text())
+    data = json.loads((ROOT / "tests" / "formats" / f"result-1-{name}.json").read_text("utf-8"))
     del data[table][-1][column]
     cli("report", write("a.json", json.dumps(data))).assert_refused("not a whole", column)
     del data[table]

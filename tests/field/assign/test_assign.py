@@ -38,7 +38,7 @@ def test_assign_keeps_its_secret_and_never_overwrites(cli, tmp_path):
     cli(*arguments, "--out", "fresh")
     cli(*arguments, "--out", "again", "--random-seed", seed)
     files = {
-        name: {path.name: path.read_text() for path in (tmp_path / name).iterdir()}
+        name: {path.name: path.read_text("utf-8") for path in (tmp_path / name).iterdir()}
         for name in ("assignment", "fresh", "again")
     }
     assert files["again"] == files["assignment"]

@@ -54,7 +54,7 @@ def test_orders_join_by_either_column_of_ids(orders, tmp_path):
     sold = pd.read_csv(ORDERS).groupby("Email").Total.agg(lambda cells: cells.str[4:].astype(float).sum())
     expected = sold.groupby(made.private.set_index("id:Email").agent).mean()
     assert list(card.means["mean"]) == pytest.approx(list(expected))
-    assert "Email" not in (tmp_path / "sheet-A.csv").read_text()
+    assert "Email" not in (tmp_path / "sheet-A.csv").read_text("utf-8")
 
 
 @pytest.mark.parametrize("design", ["two-group", "cluster"])
@@ -93,7 +93,7 @@ def test_past_spending_goes_from_the_roster_to_the_lead_and_the_lift(tmp_path):
     )
     assert card.means.lift_high[0] - card.means.lift[0] == pytest.approx(1.97 * lift.sd[0, 0], rel=0.01)
     assert list(card.means["mean"]) == pytest.approx(list(table.groupby("agent").sales.mean()))
-    assert "spent" not in (tmp_path / "sheet-A.csv").read_text() and "before" not in made.sheets["A"]
+    assert "spent" not in (tmp_path / "sheet-A.csv").read_text("utf-8") and "before" not in made.sheets["A"]
     named_again = ictourney.score(orders, outcome="sales", assignment=made, missing="zero", before="spent")
     assert named_again.lead == card.lead
 

@@ -156,7 +156,7 @@ def test_the_page_names_the_design_the_file_and_the_filters_but_no_customer(cli,
         "page",
     ]
     assert cli("score", "orders.csv", "--assignment", "assignment", "--outcome", "<i>$a$", *flags).status == 0
-    page = (tmp_path / "page/report.html").read_text()
+    page = (tmp_path / "page/report.html").read_text("utf-8")
     parts = [
         "is ahead of",
         "<img",

@@ -155,7 +155,9 @@ def test_pages_hold_no_id_and_no_secret(cli, tmp_path):
     command = "score", "outcomes.csv", "--assignment", "assignment", "--outcome", "y", "--out", "page"
     assert "0000x" in cli(*command).words and "this run of the campaigns" in cli(*command, "--force").words
     written = "".join(path.read_text("latin-1") for path in (tmp_path / "page").iterdir())
-    assert "Checks that passed" in written and "<b>A" not in (tmp_path / "page/report.html").read_text()
+    assert "Checks that passed" in written and "<b>A" not in (tmp_path / "page/report.html").read_text(
+        "utf-8"
+    )
     assert "0000x" not in written and str(made.random_seed) not in written
     assert cli("plan", "paper-3g", "--rounds", 200, "--out", "plan").status == 0
     assert {path.name for path in tmp_path.glob("plan/*")} >= {"report.html", "plan.png", "curve.csv"}

@@ -114,7 +114,7 @@ def test_a_doubtful_file_is_pointed_out_and_its_cure_works(cli, write, source, w
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ((FILES / "ucinet.dl").read_text(), "UCINET"),
+        ((FILES / "ucinet.dl").read_text("utf-8"), "UCINET"),
         ("digraph G {\na -> b;\n}\n", "DOT"),
         ("c a comment\np edge 3 2\ne 1 2\ne 2 3\n", "DIMACS"),
         ("*Node data\nid age\n", "VNA"),

@@ -348,7 +348,7 @@ def test_limits_refuse_before_the_work(cli, write, monkeypatch):
 @pytest.mark.decision_setups(2, 2)
 def test_shuffled_rows_and_notepad_give_the_same_tables(write):
     for name in ("bridge-edges.csv", "bridge-groups.csv"):
-        header, *rows = (REFERENCE / name).read_text().splitlines()
+        header, *rows = (REFERENCE / name).read_text("utf-8").splitlines()
         write(
             name,
             "\r\n".join([header.upper(), *reversed(rows)])
@@ -358,7 +358,7 @@ def test_shuffled_rows_and_notepad_give_the_same_tables(write):
         )
     clean = ictourney.compare(BRIDGE, rounds=200)
     for encoding in ("utf-8-sig", "utf-16"):
-        saved = write("bridge.toml", BRIDGE.read_text().replace("\n", "\r\n").encode(encoding))
+        saved = write("bridge.toml", BRIDGE.read_text("utf-8").replace("\n", "\r\n").encode(encoding))
         assert_same_tables(ictourney.compare(saved, rounds=200), clean)
 
 

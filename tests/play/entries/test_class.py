@@ -12,7 +12,7 @@ from pathlib import Path
 import pandas as pd
 import psutil
 import pytest
-from helpers import assert_same_tables, tables_of
+from helpers import KILL, assert_same_tables, tables_of
 from students import QUICK, entry, hand_in
 
 import ictourney
@@ -98,17 +98,17 @@ def test_a_rank_is_printed_as_a_range_only_where_another_entry_is_close(played):
 def test_the_folder_keeps_the_first_lines_printed_and_names_stay_text(played, tmp_path):
     result, folder = played
     out = folder / "out"
-    log = (out / "logs" / "=first-b-.txt").read_text()
+    log = (out / "logs" / "=first-b-.txt").read_text("utf-8")
     assert log.startswith("\\x1b[2Jx\n") and log.count("\n") == 200
     with (out / "leaderboard.csv").open() as file:
         assert {row["entry"] for row in csv.DictReader(file)} == {"'=first-b-", "learner"}
-    page = (out / "report.html").read_text()
+    page = (out / "report.html").read_text("utf-8")
     assert "=first&lt;b&gt;.py is listed as" in page and "<b>.py" not in page
     assert page.index("Leaderboard") < page.index("Forfeits") < page.index("<details")
 
     loaded = ictourney.load_result(out)
     assert loaded.to_dict() == result.to_dict()
-    assert (loaded.save(tmp_path) / "logs" / "=first-b-.txt").read_text() == log
+    assert (loaded.save(tmp_path) / "logs" / "=first-b-.txt").read_text("utf-8") == log
     ictourney.league("paper-3g", rounds=10).save(tmp_path, force=True)
     assert not list(tmp_path.glob("logs/*")) and not (tmp_path / "leaderboard.csv").exists()
 
@@ -117,7 +117,7 @@ def test_a_large_class_s_page_holds_every_note_on_an_entry(played, tmp_path):
     saved = played[0].to_dict()
     saved["notes"] = [f"pupil{number}.py returned an empty list every time." for number in range(40)]
     (tmp_path / "result.json").write_text(json.dumps(saved))
-    page = (ictourney.load_result(tmp_path).save(tmp_path / "again") / "report.html").read_text()
+    page = (ictourney.load_result(tmp_path).save(tmp_path / "again") / "report.html").read_text("utf-8")
     assert all(page.index(note) < page.index("<details") for note in saved["notes"])
 
 
@@ -214,14 +214,14 @@ def test_check_points_out_what_breaks_no_rule_but_may_be_a_slip(cli, tmp_path):
 
 def is_running(process):
     try:
-        return ") Z" not in Path(f"/proc/{process}/stat").read_text()
+        return ") Z" not in Path(f"/proc/{process}/stat").read_text("utf-8")
     except OSError:
         return False
 
 
 @pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL, None])
+@pytest.mark.parametrize("stop", [signal.SIGINT, KILL, None])
 def test_no_process_is_left_behind(tmp_path, stop):
     choose = (
         "child = subprocess.Popen([sys.executable, '-c', 'import time; time.sleep(100)'])\n"
@@ -242,7 +242,7 @@ def test_no_process_is_left_behind(tmp_path, stop):
             assert "Traceback" not in league.communicate(timeout=30)[1]
         finally:
             league.kill()
-    processes = (tmp_path / "_ids").read_text().split()
+    processes = (tmp_path / "_ids").read_text("utf-8").split()
     deadline = time.monotonic() + 20
     while any(map(is_running, processes)):
         assert time.monotonic() < deadline

@@ -216,4 +216,4 @@ def test_a_loose_strategy_plays_before_one_in_a_zip_beside_it(write):
         f"{start}old.zip": zipped({"mine.py": entry(), "a/b.py": entry()}),
     }
     with opened_submissions(write("class.zip", zipped(files))) as found:
-        assert found.entries[0].code.path.read_text() == entry("return []")
+        assert found.entries[0].code.path.read_text("utf-8") == entry("return []")

@@ -239,7 +239,7 @@ def test_the_consumer_starter_runs_as_it_says_with_and_without_its_commented_met
     smaller = ["--rounds", 4, "--set", "market.network.nodes=80", "--set", "strategies=[]", "--json"]
     first = cli(*command, *smaller).json
     starter = tmp_path / "weary.py"
-    starter.write_text(re.sub(r"(?m)^    # (def |    )", r"    \1", starter.read_text()))
+    starter.write_text(re.sub(r"(?m)^    # (def |    )", r"    \1", starter.read_text("utf-8")))
     second = cli(*command, *smaller).json
     assert first["engine"] == "mesa"
     assert second["agents"][0]["quality"] < first["agents"][0]["quality"]

@@ -9,7 +9,7 @@ import time
 from contextlib import ExitStack, contextmanager
 
 import pytest
-from helpers import BRIDGE, REFERENCE, SMALL, SMALL_FLAGS, assert_same_tables, tables_of
+from helpers import BRIDGE, KILL, REFERENCE, SMALL, SMALL_FLAGS, assert_same_tables, tables_of
 
 import ictourney
 from ictourney.support.workers import cluster
@@ -88,7 +88,7 @@ def test_two_workers_give_the_same_tables(cli, expected, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("stop", "workers"), [(signal.SIGKILL, 1), pytest.param(signal.SIGINT, 2, marks=pytest.mark.slow)]
+    ("stop", "workers"), [(KILL, 1), pytest.param(signal.SIGINT, 2, marks=pytest.mark.slow)]
 )
 def test_an_interrupted_sweep_resumes_and_never_mixes_inputs(cli, expected, write, tmp_path, stop, workers):
     arguments = [*SWEEP, "--out", "out"]
@@ -99,7 +99,7 @@ def test_an_interrupted_sweep_resumes_and_never_mixes_inputs(cli, expected, writ
     (tmp_path / "gate").unlink()
     cli(*arguments, "--random-seed", 1).assert_refused("unfinished sweep", "--force")
     for name in ("gated.py", "ring.txt"):
-        original = (tmp_path / name).read_text()
+        original = (tmp_path / name).read_text("utf-8")
         write(name, original + "# changed\n")
         cli(*arguments).assert_refused("unfinished sweep")
         write(name, original)
@@ -112,7 +112,7 @@ def test_an_interrupted_sweep_resumes_and_never_mixes_inputs(cli, expected, writ
 @pytest.mark.slow
 def test_a_dead_local_worker_is_an_error_and_not_a_hang(expected, tmp_path):
     with started("-m", "ictourney", *SWEEP, "--workers", 2, stderr=subprocess.PIPE) as process:
-        os.kill(waiting_process(tmp_path), signal.SIGKILL)
+        os.kill(waiting_process(tmp_path), KILL)
         assert process.communicate(timeout=60)[1].startswith("A worker process died")
         assert process.returncode == 1
 
@@ -141,7 +141,7 @@ def test_a_dask_cluster_gives_the_same_tables_and_survives_a_killed_worker(
             )
         command = ["-m", "ictourney", *SWEEP, "--scheduler", address]
         process = stack.enter_context(started(*command, stdout=subprocess.PIPE))
-        os.kill(waiting_process(tmp_path), signal.SIGKILL)
+        os.kill(waiting_process(tmp_path), KILL)
         (tmp_path / "gate").unlink()
         assert tables_of(json.loads(process.communicate(timeout=120)[0])) == expected
         appraise = ["appraise", REFERENCE / "towns" / "towns.toml", "--set", "decision.setups=4", "--json"]

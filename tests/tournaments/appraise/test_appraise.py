@@ -152,7 +152,7 @@ def test_a_mistake_is_refused_before_anything_runs(cli, monkeypatch, tmp_path, f
 def test_the_page_and_the_tables_are_saved_and_names_stay_text(cli, tmp_path):
     settings = {"agents.b.name": "=<b>$x$", "decision.period": "<i>$week$"}
     result = towns(settings, [2, 4], out=tmp_path / "out")
-    page = (tmp_path / "out" / "report.html").read_text()
+    page = (tmp_path / "out" / "report.html").read_text("utf-8")
     order = [page.index(words) for words in ("We could hire", "Over the 52", "<img", "rests on", "Limits")]
     assert order == sorted(order) and page.count("<img") == 1
     assert "<b>" not in page and "<i>" not in page and "--lengths &#34;2,4&#34;" in page

@@ -159,8 +159,7 @@ def test_only_the_guess_that_changes_the_advice_is_named():
     advice = advice_of(made, guesses)
     assert advice.headline.endswith("though the best choice depends on the lift in purchases.")
     assert (
-        "If the lift in purchases (market.rate) is 0 to 1, then hiring vendor a without a trial is better"
-        in advice.details
+        "If the lift in purchases is 0 to 1, then hiring vendor a without a trial is better" in advice.details
     )
     assert "None of your ranges" in advice_of(made, {"market.gamma": guesses["market.gamma"]}).details
 

@@ -145,7 +145,9 @@ def test_length_multiplies_both_rates(engine):
             {"market.rate": 4, "market.base_rate": 2},
         )
     )
-    assert_same_tables(longer, richer, ["designs", "win_rates", "deviations", "actions"])
+    assert_same_tables(longer, richer, ["designs", "win_rates", "deviations"])
+    assert list(longer.actions.performance) == list(richer.actions.performance)
+    assert list(4 * longer.actions.purchases) == pytest.approx(list(richer.actions.purchases))  # in a period
 
 
 @pytest.mark.slow

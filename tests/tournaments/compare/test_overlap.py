@@ -69,7 +69,9 @@ def test_the_warning_follows_the_advice_at_once_and_the_race_is_among_the_assump
 def test_a_saved_warning_is_known_by_its_kind_and_not_by_its_words(tmp_path):
     result = ictourney.compare(scenario_of((0.5, 0.5)), overrides={"decision.setups": 2})
     saved = result.save(tmp_path) / "result.json"
-    saved.write_text(saved.read_text().replace("campaigns reach many of the same customers", "paths cross"))
+    saved.write_text(
+        saved.read_text("utf-8").replace("campaigns reach many of the same customers", "paths cross")
+    )
     words = " ".join(repr(ictourney.load_result(saved)).split())
     assert words.index("paths cross") < words.index("When vendors play to win")
 

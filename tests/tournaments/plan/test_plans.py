@@ -73,7 +73,7 @@ def test_a_loss_that_drawing_lots_meets_needs_no_trial(scenario, tmp_path):
     assert list(loose.designs.loss) == pytest.approx([by_lot] * 2)
     assert all("needs no trial" in reason for reason in loose.designs.reason)
     assert repr(loose).startswith("This target needs no trial")
-    assert "needs no trial" in (tmp_path / "report.html").read_text()
+    assert "needs no trial" in (tmp_path / "report.html").read_text("utf-8")
 
     tight = ictourney.plan(scenario, loss=0.8 * by_lot, overrides=settings)
     assert tight.designs["size"].notna().any() and "needs no trial" not in repr(tight)
