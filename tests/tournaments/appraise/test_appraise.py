@@ -156,7 +156,9 @@ def test_the_page_and_the_tables_are_saved_and_names_stay_text(cli, tmp_path):
     order = [page.index(words) for words in ("We could hire", "Over the 52", "<img", "rests on", "Limits")]
     assert order == sorted(order) and page.count("<img") == 1
     assert "<b>" not in page and "<i>" not in page and "--lengths &#34;2,4&#34;" in page
-    assert not re.search(r"\b(market|decision)\.[a-z]", page.partition("How to repeat")[0])
+    story = page.partition("How to repeat")[0]
+    story = re.sub(r'<p class="warning">[^<]*', "", story)  # a warning's cure names the key to set
+    assert not re.search(r"\b(market|decision)\.[a-z]", story)
     assert "decision.doubt is the doubt about the vendors" in " ".join(str(result).split())
     with (tmp_path / "out" / "campaigns.csv").open() as file:
         assert [row["agent"] for row in csv.DictReader(file)] == ["a", "'=<b>$x$"]
