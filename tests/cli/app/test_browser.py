@@ -95,8 +95,10 @@ def test_seeds_are_picked_by_clicks_within_the_budget_and_a_reload_keeps_them(pa
     assert len(first) == 5 and settled(page) == honest
 
     def click(is_seed):
-        mark = page.get_by_role("checkbox", name="Person", checked=is_seed).first
-        mark.evaluate("one => one.scrollIntoView({block: 'end'}) ?? scrollBy(0, 100)")
+        marks = page.locator("svg").first.get_by_role("checkbox", name="Person", checked=is_seed)
+        mark = marks.first if is_seed else marks.last  # so that she does not pick the one that she dropped
+        mark.evaluate("one => one.scrollIntoView({block: 'end'})")
+        page.evaluate("scrollBy(0, 100)")  # clear of a complaint, which stands at the foot of the screen
         box = mark.bounding_box()
         page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
 
