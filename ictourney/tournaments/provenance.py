@@ -68,7 +68,8 @@ def plain(value: Any, with_fields: bool = True) -> Any:
         return os.fspath(value)
     if isinstance(value, Network):
         return f"<{value.name}, {value.edges} edges, {value.fingerprint[:8]}>"
-    if inspect.isclass(value) or inspect.isroutine(value) or isinstance(value, np.ufunc):
+    is_code = inspect.isclass(value) or inspect.isroutine(value) or isinstance(value, np.ufunc)
+    if is_code and hasattr(value, "__name__"):  # from Python 3.14 a partial is a routine, but has no name
         return f"<{value.__name__}>"
     return f"<{_with_fields(value) if with_fields else type(value).__name__}>"
 

@@ -22,6 +22,7 @@ _PLAIN = (type(None), bool, int, float, complex, str, bytes, range, type(...))
 # Python fills these in, and they differ between runs or say nothing of what the code does.
 _BOOKKEEPING = {"_abc_impl", "__dict__", "__weakref__", "__dataclass_fields__", "__dataclass_params__"}
 _BOOKKEEPING |= {"__slotnames__", "__firstlineno__", "__annotations__", "__orig_bases__", "__doc__"}
+_BOOKKEEPING |= {"__annotate_func__", "__annotations_cache__"}  # from Python 3.14
 _READS_ANYTHING = {"importlib", "__import__", "exec", "eval", "globals"}
 
 
