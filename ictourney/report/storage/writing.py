@@ -49,7 +49,7 @@ def locked(folder: Path) -> Iterator[None]:
         undo.callback(_remove_empty, missing)
         try:
             place.mkdir(parents=True, exist_ok=True)
-            undo.enter_context(FileLock(place / _LOCK, blocking=False))
+            undo.enter_context(FileLock(place / _LOCK, timeout=0))
             undo.callback(_remove_lock, place / _LOCK)
         except Timeout:
             raise InputError(
