@@ -37,7 +37,7 @@ def stopped_at_each_step(monkeypatch, tmp_path, prepare, save):
         def stopping(real, step=step, steps=steps, place=place, killed=killed):
             def call(*arguments, **options):
                 if next(steps) == step:
-                    shutil.copytree(place, killed, copy_function=shutil.copyfile)
+                    shutil.copytree(place, killed, copy_function=shutil.copy)
                     raise KeyboardInterrupt
                 return real(*arguments, **options)
 
