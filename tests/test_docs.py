@@ -69,7 +69,7 @@ def with_setups(page):
     "page", [with_setups(page) for page in PAGES if BLOCK.search(page.read_text("utf-8"))]
 )
 def test_examples_run(page, cli, write):
-    shutil.copytree(ROOT / "examples", "examples")
+    shutil.copytree(ROOT / "examples", "examples", copy_function=shutil.copy)  # Wine lacks what copy2 calls
     printed = ""
     names = {}
     for language, code in BLOCK.findall(page.read_text("utf-8")):
