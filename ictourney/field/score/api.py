@@ -29,7 +29,7 @@ from ictourney.field.orders.reader import doubts_in, read_orders
 from ictourney.field.orders.reading import Export, Rows, open_table
 from ictourney.field.orders.repeats import ItemLines, item_lines
 from ictourney.field.orders.totals import capped, customer_totals
-from ictourney.field.score import checks, unit_checks
+from ictourney.field.score import assumptions, checks, unit_checks, winner_checks
 from ictourney.field.score.cells import Cells, summarise
 from ictourney.field.score.estimates import Estimates, as_designed, drawn_lottery, method_for
 from ictourney.field.score.joining import completed, matched
@@ -169,9 +169,8 @@ def _rescored(request: Request, table: Table, answer: Answer) -> Verdict | None:
         judged = _estimated(_totalled(request).units, request)
     except InputError:
         return None
-    return (
-        None if isinstance(checks.check_sales(judged.cells, is_filtered=True), Reason) else _verdict(judged)
-    )
+    on_sales = winner_checks.check_sales(judged.cells, is_filtered=True)
+    return None if isinstance(on_sales, Reason) else _verdict(judged)
 
 
 def _verdict(judged: Judged) -> Verdict:
@@ -196,19 +195,19 @@ def _checked(trial: Trial, judged: Judged, request: Request) -> Iterator[Finding
         yield from unit_checks.check_rows_are_customers(units, trial.export)
         yield unit_checks.check_independence(units, cells, trial.export)
         yield from checks.check_sample_ratio(units, cells, request.shares, trial.export)
-        yield from checks.check_orders_alone(request)
+        yield from assumptions.check_orders_alone(request)
         if trial.unfolded.has_repeated_units and request.fold is None and not request.lists_purchases:
-            yield from checks.check_fold(trial.unfolded, request.holdout_label, found, leads)
+            yield from winner_checks.check_fold(trial.unfolded, request.holdout_label, found, leads)
     elif request.shares is not None:
         checks.require_shares_as_assigned(units, cells, request.shares, request.private)
     yield from checks.check_missing_outcomes(cells)
-    yield checks.check_sales(cells, is_filtered=bool(trial.filters))
-    yield from checks.check_leverage(
+    yield winner_checks.check_sales(cells, is_filtered=bool(trial.filters))
+    yield from winner_checks.check_leverage(
         units, cells, None if "before" in trial.export.columns else request.private
     )
-    yield from checks.check_winner(cells, found, leads)
-    yield from checks.state_assumptions(units, request, found.knows_gamma)
-    yield from checks.note_unused_options(units, cells, request)
+    yield from winner_checks.check_winner(cells, found, leads)
+    yield from assumptions.state_assumptions(units, request, found.knows_gamma)
+    yield from assumptions.note_unused_options(units, cells, request)
 
 
 def _scorecard(

@@ -1,12 +1,8 @@
-"""Whether the trial looks as its design says that it must, and whether its winner stands up.
-
-A clean trial seldom fails a check.
-"""
+"""Whether the trial looks as its design says that it must. A clean trial seldom fails a check."""
 
 import math
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from numbers import Real
 
 import numpy as np
@@ -14,31 +10,17 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from ictourney.field.assign.assignment import Private
-from ictourney.field.findings import Alert, Aside, Finding, Passed, Reason, flag
+from ictourney.field.findings import Aside, Finding, Passed, Reason, flag
 from ictourney.field.orders.doubts import Doubt
 from ictourney.field.orders.reading import Export, Rows
 from ictourney.field.orders.statuses import ONLY_VOUCHERS
-from ictourney.field.orders.totals import folded
-from ictourney.field.score.cells import Cells, summarise
-from ictourney.field.score.estimates import Estimates, is_split
-from ictourney.field.score.leads import Leads
-from ictourney.field.score.request import Request
-from ictourney.field.score.uncertainty import skewness_of_sales
-from ictourney.model.designs.two_group import HIGHEST_ESTIMATED_GAMMA
-from ictourney.stats import scores
-from ictourney.stats.estimates import LEVEL
+from ictourney.field.score.cells import Cells
 from ictourney.support.arrays import Floats, Ints
-from ictourney.support.errors import InputError, counted, listing
-from ictourney.support.tables.table import Column, simplified
+from ictourney.support.errors import InputError, listing
+from ictourney.support.tables.table import Column
 
 RARE = 1e-3  # how often a clean trial may fail a test of significance
-_MOST_LEVERAGE = 0.9
-_NO_CAMPAIGN = ("holdout", "heldout", "control", "none", "untreated", "baseline")
 _NO_ARM = re.compile(r"(?i)\$.+|\W*(multiple|mixed|unknown|unassigned|not[ _]?set|undefined)\W*")
-_SKEWED_MEAN = 0.3  # the skewness of a mean from which its own interval is noticeably too short
-_SKEWED_SALES = 2.5  # small samples pass the first by luck, but seldom this
-_EXTREME_SALES = 18
-_FEW_BUYERS = 12
 
 
 def two_towns(group: str = "group of customers") -> Reason:
@@ -206,211 +188,3 @@ def check_missing_outcomes(cells: Cells) -> Iterator[Finding]:
         )
     else:
         yield Passed("Outcomes are missing evenly.")
-
-
-def check_sales(cells: Cells, is_filtered: bool) -> Finding:
-    """Whether there is anything to compare."""
-    outcomes = cells.fit.outcomes
-    arms = cells.means.shape[2]
-    buyers = np.bincount(cells.fit.cell % arms, outcomes != 0, arms)[:-1]
-    if not np.ptp(outcomes):
-        return Reason("Every outcome is the same, so the trial shows nothing.", is_final=True)
-    if is_filtered and not buyers.all():
-        agent = cells.agents[int(buyers.argmin())]
-        return Reason(
-            f"The filters leave {agent} with no sale at all. Check that they treat all vendors alike."
-        )
-    return Passed("There are sales to compare.")
-
-
-def check_leverage(units: Rows, cells: Cells, private: Private | None) -> Iterator[Finding]:
-    """The line that --before fits goes through a lone, far-off unit, whose error then cannot show.
-
-    `private` is given if the values came from there.
-    """
-    if cells.fit.within is None:
-        return
-    leverages = np.where(cells.fit.within != 0, cells.leverages, 0)
-    is_in_a_pair = cells.observed.ravel()[cells.fit.cell] == 1
-    lone = np.flatnonzero((leverages > _MOST_LEVERAGE) & ~is_in_a_pair)
-    if len(lone):
-        row = np.flatnonzero(~np.isnan(units.outcomes))[lone[0]]
-        place = private.table.place(int(row)) if private else units.where(int(row))
-        cure = (
-            "In a copy of that file, cap the column before."
-            if private
-            else "Leave --before out, or cap its column."
-        )
-        yield Reason(
-            f"One customer, on {place}, decides the adjustment for --before almost alone, so the interval is "
-            f"too narrow. {cure}"
-        )
-    else:
-        yield Passed("No single customer decides the adjustment for --before.")
-
-
-def check_winner(cells: Cells, found: Estimates, leads: Leads) -> Iterator[Finding]:
-    """Whether the winner is a vendor at all, and whether another fair way to count names someone else."""
-    name = cells.agents[found.ranking[0]]
-    if found.is_tied:
-        yield Aside("The top score is tied. The first of the tied vendors is named.")
-    if simplified(name) in _NO_CAMPAIGN:
-        cure = flag("--holdout", name)
-        yield Reason(
-            f'"{name}" looks like customers without a campaign, and no vendor. If so, add {cure}.', (cure,)
-        )
-    yield from _on_single_units(found)
-    yield from _on_skew(cells, found, leads)
-    yield from _on_the_transform(found)
-    if leads.is_clear:
-        yield from _on_tiny_blocks(cells, found)
-
-
-def check_fold(rows: Rows, holdout: str | None, found: Estimates, leads: Leads) -> Iterator[Finding]:
-    """A unit's `rows` were averaged, by default. If they are purchases, it is their sum that matters."""
-    if not np.ptp(np.bincount(rows.labels["unit"].codes)):
-        return  # every unit has as many, so the two agree
-    by_sum = summarise(folded(replace(rows, outcomes=np.nan_to_num(rows.outcomes)), "sum"), holdout)
-    other = Estimates(by_sum, found.method)
-    winner, runner_up = other.ranking[:2]
-    if winner == found.ranking[0] and (not leads.is_clear or Leads(other, LEVEL).is_clear):
-        return
-    totals = (by_sum.means * by_sum.observed).sum(axis=(0, 1))
-    means = totals / np.maximum(by_sum.observed.sum(axis=(0, 1)), 1)
-    outcome = f"{by_sum.agents[winner]} leads, {means[winner]:,.4g} to {means[runner_up]:,.4g}"
-    if winner == found.ranking[0]:
-        outcome = "the lead is not clear"
-    cure = flag("--fold", "sum")
-    yield Reason(
-        f"Each customer's rows were averaged, but by their sum {outcome}. If rows are purchases, add "
-        f"{cure}. If they are repeated measurements, add --fold mean.",
-        (cure,),
-    )
-
-
-def _on_single_units(found: Estimates) -> Iterator[Finding]:
-    strata = found.uncertainty.is_single.any(axis=2).sum()
-    if strata == 1:
-        yield Aside(
-            "A cell has a single customer or cluster, so the intervals that rest on it are undefined."
-        )
-    elif strata:
-        yield Aside(
-            "Some cells have a single customer or cluster, so intervals there come from the spread between "
-            "blocks."
-        )
-
-
-def _on_skew(cells: Cells, found: Estimates, leads: Leads) -> Iterator[Finding]:
-    """None of these withholds a clear lead. They say why one is not clear, or how far to trust the means."""
-    outcomes = cells.fit.outcomes
-    buyers = int(np.count_nonzero(outcomes))
-    skewness = abs(skewness_of_sales(found.uncertainty))
-    fewest = found.uncertainty.sizes.sum(axis=(0, 1))[:-1].min()
-    skewness_of_a_mean = skewness / np.sqrt(fewest)
-
-    if leads.is_clear_but_for_skew and not found.is_tied:
-        yield Reason(
-            "Sales are skewed and the arms are uneven, so the smaller arm may just have missed the large "
-            "buyers. Allowing for that, the lead is not clear.",
-            is_final=True,
-        )
-    elif not leads.is_clear and 0 < buyers < min(_FEW_BUYERS, len(outcomes) / 50):
-        yield Reason(
-            f"Sales are too rare to show anything, with {counted(buyers, 'buyer')} in all.", is_final=True
-        )
-    elif not leads.is_clear and skewness > _EXTREME_SALES and skewness_of_a_mean > 2 * _SKEWED_MEAN:
-        yield Reason(
-            "Sales are so skewed that one or two customers drown out all the others. Check their rows for a "
-            "slip.",
-            is_final=True,
-        )
-    elif skewness > _SKEWED_SALES and skewness_of_a_mean > _SKEWED_MEAN:
-        yield Aside(
-            "A few customers buy far more than the rest, so a vendor's own mean is less sure than its "
-            "interval says. The verdict allows for that."
-        )
-
-
-def _on_the_transform(found: Estimates) -> Iterator[Finding]:
-    """Only here does the winner depend on gamma and the base rate."""
-    transform = found.method.rules.transform
-    if transform is scores.negative_reciprocal and found.statistics.min() < 0:
-        yield Reason("A statistic is negative, and -1/T ranks it above every positive one.")
-    if not found.has_holdout or transform is scores.identity:
-        return
-    if found.gamma >= HIGHEST_ESTIMATED_GAMMA:
-        yield Reason("Held-out customers bought as much as the others, so the scores mean little.")
-    else:
-        yield Aside("With a transform, the interval of the lead leaves out the error in gamma.")
-
-
-def _on_tiny_blocks(cells: Cells, found: Estimates) -> Iterator[Finding]:
-    method = found.method
-    sizes = cells.assigned.sum(axis=(1, 2))
-    if method.by_size or method.rules.combine != "sum" or not np.ptp(sizes):
-        return
-    by_size = int(Estimates(cells, replace(method, by_size=True)).standings.argmax())
-    if by_size != found.ranking[0]:
-        cure = flag("--weights", "size")
-        yield Reason(
-            f"Blocks of {sizes.min():,.0f} and of {sizes.max():,.0f} customers count alike, and the small "
-            f"ones decide: by size, {cells.agents[by_size]} leads. Add {cure}.",
-            (cure,),
-        )
-
-
-def check_orders_alone(request: Request) -> Iterator[Alert]:
-    """Without an assignment, nothing says who else was in the trial."""
-    if request.lists_purchases:
-        yield Alert(
-            "A file of orders leaves out the customers who bought nothing, so a vendor gets no credit "
-            "for winning more buyers. Give --assignment with --missing zero, or add a row of 0 for each."
-        )
-
-
-def state_assumptions(units: Rows, request: Request, knows_gamma: bool) -> Iterator[Finding]:
-    """What the figures take for granted about spillover, and about sales with no campaign."""
-    if units.before is not None and (gaps := np.isnan(units.before).sum()):
-        yield Aside(f"Of the values from before, {gaps:,} are missing, and count as average.")
-    if not request.asks_about_spillover:
-        return
-    if request.holdout_label is not None:
-        yield Aside(
-            "To estimate the spillover (gamma), we assume that a held-out customer gets as much of each "
-            "campaign as a rival's customer does, and that with no campaign the mean would be "
-            f"{request.base_rate or 0:g}."
-        )
-        if request.base_rate is None:
-            what = (
-                "the spillover and the corrected figures assume" if knows_gamma else "the spillover assumes"
-            )
-            yield Alert(
-                f"No base rate was given, so {what} that nobody buys without a campaign. The winner and the "
-                "plain means do not. Pass --base-rate."
-            )
-    elif not is_split(units, request):
-        if request.gamma is not None or request.base_rate is not None:
-            yield Aside(
-                "Without a group column the estimate is the plain mean: gamma and the base rate are not used."
-            )
-    elif request.gamma is None:
-        yield Aside(
-            "These figures are not corrected for spillover, so they assume gamma = 0. If campaigns also "
-            "reach a rival's customers, the true lead is larger, and the winner is the same."
-        )
-    elif request.gamma == 1:
-        yield Aside("At gamma = 1 the spillover cannot be taken out, so there are no corrected figures.")
-
-
-def note_unused_options(units: Rows, cells: Cells, request: Request) -> Iterator[Aside]:
-    """Those that had nothing to act on, so that nobody believes that they did."""
-    private = request.private
-    if request.random_seed is not None and request.lottery is None:
-        yield Aside("--random-seed was not used, since only --lottery draws anything.")
-    if request.fold is not None and "unit" not in units.labels:
-        yield Aside("--fold was not used, since no column names the customers. Add --unit.")
-    if request.group is not None and private and "group" not in private.labels:
-        yield Aside("--group was not used, since the assignment has no groups.")
-    if strangers := [name for name in map(str, request.shares or ()) if name not in cells.agents]:
-        yield Aside(f"--shares was not used for {listing(strangers)}, since only vendors have shares.")
