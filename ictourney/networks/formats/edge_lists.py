@@ -11,18 +11,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ictourney.networks.build import Listing
-from ictourney.networks.formats import headings
+from ictourney.networks.formats import declarations, headings
 from ictourney.networks.formats.ends import doubts
 from ictourney.networks.options import ReadOptions
-from ictourney.support import limits
 from ictourney.support.arrays import Floats, Ints
 from ictourney.support.errors import InputError, listing
 from ictourney.support.tables.numbers import GAPS, MISSING, looks_numeric
 from ictourney.support.tables.table import Column, Table, simplified
 
-_SNAP = re.compile(r"[#%]+\s*(un)?directed\b", re.IGNORECASE)
-_KONECT = re.compile(r"%\s*(sym|asym|bip)\b")
-_KONECT_COUNTS = re.compile(r"%\s*\d+\s+(\d+)\s+\1\s*")
 # With fewer rows than this, an edge between two nodes that appear nowhere else is no surprise.
 _ENOUGH_TO_DOUBT = 10
 
@@ -40,18 +36,11 @@ class _Edges(NamedTuple):
         return cls(table, ends, *table.columns(*ends))
 
 
-class _Counts(NamedTuple):
-    """What a row of counts declares."""
-
-    nodes: int
-    edges: int | None
-
-
 def read_edge_list(rows: Table, options: ReadOptions) -> Listing:
     """Find the edges and check them, then number their nodes, and note all that was assumed."""
     edges = _find_edges(rows, options)
     table = edges.table
-    is_two_sided = options.two_sided or _is_declared_two_sided(table)
+    is_two_sided = options.two_sided or declarations.is_declared_two_sided(table)
     _require_ids(edges, options)
     warnings = _doubts_about(edges, options, is_two_sided)
 
@@ -62,10 +51,10 @@ def read_edge_list(rows: Table, options: ReadOptions) -> Listing:
     targets = _on_side("right", edges.targets) if is_two_sided else edges.targets
     ids, source_nodes, target_nodes = _numbered(sources, targets)
 
-    declared, counts_line = _declared_nodes(table)
+    declared, counts_line = declarations.declared_nodes(table)
     if counts_line is not None:
         notes.append(f"line {counts_line} read as counts")
-    nodes = _with_declared_nodes(table, ids, declared, notes)
+    nodes = declarations.with_declared_nodes(table, ids, declared, notes)
     titles = table.above if counts_line is None else table.above[:-1]
     notes += headings.title_notes(replace(table, above=titles), ids)
     notes += _notes_on_columns(edges, options)
@@ -81,7 +70,7 @@ def read_edge_list(rows: Table, options: ReadOptions) -> Listing:
     )
     if options.wants_values:
         found.values = _probabilities(edges, options)
-    _declare_direction(table, found)
+    declarations.declare_direction(table, found)
     return found
 
 
@@ -113,11 +102,6 @@ def _find_edges(rows: Table, options: ReadOptions) -> _Edges:
 def _may_have_header(table: Table, options: ReadOptions) -> bool:
     """Whether none was found, and the user has not said that there is none."""
     return table.header is None and options.header is None
-
-
-def _is_declared_two_sided(table: Table) -> bool:
-    comments = [row.cells[0] for row in table.comments]
-    return any(_KONECT.match(comment) and "bip" in comment for comment in comments)
 
 
 def _require_ids(edges: _Edges, options: ReadOptions) -> None:
@@ -318,71 +302,15 @@ def _first_row_stands_alone(edges: _Edges) -> bool:
 def _is_counts_row(edges: _Edges) -> bool:
     """Whether a first row as wide as the others gives the numbers of nodes and edges."""
     table, _, sources, targets = edges
-    counts = _counts(table.head[0])
+    counts = declarations.counts_in(table.head[0])
     if table.above or counts is None or not counts.edges or counts.edges != len(table) - 1:
         return False
     ids = {column.values[code] for column in (sources, targets) for code in np.unique(column.codes[1:])}
-    if not _could_count(ids, counts.nodes):
+    if not declarations.could_count(ids, counts.nodes):
         return False
     if table.width == 2 and (set(table.head[0]) <= ids or len(table) < 3):
         raise headings.doubtful_header(table, "the numbers of nodes and edges, or an edge")
     return True
-
-
-def _counts(cells: list[str]) -> _Counts | None:
-    """From `n`, `n m` or `n n m`."""
-    words = " ".join(cells).split()
-    if not 1 <= len(words) <= 3 or not all(word.isdecimal() and len(word) < 19 for word in words):
-        return None
-    if len(words) == 3 and words[0] != words[1]:
-        return None
-    return _Counts(int(words[0]), int(words[-1]) if len(words) > 1 else None)
-
-
-def _declared_nodes(table: Table) -> tuple[int | None, int | None]:
-    """The number of nodes that the file declares, and its line if that is the last row above the table."""
-    for comment in table.comments[:2]:
-        if konect := _KONECT_COUNTS.fullmatch(comment.cells[0]):
-            return int(konect[1]), None
-    counts = _counts(table.above[-1].cells) if table.above else None
-    if counts is None:
-        return None, None
-    line = table.above[-1].line
-    if counts.edges not in (None, len(table), len(table) / 2, len(table) * 2):
-        raise InputError(
-            f"{table.name}, line {line}: this row is shorter than the others. If it counts nodes and edges, "
-            f"it promises {counts.edges:,} edges and {len(table):,} follow. Mend it, or get the whole file."
-        )
-    if counts.edges is None and table.header is None:
-        ids = {node for column in table.columns(0, 1) for node in column.values}
-        if not _could_count(ids, counts.nodes):
-            return None, None
-    return counts.nodes, line
-
-
-def _could_count(ids: set[str], declared: int) -> bool:
-    """Whether there are that many ids, or they are numbers that leave room for isolated nodes."""
-    return declared == len(ids) or _numbering(list(ids), declared) is not None
-
-
-def _numbering(ids: list[str], declared: int) -> range | None:
-    """The numbers that `declared` nodes must have, if the ids are plain numbers that fit."""
-    if not all(node.isdecimal() and len(node) < 19 and str(int(node)) == node for node in ids):
-        return None
-    numbers = range(declared) if "0" in ids else range(1, declared + 1)
-    return numbers if max(map(int, ids)) in numbers else None
-
-
-def _with_declared_nodes(table: Table, ids: list[str], declared: int | None, notes: list[str]) -> list[str]:
-    if declared is None or declared == len(ids):
-        return ids
-    limits.require_at_most(declared, limits.MOST_NODES, "nodes", table.name)
-    numbers = _numbering(ids, declared)
-    if numbers is None:
-        notes.append(f"the file counts {declared:,} nodes but names {len(ids):,}")
-        return ids
-    notes.append(f"isolated nodes kept, numbered from {numbers.start}")
-    return list(dict.fromkeys([*ids, *map(str, numbers)]))
 
 
 def _require_plain_extras(table: Table, options: ReadOptions) -> None:
@@ -420,21 +348,3 @@ def _probability_column(table: Table, options: ReadOptions, ends: tuple[int, int
         else 'There is no third column: use "weighted-cascade" or a number'
     )
     raise InputError(f"{table.name}: no column is clearly the probability. {cure}.")
-
-
-def _declare_direction(table: Table, found: Listing) -> None:
-    """From a comment above the edges, or a column of each edge's type."""
-    for comment in table.comments:
-        if comment.line > table.lines[0]:
-            break
-        if snap := _SNAP.match(comment.cells[0]):
-            found.directed = snap[1] is None
-        elif konect := _KONECT.match(comment.cells[0]):
-            found.directed = konect[1] == "asym"
-    for column in headings.matching(table.header or [], re.compile("type")):
-        kinds = table.columns(column)[0]
-        words = [word.lower() for word in kinds.values]
-        if set(words) <= {"directed", "undirected", "mutual"}:  # Gephi's
-            found.directed = "directed" in words
-            if found.directed:
-                found.both_ways = (np.array(words) != "directed")[kinds.codes]
