@@ -21,6 +21,7 @@ class BestResponse(Strategy):
     effort: int | None = None  # the actions to screen; by default, as many as is cheap
 
     def choose(self, view: View) -> Action:
+        """Screen many actions, climb from the best by swapping seeds, and rehearse the contenders again."""
         effort = self.effort or view.effort
         is_lucky = view.waves != "expected"
         is_race = view.rivalry != "none"
@@ -180,11 +181,13 @@ def _promising_seeds(view: View, screen: _Screen, most: int) -> list[str]:
     prospects = {seed: screen.tried[frozenset([seed])] for seed in seeds}
     forecasts = {seed: view.forecast([seed]) for seed in seeds}
     wildness = np.log1p([forecasts[seed].risk / (forecasts[seed].performance or 1) for seed in seeds])
-    bands = dict(zip(seeds, wildness * (_BANDS_OF_RISK - 1) // (wildness.max(initial=0) or 1), strict=True))
+    wildest = wildness.max(initial=0) or 1
+    bands = dict(zip(seeds, wildness * (_BANDS_OF_RISK - 1) // wildest, strict=True))
     selling = sorted(seeds, key=lambda seed: -forecasts[seed].performance)
     rankings = [
         sorted(seeds, key=prospects.__getitem__, reverse=True),
         sorted(seeds, key=lambda seed: -prospects[seed].margin),
         *([seed for seed in selling if bands[seed] == band] for band in range(_BANDS_OF_RISK)),
     ]
-    return list(dict.fromkeys(filter(None, chain.from_iterable(zip_longest(*rankings)))))
+    in_turns = chain.from_iterable(zip_longest(*rankings))
+    return list(dict.fromkeys(filter(None, in_turns)))

@@ -97,7 +97,11 @@ def _start(
         raise typer.Exit
 
 
-def main() -> None:
+_FAILURES_OF_OUTPUT = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EBADF, errno.EPIPE)
+
+
+def _prepare_streams() -> None:
+    """Either stream may be closed, or unable to show a user's text."""
     if sys.stderr is None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
         sys.stderr = os.fdopen(2, "w")
@@ -110,6 +114,11 @@ def main() -> None:
             is_redirected = sys.platform == "win32" and not stream.isatty()
             encoding = "utf-8" if is_redirected and "PYTHONIOENCODING" not in os.environ else None
             stream.reconfigure(encoding=encoding, errors="backslashreplace")
+
+
+def main() -> None:
+    """Run a command. Bad input ends with status 2 and one message, and other foreseen failures with 1."""
+    _prepare_streams()
     try:
         try:
             app(prog_name="ictourney")
@@ -122,13 +131,7 @@ def main() -> None:
         say("The machine ran out of memory. Use a smaller network, or fewer strategies or workers.")
         sys.exit(1)
     except OSError as error:
-        if error.filename or error.errno not in (
-            errno.ENOSPC,
-            errno.EDQUOT,
-            errno.EFBIG,
-            errno.EBADF,
-            errno.EPIPE,
-        ):
+        if error.filename or error.errno not in _FAILURES_OF_OUTPUT:
             raise
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or Python would try again as it exits
         if error.errno != errno.EPIPE:

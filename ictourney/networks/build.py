@@ -48,6 +48,7 @@ def numbered_node(place: Callable[[], str], size: int, cell: str) -> int:
 
 
 def build_network(listing: Listing, options: ReadOptions, sha256: str | None = None) -> Network:
+    """Sort the nodes, drop loops and repeats, mirror undirected edges, and give each arc its chance."""
     size = len(listing.nodes)
     if not size:
         raise InputError(f"{listing.name}: there are no nodes. Check that this is the network.")

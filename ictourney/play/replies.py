@@ -56,7 +56,8 @@ class ReplySearch:
         for mixes, gains in zip(equilibria, self._gains(tried, switches, equilibria), strict=True):
             changes_nothing = np.array([list(mixes[agent]) == [move] for agent, move in switches])
             gain = test.estimate(gains, changes_nothing)
-            replies.exploitability.append(Figure(*(float(max(part.max(), 0)) for part in gain)))
+            largest = [float(part.max(initial=0)) for part in gain]
+            replies.exploitability.append(Figure(*largest))
             is_worth_adding = (gain.value > test.tolerance) & (gain.low > 0)
             for place in np.flatnonzero(is_worth_adding):
                 agent, move = switches[place]

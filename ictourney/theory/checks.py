@@ -29,10 +29,9 @@ class Simulated(NamedTuple):
 
     @classmethod
     def mean_of(cls, draws: Floats) -> "Simulated":
-        # The second term keeps an event that was never seen from looking impossible.
-        return cls(
-            float(draws.mean()), float(np.hypot(_Z95 * draws.std() / np.sqrt(len(draws)), 3 / len(draws)))
-        )
+        usual = _Z95 * draws.std() / np.sqrt(len(draws))
+        unseen = 3 / len(draws)  # so that an event that was never seen does not look impossible
+        return cls(float(draws.mean()), float(np.hypot(usual, unseen)))
 
     @classmethod
     def variance_of(cls, draws: Floats) -> "Simulated":

@@ -84,9 +84,8 @@ def stabilising_transform(
     for sign in (1, -1):
         points, slopes = domain.point(sign * _STEPS)
         inside = np.clip(points, np.nextafter(low, high), np.nextafter(high, low))
-        halves.append(
-            CubicSpline(_STEPS, slopes / np.sqrt(_positive_values(variance, inside))).antiderivative()
-        )
+        deviations = np.sqrt(_positive_values(variance, inside))
+        halves.append(CubicSpline(_STEPS, slopes / deviations).antiderivative())
     return StabilisingTransform(domain, *halves)
 
 

@@ -155,8 +155,11 @@ class Private:
 
     def joining(self, table: Table, unit: int | None, taken: Collection[int]) -> tuple["Private", int]:
         """This file with the kind of ids that the table has most of, and the table's column of those."""
-        found = [(one, one._unit_column(table, taken) if unit is None else unit) for one in self._by_any_ids]
-        return max(found, key=lambda pair: len(set(pair[0]._places_in(table, pair[1]).tolist()) - {UNKNOWN}))
+        variants = self._by_any_ids
+        columns = [one._unit_column(table, taken) if unit is None else unit for one in variants]
+        matches = [_count_known(one._places_in(table, at)) for one, at in zip(variants, columns, strict=True)]
+        best = int(np.argmax(matches))
+        return variants[best], columns[best]
 
     @cached_property
     def _by_any_ids(self) -> list["Private"]:
@@ -182,7 +185,7 @@ class Private:
         headed = list(dict.fromkeys([*customers, *id_columns(table)]))
         others = [column for column in range(table.width) if column not in taken]
         found = {column: self._places_in(table, column) for column in exact or headed or others or [0]}
-        matches = {column: len(set(places.tolist()) - {UNKNOWN}) for column, places in found.items()}
+        matches = {column: _count_known(places) for column, places in found.items()}
         best = max(matches, key=matches.__getitem__)
 
         # Orders and customers are often both numbered from 1, so a column of order numbers matches too.
@@ -214,3 +217,7 @@ class Private:
         folded = [one.casefold() for one in self.ids]
         times = Counter(folded)
         return {one: place for place, one in enumerate(folded) if times[one] == 1}
+
+
+def _count_known(places: Ints) -> int:
+    return len(set(places.tolist()) - {UNKNOWN})

@@ -113,6 +113,7 @@ def _period(period: Period) -> str:
 
 
 def _verdict(card: Card) -> str:
+    """The first sentences: a winner, a better bet, or why there is neither."""
     if card.lottery:
         lottery = card.lottery
         chances = listing(f"{agent} {chance:.1%}" for agent, chance in lottery["chances"].items())

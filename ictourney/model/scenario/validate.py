@@ -49,6 +49,7 @@ _CURES = {
 
 
 def validate(written: Mapping[str, Any], source: str) -> Scenario:
+    """The market comes first, since its kind says what an action is. Then defaults, and then the rest."""
     data = dict(written)
     for key in data.keys() - Scenario.model_fields.keys():
         hint = _misplaced(str(key)) or suggestion(str(key), Scenario.model_fields)
@@ -154,6 +155,7 @@ def _require_menu(agent: AgentSettings, market: MenuSettings, source: str) -> No
 
 
 def _checked(model: type[Model], data: Any, source: str, prefix: str) -> Model:
+    """Pydantic's first complaint becomes one message, with the key and the cure."""
     try:
         return model.model_validate(data)
     except ValidationError as failure:

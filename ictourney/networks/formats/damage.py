@@ -128,6 +128,7 @@ _MENDS: dict[str | None, Callable[[str], str]] = {"whole": _whole, "lower": str.
 
 
 def _signs(nodes: list[str]) -> Iterator[str]:
+    """A clause for each sign that a spreadsheet or an export has changed these ids."""
     joined = "\n".join(["", *nodes])
     keep = "or to text if they are right."
     odd = (

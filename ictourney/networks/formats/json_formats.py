@@ -28,12 +28,12 @@ def _parse(name: str, text: str) -> Any:
     try:
         return json.loads(text)
     except json.JSONDecodeError as error:
-        try:  # as Python prints it, or an edge on each line
-            return ast.literal_eval(
-                f"[{','.join(line.strip().rstrip(',') for line in text.splitlines() if line.strip())}]"
-                if error.msg == "Extra data" or text.lstrip()[0] == "("
-                else text.strip()
-            )
+        literal = text.strip()  # as Python prints it, or with an edge on each line
+        if error.msg == "Extra data" or literal.startswith("("):
+            edges = [line.strip().rstrip(",") for line in text.splitlines() if line.strip()]
+            literal = f"[{','.join(edges)}]"
+        try:
+            return ast.literal_eval(literal)
         except (ValueError, SyntaxError, MemoryError):
             raise InputError(
                 f"{name}, line {error.lineno}: this is not valid JSON ({error.msg}). Mend it, or "

@@ -135,6 +135,7 @@ def _require_no_cut_matrix(table: Table) -> None:
 
 
 def _listing(table: Table, options: ReadOptions, has_row_labels: bool) -> Listing:
+    """The edges of a square table, whose rows and columns must name the same nodes."""
     columns = table.columns(*range(table.width))
     row_ids = columns.pop(0).cells() if has_row_labels else None
     column_ids = table.header[has_row_labels:] if table.header else None

@@ -22,6 +22,7 @@ _SIZE_LINE = re.compile(r"^[ \t]*([^%#\s].*)", re.MULTILINE)
 
 
 def read_matrix_market(name: str, text: str, options: ReadOptions) -> Listing:
+    """The banner says whether the matrix is dense or symmetric, and the line of sizes what must follow."""
     banner = BANNER.match(text)
     size_line = _SIZE_LINE.search(text)
     words = banner[1].lower().split() if banner else []

@@ -20,6 +20,7 @@ _RELATION = re.compile(r"^\s*\d+\s*:")  # before an edge, where a network has se
 
 
 def read_pajek(name: str, text: str, options: ReadOptions) -> Listing:
+    """A line that starts with * opens a section, which says how the lines below it are read."""
     labels: list[str | None] = []
     edges: list[tuple[int, int, str, int, bool]] = []  # ends, value, line, and whether it runs both ways
     section = ""

@@ -50,6 +50,7 @@ class Records:
             )
 
     def listing(self, options: ReadOptions, prefers_labels: bool = False) -> Listing:
+        """Number the nodes, of which some may appear only as the end of an edge."""
         ends = [end for edge in self.edges for end in edge[:2]]
         place = {node: index for index, node in enumerate(dict.fromkeys([*self.nodes, *ends]))}
         ids = list(place)

@@ -37,6 +37,7 @@ def read_xml(name: str, text: str, options: ReadOptions) -> Listing:
 
 
 def _graphml(name: str, root: Element) -> Records:
+    """Nodes and edges, with their data under each key's own name, and its default where they have none."""
     keys = root.findall("key")
     titles = {key.get("id"): key.get("attr.name") or key.get("id", "") for key in keys}
     defaults = {

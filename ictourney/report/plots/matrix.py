@@ -24,6 +24,7 @@ def draw_matrix(
     columns: Sequence[object],
     colours: str,
 ) -> Any:
+    """A heat map of shares, with the figures written in its cells."""
     values = 100 * np.array(cells, dtype=float)
     image = axes.imshow(values[..., 0], cmap=colours, vmin=0, vmax=100, aspect="auto")
     slanted: dict[str, Any] = (

@@ -29,9 +29,9 @@ def doubtful_comments(
     """The lines among the doubtful rows that are comments. Refuses where the file cannot settle it."""
     later_cells = {cell.strip()[:1] for row in (*sure, *doubtful) for cell in row.cells[1:]}
     mostly_marked = len(doubtful) >= len(sure)
+    full_rows = [row.cells for row in sure[1:] if len(row.cells) == width]
     numeric = [
-        bool(sure[1:])
-        and all(looks_numeric(row.cells[index].strip()) for row in sure[1:] if len(row.cells) == width)
+        len(sure) > 1 and all(looks_numeric(cells[index].strip()) for cells in full_rows)
         for index in range(width)
     ]
     numbered = [row for row in doubtful if _ORDER_NUMBER.fullmatch(row.cells[0].strip())]

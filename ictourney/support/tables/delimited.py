@@ -77,12 +77,10 @@ def parse_lines(
     if pads and rows:
         width = max(len(row.cells) for row in rows)
         ids = {cell for row in rows[1:HEAD_ROWS] for cell in row.cells}
-        is_title = len(rows[0].cells) != usual_width(rows) and not (
-            rows[0].cells[0] in ids or looks_numeric(rows[0].cells[0])
-        )
-        rows[is_title:] = [
-            Row(row.line, row.cells + [""] * (width - len(row.cells))) for row in rows[is_title:]
-        ]
+        first = rows[0].cells
+        starts_with_an_id = first[0] in ids or looks_numeric(first[0])
+        is_title = len(first) != usual_width(rows) and not starts_with_an_id
+        rows[is_title:] = [row.padded(width) for row in rows[is_title:]]
     return replace(table_of(name, rows), comments=sorted(skipped), delimiter=delimiter)
 
 

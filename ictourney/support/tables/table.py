@@ -17,6 +17,9 @@ class Row(NamedTuple):
     line: int
     cells: list[str]
 
+    def padded(self, width: int) -> "Row":
+        return Row(self.line, self.cells + [""] * (width - len(self.cells)))
+
 
 def renumbered(codes: Ints, count: int) -> tuple[Ints, Ints]:
     """Codes below `count`, numbered anew in the order in which they appear, and the old code of each."""

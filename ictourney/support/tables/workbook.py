@@ -37,7 +37,7 @@ def read_workbook(file: File, sheet: str | None, comments: bool | None) -> Table
     if comments is not False:
         rows = [row for row in rows if not is_evident_comment(",".join(row.cells))]
     width = max((len(row.cells) for row in rows), default=0)
-    table = table_of(file.name, [Row(row.line, row.cells + [""] * (width - len(row.cells))) for row in rows])
+    table = table_of(file.name, [row.padded(width) for row in rows])
     return replace(table, hint=_STACK) if len(filled) > 1 else table
 
 

@@ -69,6 +69,7 @@ def _require_same_python(client: Any, address: str) -> None:
 
 @contextmanager
 def cluster_executor(packed: bytes, address: str) -> Iterator[ClusterExecutor]:
+    """Run a job's tasks on the Dask scheduler at this address."""
     try:
         from distributed import Client, KilledWorker
     except ImportError:

@@ -32,6 +32,7 @@ class FirstStep(NamedTuple):
 
 
 def first_step(study: Study, design_name: str) -> FirstStep:
+    """The `assign` command that starts a trial of this design, or else what to do in Python."""
     design = pick_design(study.designs, design_name, study.scenario.source)
     parameters = dict(design.plugin.parameters)
     holdout = parameters.pop("holdout", 0)

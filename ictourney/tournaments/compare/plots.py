@@ -180,6 +180,7 @@ def _against_natural(rates: _Rates, canvas: Canvas) -> None:
 
 
 def seeds_and_reach(record: Record, canvas: Canvas) -> None:
+    """A sample of the network, with a panel for each campaign's seeds and whom they reach."""
     drawing = record.drawing
     assert drawing is not None
     groups = np.array(drawing["groups"])

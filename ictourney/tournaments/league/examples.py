@@ -68,7 +68,8 @@ def _played(game: GameCore, strategy: str, profile: Sequence[Move]) -> ExampleRo
     if sources := game.sources(profile):
         counted = sources.map(lambda folds: folds.sum(axis=2))  # [agent]
         own = counted.estimate().within(NEVER_NEGATIVE).at(0)
-        rival = counted.map(lambda folds: folds[:, 1:].mean(axis=1)).estimate().within(NEVER_NEGATIVE).at()
+        of_a_rival = counted.map(lambda folds: folds[:, 1:].mean(axis=1))
+        rival = of_a_rival.estimate().within(NEVER_NEGATIVE).at()
     action = game.choices[0].action(profile[0])
     return ExampleRow(
         strategy=strategy,

@@ -66,7 +66,8 @@ class PowerGauge(Gauge):
         )
         if causes:
             return f"{still}. More data does not remove {', or '.join(causes)}."
-        if claims.lead(Figure(*(part - self.target for part in largest.power))) is Lead.TOO_CLOSE:
+        over_target = Figure(*(part - self.target for part in largest.power))
+        if claims.lead(over_target) is Lead.TOO_CLOSE:
             return f"{still}, which {Lead.TOO_CLOSE.value}. Raise rounds."
         return f"{still}. The design cannot see the difference between the vendors."
 

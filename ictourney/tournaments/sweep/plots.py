@@ -64,7 +64,8 @@ def heat_map(record: Record, canvas: Canvas) -> None:
     (across, columns), (down, rows) = list(record.varied.items())[:2]
     designs = designs_in(record)
     count = 2 * len(designs)
-    grid = canvas.panels(1.6 + count * (0.9 + 0.36 * min(max(len(rows), 3), 11)), count).reshape(2, -1)
+    panel_height = 0.9 + 0.36 * min(max(len(rows), 3), 11)
+    grid = canvas.panels(1.6 + count * panel_height, count).reshape(2, -1)
     for panels, name, colours in zip(grid, ("max_profit", "power"), ("Purples", "Greens"), strict=True):
         found = _worst(record, name, [across, down])
         for axes, design in zip(panels, designs, strict=True):
