@@ -1,9 +1,10 @@
 """A league for a whole class, on the scenario `race`."""
 
 import tempfile
+from functools import cache
 from pathlib import Path
 
-from common import Report, Usage, command
+from common import Report, Usage, command, latest_release
 
 _ENTRY = """import ictourney
 
@@ -34,14 +35,15 @@ def write_class(folder: Path, students: int) -> None:
         (folder / f"entry-{student:03}.py").write_text(_ENTRY.format(body=body))
 
 
-def _league_of(students: int) -> Usage:
+@cache
+def _league_of(students: int, version: Path | None = None) -> Usage:
     """As a whole process, with its files saved. The memory is that of the largest process."""
-    command("league", "race", "--set", "league.setups=1")  # compiles, if need be
+    command("league", "race", "--set", "league.setups=1", folder=version)  # compiles, if need be
     with tempfile.TemporaryDirectory() as scratch:
         entries = Path(scratch, "entries")
         entries.mkdir()
         write_class(entries, students)
-        usage = command("league", "race", "--entries", entries, "--out", Path(scratch, "out"))
+        usage = command("league", "race", "--entries", entries, "--out", Path(scratch, "out"), folder=version)
         ranked = len(Path(scratch, "out", "leaderboard.csv").read_text().splitlines()) - 1
     assert ranked == students
     return usage
@@ -50,9 +52,12 @@ def _league_of(students: int) -> Usage:
 def class_of_30(report: Report) -> None:
     seconds, memory, _ = _league_of(30)
     report.check(seconds < 120, f"30 entries: {seconds:.0f} s (under 120), and {memory:.0f} MiB")
+    released = _league_of(30, latest_release()).seconds
+    report.show(f"that is {seconds / released:.2f} times the latest release's {released:.0f} s")
 
 
 def class_of_300(report: Report) -> None:
-    """A figure, with no target."""
     seconds, memory, _ = _league_of(300)
-    report.show(f"300 entries: {seconds / 60:.0f} minutes, and {memory:.0f} MiB")
+    growth = seconds / _league_of(30).seconds
+    line = f"300 entries: {seconds / 60:.0f} minutes, or {growth:.1f} times as long as 30 (at most 10)"
+    report.check(growth <= 10, f"{line}, and {memory:.0f} MiB")
