@@ -5,11 +5,12 @@ seat and its opponent has all the others.
 """
 
 from collections.abc import Container, Sequence
-from itertools import product
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
+from ictourney.model.markets.base import QUICK
 from ictourney.model.markets.choices import Action, Move, Moves
 from ictourney.model.strategies.choosing import Chooser, Seated, observes
 from ictourney.play.contests import CONTESTS_AT_ONCE, SingleRounds
@@ -64,7 +65,7 @@ class _Schedule(NamedTuple):
 
 def play_league_setup(study: Study, index: int, memo: Memo, pairs: Bools | None = None) -> LeagueSetup:
     """With several contests, `pairs[strategy, opponent]` may pick some matches. `added` joins such parts."""
-    setup = drawn_setup(study, index, memo)
+    setup = drawn_setup(study, index, memo, detail=QUICK._replace(needs_errors=_keeps_luck(study)))
     setup.rounds = max(1, even_share(study.scenario.rounds, study.league_setups, index))
     games = [GameCore(setup, design) for design in study.designs]
     schedule = _schedule(strategies=len(study.league_names), seats=len(study.players))
@@ -96,10 +97,10 @@ def added(first: LeagueSetup, second: LeagueSetup) -> LeagueSetup:
     return LeagueSetup(designs, first.reading)
 
 
+@lru_cache(1)  # every setup has the same, and a large class takes seconds
 def _schedule(strategies: int, seats: int) -> _Schedule:
-    matches = []
-    for strategy, opponent, seat in product(range(strategies), range(strategies), range(seats)):
-        matches.append([strategy if other == seat else opponent for other in range(seats)])
+    strategy, opponent, seat, other = np.ix_(*map(range, (strategies, strategies, seats, seats)))
+    matches = np.where(other == seat, strategy, opponent).reshape(-1, seats)
     profiles, rows = np.unique(matches, axis=0, return_inverse=True)
     return _Schedule(profiles, rows.reshape(strategies, strategies, seats))
 
@@ -140,12 +141,12 @@ def _wins(games: Sequence[GameCore], chosen: Sequence[Moves], profiles: Ints) ->
     for start in range(0, len(distinct), _PROFILES_AT_ONCE):
         tallies = play_together(games, chosen, distinct[start : start + _PROFILES_AT_ONCE])
         wins = [tally.wins.shared() for tally in tallies]
-        lots.append(wins if _keeps_luck(games[0]) else [one.collapsed() for one in wins])
+        lots.append(wins if _keeps_luck(games[0].setup.study) else [one.collapsed() for one in wins])
     return [Sample.end_to_end(of_game).pick(rows.ravel()) for of_game in zip(*lots, strict=True)]
 
 
-def _keeps_luck(game: GameCore) -> bool:
-    return game.setup.study.league_setups < ENOUGH_SETUPS
+def _keeps_luck(study: Study) -> bool:
+    return study.league_setups < ENOUGH_SETUPS
 
 
 def _outcome(game: GameCore, moves: Moves, wins: Sample, schedule: _Schedule) -> LeagueOutcome:
@@ -154,7 +155,7 @@ def _outcome(game: GameCore, moves: Moves, wins: Sample, schedule: _Schedule) ->
     win_rates = wins.mean[schedule.profile_of, seats].mean(axis=2)
     by_seat = [game.setup.engine.performance(seat, moves[seat]) for seat in game.agents]
     luck = None
-    if _keeps_luck(game):
+    if _keeps_luck(game.setup.study):
         performance = Sample.blended(by_seat, [1 / len(seats)] * len(seats))
         luck = LeagueLuck(by_match.map(lambda folds: folds.mean(axis=2)), by_match.error, performance)
     return LeagueOutcome(
@@ -221,7 +222,7 @@ def _play_repeatedly(game: GameCore, schedule: _Schedule, pairs: Bools) -> Leagu
             squares[strategy, opponent] += wins @ wins
             wins_by_contest[strategy, start:stop] += wins / opponents
     luck = None
-    if _keeps_luck(game):
+    if _keeps_luck(game.setup.study):
         variances = np.maximum(squares / settings.contests - win_rates**2, 0)
         luck = _luck_of_contests(wins_by_contest, np.sqrt(variances / (settings.contests - 1)))
     openings = _openings(game, first_moves)

@@ -57,6 +57,7 @@ class Detail(NamedTuple):
     rehearsal_rounds: int  # unless a strategy asks for another number
     search_divisor: int  # a search may do the usual work divided by this
     least_effort: int  # actions that a search may always rehearse
+    needs_errors: bool = True  # whether the error of measured reach must be carried into the win rates
 
 
 # A scenario's own setup is shown up close, so each of its figures must be precise.

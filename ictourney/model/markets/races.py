@@ -30,6 +30,7 @@ class Races:
         self._runner = RaceWorlds(diffusion.wiring, self.agents)
         self.arcs = len(diffusion.wiring.targets)
         self.worlds = diffusion.worlds  # that measure reach
+        self.needs_errors = detail.needs_errors
         self.planning_worlds = WORLDS
         if not detail.has_small_plans:
             self.planning_worlds *= 8 if self.arcs <= _FEW_ARCS else 2

@@ -107,6 +107,8 @@ class ExpectedRace(RacingCampaigns):
         self._sums = sums
 
     def spreading(self, moves: Moves, lineups: Sequence[Ints]) -> Spread:
+        if not self._races.needs_errors:
+            return self._spreading_without_errors(moves, lineups)
         reaches = [self._races.reach(races_of(moves, profiles)) for profiles in lineups]
 
         def spread(allocations: Sequence[Allocation], batch_number: int, rounds: int) -> list[Scored]:
@@ -114,6 +116,19 @@ class ExpectedRace(RacingCampaigns):
             for profiles, reach, allocation in zip(lineups, reaches, allocations, strict=True):
                 both = self._sums.measured_and_nudged(reach, allocation, rounds)
                 scored.append(Scored(*(ByProfile.listed(profiles, self._by_race(rows)) for rows in both)))
+            return scored
+
+        return spread
+
+    def _spreading_without_errors(self, moves: Moves, lineups: Sequence[Ints]) -> Spread:
+        """The same exposures. A large class has very many races, and counting by fold doubles their cost."""
+        reaches = [self._races.overall_reach(races_of(moves, profiles)) for profiles in lineups]
+
+        def spread(allocations: Sequence[Allocation], batch_number: int, rounds: int) -> list[Scored]:
+            scored = []
+            for profiles, reach, allocation in zip(lineups, reaches, allocations, strict=True):
+                rows = self._sums.exposure(reach, self._races.worlds, allocation)
+                scored.append(Scored(ByProfile.listed(profiles, self._by_race(rows))))
             return scored
 
         return spread

@@ -6,7 +6,12 @@ from ictourney.strategies.free_riding import FreeRiding
 from ictourney.strategies.learner import Learner
 
 import ictourney
+from ictourney.model.markets.base import QUICK
+from ictourney.play.game_core import GameCore
+from ictourney.play.setup import drawn_setup
+from ictourney.support.memo import Memo
 from ictourney.support.plugins.plugin import installed
+from ictourney.tournaments.league.api import league_study
 
 SPILLOVER = REFERENCE / "spillover.toml"
 FEW = {"league.setups": 2}
@@ -245,3 +250,13 @@ def test_a_built_in_learner_can_be_taken_to_another_market(name):
     assert name in set(
         ictourney.league(strategies=[learner], overrides=SMALL | {"league.setups": 2}).standings.strategy
     )
+
+
+def test_a_race_that_carries_no_errors_has_the_same_win_rates():
+    study = league_study(ictourney.load_scenario("race", {"strategies": ["degree"], "rounds": 256}), None)
+    means = []
+    for needs_errors in (True, False):
+        setup = drawn_setup(study, 0, Memo(), detail=QUICK._replace(needs_errors=needs_errors))
+        game = GameCore(setup, study.designs[0])
+        means.append(game.play(game.chosen_moves()).wins.shared().mean)
+    assert means[0].std() > 0 and np.array_equal(*means)
