@@ -136,12 +136,13 @@ def _from_archive(name: str, data: bytes, kind: str, wanted: str | None) -> tupl
         return read_within_limit(name, cast(IO[bytes], opener(found[0]))), found[0]
 
 
-def read_within_limit(name: str, stream: IO[bytes]) -> bytes:
+def read_within_limit(name: str, stream: IO[bytes], expected_size: int = 0) -> bytes:
     """What no memory could hold is still counted, since a larger machine would not help past the limit."""
     most_kept = limits.machine_memory() / _MEMORY_PER_BYTE
     pieces = []
     size = 0
-    while piece := stream.read(_PIECE):
+    at_once = max(_PIECE, expected_size) if expected_size <= most_kept else _PIECE  # one piece needs no copy
+    while piece := stream.read(at_once):
         size += len(piece)
         require_size(name, size)
         if size <= most_kept:

@@ -10,6 +10,7 @@ import pandas as pd
 from ictourney.support.arrays import Floats, Ints, slices
 from ictourney.support.tables.numbers import MISSING
 from ictourney.support.tables.table import Column, first_appearances
+from ictourney.support.threads import in_threads
 
 _LONGEST_PACKED = 64  # bytes
 _LONGEST_REPEATED = 6  # numbers this short are few, so each distinct one is read once
@@ -17,7 +18,7 @@ _LONGEST_REPEATED = 6  # numbers this short are few, so each distinct one is rea
 _MASKS = (255 * np.tri(_LONGEST_PACKED + 1, _LONGEST_PACKED, -1, dtype=np.uint8)).view("<u8")
 _PLAIN = re.compile(r"(-?[0-9]+(\.[0-9]+)?)?")
 _LINE_FEED, _QUOTE, _HASH, _SPACE = b'\n"# '
-_BYTES_AT_ONCE = 1 << 18  # which stay in the processor's cache
+_BYTES_AT_ONCE = 1 << 20  # which stay in the processor's cache
 _ROWS_AT_ONCE = 1 << 13
 
 
@@ -25,7 +26,7 @@ _ROWS_AT_ONCE = 1 << 13
 class RegularCells:
     """Cells are compared as words of eight bytes, so only the distinct ones ever become strings."""
 
-    body: bytes  # with spare bytes at the end, so that any cell can be packed
+    body: bytes
     delimiter: str
     width: int
     breaks: Ints  # -1, and then the position after each cell
@@ -88,8 +89,8 @@ class RegularCells:
         if lengths.max(initial=0) > _LONGEST_PACKED:
             return self._column_by_texts(starts, ends)
         words = self._words(starts, lengths)
-        codes = pd.factorize(_digests(words), size_hint=1024)[0]  # left to itself, its table leaves the cache
-        distinct = words[first_appearances(codes)]
+        codes, firsts = _numbered(_digests(words))
+        distinct = words[firsts]
         if words.shape[1] > 1 and not _are_alike(words, distinct, codes):  # two cells share a digest
             return self._column_by_texts(starts, ends)
 
@@ -98,11 +99,11 @@ class RegularCells:
         padded[:, :-1] = distinct.view(np.uint8)
         is_kept = padded != 0
         is_kept[:, -1] = True
-        joined = padded[is_kept].tobytes().decode(errors="replace")
-        texts = joined.replace('""', '"').split("\0")[:-1]
-        is_bare = (
-            joined.isascii() and not (padded[is_kept] - np.uint8(1) < _SPACE).any()
-        )  # so nothing to strip
+        packed = padded[is_kept]
+        joined = packed.tobytes().decode(errors="replace")
+        texts = joined.replace('""', '"').split("\0")
+        texts.pop()
+        is_bare = joined.isascii() and not (packed - np.uint8(1) < _SPACE).any()  # so nothing to strip
         return Column(codes, texts) if is_bare else Column.merged(codes, texts)
 
     def _column_by_texts(self, starts: Ints, ends: Ints) -> Column:
@@ -115,14 +116,30 @@ class RegularCells:
         """`[cell, word]`: its first bytes, up to a limit, and zeros after its end."""
         lengths = np.minimum(lengths, _LONGEST_PACKED)
         count = max(1, -(-int(lengths.max(initial=0)) // 8))
-        at_each_byte: Ints = np.ndarray(
-            len(self.body) - _LONGEST_PACKED, f"V{8 * count}", self.body, strides=(1,)
-        )
-        words: Ints = at_each_byte[starts].view("<u8").reshape(-1, count)
+        # The last few cells are too near the end to be packed from the body itself.
+        tail = max(len(self.body) - _LONGEST_PACKED, 0)
+        is_in_the_tail = starts >= tail
+        words = _packed(self.body, np.minimum(starts, tail), count)
+        padded_tail = self.body[tail:] + bytes(_LONGEST_PACKED)
+        words[is_in_the_tail] = _packed(padded_tail, starts[is_in_the_tail] - tail, count)
         masks = np.ascontiguousarray(_MASKS[:, :count])
         for rows in slices(len(words), _ROWS_AT_ONCE):
             words[rows] &= masks.take(lengths[rows], axis=0)
         return words
+
+
+def _packed(data: bytes, starts: Ints, count: int) -> Ints:
+    """`[start, word]`: that many words from each start on."""
+    at_each_byte: Ints = np.ndarray(len(data) - 8 * count + 1, f"V{8 * count}", data, strides=(1,))
+    return at_each_byte[starts].view("<u8").reshape(-1, count)
+
+
+def _numbered(digests: Ints) -> tuple[Ints, Ints]:
+    """Each cell's code, and each code's first cell. Exports often repeat a cell on the next lines."""
+    is_new = np.r_[True, digests[1:] != digests[:-1]]
+    run_starts = np.flatnonzero(is_new)
+    codes = pd.factorize(digests[run_starts], size_hint=1024)[0]  # left to itself, its table leaves the cache
+    return codes.repeat(np.diff(run_starts, append=len(digests))), run_starts[first_appearances(codes)]
 
 
 def _digests(words: Ints) -> Ints:
@@ -166,29 +183,30 @@ def regular_cells(body: bytes, delimiter: str, width: int, comments: bool | None
     if _starts_oddly(data, starts[1:], separator, comments):
         return None
     if comments is not False and b"#" in body:
-        hashes = _hashes_after_a_space(data)
+        hashes = _hashes_after_a_space(data).astype(bounds.dtype)
         is_in_a_last_cell = np.searchsorted(bounds, hashes) % width == 0
         if len(hashes) and (comments or delimiter == " " or is_in_a_last_cell.any()):
             return None  # it may start a comment
     lines = np.arange(rows)
     if len(quoted_feeds):
         lines += np.searchsorted(quoted_feeds, starts)
-    return RegularCells(body + bytes(_LONGEST_PACKED), delimiter, width, bounds, lines, has_quotes)
+    return RegularCells(body, delimiter, width, bounds, lines, has_quotes)
 
 
 def _scan(data: Ints, separator: int, has_quotes: bool) -> tuple[Ints, int, Ints]:
     """Where the separators and line feeds are, after a -1; how many are line feeds; where the quotes are."""
-    bounds = [np.array([-1])]
-    quotes = [np.zeros(0, dtype=int)]
-    feeds = 0
-    for part in slices(len(data), _BYTES_AT_ONCE):
-        is_break = data[part] == _LINE_FEED
-        feeds += int(np.count_nonzero(is_break))
-        is_break |= data[part] == separator
-        bounds.append(np.flatnonzero(is_break) + part.start)
-        if has_quotes:
-            quotes.append(np.flatnonzero(data[part] == _QUOTE) + part.start)
-    return np.concatenate(bounds), feeds, np.concatenate(quotes)
+    kind = np.int32 if len(data) < 2**31 else np.int64
+
+    def scan(part: slice) -> tuple[Ints, int, Ints]:
+        is_feed = data[part] == _LINE_FEED
+        breaks = np.flatnonzero(is_feed | (data[part] == separator)) + part.start
+        quotes = np.flatnonzero(data[part] == _QUOTE) + part.start if has_quotes else breaks[:0]
+        return breaks.astype(kind), int(np.count_nonzero(is_feed)), quotes.astype(kind)
+
+    breaks, feeds, quotes = zip(
+        *in_threads(scan, list(slices(len(data), _BYTES_AT_ONCE)), ahead=4), strict=True
+    )
+    return np.concatenate([np.array([-1], dtype=kind), *breaks]), sum(feeds), np.concatenate(quotes)
 
 
 def _quotes_whole_cells(data: Ints, quotes: Ints, separator: int) -> bool:

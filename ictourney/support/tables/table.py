@@ -67,7 +67,8 @@ class Column(NamedTuple):
 
 def first_appearances(codes: Ints) -> Ints:
     """The first row of each code, where codes are numbered in the order in which they appear."""
-    return np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))
+    highest = np.maximum.accumulate(codes)
+    return np.flatnonzero(np.r_[len(codes) > 0, highest[1:] != highest[:-1]])
 
 
 class Cells(Protocol):

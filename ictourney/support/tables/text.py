@@ -126,8 +126,9 @@ def read_file(path: str | Path) -> File:
             member = place.relative_to(archive).as_posix()
             place = archive
         with place.open("rb") as stream:
-            require_size(name, place.stat().st_size)
-            stored = read_within_limit(name, stream)
+            size = place.stat().st_size
+            require_size(name, size)
+            stored = read_within_limit(name, stream, size)
     except FileNotFoundError:
         raise InputError(f"{name}: there is no such file. {_similar_file(Path(path))}") from None
     except IsADirectoryError:
