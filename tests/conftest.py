@@ -1,4 +1,5 @@
 import json
+import os
 import sys
 from typing import NamedTuple
 
@@ -7,6 +8,8 @@ from browsers import program
 from hypothesis import HealthCheck, Phase, settings
 
 from ictourney.cli.main import main
+
+os.environ.setdefault("MPLBACKEND", "agg")  # the manual's examples use pyplot, which must open no window
 
 settings.register_profile(
     "seeded",

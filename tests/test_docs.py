@@ -29,8 +29,8 @@ FIGURE = re.compile(r"([-+]?\d[\d,]*(?:\.\d+)?)%?(?:\s+±(\d[\d,]*(?:\.\d+)?))?"
 
 
 def words_of(text):
-    """The text with a mark in each figure's place, and without the rules of its tables."""
-    return " ".join(FIGURE.sub("#", text).replace("─", "").split())
+    """The text with a mark in each figure's place, and without its tables' rules or Windows' backslashes."""
+    return " ".join(FIGURE.sub("#", text).replace("─", "").replace("\\", "/").split())
 
 
 def figures_of(text):

@@ -103,7 +103,8 @@ def test_a_killed_assign_leaves_no_second_secret(monkeypatch, tmp_path):
             kept = first
         assert sorted(contents(killed)) == ["private-assignment.csv", "sheet-A.csv", "sheet-B.csv"]
         assert str(kept.random_seed) in (killed / "private-assignment.csv").read_text("utf-8")
-        assert (killed / "private-assignment.csv").stat().st_mode & 0o077 == 0
+        if os.name == "posix":  # Windows has access lists instead
+            assert (killed / "private-assignment.csv").stat().st_mode & 0o077 == 0
 
 
 def test_a_folder_of_the_user_s_with_our_name_is_left_alone(write, tmp_path):
