@@ -14,12 +14,13 @@ import numpy as np
 from ictourney.stats import outcomes
 from ictourney.stats.estimates import NEVER_NEGATIVE, SHARE, UNDEFINED, Figure
 from ictourney.stats.outcomes import TrialOutcome
-from ictourney.stats.rows import TypedRow
+from ictourney.stats.rows import LEFT_OUT, TypedRow
 from ictourney.stats.rule import NEGLIGIBLE_SHARE, Candidate, Yardstick, choose
 from ictourney.stats.setup_means import luck_of, over_setups
 from ictourney.support.arrays import Floats, Ints
 
 NOBODY = "nobody"
+NINE_IN_TEN = (0.05, 0.95)  # the ends of a range that holds the real outcome that often
 
 
 class Terms(NamedTuple):
@@ -79,6 +80,10 @@ class OptionRow(TypedRow):
     gamed: Figure
     tricks: list[str]
     recommended: bool
+    net_p05: float | None = None  # these two hold what is really earned nine times in ten
+    net_p95: float | None = None
+    changes_choice: Figure = LEFT_OUT  # this and the next are only in a shop's appraisal
+    holdout: float | None = LEFT_OUT
 
     @property
     def is_trial(self) -> bool:
@@ -253,6 +258,7 @@ class Appraisal:
 
     def _row(self, worth: Worth) -> OptionRow:
         trial = worth.trial
+        low, high = self._real_range(worth)
         return OptionRow(
             option=worth.name,
             design=trial.design if trial else None,
@@ -267,7 +273,28 @@ class Appraisal:
             gamed=over_setups(worth.gamed, SHARE).at(),
             tricks=outcomes.commonest_tricks(trial.outcomes) if trial else [],
             recommended=worth.name == self.choice,
+            net_p05=low,
+            net_p95=high,
         )
+
+    def _real_range(self, worth: Worth) -> list[float]:
+        """Across markets, skills, and who wins. Fixed costs and what `min` leaves out only shift it."""
+        terms = self.terms
+        if trial := worth.trial:
+            trial_sales = np.array([outcome.trial_sales for outcome in trial.outcomes])  # [setup, draw]
+            during = trial.length * terms.value * trial_sales
+            earned = during[..., None] + (terms.horizon - trial.length) * self.earnings
+            chances = np.array([outcome.hire_chances for outcome in trial.outcomes])
+        elif worth.agent is not None:
+            kinds = np.array(self.kinds or range(len(terms.agents)))
+            is_alike = kinds == kinds[terms.agents.index(worth.agent)]
+            earned = terms.horizon * terms.value * self.qualities[..., is_alike]
+            chances = np.ones_like(earned)
+        else:
+            return [0.0, 0.0]
+        shift = worth.net.mean() - np.average(earned, weights=chances)
+        ends = np.quantile(earned.ravel(), NINE_IN_TEN, weights=chances.ravel(), method="inverted_cdf")
+        return [float(end + shift) for end in ends]
 
 
 def _richest(worths: Sequence[Worth]) -> str:

@@ -61,6 +61,17 @@ def test_each_option_is_worth_what_the_formulas_say():
     assert rows["hire:a"].behind.value == rows["two-group:2"].gain.value == pytest.approx(14673 - 11900)
 
 
+@pytest.mark.parametrize(("right", "worst"), [(0.8, 100), (0.96, 200)])
+def test_the_real_range_holds_a_wrong_hire_only_if_that_is_likely_enough(right, worst):
+    rows = appraisal(trial(right=right, scales=[1] * 4)).rows
+    ranges = {name: (row.net_p05, row.net_p95) for name, row in rows.items()}
+    fixed = 2 * (120 - 80) - 107
+    assert ranges["two-group:2"][0] == pytest.approx(fixed + 98 * (worst - 50))
+    assert ranges["two-group:2"][1] == pytest.approx(fixed + 98 * (200 - 30))
+    assert ranges["hire:a"] == pytest.approx((100 * (100 - 30) - 100, 100 * (200 - 30) - 100))
+    assert ranges["nobody"] == (0, 0)
+
+
 def test_agents_of_one_kind_are_told_apart_by_their_fees_and_not_by_luck():
     lucky = replace(outcome(), qualities=np.array([[10.0, 30], [10, 20]]))
     made = appraisal(PlayedTrial("two-group", 2, [lucky] * 4), trial_cost=10**6)
