@@ -18,6 +18,11 @@ def about(figure: Figure, gap: Figure | None = None) -> str:
     return _rounded(size, min(_step(figure, gap), size))
 
 
+def roughly(amount: float, largest: float) -> str:
+    """One of several sums, of which the `largest` keeps three digits."""
+    return _rounded(amount, abs(largest) / 100)
+
+
 def from_to(figure: Figure) -> str:
     """The ends of its interval: -300 to 900."""
     step = _step(figure)

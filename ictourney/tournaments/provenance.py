@@ -35,13 +35,14 @@ def provenance(study: Study) -> dict[str, Any]:
         "scenario": scenario,
         "source": study.scenario.source,
         "engine": study.engine,
-        "versions": {
-            "ictourney": ictourney.__version__,
-            "python": platform.python_version(),
-            **{library: version(library) for library in _LIBRARIES},
-        },
+        "versions": versions(),
         "inputs": study.inputs,
     }
+
+
+def versions() -> dict[str, str]:
+    libraries = {library: version(library) for library in _LIBRARIES}
+    return {"ictourney": ictourney.__version__, "python": platform.python_version(), **libraries}
 
 
 def plain(value: Any, with_fields: bool = True) -> Any:

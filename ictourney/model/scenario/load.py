@@ -49,7 +49,12 @@ def extended(
     source: ScenarioSource, overrides: Mapping[str, Any], extras: Mapping[str, list[Any]]
 ) -> Scenario:
     """Load with more `strategies` and `designs`. Every agent gets the strategies."""
-    written, name, sha256 = _written(source)
+    written, name, sha256 = as_written(source)
+    if "shop" in written:
+        raise InputError(
+            f"{name}: this is the file of a shop's trial, which only appraise and assign take. To simulate "
+            "vendors on a network, start from ictourney new scenario NAME."
+        )
 
     def add_extras() -> None:
         for key, entries in extras.items():
@@ -86,7 +91,8 @@ def _lists(entries: list[Any], name: str) -> bool:
     return any(entry in (name, {"use": name}, {"kind": name}) for entry in plain)
 
 
-def _written(source: ScenarioSource) -> tuple[dict[str, Any], str, str | None]:
+def as_written(source: ScenarioSource) -> tuple[dict[str, Any], str, str | None]:
+    """Its tables, its name, and the hash of its file."""
     if isinstance(source, Scenario):
         return copied(source._written), source.source, source._sha256
     if isinstance(source, Mapping):
@@ -157,7 +163,7 @@ def _anchor_paths(value: Any, anchored: Callable[[str], str], key: str = "") -> 
         value[:] = [_anchor_paths(inner, anchored, key) for inner in value]
     elif isinstance(value, str):
         is_plugin = key in ("strategies", "use", "designs", "kind", "consumer") and split_reference(value)
-        if is_plugin or key in ("network", "groups", "clusters", "file"):
+        if is_plugin or key in ("network", "groups", "clusters", "file", "orders"):
             return value if value.startswith(("~", BUNDLED)) else anchored(value.replace("\\", "/"))
     return value
 
@@ -166,6 +172,8 @@ def _may_be_path(key: str, table: dict[str, Any], name_of_table: str) -> bool:
     """A user's plug-in may have parameters with the same names as our paths."""
     if key == "file":
         return name_of_table in ("groups", "base_rate", "clusters")
+    if key == "orders":
+        return name_of_table == "shop"
     if key == "clusters":
         design = built_in_designs().get(str(table.get("kind")))
         return design is not None and design.takes_clusters

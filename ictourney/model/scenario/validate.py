@@ -1,7 +1,7 @@
 """From a written scenario to a checked one, with the first mistake put into one plain sentence."""
 
 import string
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, TypeVar, cast
 
 from pydantic import ValidationError
@@ -21,6 +21,8 @@ from ictourney.support.errors import InputError, clipped, counted, cure_for_quot
 Model = TypeVar("Model", bound=Settings)
 
 _ONLY_IN_DECISION = DecisionSettings.model_fields.keys() - Scenario.model_fields.keys()
+# For a key that is not known: from the model, the key's place, and the dotted keys above it.
+_Hint = Callable[[type[Settings], Sequence[str | int], str], str]
 _TABLES: dict[object, type[Settings]] = {
     "network": Generator,
     "groups": Groups,
@@ -65,7 +67,7 @@ def validate(written: Mapping[str, Any], source: str) -> Scenario:
             f"{source}: market.rivalry says whether campaigns race through a network, and the {kind} market "
             'has none. Remove it, or use a scenario whose market.kind is "network".'
         )
-    data["market"] = _checked(market_model, market, source, "market")
+    data["market"] = checked(market_model, market, source, "market")
     for key in ("strategies", "designs", "agents"):
         if key not in data and (default := default_for(key, written)):
             data[key] = default
@@ -74,15 +76,13 @@ def validate(written: Mapping[str, Any], source: str) -> Scenario:
             {"name": string.ascii_letters[index % 52], **agent} if isinstance(agent, dict) else agent
             for index, agent in enumerate(data["agents"])
         ]
-    scenario = _checked(Scenario, data, source, "")
+    scenario = checked(Scenario, data, source, "")
     names = [agent.name for agent in scenario.agents]
     for agent in scenario.agents:
         if names.count(agent.name) > 1:
             raise InputError(f'{source}: two vendors are called "{agent.name}". Rename one.')
         for name, action in agent.actions.items():
-            agent.actions[name] = _checked(
-                action_model, action, source, f"agents.{agent.name}.actions.{name}"
-            )
+            agent.actions[name] = checked(action_model, action, source, f"agents.{agent.name}.actions.{name}")
         if isinstance(scenario.market, MenuSettings):
             _require_menu(agent, scenario.market, source)
     if scenario.rounds < scenario.setups:
@@ -109,7 +109,7 @@ def _require_range(
             raise InputError(f"{where}: {key} cannot be {end:g}. Give a number from 0 to 1.")
         trial = {"market": copied(written)}
         override(trial, key, end, where)
-        _checked(type(market), trial["market"], where, "market")
+        checked(type(market), trial["market"], where, "market")
 
 
 def _real_keys(settings: Settings, prefix: str) -> Iterator[str]:
@@ -124,7 +124,7 @@ def _real_keys(settings: Settings, prefix: str) -> Iterator[str]:
 
 def checked_groups(written: Any, source: str, key: str) -> Groups:
     """A file of labels, or a table like that of `market.groups`."""
-    return _checked(Groups, {"file": written} if isinstance(written, str) else written, source, key)
+    return checked(Groups, {"file": written} if isinstance(written, str) else written, source, key)
 
 
 def _misplaced(key: str) -> str | None:
@@ -154,7 +154,19 @@ def _require_menu(agent: AgentSettings, market: MenuSettings, source: str) -> No
                 )
 
 
-def _checked(model: type[Model], data: Any, source: str, prefix: str) -> Model:
+def _hint_in_a_scenario(model: type[Settings], place: Sequence[str | int], above: str) -> str:
+    key = str(place[-1])
+    table = _TABLES.get(place[0], model) if len(place) > 1 else model
+    if key in Scenario.model_fields:
+        return f"It belongs at the top of the file, above every [table], or in --set {key}=VALUE."
+    if table is not DecisionSettings and key in _ONLY_IN_DECISION:
+        return f"Did you mean decision.{key}?"
+    return suggestion(key, table.model_fields, above)
+
+
+def checked(
+    model: type[Model], data: Any, source: str, prefix: str, hint_for: _Hint = _hint_in_a_scenario
+) -> Model:
     """Pydantic's first complaint becomes one message, with the key and the cure."""
     try:
         return model.model_validate(data)
@@ -165,17 +177,9 @@ def _checked(model: type[Model], data: Any, source: str, prefix: str) -> Model:
     cause = error["type"]
     path = _path(prefix, place, data)
     if cause == "extra_forbidden":
-        table = _TABLES.get(place[0], model) if len(place) > 1 else model
-        hint = suggestion(str(place[-1]), table.model_fields, path.removesuffix(str(place[-1])))
-        if place[-1] in Scenario.model_fields:
-            hint = f"It belongs at the top of the file, above every [table], or in --set {place[-1]}=VALUE."
-        elif table is not DecisionSettings and place[-1] in _ONLY_IN_DECISION:
-            hint = f"Did you mean decision.{place[-1]}?"
-        here = (
-            f" of the {data['kind']} market"
-            if isinstance(data.get("kind"), str) and "Did you" not in hint
-            else ""
-        )
+        hint = hint_for(model, place, path.removesuffix(str(place[-1])))
+        names_the_market = isinstance(data.get("kind"), str) and "Did you" not in hint
+        here = f" of the {data['kind']} market" if names_the_market else ""
         raise InputError(f"{source}: {path} is not a setting{here}. {hint}")
     if cause == "missing":
         raise InputError(f"{source}: {path} is missing. Add it.")

@@ -3,7 +3,7 @@
 Options rise and fall together with the market, so only their gaps show which is better.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import cycle
 
 from matplotlib.axes import Axes
@@ -25,20 +25,26 @@ _MOST_TICKS = 8
 
 
 def money_by_length(record: Record, canvas: Canvas) -> None:
-    """A curve for each design, and a level line for each option without a trial."""
-    rows = record.rows(OptionRow)
     period = record.scenario["decision"]["period"]
+    remark = ", with 95% intervals. A trial clearly pays if its whole bar is above 0"
+    draw_gains(record.rows(OptionRow), canvas, period, lambda trial: str(trial.design), remark)
+
+
+def draw_gains(
+    rows: Sequence[OptionRow], canvas: Canvas, period: str, kind_of: Callable[[OptionRow], str], remark: str
+) -> None:
+    """A curve for each kind of trial, and a level line for each option without a trial."""
     trials = [row for row in rows if row.is_trial]
     others = sorted((row for row in rows if not row.is_trial), key=lambda row: -row.net.value)
     if canvas.is_users:  # which may have no room to name every line
         others = [row for row in others if row is others[0] or row.recommended]
-    looks = design_looks(str(row.design) for row in trials)
+    looks = design_looks(map(kind_of, trials))
     axes = canvas.axes(3.4 + 0.12 * (len(looks) + len(others)))
 
     lines = {}  # by their names in the legend
-    for design in dict.fromkeys(str(row.design) for row in trials):
-        own = [row for row in trials if row.design == design]
-        lines[design] = _curve(axes, own, looks[design])
+    for kind in dict.fromkeys(map(kind_of, trials)):
+        own = [row for row in trials if kind_of(row) == kind]
+        lines[kind] = _curve(axes, own, looks[kind])
     lines |= _levels(axes, others, trials, period, is_brief=canvas.is_users)
     for row in trials:
         if row.recommended:
@@ -52,9 +58,7 @@ def money_by_length(record: Record, canvas: Canvas) -> None:
     axes.set_xlabel(label(f"Length of the trial, in {plural(period)}", 44))
     axes.set_ylabel(label("Gain over the best option without a trial", 24))
     axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: exactly(value)))
-    canvas.title(
-        "What each option gains", ", with 95% intervals. A trial clearly pays if its whole bar is above 0"
-    )
+    canvas.title("What each option gains", remark)
     canvas.legend(list(lines.values()), list(lines))
 
 
