@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from ictourney.field.orders.reading import Export, Rows
-from ictourney.support.arrays import Floats
+from ictourney.support.arrays import Floats, Ints
 from ictourney.support.errors import InputError, clipped
 from ictourney.support.tables.numbers import MISSING
 from ictourney.support.tables.regular import RegularCells
@@ -130,6 +130,32 @@ def day_column(export: Export, filtered: Collection[int] = ()) -> int | None:
     return next(iter([column for column in likely if column in filtered] or of_the_order or likely), None)
 
 
+def days_of(rows: Rows, export: Export) -> Ints:
+    """Each row's day, numbered as `date.toordinal` does. The export must have a column of days."""
+    starts = _starts(export, export.columns["day"])[rows.places]
+    for row in np.flatnonzero(np.isnan(starts))[:1]:
+        place = rows.table.place(int(rows.places[row]))
+        raise InputError(
+            f'{place}: this order has no day in "{export.heading("day")}". Fill it in, or delete the row.'
+        )
+    return (starts // DAY).astype(np.int32)
+
+
+def days_in(export: Export) -> Ints:
+    """The same for every line that has a day, whether or not it counts."""
+    starts = _starts(export, export.columns["day"])
+    if np.isnan(starts).all():
+        raise InputError(f'{export.table.name}: "{export.heading("day")}" holds no day. Check the export.')
+    return (starts[~np.isnan(starts)] // DAY).astype(np.int32)
+
+
+def _starts(export: Export, column: int) -> Floats:
+    table = export.table
+    cells = iso_days(table, column) or table.columns(column)[0]
+    days = read_days(cells.values, export.date_order, lambda code: table.place(cells.first_row(code)))
+    return days.starts[cells.codes]
+
+
 def period_of(rows: Rows, export: Export, filtered: Collection[int]) -> Period | None:
     """The first and last day, if there are dates. A filter may have set one end only."""
     table = rows.table
@@ -137,14 +163,12 @@ def period_of(rows: Rows, export: Export, filtered: Collection[int]) -> Period |
     if column is None or not len(rows):
         return None
     heading = table.heading(column)
-    cells = iso_days(table, column) or table.columns(column)[0]
     try:
-        days = read_days(cells.values, export.date_order, lambda code: table.place(cells.first_row(code)))
+        starts = _starts(export, column)[rows.places]
     except InputError:
         if "day" in export.columns:
             raise
         return Period(heading, None)
-    starts = days.starts[cells.codes[rows.places]]
     if np.isnan(starts).all():
         return Period(heading, None)
     first = datetime.date.fromordinal(int(np.nanmin(starts) // DAY))

@@ -24,6 +24,7 @@ from ictourney.support.errors import InputError, clipped, counted, listing
 from ictourney.support.tables.numbers import is_number, parse_numbers
 from ictourney.support.tables.table import Column, Table, simplified
 
+HIDDEN_ID = "(an id)"
 _ORDERINGS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _COMPARISON = re.compile("!=|<=|>=|==|=|<|>")
 _LONG_ID = re.compile(r"\d{16,}")  # more digits than a float holds
@@ -274,5 +275,5 @@ def _for_a_page(condition: Condition, export: Export) -> str:
     table = export.table
     private = [export.columns.get("unit"), *customer_columns(table), *id_columns(table)]
     if condition.value and (condition.column in private or "@" in condition.value):
-        return f"{table.heading(condition.column)}{condition.comparison}(an id)"
+        return f"{table.heading(condition.column)}{condition.comparison}{HIDDEN_ID}"
     return condition.text

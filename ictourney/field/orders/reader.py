@@ -62,7 +62,8 @@ def _less_refunds(rows: Rows, refund: str, orders: Orders | None, export: Export
     except InputError:
         if "=" not in refund:
             raise
-        is_refund = Condition.parse(refund, export, "--refund").require_match(rows.places)
+        condition = Condition.parse(refund, export, "--refund")
+        is_refund = condition.require_match(np.arange(len(table)))[rows.places]
         outcomes = np.where(is_refund, -abs(rows.outcomes), rows.outcomes)
         return replace(rows, outcomes=outcomes), Aside(
             f"{counted(int(is_refund.sum()), 'row')} taken off as refunds."

@@ -40,17 +40,17 @@ CURRENCY_CODES = (
     "USD|EUR|GBP|JPY|CNY|CHF|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|RON|INR|BRL|MXN|KRW|SGD|HKD|ZAR|AED|TRY|ILS"
 )
 _SIGN = r"(?:(?:US|CA|AU|NZ|HK|MX|CN|JP) ?|[RACS])?[$€£¥₹₩₽₺₪₴₫฿₱₦]|kr\.?|zł|Kč|Ft|lei|Fr\.|Rs\.?|円|元"
-_CURRENCY = rf"{CURRENCY_CODES}|{_SIGN}"
+CURRENCY = rf"{CURRENCY_CODES}|{_SIGN}"
 # What keeps a spreadsheet from changing a cell, or from running it: '-41.71 and ="007".
 _GUARDED = re.compile(r"""'(?=[-+]?\d)([^']*)|="([^"]*)["]""")
 _TYPED = re.compile(
-    rf"(?P<sign>[-+]?) ?(?P<before>{_CURRENCY})? ?(?P<inner>-?)(?P<digits>[\d.,][\d.,' ]*?)"
-    rf"(?P<exponent>[eE][-+]?\d+)? ?(?P<after>%|{_CURRENCY})?",
+    rf"(?P<sign>[-+]?) ?(?P<before>{CURRENCY})? ?(?P<inner>-?)(?P<digits>[\d.,][\d.,' ]*?)"
+    rf"(?P<exponent>[eE][-+]?\d+)? ?(?P<after>%|{CURRENCY})?",
     re.ASCII,
 )
 # An accounting format writes 0 as "$ -", and -300 as "$(300)", "(300) $" or "300-".
-_ACCOUNTING_ZERO = re.compile(rf"(?:{_CURRENCY}) *-+|-+ *(?:{_CURRENCY})")
-_ACCOUNTING_LOSS = re.compile(rf"((?:{_CURRENCY})?) *(?:\((.+)\)|([\d.,' ]+)-) *((?:{_CURRENCY})?)")
+_ACCOUNTING_ZERO = re.compile(rf"(?:{CURRENCY}) *-+|-+ *(?:{CURRENCY})")
+_ACCOUNTING_LOSS = re.compile(rf"((?:{CURRENCY})?) *(?:\((.+)\)|([\d.,' ]+)-) *((?:{CURRENCY})?)")
 _SPELLINGS = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '")
 _READINGS = {
     decimal: re.compile(
@@ -154,7 +154,7 @@ def _readings(cell: str) -> tuple[float, float]:
 
 def _require_one_currency(cells: Sequence[str], refuse: Callable[[int, str], InputError]) -> None:
     """A cell may have both a sign and a code, as $5 USD does."""
-    marks = [" ".join(re.findall(_CURRENCY, cell)).replace("US $", "US$") for cell in cells]
+    marks = [" ".join(re.findall(CURRENCY, cell)).replace("US $", "US$") for cell in cells]
     signs = list(dict.fromkeys(filter(None, marks)))
     if len(signs) > 1:
         index = marks.index(signs[1])
