@@ -3,10 +3,11 @@
 import os
 import re
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -23,7 +24,7 @@ from ictourney.field.orders.columns import (
 from ictourney.field.orders.reading import open_table
 from ictourney.model.designs.base import Traits, built_in_designs
 from ictourney.report.escaping import csv_text, from_csv_cell
-from ictourney.report.storage.writing import clear_leftovers, locked, write_files
+from ictourney.report.storage.writing import clear_leftovers, json_bytes, locked, write_files
 from ictourney.support.arrays import Floats, Ints
 from ictourney.support.errors import InputError
 from ictourney.support.tables.numbers import unguarded
@@ -31,12 +32,13 @@ from ictourney.support.tables.table import Column, Table, simplified
 
 HOLDOUT_LABEL = "holdout"
 PRIVATE_FILE = "private-assignment.csv"
+SEALED_FILE = "sealed.json"
 # Only a user's design gets this column. Its name may be that of a built-in, now or in a later release.
 OWN_DESIGN = "own_design"
 BEFORE = "before"
 OTHER_IDS = "id:"  # in front of the heading of each further column of ids that the roster had
 UNKNOWN = -1  # the place of an id that was not assigned
-_OUR_NAME = re.compile(r"(private-assignment|sheet-.*)\.csv")
+_OUR_NAME = re.compile(r"(private-assignment|sheet-.*|list-.*)\.csv|sealed\.json")
 
 
 @dataclass(frozen=True)
@@ -56,20 +58,22 @@ class Assignment:
     sheets: dict[str, pd.DataFrame] = field(repr=False)
     random_seed: int = field(repr=False)
     notes: list[str]
+    # These two are only in a shop's trial, whose vendors get no sheet.
+    lists: dict[str, pd.DataFrame] = field(default_factory=dict, repr=False)  # each arm's customers
+    sealed: dict[str, Any] | None = field(default=None, repr=False)
 
     def save(self, directory: str | os.PathLike[str]) -> list[Path]:
-        """Write the private file and each agent's sheet, all or none. Nothing is ever overwritten."""
-        stems = [re.sub(r"[^\w-]+", "_", agent)[:60] for agent in self.sheets]
-        if len({stem.casefold() for stem in stems}) < len(stems):
-            stems = [f"{number}-{stem}" for number, stem in enumerate(stems, start=1)]
-        names = [PRIVATE_FILE, *(f"sheet-{stem}.csv" for stem in stems)]
-        frames = [self.private, *self.sheets.values()]
+        """Write the private file, and each agent's sheet or list, all or none. Nothing is overwritten."""
+        lists = _named("list", self.lists)
+        frames = {PRIVATE_FILE: self.private} | _named("sheet", self.sheets) | lists
         files = {
-            name: csv_text(list(frame.columns), frame.itertuples(index=False)).encode()
-            for name, frame in zip(names, frames, strict=True)
+            name: csv_text(list(one.columns), one.itertuples(index=False)).encode()
+            for name, one in frames.items()
         }
+        if self.sealed:
+            files[SEALED_FILE] = json_bytes(self.sealed)
         folder = Path(directory)
-        paths = [folder / name for name in names]
+        paths = [folder / name for name in files]
         with locked(folder):
             clear_leftovers(folder, _OUR_NAME)
             for path in filter(os.path.lexists, paths):
@@ -78,12 +82,28 @@ class Assignment:
                     "folder."
                 )
             try:
-                write_files(folder, files, secret=[PRIVATE_FILE])
+                write_files(folder, files, secret=[PRIVATE_FILE, SEALED_FILE, *lists])
             except KeyboardInterrupt as stop:
                 if paths[0].exists():
                     stop.add_note(f"The assignment was saved in {folder}.")
                 raise
         return paths
+
+
+def _named(kind: str, frames: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    """By the names of their files."""
+    stems = [re.sub(r"[^\w-]+", "_", agent)[:60] for agent in frames]
+    if len({stem.casefold() for stem in stems}) < len(stems):
+        stems = [f"{number}-{stem}" for number, stem in enumerate(stems, start=1)]
+    return {f"{kind}-{stem}.csv": frame for stem, frame in zip(stems, frames.values(), strict=True)}
+
+
+def sealed_file(assignment: object) -> Path | None:
+    """Where it is, if this is the folder of a shop's trial, or a file in that."""
+    if not isinstance(assignment, str | os.PathLike):
+        return None
+    folder = Path(assignment) if Path(assignment).is_dir() else Path(assignment).parent
+    return folder / SEALED_FILE if (folder / SEALED_FILE).exists() else None
 
 
 @dataclass(frozen=True)
@@ -93,6 +113,7 @@ class Private:
     table: Table
     labels: dict[str, Column]  # unit, and those of `LABELS` that the design has
     design: str
+    before: Floats | None  # each unit's value from before the trial
 
     @classmethod
     def of(cls, assignment: "Assignment | Private | str | os.PathLike[str]") -> "Private":
@@ -116,16 +137,12 @@ class Private:
         labels = {what: labels_in(table, what, what) for what in ("unit", *LABELS) if what in header}
         labels["unit"] = plain_ids(labels["unit"])
         table.require_once(labels["unit"], "customer", "Use the private file as assign wrote it.")
-        return cls(table, labels, labels_in(table, "design", "design").values[0])
+        before = table.numbers_at(header.index(BEFORE)) if BEFORE in header else None
+        return cls(table, labels, labels_in(table, "design", "design").values[0], before)
 
     @property
     def ids(self) -> list[str]:
         return self.labels["unit"].values
-
-    @cached_property
-    def before(self) -> Floats | None:
-        header = self.table.header or []
-        return self.table.numbers_at(header.index(BEFORE)) if BEFORE in header else None
 
     @property
     def holdout(self) -> str | None:
