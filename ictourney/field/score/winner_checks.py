@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ictourney.field.assign.assignment import Private
+from ictourney.field.assign.assignment import BEFORE, Private
 from ictourney.field.findings import Aside, Finding, Passed, Reason, flag
 from ictourney.field.orders.reading import Rows
 from ictourney.field.orders.totals import folded
@@ -20,7 +20,7 @@ from ictourney.support.errors import counted
 from ictourney.support.tables.table import simplified
 
 _MOST_LEVERAGE = 0.9
-_NO_CAMPAIGN = ("holdout", "heldout", "control", "none", "untreated", "baseline")
+NO_CAMPAIGN = ("holdout", "heldout", "control", "none", "untreated", "baseline")
 _SKEWED_MEAN = 0.3  # the skewness of a mean from which its own interval is noticeably too short
 _SKEWED_SALES = 2.5  # small samples pass the first by luck, but seldom this
 _EXTREME_SALES = 18
@@ -55,15 +55,16 @@ def check_leverage(units: Rows, cells: Cells, private: Private | None) -> Iterat
     if len(lone):
         row = np.flatnonzero(~np.isnan(units.outcomes))[lone[0]]
         place = private.table.place(int(row)) if private else units.where(int(row))
-        cure = (
-            "In a copy of that file, cap the column before."
-            if private
-            else "Leave --before out, or cap its column."
+        words = (
+            f"One customer, on {place}, decides the adjustment for past values almost alone, so the interval "
+            "is too narrow."
         )
-        yield Reason(
-            f"One customer, on {place}, decides the adjustment for --before almost alone, so the interval is "
-            f"too narrow. {cure}"
-        )
+        if private is None:
+            yield Reason(f"{words} Leave --before out, or cap its column.")
+        elif BEFORE in (private.table.header or []):
+            yield Reason(f"{words} In a copy of that file, cap the column before.")
+        else:  # they were sealed
+            yield Reason(words, is_final=True)
     else:
         yield Passed("No single customer decides the adjustment for --before.")
 
@@ -73,7 +74,7 @@ def check_winner(cells: Cells, found: Estimates, leads: Leads) -> Iterator[Findi
     name = cells.agents[found.ranking[0]]
     if found.is_tied:
         yield Aside("The top score is tied. The first of the tied vendors is named.")
-    if simplified(name) in _NO_CAMPAIGN:
+    if simplified(name) in NO_CAMPAIGN:
         cure = flag("--holdout", name)
         yield Reason(
             f'"{name}" looks like customers without a campaign, and no vendor. If so, add {cure}.', (cure,)
