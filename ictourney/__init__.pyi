@@ -2,10 +2,12 @@
 
 from . import strategies as strategies  # type: ignore[attr-defined]  # it ships from another folder
 from . import theory as theory
-from .field.assign.api import assign as assign
 from .field.assign.assignment import Assignment as Assignment
-from .field.score.api import score as score
 from .field.score.scorecard import Scorecard as Scorecard
+from .front import appraise as appraise
+from .front import assign as assign
+from .front import load_result as load_result
+from .front import score as score
 from .model.designs.base import Design as Design
 from .model.designs.base import Outcomes as Outcomes
 from .model.designs.base import Trial as Trial
@@ -26,7 +28,6 @@ from .play.game import Game as Game
 from .play.trial_model import TrialModel as TrialModel
 from .support.errors import InputError as InputError
 from .support.errors import WorkerError as WorkerError
-from .tournaments.appraise.api import appraise as appraise
 from .tournaments.compare.api import audit as audit
 from .tournaments.compare.api import compare as compare
 from .tournaments.compare.api import run as run
@@ -34,7 +35,6 @@ from .tournaments.league.api import league as league
 from .tournaments.plan.api import Sizing as Sizing
 from .tournaments.plan.api import plan as plan
 from .tournaments.result import Result as Result
-from .tournaments.result import load_result as load_result
 from .tournaments.sweep.api import sweep as sweep
 
 __version__: str

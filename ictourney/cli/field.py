@@ -13,6 +13,7 @@ from ictourney.cli.options import (
     Json,
     Page,
     TableFlags,
+    overrides_in,
     split_names,
     text,
     with_flag_groups,
@@ -23,12 +24,18 @@ from ictourney.field.score.options import BLOCK_HELP, GROUP_HELP, Flag, Options
 
 @with_flag_groups
 def assign(
-    roster: Annotated[str, Argument(metavar="ROSTER", help="A table with a row for each customer.")],
+    roster: Annotated[
+        str, Argument(metavar="TRIAL|ROSTER", help="A shop's trial, or a table with a row for each customer.")
+    ],
     *,
-    agents: Annotated[str, text("A,B", "The vendors' names.")],
+    start: Annotated[str | None, text("DAY", "For a shop's trial: its first day, as in 2027-03-01.")] = None,
+    settings: Annotated[
+        list[str] | None, text("KEY=VALUE", "For a shop's trial: change a key.", "--set")
+    ] = None,
+    agents: Annotated[str | None, text("A,B", "For a roster: the vendors' names.")] = None,
     design: Annotated[
-        str, text("KIND", "A design that ictourney list shows, or FILE.py[:Class].")
-    ] = "two-group",
+        str | None, text("KIND", "As ictourney list shows, or FILE.py. Default: two-group.")
+    ] = None,
     unit: Annotated[str | None, text("COL", "The column of ids.")] = None,
     group: Annotated[str | None, text("COL", GROUP_HELP)] = None,
     network: Annotated[
@@ -38,9 +45,15 @@ def assign(
     block: Annotated[str | None, text("COL", BLOCK_HELP)] = None,
     cluster: Annotated[str | None, text("COL", "The column of clusters, if the design takes them.")] = None,
     before: Annotated[str | None, text("COL", "Past spending. Adjusting for it sharpens the answer.")] = None,
-    homes: Annotated[str, text("fixed|random", "How each vendor gets a group to call its own.")] = "fixed",
-    holdout: Annotated[float, text("SHARE", "Keep this share of customers out of every campaign.")] = 0.0,
-    disclose: Annotated[str, text("groups|assignment", "What the vendors are told.")] = "groups",
+    homes: Annotated[
+        str | None, text("fixed|random", "How each vendor gets a group. Default: fixed.")
+    ] = None,
+    holdout: Annotated[
+        float | None, text("SHARE", "Keep this share of customers out of every campaign.")
+    ] = None,
+    disclose: Annotated[
+        str | None, text("groups|assignment", "What vendors are told. Default: groups.")
+    ] = None,
     random_seed: Annotated[
         int | None, text("N", "The same number gives the same split. Default: drawn fresh.")
     ] = None,
@@ -54,8 +67,10 @@ def assign(
     with working():
         made = ictourney.assign(
             roster,
-            split_names(agents, "--agents"),
+            None if agents is None else split_names(agents, "--agents"),
             design,
+            start=start,
+            overrides=overrides_in(settings),
             unit=unit,
             group=group,
             network=None if network is None else ictourney.read_network(network, directed),
@@ -68,15 +83,22 @@ def assign(
             random_seed=random_seed,
             **flags.given(),
         )
-        private, *sheets = map(str, made.save(out))
+        private, *files = map(str, made.save(out))
     notes = list(made.notes)
     if directed is not None and network is None:
         notes.append(DIRECTION_UNUSED)
     counts = made.private.agent.value_counts()
     units = {str(agent): int(count) for agent, count in sorted(counts.items(), key=str)}
-    sheet_of = dict(zip(made.sheets, sheets, strict=True))
-    data = {"private": private, "sheets": sheet_of, "units": units, "notes": notes}
-    emit(as_json, data, terminal_blocks(units, sheet_of, private, out, notes), notes)
+    sheet_of = dict(zip(made.sheets, files, strict=False))
+    data: dict[str, Any] = {"private": private, "sheets": sheet_of, "units": units, "notes": notes}
+    if made.sealed:
+        from ictourney.field.shop import sealing
+
+        *lists, sealed = files
+        data |= {"lists": dict(zip(made.lists, lists, strict=True)), "sealed": sealed}
+        emit(as_json, data, sealing.terminal_blocks(made, lists, out), notes)
+    else:
+        emit(as_json, data, terminal_blocks(units, sheet_of, private, out, notes), notes)
 
 
 def _as_flags(options: type) -> type:
@@ -85,8 +107,7 @@ def _as_flags(options: type) -> type:
     for option in fields(options):
         for flag in (extra for extra in get_args(option.type) if isinstance(extra, Flag)):
             declared = text(flag.metavar, flag.help, "--" + option.name.replace("_", "-"))
-            default = field() if flag.is_required else field(default=option.default)
-            group.append((option.name, Annotated[flag.kind | None, declared], default))
+            group.append((option.name, Annotated[flag.kind | None, declared], field(default=option.default)))
     return make_dataclass("Flags", group, kw_only=True)
 
 

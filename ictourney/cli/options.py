@@ -159,8 +159,7 @@ class ScenarioFlags(NetworkFlags, _CommonFlags):
             for key in (*NetworkFlags.__dataclass_fields__, "groups")
             if key in given
         }
-        for key, value in (split_setting(setting, "--set") for setting in self.settings or []):
-            overrides[key] = parse_value(value)
+        overrides |= overrides_in(self.settings)
         return {
             "network": self.network,
             "strategies": self.strategy or [],
@@ -186,6 +185,14 @@ class PlayFlags(ScenarioFlags):
     def options(self) -> dict[str, Any]:
         running = {"workers": self.workers, "scheduler": self.scheduler, "out": self.out, "force": self.force}
         return super().options() | running
+
+
+def overrides_in(settings: list[str] | None) -> dict[str, Any]:
+    """From each `--set`."""
+    from ictourney.model.scenario.overrides import parse_value, split_setting
+
+    pairs = (split_setting(setting, "--set") for setting in settings or [])
+    return {key: parse_value(value) for key, value in pairs}
 
 
 def split_names(names: str, flag: str) -> list[str]:

@@ -51,14 +51,15 @@ def appraise(
     flags: PlayFlags,
     lengths: Annotated[
         list[str] | None,
-        text("4,8,12", "Periods of trial to try. Default: half, once and twice market.length."),
+        text("4,8,12", "Lengths of trial to try. By default there are several around your own."),
     ] = None,
     design: AddedDesigns = None,
 ) -> None:
     """Say whether a trial is worth it, and how long, in money.
 
     This weighs trials against hiring one vendor without a trial, or nobody. Start with: ictourney new trial
-    NAME. To choose a design without any money, use compare. To learn how large a trial must be, use plan.
+    NAME --orders FILE. To choose a design without any money, use compare. To learn how large a trial must
+    be, use plan.
     """
     from ictourney.model.scenario.overrides import parse_value
 

@@ -5,7 +5,7 @@ import importlib
 import json
 import os
 import pkgutil
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -24,6 +24,8 @@ from ictourney.tournaments.record import Record
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_FindJob = Callable[[Mapping[str, Any]], Job[Record] | None]  # from a saved result's scenario
 
 
 class Result(Report):
@@ -119,19 +121,14 @@ def play_job(
     return produce(job, work, options.get("out"), options.get("force", False), unused)
 
 
-def load_result(directory: str | os.PathLike[str]) -> Result:
-    """Give the `Result` that was saved in a folder, or in its `result.json`.
-
-    >>> folder = ictourney.run("paper-3g").save("saved")
-    >>> list(ictourney.load_result(folder).agents.agent)
-    ['a', 'b']
-    """
+def open_result(directory: str | os.PathLike[str], further: _FindJob) -> Result:
+    """`further` gives the job if it belongs to a later room, and otherwise None."""
     path = Path(directory) / RESULT if Path(directory).is_dir() else Path(directory)
     if not path.exists() and (path.parent / UNFINISHED).exists():
         raise InputError(f"{path.parent}: a job was stopped while it saved here. Run that job again.")
     text = read_file(path).text()[0]
     try:
-        return _opened(json.loads(text), path)
+        return _opened(json.loads(text), path, further)
     except InputError:
         raise
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
@@ -141,13 +138,13 @@ def load_result(directory: str | os.PathLike[str]) -> Result:
         ) from None
 
 
-def _opened(data: dict[str, Any], path: Path) -> Result:
+def _opened(data: dict[str, Any], path: Path, further: _FindJob) -> Result:
     if data["format"] > FORMAT:
         raise InputError(
             f"{path}: this result has format {data['format']}, which is newer than the format {FORMAT} "
             "that this version reads. Upgrade ictourney to open it."
         )
-    job = _jobs().get(data["command"])
+    job = further(data.get("scenario", {})) or _jobs().get(data["command"])
     if job is None:
         raise InputError(
             f"{path}: {data['command']} wrote this, and its page is final. Open {PAGE} beside it."

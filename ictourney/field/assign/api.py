@@ -41,19 +41,7 @@ def assign(
     random_seed: int | None = None,
     **reading: Any,
 ) -> Assignment:
-    """Randomise the units of `roster`, a DataFrame or a file, among `agents`, and give an `Assignment`.
-
-    `unit`, `group`, `block` and `cluster` name columns. Groups may instead come from a `network`. `design`
-    is a name that `ictourney list` shows, or a `Design`. `holdout` is the share kept from every agent.
-    `disclose` is "groups" or "assignment", and `homes` is "fixed" or "random". Left out, `random_seed` is
-    drawn fresh. `before` names a column of past spending, which `score` then adjusts for. Other keywords
-    say how to read the file.
-
-    >>> import pandas as pd
-    >>> roster = pd.DataFrame({"id": range(40), "town": ["east", "west"] * 20})
-    >>> ictourney.assign(roster, ["A", "B"], group="town").private.agent.value_counts().tolist()
-    [20, 20]
-    """
+    """From a roster. `ictourney.assign` explains the arguments."""
     names = _agent_names(agents)
     require_choice("disclose", disclose, ("groups", "assignment"))
     require_choice("homes", homes, ("fixed", "random"))

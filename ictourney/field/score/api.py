@@ -4,7 +4,7 @@ The steps are: read the orders, join, total each customer, estimate, check, and 
 back what it found, and `_scorecard` alone turns that into the verdict.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -34,7 +34,7 @@ from ictourney.field.score.cells import Cells, summarise
 from ictourney.field.score.estimates import Estimates, as_designed, drawn_lottery, method_for
 from ictourney.field.score.joining import completed, matched
 from ictourney.field.score.leads import Leads
-from ictourney.field.score.request import Request, with_arguments_of
+from ictourney.field.score.request import Request
 from ictourney.field.score.scorecard import SCORE, Scorecard
 from ictourney.field.score.tables import (
     Context,
@@ -47,49 +47,9 @@ from ictourney.field.score.tables import (
 from ictourney.field.score.weighing import Verdict, weighed
 from ictourney.report.job import produce
 from ictourney.stats.rows import Row, figure_columns
+from ictourney.support.arrays import Floats
 from ictourney.support.errors import InputError
 from ictourney.support.tables.table import Table, simplified
-
-
-@with_arguments_of(Request)
-def score(request: Request) -> Scorecard:
-    """Decide a real trial from a DataFrame or a file of outcomes, and give a `Scorecard`.
-
-    `outcome` names the column of sales. Give the `assignment` (an `Assignment` or its folder), or else
-    name the columns `agent`, `group` and `block`, and the label of the `holdout`.
-
-    For a shop's export, `order` names the column of order ids, so that each order counts once. `where` keeps
-    only some rows, as in ["Status=paid", "Date>=2024-03-01"]. `refund` is a column of refunds, or a condition
-    that their rows meet. `as_is` names columns that need no doubt. `day` names that of the orders' days, and
-    `dates` is "dmy" or "mdy". `unit` names the customers' ids, whose rows `fold` by "mean" or "sum".
-    `missing="zero"` counts absent ones as 0. `cap` is the most that one may count for, as an amount or as
-    "99%". `looks` is how many times you will score this trial as it runs.
-
-    `before` names a column to adjust for, and `cluster` one to take intervals across. `gamma` and
-    `base_rate` correct the estimates for spillover. `shares` states an uneven split, and `weights` is "equal"
-    or "size". `transform`, `combine` and `lottery` (a scale, drawn with `random_seed`) are as in a design.
-    `out` is a folder for the page. `header`, `sheet` and the like say how to read the file.
-
-    >>> import numpy as np, pandas as pd
-    >>> sales = np.random.default_rng(0).poisson([5, 3] * 200)
-    >>> card = ictourney.score(pd.DataFrame({"vendor": ["A", "B"] * 200, "sales": sales}), "vendor", "sales")
-    >>> card.winner, card.decisive
-    ('A', True)
-    """
-    return produce(SCORE, partial(_scored, request), request.out, request.force)
-
-
-def _scored(request: Request) -> Scorecard:
-    trial = _totalled(request)
-    judged = _estimated(trial.units, request)
-    findings = [*trial.findings, *_checked(trial, judged, request)]
-    doubts = [
-        *doubts_in(trial.unfolded, trial.export, trial.lines, request.lists_purchases),
-        *checks.doubt_a_silent_holdout(trial.unfolded, judged.cells, trial.export),
-    ]
-    rescore = partial(_rescored, request, trial.export.table)
-    findings += list(weighed(doubts, _verdict(judged), rescore, is_misread=bool(curing_flags(findings))))
-    return _scorecard(trial, judged, findings, doubts, request)
 
 
 class Trial(NamedTuple):
@@ -112,7 +72,44 @@ class Judged(NamedTuple):
     leads: Leads
 
 
-def _totalled(request: Request) -> Trial:
+class Scored(NamedTuple):
+    card: Scorecard
+    trial: Trial
+    judged: Judged
+    doubts: list[Doubt]
+
+
+class Sealed(NamedTuple):
+    """What a shop's trial has fixed, besides its options."""
+
+    counted: Callable[[Floats], Floats]  # from the orders' amounts to what they count for
+    has_settled: Callable[[Doubt], bool]
+    advised: Callable[[Judged], str]  # a doubt also matters if it changes this
+    is_over: bool  # until then, no doubt may tell who leads
+
+
+def score(request: Request) -> Scorecard:
+    return produce(SCORE, lambda: scored(request).card, request.out, request.force)
+
+
+def scored(request: Request, sealed: Sealed | None = None) -> Scored:
+    trial = _totalled(request, sealed)
+    judged = _estimated(trial.units, request)
+    findings = [*trial.findings, *_checked(trial, judged, request)]
+    doubts = [
+        *doubts_in(trial.unfolded, trial.export, trial.lines, request.lists_purchases),
+        *checks.doubt_a_silent_holdout(trial.unfolded, judged.cells, trial.export),
+    ]
+    if sealed:
+        doubts = [doubt for doubt in doubts if not sealed.has_settled(doubt)]
+    rescore = partial(_rescored, request, sealed, trial.export.table)
+    is_misread = bool(curing_flags(findings))
+    tells_leads = not is_misread and (sealed is None or sealed.is_over)
+    findings += weighed(doubts, _verdict(judged, sealed), rescore, is_misread, tells_leads)
+    return Scored(_scorecard(trial, judged, findings, doubts, request), trial, judged, doubts)
+
+
+def _totalled(request: Request, sealed: Sealed | None) -> Trial:
     """From the lines of the file, by way of its orders, to a row for each unit."""
     export, private = _opened(request)
     rows, filters, findings = read_orders(export)
@@ -127,7 +124,8 @@ def _totalled(request: Request) -> Trial:
 
     lines = item_lines(rows, export)
     on_lines = list(lines.reasons(export)) if lines else []
-    units, counted_rows, on_customers = customer_totals(rows, request.used_fold, export, bool(on_lines))
+    orders = replace(rows, outcomes=sealed.counted(rows.outcomes)) if sealed else rows
+    units, counted_rows, on_customers = customer_totals(orders, request.used_fold, export, bool(on_lines))
     findings += on_lines
     findings += on_customers
     mismatches = None
@@ -163,20 +161,21 @@ def _opened(request: Request) -> tuple[Export, Private | None]:
     return Export(table, columns, *reading), private
 
 
-def _rescored(request: Request, table: Table, answer: Answer) -> Verdict | None:
+def _rescored(request: Request, sealed: Sealed | None, table: Table, answer: Answer) -> Verdict | None:
     request = request.answered(answer, table)
     try:
-        judged = _estimated(_totalled(request).units, request)
+        judged = _estimated(_totalled(request, sealed).units, request)
     except InputError:
         return None
     on_sales = winner_checks.check_sales(judged.cells, is_filtered=True)
-    return None if isinstance(on_sales, Reason) else _verdict(judged)
+    return None if isinstance(on_sales, Reason) else _verdict(judged, sealed)
 
 
-def _verdict(judged: Judged) -> Verdict:
+def _verdict(judged: Judged, sealed: Sealed | None) -> Verdict:
     winner, runner_up = judged.found.ranking[:2]
     lead = judged.leads.per_unit.interval.at(runner_up)
-    return Verdict(judged.cells.agents[winner], judged.leads.is_clear, lead)
+    advised = sealed.advised(judged) if sealed else None
+    return Verdict(judged.cells.agents[winner], judged.leads.is_clear, advised, lead)
 
 
 def _estimated(units: Rows, request: Request) -> Judged:

@@ -23,20 +23,20 @@ class Flag(NamedTuple):
     metavar: str
     help: str
     kind: Any = str
-    is_required: bool = False
 
 
 @dataclass(frozen=True)
 class _UsualOptions:
     data: Any
     agent: Annotated[_Column, Flag("COL", "The column of vendors, if there is no --assignment.")] = None
-    outcome: Annotated[
-        _Column, Flag("COL", "The column to add up, such as each order's total.", is_required=True)
-    ] = None
+    outcome: Annotated[_Column, Flag("COL", "The column to add up, such as each order's total.")] = None
     _: KW_ONLY
     assignment: Annotated[
         "Assignment | str | os.PathLike[str] | None", Flag("DIR", "The folder that assign wrote.")
     ] = None
+    final: Annotated[
+        bool, Flag("", "A shop's trial is over, though no order is from its last day.", bool)
+    ] = False
     missing: Annotated[str | None, Flag("zero", "Count assigned customers that have no row as zeros.")] = None
     order: Annotated[_Column, Flag("COL", "The column of order ids. Each order then counts once.")] = None
     where: Annotated[

@@ -9,7 +9,7 @@ from functools import cached_property
 from numbers import Real
 from typing import Any, ParamSpec, TypeVar, cast, get_type_hints
 
-from ictourney.field.assign.assignment import Assignment, Private
+from ictourney.field.assign.assignment import Assignment, Private, sealed_file
 from ictourney.field.orders.columns import ColumnName
 from ictourney.field.orders.dates import ORDERS
 from ictourney.field.orders.doubts import Answer
@@ -37,6 +37,12 @@ class Request(TableOptions, Options):
     """The arguments of `score`, with those that say how to read its file."""
 
     def __post_init__(self) -> None:
+        if self.is_sealed:  # then the seal has the options, and `field/shop` holds these to it
+            return
+        if self.final:
+            raise InputError(
+                "--final is only for a trial that was assigned from a shop's file. Leave it out."
+            )
         require_choice("fold", self.fold or "mean", ("mean", "sum"))
         require_choice("combine", self.combine, ("sum", "majority"))
         require_choice("decimal", self.decimal or ".", (".", ","))
@@ -62,6 +68,10 @@ class Request(TableOptions, Options):
         if self.private and self.holdout is not None:
             _require_holdout_in(self.private, str(self.holdout))
         self._require_sound_gamma()
+
+    @property
+    def is_sealed(self) -> bool:
+        return bool(getattr(self.assignment, "sealed", None) or sealed_file(self.assignment))
 
     @cached_property
     def columns(self) -> dict[str, ColumnName]:

@@ -13,6 +13,7 @@ from ictourney.stats.estimates import Figure
 class Verdict(NamedTuple):
     winner: str
     is_clear: bool
+    advised: str | None  # only a shop's trial has an option to advise
     lead: Figure  # for each customer, over the next vendor
 
 
@@ -20,7 +21,7 @@ Rescore = Callable[[Answer], Verdict | None]  # None if the file then cannot be 
 
 
 def weighed(
-    doubts: Sequence[Doubt], verdict: Verdict, rescore: Rescore, is_misread: bool
+    doubts: Sequence[Doubt], verdict: Verdict, rescore: Rescore, is_misread: bool, tells_leads: bool
 ) -> Iterator[Finding]:
     """A doubt that matters is a reason, and any other a warning.
 
@@ -28,7 +29,7 @@ def weighed(
     """
 
     def changes(other: Verdict | None) -> bool:
-        return other is None or other[:2] != verdict[:2]
+        return other is None or other._replace(lead=verdict.lead) != verdict
 
     tried = [[rescore(answer) for answer in doubt.answers] for doubt in doubts]
     matters = [not others or any(map(changes, others)) for others in tried]
@@ -38,11 +39,11 @@ def weighed(
                 matters = [matters[place] or place in team for place in range(len(doubts))]
     is_withheld = is_misread or any(matters)
     for doubt, others, does_matter in zip(doubts, tried, matters, strict=True):
+        words = _words(doubt, others if tells_leads else None)
         if does_matter or (is_withheld and doubt.is_known):
-            words = _words(doubt, None if is_misread else others)
             yield Reason(words, doubt.leave_out if doubt.is_known else (), is_of_the_file=True)
         else:
-            yield Alert(_words(doubt, None if is_misread else others))
+            yield Alert(words)
 
 
 def _teams(tried: Sequence[Sequence[Verdict | None]], verdict: Verdict) -> list[tuple[int, ...]]:

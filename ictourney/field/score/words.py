@@ -32,7 +32,7 @@ def story(card: Card) -> Story:
     figures = list(_figures(card))
     if filters := card.scored["filters"]:
         figures.append(Paragraph(f"Only these rows count: {'; '.join(filters)}.", "note"))
-    scored = list(_what_was_scored(card))
+    scored = list(what_was_scored(card))
     caveats = list(_caveats(card))
     # A page is sent round, so only the terminal may name a unit.
     in_brief = [Paragraph(line, "note") for line in [*scored, *_mismatched_ids(card), *caveats]]
@@ -78,12 +78,16 @@ def _items(lines: Iterable[str]) -> list[Block]:
     return [Paragraph(line, "item") for line in lines]
 
 
-def _answer(card: Card) -> Iterator[Block]:
-    """A reason to doubt the figures comes before them, since a reader acts on the first sentence."""
+def reason_blocks(card: Card) -> Iterator[Block]:
     yield from (Paragraph(Caution.of(reason), "warning") for reason in card.reasons)
     if len(card.flags) > 1:
         yield Paragraph("All these flags together, to add to your command:")
         yield Paragraph(for_shell(shlex.split(" ".join(card.flags))), "command")
+
+
+def _answer(card: Card) -> Iterator[Block]:
+    """A reason to doubt the figures comes before them, since a reader acts on the first sentence."""
+    yield from reason_blocks(card)
     yield Paragraph(_verdict(card), "advice")
     yield from (Paragraph(Caution.of(warning), "warning") for warning in card.warnings)
     if card.context.period:
@@ -237,7 +241,7 @@ def _differs(estimate: Figure, mean: float) -> bool:
     return estimate.is_defined and abs(estimate.value - mean) > 0.1 * estimate.margin + 1e-9 * abs(mean)
 
 
-def _what_was_scored(card: Card) -> Iterator[str]:
+def what_was_scored(card: Card) -> Iterator[str]:
     scored = card.scored
     design = f"The design was {scored['design']}." if scored["design"] else "No assignment was given."
     ids = f', with the ids in "{card.context.ids}"' if card.context.ids else ""

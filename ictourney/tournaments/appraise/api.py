@@ -46,18 +46,7 @@ def appraise(
     lengths: Iterable[float] | float | None = None,
     **options: Unpack[Options],
 ) -> Result:
-    """Weigh each design at each length against hiring one agent unseen, or nobody, and give a `Result`.
-
-    The scenario needs a network and `decision.value`, and may state fees. `lengths` are in periods, and by
-    default are half, once and twice `market.length`. The other arguments are those of `compare`. The result
-    has the tables `options`, `thirds` and `campaigns`, and `given` if you bring a strategy.
-
-    Use `compare` to choose a design by lost sales alone, and `plan` to size a trial for a stated power.
-
-    >>> quotes = {"decision.value": 1, "agents.a.fee": 500, "agents.b.fee": 600, "decision.setups": 4}
-    >>> ictourney.appraise(lengths=[1, 2], overrides=quotes).recommended
-    'nobody'
-    """
+    """On a network. `ictourney.appraise` explains the arguments."""
     options["strategies"] = several(options.get("strategies"))  # an iterator would be read once only
     resolved = resolve(scenario, options)
     _require_appraisable(resolved)
