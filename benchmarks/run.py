@@ -12,6 +12,7 @@ from leagues import leagues
 from overlaps import overlap
 from races import blocking, race_cost, race_kernel
 from reading import exports, reading, scoring
+from shops import shop_replays, shop_speed
 from splits import splits
 from stopping import stopping
 from sweeps import sweeps
@@ -43,6 +44,8 @@ SUITES = (
     reading,
     scoring,
     exports,
+    shop_speed,
+    shop_replays,
     audits,
     search,
     disclosure,
