@@ -10,14 +10,16 @@ import reprlib
 import sys
 from importlib.metadata import version
 from itertools import product
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from pydantic import BaseModel
 
 import ictourney
 from ictourney.networks.network import Network
-from ictourney.play.study import Study
+
+if TYPE_CHECKING:  # which loads the compiler, and a shop's trial needs none
+    from ictourney.play.study import Study
 
 _LIBRARIES = ("numpy", "scipy", "numba", "networkx", "mesa")
 _ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+")  # which differs in every run
@@ -26,7 +28,7 @@ _BRIEFLY.maxstring = _BRIEFLY.maxother = 200
 _BRIEFLY.maxlist = _BRIEFLY.maxtuple = _BRIEFLY.maxdict = _BRIEFLY.maxset = 50
 
 
-def provenance(study: Study) -> dict[str, Any]:
+def provenance(study: "Study") -> dict[str, Any]:
     """The scenario leaves out the keys of an agent that its market does not take."""
     scenario = plain(study.scenario)
     for agent, key in product(scenario["agents"], {"budget", "pool"} - set(study.market.agent_keys)):

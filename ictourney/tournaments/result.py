@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ictourney import tournaments
-from ictourney.play.options import Options
 from ictourney.report.job import Job, Report, produce
 from ictourney.report.storage.folder import FORMAT, PAGE, RESULT
 from ictourney.report.storage.writing import UNFINISHED
@@ -24,6 +23,8 @@ from ictourney.tournaments.record import Record
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from ictourney.play.options import Options
 
 _FindJob = Callable[[Mapping[str, Any]], Job[Record] | None]  # from a saved result's scenario
 
@@ -110,7 +111,7 @@ class Result(Report):
 
 
 def play_job(
-    job: Job[Record], play: Callable[[], Record], options: Options, unused: Collection[str] = ()
+    job: Job[Record], play: Callable[[], Record], options: "Options", unused: Collection[str] = ()
 ) -> Result:
     """Play a job, with the options' progress bars and folder. `produce` explains `unused`."""
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence, Sized
 from functools import partial
 from pathlib import Path
 from statistics import NormalDist
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ictourney.field.shop import appraisal_words
 from ictourney.field.shop.beliefs import Terms
@@ -15,7 +15,6 @@ from ictourney.field.shop.phrases import on_past_orders, on_what_was_read
 from ictourney.field.shop.quotes import Quotes, TrialFile, load_trial
 from ictourney.field.shop.starting import has_example_quotes
 from ictourney.field.shop.tables import BreakEvenRow, NoiseRow
-from ictourney.play.options import Options as PlayOptions
 from ictourney.report.job import Job, Plot
 from ictourney.stats.rows import flat
 from ictourney.support import limits
@@ -27,6 +26,9 @@ from ictourney.tournaments.appraise.worth import OptionRow
 from ictourney.tournaments.provenance import plain, versions
 from ictourney.tournaments.record import Advice, Record
 from ictourney.tournaments.result import Result, play_job
+
+if TYPE_CHECKING:  # which loads the compiler, and a shop's trial needs none
+    from ictourney.play.options import Options as PlayOptions
 
 _USUAL_LENGTHS = (2, 4, 8, 12, 16, 26)
 _OPTIONS = ("overrides", "random_seed", "out", "force", "progress", "workers")  # one worker is quick enough
@@ -41,7 +43,7 @@ def _plots() -> Sequence[Plot[Record]]:
 APPRAISAL = Job("appraise", (OptionRow, ThirdRow, NoiseRow, BreakEvenRow), appraisal_words.story, _plots)
 
 
-def appraise(source: Any, lengths: object, options: PlayOptions) -> Result:
+def appraise(source: Any, lengths: object, options: "PlayOptions") -> Result:
     overrides = options.get("overrides") or {}
     file = load_trial(source, overrides)
     for option, value in options.items():

@@ -15,6 +15,7 @@ from ictourney.support.arrays import Floats
 from ictourney.support.randomness import Streams
 from ictourney.tournaments.appraise.worth import NINE_IN_TEN
 
+_MOST_POINTS = 128
 FOLDS = 16
 _DRAWS_IN_A_FOLD = 8192
 
@@ -66,12 +67,17 @@ class Evidence:
     """How the gaps between the arms' means follow from what the vendors add.
 
     `scale` turns what a vendor adds in a week into an arm's mean, and `errors` has each mean's standard
-    error. The range of the spillover is tried at that many `points`, by Gauss and Legendre's rule.
+    error. The range of the spillover is tried at `fewest_points` or more, by Gauss and Legendre's rule.
     """
 
-    def __init__(self, terms: Terms, scale: float, errors: Floats, points: int) -> None:
+    def __init__(self, terms: Terms, scale: float, errors: Floats, fewest_points: int) -> None:
         self._terms = terms
-        nodes, weights = np.polynomial.legendre.leggauss(points if np.ptp(terms.spillover) else 1)
+        # Narrow ranges and a large trial pin the spillover down, and the points must then lie closer.
+        lowest, highest = terms.spillover
+        blur = np.hypot((1 - highest) * terms.deviations, errors.min() / scale)
+        sharpness = (highest - lowest) * (abs(terms.means) / blur).max()
+        points = min(fewest_points + int(2 * sharpness), _MOST_POINTS) if lowest < highest else 1
+        nodes, weights = np.polynomial.legendre.leggauss(points)
         gammas = np.interp(nodes, (-1, 1), terms.spillover)
         self._weights = weights / weights.sum()  # [gamma]
 

@@ -11,7 +11,7 @@ from ictourney.support.arrays import Floats
 from ictourney.support.randomness import Streams
 from ictourney.tournaments.appraise.worth import NINE_IN_TEN, NOBODY, hire_name
 
-_POINTS = 96  # of the spillover, which one trial may pin down closely
+_FEWEST_POINTS = 64  # of the spillover. A surprising result may favour one end of its range
 
 
 class Hiring:
@@ -21,7 +21,7 @@ class Hiring:
         self._terms = Terms.of(quotes)
         self._options = [*map(hire_name, quotes.names), NOBODY]
         self._remaining = quotes.shop.horizon - weeks
-        evidence = Evidence(self._terms, weeks / customers, errors, _POINTS)
+        evidence = Evidence(self._terms, weeks / customers, errors, _FEWEST_POINTS)
         self._posterior = evidence.posterior(means[None])
         self.rarity = evidence.rarity(means)
         self.advised = self._options[self._terms.alone(self._posterior.means[0]).argmax()]

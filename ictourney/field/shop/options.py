@@ -20,7 +20,7 @@ from ictourney.tournaments.appraise.thirds import ThirdRow
 from ictourney.tournaments.appraise.worth import NINE_IN_TEN, NOBODY, OptionRow, hire_name
 
 DESIGN = "unit-split"
-_POINTS = 12  # of the spillover. A forecast needs few, since its errors cancel over the draws
+_FEWEST_POINTS = 4  # of the spillover. A forecast needs few, since its errors cancel over the draws
 _DRAWS_AT_ONCE = 4096
 
 
@@ -39,7 +39,6 @@ class Option(NamedTuple):
 class Worth(NamedTuple):
     """One option, over some of the draws."""
 
-    earned: Floats  # [draw]
     net: Floats  # [fold]
     uncounted: float
 
@@ -90,7 +89,7 @@ class Options:
         unseen = self._worths[self._richest_unseen.name]
         for option in self._options:
             worth = self._worths[option.name]
-            low, high = np.quantile(worth.earned, NINE_IN_TEN).tolist()
+            low, high = np.quantile(self._earned(option), NINE_IN_TEN).tolist()
             is_hire = not option.length and option.name != NOBODY
             changes_choice = (option.chosen != self._richest_unseen.chosen) & bool(option.length)
             fees = self._by_fold(self._fees(option), self._all)
@@ -142,7 +141,7 @@ class Options:
         errors = np.full(arms, noise.noise * np.sqrt(arms / noise.customers))
         means = errors * self._luck[:, :arms]
         means[:, :vendors] += scale * (1 - self._gammas[:, None]) * self._adds
-        evidence = Evidence(self._terms, scale, errors, _POINTS)
+        evidence = Evidence(self._terms, scale, errors, _FEWEST_POINTS)
         believed = [evidence.posterior(means[some]).means for some in slices(len(means), _DRAWS_AT_ONCE)]
         hoped = self._terms.alone(np.concatenate(believed))
         name = trial_name(noise.length, arms > vendors)
@@ -153,38 +152,42 @@ class Options:
 
     def _worth(self, option: Option, is_there: Bools, mean_gamma: float) -> Worth:
         """The mean takes exactly whatever needs no draws."""
-        terms = self._terms
-        shop = self._quotes.shop
-        expected_alone = terms.alone(terms.means)
-        after = option.of_the_chosen(self._alone)
-        if not option.length:
-            start_fee = np.r_[terms.start_fees, 0][option.chosen[0]]
-            net = shop.horizon * expected_alone[option.chosen[0]] - start_fee
-            return Worth(shop.horizon * after - start_fee, np.full(FOLDS, net), 0.0)
-
-        def during(adds: Floats, gammas: Floats | float) -> Floats:
-            reached = 1 / option.arms + gammas * (1 - 1 / option.arms)
-            return np.asarray(adds @ terms.kept * reached - terms.fees.sum())
+        horizon = self._quotes.shop.horizon
+        expected_alone = self._terms.alone(self._terms.means)
+        if option.hoped is None:
+            net = horizon * expected_alone[option.chosen[0]] - self._paid_once(option)
+            return Worth(np.full(FOLDS, net), 0.0)
 
         # A trial is for choosing. So a week of it counts for no more than one with the best vendor unseen.
-        expected = float(during(terms.means, mean_gamma))
-        uncounted = option.length * max(expected - expected_alone[:-1].max(), 0)
-        once = terms.start_fees.sum() + shop.trial_cost + uncounted
-        remaining = shop.horizon - option.length
-        earned = option.length * during(self._adds, self._gammas) + remaining * after - once
+        during = float(self._during(option, self._terms.means, mean_gamma))
+        counted = min(during, expected_alone[:-1].max())
         # Over all draws the shop's hopes are right on average, and they vary less than the truth.
-        steadier = option.hoped if option.hoped is not None and is_there.all() else after
-        net = option.length * expected + remaining * self._by_fold(steadier, is_there) - once
-        return Worth(earned, net, uncounted)
+        after = option.hoped if is_there.all() else option.of_the_chosen(self._alone)
+        later = (horizon - option.length) * self._by_fold(after, is_there)
+        net = option.length * counted + later - self._paid_once(option)
+        return Worth(net, uncounted=option.length * (during - counted))
+
+    def _earned(self, option: Option) -> Floats:
+        """`[draw]`: what it really gains."""
+        in_the_trial = option.length * self._during(option, self._adds, self._gammas) if option.length else 0
+        later = (self._quotes.shop.horizon - option.length) * option.of_the_chosen(self._alone)
+        return in_the_trial + later - self._paid_once(option) - self._worths[option.name].uncounted
+
+    def _during(self, trial: Option, adds: Floats, gammas: Floats | float) -> Floats:
+        """What a week of the trial gains. Each campaign has one arm, and spills over into the others."""
+        reached = 1 / trial.arms + gammas * (1 - 1 / trial.arms)
+        return np.asarray(adds @ self._terms.kept * reached - self._terms.fees.sum())
+
+    def _paid_once(self, option: Option) -> float:
+        if option.length:
+            return float(self._terms.start_fees.sum()) + self._quotes.shop.trial_cost
+        return float(np.append(self._terms.start_fees, 0)[option.chosen[0]])
 
     def _fees(self, option: Option) -> Floats:
         """`[draw]`: all that is paid, but for commissions."""
-        terms = self._terms
-        shop = self._quotes.shop
-        later = (shop.horizon - option.length) * np.r_[terms.fees, 0][option.chosen]
-        if not option.length:
-            return np.asarray(later + np.r_[terms.start_fees, 0][option.chosen])
-        return np.asarray(later + option.length * terms.fees.sum() + terms.start_fees.sum() + shop.trial_cost)
+        fees = self._terms.fees
+        later = (self._quotes.shop.horizon - option.length) * np.append(fees, 0)[option.chosen]
+        return np.asarray(option.length * fees.sum() + later + self._paid_once(option))
 
     def _chance(self, shares: Floats | Bools) -> Figure:
         return over_setups(self._by_fold(shares.astype(np.float64), self._all), SHARE).at()

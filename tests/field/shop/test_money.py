@@ -112,6 +112,15 @@ def test_no_trial_is_advised_where_nothing_is_to_be_learned(vendors, advised, st
     assert result.recommended == advised and result.headline.startswith(start)
 
 
+def test_a_trial_that_pins_the_spillover_down_is_still_worth_what_its_draws_really_gain():
+    """The thirds go by what the vendors really add, and the whole by what the shop comes to believe."""
+    vendors = [{"name": "a", "adds": [950, 1050]}, {"name": "b", "adds": [940, 1060]}]
+    changes = {"shop.spillover": [0, 0.9], "shop.noise": 0.01, "vendors": vendors, "shop.horizon": 5000}
+    result = ictourney.appraise(SHOP / "free.toml", lengths=1, overrides=changes)
+    (advised,) = result.options.query("recommended").itertuples()
+    assert result.thirds.advised_net.mean() == pytest.approx(advised.net, abs=0.02 * advised.gain)
+
+
 def test_the_middle_third_of_the_spillover_is_worth_about_what_its_centre_is():
     thirds = appraised("three.toml").thirds
     assert list(thirds.start) == pytest.approx([0.1, 0.1 + 0.4 / 3, 0.5 - 0.4 / 3])
