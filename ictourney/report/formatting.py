@@ -85,7 +85,11 @@ def amount(figure: Figure) -> str:
         return NOT_AVAILABLE
     if not figure.has_width or high - low <= 1e-9 * abs(value):
         return f"{value:,.6g}"
-    digits = min(max(0, 1 - math.floor(math.log10(high - low))), 8)
+    digits = 1 - math.floor(math.log10(high - low))
+    if low > 0 or high < 0:  # then the nearer end must not print as 0
+        to_show_it = -math.floor(math.log10(min(abs(low), abs(high))))
+        digits = max(digits, min(to_show_it, digits + 3))
+    digits = min(max(digits, 0), 8)
     return f"{value:z,.{digits}f} ({low:z,.{digits}f} to {high:z,.{digits}f})"
 
 

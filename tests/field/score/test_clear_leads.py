@@ -6,6 +6,8 @@ import pytest
 from scipy import stats
 
 import ictourney
+from ictourney.report.formatting import amount
+from ictourney.stats.estimates import Figure
 
 
 def trial(first, second):
@@ -171,3 +173,15 @@ def test_the_page_names_the_design_the_file_and_the_filters_but_no_customer(cli,
     written = "".join(path.read_text("latin-1") for path in (tmp_path / "page").iterdir())
     assert "example.com" not in written and str(made.random_seed) not in written and "<i>" not in page
     assert list(pd.read_csv(tmp_path / "page/means.csv").agent) == ["A", "B"]
+
+
+@pytest.mark.parametrize(
+    ("figure", "shown"),
+    [
+        ((6, 0.3, 11.7), "6.0 (0.3 to 11.7)"),
+        ((-6, -12, -0.04), "-6.00 (-12.00 to -0.04)"),
+        ((6, -0.3, 12), "6 (0 to 12)"),
+    ],
+)
+def test_a_clear_lead_s_interval_is_not_rounded_to_reach_0(figure, shown):
+    assert amount(Figure(*figure)) == shown
