@@ -145,8 +145,8 @@ def _parse(text: str, name: str) -> dict[str, Any]:
             cure = 'Use straight quotes (") in place of curly ones.'
         elif "\\" in line:
             cure = "Write paths with / in place of \\."
-        elif re.search(r"=\s*\d+,\d", line):
-            cure = "Write numbers with a decimal point."
+        elif re.search(r"\d,\d{3}|=\s*\d+,\d|\d\s*%|=\s*[$€£]", line):
+            cure = "Write plain numbers, such as 2000 or 0.3, with no comma, % or currency in them."
         elif not name.lower().endswith((".toml", ".toml.txt")):
             cure = "If this file is a network, give it with --network."
         raise InputError(f"{name}: this is not valid TOML: {error}. {cure}") from None
