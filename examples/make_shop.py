@@ -21,7 +21,7 @@ ORDERS = {"Vendor A": 1.9, "Vendor B": 1.5}
 
 # The sealed trial of the marketer's guide, with its quotes, and what each vendor really adds in a week.
 FIRST_DAY, START = "2026-01-05", "2026-08-03"
-TERMS = {"margin": 0.4, "horizon": 60, "length": 8, "trial_cost": 1000}
+TERMS = {"margin": 0.4, "horizon": 60, "length": 4, "trial_cost": 1000}
 QUOTES = [
     {"name": "Vendor A", "adds": [1000, 7000], "fee": 600, "start_fee": 1000},
     {"name": "Vendor B", "adds": [500, 8000], "fee": 200, "commission": 0.1},
@@ -71,7 +71,7 @@ def sealed_trial(ids: np.ndarray, rng: np.random.Generator) -> None:
 
     own = made.private.set_index("unit").agent.map(ADDS)
     added = (own + SPILLOVER * (sum(ADDS.values()) - own)) / len(own) / MEAN_ORDER
-    dated_orders(rates.add(added, fill_value=0), START, 8, rng).to_csv(SHOP / "new-orders.csv", index=False)
+    dated_orders(rates.add(added, fill_value=0), START, 4, rng).to_csv(SHOP / "new-orders.csv", index=False)
 
 
 def main() -> None:

@@ -79,7 +79,7 @@ class Assignment:
             for path in filter(os.path.lexists, paths):
                 raise InputError(
                     f"{path}: this file exists, and an assignment is never overwritten. Choose another "
-                    "folder."
+                    "folder with --out."
                 )
             try:
                 write_files(folder, files, secret=[PRIVATE_FILE, SEALED_FILE, *lists])

@@ -132,7 +132,7 @@ def first_step(record: Record, overrides: Mapping[str, Any]) -> dict[str, str] |
     for key, value in changes.items():
         command += ["--set", f"{key}={as_toml(value)}"]
     return {
-        "words": "Run this, with the trial's first day in the place of DAY, such as 2027-03-01:",
+        "words": "Run this, with the trial's first day as year-month-day in the place of DAY:",
         "command": for_shell([*command, "--start", "DAY"]),
     }
 

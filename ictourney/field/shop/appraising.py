@@ -11,7 +11,7 @@ from ictourney.field.shop import appraisal_words
 from ictourney.field.shop.beliefs import Terms
 from ictourney.field.shop.history import WEEKS_BEFORE, History
 from ictourney.field.shop.options import Options
-from ictourney.field.shop.phrases import on_past_orders, on_what_was_read
+from ictourney.field.shop.phrases import on_past_orders, on_sure_guesses, on_what_was_read
 from ictourney.field.shop.quotes import Quotes, TrialFile, load_trial
 from ictourney.field.shop.starting import has_example_quotes
 from ictourney.field.shop.tables import BreakEvenRow, NoiseRow
@@ -61,6 +61,7 @@ def _record(file: TrialFile, lengths: object, overrides: Mapping[str, Any], rand
     history = None if shop.orders is None else History(shop.orders, shop.reading)
     noises = [_noise(quotes, history, length) for length in _lengths(lengths, file, history)]
     options = Options(quotes, noises, Streams(random_seed))
+    on_the_past = [*on_past_orders(history), *_on_the_length(shop.length, history)] if history else []
     record = Record(
         command=APPRAISAL.command,
         tables={
@@ -69,7 +70,7 @@ def _record(file: TrialFile, lengths: object, overrides: Mapping[str, Any], rand
             NoiseRow.table: flat(noises),
             BreakEvenRow.table: flat(_break_even(quotes)),
         },
-        notes=[*on_past_orders(history), *_on_the_length(shop.length, history)] if history else [],
+        notes=[*on_sure_guesses(quotes), *on_the_past],
         reading=[on_what_was_read(history)] if history else [],
         advice=Advice(options.advised, ""),  # its words are made from the record
         provenance=_provenance(file, history),
@@ -129,7 +130,7 @@ def _break_even(quotes: Quotes) -> Iterator[BreakEvenRow]:
         for mean, deviation, least in zip(terms.means, terms.deviations, needed, strict=True)
     ]
     for name, least, chance in zip(quotes.names, needed.tolist(), falls_short, strict=True):
-        yield BreakEvenRow(name, least, 1 - chance)
+        yield BreakEvenRow(name, least, float(1 - chance))
 
 
 def _provenance(file: TrialFile, history: History | None) -> dict[str, Any]:

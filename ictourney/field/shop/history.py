@@ -17,6 +17,7 @@ from ictourney.field.orders.reading import Export, Rows
 from ictourney.field.orders.repeats import item_lines
 from ictourney.field.shop.quotes import Reading
 from ictourney.field.shop.tables import NoiseRow
+from ictourney.networks.formats.placeholders import WORDS_FOR_NOBODY
 from ictourney.support.arrays import Floats, Ints
 from ictourney.support.errors import InputError, counted
 from ictourney.support.notes import Caution
@@ -27,6 +28,8 @@ _HALF_LIFE = 13 * WEEK  # of past spending
 _CAP_PERCENTILE = 99
 _WINDOWS = 3
 _FEWEST_CUSTOMERS = 10
+_FAR_MORE = 3  # times the orders of the next customer, which makes an id suspect
+_MANY_ORDERS = 10
 _LONGEST_PAUSE = 8 * WEEK  # between orders, that is not worth a warning
 
 
@@ -162,21 +165,37 @@ def _orders_with_customers(export: Export) -> tuple[Rows, list[Doubt], list[str]
             f'Under [shop.reading], add: order = "{lines.heading}"'
         )
 
-    is_guest = filled_codes(rows.labels["unit"]) < 0
+    no_ids = list(filter(WORDS_FOR_NOBODY.fullmatch, rows.labels["unit"].values))  # such as "guest"
+    is_guest = (filled_codes(rows.labels["unit"]) < 0) | rows.having("unit", no_ids)
     is_empty = np.isnan(rows.outcomes) & ~is_guest
     notes = [*map(Caution.of, words_of(Alert, findings)), *words_of(Aside, findings)]
     notes += _on_left_out(int(is_guest.sum()), int(is_empty.sum()))
     if is_guest.any() or is_empty.any():
         rows = rows.only(~is_guest & ~is_empty)
         lines = item_lines(rows, export)
+    notes += _on_the_busiest_id(rows, export)
     return rows, doubts_in(rows, export, lines, lists_purchases=True), filters, notes
 
 
 def _on_left_out(guests: int, empty: int) -> Iterator[str]:
     if guests:
-        yield f"{counted(guests, 'past order')} with no customer's id did not count, as in a trial."
+        yield f"{counted(guests, 'past order')} by guests or with no id did not count, as in a trial."
     if empty:
         yield Caution.of(f"{counted(empty, 'past order')} with no amount did not count.")
+
+
+def _on_the_busiest_id(rows: Rows, export: Export) -> Iterator[str]:
+    """A till may give all its passing customers one number. A page must not name it."""
+    customers = rows.labels["unit"].codes
+    orders = np.bincount(customers, minlength=2)
+    second, busiest = np.argsort(orders)[-2:]
+    if orders[busiest] >= _FAR_MORE * max(orders[second], _MANY_ORDERS):
+        first = rows.where(int(np.argmax(customers == busiest)))
+        yield Caution.of(
+            f"The customer on {first} has {orders[busiest]:,} orders, and no other has more than "
+            f'{orders[second]:,}. If that id stands for guests, add "{export.heading("unit")}!=ID" with that '
+            "id to the list where, under [shop.reading]."
+        )
 
 
 def _on_a_pause(days: Ints) -> Iterator[str]:

@@ -73,7 +73,7 @@ class Options:
         self._richest_unseen = max(reversed(unseen), key=lambda one: self._worths[one.name].net.mean())
 
         at_stake = quotes.shop.horizon * (terms.kept * terms.means).max()
-        self._yardstick = Yardstick(over_setups, NEGLIGIBLE_SHARE * max(at_stake, 0))
+        self._yardstick = Yardstick(over_setups, NEGLIGIBLE_SHARE * max(float(at_stake), 0))
         candidates = [
             Candidate(one.name, -self._worths[one.name].net, gamed=0, is_trial=bool(one.length))
             for one in self._options
@@ -165,7 +165,7 @@ class Options:
         after = option.hoped if is_there.all() else option.of_the_chosen(self._alone)
         later = (horizon - option.length) * self._by_fold(after, is_there)
         net = option.length * counted + later - self._paid_once(option)
-        return Worth(net, uncounted=option.length * (during - counted))
+        return Worth(net, uncounted=float(option.length * (during - counted)))
 
     def _earned(self, option: Option) -> Floats:
         """`[draw]`: what it really gains."""

@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 from ictourney.field.orders.doubts import Doubt
 from ictourney.field.shop.history import History
+from ictourney.field.shop.quotes import Quotes
 from ictourney.report.formatting import vendor
 from ictourney.report.money import roughly
 from ictourney.support.errors import joined
 from ictourney.support.notes import Caution
 
+_SIGNS_IN_FRONT = ("$", "€", "£", "¥", "₹")
 HONEST_PLAY = (
     "Customers are split at random, and we assume that the vendors cannot learn the split. Then a vendor "
     "cannot aim at those who count for it, and does best by selling all that it can."
@@ -30,6 +32,9 @@ class Money(NamedTuple):
         return roughly(amount, self.largest)
 
     def words(self, amount: float) -> str:
+        """For a sum that is not negative."""
+        if self.currency in _SIGNS_IN_FRONT:
+            return self.currency + self.number(amount)
         return f"{self.number(amount)} {self.currency}".rstrip()
 
     def gap(self, amount: float) -> str:
@@ -87,6 +92,16 @@ def on_what_was_read(history: History) -> str:
     first, last = history.ends
     columns = joined([f'"{heading}"' for heading in history.columns.values()])
     return f"{history.name}: {len(history.ids):,} customers, from {first} to {last}, by {columns}."
+
+
+def on_sure_guesses(quotes: Quotes) -> Iterator[str]:
+    """A vendor's promise is easily typed in as it stands."""
+    for quote in quotes.vendors:
+        if quote.adds[0] == quote.adds[1]:
+            yield Caution.of(
+                f"One number for what {vendor(quote.name)} adds says that you are certain of it, and leaves "
+                "a trial nothing to find out. If it is only a promise, give a range: adds = [LOW, HIGH]."
+            )
 
 
 def on_past_orders(history: History) -> Iterator[str]:

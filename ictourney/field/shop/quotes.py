@@ -10,7 +10,7 @@ from ictourney.field.score.winner_checks import NO_CAMPAIGN
 from ictourney.model.scenario.load import as_written
 from ictourney.model.scenario.overrides import override
 from ictourney.model.scenario.validate import checked
-from ictourney.model.scenario.values import Cost, Name, Number, Settings, Share, Text, Whole
+from ictourney.model.scenario.values import Cost, Name, Number, Settings, Text, Whole
 from ictourney.support import limits
 from ictourney.support.errors import InputError, several, suggestion
 from ictourney.support.tables.table import simplified
@@ -32,6 +32,13 @@ def _in_order(ends: list[float]) -> list[float]:
     return ends
 
 
+def _a_share(share: float) -> float:
+    if not 0 <= share <= 1:
+        raise ValueError("give a share from 0 to 1, such as 0.3 for 30%")
+    return share
+
+
+_Share = Annotated[Number, AfterValidator(_a_share)]
 _Texts = Annotated[list[Text], BeforeValidator(several)]
 _Money = Annotated[Number, Field(ge=-1e18, le=1e18)]
 _Spillover = Annotated[Number, Field(ge=0, lt=1)]
@@ -61,7 +68,7 @@ class Shop(Settings):
     orders: Any = None  # a path, or a DataFrame
     customers: Annotated[Whole, Field(ge=2, le=limits.MOST_UNITS)] | None = None
     noise: Annotated[Number, Field(gt=0, le=1e18)] | None = None
-    margin: Annotated[Number, Field(gt=0, le=1)]
+    margin: Annotated[_Share, Field(gt=0)]
     horizon: _Weeks
     length: _Weeks
     holdout: bool = False
@@ -76,7 +83,7 @@ class Vendor(Settings):
     adds: Annotated[list[_Money], BeforeValidator(_as_range), AfterValidator(_in_order)]
     fee: Cost = 0.0
     start_fee: Cost = 0.0
-    commission: Share = 0.0
+    commission: _Share = 0.0
     current: bool = False
 
 

@@ -14,6 +14,7 @@ from ictourney.support.errors import joined
 from ictourney.support.notes import Caution
 from ictourney.tournaments.appraise.worth import NOBODY
 
+_CLOSE_CALL = 0.25  # between the chances of two choices
 _MOVED_LITTLE = 0.9  # of a range's width that is left
 _FAR_OUTSIDE = 0.01  # the chance of such a result, by the shop's own ranges
 
@@ -21,7 +22,7 @@ _FAR_OUTSIDE = 0.01  # the chance of such a result, by the shop's own ranges
 def story(card: Decided) -> Story:
     progress = card.progress
     scored = [
-        f"The orders from {progress.start} to {progress.last_day} count, each capped as was sealed.",
+        f"The orders from {progress.start} to {progress.last_day} count, each only up to a cap.",
         *score_words.what_was_scored(card),
         *(f"Added after the start, to settle a doubt: {flag}" for flag in progress.settling),
     ]
@@ -78,8 +79,13 @@ def _answer(card: Decided) -> Iterator[str]:
     else:
         outcome = _gains(card).outcome(best.net, best.net_p05, best.net_p95)
         yield f"Over the remaining {_remaining(card)} and after its fees, {outcome}."
-    how_sure = chance(best.chance_best)
-    yield f"By the trial and your guesses, the chance that this is your best choice is {how_sure}."
+    how_sure = f"the chance that this is your best choice is {chance(best.chance_best)}"
+    rival = max((row for row in card.money_rows if row is not best), key=lambda row: row.chance_best)
+    if best.chance_best - rival.chance_best < _CLOSE_CALL:
+        against = f"against {chance(rival.chance_best)} for {hiring(rival.agent, card.quotes.current)}"
+        yield f"It is a close call: {how_sure}, {against}."
+    else:
+        yield f"By the trial and your guesses, {how_sure}."
 
 
 def _qualified(card: Decided) -> Iterator[str]:
@@ -116,9 +122,11 @@ def _on_the_trial_alone(card: Decided) -> Iterator[str]:
         )
 
     lead = amount(figure_in(card.lead, "value", is_main=True))
-    in_money = f"{lead} {card.quotes.shop.currency or ''}".rstrip()
-    behind = customers(card.lead["over"])
-    yield f"In the trial, {customers(card.winner)} spent {in_money} more on average than {behind}."
+    unit = _gains(card).unit.removeprefix(",")
+    yield (
+        f"Over the trial's {periods(card.progress.weeks, 'week')}, {customers(card.winner)} spent more than "
+        f"{customers(card.lead['over'])}, by {lead} a head{unit}."
+    )
     if card.progress.weeks < card.quotes.shop.length:
         covered = f"{card.progress.weeks} of its {card.quotes.shop.length} weeks"
         yield f"That cannot be called clear, since the trial ended after {covered}."
@@ -156,5 +164,6 @@ def _weeks_table(card: Decided) -> Grid:
         [str(week), *(amount(row.mean) for row in card.week_rows if row.week == week)]
         for week in range(1, card.progress.weeks + 1)
     ]
-    title = "Sales so far for each customer, allowing for past spending, with 95% intervals"
+    unit = Money(card.quotes.shop.currency or "", 0).unit
+    title = f"Sales so far for each customer{unit}, allowing for past spending, with 95% intervals"
     return Grid(title, ["Week", *arms], cells)

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ictourney.field.assign.assignment import HOLDOUT_LABEL, Private
+from ictourney.field.findings import flag
 from ictourney.field.orders.columns import plain_ids
 from ictourney.field.orders.dates import days_in, days_of
 from ictourney.field.orders.filtering import Condition
@@ -20,14 +21,14 @@ from ictourney.field.score.request import Request
 from ictourney.field.score.scorecard import Scorecard
 from ictourney.field.score.uncertainty import Uncertainty
 from ictourney.field.shop.card import RESULT, ShopCard
-from ictourney.field.shop.further_flags import OF_THE_FILE, further_flags, scored_with
+from ictourney.field.shop.further_flags import OF_THE_FILE, Further, further_flags, scored_with
 from ictourney.field.shop.hiring import Hiring
 from ictourney.field.shop.history import WEEK
 from ictourney.field.shop.seal import DAMAGED, Seal, open_seal
 from ictourney.field.shop.tables import Progress, WeekRow
 from ictourney.report.job import produce
 from ictourney.support.arrays import Ints
-from ictourney.support.errors import InputError
+from ictourney.support.errors import InputError, listing
 from ictourney.support.tables.table import Column
 from ictourney.tournaments.appraise.worth import NOBODY
 
@@ -52,6 +53,11 @@ def _card(given: Request) -> ShopCard:
     export = open_export(given.data, options)
     days = days_in(export)
     weeks = _weeks_covered(days, seal, export.table.name)
+    on_gaps = list(_on_empty_weeks(days, seal, weeks))
+    as_is = Further("as_is", options["day"])
+    if on_gaps and as_is not in flags:
+        cure = f"Export them again. If the shop was closed, add {flag('--as-is', as_is.value)}."
+        raise InputError(f"{export.table.name}: {on_gaps[0]} {cure}")
     is_over = given.final or weeks == seal.quotes.shop.length
     progress = Progress(seal.start, seal.last_day_of(weeks), weeks, is_over, [one.flag for one in flags])
 
@@ -60,9 +66,10 @@ def _card(given: Request) -> ShopCard:
     options["assignment"] = private
     hiring = partial(_hiring, seal, weeks)
     sealed = Sealed(seal.counting.counted, seal.has_settled, lambda judged: hiring(judged).advised, is_over)
-    found = scored_with(flags, Request(export.table, **options), partial(scored, sealed=sealed))
+    for_doubts = [one for one in flags if not (on_gaps and one == as_is)]
+    found = scored_with(for_doubts, Request(export.table, **options), partial(scored, sealed=sealed))
 
-    card = replace(found.card, warnings=[*found.card.warnings, *_on_empty_weeks(days, seal, weeks)])
+    card = replace(found.card, warnings=[*found.card.warnings, *on_gaps])
     # While the file may be misread, so may the money.
     is_ready = is_over and not card.context.can_be_mended
     return ShopCard.of(
@@ -138,8 +145,8 @@ def _on_empty_weeks(days: Ints, seal: Seal, weeks: int) -> Iterator[str]:
     empty = np.setdiff1d(np.arange(weeks), with_orders)
     if len(empty) and WEEK * _daily_orders(days) > _ORDERS_MISSED:
         yield (
-            f"The export has no order in week {empty[0] + 1} of the trial, which counts as a week without "
-            "sales. Unless the shop was closed, export the orders again."
+            f"There is no order in week {listing((empty + 1).tolist())} of the trial, so every vendor seems "
+            "to add less in a week than it does."
         )
 
 

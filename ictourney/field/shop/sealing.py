@@ -12,12 +12,13 @@ from ictourney.field.assign.assignment import HOLDOUT_LABEL, Assignment
 from ictourney.field.assign.words import on_escaped_ids
 from ictourney.field.shop.history import WEEK, WEEKS_BEFORE, History
 from ictourney.field.shop.options import DESIGN
-from ictourney.field.shop.phrases import on_past_orders
+from ictourney.field.shop.phrases import on_past_orders, on_sure_guesses
 from ictourney.field.shop.quotes import Quotes, load_trial
 from ictourney.field.shop.seal import Seal, settling_flags
 from ictourney.field.shop.starting import has_example_quotes
 from ictourney.networks.network import id_order
 from ictourney.report.blocks import Block, Grid, Paragraph
+from ictourney.report.formatting import periods
 from ictourney.support import limits
 from ictourney.support.arrays import Floats, Ints
 from ictourney.support.errors import InputError, clipped
@@ -104,8 +105,9 @@ def _dealt(spending: Floats, arms: int, rng: np.random.Generator) -> Ints:
 
 
 def _notes(seal: Seal, history: History) -> Iterator[str]:
-    yield f"The trial runs from {seal.start} to {seal.end}."
-    again = "and assign again, into another folder"
+    yield f"The trial runs for {periods(seal.quotes.shop.length, 'week')}, from {seal.start} to {seal.end}."
+    yield from on_sure_guesses(seal.quotes)
+    again = "and assign again, with another folder as --out"
     if has_example_quotes(seal.quotes, history):
         yield Caution.of(f"A quote that was sealed is still the file's example. Put in your own, {again}.")
     weeks_between = (seal.start - history.ends[1]).days / WEEK

@@ -10,7 +10,7 @@ from ictourney.networks.build import Listing
 from ictourney.support.errors import clipped, counted
 from ictourney.support.shell import for_shell
 
-_WORDS = re.compile(
+WORDS_FOR_NOBODY = re.compile(
     r"\W*(direct|organic|none|null|nil|nan|n/?a|unknown|undefined|not[ _]?(set|given|provided)|no|nobody|"
     r"no[ _]?(one|referr(er|al))|missing|blank|empty|other|self|anonymous|guest|system|website)?\W*",
     re.IGNORECASE,
@@ -39,7 +39,7 @@ def on_placeholders(found: Listing) -> Iterator[str]:
             and not (as_source[hub] and as_target[hub])
             and len(found.sources) / 10 <= edges[hub] < 0.9 * (size - 1)
         )
-        if edges[hub] >= _FEWEST_EDGES and (_WORDS.fullmatch(node) or stands_out):
+        if edges[hub] >= _FEWEST_EDGES and (WORDS_FOR_NOBODY.fullmatch(node) or stands_out):
             yield (
                 f'{found.name}: "{clipped(node)}" may stand for nobody, but was read as a person with '
                 f"{counted(int(edges[hub]), 'edge')}, which no other person passes. To leave it out, pass "
@@ -49,7 +49,7 @@ def on_placeholders(found: Listing) -> Iterator[str]:
 
 def _may_be_nobody(node: str, nodes: list[str]) -> bool:
     """It is a known word or number, or it lacks the digit or @ that nearly all ids have."""
-    if _WORDS.fullmatch(node) or _NUMBERS.fullmatch(node):
+    if WORDS_FOR_NOBODY.fullmatch(node) or _NUMBERS.fullmatch(node):
         return True
     sample = nodes[:: 1 + len(nodes) // 1000]
     for mark in (re.compile(r"\d"), re.compile("@")):

@@ -1,5 +1,6 @@
 """A shop's options and its hire, against the reference and a closed form."""
 
+import json
 import math
 import re
 import tomllib
@@ -88,6 +89,22 @@ def test_the_answer_has_the_average_the_real_range_and_the_gain_over_the_current
     assert "cannot learn the split" in " ".join(repr(result).split())
 
 
+@pytest.mark.parametrize("file", LENGTHS)
+def test_every_table_is_plain_json(file):
+    assert json.loads(json.dumps(appraised(file).to_dict(), allow_nan=False))["options"]
+
+
+def test_a_promise_that_is_typed_in_as_one_number_gets_a_warning():
+    result = ictourney.appraise(SHOP / "one.toml", lengths=3, overrides={"vendors.only.adds": 4000})
+    assert "give a range" in result.to_dict()["warnings"][0]
+    assert appraised("one.toml").to_dict()["warnings"] == []
+
+
+@pytest.mark.parametrize("line", ["fee = 2,000", "adds = [1,500, 4,000]", "margin = 30%", "fee = $700"])
+def test_a_number_as_people_write_it_is_told_how_to_be_plain(cli, write, line):
+    cli("appraise", write("spring.toml", f"[shop]\n{line}\n")).assert_refused("such as 2000 or 0.3")
+
+
 def test_the_break_even_covers_the_fees_and_has_its_chance():
     rows = appraised("three.toml").break_even.set_index("agent")
     assert rows.adds.to_dict() == pytest.approx(
@@ -144,7 +161,7 @@ def test_the_middle_third_of_the_spillover_is_worth_about_what_its_centre_is():
         ("vendors.flat.name=Control", 'cannot be called "Control"'),
         ("vendors.flat.fees=1", "Did you mean vendors.flat.fee?"),
         ("vendors.flat.margin=1", "It belongs under [shop]."),
-        ("shop.margin=50", "shop.margin cannot be 50"),
+        ("shop.margin=50", "shop.margin cannot be 50. Give a share from 0 to 1, such as 0.3"),
         ("shop.length=78", "leaves no time to hire"),
         ("shop.orders=past.csv", "either shop.orders, or both"),
         ("market.gamma=0.2", "has no network"),

@@ -134,6 +134,18 @@ def test_a_length_that_the_history_cannot_foretell_is_refused_or_left_out_with_a
     assert "Your trial of 8 weeks was not appraised" in ictourney.appraise(short).to_dict()["warnings"][0]
 
 
+@pytest.mark.parametrize("guest", ["Guest", "9999"])
+def test_an_id_for_all_guests_is_no_customer(guest):
+    orders = PAST.assign(customer=PAST.customer.mask(PAST.index % 20 == 0, guest))
+    made = ictourney.assign(trial(orders=orders), start=START)
+    if guest == "9999":  # which only its many orders give away
+        assert any(
+            "orders, and no other has more than" in note and '"customer!=ID"' in note for note in made.notes
+        )
+        made = ictourney.assign(trial(orders=orders, reading={"where": "customer!=9999"}), start=START)
+    assert guest not in set(made.private.unit) and not any("Warning" in note for note in made.notes)
+
+
 def test_an_order_with_a_wrong_year_is_pointed_out():
     orders = PAST.assign(date=PAST.date.mask(PAST.index == 5, "2016-01-05"))
     (warning,) = ictourney.appraise(trial(orders=orders), lengths=4).to_dict()["warnings"]

@@ -132,9 +132,19 @@ def test_an_export_that_misses_the_trial_s_days_is_refused(kept):
         ictourney.score(pd.concat([PAST, orders()]).query(kept), assignment=sealed())
 
 
-def test_a_week_that_the_export_lacks_is_pointed_out():
-    card = ictourney.score(orders().query("not '2026-06-29' <= date <= '2026-07-05'"), assignment=sealed())
-    assert "no order in week 2" in card.warnings[0]
+def test_weeks_that_the_export_lacks_are_refused_unless_the_shop_was_closed():
+    with_a_gap = orders().query("not '2026-06-29' <= date <= '2026-07-12'")
+    with pytest.raises(ictourney.InputError, match=r"no order in week 2, 3 .* add --as-is date"):
+        ictourney.score(with_a_gap, assignment=sealed())
+    card = ictourney.score(with_a_gap, assignment=sealed(), as_is="date")
+    assert card.recommended == "hire:Acme" and "no order in week 2, 3" in card.warnings[0]
+
+
+def test_a_close_call_is_called_one():
+    twins = [{"name": name, "adds": [1990, 2010]} for name in ("Acme", "Bolt")]
+    made = ictourney.assign(trial(twins), start=START, random_seed=0)
+    assert "It is a close call" in words_of(ictourney.score(orders(), assignment=made))
+    assert "close call" not in words_of(ictourney.score(orders(), assignment=sealed()))
 
 
 @pytest.mark.parametrize(
