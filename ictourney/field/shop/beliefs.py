@@ -131,10 +131,8 @@ class Posterior(NamedTuple):
         parts = np.searchsorted(self.weights[:-1, 0].cumsum(), even[:, 0])
         values, vectors = np.linalg.eigh(self.covariances)
         roots = vectors * np.sqrt(values.clip(0))[:, None]
-        drawn = self.centres[parts, 0]
-        for part in np.unique(parts):
-            drawn[parts == part] += ndtri(even[parts == part, 1:]) @ roots[part].T
-        return np.asarray(drawn)
+        spread = np.einsum("dvw,dw->dv", roots[parts], ndtri(even[:, 1:]))
+        return np.asarray(self.centres[parts, 0] + spread)
 
 
 def shares_of_the_best(earnings: Floats) -> Floats:
