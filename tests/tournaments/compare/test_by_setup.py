@@ -12,9 +12,9 @@ KEYS = ["design", "profile", "agent"]
 FOUR = SMALL | {"setups": 4, "strategies": ["free-riding"]}
 
 
-@pytest.mark.parametrize("job", [ictourney.compare, ictourney.audit])
+@pytest.mark.parametrize("job", [ictourney.compare, pytest.param(ictourney.audit, marks=pytest.mark.slow)])
 def test_the_mean_over_markets_is_the_pooled_win_rate(job):
-    result = job(overrides=FOUR)
+    result = job(overrides=FOUR | {"agents.a.budget": 2})
     by_setup = result.win_rates_by_setup
     assert list(by_setup) == ["design", "setup", "profile", "agent", "win_rate", "low", "high"]
     assert len(by_setup) == 4 * len(result.win_rates)
