@@ -99,10 +99,11 @@ def _named(kind: str, frames: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFr
 
 
 def sealed_file(assignment: object) -> Path | None:
-    """Where it is, if this is the folder of a shop's trial, or a file in that."""
+    """Where it is, if this is the folder of a shop's trial, or its private file."""
     if not isinstance(assignment, str | os.PathLike):
         return None
-    folder = Path(assignment) if Path(assignment).is_dir() else Path(assignment).parent
+    path = Path(assignment)
+    folder = path.parent if path.name in (PRIVATE_FILE, SEALED_FILE) else path
     return folder / SEALED_FILE if (folder / SEALED_FILE).exists() else None
 
 

@@ -10,8 +10,8 @@ from ictourney.field.score.request import Request
 from ictourney.support.errors import InputError, listing, several
 
 # These only say how the new export is written, which may differ from the old one.
-OF_THE_FILE = ("encoding", "delimiter", "comments", "header", "sheet", "dates", "decimal")
-_NO_RULES = ("data", "assignment", "final", "out", "force", *OF_THE_FILE)
+_OF_THE_FILE = ("encoding", "delimiter", "comments", "header", "sheet", "dates", "decimal")
+_NO_RULES = ("data", "assignment", "final", "out", "force", *_OF_THE_FILE)
 _SETTLING = ("order", "where", "refund", "as_is")
 
 
@@ -27,6 +27,11 @@ class Further(NamedTuple):
         earlier = getattr(request, self.option)
         changed: Any = {self.option: self.value if self.option == "order" else [*earlier, self.value]}
         return replace(request, **changed)
+
+
+def how_it_is_written(given: Request) -> dict[str, Any]:
+    values = {option: getattr(given, option) for option in _OF_THE_FILE}
+    return {option: value for option, value in values.items() if value is not None}
 
 
 def further_flags(given: Request, sealed: Mapping[str, Any]) -> list[Further]:

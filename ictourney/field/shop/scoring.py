@@ -21,7 +21,7 @@ from ictourney.field.score.request import Request
 from ictourney.field.score.scorecard import Scorecard
 from ictourney.field.score.uncertainty import Uncertainty
 from ictourney.field.shop.card import RESULT, ShopCard
-from ictourney.field.shop.further_flags import OF_THE_FILE, Further, further_flags, scored_with
+from ictourney.field.shop.further_flags import Further, further_flags, how_it_is_written, scored_with
 from ictourney.field.shop.hiring import Hiring
 from ictourney.field.shop.history import WEEK
 from ictourney.field.shop.seal import DAMAGED, Seal, open_seal
@@ -46,28 +46,25 @@ def _card(given: Request) -> ShopCard:
     private = _with_past_spending(given.private, seal, name)
     options: dict[str, Any] = seal.quotes.shop.reading.model_dump() | {"missing": "zero"}
     flags = further_flags(given, options)
-    options |= {
-        option: getattr(given, option) for option in OF_THE_FILE if getattr(given, option) is not None
-    }
-
+    options |= how_it_is_written(given)
     export = open_export(given.data, options)
+
+    # How far the trial has got.
     days = days_in(export)
     weeks = _weeks_covered(days, seal, export.table.name)
-    on_gaps = list(_on_empty_weeks(days, seal, weeks))
-    as_is = Further("as_is", options["day"])
-    if on_gaps and as_is not in flags:
-        cure = f"Export them again. If the shop was closed, add {flag('--as-is', as_is.value)}."
-        raise InputError(f"{export.table.name}: {on_gaps[0]} {cure}")
     is_over = given.final or weeks == seal.quotes.shop.length
     progress = Progress(seal.start, seal.last_day_of(weeks), weeks, is_over, [one.flag for one in flags])
+    on_gaps = list(_on_empty_weeks(days, seal, weeks))
+    if on_gaps:
+        flags = _with_gaps_accepted(flags, export, on_gaps[0])
 
+    # Its days are scored as any other trial is.
     in_the_trial = [f"{options['day']}>={progress.start}", f"{options['day']}<={progress.last_day}"]
-    options |= {"where": [*in_the_trial, *options["where"]], "refund": list(_refunds_in(export))}
-    options["assignment"] = private
+    options["where"] = [*in_the_trial, *options["where"]]
+    options |= {"refund": list(_refunds_in(export)), "assignment": private}
     hiring = partial(_hiring, seal, weeks)
     sealed = Sealed(seal.counting.counted, seal.has_settled, lambda judged: hiring(judged).advised, is_over)
-    for_doubts = [one for one in flags if not (on_gaps and one == as_is)]
-    found = scored_with(for_doubts, Request(export.table, **options), partial(scored, sealed=sealed))
+    found = scored_with(flags, Request(export.table, **options), partial(scored, sealed=sealed))
 
     card = replace(found.card, warnings=[*found.card.warnings, *on_gaps])
     # While the file may be misread, so may the money.
@@ -148,6 +145,15 @@ def _on_empty_weeks(days: Ints, seal: Seal, weeks: int) -> Iterator[str]:
             f"There is no order in week {listing((empty + 1).tolist())} of the trial, so every vendor seems "
             "to add less in a week than it does."
         )
+
+
+def _with_gaps_accepted(flags: list[Further], export: Export, on_gaps: str) -> list[Further]:
+    """The flags that are left, once one of them has said that the column of days is right as it stands."""
+    as_is = Further("as_is", export.heading("day"))
+    if as_is not in flags:
+        cure = f"Export the orders again. If the shop was closed, add {flag('--as-is', as_is.value)}."
+        raise InputError(f"{export.table.name}: {on_gaps} {cure}")
+    return [one for one in flags if one != as_is]
 
 
 def _hiring(seal: Seal, weeks: int, judged: Judged) -> Hiring:
