@@ -1,7 +1,8 @@
 """Exposures on a network where a unit keeps the first campaign that it hears."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -107,31 +108,24 @@ class ExpectedRace(RacingCampaigns):
         self._sums = sums
 
     def spreading(self, moves: Moves, lineups: Sequence[Ints]) -> Spread:
-        if not self._races.needs_errors:
-            return self._spreading_without_errors(moves, lineups)
-        reaches = [self._races.reach(races_of(moves, profiles)) for profiles in lineups]
+        finders = [self._rows_of(races_of(moves, profiles)) for profiles in lineups]
 
         def spread(allocations: Sequence[Allocation], batch_number: int, rounds: int) -> list[Scored]:
             scored = []
-            for profiles, reach, allocation in zip(lineups, reaches, allocations, strict=True):
-                both = self._sums.measured_and_nudged(reach, allocation, rounds)
-                scored.append(Scored(*(ByProfile.listed(profiles, self._by_race(rows)) for rows in both)))
+            for profiles, find, allocation in zip(lineups, finders, allocations, strict=True):
+                found = find(allocation, rounds)
+                scored.append(Scored(*(ByProfile.listed(profiles, self._by_race(rows)) for rows in found)))
             return scored
 
         return spread
 
-    def _spreading_without_errors(self, moves: Moves, lineups: Sequence[Ints]) -> Spread:
-        """The same exposures. A large class has very many races, and counting by fold doubles their cost."""
-        reaches = [self._races.overall_reach(races_of(moves, profiles)) for profiles in lineups]
-
-        def spread(allocations: Sequence[Allocation], batch_number: int, rounds: int) -> list[Scored]:
-            scored = []
-            for profiles, reach, allocation in zip(lineups, reaches, allocations, strict=True):
-                rows = self._sums.exposure(reach, self._races.worlds, allocation)
-                scored.append(Scored(ByProfile.listed(profiles, self._by_race(rows))))
-            return scored
-
-        return spread
+    def _rows_of(self, races: Sequence[Race]) -> Callable[[Allocation, int], Sequence[Floats]]:
+        """For an allocation and its rounds: the measured exposures, and the nudged ones if errors count."""
+        if self._races.needs_errors:
+            return partial(self._sums.measured_and_nudged, self._races.reach(races))
+        # A large class has very many races, and counting by fold doubles their cost.
+        reach = self._races.overall_reach(races)
+        return lambda allocation, rounds: [self._sums.exposure(reach, self._races.worlds, allocation)]
 
     def _measured(
         self, races: Sequence[Race], allocation: Allocation, batch_number: int, rounds: int
