@@ -5,6 +5,7 @@ from typing import Annotated, Any, NamedTuple
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
+from ictourney.field.assign.assignment import HOLDOUT_LABEL
 from ictourney.field.orders.filtering import HIDDEN_ID
 from ictourney.field.score.winner_checks import NO_CAMPAIGN
 from ictourney.model.scenario.load import as_written
@@ -95,6 +96,11 @@ class Quotes(Settings):
     @property
     def names(self) -> list[str]:
         return [vendor.name for vendor in self.vendors]
+
+    @property
+    def arms(self) -> list[str]:
+        """The vendors, and last any holdout."""
+        return [*self.names, HOLDOUT_LABEL] if self.has_holdout else self.names
 
     @property
     def current(self) -> str | None:

@@ -83,8 +83,7 @@ def _with_past_spending(private: Private | None, seal: Seal, name: str) -> Priva
     sealed_ids = plain_ids(Column.of(list(seal.past_spending))).cells()
     spending = dict(zip(sealed_ids, seal.past_spending.values(), strict=True))
     arms = private.labels["agent"]
-    sealed_arms = {*seal.quotes.names, *[HOLDOUT_LABEL] * seal.quotes.has_holdout}
-    if set(arms.values) != sealed_arms or set(private.ids) != set(spending):
+    if set(arms.values) != set(seal.quotes.arms) or set(private.ids) != set(spending):
         raise InputError(f"{name}: {DAMAGED}")
     if len(seal.quotes.vendors) == 1:
         arms = Column(arms.codes, [_AS_A_RIVAL if arm == HOLDOUT_LABEL else arm for arm in arms.values])
@@ -158,8 +157,7 @@ def _with_gaps_accepted(flags: list[Further], export: Export, on_gaps: str) -> l
 
 def _hiring(seal: Seal, weeks: int, judged: Judged) -> Hiring:
     arms = [*map(_arm, judged.cells.agents), HOLDOUT_LABEL]
-    in_order = [*seal.quotes.names, *[HOLDOUT_LABEL] * seal.quotes.has_holdout]
-    places = [arms.index(arm) for arm in in_order]
+    places = [arms.index(arm) for arm in seal.quotes.arms]
     means = judged.cells.means.ravel()[places]
     errors = np.sqrt(judged.found.uncertainty.by_cell().ravel()[places])
     return Hiring(seal.quotes, len(seal.past_spending), weeks, means, errors)

@@ -39,7 +39,7 @@ def assign(
     random_seed = secrets.randbits(63) if random_seed is None else random_seed
     limits.require_whole(random_seed, "random_seed", 0, 2**128)
     history = History(quotes.shop.orders, quotes.shop.reading)
-    arms = [*quotes.names, *[HOLDOUT_LABEL] * quotes.has_holdout]
+    arms = quotes.arms
     _require_a_trial(history, first_day, len(arms))
 
     # In order of id, so that the order of the export does not matter.
