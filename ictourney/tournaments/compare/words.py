@@ -11,7 +11,7 @@ from ictourney.stats.decision import DRAWING_LOTS, DecisionRow
 from ictourney.stats.rule import EQUALLY_GAMED
 from ictourney.support.notes import kind_of
 from ictourney.tournaments import words
-from ictourney.tournaments.compare import verdict_words
+from ictourney.tournaments.compare import audit_words, run_words, verdict_words
 from ictourney.tournaments.compare.notes import NO_TRICKS, OVERLAP
 from ictourney.tournaments.compare.tables import (
     ActionRow,
@@ -34,11 +34,11 @@ def compare_story(record: Record) -> Story:
 
 
 def audit_story(record: Record) -> Story:
-    return _story(record, "Which design stands up to the best trick?", list(verdict_words.audit(record)))
+    return _story(record, "Which design stands up to the best trick?", list(audit_words.audit(record)))
 
 
 def run_story(record: Record) -> Story:
-    in_full = Section("Every strategy in full", list(verdict_words.in_full(record)))
+    in_full = Section("Every strategy in full", list(run_words.in_full(record)))
     return _verdict_story(record, "Does a trick pay under this design?", [], [in_full])
 
 
