@@ -24,7 +24,7 @@ from ictourney.tournaments.appraise.worth import Appraisal, PlayedTrial
 from ictourney.tournaments.compare import rows
 from ictourney.tournaments.decision import decision_of
 from ictourney.tournaments.league.api import league_study
-from ictourney.tournaments.league.tables import League
+from ictourney.tournaments.league.rows import League
 from ictourney.tournaments.plan.search import play_decision
 from ictourney.tournaments.running import HERE, play_setups
 

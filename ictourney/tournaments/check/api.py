@@ -20,7 +20,7 @@ from ictourney.support.plugins.plugin import find_class, installed
 from ictourney.tournaments.check.shared_state import shared_state
 from ictourney.tournaments.compare.findings import gather
 from ictourney.tournaments.league.api import league_study
-from ictourney.tournaments.league.tables import league_tables
+from ictourney.tournaments.league.rows import league_tables
 from ictourney.tournaments.running import play_tasks
 
 _NETWORK = {"kind": "network", "worlds": 64, "network": {"nodes": 120, "degree": 6}}

@@ -28,13 +28,12 @@ from ictourney.support.progress import track
 from ictourney.tournaments.glossary import glossary
 from ictourney.tournaments.league import class_words, leaderboard, words
 from ictourney.tournaments.league.examples import Examples
+from ictourney.tournaments.league.rows import league_notes, league_tables
 from ictourney.tournaments.league.tables import (
     CLASS_TABLES,
     TABLES,
     ExampleRow,
     StandingRow,
-    league_notes,
-    league_tables,
 )
 from ictourney.tournaments.provenance import provenance
 from ictourney.tournaments.record import Record

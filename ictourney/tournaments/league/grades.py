@@ -9,7 +9,8 @@ from ictourney.report import claims
 from ictourney.report.claims import Lead
 from ictourney.stats.estimates import Figure
 from ictourney.support.errors import joined
-from ictourney.tournaments.league.tables import DuelRow, GradeRow, LeaderRow, League, Names
+from ictourney.tournaments.league.rows import League
+from ictourney.tournaments.league.tables import DuelRow, GradeRow, LeaderRow, Names
 
 _MOST_NAMED = 300
 

@@ -13,7 +13,8 @@ from ictourney.stats.rows import LEFT_OUT, Row, flat
 from ictourney.stats.samples import Sample
 from ictourney.support.errors import listing
 from ictourney.tournaments.league.grades import Grading
-from ictourney.tournaments.league.tables import DuelRow, ForfeitRow, GradeRow, LeaderRow, League, OpponentRow
+from ictourney.tournaments.league.rows import League
+from ictourney.tournaments.league.tables import DuelRow, ForfeitRow, GradeRow, LeaderRow, OpponentRow
 
 _MOST_NAMED = 50
 
