@@ -10,7 +10,13 @@ import numpy as np
 from ictourney.support import limits
 from ictourney.support.arrays import Floats
 from ictourney.support.errors import InputError, clipped, suggestion
-from ictourney.tournaments.compare.tables import ActionRow, DesignRow, SetupWinRateRow, WinRateRow
+from ictourney.tournaments.compare.tables import (
+    ActionRow,
+    DesignRow,
+    SetupWinRateRow,
+    WinRateRow,
+    choosing_alike,
+)
 from ictourney.tournaments.record import Record
 
 
@@ -89,13 +95,9 @@ def _win_rates(record: Record, design: str, setup: int | None) -> Sequence[WinRa
 
 def _strategies(actions: Sequence[ActionRow], distinct: bool) -> list[str]:
     """One agent's, from what they chose in each setup."""
-    choices: dict[str, list[object]] = {}
-    for row in actions:
-        choices.setdefault(row.strategy, []).append((row.seeds, row.action))
-    if not distinct:
-        return list(choices)
-    histories = list(choices.values())
-    return [name for place, name in enumerate(choices) if histories.index(choices[name]) == place]
+    if distinct:
+        return [first for first, *_ in choosing_alike(actions)]
+    return list(dict.fromkeys(row.strategy for row in actions))
 
 
 def _unplayed(shape: Sequence[int]) -> Floats:

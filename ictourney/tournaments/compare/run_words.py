@@ -12,6 +12,7 @@ from ictourney.tournaments.compare.tables import (
     AgentRow,
     DeviationRow,
     WinRateRow,
+    choosing_alike,
 )
 from ictourney.tournaments.compare.verdict_words import (
     action_words,
@@ -39,18 +40,14 @@ def in_full(record: Record) -> Iterator[Block]:
 
 
 def _alike(record: Record) -> _Alike:
-    histories: dict[tuple[str, str], list[object]] = {}  # by agent and strategy, its action in each setup
-    for row in record.rows(ActionRow):
-        histories.setdefault((row.agent, row.strategy), []).append(row.action or row.seeds)
-    by_history: dict[tuple[str, str], list[str]] = {}
-    for (agent, strategy), history in histories.items():
-        by_history.setdefault((agent, repr(history)), []).append(strategy)
     alike = {}
-    for (agent, _), strategies in by_history.items():
+    for agent in (row.agent for row in record.rows(AgentRow)):
         # Honest play says most, and after it the name that the scenario gives the action.
-        telling = [name for name in (NATURAL, *named_actions(record, agent)) if name in strategies]
-        in_order = list(dict.fromkeys([*telling, *strategies]))
-        alike[agent, in_order[0]] = in_order
+        telling = (NATURAL, *named_actions(record, agent))
+        for strategies in choosing_alike(record.rows(ActionRow, agent=agent)):
+            first = [name for name in telling if name in strategies]
+            in_order = list(dict.fromkeys([*first, *strategies]))
+            alike[agent, in_order[0]] = in_order
     return alike
 
 

@@ -1,7 +1,7 @@
 """What a comparison measures. `docs/reference.md` explains each column."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import Enum
 from typing import Any
@@ -192,6 +192,17 @@ class Tried(Enum):
             return cls.NOTHING
         are_twins = all(row.profit == row.performance_change == ZERO for row in deviations)
         return cls.ONLY_TWINS if are_twins else cls.TRICKS
+
+
+def choosing_alike(actions: Iterable[ActionRow]) -> list[list[str]]:
+    """From one agent's rows: its strategies, in lots that chose the same in every setup."""
+    histories: dict[str, list[object]] = {}
+    for row in actions:
+        histories.setdefault(row.strategy, []).append(row.action or row.seeds)
+    lots: dict[str, list[str]] = {}
+    for strategy, history in histories.items():
+        lots.setdefault(repr(history), []).append(strategy)
+    return list(lots.values())
 
 
 def best_agents(agents: Sequence[AgentRow]) -> list[str]:
