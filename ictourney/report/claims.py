@@ -55,8 +55,18 @@ def plainly(figure: Figure) -> str:
 
 
 def share_in(figure: Figure, setups: int) -> str:
-    """A share of a scenario's own markets. One market's interval is its luck, and speaks of it alone."""
-    return plainly(figure) if setups > 1 and are_few(setups) else share(figure)
+    """A share of a scenario's own markets."""
+    return plainly(figure) if lack_an_interval(setups) else share(figure)
+
+
+def where_if_few(setups: int) -> str:
+    """What follows a `share_in` in its sentence."""
+    return f", {in_these(setups)}" if lack_an_interval(setups) else ""
+
+
+def lack_an_interval(setups: int) -> bool:
+    """One market's interval is its luck, and speaks of it alone. That of two or three says nothing."""
+    return setups > 1 and are_few(setups)
 
 
 def sentence(clause: str) -> str:

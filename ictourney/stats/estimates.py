@@ -30,6 +30,13 @@ class Figure(NamedTuple):
     def __neg__(self) -> "Figure":
         return Figure(-self.value, -self.high, -self.low)
 
+    def minus(self, exact: float) -> "Figure":
+        return Figure(self.value - exact, self.low - exact, self.high - exact)
+
+    def times(self, factor: float) -> "Figure":
+        """For an exact factor that is not negative."""
+        return Figure(self.value * factor, self.low * factor, self.high * factor)
+
     @property
     def is_defined(self) -> bool:
         return not math.isnan(self.value)

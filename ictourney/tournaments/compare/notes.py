@@ -86,7 +86,7 @@ def on_lotteries(designs: Sequence[DesignRow], agents: Sequence[AgentRow]) -> It
         if row.clipped is LEFT_OUT or not row.clipped.is_defined:
             continue
         if best_agents(agents):
-            change = points(Figure(-row.power_price.value, -row.power_price.high, -row.power_price.low))
+            change = points(-row.power_price)
             yield f"{row.design}: the lottery changes how often the best vendor wins by {change} points."
         if row.clipped.value:
             yield (

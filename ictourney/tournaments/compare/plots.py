@@ -121,7 +121,7 @@ def losses(record: Record, canvas: Canvas) -> None:
 
 
 def _mark(axes: Axes, height: float, loss: Figure, has_number: bool) -> None:
-    value, low, high = (100 * part for part in loss)
+    value, low, high = loss.times(100)
     axes.hlines(height, low, high, color="black", linewidth=1)
     if has_number:
         end = high if high > value else value  # one setup gives no interval

@@ -277,9 +277,7 @@ def action_rows(design: PooledDesign) -> Iterator[ActionRow]:
                     action=action if isinstance(action, str) else LEFT_OUT,
                     setup=index,
                     dominant=setup.audit.dominant[agent][strategy] if setup.audit else LEFT_OUT,
-                    purchases=Figure(
-                        *(part * setup.sales_per_performance for part in performance.at(strategy))
-                    ),
+                    purchases=performance.at(strategy).times(setup.sales_per_performance),
                 )
 
 

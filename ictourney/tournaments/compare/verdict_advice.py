@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from ictourney.report import claims
 from ictourney.report.claims import Lead
 from ictourney.report.formatting import markets
-from ictourney.stats.estimates import Figure
 from ictourney.stats.verdicts import GAMEABLE, INCONCLUSIVE, NO_GAIN_FOUND
 from ictourney.support.errors import counted
 from ictourney.tournaments.compare.tables import (
@@ -38,7 +37,7 @@ class _Point:
     def beside_lots(self, design: DesignRow) -> Lead:
         """How often it picks the best vendor, against drawing lots."""
         by_lot = len(self.best) / len(self.agents)
-        return claims.lead(Figure(*(part - by_lot for part in design.power)))
+        return claims.lead(design.power.minus(by_lot))
 
 
 def advise_by_verdict(findings: Findings, setups: int) -> Advice:
@@ -70,8 +69,7 @@ def _on_a_safe_design(point: _Point, row: DesignRow, setups: int) -> Iterator[st
     picks = f"picks the best vendor {claims.share_in(row.power, setups)} of the time"
     if beside_lots is Lead.ABOVE:
         yield f"Use {row.design}."
-        where = f", {claims.in_these(setups)}" if setups > 1 and claims.are_few(setups) else ""
-        yield f"It {picks}{where}."
+        yield f"It {picks}{claims.where_if_few(setups)}."
         yield point.tried(row).value or "No trick that was tried pays under it."
     else:
         how = "less often than" if beside_lots is Lead.BELOW else "which is too close to call against"

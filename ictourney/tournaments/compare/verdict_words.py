@@ -126,8 +126,7 @@ def _on_one_design(record: Record, design: DesignRow) -> Iterator[str]:
     yield f"{design.design}: {verdict_of(record, design)}{meaning}."
     if has_best(record):
         wins = f"the best vendor wins {claims.share_in(design.power, setups)} of trials"
-        where = f", {claims.in_these(setups)}" if setups > 1 and claims.are_few(setups) else ""
-        yield f"If none cheats, {wins}{where}."
+        yield f"If none cheats, {wins}{claims.where_if_few(setups)}."
     if tried is not Tried.TRICKS:
         yield tried.value
     elif _is_told(record, design):
@@ -143,7 +142,7 @@ def _on_the_best_trick(record: Record, design: DesignRow) -> Iterator[str]:
         yield "No trick was seen to gain" + (" on average." if design.verdict == GAMEABLE else ".")
         return
     lead = claims.lead(trick.profit)
-    is_plain = setups > 1 and claims.are_few(setups)
+    is_plain = claims.lack_an_interval(setups)
     size = gain(Figure(trick.profit.value) if is_plain else trick.profit)
     on_average = " on average" * (setups > 1)
     yield f"The best trick is {_trick(trick)}: {size} points for {vendor(trick.agent)}{on_average}."

@@ -7,7 +7,6 @@ from ictourney.play.entries.roster import Candidate
 from ictourney.play.study import Study
 from ictourney.report import claims
 from ictourney.report.claims import Lead
-from ictourney.stats.estimates import Figure
 from ictourney.support.errors import joined
 from ictourney.tournaments.league.rows import League
 from ictourney.tournaments.league.tables import DuelRow, GradeRow, LeaderRow, Names
@@ -17,7 +16,7 @@ _MOST_NAMED = 300
 
 def lead_in(duel: DuelRow, vendors: int) -> Lead:
     """How the entry stands to its opponent, which has every other vendor's place."""
-    return claims.lead(Figure(*(part - 1 / vendors for part in duel.win_rate)))
+    return claims.lead(duel.win_rate.minus(1 / vendors))
 
 
 class Grading:

@@ -11,7 +11,6 @@ from ictourney.report import claims
 from ictourney.report.claims import Lead
 from ictourney.report.formatting import percent, vendor
 from ictourney.stats.decision import DRAWING_LOTS
-from ictourney.stats.estimates import Figure
 from ictourney.support.memo import Memo
 from ictourney.tournaments.compare.notes import on_the_best_agent
 from ictourney.tournaments.compare.rows import PooledDesign, agent_rows, design_row, win_rate_rows
@@ -66,8 +65,7 @@ class PowerGauge(Gauge):
         )
         if causes:
             return f"{still}. More data does not remove {', or '.join(causes)}."
-        over_target = Figure(*(part - self.target for part in largest.power))
-        if claims.lead(over_target) is Lead.TOO_CLOSE:
+        if claims.lead(largest.power.minus(self.target)) is Lead.TOO_CLOSE:
             return f"{still}, which {Lead.TOO_CLOSE.value}. Raise rounds."
         return f"{still}. The design cannot see the difference between the vendors."
 
