@@ -42,16 +42,21 @@ class Options(ScenarioOptions, total=False):
     progress: bool
 
 
+def with_lists(options: Options) -> Options:
+    """For a job that reads them more than once, which an iterator of strategies or designs would not bear."""
+    strategies = several(options.get("strategies"))
+    designs = several(options.get("designs"))
+    return options | {"strategies": strategies, "designs": designs}
+
+
 def prepare(scenario: ScenarioSource, options: Options) -> Study:
-    options["strategies"] = several(options.get("strategies"))  # an iterator would be read once only
+    options = with_lists(options)
     return with_given(Preparer().prepare(resolve(scenario, options), options.get("engine")), options)
 
 
 def prepare_one_design(scenario: ScenarioSource, design: object, options: Options) -> Study:
     """A study of this design alone, by default the first. It is added if the scenario does not list it."""
-    # An iterator would be read once only.
-    options["strategies"] = several(options.get("strategies"))
-    options["designs"] = several(options.get("designs"))
+    options = with_lists(options)
     if design is None or (isinstance(design, str) and _is_listed(design, scenario, options)):
         study = prepare(scenario, options)
         chosen = pick_design(study.designs, design, study.scenario.source)

@@ -2,6 +2,7 @@
 
 import base64
 from collections.abc import Mapping, Sequence
+from functools import cache
 from typing import NamedTuple
 
 from jinja2 import Environment, PackageLoader, Template
@@ -27,6 +28,7 @@ def notebook_html(blocks: Sequence[Block]) -> str:
     return str(_template("blocks").module.blocks(blocks))  # type: ignore[attr-defined]
 
 
+@cache  # a class has a page for each student
 def _template(name: str) -> Template:
     environment = Environment(
         loader=PackageLoader("ictourney.report", "."), autoescape=True, trim_blocks=True, lstrip_blocks=True

@@ -17,7 +17,7 @@ from ictourney.play.game import Game, game_on
 from ictourney.play.game_core import GameCore
 from ictourney.play.setup import Setup
 from ictourney.play.study import Study
-from ictourney.report.plots.colours import OTHER_COLOURS, design_looks
+from ictourney.report.plots.colours import colour, design_looks
 from ictourney.support.errors import InputError, clipped, suggestion
 from ictourney.support.memo import Memo
 from ictourney.tournaments.glossary import glossary
@@ -100,7 +100,7 @@ class Board:
             "vendors": [
                 {
                     "name": name,
-                    "colour": OTHER_COLOURS[agent % len(OTHER_COLOURS)],
+                    "colour": colour(agent),
                     "strategies": self._strategies[agent],
                     "budget": game.view(name).budget,
                     "pool": len(game.view(name).pool),

@@ -9,11 +9,11 @@ from collections.abc import Iterable
 from typing import Any
 
 from ictourney.model.designs.base import built_in_designs
+from ictourney.stats.decision import DRAWING_LOTS
 
 Look = dict[str, Any]  # keywords for matplotlib's `plot`
 
 GREY = "#666666"
-LOTS = "drawing-lots"
 OTHER_COLOURS = ("#7B3294", "#1B7837", "#B8860B", "#882255", "#44AA99", "#222222", "#AA7777")
 
 _MARKERS = "osD^vPX*"
@@ -30,7 +30,9 @@ _SPARE = (
 
 def design_looks(names: Iterable[str]) -> dict[str, Look]:
     """Each follows from the design's name alone, unless two would share a spare one."""
-    stated = {name: design.look for name, design in built_in_designs().items()} | {LOTS: _LOOK_OF_LOTS}
+    stated = {name: design.look for name, design in built_in_designs().items()} | {
+        DRAWING_LOTS: _LOOK_OF_LOTS
+    }
     looks = {}
     taken: set[int] = set()
     for name in sorted(set(names)):

@@ -8,7 +8,7 @@ from typing import Unpack
 from ictourney.model.scenario.load import ScenarioSource
 from ictourney.model.scenario.schema import Scenario
 from ictourney.play.deciding import play_appraisal_setup
-from ictourney.play.options import Options, resolve, with_given
+from ictourney.play.options import Options, resolve, with_given, with_lists
 from ictourney.play.preparing import Preparer
 from ictourney.play.setup import require_ranges
 from ictourney.play.study import Study
@@ -47,7 +47,7 @@ def appraise(
     **options: Unpack[Options],
 ) -> Result:
     """On a network. `ictourney.appraise` explains the arguments."""
-    options["strategies"] = several(options.get("strategies"))  # an iterator would be read once only
+    options = with_lists(options)
     resolved = resolve(scenario, options)
     _require_appraisable(resolved)
     terms = terms_of(resolved)

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from ictourney.model.strategies.strategy import NATURAL
 from ictourney.report.job import Plot
 from ictourney.report.plots.canvas import Canvas
 from ictourney.report.plots.colours import GREY, colour, design_looks, series
@@ -171,7 +172,7 @@ def _against_natural(rates: _Rates, canvas: Canvas) -> None:
     cells = []
     for agent, strategies in rates.strategies.items():
         for strategy in strategies:
-            profile = [strategy if other == agent else "natural" for other in rates.agents]
+            profile = [strategy if other == agent else NATURAL for other in rates.agents]
             labels.append(f"{agent}: {strategy}")
             cells.append([rates.cell(design, agent, profile) for design in rates.designs])
     axes = canvas.axes(2 + 0.38 * min(len(labels), 33))

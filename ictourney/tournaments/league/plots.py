@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
+from ictourney.model.strategies.strategy import NATURAL
 from ictourney.play.picture import Layout, Run, draw_run
 from ictourney.report.job import Plot
 from ictourney.report.plots.canvas import Canvas
@@ -91,7 +92,7 @@ def leaderboard(record: Record, canvas: Canvas) -> None:
     _draw_ranks(axes, rows, names, colour(0), "entries")
     which = "" if rows == entries else f": the top {len(rows)}"
     canvas.title(f"Who wins most{which}", ", with 95% intervals")
-    (honest,) = record.rows(OpponentRow, strategy="natural")
+    (honest,) = record.rows(OpponentRow, strategy=NATURAL)
     canvas.legend([_mark_to_beat(axes, honest.win_rate.value, _HONEST)], [_HONEST])
 
 

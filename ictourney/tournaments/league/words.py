@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from ictourney.model.strategies.strategy import NATURAL
 from ictourney.report.blocks import Block, Grid, Paragraph, Section, Story, titled
 from ictourney.report.formatting import gain, share
 from ictourney.support.errors import joined
@@ -29,7 +30,7 @@ def leaders(standings: Sequence[StandingRow], setups: int) -> Advice:
 
 
 def _explained(strategy: str) -> str:
-    return "natural (honest play)" if strategy == "natural" else strategy
+    return "natural (honest play)" if strategy == NATURAL else strategy
 
 
 def story(record: Record) -> Story:

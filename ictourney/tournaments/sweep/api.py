@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, Unpack
 
 from ictourney.model.scenario.load import ScenarioSource
-from ictourney.play.options import Options, resolve, with_given
+from ictourney.play.options import Options, resolve, with_given, with_lists
 from ictourney.play.preparing import Preparer
 from ictourney.play.setup import Setup, require_ranges
 from ictourney.play.study import Study
@@ -15,7 +15,7 @@ from ictourney.report.job import Job, Plot
 from ictourney.report.storage.folder import unfinished_sweep
 from ictourney.stats.decision import DecisionRow
 from ictourney.stats.estimates import Figure
-from ictourney.support.errors import InputError, listing, several
+from ictourney.support.errors import InputError, listing
 from ictourney.support.memo import Memo
 from ictourney.support.notes import Note, with_context
 from ictourney.support.progress import showing_progress, track
@@ -62,8 +62,7 @@ def sweep(
     axes = axes_of(vary)
     points = points_of(axes)
     memo = Memo()
-    options["strategies"] = several(options.get("strategies"))  # an iterator would serve one point only
-    options["designs"] = several(options.get("designs"))
+    options = with_lists(options)
     with showing_progress(options.get("progress", False)):
         studies = _prepare(scenario, options, points, memo)
     out = options.get("out")
