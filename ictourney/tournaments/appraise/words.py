@@ -66,9 +66,10 @@ def _qualifications(record: Record) -> Iterator[Block]:
     yield from _on_the_terms(record)
     yield from map(Paragraph, record.advice.details.splitlines())
     doubt = record.scenario["decision"]["doubt"]
+    assumed = f"may be about {rough_percent(doubt)} better or worse than" if doubt else "is just as good as"
     yield Paragraph(
-        f"This assumes that a vendor may be about {rough_percent(doubt)} better or worse than it seems. The "
-        "more they may differ, the more a trial is worth, so another guess may change the advice."
+        f"This assumes that a vendor {assumed} it seems. The more they may differ, the more a trial is "
+        "worth, so another guess may change the advice."
     )
 
 
@@ -252,10 +253,12 @@ def _on_the_market(record: Record) -> Iterator[str]:
         f"{_period(record)}. The spillover is {stated('gamma')}: a campaign keeps that share of its lift on "
         "customers who count for a rival."
     )
-    if record.rows(CampaignRow)[0].usual_sales.value:
-        yield (f"A group's usual sales may be off by about {rough_percent(settings['drift'])}.")
+    if not record.rows(CampaignRow)[0].usual_sales.value:
+        yield "Nobody buys without a campaign, which makes any trial look sharper than it is."
+    elif settings["drift"]:
+        yield f"A group's usual sales may be off by about {rough_percent(settings['drift'])}."
     else:
-        yield ("Nobody buys without a campaign, which makes any trial look sharper than it is.")
+        yield "Each group's usual sales are taken as known."
     for key, (low, high) in ranges.items():
         if key not in ("market.rate", "market.gamma"):
             yield f"The {label_of(key).words} may be anything from {low:g} to {high:g}."

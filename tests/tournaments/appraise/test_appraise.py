@@ -226,3 +226,10 @@ def test_a_strategy_that_the_user_brings_fares_as_in_a_comparison():
     assert set(appraised.given.strategy) == {"degree", "local"}  # the second is a named action
     assert appraised.given.equals(ictourney.compare(TOWNS, **options).given)
     assert "degree against honest rivals" in repr(appraised)
+
+
+def test_no_doubt_and_no_drift_are_not_told_as_about_0_percent():
+    said = " ".join(repr(towns({"decision.doubt": 0, "decision.drift": 0})).split())
+    assert "a vendor is just as good as it seems" in said
+    assert "usual sales are taken as known" in said
+    assert "about 0%" not in said
