@@ -1,4 +1,4 @@
-"""What the page says. A change is called one only where the two intervals on the page do not overlap."""
+"""What the page says. A vendor gains or leads only where the intervals on the page do not overlap."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, cast

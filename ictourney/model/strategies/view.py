@@ -88,7 +88,7 @@ class View:
 
     @property
     def rival_units(self) -> frozenset[str]:
-        """The units that are not in `own_units`."""
+        """The other units, but for any that a disclosed assignment holds out."""
         return self._choices.units[1]
 
     @property
