@@ -40,7 +40,8 @@ def _designs(studies: Sequence[Study]) -> dict[str, DesignEntry]:
 def _summary(plugin: Plugin) -> str | None:
     """The first line of the class's own docstring."""
     kind = plugin.kind()
-    line = inspect.cleandoc(vars(kind).get("__doc__") or "").partition("\n")[0]
+    docstring = vars(kind).get("__doc__") or ""
+    line = inspect.cleandoc(docstring).partition("\n")[0]
     is_written = line and not line.startswith(f"{kind.__name__}(")  # a dataclass makes one up
     return clipped(line, 200) if is_written else None
 

@@ -20,6 +20,10 @@ from ictourney.tournaments.compare.advice import MOSTLY_GAMED
 from ictourney.tournaments.record import Advice
 
 _WORTH_SAYING = 0.05  # of the money at stake, or of the simulated markets
+_CLOSE_HIRES = {
+    Lead.TOO_CLOSE: "It is too close to call between {}.",
+    Lead.TOO_SMALL: "The gap between {} is too small to matter.",
+}
 
 
 def guess_words(key: str) -> str:
@@ -69,10 +73,8 @@ class Answer:
     def _in_few_markets(self) -> str:
         """The plain figures, with no claim that any gap is clear."""
         appraisal = self.appraisal
-        trial, other = (
-            appraisal.rows[appraisal.richest_trial],
-            appraisal.rows[appraisal.richest_without_trial],
-        )
+        trial = appraisal.rows[appraisal.richest_trial]
+        other = appraisal.rows[appraisal.richest_without_trial]
         found = (
             f"{claims.in_these(appraisal.setups)} and {self._over_horizon}, {self._words(trial)} "
             f"{self._earns(trial)}, and {self._words(other)} {self._earns(other)}"
@@ -103,7 +105,7 @@ class Answer:
     def _for_a_hire(self, chosen: OptionRow) -> tuple[str, str]:
         trial = self.appraisal.richest_trial
         lead = self.appraisal.lead(trial, over=chosen.option)
-        step = f"hire {vendor(str(chosen.agent))} without a trial"
+        step = hire = f"hire {vendor(str(chosen.agent))} without a trial"
         if lead.is_clearly_negative:
             comparison = (
                 f"which is {_more(self.appraisal.lead(chosen.option, over=trial))} than with the best trial"
@@ -111,14 +113,10 @@ class Answer:
         elif self._is_settled(trial, chosen):
             comparison = "and no trial that was tried adds enough to matter"
         else:
-            step = f"this run shows no trial that clearly pays, so {step}"
+            step = f"this run shows no trial that clearly pays, so {hire}"
             comparison = f"and the best trial may add anything from {from_to(lead)} to that"
         if chosen.net.low < 0:
-            step = (
-                "it is too close to call against hiring nobody, but the best bet is to hire "
-                f"{vendor(str(chosen.agent))}"
-            )
-            step += " without a trial"
+            step = f"it is too close to call against hiring nobody, but the best bet is to {hire}"
         return step, f"{self._worth(chosen)}, {comparison}"
 
     def _for_nobody(self) -> tuple[str, str]:
@@ -177,32 +175,33 @@ class Answer:
             )
 
     def _on_close_calls(self, chosen: OptionRow) -> Iterator[str]:
+        """Where the table might seem to speak for another option."""
         appraisal = self.appraisal
         richest = appraisal.rows[appraisal.richest]
-        if chosen.is_trial and richest.gamed.value > chosen.gamed.value + EQUALLY_GAMED:
-            yield (
-                f"The figure for {self._words(richest)} is higher, but that gap "
-                f"{self._lead(richest, chosen).value}, and vendors play more tricks there."
-            )
+        if chosen.is_trial:
+            if richest.gamed.value > chosen.gamed.value + EQUALLY_GAMED:
+                yield (
+                    f"The figure for {self._words(richest)} is higher, but that gap "
+                    f"{self._lead(richest, chosen).value}, and vendors play more tricks there."
+                )
+            return
         if chosen.agent is not None:
-            hires = [row for row in appraisal.rows.values() if row.agent not in (None, chosen.agent)]
-            for lead in (Lead.TOO_CLOSE, Lead.TOO_SMALL):
-                if alike := [str(row.agent) for row in hires if self._lead(chosen, row) is lead]:
-                    vendors = joined(list(map(vendor, (chosen.agent, *alike))))
-                    is_close = lead is Lead.TOO_CLOSE
-                    yield (
-                        f"It {lead.value} between {vendors}."
-                        if is_close
-                        else f"The gap between {vendors} {lead.value}."
-                    )
+            yield from self._on_close_hires(chosen, chosen.agent)
         without_trial = appraisal.rows[appraisal.richest_without_trial]
-        if not chosen.is_trial and without_trial.net.value > chosen.net.value:
+        if without_trial.net.value > chosen.net.value:
             yield (
                 f"The figure for {self._words(without_trial)} is higher, but a trial beats that by enough to "
                 f"matter, and does not so beat {self._words(chosen)}."
             )
-        if not chosen.is_trial and not self._is_settled(appraisal.richest_trial, chosen):
+        if not self._is_settled(appraisal.richest_trial, chosen):
             yield f"To settle whether a trial pays, simulate {4 * appraisal.setups} markets."
+
+    def _on_close_hires(self, chosen: OptionRow, hired: str) -> Iterator[str]:
+        others = [row for row in self.appraisal.rows.values() if row.agent not in (None, hired)]
+        for lead, sentence_on in _CLOSE_HIRES.items():
+            if alike := [str(row.agent) for row in others if self._lead(chosen, row) is lead]:
+                vendors = [vendor(name) for name in (hired, *alike)]
+                yield sentence_on.format(joined(vendors))
 
     def _on_other_lengths(self, chosen: OptionRow) -> Iterator[str]:
         trial = self._trial_in_question(chosen)

@@ -65,6 +65,7 @@ def terms_of(scenario: Scenario) -> Terms:
 
 
 def appraisal_record(study: Study, lengths: Sequence[float], setups: Sequence[AppraisedSetup]) -> Record:
+    """Price every option, find which guesses matter, and advise. Only an advised trial has a first step."""
     appraisal = Appraisal(terms_of(study.scenario), _trials(study, lengths, setups), _kinds(study))
     guesses = _guesses(study, len(setups))
     thirds = third_rows(appraisal, guesses)
@@ -118,10 +119,11 @@ def _kinds(study: Study) -> list[int]:
 
 def _guesses(study: Study, setups: int) -> dict[str, Guess]:
     drawn = [drawn_values(study, index) for index in range(setups)]
-    return {
-        key: Guess(low, high, np.array([values[key.removeprefix("market.")] for values in drawn]))
-        for key, (low, high) in study.scenario.decision.ranges.items()
-    }
+    guesses = {}
+    for key, (low, high) in study.scenario.decision.ranges.items():
+        in_market = key.removeprefix("market.")
+        guesses[key] = Guess(low, high, np.array([values[in_market] for values in drawn]))
+    return guesses
 
 
 def _campaign_rows(appraisal: Appraisal, setups: Sequence[AppraisedSetup]) -> Iterator[CampaignRow]:

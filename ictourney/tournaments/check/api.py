@@ -23,6 +23,7 @@ from ictourney.tournaments.league.api import league_study
 from ictourney.tournaments.league.rows import league_tables
 from ictourney.tournaments.running import play_tasks
 
+_BASES = {"strategies": "Strategy", "designs": "Design", "consumer": "Consumer"}  # by role
 _NETWORK = {"kind": "network", "worlds": 64, "network": {"nodes": 120, "degree": 6}}
 _MENU = {"broad": {"home": 3, "away": 3}, "narrow": {"home": 4, "away": 0.5}}
 _CASES: list[dict[str, Any]] = [
@@ -94,25 +95,35 @@ def failure(use: str, test: str, error: InputError) -> Finding:
 
 
 def _plugins(target: str) -> list[tuple[str, str]]:
-    roles = {"strategies": ictourney.Strategy, "designs": ictourney.Design}
-    reference = split_reference(target)
-    if reference is None:
-        found = [(target, role) for role, base in roles.items() if target in installed(base)]
-        names = [name for base in roles.values() for name in installed(base)]
-        cure = f"it is not a .py file or an installed name. {suggestion(target, names)}"
-    else:
-        path, wanted = reference
-        module = SourceFile.read(path).run()
-        found = [
-            (f"{path}:{name}", role)
-            for role, base in {**roles, "consumer": ictourney.Consumer}.items()
-            for name, kind in classes_in(module, base).items()
-            if name == wanted or (wanted is None and not (inspect.isabstract(kind) and kind.__subclasses__()))
-        ]
+    """Each as its use and its role."""
+    if reference := split_reference(target):
+        found = _in_file(*reference)
         cure = "there is no such subclass of ictourney.Strategy, Design or Consumer. Define one."
+    else:
+        names = {role: list(installed(_base_of(role))) for role in ("strategies", "designs")}
+        found = [(target, role) for role in names if target in names[role]]
+        hint = suggestion(target, [*names["strategies"], *names["designs"]])
+        cure = f"it is not a .py file or an installed name. {hint}"
     if not found:
         raise InputError(f"{target}: {cure}")
     return found
+
+
+def _in_file(path: str, wanted: str | None) -> list[tuple[str, str]]:
+    module = SourceFile.read(path).run()
+    found = []
+    for role in _BASES:
+        for name, kind in classes_in(module, _base_of(role)).items():
+            is_only_a_base = inspect.isabstract(kind) and kind.__subclasses__()
+            if name == wanted or (wanted is None and not is_only_a_base):
+                found.append((f"{path}:{name}", role))
+    return found
+
+
+def _base_of(role: str) -> type:
+    """By its name, since that of a consumer loads Mesa."""
+    base: type = getattr(ictourney, _BASES[role])
+    return base
 
 
 def _study(case: dict[str, Any], use: str | type, role: str) -> Study:
@@ -121,6 +132,7 @@ def _study(case: dict[str, Any], use: str | type, role: str) -> Study:
 
 
 def _tables(studies: list[Study], index: int, memo: Memo) -> dict[str, Any]:
+    """What one case gives. A learner also plays matches, with its rivals hidden and revealed."""
     study = studies[index]
     tables = gather(study, [play_setup(study, 0, memo)], left_out=()).tables
     if any(map(observes, study.players[0])):
@@ -142,6 +154,7 @@ def _cases(use: str, role: str) -> list[dict[str, Any]]:
 
 
 def _first_play(use: str, role: str) -> tuple[Finding, _Played]:
+    """Play it in each case. One that fails only for want of a network passes, on networks only."""
     test = VALID_ACTIONS if role == "strategies" else "valid output"
     played = _Played([], [])
     try:
@@ -161,8 +174,7 @@ def _first_play(use: str, role: str) -> tuple[Finding, _Played]:
 
 def _sharing(use: str, role: str) -> Finding | None:
     """None if nothing is shared. Only a learner fails for it, since anything else may just keep a cache."""
-    bases = {"strategies": ictourney.Strategy, "designs": ictourney.Design}
-    plugin = find_class(use, bases.get(role) or ictourney.Consumer, use)
+    plugin = find_class(use, _base_of(role), use)
     if plugin.is_ours:
         return None
     test = "keeps its state to itself"

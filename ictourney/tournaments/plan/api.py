@@ -115,11 +115,9 @@ def plan(
     >>> bool(sizing.designs.set_index("design")["size"]["two-group"] > 200)
     True
     """
-    for name, target, example in (("power", power, 0.8), ("loss", 0.01 if loss is None else loss, 0.02)):
-        if not (isinstance(target, Real) and 0 < target < 1):
-            raise InputError(
-                f"{name} cannot be {target!r}. Give a number between 0 and 1, such as {example}."
-            )
+    _require_share("power", power, example=0.8)
+    if loss is not None:
+        _require_share("loss", loss, example=0.02)
     for option in sorted(options.keys() & {"workers", "scheduler"}):
         raise InputError(f"plan does not take {option}. Leave it out.")
     study = replace(prepare(scenario, options), wants_drawing=False)
@@ -129,6 +127,11 @@ def plan(
             return Sizing(_plan(study, float(power), None if loss is None else float(loss)))
 
     return produce(PLAN, work, options.get("out"), options.get("force", False))
+
+
+def _require_share(name: str, target: float, example: float) -> None:
+    if not (isinstance(target, Real) and 0 < target < 1):
+        raise InputError(f"{name} cannot be {target!r}. Give a number between 0 and 1, such as {example}.")
 
 
 def _plan(study: Study, power: float, loss: float | None) -> Plan:

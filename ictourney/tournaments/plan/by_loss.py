@@ -33,6 +33,7 @@ class LossGauge(Gauge):
         require_ranges(study, memo)
 
     def measure(self, sizes: Sequence[float]) -> list[list[CurveRow]]:
+        """A menu is played with so many customers. A network gets the data of so long a trial."""
         (size,) = sizes
         if self.key == "units":
             study = self.study_at(size)

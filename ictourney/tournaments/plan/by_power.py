@@ -45,6 +45,7 @@ class PowerGauge(Gauge):
         return point.power.value >= self.target
 
     def why_not(self, design: int, largest: CurveRow) -> str:
+        """The first that holds: nobody is clearly best, it picks the wrong vendor, or some luck remains."""
         setups = self.study.scenario.setups
         best = design_row(self._pooled).best_agent
         top = max(win_rate_rows(self._pooled), key=lambda row: row.win_rate.value)

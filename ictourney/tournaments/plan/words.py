@@ -32,6 +32,7 @@ _SIZES = {
 
 
 def story(plan: Plan) -> Story:
+    """Every design's size in brief, then each in full, and last how they were worked out."""
     figures: list[Block] = []
     curves = []
     if plan.needs_trial:

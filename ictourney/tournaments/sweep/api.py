@@ -99,6 +99,7 @@ def _prepare(
 def _play(
     studies: list[Study], checkpoints: Checkpoints | None, options: Options, memo: Memo
 ) -> list[Findings]:
+    """The findings at each point. Those that an earlier run kept are not played again."""
     found = {}
     if checkpoints:
         checkpoints.start()
@@ -124,6 +125,7 @@ def _record(
     options: Options,
     memo: Memo,
 ) -> Record:
+    """Play the grid, and advise from its decisions, or from its verdicts if any point made none."""
     found = _play(studies, checkpoints, options, memo)
     points = points_of(labelled(axes))
     tables = joined_tables(points, found)

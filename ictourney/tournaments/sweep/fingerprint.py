@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
@@ -9,7 +10,7 @@ from typing import NamedTuple
 from ictourney.play.study import Study
 from ictourney.support.memo import Once
 from ictourney.support.plugins.identity import Imports, UnknowableError, digest_of
-from ictourney.tournaments.provenance import plain, provenance
+from ictourney.tournaments.provenance import plain, versions
 
 
 class Fingerprint(NamedTuple):
@@ -18,27 +19,29 @@ class Fingerprint(NamedTuple):
 
     @property
     def whole(self) -> str:
-        return hashlib.sha256(json.dumps(self.parts, sort_keys=True).encode()).hexdigest()
+        return _sha256(json.dumps(self.parts, sort_keys=True))
 
 
 def fingerprint(studies: Sequence[Study]) -> Fingerprint:
-    digests: dict[str, list[str]] = {
-        "the installed versions": [json.dumps(provenance(studies[0])["versions"])]
-    }
+    texts: dict[str, list[str]] = defaultdict(list)  # by part, what each study has there
+    texts["the installed versions"].append(json.dumps(versions()))
     unknowable: dict[str, None] = {}
     once = Once()  # the points share most of their objects
     for study in studies:
-        digests.setdefault("the settings", []).append(
-            json.dumps([plain(study.scenario, with_fields=False), study.engine])
-        )
-        digests.setdefault("the input files", []).append(json.dumps(study.inputs))
+        settings = plain(study.scenario, with_fields=False)
+        texts["the settings"].append(json.dumps([settings, study.engine]))
+        texts["the input files"].append(json.dumps(study.inputs))
         for part, thing in _objects(study, once):
             try:
-                digests.setdefault(part, []).append(once(partial(digest_of, thing), digest_of, thing))
+                texts[part].append(once(partial(digest_of, thing), digest_of, thing))
             except UnknowableError as error:
                 unknowable[f"{part} holds {error}"] = None
-    parts = {part: hashlib.sha256("".join(own).encode()).hexdigest() for part, own in digests.items()}
+    parts = {part: _sha256("".join(own)) for part, own in texts.items()}
     return Fingerprint(parts, list(unknowable))
+
+
+def _sha256(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()
 
 
 def _objects(study: Study, once: Once) -> Iterator[tuple[str, object]]:

@@ -105,13 +105,8 @@ def _draw_panel(axes: Axes, record: Record, name: str, keys: Sequence[str]) -> l
         middle, low, high = 100 * np.array(found, dtype=float).T
         words = ", ".join([design, *map(_value_words, keys[1:], variant)])
         look: Look = looks[design] | {"linestyle": dashes if is_numeric else "", "fillstyle": _fill(dashes)}
-        _draw_line(
-            axes,
-            places,
-            (middle, low, high),
-            _BESIDE * (place - (len(lines) - 1) / 2),
-            look | {"label": label(words, 96)},
-        )
+        shift = _BESIDE * (place - (len(lines) - 1) / 2)
+        _draw_line(axes, places, (middle, low, high), shift, look | {"label": label(words, 96)})
     if name == "power":
         by_lot = [100 / len(record.scenario["agents"])] * len(places)
         axes.plot(places, by_lot, label=DRAWING_LOTS, **looks[DRAWING_LOTS])
