@@ -60,13 +60,9 @@ def audit_game(
         _audited(game, moves, equilibrium, exploitability)
         for equilibrium, exploitability in zip(solution.equilibria, replies.exploitability, strict=True)
     ]
-    dominant = solution.dominant
     audit = Audit(
         equilibria=sorted(audited, key=_worst_first),
-        dominant=[
-            [None if dominant is None else move in dominant[agent] for move in moves[agent]]
-            for agent in game.agents
-        ],
+        dominant=[solution.are_dominant(agent, moves[agent]) for agent in game.agents],
         is_closed=bool(audited) and not any(replies.worth_adding),
         is_complete=solution.is_complete,
         is_exhaustive=all(_tried_all(game, agent, moves, len(audited)) for agent in game.agents),
@@ -78,10 +74,11 @@ def _tried_all(game: GameCore, agent: int, moves: Moves, equilibria: int) -> boo
     """Every action was played, or else each equilibrium got a search that tried them all."""
     if game.choices[agent].all_moves(len(set(moves[agent]))) is not None:
         return True
-    usual = game.setup.planner.effort(agent)
-    searchers = (one for one in game.setup.study.players[agent] if one.name == BEST_RESPONSE)
+    effort = game.setup.planner.effort(agent)
     # Against honest rivals the search is the scenario's own, which may have been given less effort.
-    effort = min([usual, *(getattr(one.fresh(), "effort", None) or usual for one in searchers)])
+    for strategy in game.setup.study.players[agent]:
+        if strategy.name == BEST_RESPONSE and (own := getattr(strategy.fresh(), "effort", None)):
+            effort = min(effort, own)
     return equilibria <= MOST_SEARCHED and game.choices[agent].all_moves(effort) is not None
 
 

@@ -118,7 +118,8 @@ class DecisionSetup:
             trials = [
                 _Trial(self._games[way][design], self._chosen[way][design], agents[way]) for way in ways
             ]
-            outcomes.append([joined([trial.outcome(data) for trial in trials]) for data in amounts_of_data])
+            by_data = [[trial.outcome(data) for trial in trials] for data in amounts_of_data]
+            outcomes.append([joined(both_ways) for both_ways in by_data])
         return SetupOutcomes(outcomes, self._measured)
 
 

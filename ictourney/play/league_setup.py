@@ -13,7 +13,7 @@ import numpy as np
 from ictourney.model.markets.base import QUICK
 from ictourney.model.markets.choices import Action, Move, Moves
 from ictourney.model.strategies.choosing import Chooser, Seated, observes
-from ictourney.play.contests import CONTESTS_AT_ONCE, SingleRounds
+from ictourney.play.contests import CONTESTS_AT_ONCE, Contest, SingleRounds
 from ictourney.play.game_core import GameCore, play_together
 from ictourney.play.setup import drawn_setup
 from ictourney.play.study import Place, Study
@@ -184,7 +184,6 @@ def _play_repeatedly(game: GameCore, schedule: _Schedule, pairs: Bools) -> Leagu
     from ictourney.play.match import Match  # late, since Mesa is slow to import
 
     settings = game.setup.study.scenario.league
-    strategies, opponents, seats = schedule.profile_of.shape
     playing = {0, *np.flatnonzero(pairs.any(axis=1)).tolist()}
     steady = [_steady_moves(game, seat, playing) for seat in game.agents]
     rounds = SingleRounds(game, naturals=[moves[0] for moves in steady])
@@ -196,37 +195,63 @@ def _play_repeatedly(game: GameCore, schedule: _Schedule, pairs: Bools) -> Leagu
         ]
         matches[row] = Match(rounds, players, settings.reveal)
 
-    win_rates = np.zeros((strategies, opponents))
-    squares = np.zeros((strategies, opponents))  # of each contest's wins, as a mean over the seats
-    wins_by_contest = np.zeros((strategies, settings.contests))
-    performance_by_contest = np.zeros((strategies, settings.contests))
-    digests = [0] * strategies
-    first_moves: list[dict[int, Move]] = [{} for _ in game.agents]
+    sheet = _ScoreSheet(game, rounds, strategies=len(pairs))
     # All matches move on together, so that those with the same moves share the simulated rounds.
     starts = range(0, settings.contests, CONTESTS_AT_ONCE)
     for start in track(starts, "Contests", len(starts)):
-        stop = min(start + CONTESTS_AT_ONCE, settings.contests)
-        histories = {row: match.play(stop - start) for row, match in matches.items()}
+        count = min(CONTESTS_AT_ONCE, settings.contests - start)
+        histories = {row: match.play(count) for row, match in matches.items()}
         for strategy, opponent in np.argwhere(pairs).tolist():
-            wins = np.zeros(stop - start)
-            for seat in game.agents:
-                history = histories[schedule.profile_of[strategy, opponent, seat]]
-                wins += np.divide([contest.wins[seat] for contest in history], seats)
-                moves = tuple(contest.moves[seat] for contest in history)
-                performance = [rounds.performance(seat, move) for move in moves]
-                performance_by_contest[strategy, start:stop] += np.divide(performance, seats * opponents)
-                digests[strategy] += hash((opponent, seat, start, moves))
-                if opponent == 0:
-                    first_moves[seat].setdefault(strategy, moves[0])
-            win_rates[strategy, opponent] += wins.sum() / settings.contests
-            squares[strategy, opponent] += wins @ wins
-            wins_by_contest[strategy, start:stop] += wins / opponents
-    luck = None
-    if _keeps_luck(game.setup.study):
-        variances = np.maximum(squares / settings.contests - win_rates**2, 0)
-        luck = _luck_of_contests(wins_by_contest, np.sqrt(variances / (settings.contests - 1)))
-    openings = _openings(game, first_moves)
-    return LeagueOutcome(win_rates, wins_by_contest, performance_by_contest, digests, openings, luck)
+            by_seat = [histories[row] for row in schedule.profile_of[strategy, opponent]]
+            sheet.add(strategy, opponent, start, by_seat)
+    return sheet.outcome()
+
+
+class _ScoreSheet:
+    """Adds up the matches' contests as they are played."""
+
+    def __init__(self, game: GameCore, rounds: SingleRounds, strategies: int) -> None:
+        self._game = game
+        self._rounds = rounds
+        self._contests = game.setup.study.scenario.league.contests
+        self._win_rates = np.zeros((strategies, strategies))
+        self._squares = np.zeros((strategies, strategies))  # of each contest's wins, as a mean over the seats
+        self._wins_by_contest = np.zeros((strategies, self._contests))
+        self._performance_by_contest = np.zeros((strategies, self._contests))
+        self._digests = [0] * strategies
+        self._first_moves: list[dict[int, Move]] = [{} for _ in game.agents]
+
+    def add(self, strategy: int, opponent: int, start: int, by_seat: Sequence[Sequence[Contest]]) -> None:
+        """`by_seat` has the contests from `start` on, of the match in which the strategy has that seat."""
+        seats = len(by_seat)
+        opponents = len(self._win_rates)
+        these = slice(start, start + len(by_seat[0]))
+        wins = np.zeros(len(by_seat[0]))
+        for seat, history in enumerate(by_seat):
+            wins += np.divide([contest.wins[seat] for contest in history], seats)
+            moves = tuple(contest.moves[seat] for contest in history)
+            performance = [self._rounds.performance(seat, move) for move in moves]
+            self._performance_by_contest[strategy, these] += np.divide(performance, seats * opponents)
+            self._digests[strategy] += hash((opponent, seat, start, moves))
+            if opponent == 0:
+                self._first_moves[seat].setdefault(strategy, moves[0])
+        self._win_rates[strategy, opponent] += wins.sum() / self._contests
+        self._squares[strategy, opponent] += wins @ wins
+        self._wins_by_contest[strategy, these] += wins / opponents
+
+    def outcome(self) -> LeagueOutcome:
+        luck = None
+        if _keeps_luck(self._game.setup.study):
+            variances = np.maximum(self._squares / self._contests - self._win_rates**2, 0)
+            luck = _luck_of_contests(self._wins_by_contest, np.sqrt(variances / (self._contests - 1)))
+        return LeagueOutcome(
+            win_rates=self._win_rates,
+            wins_by_contest=self._wins_by_contest,
+            performance_by_contest=self._performance_by_contest,
+            digests=self._digests,
+            openings=_openings(self._game, self._first_moves),
+            luck=luck,
+        )
 
 
 def _luck_of_contests(wins_by_contest: Floats, match_errors: Floats) -> LeagueLuck:

@@ -35,6 +35,11 @@ class Solution(NamedTuple):
     dominant: list[set[Move]] | None  # for each agent. None if too few profiles were played to tell
     is_complete: bool  # whether these are all the equilibria
 
+    def are_dominant(self, agent: int, moves: Sequence[Move]) -> list[bool | None]:
+        if self.dominant is None:
+            return [None] * len(moves)
+        return [move in self.dominant[agent] for move in moves]
+
 
 def solve(moves: Moves, wins: Sample, test: GainTest, best_agents: Sequence[int]) -> Solution:
     """`wins` is `[profile, agent]`, for the `profiles_to_play` of these moves.

@@ -61,12 +61,10 @@ def _delivered(given: str) -> list[Packed] | None:
     path = Path(given)
     if is_zip(given):
         return _without_wrapper(unpacking.files_in_zip(given, path, unpacking.FOR_A_CLASS))
-    if (
-        given.lower().endswith(".ipynb") and path.is_file()
-    ):  # a student tries hers as a platform will deliver it
-        return [
-            Packed(f"{path.stem}_0_assignsubmission_file/{path.name}", path.stat().st_size, path.read_bytes)
-        ]
+    if given.lower().endswith(".ipynb") and path.is_file():
+        # A student tries hers as a platform will deliver it.
+        as_delivered = f"{path.stem}_0_assignsubmission_file/{path.name}"
+        return [Packed(as_delivered, path.stat().st_size, path.read_bytes)]
     if not given or not path.is_dir():
         problem = "is a file, and no zip" if path.is_file() else "does not exist"
         raise InputError(f"{given}: this {problem}. Give the zip or the folder that holds the entries.")

@@ -258,4 +258,5 @@ def _stem(path: Path) -> str:
 
 def _looks_like_strategy(node: ast.ClassDef) -> bool:
     has_choose = any(isinstance(member, ast.FunctionDef) and member.name == "choose" for member in node.body)
-    return has_choose or any(ast.unparse(base).endswith("Strategy") for base in node.bases)
+    bases = [ast.unparse(base) for base in node.bases]
+    return has_choose or any(base.endswith("Strategy") for base in bases)
