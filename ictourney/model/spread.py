@@ -1,8 +1,8 @@
 """How far seed sets spread, and which seeds of a whole network spread furthest."""
 
 import math
-from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -25,6 +25,7 @@ from ictourney.support.threads import in_threads
 if TYPE_CHECKING:
     from ictourney.model.engines.mesa.spread import ConsumerWorlds
 
+_Runner: TypeAlias = "Worlds | SparseWorlds | ConsumerWorlds"
 # Making an index of text takes pandas as long as a thousand small cascades do.
 _COLUMNS = pd.Index(["seeds", "spread", "low", "high"])
 
@@ -64,33 +65,17 @@ def spread(
     limits.require_whole(random_seed, "random_seed", 0, 2**128)
     if threads is not None:
         limits.require_whole(threads, "threads", 1, limits.MOST_WORKERS)
-    sets = []
-    for seeds in seed_sets:
-        if isinstance(seeds, str) or not isinstance(seeds, Iterable):
-            raise InputError(f'seed_sets holds {seeds!r}. Give a list of lists, such as [["1", "2"], ["3"]].')
-        sets.append(tuple(dict.fromkeys(network.locate(seeds, "seeds"))))
+    sets = [_located(network, seeds) for seeds in seed_sets]
+
     streams = Streams(random_seed)
-    runner: Worlds | SparseWorlds | ConsumerWorlds
+    runner: _Runner
     if consumer is None:
         runner = fastest_worlds(network, diffusion, sets)
     else:
         runner = _consumer_worlds(network, diffusion, consumer, streams)
         threads = 1  # there is only one of each consumer
 
-    def moments(batch: tuple[int, int]) -> Floats:
-        number, width = batch
-        totals = runner.totals(streams.word("spread", number), sets, width).astype(np.float64)
-        squares = totals * totals
-        return np.array([totals.sum(axis=1), squares.sum(axis=1), (squares * totals).sum(axis=1)])
-
-    batches = list(enumerate(batch_widths(worlds)))
-    by_batch = track(in_threads(moments, batches, threads), "Cascades", len(batches))
-    mean, square, cube = np.divide(sum(by_batch), worlds)
-    variance = np.maximum(square - mean**2, 0)
-    margin = stdtrit(worlds - 1, 0.975) * np.sqrt(variance / (worlds - 1))
-    third_moment = cube - 3 * mean * variance - mean**3
-    skewness = np.divide(third_moment, variance**1.5, out=np.zeros(len(sets)), where=variance > 0)
-
+    mean, margin, skewness = _sizes(runner, sets, worlds, streams, threads)
     low = mean - margin
     high = mean + margin
     warnings = []
@@ -110,6 +95,33 @@ def spread(
     table.columns = _COLUMNS.copy()
     table.attrs["warnings"] = warnings
     return table
+
+
+def _located(network: Network, seeds: Iterable[str | int]) -> Seeds:
+    if isinstance(seeds, str) or not isinstance(seeds, Iterable):
+        raise InputError(f'seed_sets holds {seeds!r}. Give a list of lists, such as [["1", "2"], ["3"]].')
+    return tuple(dict.fromkeys(network.locate(seeds, "seeds")))
+
+
+def _sizes(
+    runner: _Runner, sets: Sequence[Seeds], worlds: int, streams: Streams, threads: int | None
+) -> tuple[Floats, Floats, Floats]:
+    """`[set]` for each: the mean size of its cascades, the margin of that, and their skewness."""
+
+    def moments(batch: tuple[int, int]) -> Floats:
+        number, width = batch
+        totals = runner.totals(streams.word("spread", number), sets, width).astype(np.float64)
+        squares = totals * totals
+        return np.array([totals.sum(axis=1), squares.sum(axis=1), (squares * totals).sum(axis=1)])
+
+    batches = list(enumerate(batch_widths(worlds)))
+    by_batch = track(in_threads(moments, batches, threads), "Cascades", len(batches))
+    mean, square, cube = np.divide(sum(by_batch), worlds)
+    variance = np.maximum(square - mean**2, 0)
+    margin = stdtrit(worlds - 1, 0.975) * np.sqrt(variance / (worlds - 1))
+    third_moment = cube - 3 * mean * variance - mean**3
+    skewness = np.divide(third_moment, variance**1.5, out=np.zeros(len(sets)), where=variance > 0)
+    return mean, margin, skewness
 
 
 def best_seeds(

@@ -111,15 +111,16 @@ def reach_verdict(evidence: Evidence, test: GainTest, setups_judged: int = 1) ->
         word = GAMEABLE
     elif may_pay.any() or (not deviations and evidence.has_other_actions):  # then no trick was tried
         word = INCONCLUSIVE
+    to_settle = MoreData()
+    if may_pay.any() and not pays.any():
+        to_settle = _to_settle(profits, widened, may_pay, test)
     return Verdict(
         word=word,
         profit=test.estimate(profits, is_natural),
         sells_more=sells_more,
         pays=pays,
         paying=frozenset(tricks[place] for place in np.flatnonzero(pays)),
-        to_settle=_to_settle(profits, widened, may_pay, test)
-        if may_pay.any() and not pays.any()
-        else MoreData(),
+        to_settle=to_settle,
     )
 
 

@@ -131,10 +131,7 @@ class Rules:
         is_finite = np.isfinite(statistics).all()
         if statistics.shape == shape and is_finite:
             return self.judge(statistics.reshape(rounds, blocks, -1))
-        if (
-            statistics.shape != shape
-            or not (np.isfinite(statistics).all(axis=1) | np.isnan(statistics).all(axis=1)).all()
-        ):
+        if statistics.shape != shape or not _has_whole_rows(statistics):
             raise PluginError(
                 f'Design "{self.name}": {method} must return finite numbers in the shape [round, '
                 f"agent], here {shape}, or a whole row of NaN for no winner. "
@@ -171,6 +168,13 @@ class Rules:
         """
         is_one_block = by_block.shape[1] == 1
         return scores.standings(by_block, "sum" if is_one_block else self.combine)
+
+
+def _has_whole_rows(statistics: Floats) -> bool:
+    """Whether each is all finite, or all NaN."""
+    is_finite = np.isfinite(statistics).all(axis=1)
+    is_open = np.isnan(statistics).all(axis=1)
+    return bool((is_finite | is_open).all())
 
 
 def _adjusted(trial: Trial) -> Trial:

@@ -66,9 +66,8 @@ class MeanReach(_CellSums):
         if len(allocation.owners) > 1:
             halves = [replace(allocation, assigned=owners) for owners in np.split(allocation.owners, 2)]
         single = WaveCounts(self._trial, self._rate_over_trial, 1).scored(cascades, halves, 0, half)
-        return np.asarray(
-            planned + (np.concatenate(single, axis=1) - planned) * rehearsed.nudge / np.sqrt(worlds)
-        )
+        differences = np.concatenate(single, axis=1) - planned
+        return np.asarray(planned + differences * rehearsed.nudge / np.sqrt(worlds))
 
     def measured_and_nudged(
         self, reach: ReachCounts, allocation: Allocation, rounds: int
@@ -113,9 +112,8 @@ class Cascades(NamedTuple):
     """Some campaigns, ready to run. A *hit* is one unit reached in one world, as `unit * WORLDS + world`."""
 
     rows: int
-    hits: Callable[
-        [np.uint64, int], Iterable[Ints]
-    ]  # each row's, in the batch of worlds of this key and width
+    # Gives each row's, in the batch of worlds of this key and width.
+    hits: Callable[[np.uint64, int], Iterable[Ints]]
     streams: Streams
     name: tuple[str | int, ...]  # of their stream
 

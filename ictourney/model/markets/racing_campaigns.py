@@ -114,7 +114,8 @@ class ExpectedRace(RacingCampaigns):
             scored = []
             for profiles, find, allocation in zip(lineups, finders, allocations, strict=True):
                 found = find(allocation, rounds)
-                scored.append(Scored(*(ByProfile.listed(profiles, self._by_race(rows)) for rows in found)))
+                exposures = [ByProfile.listed(profiles, self._by_race(rows)) for rows in found]
+                scored.append(Scored(*exposures))
             return scored
 
         return spread

@@ -41,9 +41,8 @@ class _SidedPlan:
         self._sides = stored_sides
         self._columns = [0, 1, 2, 3]  # in the order of a forecast's fields
         if stored_sides[0] == RIVAL:
-            self._sides = np.select([stored_sides == OWN, stored_sides == RIVAL], [RIVAL, OWN]).astype(
-                np.uint8
-            )
+            swapped = np.select([stored_sides == OWN, stored_sides == RIVAL], [RIVAL, OWN])
+            self._sides = swapped.astype(np.uint8)
             self._columns = [0, 2, 1, 3]
         self._key = digest(self._sides)
 

@@ -56,25 +56,12 @@ def extended(
             "vendors on a network, start from ictourney new scenario NAME."
         )
 
-    def add_extras() -> None:
-        for key, entries in extras.items():
-            agents = written.get("agents") if key == "strategies" else None
-            own = (
-                [agent.get(key) for agent in agents if isinstance(agent, dict)]
-                if isinstance(agents, list)
-                else []
-            )
-            for listed in [written.setdefault(key, default_for(key, written)), *own] if entries else []:
-                if isinstance(listed, list):
-                    listed += [
-                        new for new in copied(entries) if not (isinstance(new, str) and _lists(listed, new))
-                    ]
-
     # Extras join after a whole list is replaced, and before a key reaches into one of them.
     inner = {key for key in overrides if str(key).startswith(("strategies.", "designs."))}
     for key in [key for key in overrides if key not in inner]:
         override(written, str(key), overrides[key], name)
-    add_extras()
+    for key, entries in extras.items():
+        _add_extras(written, key, entries)
     for key in [key for key in overrides if key in inner]:
         override(written, key, overrides[key], name)
     scenario = validate(copied(written), name)
@@ -82,6 +69,19 @@ def extended(
     scenario._written = written
     scenario._sha256 = sha256
     return scenario
+
+
+def _add_extras(written: dict[str, Any], key: str, entries: list[Any]) -> None:
+    """To the scenario's list, and to any that an agent has of its own. `validate` refuses what is no list."""
+    if not entries:
+        return
+    lists = [written.setdefault(key, default_for(key, written))]
+    agents = written.get("agents")
+    if key == "strategies" and isinstance(agents, list):
+        lists += [agent.get(key) for agent in agents if isinstance(agent, dict)]
+    for listed in lists:
+        if isinstance(listed, list):
+            listed += [new for new in copied(entries) if not (isinstance(new, str) and _lists(listed, new))]
 
 
 def _lists(entries: list[Any], name: str) -> bool:

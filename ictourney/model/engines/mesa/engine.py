@@ -63,6 +63,7 @@ class MesaEngine:
         return [scorer.tally() for scorer in scorers]
 
     def purchases(self, moves: Moves, batch: Batch, batch_number: int) -> Purchases:
+        """Where waves are counted, each round runs campaigns of its own. Otherwise all share a survey."""
         model = self._model
         waves = model.settings.waves
 

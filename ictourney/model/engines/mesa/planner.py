@@ -72,7 +72,8 @@ class ConsumerPlanner(Planner):
     def _campaigns(self, profile: Sequence[Move], nudge: float | None) -> Sequence[Sequence[Reach]]:
         """`[campaign][agent]`: one campaign where reach is expected, or else many, to take in turn."""
         as_campaigns = self._model.as_campaigns if nudge is None else partial(_nudged, nudge=nudge)
-        return list(zip(*map(as_campaigns, self._cascades(tuple(profile))), strict=True))
+        by_agent = [as_campaigns(own) for own in self._cascades(tuple(profile))]
+        return list(zip(*by_agent, strict=True))
 
     def _run(self, profile: tuple[Move, ...]) -> Sequence[Sequence[Steps]]:
         """`[agent][world]`."""
