@@ -32,6 +32,7 @@ class Baselines:
 def read_baselines(
     file: File, options: TableOptions, column: str, node_column: str | None, decimal: str | None
 ) -> Baselines:
+    """Unless `node_column` names them, the ids are in a column headed so, or else in the first other."""
     names = {simplified(name) for name in (column, node_column) if name and not name.isdecimal()}
 
     def is_header(cells: list[str]) -> bool:

@@ -56,6 +56,7 @@ def _as_cut(network: Network, of_node: Ints, parts: int) -> Grouping:
 
 
 def group_by_label(network: Network, labels: Mapping[str, str], parts: int, source: str) -> Grouping:
+    """A node without a label is in no group. The summary tells of those, and of ids that are no nodes."""
     known = {node: label for node, label in labels.items() if node in network.index and label}
     if not known:
         raise InputError(

@@ -27,6 +27,8 @@ def read_labels(
     node_column: str | int | None = None,
     label_column: str | int | None = None,
 ) -> dict[str, str]:
+    """By node. A first row is a header if it has a word that we know, or names nothing that recurs."""
+
     def is_header(cells: list[str]) -> bool:
         known = headings.matching(cells, headings.NODE) or headings.matching(cells, headings.LABEL)
         return bool(known) and not any(cell in network.index for cell in cells)

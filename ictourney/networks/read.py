@@ -112,6 +112,7 @@ def _built(found: Listing, options: ReadOptions, sha256: str | None = None) -> N
 
 
 def _read_listing(file: File, options: ReadOptions) -> Listing:
+    """By the format's own reader, or else as a table, which holds a matrix or a list of edges."""
     if file.is_workbook or file.frame_kind:
         return _read_tabular(read_table(file, options, is_edge_header), options)
     text, notes = file.text(options.encoding)
@@ -157,9 +158,8 @@ def _detect_format(file: File, text: str, options: ReadOptions) -> str | None:
     start = text[:100_000]
     if BANNER.match(start):
         return "matrix-market"
-    content = "\n".join(
-        line for line in start.split("\n") if not line.lstrip().startswith(("#", "%"))
-    ).lstrip()
+    lines = [line for line in start.split("\n") if not line.lstrip().startswith(("#", "%"))]
+    content = "\n".join(lines).lstrip()
     unread = next((name for name, pattern in _UNREAD.items() if re.match(pattern, content)), None)
     if unread := unread or _UNREAD_SUFFIXES.get(file.suffix):
         raise InputError(

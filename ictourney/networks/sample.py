@@ -24,9 +24,10 @@ def sample_around(
         node = order[rng.integers(len(order))] if order else 0
         friends = network.targets[network.starts[node] : network.starts[node + 1]]
         is_stuck = attempt > 10 * MOST_NODES or not order
-        found = int(
-            rng.integers(len(network.nodes)) if is_stuck else rng.choice(friends) if len(friends) else node
-        )
+        if is_stuck:
+            found = int(rng.integers(len(network.nodes)))
+        else:
+            found = int(rng.choice(friends)) if len(friends) else node
         if found not in chosen:
             chosen[found] = None
             order.append(found)

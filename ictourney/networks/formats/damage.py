@@ -131,14 +131,12 @@ def _signs(nodes: list[str]) -> Iterator[str]:
     """A clause for each sign that a spreadsheet or an export has changed these ids."""
     joined = "\n".join(["", *nodes])
     keep = "or to text if they are right."
-    odd = (
-        _NOT_PLAIN.findall(joined) if "." in joined or "+" in joined or re.search(r"\n0[0-9]", joined) else []
-    )
+    may_be_odd = "." in joined or "+" in joined or re.search(r"\n0[0-9]", joined)  # a quicker look
+    odd = _NOT_PLAIN.findall(joined) if may_be_odd else []
     if rounded := list(filter(_ROUNDED.fullmatch, odd)):
         yield (
-            f"ids such as {rounded[0]} were rounded by a spreadsheet, which may have merged nodes. "
-            "Export them again "
-            "as text, or set the ids option to text if they are right."
+            f"ids such as {rounded[0]} were rounded by a spreadsheet, which may have merged nodes. Export "
+            "them again as text, or set the ids option to text if they are right."
         )
     known = set(nodes) if odd else set()
     twins = [node for node in odd if _whole(node) != node and _whole(node) in known]

@@ -21,60 +21,68 @@ _NAME_THEM = "name them with the source_column and target_column options"
 
 
 def doubts(table: Table, ends: tuple[int, int], sources: Column, targets: Column) -> Iterator[str]:
-    """Warnings. Where another pair of columns is plainly the ends, it refuses."""
+    """At most one warning. Where the two columns are plainly not the ends, it refuses."""
     shared = _overlap(sources, targets)
-    columns = dict(zip(ends, (sources, targets), strict=True))
+    columns = dict(zip(ends, (sources, targets), strict=True))  # by their places
     if table.header is None and table.width > 2 and (shared < 0.5 or len(sources.values) == len(table)):
-        columns |= {
-            place: table.columns(place)[0]
-            for place in range(min(table.width, _MOST_COLUMNS))
-            if place not in ends and _may_hold_ids(table, place)
-        }
-    best = max(combinations(sorted(columns), 2), key=lambda pair: _overlap(*map(columns.__getitem__, pair)))
-    most = _overlap(*map(columns.__getitem__, best))
-    words = [simplified(table.header[end]) for end in ends] if table.header else ["", ""]
-    if (shared <= 0.05 and most >= 0.3) or (len(table) >= 10 and most >= 2 * shared + 0.2):
-        problem = (
-            f"{table.name}: columns {best[0] + 1} and {best[1] + 1} look more like the ends of edges "
-            "than the first two do."
-        )
-        cure = (
-            f"Pass --source-column {best[0] + 1} --target-column {best[1] + 1}, or 1 and 2 if those are "
-            "meant."
-        )
-        if shared <= 0.05:
-            raise InputError(f"{problem} {cure}")
-        yield f"{problem} {cure}"
-    elif any(
-        _holds_more_friends(table, sources, targets, column)
-        for place, column in columns.items()
-        if place not in ends
-    ):
+        for place in range(min(table.width, _MOST_COLUMNS)):
+            if place not in ends and _may_hold_ids(table, place):
+                (columns[place],) = table.columns(place)
+    later = [column for place, column in columns.items() if place not in ends]
+
+    if warning := _on_a_likelier_pair(table, columns, shared):
+        yield warning
+    elif any(_holds_more_friends(table, sources, targets, column) for column in later):
         yield (
-            f"{table.name}: only two columns were read, but later ones seem to hold ids too. If "
-            "each line is a node "
-            f"and its friends, set the format option to adjacency-list. If the two are right, {_NAME_THEM}."
+            f"{table.name}: only two columns were read, but later ones seem to hold ids too. If each line is "
+            "a node and its friends, set the format option to adjacency-list. If the two are right, "
+            f"{_NAME_THEM}."
         )
-    elif (
-        not shared
-        and len(sources.values) == len(table) > 1
-        and headings.NODE.fullmatch(words[0])
-        and _DESCRIPTIONS.fullmatch(words[1])
-    ):
+    else:
+        words = [simplified(table.header[end]) for end in ends] if table.header else ["", ""]
+        yield from _on_other_tables(table, words, sources, targets, shared)
+
+
+def _on_a_likelier_pair(table: Table, columns: dict[int, Column], shared: float) -> str | None:
+    """The ends of edges have many ids in common. `shared` is the overlap of the two that were taken."""
+    pairs = combinations(sorted(columns), 2)
+    overlaps = {(first, second): _overlap(columns[first], columns[second]) for first, second in pairs}
+    first, second = max(overlaps, key=overlaps.__getitem__)
+    most = overlaps[first, second]
+    have_next_to_none = shared <= 0.05
+    if not ((have_next_to_none and most >= 0.3) or (len(table) >= 10 and most >= 2 * shared + 0.2)):
+        return None
+    warning = (
+        f"{table.name}: columns {first + 1} and {second + 1} look more like the ends of edges than the first "
+        f"two do. Pass --source-column {first + 1} --target-column {second + 1}, or 1 and 2 if those are "
+        "meant."
+    )
+    if have_next_to_none:
+        raise InputError(warning)
+    return warning
+
+
+def _on_other_tables(
+    table: Table, words: list[str], sources: Column, targets: Column, shared: float
+) -> Iterator[str]:
+    """A table of nodes is refused, and one of people and things gets a warning. `words` are the headings."""
+    has_a_row_for_each = not shared and len(sources.values) == len(table) > 1
+    if has_a_row_for_each and headings.NODE.fullmatch(words[0]) and _DESCRIPTIONS.fullmatch(words[1]):
         raise InputError(
             f"{table.name}: this looks like a table of nodes, and not of edges. Give the edges' "
             f"file, or if these columns are the ends, {_NAME_THEM}."
         )
-    elif _are_two_kinds(words) or (
-        not shared and len(table) > 2 and min(len(sources.values), len(targets.values)) > 1
-    ):
-        why = "the headings name two kinds of thing" if _are_two_kinds(words) else "no id is in both columns"
-        yield (
-            f"{table.name}: {why}, so this may be a two-sided list, such as users and items, and "
-            "not who tells whom. "
-            "To keep the sides apart, set two_sided (--two-sided). If the columns are right as "
-            f"they are, {_NAME_THEM}."
-        )
+    if _are_two_kinds(words):
+        why = "the headings name two kinds of thing"
+    elif not shared and len(table) > 2 and min(len(sources.values), len(targets.values)) > 1:
+        why = "no id is in both columns"
+    else:
+        return
+    yield (
+        f"{table.name}: {why}, so this may be a two-sided list, such as users and items, and not who tells "
+        "whom. To keep the sides apart, set two_sided (--two-sided). If the columns are right as they are, "
+        f"{_NAME_THEM}."
+    )
 
 
 def _are_two_kinds(words: list[str]) -> bool:

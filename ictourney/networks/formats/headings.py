@@ -53,10 +53,9 @@ def is_edge_header(cells: list[str]) -> bool:
 
 def is_role(cell: str) -> bool:
     """Whether it holds a word that heads a column of people, and that nobody is called."""
-    return any(
-        _ROLE.fullmatch(word)
-        for word in re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", cell).lower())
-    )
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", cell)  # as in referredBy
+    words = re.findall(r"[a-z]+", spaced.lower())
+    return any(map(_ROLE.fullmatch, words))
 
 
 def find_header(table: Table, is_header: Callable[[list[str]], bool]) -> int | None:

@@ -48,6 +48,7 @@ def _id(value: Any) -> str | None:
 
 
 def _records(name: str, data: Any) -> Records:
+    """Bring each program's layout to one list of nodes and one of edges, and then read those."""
     if isinstance(data, list):
         data = {"edges": data}
     records = Records(name, _declared_direction(name, data))
@@ -113,9 +114,8 @@ def _from_cytoscape(elements: Any) -> dict[str, Any]:
     groups: dict[str, Any] = {"nodes": [], "edges": []}
     for one in elements:
         data = one["data"]
-        is_edge = all(side in data for side in _ENDS) and (
-            "id" not in data or any(_id(data[side]) in ids for side in _ENDS)
-        )
+        has_ends = all(side in data for side in _ENDS)
+        is_edge = has_ends and ("id" not in data or not ids.isdisjoint(_id(data[side]) for side in _ENDS))
         groups[one.get("group", "edges" if is_edge else "nodes")].append(data)
     return groups
 

@@ -55,30 +55,35 @@ def _two_sided(table: Table, options: ReadOptions) -> Listing | None:
     cells = {cell for row in (labelled.head if has_corner else table.head[1:]) for cell in row[1:]}
     is_binary = table.width > 3 and cells and cells <= _BINARY | {""}
     is_labelled = has_corner and not any(looks_numeric(row[0]) for row in labelled.head)
-    is_grid = is_binary or (is_labelled and all(looks_numeric(cell or "0") for cell in cells))
+    are_numbers = all(looks_numeric(cell) for cell in cells if cell)
+    is_grid = is_binary or (is_labelled and are_numbers)
     if options.two_sided and (is_grid or options.format == "matrix"):
-        table = labelled if has_corner or looks_numeric(table.head[0][-1]) else table.with_header()
-        columns = table.columns(*range(table.width))
-        rows = columns.pop(0).cells() if table.header else list(map(str, range(len(table))))
-        names = table.header[1:] if table.header else map(str, range(table.width))
-        values = np.nan_to_num(np.column_stack([table.numbers(column, fractions=True) for column in columns]))
-        ids = Column.of([*(f"left-{one}" for one in rows), *(f"right-{one}" for one in names)])
-        (row, column) = values.nonzero()
-        note = "a two-sided matrix, so ids start with left- or right-"
-        return Listing(
-            table.name,
-            ids.values,
-            ids.codes[row],
-            ids.codes[len(rows) + column],
-            values[row, column],
-            notes=[note],
-        )
+        has_no_other_header = has_corner or looks_numeric(table.head[0][-1])
+        return _two_sided_listing(labelled if has_no_other_header else table.with_header())
     if has_corner and is_grid and not set(header[1:]) & {row[0] for row in labelled.head}:
         raise InputError(
             f"{table.name}: this matrix has two kinds of node, since no row has a column's label. "
             "To read both as one network, set two_sided (--two-sided). Otherwise give who tells whom."
         )
     return None
+
+
+def _two_sided_listing(table: Table) -> Listing:
+    columns = table.columns(*range(table.width))
+    row_ids = columns.pop(0).cells() if table.header else range(len(table))
+    column_ids = table.header[1:] if table.header else range(table.width)
+    ids = Column.of([*(f"left-{one}" for one in row_ids), *(f"right-{one}" for one in column_ids)])
+    numbers = [table.numbers(column, fractions=True) for column in columns]
+    values = np.nan_to_num(np.column_stack(numbers))
+    row, column = values.nonzero()
+    return Listing(
+        table.name,
+        ids.values,
+        sources=ids.codes[row],
+        targets=ids.codes[len(row_ids) + column],
+        values=values[row, column],
+        notes=["a two-sided matrix, so ids start with left- or right-"],
+    )
 
 
 def _has_column_labels(table: Table) -> bool:
@@ -92,6 +97,7 @@ def _has_column_labels(table: Table) -> bool:
 
 
 def _is_matrix(table: Table, has_row_labels: bool) -> bool:
+    """For a square table. A wide one of numbers is, and a narrow one may as well be a list of edges."""
     header = table.header or []
     is_series = len(header) > 2 and all(
         re.fullmatch(rf"\D*{place + 1}", one) for place, one in enumerate(header)

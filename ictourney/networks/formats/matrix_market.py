@@ -5,7 +5,6 @@ for values.
 """
 
 import re
-from itertools import starmap
 
 import numpy as np
 
@@ -83,4 +82,5 @@ def _positions(table: Table, column: Column, size: int) -> Ints:
     def node(code: int, cell: str) -> int:
         return numbered_node(lambda: table.place(column.first_row(code)), size, cell)
 
-    return np.asarray(np.array(list(starmap(node, enumerate(column.values))))[column.codes])
+    nodes = np.array([node(code, cell) for code, cell in enumerate(column.values)])
+    return np.asarray(nodes[column.codes])
