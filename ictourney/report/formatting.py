@@ -48,34 +48,32 @@ def _margin_in_points(figure: Figure) -> float:
     return max(100 * figure.margin, 0.1)
 
 
-def points(figure: Figure, is_signed: bool = True) -> str:
+def points(figure: Figure) -> str:
     """A change in a share, in points: +12.0 (9.1 to 14.9)."""
     value, low, high = figure
     if not figure.is_defined:
         return NOT_AVAILABLE
-    sign = "+" if is_signed else "-"
     if not figure.has_width:
-        return f"{100 * value:{sign}z.1f}" if value else "0"
+        return f"{100 * value:+z.1f}" if value else "0"
     digits = 1 if max(abs(low), abs(high)) >= 0.001 else 3
-    return f"{100 * value:{sign}z.{digits}f} ({100 * low:z.{digits}f} to {100 * high:z.{digits}f})"
+    return f"{100 * value:+z.{digits}f} ({100 * low:z.{digits}f} to {100 * high:z.{digits}f})"
 
 
-def gain(figure: Figure, is_signed: bool = True) -> str:
+def gain(figure: Figure) -> str:
     """A change in a share, in points and little room: +12.0 ±2.9.
 
     Where that would seem to pass 0 or 100 points though the interval does not, both of its ends are given.
     """
+    if not figure.is_defined:
+        return NOT_AVAILABLE
     shown = round(100 * abs(figure.value), 1)
     margin_shown = round(_margin_in_points(figure), 1)
     is_clear = figure.is_clearly_positive or figure.is_clearly_negative
     if figure.has_width and ((is_clear and shown <= margin_shown) or shown + margin_shown > 100):
-        return points(figure if is_signed or figure.value >= 0 else -figure, is_signed)
-    value = figure.value if is_signed else abs(figure.value)
-    sign = "+" if is_signed and value >= VISIBLE else ""
-    if not figure.is_defined:
-        return NOT_AVAILABLE
+        return points(figure)
+    sign = "+" if figure.value >= VISIBLE else ""
     margin = f" ±{_margin_in_points(figure):.1f}" if figure.has_width else ""
-    return f"{sign}{100 * value:z.1f}{margin}"
+    return f"{sign}{100 * figure.value:z.1f}{margin}"
 
 
 def amount(figure: Figure) -> str:
