@@ -1,6 +1,6 @@
 """ictourney paper"""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from ictourney.cli.options import Json, text
 from ictourney.cli.output import emit, working
@@ -17,19 +17,7 @@ def paper(
 
     with working():
         rows = [check.row() for check in all_checks(rounds, random_seed)]
-    cells = [
-        [
-            row["example"],
-            row["claim"],
-            row["paper"] if isinstance(row["paper"], str) else f"{row['paper']:.3f}",
-            f"{row['exact']:z.3f}",
-            ""
-            if row["low"] is None
-            else f"{row['simulated']:z.3f} ±{max(row['high'] - row['simulated'], 0.001):.3f}",
-            "yes" if row["agrees"] else "no",
-        ]
-        for row in rows
-    ]
+    cells = [_cells(row) for row in rows]
     strays = [f"{row['example']} {row['claim']}" for row in rows if row["simulation_agrees"] is False]
     words = (
         f"The paper agrees with the exact value in {sum(row['agrees'] for row in rows)} of {len(rows)} "
@@ -47,3 +35,13 @@ def paper(
         ),
     ]
     emit(as_json, {"checks": rows}, blocks)
+
+
+def _cells(row: dict[str, Any]) -> list[str]:
+    in_paper = row["paper"] if isinstance(row["paper"], str) else f"{row['paper']:.3f}"
+    simulated = ""
+    if row["low"] is not None:
+        margin = max(row["high"] - row["simulated"], 0.001)
+        simulated = f"{row['simulated']:z.3f} ±{margin:.3f}"
+    agrees = "yes" if row["agrees"] else "no"
+    return [row["example"], row["claim"], in_paper, f"{row['exact']:z.3f}", simulated, agrees]

@@ -112,12 +112,11 @@ def _single_test_set(bench: Bench) -> Iterator[Check]:
     yield Check("3(d)", "Performance, by replicas", home_1 + away_1, *replica.cell_mean(0, 0))
 
     lookalikes = identification(single.game, single.game.natural).lookalikes or ()
-    (first, one), (second, other) = (
-        bench.example("3e", agents=[{"actions": {"only": action}} for action in actions.values()]).cell_mean(
-            1, 1
-        )
-        for actions in lookalikes
-    )
+    means = []
+    for actions in lookalikes:
+        agents = [{"actions": {"only": action}} for action in actions.values()]
+        means.append(bench.example("3e", agents=agents).cell_mean(1, 1))
+    (first, one), (second, other) = means
     gap = Simulated(one.value - other.value, math.hypot(one.margin, other.margin))
     yield Check("3(d)", "Lookalikes' outcome gap", 0.0, first - second, gap)
 

@@ -70,10 +70,10 @@ def read_roster(
     ids = _ids(table, unit, is_guessed, notes)
     kept = _other_ids(table, table.find(unit, "unit"), notes)
     if before is not None:
-        kept[BEFORE] = table.numbers_at(table.find(before, "before"))
-        notes.append(
-            words.on_before(table.heading(table.find(before, "before")), int(np.isnan(kept[BEFORE]).sum()))
-        )
+        column = table.find(before, "before")
+        kept[BEFORE] = table.numbers_at(column)
+        lacking = int(np.isnan(kept[BEFORE]).sum())
+        notes.append(words.on_before(table.heading(column), lacking))
     roster = Roster(
         ids,
         groups=_groups(table, ids, agents, group, network, notes),

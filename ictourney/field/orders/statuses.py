@@ -131,6 +131,7 @@ class Sales:
         return bool(is_headed or (holds_a_known_word and len(early) <= _MOST_STATUSES))
 
     def _on_statuses(self, column: int) -> Iterator[Doubt]:
+        """Of the words that mark no sale for sure: refunds, those that we know as none, and the unknown."""
         cells = self._cells(column)
         heading = self._export.table.heading(column)
         words = {value: _word(value) for value in self._by_amount(cells)}
@@ -239,9 +240,8 @@ class Sales:
 
     @property
     def _is_a_count(self) -> bool:
-        return (
-            bool(_COUNT.search(simplified(self._export.heading("outcome")))) or not (self._amounts > 1).any()
-        )
+        heading = simplified(self._export.heading("outcome"))
+        return bool(_COUNT.search(heading)) or not (self._amounts > 1).any()
 
     def _going_with_the_outcome(self, columns: Sequence[int], plain_words: set[str]) -> list[int]:
         """ "Converted Amount" goes with "Converted Currency", and "Amount" with plain "Currency"."""

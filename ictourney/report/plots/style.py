@@ -51,7 +51,9 @@ def rendered(figure: Figure, kind: str) -> bytes:
 
 def label(text: object, width: int = 20) -> str:
     """A user's text, wrapped, and kept from being read as a formula."""
-    return textwrap.fill(clipped(printable(str(text)), 96), width, break_on_hyphens=False).replace("$", r"\$")
+    shown = clipped(printable(str(text)), 96)
+    wrapped = textwrap.fill(shown, width, break_on_hyphens=False)
+    return wrapped.replace("$", r"\$")
 
 
 def key_words(key: str, width: int = 44) -> str:

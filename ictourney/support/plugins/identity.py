@@ -97,6 +97,7 @@ class _Describer:
         return self._of_object(thing)
 
     def _of_object(self, thing: object) -> list[object]:
+        """What it wraps, if it only wraps code, and otherwise the recipe from which a copy would be made."""
         if isinstance(thing, MethodType):
             return [thing.__func__, thing.__self__]
         if isinstance(thing, property):
@@ -114,7 +115,7 @@ class _Describer:
         ):
             return []  # a slot, or a field of a named tuple
         try:
-            # The recipe from which a copy would be made. A ufunc or a pattern has its own in the table.
+            # A ufunc or a pattern has its recipe in the table.
             reduce = copyreg.dispatch_table.get(type(thing))
             recipe = reduce(thing) if reduce else thing.__reduce_ex__(2)
         except Exception:

@@ -105,6 +105,7 @@ def is_workbook(data: bytes) -> bool:
 
 
 def _from_archive(name: str, data: bytes, kind: str, wanted: str | None) -> tuple[bytes, str]:
+    """The file that is `wanted`, or else the only one that holds data, and its name."""
     with (
         zipfile.ZipFile(io.BytesIO(data)) if kind == "zip" else tarfile.open(fileobj=io.BytesIO(data))
     ) as archive:
@@ -115,9 +116,8 @@ def _from_archive(name: str, data: bytes, kind: str, wanted: str | None) -> tupl
         else:
             names = [entry.name for entry in archive if entry.isfile()]
             opener = archive.extractfile
-            if any(
-                data[archive.offset : archive.offset + tarfile.BLOCKSIZE]
-            ):  # it stopped at a broken header
+            next_header = data[archive.offset : archive.offset + tarfile.BLOCKSIZE]
+            if any(next_header):  # it stopped at a broken one
                 raise tarfile.ReadError
         for document in set(_DOCUMENTS) & set(names):
             raise InputError(f"{name}: this is {_DOCUMENTS[document]}. Save the data as .xlsx or CSV.")

@@ -61,6 +61,7 @@ def parse_lines(
     is_header: Callable[[list[str]], bool],
     pads: bool = False,
 ) -> Table:
+    """Split the lines into rows, and set the comments apart. With `pads`, short rows are filled up."""
     skipped: list[Row] = []
     rows = list(_rows(name, lines, delimiter, comments, skipped))
     if comments is None:

@@ -48,6 +48,7 @@ class RegularCells:
         return bool((digests[1:] != digests[:-1]).all())
 
     def plain_numbers(self, index: int, skip: int, dot_is_decimal: bool = True) -> Floats | None:
+        """Short numbers repeat, so each distinct one is read once. pandas reads any others."""
         if not dot_is_decimal:
             return None
         starts, ends = self._bounds(index, skip)
@@ -203,9 +204,8 @@ def _scan(data: Ints, separator: int, has_quotes: bool) -> tuple[Ints, int, Ints
         quotes = np.flatnonzero(data[part] == _QUOTE) + part.start if has_quotes else breaks[:0]
         return breaks.astype(kind), int(np.count_nonzero(is_feed)), quotes.astype(kind)
 
-    breaks, feeds, quotes = zip(
-        *in_threads(scan, list(slices(len(data), _BYTES_AT_ONCE)), ahead=4), strict=True
-    )
+    parts = in_threads(scan, slices(len(data), _BYTES_AT_ONCE), ahead=4)
+    breaks, feeds, quotes = zip(*parts, strict=True)
     return np.concatenate([np.array([-1], dtype=kind), *breaks]), sum(feeds), np.concatenate(quotes)
 
 

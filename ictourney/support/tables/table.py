@@ -114,9 +114,8 @@ class Table:
     header: list[str] | None = None
     skipped: int = 0
     row_word: str = "line"
-    number_notes: dict[int, str] = field(
-        default_factory=dict
-    )  # by column: what to say if it is read as numbers
+    # By column: what to say if it is read as numbers.
+    number_notes: dict[int, str] = field(default_factory=dict)
     index_columns: Sequence[int] = ()  # those that were the index of a DataFrame
     unlabelled: Cells | None = None  # a Stata file's cells, with numbers in place of their labels
     hint: str = ""  # for when a column is not found
