@@ -14,10 +14,8 @@ from ictourney.support import limits
 from ictourney.support.notes import Caution
 
 
-def decision_of(
-    study: Study, setups: Sequence[SetupOutcomes], stated: int = 0, tenfold: int = -1
-) -> Decision:
-    """`stated` and `tenfold` are places among the amounts of data that were played."""
+def decision_of(study: Study, setups: Sequence[SetupOutcomes], stated: int = 0) -> Decision:
+    """`stated` is a place among the amounts of data that were played. The last stands for ten times that."""
     are_equal = _count_as_equal(study, setups)
 
     def outcomes(design: int, data: int) -> list[TrialOutcome]:
@@ -26,7 +24,7 @@ def decision_of(
         return [setup.outcomes[design][data] for setup in setups]
 
     options = [
-        Option(design.name, outcomes(place, stated), outcomes(place, tenfold))
+        Option(design.name, outcomes(place, stated), outcomes(place, -1))
         for place, design in enumerate(study.designs)
     ]
     settings = study.scenario.decision
