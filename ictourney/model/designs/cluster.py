@@ -1,5 +1,6 @@
 """Cluster randomisation."""
 
+import threading
 from numbers import Integral
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -14,6 +15,7 @@ from ictourney.support.arrays import Ints
 from ictourney.support.errors import InputError, clipped, counted
 
 _cuts: WeakKeyDictionary[Network, dict[int, Ints]] = WeakKeyDictionary()
+_cutting = threading.Lock()  # cutting holds the GIL, so threads that cut at once only slow each other
 
 
 class Cluster(UnitSplit):
@@ -68,7 +70,8 @@ class Cluster(UnitSplit):
             return labels
         if trial.network is None:
             raise InputError("The design cluster needs a column of clusters, or a network to cut. Give one.")
-        known = _cuts.setdefault(trial.network, {})
-        if self.clusters not in known:
-            known[self.clusters] = balanced_split(trial.network, self.clusters).of_node
+        with _cutting:
+            known = _cuts.setdefault(trial.network, {})
+            if self.clusters not in known:
+                known[self.clusters] = balanced_split(trial.network, self.clusters).of_node
         return known[self.clusters][trial.network.locate(trial.unit_ids, "units")]
