@@ -46,7 +46,7 @@ def with_lists(options: Options) -> Options:
     """For a job that reads them more than once, which an iterator of strategies or designs would not bear."""
     strategies = several(options.get("strategies"))
     designs = several(options.get("designs"))
-    return options | {"strategies": strategies, "designs": designs}
+    return {**options, "strategies": strategies, "designs": designs}
 
 
 def prepare(scenario: ScenarioSource, options: Options) -> Study:
