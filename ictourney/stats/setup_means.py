@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import ndtri, stdtrit
 
 from ictourney.stats.estimates import LEVEL, NEVER_NEGATIVE, Bounds, Estimate
-from ictourney.stats.samples import Sample
+from ictourney.stats.samples import ENOUGH_SETUPS, Sample
 from ictourney.support.arrays import Floats
 
 
@@ -18,9 +18,12 @@ def over_setups(figures: Floats, bounds: Bounds | None = None, luck: Floats | fl
     chance, so the interval is never narrower than that allows.
     """
     sample = Sample(figures, np.ones(len(figures), dtype=np.int64))
-    mean, low, high = sample.estimate(
-        bounds=bounds if len(figures) == 1 and bounds != NEVER_NEGATIVE else None
-    )
+    mean = sample.mean
+    if len(figures) == 1:
+        _, low, high = sample.estimate(bounds=None if bounds == NEVER_NEGATIVE else bounds)
+    else:
+        margin = _quantile(len(figures)) * sample.error
+        low, high = mean - margin, mean + margin
     shifts = _shifts_for_skew(figures, mean, bounds)
     least = ndtri((1 + LEVEL) / 2) * luck
     low = np.minimum(low + shifts.min(axis=0), mean - least)
@@ -47,8 +50,13 @@ def _shifts_for_skew(figures: Floats, mean: Floats, bounds: Bounds | None) -> Fl
         skews[2] = 2 * mean * np.minimum(_divided(variance, mean**2), 1)
     else:
         skews[2] = 2 * (_divided(variance, mean - bounds[0]) - _divided(variance, bounds[1] - mean))
-    quantile = stdtrit(setups - 1, (1 + LEVEL) / 2)
-    return np.asarray(skews * (2 * quantile**2 + 1) / (6 * setups))
+    return np.asarray(skews * (2 * _quantile(setups) ** 2 + 1) / (6 * setups))
+
+
+def _quantile(setups: int) -> float:
+    """Student's. A few setups with a long tail tell their spread no better than half as many without one."""
+    degrees = setups - 1 if setups >= ENOUGH_SETUPS else setups / 2
+    return float(stdtrit(degrees, (1 + LEVEL) / 2))
 
 
 def _divided(parts: Floats, wholes: Floats) -> Floats:

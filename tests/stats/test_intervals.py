@@ -26,13 +26,21 @@ def test_skewed_losses_are_covered_where_student_s_interval_falls_short(sign):
         assert_covers_95((low <= sign) & (sign <= high))
 
 
+def test_eight_setups_with_a_long_tail_are_covered_more_than_nine_times_in_ten():
+    runs = 20_000
+    losses = np.random.default_rng(0).lognormal(size=(8, runs))
+    truth = np.exp(0.5)
+    _, low, high = over_setups(losses)
+    assert np.mean((low <= truth) & (truth <= high)) > 0.9 + 3 * np.sqrt(0.9 * 0.1 / runs)
+
+
 @pytest.mark.parametrize("mean", [0, 4, -4])
 def test_symmetric_figures_get_student_s_interval_widened_only_away_from_zero(mean):
-    figures = np.array([-3.0, -2, 0, 2, 3]) + mean
+    figures = np.tile([-3.0, -2, 0, 2, 3], 4) + mean
     _, low, high = over_setups(figures).at()
     plain = stats.ttest_1samp(figures, 0).confidence_interval()
-    assert low < plain.low - 0.1 if mean < 0 else low == pytest.approx(plain.low)
-    assert high > plain.high + 0.1 if mean > 0 else high == pytest.approx(plain.high)
+    assert low < plain.low - 0.01 if mean < 0 else low == pytest.approx(plain.low)
+    assert high > plain.high + 0.01 if mean > 0 else high == pytest.approx(plain.high)
 
 
 @pytest.mark.parametrize(("setups", "warns"), [(8, True), (ENOUGH_SETUPS, False)])
