@@ -129,10 +129,10 @@ def test_an_answer_that_rests_on_too_few_setups_does_not_sound_sure():
 
 
 def test_a_gain_that_is_only_just_clear_is_given_as_a_span():
-    headline = advice_of(appraisal(trial(scales=[0.8, 0.9, 1.1, 1.2]), trial_cost=1300)).headline
-    # The gain is 3,860 times the scale, less 2,380. That is 1,480, with a margin of 3.18 times 352.
-    # The allowance for a long tail adds 590 to its upper end.
-    assert "which is 400 to 3,200 more than hiring vendor a" in headline
+    headline = advice_of(appraisal(trial(scales=4 * [0.8, 0.9, 1.1, 1.2]), trial_cost=2330)).headline
+    # The gain is 3,860 times the scale, less 3,410. That is 450, with a margin of 2.13 times 158.
+    # The allowance for a long tail adds 95 to its upper end.
+    assert "which is 100 to 900 more than hiring vendor a" in headline
 
 
 def test_of_two_close_trials_the_less_gamed_is_advised_and_a_gamed_one_is_called_so():
