@@ -61,14 +61,14 @@ def doubt_about(network: Network, seeds: Sequence[int], seen: Sizes) -> Doubt | 
 def _worlds_for_long_shots(network: Network, seeds: Sequence[int], seen: Sizes) -> float:
     """A seed's unlikely edge to a hub may never have fired, and then no figure of the run shows it."""
     starts = network.starts
+    chances = network.probabilities
+    arcs = np.concatenate([np.arange(starts[seed], starts[seed + 1]) for seed in seeds])
     needed = 0.0
-    for seed in seeds:
-        chances = network.probabilities[starts[seed] : starts[seed + 1]]
-        for place in np.flatnonzero((chances > 0) & (chances * seen.worlds < _UNSEEN)).tolist():
-            friend = network.targets[starts[seed] + place]
-            onwards = network.probabilities[starts[friend] : starts[friend + 1]].sum()
-            if chances[place] * (1 + onwards) > seen.margin / 2:
-                needed = max(needed, _ENOUGH_SIGHTINGS / chances[place])
+    for arc in arcs[chances[arcs] * seen.worlds < _UNSEEN].tolist():
+        friend = network.targets[arc]
+        onwards = chances[starts[friend] : starts[friend + 1]].sum()
+        if chances[arc] * (1 + onwards) > seen.margin / 2:
+            needed = max(needed, _ENOUGH_SIGHTINGS / chances[arc])
     return needed
 
 
