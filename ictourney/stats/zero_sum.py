@@ -48,8 +48,8 @@ def _never_dominated(table: Floats) -> tuple[Ints, Ints]:
 
 def _solution(table: Floats) -> Mix:
     """In a small game each agent nearly always mixes two strategies, and that needs no slow solver."""
-    if table.size == 1:
-        return [np.ones(1), np.ones(1)]
+    if 1 in table.shape:  # the other agent's strategies all tie, or some would have been struck out
+        return [np.eye(size)[0] for size in table.shape]
     if table.size <= _SMALL_GAME:
         pairs = [combinations(range(size), 2) for size in table.shape]
         for rows, columns in product(*pairs):

@@ -7,7 +7,7 @@ from helpers import REFERENCE
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ictourney.stats import equilibria
+from ictourney.stats import equilibria, zero_sum
 from ictourney.stats.samples import Sample
 from ictourney.stats.verdicts import GainTest
 
@@ -85,3 +85,10 @@ def test_dominance_needs_an_upper_bound_within_the_tolerance(noise, is_dominant)
         is_dominant,
         False,
     ]
+
+
+@pytest.mark.parametrize("table", [[[0.4, 0.4]], [[0.4], [0.4]], [[0.4, 0.4, 0.9], [0.1, 0.2, 0.3]]])
+def test_a_tie_against_one_strategy_needs_no_solver(table, monkeypatch):
+    monkeypatch.delattr(zero_sum, "_by_programme")
+    first, second = zero_sum.minimax(np.array(table))
+    assert (table @ second).max() == (first @ table).min() == 0.4
