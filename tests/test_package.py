@@ -135,9 +135,15 @@ def test_a_read_only_install_compiles_once_and_works_with_no_cache_at_all(tmp_pa
     assert [run(tmp_path / name) for name in ("home", "home", "blocked")] == [True, False, True]
 
 
-def test_a_comparison_imports_no_large_library_that_it_does_not_use():
+@pytest.mark.parametrize("is_from_a_file", [False, True])
+def test_a_comparison_imports_no_large_library_that_it_does_not_use(is_from_a_file, tmp_path):
+    ring = tmp_path / "ring.txt"
+    ring.write_text("".join(f"{node} {(node + 1) % 300}\n" for node in range(300)))
+    options = {"rounds": 50, "overrides": {"market.worlds": 64, "decision.setups": 2}}
+    if is_from_a_file:
+        options["network"] = str(ring)
     code = "import sys, ictourney\n"
-    code += "str(ictourney.compare(rounds=50, overrides={'market.worlds': 64, 'decision.setups': 2}))\n"
+    code += f"str(ictourney.compare(**{options!r}))\n"
     code += "print(*sys.modules)"
     imported = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
     assert "numba" in imported

@@ -9,6 +9,7 @@ import numpy as np
 from ictourney.support.errors import InputError
 from ictourney.support.tables.comments import MARKS
 from ictourney.support.tables.delimited import SPACES, detect_delimiter, parse_lines
+from ictourney.support.tables.regular import regular_cells
 from ictourney.support.tables.table import HEAD_ROWS, Table
 from ictourney.support.tables.text import File
 from ictourney.support.tables.workbook import read_workbook
@@ -81,8 +82,6 @@ def _regular_table(
     is_header: Callable[[list[str]], bool],
 ) -> Table | None:
     """The same table that `parse_lines` gives, or None if the file is not tidy enough to be sure."""
-    from ictourney.support.tables.regular import regular_cells  # late, as pandas is slow to import
-
     try:
         start = parse_lines(name, _whole_rows(sample), delimiter, comments, is_header)
     except InputError:

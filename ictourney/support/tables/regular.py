@@ -5,11 +5,10 @@ import re
 from dataclasses import dataclass, field
 
 import numpy as np
-import pandas as pd
 
 from ictourney.support.arrays import Floats, Ints, slices
 from ictourney.support.tables.numbers import MISSING
-from ictourney.support.tables.table import Column, first_appearances
+from ictourney.support.tables.table import Column, factorized, first_appearances
 from ictourney.support.threads import in_threads
 
 _LONGEST_PACKED = 64  # bytes
@@ -57,6 +56,9 @@ class RegularCells:
             column = self._column(starts, ends)
             if all(map(_PLAIN.fullmatch, column.values)):
                 return np.array([cell or "nan" for cell in column.values], dtype=np.float64)[column.codes]
+
+        import pandas as pd  # late, as it is slow to import
+
         stream = io.BytesIO(self.body)
         stream.seek(int(self.breaks[skip * self.width]) + 1)
         try:
@@ -139,7 +141,7 @@ def _numbered(digests: Ints) -> tuple[Ints, Ints]:
     """Each cell's code, and each code's first cell. Exports often repeat a cell on the next lines."""
     is_new = np.r_[True, digests[1:] != digests[:-1]]
     run_starts = np.flatnonzero(is_new)
-    codes = pd.factorize(digests[run_starts], size_hint=1024)[0]  # left to itself, its table leaves the cache
+    codes = factorized(digests[run_starts], size_hint=1024)[0]  # left to itself, the table leaves the cache
     return codes.repeat(np.diff(run_starts, append=len(digests))), run_starts[first_appearances(codes)]
 
 

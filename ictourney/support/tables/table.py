@@ -12,6 +12,8 @@ from ictourney.support.arrays import Floats, Ints
 from ictourney.support.errors import InputError, RaggedError, listing
 from ictourney.support.tables.numbers import parse_numbers
 
+_CELLS_WORTH_PANDAS = 100_000  # it is several times as fast, but takes a third of a second to import
+
 
 class Row(NamedTuple):
     line: int
@@ -19,6 +21,18 @@ class Row(NamedTuple):
 
     def padded(self, width: int) -> "Row":
         return Row(self.line, self.cells + [""] * (width - len(self.cells)))
+
+
+def factorized(cells: Ints, size_hint: int | None = None) -> tuple[Ints, Ints]:
+    """As `pandas.factorize`: each cell's code, and the distinct values in the order in which they appear."""
+    if len(cells) >= _CELLS_WORTH_PANDAS:
+        import pandas as pd
+
+        return pd.factorize(cells, size_hint=size_hint)
+    code_of: dict[object, int] = {}
+    numbered = [code_of.setdefault(cell, len(code_of)) for cell in cells.tolist()]
+    codes = np.array(numbered, dtype=np.intp)
+    return codes, cells[first_appearances(codes)]
 
 
 def renumbered(codes: Ints, count: int) -> tuple[Ints, Ints]:
@@ -40,9 +54,7 @@ class Column(NamedTuple):
 
     @classmethod
     def of(cls, cells: Sequence[str] | Ints) -> "Column":
-        import pandas as pd  # slow to import, and a run that reads no table never needs it
-
-        codes, values = pd.factorize(np.asarray(cells, dtype=object))
+        codes, values = factorized(np.asarray(cells, dtype=object))
         distinct = values.tolist()
         stripped = [value.strip() for value in distinct]
         return cls(codes, distinct) if stripped == distinct else cls.merged(codes, stripped)

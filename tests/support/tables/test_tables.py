@@ -3,6 +3,7 @@
 import csv
 import io
 
+import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given
@@ -11,6 +12,7 @@ from hypothesis import strategies as st
 from ictourney import InputError
 from ictourney.support.tables.reading import TableOptions, parse_table, read_table
 from ictourney.support.tables.regular import RegularCells
+from ictourney.support.tables.table import factorized
 from ictourney.support.tables.text import read_file
 
 HEADER = ["Name", "Email", "Total", "Note"]
@@ -80,3 +82,10 @@ def test_stata_s_value_labels_give_way_to_the_numbers_that_they_mean(tmp_path, c
     table = read_table(read_file(tmp_path / "t.dta"), TableOptions(), bool)
     assert list(table.numbers_at(0)) == pytest.approx(numbers, nan_ok=True)
     assert table.columns(0)[0].values[0] == labels[codes[0]]
+
+
+@given(st.lists(st.text("aAé 1", max_size=2)) | st.lists(st.integers(2**64 - 4, 2**64 - 1)))
+def test_a_short_column_is_numbered_as_pandas_numbers_a_long_one(cells):
+    column = np.array(cells, dtype=np.uint64 if cells and isinstance(cells[0], int) else object)
+    for ours, theirs in zip(factorized(column), pd.factorize(column), strict=True):
+        assert ours.tolist() == theirs.tolist()
