@@ -25,7 +25,7 @@ def links_across(network, parts):
     return int((groups[network.sources] != groups[network.targets]).sum()) // 2
 
 
-@pytest.mark.parametrize("parts", [2, 3, 4])
+@pytest.mark.parametrize("parts", [2, 3, 4, 7, 16])
 def test_a_ring_of_cliques_is_cut_between_them(parts):
     assert links_across(shuffled(nx.ring_of_cliques(parts, 40)), parts) == parts
 
@@ -39,8 +39,9 @@ def test_a_grid_is_cut_nearly_straight():
     assert 30 <= links_across(shuffled(nx.grid_2d_graph(30, 30)), 2) <= 45
 
 
-@given(st.integers(5, 300), st.integers(0, 600), st.integers(2, 5), st.booleans())
+@given(st.integers(5, 600), st.integers(0, 900), st.integers(2, 40), st.booleans())
 def test_sizes_differ_by_one_at_most(people, links, parts, is_directed):
+    parts = min(parts, people)
     graph = nx.gnm_random_graph(people, links + 1, seed=links, directed=is_directed)
     sizes = np.bincount(balanced_split(ictourney.read_network(graph), parts).of_node, minlength=parts)
     assert np.ptp(sizes) <= 1
@@ -50,4 +51,4 @@ def test_every_platform_gets_the_same_groups():
     """The digest was taken on Linux, and is the same on Windows' Python."""
     links = [(person, person * step % 997) for person in range(997) for step in (2, 3, 7)]
     groups = balanced_split(ictourney.read_network(nx.Graph(links)), 3, is_thorough=True).of_node
-    assert hashlib.sha256(bytes(groups.tolist())).hexdigest()[:16] == "2c77d1405f46b5ed"
+    assert hashlib.sha256(bytes(groups.tolist())).hexdigest()[:16] == "31056f85f0a71c7c"

@@ -1,6 +1,5 @@
 """Cluster randomisation."""
 
-import threading
 from numbers import Integral
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -15,7 +14,6 @@ from ictourney.support.arrays import Ints
 from ictourney.support.errors import InputError, clipped, counted
 
 _cuts: WeakKeyDictionary[Network, dict[int, Ints]] = WeakKeyDictionary()
-_cutting = threading.Lock()  # cutting holds the GIL, so threads that cut at once only slow each other
 
 
 class Cluster(UnitSplit):
@@ -70,8 +68,7 @@ class Cluster(UnitSplit):
             return labels
         if trial.network is None:
             raise InputError("The design cluster needs a column of clusters, or a network to cut. Give one.")
-        with _cutting:
-            known = _cuts.setdefault(trial.network, {})
-            if self.clusters not in known:
-                known[self.clusters] = balanced_split(trial.network, self.clusters).of_node
+        known = _cuts.setdefault(trial.network, {})
+        if self.clusters not in known:
+            known[self.clusters] = balanced_split(trial.network, self.clusters).of_node
         return known[self.clusters][trial.network.locate(trial.unit_ids, "units")]
