@@ -11,7 +11,6 @@ import math
 import re
 import shlex
 import shutil
-import subprocess
 from contextlib import redirect_stdout
 
 import pytest
@@ -84,11 +83,10 @@ def test_examples_run(page, cli, write):
             assert_quotes(code, printed)
         elif language == "sh":
             for line in code.splitlines():
-                if line.startswith("ictourney "):
-                    status, printed, error = cli(*shlex.split(line, comments=True)[1:])
-                    assert status == 0, (line, error)
-                else:
-                    subprocess.run(line, shell=True, check=True)
+                program, *arguments = shlex.split(line, comments=True)
+                assert program == "ictourney", "Other programs differ between platforms."
+                status, printed, error = cli(*arguments)
+                assert status == 0, (line, error)
         else:
             assert language == "console"
 
