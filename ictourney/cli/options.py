@@ -160,16 +160,17 @@ class ScenarioFlags(NetworkFlags, _CommonFlags):
             if key in given
         }
         overrides |= overrides_in(self.settings)
+        ranges = {}
+        for one in self.ranges or []:
+            key, ends = split_setting(one, "--range", "0.2:0.8")
+            ranges[key] = [parse_value(end.strip()) for end in ends.split(":")]
         return {
             "network": self.network,
             "strategies": self.strategy or [],
             "rounds": self.rounds,
             "random_seed": self.random_seed,
             "overrides": overrides,
-            "ranges": {
-                key: [parse_value(end.strip()) for end in ends.split(":")]
-                for key, ends in (split_setting(one, "--range", "0.2:0.8") for one in self.ranges or [])
-            },
+            "ranges": ranges,
             "engine": self.engine,
         }
 

@@ -130,7 +130,8 @@ def _clusters(graph: _Graph, rng: np.random.Generator) -> Ints:
     # A piece's nodes with no link pair up, or there would never be fewer of them.
     alone = np.flatnonzero((degrees == 0) & is_small)
     alone = alone[piece_of[alone].argsort(kind="stable")]
-    hosts, guests = alone[:-1:2], alone[1::2]
+    hosts = alone[:-1:2]
+    guests = alone[1::2]
     host_of[guests] = np.where(piece_of[hosts] == piece_of[guests], hosts, guests)
     return np.asarray(np.cumsum(host_of == nodes)[host_of] - 1)
 

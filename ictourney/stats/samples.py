@@ -22,7 +22,8 @@ _FEWEST_DEGREES = 8  # of freedom
 _MOST_DEGREES = 100
 # A trick may gain nothing in most markets, and much in a rare one that a run did not meet. So a gain's
 # interval allows for one market, among at least this many, in which it is this much larger.
-_RARE_MARKET_IN, _RARE_GAIN = 16, 0.1
+_RARE_MARKET_IN = 16
+_RARE_GAIN = 0.1
 
 
 def even_share(total: int, parts: int, place: int) -> int:

@@ -56,11 +56,8 @@ class Check:
     def row(self) -> Row:
         row = {key: value for key, value in asdict(self).items() if key not in ("simulated", "tolerance")}
         if self.simulated is None:
-            return (
-                row
-                | dict.fromkeys(("simulated", "low", "high", "simulation_agrees"))
-                | {"agrees": self.agrees}
-            )
+            blanks = dict.fromkeys(("simulated", "low", "high", "simulation_agrees"))
+            return row | blanks | {"agrees": self.agrees}
         value, margin = self.simulated
         return row | {
             "simulated": value,

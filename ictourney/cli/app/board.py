@@ -84,40 +84,39 @@ class Board:
     def _opening(self) -> dict[str, Any]:
         """All that never changes."""
         study = self._study
+        settings = self.first.settings
         meanings = glossary([study])
         looks = design_looks(design.name for design in study.designs)
-        game = self._table(self.first.settings).games[0]
-        honest = self._standings(self.first.settings, 0, self._actions(self.first, 0))
+        game = self._table(settings).games[0]
+        honest = self._standings(settings, 0, self._actions(self.first, 0))
+        vendors = [
+            {
+                "name": name,
+                "colour": colour(agent),
+                "strategies": self._strategies[agent],
+                "budget": game.view(name).budget,
+                "pool": len(game.view(name).pool),
+            }
+            for agent, name in enumerate(self._names)
+        ]
+        designs = [
+            {
+                "name": design.name,
+                "colour": looks[design.name]["color"],
+                "meaning": meanings["designs"][design.name],
+                "defence": words.on_aiming(design.traits, meanings["against_free_riding"].get(design.name)),
+            }
+            for design in study.designs
+        ]
         opening = {
             "title": study.scenario.title or "Which vendor should you hire?",
-            "gamma": self.first.settings.gamma,
-            "race": self.first.settings.is_race,
+            "gamma": settings.gamma,
+            "race": settings.is_race,
             "can_race": self._can_race(),
-            "steps": list(
-                words.steps(honest, self._strategies, len(study.designs), self.first.settings.is_race)
-            ),
+            "steps": list(words.steps(honest, self._strategies, len(designs), settings.is_race)),
             "strategies": meanings["strategies"],
-            "vendors": [
-                {
-                    "name": name,
-                    "colour": colour(agent),
-                    "strategies": self._strategies[agent],
-                    "budget": game.view(name).budget,
-                    "pool": len(game.view(name).pool),
-                }
-                for agent, name in enumerate(self._names)
-            ],
-            "designs": [
-                {
-                    "name": design.name,
-                    "colour": looks[design.name]["color"],
-                    "meaning": meanings["designs"][design.name],
-                    "defence": words.on_aiming(
-                        design.traits, meanings["against_free_riding"].get(design.name)
-                    ),
-                }
-                for design in study.designs
-            ],
+            "vendors": vendors,
+            "designs": designs,
             "drawing": self._drawing.fixed(self._names),
         }
         # By this, a page that is still open from another scenario is known.

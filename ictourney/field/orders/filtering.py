@@ -52,7 +52,8 @@ class Condition:
             except InputError as refusal:
                 refusals.append(refusal)
                 continue
-            comparison, value = sign[0].replace("==", "="), _unquoted(text[sign.end() :])
+            comparison = sign[0].replace("==", "=")
+            value = _unquoted(text[sign.end() :])
             return cls(export.table, column, comparison, value, export.decimal, export.date_order, option)
         if refusals:
             raise refusals[0]

@@ -27,10 +27,9 @@ def split_lines(
         for number, line in enumerate(text.split("\n"), 1)
         if line.strip() and not is_evident_comment(line) and (number > 3 or line[0] != "#")
     ]
-    marks = (
-        mark for mark in "\t;," if 2 * sum(mark in line for _, line in content[:200]) >= len(content[:200])
-    )
-    delimiter = NAMED_DELIMITERS.get(delimiter or "", delimiter) or next(marks, " ")
+    sample = [line for _, line in content[:200]]
+    common_marks = (mark for mark in "\t;," if 2 * sum(mark in line for line in sample) >= len(sample))
+    delimiter = NAMED_DELIMITERS.get(delimiter or "", delimiter) or next(common_marks, " ")
     for number, line in content:
         cells = (
             split_spaced(without_trailing_comment(line))

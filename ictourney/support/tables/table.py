@@ -9,7 +9,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from ictourney.support.arrays import Floats, Ints
-from ictourney.support.errors import InputError, RaggedError, listing
+from ictourney.support.errors import InputError, RaggedError, counted, listing
 from ictourney.support.tables.numbers import parse_numbers
 
 _CELLS_WORTH_PANDAS = 100_000  # it is several times as fast, but takes a third of a second to import
@@ -237,10 +237,10 @@ class Table:
 
 
 def ragged(name: str, row: Row, width: int) -> RaggedError:
+    cells = f"{counted(len(row.cells), 'cell')} ({listing(row.cells, 4)})"
     return RaggedError(
-        f"{name}, line {row.line}: this row has {len(row.cells)} "
-        f"{'cell' if len(row.cells) == 1 else 'cells'} ({listing(row.cells, 4)}), and the others have "
-        f"{width}. Mend the row, put quotes round a cell that holds the delimiter, or start the line "
+        f"{name}, line {row.line}: this row has {cells}, and the others have {width}. "
+        "Mend the row, put quotes round a cell that holds the delimiter, or start the line "
         'with "# " to make it a comment.'
     )
 

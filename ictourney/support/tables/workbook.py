@@ -33,7 +33,9 @@ def read_workbook(file: File, sheet: str | None, comments: bool | None) -> Table
         )
     if sheet is not None and sheet not in sheets:
         raise InputError(f'{file.name}: there is no sheet "{sheet}". {suggestion(sheet, sheets)}')
-    rows = sheets[sheet] if sheet is not None else sheets[filled[0]] if filled else []
+    if sheet is None and filled:
+        sheet = filled[0]
+    rows = [] if sheet is None else sheets[sheet]
     if comments is not False:
         rows = [row for row in rows if not is_evident_comment(",".join(row.cells))]
     width = max((len(row.cells) for row in rows), default=0)
