@@ -49,6 +49,7 @@ def _is_folder(target: str) -> bool:
 def _check_entries(
     folder: str, scenario: str | None, contests: int | None, time_limit: float | None, as_json: bool
 ) -> None:
+    """Report on a whole class first, and only then fail if any entry would."""
     from ictourney.stats.rows import flat
     from ictourney.tournaments.check import words
     from ictourney.tournaments.check.entries import check_entries
@@ -70,6 +71,7 @@ def _check_entries(
 
 
 def _check_plugin(target: str, time_limit: float | None, as_json: bool) -> None:
+    """The target is a Python file, a scenario's file, or the name of something installed."""
     from ictourney.support.plugins.files import split_reference
     from ictourney.tournaments.check import api, files, words
 

@@ -20,6 +20,7 @@ _MOST_READING_LINES = 24
 
 
 def say(message: str) -> None:
+    """Write one line to standard error. A terminal gets it wrapped, and in colour if it is a warning."""
     from ictourney.report.escaping import printable
 
     line = printable(message)
@@ -79,6 +80,7 @@ def answer(job: Callable[[], object], as_json: bool, out: str | None) -> None:
 
 
 def present(report: "Report", as_json: bool) -> None:
+    """The answer goes to standard output, and what was read on the way to standard error."""
     from ictourney.report.blocks import Paragraph
     from ictourney.report.job import story_of
 

@@ -159,6 +159,7 @@ def _checked_values(listing: Listing) -> Floats:
 
 
 def _combine(listing: Listing, keys: Ints, rows: Ints, values: Floats, rule: str) -> tuple[Ints, Floats]:
+    """The distinct keys, and one probability for each, by the `rule` for edges that are listed again."""
     # Sorting by value too keeps sums and products independent of the row order.
     order = np.lexsort((values[rows], keys))
     keys = keys[order]

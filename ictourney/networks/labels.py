@@ -63,6 +63,7 @@ def _is_unknown_header(table: Table, network: Network) -> bool:
 
 
 def _columns(table: Table, node_column: str | int | None, label_column: str | int | None) -> tuple[int, int]:
+    """The places of the column of ids and the column of labels: as given, or else by their headings."""
     header = table.header or []
     usable = [column for column in range(table.width) if not header or simplified(header[column])]
     usable = usable if len(usable) > 1 else list(range(table.width))

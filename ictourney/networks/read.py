@@ -155,6 +155,7 @@ def _read_tabular(table: Table, options: ReadOptions) -> Listing:
 
 
 def _detect_format(file: File, text: str, options: ReadOptions) -> str | None:
+    """By the content first, and then by the suffix. None stands for a table."""
     start = text[:100_000]
     if BANNER.match(start):
         return "matrix-market"

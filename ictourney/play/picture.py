@@ -50,6 +50,7 @@ class Picture:
         self._whole: Layout | None = None
 
     def of(self, profile: Sequence[Move], world: int = 0) -> tuple[Layout, Run]:
+        """The people to draw, and whom each campaign reached in that world."""
         reached = self._setup.engine.one_run(profile, world)  # [agent, node]
         layout = self._whole or self._around(_people_to_show(profile, reached))
         nodes = [self._network.index[person] for person in layout.ids]

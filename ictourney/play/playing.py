@@ -107,13 +107,15 @@ def _audited(
     for _ in range(_MOST_AUDITS):
         audited = [audit_game(*played, best) for played in zip(games, chosen, tallies, strict=True)]
         chosen, tallies, audits = map(list, zip(*audited, strict=True))
-        assumed, best = best, best_among(setup.qualities(distinct_moves(*chosen)))
+        assumed = best
+        best = best_among(setup.qualities(distinct_moves(*chosen)))
         if best == assumed:
             break
     return chosen, tallies, audits
 
 
 def _played_design(game: GameCore, moves: Moves, tally: Tally, audit: Audit | None) -> PlayedDesign:
+    """What a setup keeps of one design for the tables."""
     setup = game.setup
     played = PlayedDesign(
         actions=[[game.choices[agent].action(move) for move in moves[agent]] for agent in game.agents],

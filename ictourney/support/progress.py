@@ -17,6 +17,7 @@ _bars: ContextVar["Progress | None"] = ContextVar("bars", default=None)
 
 @contextmanager
 def showing_progress(wanted: bool = True) -> Iterator[None]:
+    """Inside it, `track` draws bars, if standard error is a terminal or a notebook."""
     from rich.console import Console
     from rich.progress import Progress
 

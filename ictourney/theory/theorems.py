@@ -112,6 +112,7 @@ def _unidentified(game: Game) -> Conditions | None:
 
 
 def _maximised(game: Game, what: str, top: Callable[[Floats, Floats], Floats]) -> Conditions:
+    """Whether honest play maximises `top` of two agents' means over the deviation of their gap."""
     if not has_few_profiles(game):
         raise InputError(
             f"{game.scenario.source}: there are over {MOST_PROFILES:,} profiles. Shorten the menus."

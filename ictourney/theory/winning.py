@@ -71,6 +71,7 @@ def large_sample_win(game: Game, entries: Entries) -> float | None:
 
 
 def exact_win(game: Game, entries: Entries) -> float | None:
+    """The chance that the first of two agents wins, or None where we have no closed form."""
     # Cells are equal, so a design that has theory ranks two agents by their total outcomes.
     means, variances = ((part * game.counts).sum(axis=1) for part in game.unit_moments(entries))
     transform = game.rules.transform

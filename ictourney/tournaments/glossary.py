@@ -47,6 +47,7 @@ def _summary(plugin: Plugin) -> str | None:
 
 
 def _variations(design: DesignEntry) -> Iterator[str]:
+    """A sentence for each way in which the design differs from the plain one of its kind."""
     settings = design.settings
     numbers = {key: value for key, value in settings.parameters.items() if isinstance(value, int | float)}
     if design.adjust:

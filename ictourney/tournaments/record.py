@@ -55,6 +55,7 @@ class Record:
         return kind.read((row for row in rows if wanted.items() <= row.items()), self.varied)
 
     def to_json(self, is_saved: bool) -> dict[str, Any]:
+        """A saved record also holds what only its pages need: the notes' kinds, the drawing and the logs."""
         data = {
             "format": FORMAT,
             "command": self.command,

@@ -140,6 +140,7 @@ def open_result(directory: str | os.PathLike[str], further: _FindJob) -> Result:
 
 
 def _opened(data: dict[str, Any], path: Path, further: _FindJob) -> Result:
+    """A saved result, with the job that tells it. Its format must not be newer than ours."""
     if data["format"] > FORMAT:
         raise InputError(
             f"{path}: this result has format {data['format']}, which is newer than the format {FORMAT} "

@@ -126,6 +126,7 @@ def _on_honest_play(now: Sequence[Standing]) -> str:
 
 
 def _on_a_choice(agent: int, now: Sequence[Standing], honest: Sequence[Standing]) -> str:
+    """What a vendor's choice does to its chance, and to the purchases of its own and its strongest rival."""
     lead = _lead(now[agent].win_rate, honest[agent].win_rate, _TOO_SMALL)
     if lead is Lead.ABOVE:
         outcome = "wins" if _leader([one.win_rate for one in now]) == agent else "gains"

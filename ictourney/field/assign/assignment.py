@@ -118,6 +118,7 @@ class Private:
 
     @classmethod
     def of(cls, assignment: "Assignment | Private | str | os.PathLike[str]") -> "Private":
+        """From an assignment, the folder that it was saved in, or its private file."""
         if isinstance(assignment, Private):
             return assignment
         if isinstance(assignment, Assignment):

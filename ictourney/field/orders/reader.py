@@ -27,6 +27,7 @@ class Read(NamedTuple):
 
 
 def read_orders(export: Export) -> Read:
+    """Keep the rows that pass the filters, take off the refunds, and then total each order."""
     orders = (
         Orders.of(export.table.columns(export.columns["order"])[0]) if "order" in export.columns else None
     )

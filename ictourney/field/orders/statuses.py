@@ -91,6 +91,7 @@ class Sales:
         self._headings = {column: _word(export.table.heading(column)) for column in export.other_columns}
 
     def doubts(self) -> Iterator[Doubt]:
+        """About rows that may be no sales, by their refunds, marks, statuses, currencies or vouchers."""
         if not len(self._amounts):
             return
         refunds = list(self._on_refunds())
@@ -170,13 +171,15 @@ class Sales:
         ways: Sequence[Callable[[str, Sequence[str]], Answer]],
         is_known: bool,
     ) -> Doubt:
+        """About the rows that hold these `values`. Each of the `ways` gives an answer that settles it."""
         is_meant = _having(cells, values)
         answers = [way(heading, values) for way in ways]
         if self._are_taken_back(is_meant).any():
             # Leaving out such a row, and counting its refund too, would take it off twice.
             no_refunds = Answer(where=(f"{self._export.heading('outcome')}>=0",))
             answers = [answer.with_(no_refunds) for answer in answers]
-            why, is_known = "Only some of them are taken back by a negative row.", False
+            why = "Only some of them are taken back by a negative row."
+            is_known = False
         which = f'whose "{heading}" is {listing((value or "empty" for value in values), 4)}'
         return Doubt(heading, self._amounts[is_meant], which, why, tuple(answers), is_known)
 

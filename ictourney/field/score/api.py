@@ -93,6 +93,7 @@ def score(request: Request) -> Scorecard:
 
 
 def scored(request: Request, sealed: Sealed | None = None) -> Scored:
+    """Total each customer's orders, judge the vendors, and then weigh each doubt by scoring again."""
     trial = _totalled(request, sealed)
     judged = _estimated(trial.units, request)
     findings = [*trial.findings, *_checked(trial, judged, request)]
@@ -247,6 +248,7 @@ def _scorecard(
 
 
 def _context(trial: Trial, judged: Judged, request: Request, findings: list[Finding]) -> Context:
+    """What the story needs to know about a trial, beyond its figures."""
     cells, found, leads = judged
     reasons = [finding for finding in findings if isinstance(finding, Reason)]
     is_misread = any(reason.flags or reason.is_of_the_file for reason in reasons)

@@ -87,6 +87,7 @@ def _place_in_cells(rows: Rows, agents: list[str], holdout: str | None) -> tuple
 
 
 def _require_outcomes(rows: Rows, observed: Floats, arms: list[str]) -> None:
+    """Refuse a trial in which some arm has no outcome in some block or group."""
     for block, group, arm in np.argwhere(observed[..., : len(arms)] == 0):
         places = [("block", block), ("group", group)]
         within = [

@@ -168,6 +168,7 @@ def _on_repeated(rows: Rows, is_repeated: Bools, customers: int, request: Reques
 
 
 def _on_absent(units: Rows, absent: int, private: Private, missing: str | None) -> Finding:
+    """What to make of assigned customers who have no row: none, a reason to stop, or buyers of nothing."""
     if not absent:
         return Passed("Every assigned customer is in the file.")
     count = counted(absent, "assigned customer")

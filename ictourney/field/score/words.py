@@ -193,6 +193,7 @@ def _means(card: Card) -> Grid:
 
 
 def _corrected(card: Card) -> Iterator[Block]:
+    """The figures that allow for spillover, or why there are none."""
     context = card.context
     if card.gamma and not context.tells_of_spillover:  # those figures rest on a base rate that was not given
         return

@@ -97,6 +97,7 @@ def _on_the_length(length: int, history: History) -> Iterator[str]:
 
 
 def _lengths(given: object, file: TrialFile, history: History | None) -> list[int]:
+    """The weeks of trial to try: those given, or the usual ones that the horizon and the orders allow."""
     horizon = file.quotes.shop.horizon
     if given is None:
         if history:

@@ -37,6 +37,7 @@ class ShopCard(Decided, Scorecard):
     def of(
         cls, card: Scorecard, quotes: Quotes, progress: Progress, hiring: Hiring | None, weeks: list[WeekRow]
     ) -> "ShopCard":
+        """The scorecard with its money. It names no winner before the trial is over."""
         members: dict[str, Any] = dict(vars(card))
         members["decisive"] = card.decisive and progress.weeks == quotes.shop.length
         members["context"] = replace(card.context, invites_another_look=False, period=None)

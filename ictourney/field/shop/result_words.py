@@ -64,6 +64,7 @@ def _remaining(card: Decided) -> str:
 
 
 def _answer(card: Decided) -> Iterator[str]:
+    """Whom to hire, what that gains and how sure it is; or else why there is no advice yet."""
     if not card.progress.is_over:
         covered = f"{card.progress.weeks} of the trial's {card.quotes.shop.length} weeks"
         yield f"It is too early to decide: these orders cover {covered}."
@@ -116,6 +117,8 @@ def _against_the_current_vendor(card: Decided) -> Iterator[str]:
 
 
 def _on_the_trial_alone(card: Decided) -> Iterator[str]:
+    """Who led, with no regard to fees or earlier guesses."""
+
     def customers(arm: str) -> str:
         return (
             "the held-out customers" if arm in (NOBODY, HOLDOUT_LABEL) else f"the customers of {vendor(arm)}"

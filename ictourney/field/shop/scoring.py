@@ -42,6 +42,7 @@ def score(given: Request) -> ShopCard:
 
 
 def _card(given: Request) -> ShopCard:
+    """Score the weeks so far by the sealed rules, and add the advice once the trial is over."""
     seal, name = open_seal(given.assignment)
     private = _with_past_spending(given.private, seal, name)
     options: dict[str, Any] = seal.quotes.shop.reading.model_dump() | {"missing": "zero"}

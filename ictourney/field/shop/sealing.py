@@ -32,6 +32,7 @@ _FEWEST_IN_AN_ARM = 3  # for a mean, a slope and an error
 def assign(
     source: Any, start: object, overrides: Mapping[str, Any] | None, random_seed: int | None
 ) -> Assignment:
+    """Deal the shop's customers to the arms by their past spending, and seal how they will be scored."""
     quotes, name, _ = load_trial(source, overrides)
     first_day = _first_day(start, name)
     if quotes.shop.orders is None:

@@ -213,6 +213,7 @@ def built_in_designs() -> Mapping[str, type[BuiltInDesign]]:
 
 
 def split_evenly(size: int, held: int, agents: int, rounds: int, rng: np.random.Generator) -> Ints:
+    """`[round, unit]`: its agent, or `HELD_OUT` for `held` of them. Shares differ by one unit at most."""
     from ictourney.networks.cascades.random_splits import deal, deal_in_bulk
 
     ends = held + np.arange(0 if held else 1, agents + 1) * (size - held) // agents

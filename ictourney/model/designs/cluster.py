@@ -58,6 +58,7 @@ class Cluster(UnitSplit):
         return self._last[1]
 
     def _labels(self, trial: Trial) -> Any:
+        """`[unit]`: its cluster, from the user's labels or from a cut of the network."""
         if isinstance(self.clusters, Labels):
             labels = [self.clusters.of_unit.get(unit, "") for unit in trial.unit_ids]
             if missing := labels.count(""):

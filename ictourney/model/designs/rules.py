@@ -125,6 +125,7 @@ class Rules:
         return self._scored("score_units", trial, rounds, blocks, assigned, outcomes.reshape(-1, units))
 
     def _scored(self, method: str, trial: Trial, rounds: int, blocks: int, *outcomes: Any) -> Ruling:
+        """Call a scoring method of the design, which may be a user's, check its answer, and judge it."""
         with self.code.called(f'Design "{self.name}"'):
             statistics = np.asarray(getattr(self.design, method)(trial, *outcomes), dtype=np.float64)
         shape = (rounds * blocks, trial.agents)
@@ -146,6 +147,7 @@ class Rules:
         return Ruling(wins, statistics, np.where(is_open, 0.0, ruling.scores), ruling.clipped)
 
     def judge(self, statistics: Floats) -> Ruling:
+        """Transform `statistics[round, block, agent]`, and pick each round's winner by score or lot."""
         with blamed_on(f'The transform of design "{self.name}"'):
             transformed = np.asarray(self.transform(statistics), dtype=np.float64).reshape(statistics.shape)
         allowed = np.isfinite(transformed) if self.is_lottery else transformed < np.inf

@@ -175,6 +175,7 @@ class UnitPurchases(Purchases):
         return slices(cases, min(_CASES_AT_ONCE, self._exposures.most_at_once))
 
     def decide(self, profiles: Ints, skills: Floats | None = None, data: float = 1) -> Ruling:
+        """Draw each unit's purchases, on the same luck for every case, and let the design judge them."""
         market = self._market
         skills = np.ones(profiles.shape) if skills is None else skills
         # More data is several copies of each unit in the paper's markets, and higher rates on a network.

@@ -103,6 +103,7 @@ class Campaigner:
         return totals
 
     def _make_plan(self) -> Plan:
+        """Shortlist the pool, and plan for that list. The memo shares both among studies."""
         diffusion = self._diffusion
         streams = diffusion.streams.child("planning", self.worlds_of)
         population = diffusion.population

@@ -135,6 +135,7 @@ def _as_bundled(found: re.Match[str]) -> str:
 
 
 def _parse(text: str, name: str) -> dict[str, Any]:
+    """Read TOML. A fault's cure is guessed from the line that it is on."""
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:

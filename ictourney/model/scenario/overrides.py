@@ -67,6 +67,7 @@ def _class_names(entry: Any) -> list[str]:
 
 
 def override(written: dict[str, Any], key: str, value: Any, source: str) -> None:
+    """Set a dotted key in place. Defaults and shorthands on its way are first written out as tables."""
     steps = key.split(".")
     if len(steps) > 1 and steps[0] not in written and (default := default_for(steps[0], written)):
         written[steps[0]] = default

@@ -98,6 +98,7 @@ def validate(written: Mapping[str, Any], source: str) -> Scenario:
 def _require_range(
     key: str, ends: list[float], market: Settings, written: dict[str, Any], source: str
 ) -> None:
+    """The key must take a real number, and the market must allow both ends."""
     where = f"{source}: decision.ranges"
     known = list(_real_keys(market, "market."))
     if key not in known:

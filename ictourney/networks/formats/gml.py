@@ -40,6 +40,7 @@ def _plain(pairs: Pairs) -> dict[str, str]:
 
 
 def _parse(name: str, text: str) -> Pairs:
+    """GML as pairs of a key and a value, where a value in brackets is such a list again."""
     open_lists: list[Pairs] = [[]]
     key = None
     for found in _TOKEN.finditer(text):

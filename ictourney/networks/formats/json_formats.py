@@ -25,6 +25,7 @@ def read_json(name: str, text: str, options: ReadOptions) -> Listing:
 
 
 def _parse(name: str, text: str) -> Any:
+    """JSON, or else Python's own literals."""
     try:
         return json.loads(text)
     except json.JSONDecodeError as error:

@@ -69,6 +69,7 @@ def _two_sided(table: Table, options: ReadOptions) -> Listing | None:
 
 
 def _two_sided_listing(table: Table) -> Listing:
+    """A matrix whose rows and columns are different people."""
     columns = table.columns(*range(table.width))
     row_ids = columns.pop(0).cells() if table.header else range(len(table))
     column_ids = table.header[1:] if table.header else range(table.width)

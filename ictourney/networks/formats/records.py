@@ -112,6 +112,7 @@ def ids_from_labels(
 
 
 def probabilities(name: str, data: Sequence[Attributes], options: ReadOptions) -> list[str]:
+    """Each edge's probability as text, from the attribute that was named or that clearly holds it."""
     keys = list(dict.fromkeys(key for attributes in data for key in attributes))
     if options.probability_column is None:
         words = [str(key) for key in keys]

@@ -96,6 +96,7 @@ def _gexf(name: str, graph: Element) -> Records:
 
 
 def _with_values(graph: Element, kind: str, built_in: str) -> Iterator[tuple[Element, dict[str, str]]]:
+    """GEXF's nodes or edges, each with its attributes by title. `built_in` names one that is not declared."""
     declared = graph.findall(f"attributes[@class='{kind}']/attribute")
     titles = {one.get("id"): one.get("title") or one.get("id", "") for one in declared}
     defaults = {titles[one.get("id")]: text.strip() for one in declared if (text := one.findtext("default"))}

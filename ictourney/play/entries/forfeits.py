@@ -89,6 +89,7 @@ def within(folder: Path, file: str) -> str | None:
 
 
 def _reason(error: BaseException, doing: str, folder: Path) -> str:
+    """The error in a student's terms, with its cure, and without the path of our scratch folder."""
     if isinstance(error, SystemExit):
         return ENDS_PROCESS
     if isinstance(error, MemoryError):

@@ -72,6 +72,7 @@ def heats_on(grounds: Grounds, workers: int) -> list[Heat]:
 
 
 def play_heat(grounds: Grounds, heat: Heat, memo: Memo) -> PlayedHeat:
+    """Start the heat's learners, and play its setups. It ends at the first forfeit."""
     played = PlayedHeat([], {}, {})
     with ExitStack() as running:
         learners = []

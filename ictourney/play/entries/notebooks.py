@@ -86,6 +86,7 @@ def _is_wanted(node: ast.stmt) -> bool:
 
 
 def _statement(node: ast.stmt, lines: Sequence[str], cell: int) -> _Statement:
+    """A statement of a cell, with the names that it sets and those that it needs."""
     if isinstance(node, _DEFINITIONS):
         line = min(part.lineno for part in (node, *node.decorator_list))
         text = "\n".join(lines[line - 1 : node.end_lineno])

@@ -118,6 +118,7 @@ class EntryProcess:
         return {} if self._answers.empty() else _parsed(self._answers.get())
 
     def _why_it_ended(self, doing: str | None) -> Forfeit:
+        """Too slow, crashed or left of its own accord, as told by the last words of its process."""
         last_words = self._last_words.read_text("ascii", "replace") if self._last_words.exists() else ""
         frames = [  # the entry's own, from the innermost
             (file, int(line), function)

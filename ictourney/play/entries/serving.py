@@ -60,6 +60,8 @@ def _forfeit_now(line: _Line, reason: str, folder: Path) -> NoReturn:
 
 
 def _catch_input_and_exits(line: _Line, folder: Path) -> None:
+    """Make reading the keyboard and `os._exit` forfeit at once, while the entry's line is still known."""
+
     class NoKeyboard(io.TextIOBase):
         def read(self, size: int | None = -1) -> NoReturn:
             _forfeit_now(line, forfeits.WAITS_FOR_INPUT, folder)
@@ -78,6 +80,7 @@ def _catch_input_and_exits(line: _Line, folder: Path) -> None:
 
 
 def serve() -> None:
+    """The main loop of an entry's process: take its terms, and then answer each request."""
     line = _Line()
     keep_quiet()
     packed_terms, source, last_words = line.requests.get()

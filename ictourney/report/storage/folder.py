@@ -71,6 +71,7 @@ def _stamp(folder: Path) -> tuple[int, int] | None:
 
 
 def _require_free(folder: Path, force: bool, names: Sequence[str]) -> None:
+    """`force` replaces our own earlier files, and never anybody else's."""
     ours = _earlier_files(folder, names)
     foreign = [name for name in names if name not in ours and os.path.lexists(folder / name)]
     if foreign:

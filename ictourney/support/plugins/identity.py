@@ -72,6 +72,7 @@ class _Describer:
         return digest.hexdigest()
 
     def _parts(self, thing: object) -> Iterable[object]:
+        """What a thing is made of, for its digest."""
         if isinstance(thing, list | tuple) and type(thing) in (list, tuple):
             return thing
         if isinstance(thing, dict) and type(thing) is dict:

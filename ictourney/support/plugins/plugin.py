@@ -140,6 +140,7 @@ def find_plugin(
 
 
 def _require_parameters(kind: type, given: Mapping[str, Any], where: str, siblings: Sequence[str]) -> None:
+    """Refuse an unknown setting, a missing one, and one that is no number where its default is."""
     accepted = inspect.signature(kind).parameters
     if any(parameter.kind is parameter.VAR_KEYWORD for parameter in accepted.values()):
         return

@@ -88,6 +88,7 @@ def parse_lines(
 def _rows(
     name: str, lines: list[str], delimiter: str, comments: bool | None, skipped: list[Row]
 ) -> Iterator[Row]:
+    """The rows that hold anything. Lines that are surely comments are added to `skipped`."""
     numbered = enumerate(lines, start=1)
     for number, line in numbered:
         if line.lstrip().startswith(commenting.MARKS) and (

@@ -65,6 +65,7 @@ def frame_table(name: str, frame: pd.DataFrame) -> Table:
 
 
 def read_frame(file: File) -> Table:
+    """A Parquet or Stata file, with any named index among its columns."""
     try:
         frame, codes = (_parquet(file), None) if file.frame_kind == "Parquet" else _stata(file)
     except InputError:

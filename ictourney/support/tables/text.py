@@ -84,6 +84,7 @@ class File:
         return text.replace("\ufeff", "").removesuffix("\x1a"), notes
 
     def _decode(self, encoding: str | None) -> tuple[str, list[str]]:
+        """The text, and a note if its encoding was a guess. A byte-order mark overrules `encoding`."""
         encoding = self._marked_encoding() or encoding or self._evident_encoding()
         try:
             if encoding:

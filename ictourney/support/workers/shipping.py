@@ -55,6 +55,7 @@ class Parcel:
         return len(self.packed)
 
     def run(self, task: Any) -> Any:
+        """The task's value. An `InputError` is returned, and not raised, so that the caller gets it whole."""
         if not hasattr(self._opened, "contents"):
             try:
                 self._opened.contents = (*pickle.loads(self.packed)[1:], Memo())

@@ -84,6 +84,7 @@ class Answer:
     # The headline. Each of these gives two clauses: what to do, and what that is worth.
 
     def _for_a_trial(self, chosen: OptionRow) -> tuple[str, str]:
+        """The step to take, and what it is worth beside the best option with no trial."""
         edge = self._edge(chosen)
         rest = periods(self.appraisal.terms.horizon - (chosen.length or 0), self.period)
         step = f"run {self._words(chosen)}{f' (the {edge} length tried)' if edge else ''}"
@@ -103,6 +104,7 @@ class Answer:
         return step, f"{self._worth(chosen)}, {comparison}"
 
     def _for_a_hire(self, chosen: OptionRow) -> tuple[str, str]:
+        """The step to take, and what it is worth beside the best trial."""
         trial = self.appraisal.richest_trial
         lead = self.appraisal.lead(trial, over=chosen.option)
         step = hire = f"hire {vendor(str(chosen.agent))} without a trial"
@@ -204,6 +206,7 @@ class Answer:
                 yield sentence_on.format(joined(vendors))
 
     def _on_other_lengths(self, chosen: OptionRow) -> Iterator[str]:
+        """Lengths to try next, if the best one was the shortest, the longest or the only one tried."""
         trial = self._trial_in_question(chosen)
         edge = self._edge(trial)
         if edge is None or trial.length is None:

@@ -62,6 +62,7 @@ def third_rows(appraisal: Appraisal, guesses: Mapping[str, Guess]) -> Sequence[T
 
 
 def _rows(appraisal: Appraisal, advised: str, key: str, guess: Guess) -> Iterator[ThirdRow]:
+    """For each third of a guess's range, the best option there, and its gain over the advised one."""
     for place, setups in enumerate(guess.thirds):
         there = appraisal.within(setups)
         gain = there.lead(there.richest, over=advised)

@@ -57,6 +57,7 @@ def _equilibrium(record: Record, design: str) -> str:
 
 
 def _how_sure(record: Record, design: DesignRow) -> Iterator[str]:
+    """How far the search for tricks went, and what it may have missed."""
     if design.search is None:  # saved before audits searched again
         return
     found = ""

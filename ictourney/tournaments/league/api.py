@@ -131,6 +131,7 @@ def _record(study: Study, setups: list[LeagueSetup]) -> Record:
 
 
 def _class_record(study: Study, submissions: Submissions, seconds: float, options: Options) -> Record:
+    """Play a class's entries, and add the grades, the example games and the logs to the league's record."""
     require_playable(study)
     with roster_of(study, submissions, seconds) as roster:
         for learner in track(roster.learners, "Entries learning", len(roster.learners)):

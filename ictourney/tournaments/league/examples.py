@@ -36,6 +36,7 @@ class Examples:
             self._add(game, entrants)
 
     def _add(self, game: GameCore, entrants: Sequence[Entrant]) -> None:
+        """Play and draw each entrant as the first vendor, against honest rivals."""
         honest = [move_of(player) for player in Seats(game).players({})]
         place = Place(game.setup.index, game.design.name, 0)
         profiles = {entrant.name: [entrant.moves[place], *honest[1:]] for entrant in entrants}

@@ -55,6 +55,7 @@ class HiringGauge(Gauge):
         return point.power.value >= self.target
 
     def why_not(self, design: int, largest: CurveRow) -> str:
+        """Why even the largest trial does not hire the best vendor often enough."""
         power = largest.power
         still = (
             f"Even at market.{self.key} = {largest.size:,.0f} it still does so only {percent(power)} "

@@ -59,6 +59,7 @@ class Outlooks:
         return self.of(agent, move, HEATS[1]).steps / HEATS[1]
 
     def _simulate(self, host: int, move: Move, worlds: int) -> Outlook:
+        """What the move adds for each unit that it reaches, if that is the agent's own and if a rival's."""
         model = self.model
         with model.blamed():
             if_reached = self._if_reached
