@@ -236,30 +236,36 @@ def deviation_rows(design: PooledDesign) -> Iterator[DeviationRow]:
 def given_rows(design: PooledDesign) -> Iterator[GivenRow]:
     """How each strategy that the user brought fares against natural rivals."""
     wins = design.evidence.wins.estimate_share(design.gain_test.counts_events)
+    agents = range(len(design.agents))
+    twins = [design.evidence.twins(agent) for agent in agents]
+    sales = [_sales_beside_natural(design, agent) for agent in agents]
     for place, (agent, strategy, row, baseline_row) in enumerate(design.deviations):
         name = design.strategies[agent][strategy]
         meets_natural_rivals = baseline_row == 0
         if not meets_natural_rivals or name not in design.study.given:
             continue
-        twins = design.evidence.twins(agent)
-        alike = [other for other, twin in enumerate(twins) if twin == twins[strategy]]
+        first_alike = twins[agent][strategy]
+        alike = [other for other, twin in enumerate(twins[agent]) if twin == first_alike]
         yield GivenRow(
             design=design.name,
             agent=design.agents[agent],
             strategy=name,
             win_rate=wins.at(row, agent),
             profit=design.verdict.profit.at(place),
-            sales=_sales_beside_natural(design, agent, strategy),
+            sales=sales[agent][strategy],
             same_as=design.study.built_in_among(agent, alike, strategy),
         )
 
 
-def _sales_beside_natural(design: PooledDesign, agent: int, strategy: int) -> Figure:
+def _sales_beside_natural(design: PooledDesign, agent: int) -> list[Figure]:
+    """What each of the agent's strategies sells, as a multiple of what natural sells."""
+    strategies = range(len(design.strategies[agent]))
     natural = float(design.evidence.performance[agent].mean[0])
     if natural <= 0:
-        return UNDEFINED
-    change = design.evidence.performance_change(agent).estimate_performance().at(strategy)
-    return Figure(*(1 + part / natural for part in change))
+        return [UNDEFINED for _ in strategies]
+    changes = design.evidence.performance_change(agent).estimate_performance()
+    multiples = Estimate(*(1 + part / natural for part in changes))
+    return [multiples.at(strategy) for strategy in strategies]
 
 
 def action_rows(design: PooledDesign) -> Iterator[ActionRow]:
